@@ -1,0 +1,156 @@
+"""Reads the sections that support decisions: advice, scenarios, redundancy and safety."""
+
+import re
+from decimal import Decimal, InvalidOperation
+
+from faultwise._errors import InputError
+from faultwise._formats.condition import ConditionParser
+from faultwise._formats.draft import Draft
+from faultwise._formats.entry import Entry, bare_name, optional_text
+from faultwise._formats.event_laws import MOST_UNITS, UNIT_KEYS, read_law, read_part
+from faultwise._formats.scope import Scope
+from faultwise._model.elements import (
+    INSTALLED,
+    SEVERITIES,
+    AdviceRule,
+    Expectation,
+    Measure,
+    Place,
+    Quantity,
+    Scenario,
+    UnitKind,
+    Vote,
+)
+from faultwise._model.laws import Group
+from faultwise._model.situation import Situation
+from faultwise._model.subjects import FACTS_OF, SITE
+from faultwise._wording import suggestion
+
+
+def read_advice(entry: Entry, scope: Scope, draft: Draft) -> None:
+    fields = entry.fields(("name", "for", "if", "severity", "say", "enabled"), required=("name",))
+    name = scope.prefix + fields["name"].text()
+    if "enabled" in fields and not fields["enabled"].flag():
+        if "say" not in fields and name not in draft.plant.advice:
+            draft.switched_off[name] = entry.source
+        draft.plant.advice[name] = None
+        return
+    entry.fields(fields, required=("if", "say"))
+    subject = fields["for"].choice(FACTS_OF) if "for" in fields else SITE
+    parser = ConditionParser(scope.resolve, FACTS_OF[subject])
+    condition = parser.parse(fields["if"])
+    severity = fields["severity"].choice(SEVERITIES) if "severity" in fields else "warning"
+    say = _words(fields["say"], parser)
+    rule = AdviceRule(name, subject, condition, parser.comparisons, severity, say, entry.source, fields["if"].text())
+    draft.define(draft.plant.advice, name, rule, entry.source)
+
+
+def _words(entry: Entry, parser: ConditionParser) -> tuple[str | tuple[Quantity], ...]:
+    parts: list[str | tuple[Quantity]] = []
+    for index, text in enumerate(re.split(r"\{([^{}]+)\}", " ".join(entry.text().split()))):
+        try:
+            quantity = parser.placeholder(text) if index % 2 else None
+        except InputError as error:
+            raise entry.error(f"{{{text}}}: {error}") from None
+        parts.append((quantity,) if quantity is not None else f"{{{text}}}" if index % 2 else text)
+    return tuple(parts)
+
+
+def read_scenario(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+    fields = entry.fields(("label", "failed", "working", "observed", "expect"))
+    situation = Situation(
+        **{key: scope.names(fields[key]) for key in ("failed", "working", "observed") if key in fields}
+    )
+    expect = {
+        scope.name(bare_name(key, value), value): _expectation(value)
+        for key, value in (fields["expect"].items() if "expect" in fields else ())
+    }
+    scenario = Scenario(scope.labelled(optional_text(fields, "label")), situation, expect, entry.source)
+    draft.define(draft.plant.scenarios, scope.prefix + name, scenario, entry.source)
+
+
+def _expectation(entry: Entry) -> Expectation:
+    """A figure is met when it is right to the digits written, and within 1% in any case."""
+    value = float(entry.flag()) if entry.text().isalpha() and entry.text().lower() != "nan" else entry.probability()
+    try:
+        half_digit = 0.5 * 10.0 ** int(Decimal(entry.text()).as_tuple().exponent)
+    except (InvalidOperation, OverflowError):
+        half_digit = 1e-4 * value
+    return Expectation(value, max(1e-9 * value, min(half_digit, 0.01 * min(value, 1 - value))), entry.source)
+
+
+def read_place(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+    name = scope.name(key, entry)
+    fields = entry.fields(("uses", "max_units", "keep", "mix", "kinds", "beta", "switch", "votes"))
+    keep, mix = (key not in fields or fields[key].flag() for key in ("keep", "mix"))
+    kinds = {kind: _unit_kind(value, scope) for kind, value in (fields["kinds"].items() if "kinds" in fields else ())}
+    if INSTALLED in kinds:
+        raise fields["kinds"].error(f"`{INSTALLED}` is the name of the unit in place; give its price under `uses`")
+    place = Place(
+        kinds,
+        entry.source,
+        fields["max_units"].count(MOST_UNITS) if "max_units" in fields else None,
+        _uses(fields, {"cost": 1.0}) if "uses" in fields or not kinds else None,
+        keep,
+        mix,
+        fields["beta"].probability() if "beta" in fields else 0.0,
+        _switch(fields["switch"], scope) if "switch" in fields else None,
+        tuple(_vote(vote, scope) for vote in fields["votes"].elements()) if "votes" in fields else (),
+    )
+
+    def attach() -> None:
+        if name in draft.bad_events:
+            return
+        if (event := draft.plant.events.get(name)) is None:
+            raise entry.error(
+                f"units cannot be added, because {name} is not an event{suggestion(name, draft.plant.events)}"
+            )
+        if event.kind != "equipment":
+            raise entry.error(f"units cannot be added, because {name} is a {event.kind}, not equipment")
+        if name in draft.plant.common_causes:
+            raise entry.error("units cannot be added to a member of a common-cause group; use `units` with `beta`")
+        if keep and isinstance(event.law, Group):
+            if place.max_units is not None and place.max_units < len(event.law.units):
+                raise entry.error(f"max_units is less than the {len(event.law.units)} units installed")
+            if place.beta or place.switch or place.votes:
+                raise entry.error("the event is a group already: state `beta`, `switch` and `voter` on the event")
+        draft.define(draft.plant.places, name, place, entry.source)
+
+    draft.deferred.append(attach)
+
+
+def _uses(fields: dict[str, Entry], default: dict[str, float]) -> dict[str, float]:
+    return {name: amount.number() for name, amount in fields["uses"].items()} if "uses" in fields else default
+
+
+def _unit_kind(entry: Entry, scope: Scope, default_cost: float = 1.0) -> UnitKind:
+    fields = entry.fields((*UNIT_KEYS, "uses", "label"))
+    return UnitKind(read_law(entry, fields, scope.repair_law), _uses(fields, {"cost": default_cost}))
+
+
+def _switch(entry: Entry, scope: Scope) -> UnitKind:
+    if isinstance(entry.content, dict):
+        return _unit_kind(entry, scope, default_cost=0.0)
+    return UnitKind(read_part(entry, scope.repair_law), {})
+
+
+def _vote(entry: Entry, scope: Scope) -> Vote:
+    fields = entry.fields(("units", "need", "voter", "uses"), required=("units",))
+    units = fields["units"].count(MOST_UNITS)
+    need = fields["need"].count(units) if "need" in fields else units // 2 + 1
+    return Vote(
+        units, need, read_part(fields["voter"], scope.repair_law) if "voter" in fields else None, _uses(fields, {})
+    )
+
+
+def read_measure(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+    fields = entry.fields(("label", "adds", "device", "risk_factor", "required"))
+    measure = Measure(
+        optional_text(fields, "label"),
+        fields["adds"].hours() if "adds" in fields else 0.0,
+        read_part(fields["device"], scope.repair_law) if "device" in fields else None,
+        fields["risk_factor"].probability() if "risk_factor" in fields else 1.0,
+        "required" in fields and fields["required"].flag(),
+        entry.source,
+    )
+    draft.define(draft.plant.measures, scope.prefix + name, measure, entry.source)

@@ -1,0 +1,54 @@
+"""A plant while it is being read."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from faultwise._errors import Problems, Source, error_at
+from faultwise._model.elements import Goal
+from faultwise._model.formula import names_in, node_of
+from faultwise._model.plant import Plant
+from faultwise._model.validation import validate, warn_of_unused_events
+
+Item = TypeVar("Item")
+
+
+class Draft:
+    def __init__(self) -> None:
+        self.plant = Plant()
+        self.problems = Problems()
+        # Names that were defined, but perhaps wrongly: using them is no further error.
+        self.bad_events: set[str] = set()
+        self.concluded: set[str] = set()
+        self.switched_off: dict[str, Source] = {}
+        self.is_whole = True  # False once a file could not be read: its names would all seem unknown
+        self.has_goals = False
+        self.deferred: list[Callable[[], None]] = []  # steps that need the events of every file
+        self._defined: dict[tuple[int, str], Source] = {}
+
+    def define(self, section: dict[str, Item], name: str, item: Item, source: Source) -> None:
+        if name in section:
+            first = self._defined.get((id(section), name), "another file")
+            raise error_at(source, f"{name} is defined twice (first at {first}); rename or remove one")
+        section[name] = item
+        self._defined[id(section), name] = source
+
+    def finish(self, *, pedantic: bool) -> Plant:
+        if self.is_whole:
+            for step in self.deferred:
+                with self.problems:
+                    step()
+            if not self.has_goals:
+                self._add_default_goals()
+            validate(self.plant, self.problems, self.bad_events | self.concluded)
+            if pedantic and self.concluded <= self.plant.rules_for.keys():
+                warn_of_unused_events(self.plant, self.problems)
+        self.problems.raise_errors()
+        return replace(self.plant, warnings=self.problems.in_order())
+
+    def _add_default_goals(self) -> None:
+        rules = self.plant.rules
+        used = {name for rule in rules for name in names_in(rule.condition) if name != rule.conclusion}
+        for rule in rules:
+            if rule.conclusion not in used and node_of(rule.conclusion) is None:
+                self.plant.goals.setdefault(rule.conclusion, Goal(rule.source))

@@ -1,0 +1,105 @@
+"""Reads the figures of an event."""
+
+from faultwise._formats.entry import Entry, optional_text
+from faultwise._model import laws
+from faultwise._model.elements import Event
+from faultwise._model.repair import REPAIR_LAWS, Repair, RepairLaw
+from faultwise._wording import listing
+
+MOST_UNITS = 200
+_REPAIR_KEYS = ("mttr", "repair_law", "repair_error_factor")
+_RATE_KEYS = (*_REPAIR_KEYS, "test_interval", "first_test")
+_MAIN_KEYS = ("probability", "failure_rate", "mtbf", "weibull", "state")
+_GROUP_KEYS = ("need", "voter", "switch", "beta")
+UNIT_KEYS = (*_MAIN_KEYS[:-1], *_RATE_KEYS)
+LAW_KEYS = (*UNIT_KEYS, "units", *_GROUP_KEYS)
+EVENT_KEYS = ("label", *LAW_KEYS, "state", "hazard", "error_factor")
+
+
+def read_event(entry: Entry, repair_law: RepairLaw) -> Event:
+    fields = entry.fields(EVENT_KEYS)
+    law = read_law(entry, fields, repair_law)
+    if isinstance(law, laws.Switch) and (extra := fields.keys() - {"state", "label", "hazard"}):
+        raise entry.error(f"a switch has a `state` and no `{min(extra)}`")
+    return Event(
+        law,
+        entry.source,
+        optional_text(fields, "label"),
+        "hazard" in fields and fields["hazard"].flag(),
+        fields["error_factor"].number(1) if "error_factor" in fields else 1.0,
+    )
+
+
+def read_law(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> laws.Law:
+    if "state" in fields:
+        return laws.Switch(fields["state"].flag())
+    if "units" not in fields:
+        if extra := [key for key in _GROUP_KEYS if key in fields]:
+            raise entry.error(f"`{extra[0]}` needs `units`, the number installed")
+        return _unit(entry, fields, repair_law)
+    if isinstance(fields["units"].content, list):
+        if extra := [key for key in UNIT_KEYS if key in fields]:
+            raise entry.error(f"with a list of `units`, give `{extra[0]}` in each unit")
+        units = _listed_units(fields["units"], repair_law)
+    else:
+        units = (_unit(entry, fields, repair_law),) * fields["units"].count(MOST_UNITS)
+    need = fields["need"].count(len(units)) if "need" in fields else 1
+    if "switch" in fields and need > 1:
+        raise entry.error("a `switch` brings in spares for one working unit; with `need` above 1, use `voter`")
+    voter, switch = (read_part(fields[key], repair_law) if key in fields else None for key in ("voter", "switch"))
+    return laws.Group(units, need, voter, switch, fields["beta"].probability() if "beta" in fields else 0.0)
+
+
+def read_part(entry: Entry, repair_law: RepairLaw) -> laws.Law:
+    """A voter, a switch or a device: a bare probability, or figures like those of an event."""
+    if isinstance(entry.content, dict):
+        return _unit(entry, entry.fields(UNIT_KEYS), repair_law)
+    return laws.Constant(entry.probability())
+
+
+def _listed_units(entry: Entry, repair_law: RepairLaw) -> tuple[laws.Law, ...]:
+    units: list[laws.Law] = []
+    for element in entry.elements():
+        fields = element.fields((*UNIT_KEYS, "count", "label"))
+        units += [_unit(element, fields, repair_law)] * (fields["count"].count(MOST_UNITS) if "count" in fields else 1)
+    if not 1 <= len(units) <= MOST_UNITS:
+        raise entry.error(f"expected 1 to {MOST_UNITS} units")
+    return tuple(units)
+
+
+def _unit(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> laws.Law:
+    stated = [key for key in _MAIN_KEYS if key in fields]
+    if len(stated) != 1:
+        found = listing([f"`{key}`" for key in stated]) or "none"
+        raise entry.error(f"give exactly one of {listing(_MAIN_KEYS, 'or')}; found {found}")
+    if stated[0] in ("failure_rate", "mtbf"):
+        rate = fields["failure_rate"].rate() if "failure_rate" in fields else 1 / fields["mtbf"].hours(zero=False)
+        return _with_rate(entry, fields, rate, repair_law)
+    if extra := [key for key in _RATE_KEYS if key in fields]:
+        raise entry.error(f"`{extra[0]}` goes with `failure_rate` or `mtbf`, not with `{stated[0]}`")
+    if "probability" in fields:
+        return laws.Constant(fields["probability"].probability())
+    weibull = fields["weibull"].fields(("scale", "shape", "shift"), required=("scale", "shape"))
+    shift = weibull["shift"].hours() if "shift" in weibull else 0.0
+    return laws.Weibull(weibull["scale"].hours(zero=False), weibull["shape"].number(1e-3), shift)
+
+
+def _with_rate(entry: Entry, fields: dict[str, Entry], rate: float, repair_law: RepairLaw) -> laws.Law:
+    if "test_interval" in fields:
+        if extra := [key for key in _REPAIR_KEYS if key in fields]:
+            raise entry.error(
+                f"a tested event is put right at its test and has no `{extra[0]}`; model the repair as a second event"
+            )
+        first = fields["first_test"].hours() if "first_test" in fields else None
+        return laws.Tested(rate, fields["test_interval"].hours(zero=False), first)
+    if "first_test" in fields:
+        raise entry.error("`first_test` needs `test_interval`")
+    law = fields["repair_law"].choice(REPAIR_LAWS) if "repair_law" in fields else repair_law
+    if "mttr" not in fields:
+        return laws.Unrepaired(rate)
+    repair = Repair(fields["mttr"].hours(), law)
+    if "repair_error_factor" in fields:
+        if law != "lognormal":
+            raise entry.error("`repair_error_factor` needs `repair_law: lognormal`")
+        repair = repair._replace(error_factor=fields["repair_error_factor"].number(1))
+    return laws.Repaired(rate, repair)

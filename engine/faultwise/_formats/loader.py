@@ -1,0 +1,82 @@
+"""From file names to a validated plant."""
+
+import functools
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from faultwise._errors import InputError
+from faultwise._files import bundled
+from faultwise._formats.draft import Draft
+from faultwise._formats.shelf import Shelf, shown
+from faultwise._model.elements import AdviceRule
+from faultwise._model.plant import Plant
+from faultwise._wording import choice_hint
+
+_XML_START = re.compile(rb"[\x00\s\xef\xbb\xbf\xfe\xff]*<\x00?[?!o]")
+
+
+def locate(name: str | os.PathLike[str]) -> Path:
+    """A file, or else the bundled example of that name."""
+    path = Path(name)
+    if path.suffix or len(path.parts) != 1 or os.path.isfile(path):  # noqa: PTH113 (it never raises)
+        return path
+    examples = bundled("examples")
+    if path.name not in examples:
+        raise InputError(f"{name}: no such file or bundled example{choice_hint(path.name, examples)}")
+    return examples[path.name]
+
+
+def read_plant(
+    paths: Sequence[Path],
+    folder: Path | None = None,
+    drafts: Mapping[Path, bytes] | None = None,
+    *,
+    pedantic: bool = False,
+) -> Plant:
+    if not paths:
+        raise InputError("name a model: one or more files, or a bundled example")
+    draft = Draft()
+    shelf = Shelf(draft.problems, folder, drafts or {})
+    rule_bases = []
+    for path in paths:
+        content = shelf.content(path)
+        if path.suffix.lower() == ".xml" or _XML_START.match(content):
+            shelf.fault_trees.append((path, content))
+        else:
+            rule_bases.append(path)
+    if rule_bases:
+        _read_rule_bases(rule_bases, draft, shelf)
+    if shelf.fault_trees:
+        from faultwise._formats.open_psa.reader import read_open_psa
+
+        unique = {path.resolve(): (shown(path), content) for path, content in shelf.fault_trees}
+        read_open_psa(list(unique.values()), draft)
+    for name, source in draft.switched_off.items():
+        if name not in built_in_advice():
+            draft.problems.error(
+                source, f"there is no advice rule {name} to switch off{choice_hint(name, built_in_advice())}"
+            )
+    draft.plant.title = draft.plant.title or paths[0].stem
+    draft.plant.paths, draft.plant.files = tuple(paths), list(shelf.contents)
+    return draft.finish(pedantic=pedantic)
+
+
+def _read_rule_bases(paths: Sequence[Path], draft: Draft, shelf: Shelf) -> None:
+    from faultwise._formats.rule_base import RuleBaseReader
+    from faultwise._formats.scope import Scope
+
+    reader = RuleBaseReader(draft, shelf)
+    for path in paths:
+        with draft.problems:
+            reader.read(Scope((path,)))
+
+
+def built_in_advice() -> Mapping[str, AdviceRule | None]:
+    return _advice_in(tuple((path, path.stat().st_mtime_ns) for path in bundled("advice").values()))
+
+
+@functools.lru_cache(maxsize=1)
+def _advice_in(files: tuple[tuple[Path, int], ...]) -> Mapping[str, AdviceRule | None]:
+    return read_plant([path for path, _ in files]).advice

@@ -1,0 +1,122 @@
+"""Reads the sections that say how a plant fails: events, common causes, rules, the network and goals."""
+
+from faultwise._formats.draft import Draft
+from faultwise._formats.entry import Entry, bare_name, optional_text
+from faultwise._formats.event_laws import read_event
+from faultwise._formats.scope import Scope
+from faultwise._model import common_cause
+from faultwise._model.elements import Goal, Level, Link, Rule
+from faultwise._model.formula import all_of, negation, supplied
+from faultwise._model.laws import Group, Switch
+
+_COMMON_CAUSE_MODELS = dict(zip(("beta", "mgl", "alpha", "phi"), common_cause.MODELS, strict=True))
+
+
+def read_events(section: Entry, scope: Scope, draft: Draft) -> None:
+    for key, entry in section.items():
+        with draft.problems:
+            name = bare_name(key, entry)
+            scope.mentioned.add(name)
+            if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
+                continue
+            draft.bad_events.add(scope.prefix + name)
+            event = read_event(scope.overrides.get(name, entry), scope.repair_law)
+            label = event.label or optional_text(dict(entry.items()), "label")
+            event = event._replace(
+                label=event.label if name in scope.overrides and event.label else scope.labelled(label)
+            )
+            draft.define(draft.plant.events, scope.prefix + name, event, entry.source)
+            draft.bad_events.discard(scope.prefix + name)
+
+
+def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+    fields = entry.fields(("members", *_COMMON_CAUSE_MODELS), required=("members",))
+    if len(stated := [key for key in _COMMON_CAUSE_MODELS if key in fields]) != 1:
+        raise entry.error("give exactly one of beta, mgl, alpha or phi")
+    members = scope.names(fields["members"])
+    factors = [factor.probability() for factor in fields[stated[0]].elements()]
+
+    def split() -> None:
+        plant = draft.plant
+        if not draft.bad_events.isdisjoint(members):
+            return
+        for member in members:
+            if member not in plant.events:
+                raise entry.error(f"the member {member} is not an event{plant.hint(member)}")
+            if member in plant.common_causes:
+                raise entry.error(f"{member} is in another group already")
+        laws = {plant.events[member].law for member in members}
+        if len(laws) != 1 or isinstance(law := laws.pop(), Switch | Group):
+            raise entry.error("the members must be single units with the same figures")
+        model = _COMMON_CAUSE_MODELS[stated[0]]
+        common_cause.add_group(plant, scope.prefix + name, model, members, law, factors, entry.source)
+
+    draft.deferred.insert(0, split)
+
+
+def read_rule(entry: Entry, scope: Scope, draft: Draft) -> None:
+    if isinstance(entry.content, dict) and isinstance(then := entry.content.get("then", entry).content, str):
+        draft.concluded.add(str(scope.resolve(then.strip().strip("`"))))
+    fields = entry.fields(("if", "then", "because", "label"), required=("if", "then"))
+    conclusion = scope.name(fields["then"].name(), fields["then"])
+    rule = Rule(scope.condition(fields["if"]), conclusion, fields["if"].source, optional_text(fields, "because"))
+    draft.plant.rules.append(rule)
+    if label := optional_text(fields, "label"):
+        draft.plant.labels.setdefault(conclusion, scope.labelled(label))
+
+
+def read_network(section: Entry, scope: Scope, draft: Draft) -> None:
+    fields = section.fields(("sources", "nodes", "links"))
+    plant = draft.plant
+    for node in scope.names(fields["sources"]) if "sources" in fields else ():
+        plant.sources.append(node)
+        plant.rules.append(Rule(True, supplied(node), fields["sources"].source))
+    for key, entry in fields["nodes"].items() if "nodes" in fields else ():
+        plant.node_labels[scope.name(bare_name(key, entry), entry)] = scope.labelled(entry.text())
+    for entry in fields["links"].elements() if "links" in fields else ():
+        with draft.problems:
+            _read_link(entry, scope, draft)
+
+
+def _read_link(entry: Entry, scope: Scope, draft: Draft) -> None:
+    fields = entry.fields(("from", "to", "between", "via", "if", "because"))
+    ends = [node for key in ("between", "from", "to") if key in fields for node in scope.names(fields[key])]
+    draft.concluded.update(map(supplied, ends[-2 if "between" in fields else -1 :]))
+    if len(ends) != 2 or fields.keys() & {"between", "from", "to"} not in ({"between"}, {"from", "to"}):
+        raise entry.error("a link needs `from` and `to`, or `between` with two nodes")
+    if ends[0] == ends[1]:
+        raise entry.error(f"the link leads from {ends[0]} to itself")
+    via = [scope.resolve(name) for name in fields["via"].names()] if "via" in fields else []
+    needs = [*map(negation, via), *([scope.condition(fields["if"])] if "if" in fields else [])]
+    draft.plant.links.append(
+        Link(ends[0], ends[1], tuple(x for x in via if isinstance(x, str)), all_of(needs), "between" in fields)
+    )
+    for start, end in (ends, ends[::-1]) if "between" in fields else (ends,):
+        condition = all_of([supplied(start), *needs])
+        draft.plant.rules.append(Rule(condition, supplied(end), entry.source, optional_text(fields, "because")))
+
+
+def read_goals(section: Entry, scope: Scope, draft: Draft) -> None:
+    if isinstance(section.content, dict):
+        stated = list(section.items())
+    else:
+        stated = [(element.text(), Entry(None, element.source)) for element in section.elements()]
+    draft.has_goals |= bool(stated) and not scope.prefix
+    for key, entry in stated:
+        with draft.problems:
+            name = scope.name(bare_name(key, entry), entry)
+            fields = entry.fields(("label", "limit"))
+            goal = Goal(entry.source, fields["limit"].probability() if "limit" in fields else None)
+            # The file that includes is read last, and may restate a goal of what it includes.
+            earlier = draft.plant.goals.get(name)
+            draft.plant.goals[name] = earlier if earlier and goal.limit is None else goal
+            if label := optional_text(fields, "label"):
+                draft.plant.labels[name] = scope.labelled(label)
+
+
+def read_level(entry: Entry, scope: Scope, draft: Draft) -> None:
+    fields = entry.fields(("name", "if", "level"), required=("name", "if", "level"))
+    name = scope.prefix + fields["name"].text()
+    if any(level.name == name for level in draft.plant.levels):
+        raise entry.error(f"the level {name} is defined twice; rename one")
+    draft.plant.levels.append(Level(name, scope.condition(fields["if"]), fields["level"].probability(), entry.source))

@@ -1,0 +1,161 @@
+"""Reads a rule base, with all that it includes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from faultwise._errors import InputError, ModelError, Source
+from faultwise._files import bundled
+from faultwise._formats import decision_sections, logic_sections
+from faultwise._formats.draft import Draft
+from faultwise._formats.entry import Entry, bare_name, optional_text, unknown_key
+from faultwise._formats.scope import Scope
+from faultwise._formats.shelf import Shelf
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula, Gate
+from faultwise._model.repair import REPAIR_LAWS
+from faultwise._wording import suggestion
+
+FORMAT = 1
+MOST_INCLUDE_DEPTH = 20
+
+_WHOLE: dict[str, Callable[[Entry, Scope, Draft], None]] = {
+    "events": logic_sections.read_events,
+    "network": logic_sections.read_network,
+    "goals": logic_sections.read_goals,
+}
+_LISTED: dict[str, Callable[[Entry, Scope, Draft], None]] = {
+    "rules": logic_sections.read_rule,
+    "efficiency": logic_sections.read_level,
+    "advice": decision_sections.read_advice,
+}
+_NAMED: dict[str, Callable[[str, Entry, Scope, Draft], None]] = {
+    "common_causes": logic_sections.read_common_cause,
+    "scenarios": decision_sections.read_scenario,
+    "redundancy": decision_sections.read_place,
+    "safety": decision_sections.read_measure,
+}
+SECTIONS = ("faultwise", "title", "mission_time", "repair_law", "include", "equipment", *_WHOLE, *_LISTED, *_NAMED)
+
+
+class RuleBaseReader:
+    def __init__(self, draft: Draft, shelf: Shelf) -> None:
+        self._draft, self._shelf = draft, shelf
+        self._merged: set[tuple[Path, str]] = set()
+        self._mission: Source | None = None
+
+    def read(self, scope: Scope) -> None:
+        """Read the last file of the scope's chain. A file that is reached twice is merged once."""
+        path = scope.chain[-1]
+        if (path.resolve(), scope.prefix) in self._merged:
+            return
+        self._merged.add((path.resolve(), scope.prefix))
+        was_whole, self._draft.is_whole = self._draft.is_whole, False
+        sections = self._sections(self._shelf.document(path), is_root=len(scope.chain) == 1)
+        self._draft.is_whole = was_whole
+        with self._draft.problems:
+            scope = self._read_settings(sections, scope)
+        for key in ("include", "equipment"):
+            for entry in sections[key].elements() if key in sections else ():
+                with self._draft.problems:
+                    self._follow(key, entry, scope)
+        for key, section in sections.items():
+            with self._draft.problems:
+                self._read_section(key, section, scope)
+
+    def _sections(self, document: Entry, *, is_root: bool) -> dict[str, Entry]:
+        sections = document.content if isinstance(document.content, dict) else {}
+        if "faultwise" not in sections and (is_root or not sections):
+            raise document.error(f"this is not a rule base: it must hold the line `faultwise: {FORMAT}`")
+        if "faultwise" in sections and (version := sections["faultwise"].text()) not in ("1", "1.0"):
+            raise sections["faultwise"].error(
+                f"format version {version} is not known to this release, which reads format {FORMAT}; upgrade Faultwise"
+            )
+        for key in sections.keys() - SECTIONS:
+            self._draft.problems.error(sections[key].source, unknown_key(key, sections[key], SECTIONS).message)
+        return sections
+
+    def _read_settings(self, sections: dict[str, Entry], scope: Scope) -> Scope:
+        plant = self._draft.plant
+        if len(scope.chain) == 1:
+            plant.title = plant.title or optional_text(sections, "title")
+        if entry := sections.get("mission_time"):
+            if self._mission is None and not scope.prefix:
+                plant.mission_hours, self._mission = entry.hours(zero=False), entry.source
+            elif entry.hours() != plant.mission_hours:
+                message = f"the model's one mission time is {plant.mission_hours:g} h ({self._mission or 'default'})"
+                if len(scope.chain) == 1:
+                    raise entry.error(message)
+                self._draft.problems.warn(entry.source, f"mission_time is ignored: {message}")
+        if "repair_law" in sections:
+            return replace(scope, repair_law=sections["repair_law"].choice(REPAIR_LAWS))
+        return scope
+
+    def _read_section(self, key: str, section: Entry, scope: Scope) -> None:
+        draft = self._draft
+        if key in _WHOLE:
+            _WHOLE[key](section, scope, draft)
+        for entry in section.elements() if key in _LISTED else ():
+            with draft.problems:
+                _LISTED[key](entry, scope, draft)
+        for name, entry in section.items() if key in _NAMED else ():
+            with draft.problems:
+                _NAMED[key](bare_name(name, entry), entry, scope, draft)
+
+    def _follow(self, key: str, entry: Entry, scope: Scope) -> None:
+        try:
+            if key == "include":
+                self._include(entry, scope)
+            else:
+                table = self._shelf.table(self._shelf.beside(scope.chain[-1], entry.text()))
+                logic_sections.read_events(table, scope, self._draft)
+        except (InputError, ModelError) as error:
+            self._draft.is_whole = False
+            raise error if isinstance(error, ModelError) else entry.error(str(error)) from None
+
+    def _include(self, entry: Entry, scope: Scope) -> None:
+        is_mapping = isinstance(entry.content, dict)
+        fields = entry.fields(("file", "block", "as", "with", "label", "events")) if is_mapping else {"file": entry}
+        if ("file" in fields) == ("block" in fields):
+            raise entry.error("an include needs either `file`, or `block` for a bundled one")
+        if "block" in fields:
+            path = bundled("blocks")[fields["block"].choice(bundled("blocks"))]
+        else:
+            path = self._shelf.beside(scope.chain[-1], fields["file"].text())
+        chain = (*scope.chain, path)
+        if path.resolve() in [earlier.resolve() for earlier in scope.chain]:
+            raise entry.error(f"include cycle: {' -> '.join(map(str, chain))}; remove one of these includes")
+        if len(chain) > MOST_INCLUDE_DEPTH:
+            raise entry.error(f"includes nest deeper than the limit of {MOST_INCLUDE_DEPTH}")
+        if "as" in fields:
+            self._instantiate(fields, scope, chain)
+        elif len(fields) > 1:
+            raise entry.error("`with`, `label` and `events` make an instance, which needs a name: add `as`")
+        elif path.suffix.lower() == ".xml" and not scope.prefix:
+            self._shelf.fault_trees.append((path, self._shelf.content(path)))
+        else:
+            self.read(replace(scope, chain=chain))
+
+    def _instantiate(self, fields: dict[str, Entry], outer: Scope, chain: tuple[Path, ...]) -> None:
+        prefix = f"{outer.prefix}{fields['as'].name()}."
+        if (chain[-1].resolve(), prefix) in self._merged:
+            raise fields["as"].error(f"the instance {prefix[:-1]} is defined twice; rename one")
+        given, overrides = (dict(fields[key].items()) if key in fields else {} for key in ("with", "events"))
+        bound = {name: self._binding(prefix + name, entry, outer) for name, entry in given.items()}
+        label = outer.labelled(optional_text(fields, "label") or fields["as"].name())
+        scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides)
+        self.read(scope)
+        for name, entry in (given | overrides).items() if self._draft.is_whole else ():
+            is_event = prefix + name in self._draft.plant.events or prefix + name in self._draft.bad_events
+            if name not in scope.mentioned or (name in overrides and not is_event):
+                what = "event" if name in overrides else "name"
+                message = f"{chain[-1].name} has no {what} {name}{suggestion(name, scope.mentioned - {name})}"
+                self._draft.problems.error(entry.source, message)
+
+    def _binding(self, name: str, entry: Entry, outer: Scope) -> Formula:
+        """A longer condition becomes a rule, so that explanations show it once."""
+        formula = outer.condition(entry)
+        if not isinstance(formula, Gate) or (formula.operator == "not" and isinstance(formula.operands[0], str)):
+            return formula
+        self._draft.plant.rules.append(Rule(formula, name, entry.source))
+        return name

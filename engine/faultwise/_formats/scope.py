@@ -1,0 +1,44 @@
+"""What names mean inside one file or one instance of a block."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from faultwise._formats.condition import ConditionParser
+from faultwise._formats.entry import Entry
+from faultwise._model.formula import Formula, node_of, supplied
+from faultwise._model.repair import RepairLaw
+
+
+@dataclass(frozen=True)
+class Scope:
+    chain: tuple[Path, ...]  # the files that led here, this one last
+    repair_law: RepairLaw = "exponential"
+    prefix: str = ""
+    label: str = ""
+    bound: Mapping[str, Formula] = field(default_factory=dict)
+    overrides: Mapping[str, Entry] = field(default_factory=dict)
+    mentioned: set[str] = field(default_factory=set)
+
+    def resolve(self, name: str) -> Formula:
+        if (node := node_of(name)) is not None and name not in self.bound:
+            outer = self.resolve(node)
+            return supplied(outer if isinstance(outer, str) else self.prefix + node)
+        self.mentioned.add(name)
+        return self.bound.get(name, self.prefix + name)
+
+    def name(self, name: str, entry: Entry) -> str:
+        """For the places that need a name, and cannot take a condition."""
+        if not isinstance(resolved := self.resolve(name), str):
+            raise entry.error(f"{name} is bound to a condition by `with`, but a plain name is needed here")
+        return resolved
+
+    def names(self, entry: Entry) -> list[str]:
+        return [self.name(name, entry) for name in entry.names()]
+
+    def condition(self, entry: Entry) -> Formula:
+        return ConditionParser(self.resolve).parse(entry)
+
+    def labelled(self, label: str) -> str:
+        """A label that starts in lower case continues the instance's: "Feed A" and "fuse"."""
+        return f"{self.label}{': ' if label[0].isupper() else ' '}{label}" if self.label and label else label

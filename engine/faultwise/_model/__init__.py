@@ -1,0 +1,1 @@
+"""What a plant is: events, rules and goals. Knows nothing of files or diagrams."""

@@ -1,0 +1,133 @@
+"""The things that a rule base states."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+from faultwise._errors import Source
+from faultwise._model.formula import Formula
+from faultwise._model.laws import Law, Switch
+from faultwise._model.situation import Situation
+
+INSTALLED = "installed"
+NOWHERE = Source("", 0)
+Severity: TypeAlias = Literal["urgent", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("urgent", "warning", "info")
+
+
+class Event(NamedTuple):
+    law: Law
+    source: Source
+    label: str = ""
+    hazard: bool = False
+    error_factor: float = 1.0
+
+    @property
+    def kind(self) -> Literal["equipment", "hazard", "switch"]:
+        return "switch" if isinstance(self.law, Switch) else "hazard" if self.hazard else "equipment"
+
+
+class Rule(NamedTuple):
+    condition: Formula
+    conclusion: str
+    source: Source = NOWHERE
+    because: str = ""
+
+
+class Goal(NamedTuple):
+    source: Source
+    limit: float | None = None
+
+
+class Link(NamedTuple):
+    start: str
+    end: str
+    via: tuple[str, ...]
+    passable: Formula
+    both_ways: bool
+
+
+class Level(NamedTuple):
+    """One of the mutually exclusive levels of efficiency."""
+
+    name: str
+    condition: Formula
+    level: float
+    source: Source
+
+
+class Expectation(NamedTuple):
+    probability: float
+    tolerance: float
+    source: Source
+
+
+class Scenario(NamedTuple):
+    label: str
+    situation: Situation
+    expect: Mapping[str, Expectation]
+    source: Source
+
+
+class Probability(NamedTuple):
+    """`probability(name)` in an advice rule."""
+
+    name: str
+
+
+Quantity: TypeAlias = float | str | Probability  # A string names a fact about the rule's subject.
+
+
+class Comparison(NamedTuple):
+    left: Quantity
+    relation: str
+    right: Quantity
+
+
+class AdviceRule(NamedTuple):
+    """In `condition`, a comparison stands as a name, which `comparisons` explains."""
+
+    name: str
+    subject: str
+    condition: Formula
+    comparisons: Mapping[str, Comparison]
+    severity: Severity
+    say: tuple[str | tuple[Quantity], ...]
+    source: Source
+    condition_text: str
+
+
+class UnitKind(NamedTuple):
+    law: Law
+    uses: Mapping[str, float]
+
+
+class Vote(NamedTuple):
+    units: int
+    need: int
+    voter: Law | None
+    uses: Mapping[str, float]
+
+
+class Place(NamedTuple):
+    """Where a planner may add units. `installed_uses` is the price of another like the one in place, if on offer."""
+
+    kinds: Mapping[str, UnitKind]
+    source: Source
+    max_units: int | None
+    installed_uses: Mapping[str, float] | None
+    keep: bool = True
+    mix: bool = True
+    beta: float = 0.0
+    switch: UnitKind | None = None
+    votes: tuple[Vote, ...] = ()
+
+
+class Measure(NamedTuple):
+    """A safety measure: it lengthens every repair, or adds a device that can fail, or both."""
+
+    label: str
+    adds_hours: float
+    device: Law | None
+    risk_factor: float
+    required: bool
+    source: Source

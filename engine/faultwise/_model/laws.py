@@ -1,0 +1,155 @@
+"""The laws that give a basic event its chance."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+from faultwise._model import repair
+from faultwise._model.chance import Chance, Clock, IndependentChances
+from faultwise._model.formula import Formula, Gate, all_of, any_of
+
+
+class Law(ABC):
+    @abstractmethod
+    def chance(self, clock: Clock) -> Chance: ...
+
+    def delayed(self, hours: float) -> "Law":
+        """The same law with every repair lengthened."""
+        return self
+
+
+@dataclass(frozen=True)
+class Switch(Law):
+    state: bool
+
+    def chance(self, clock: Clock) -> Chance:
+        return Chance(float(self.state), float(not self.state))
+
+
+@dataclass(frozen=True)
+class Constant(Law):
+    probability: float
+
+    def chance(self, clock: Clock) -> Chance:
+        return Chance(self.probability, 1 - self.probability)
+
+
+@dataclass(frozen=True)
+class Unrepaired(Law):
+    rate: float
+
+    def chance(self, clock: Clock) -> Chance:
+        return repair.two_state(0.0, self.rate, 0.0, clock.hour)
+
+
+@dataclass(frozen=True)
+class Repaired(Law):
+    rate: float
+    repair: repair.Repair
+
+    def chance(self, clock: Clock) -> Chance:
+        if clock.long_run:
+            return repair.in_the_long_run(self.rate, self.repair)
+        return repair.at_hour(self.rate, self.repair, clock.hour)
+
+    def delayed(self, hours: float) -> Law:
+        return replace(self, repair=self.repair._replace(delay_hours=self.repair.delay_hours + hours))
+
+
+@dataclass(frozen=True)
+class Weibull(Law):
+    scale_hours: float
+    shape: float
+    shift_hours: float = 0.0
+
+    def chance(self, clock: Clock) -> Chance:
+        age = clock.hour - self.shift_hours
+        if age <= 0:
+            return Chance(0.0, 1.0, has_rate=True)
+        wear = math.exp(min(700.0, self.shape * math.log(age / self.scale_hours)))
+        working = math.exp(-wear)
+        return Chance(-math.expm1(-wear), working, wear * working * self.shape / age, has_rate=True)
+
+
+@dataclass(frozen=True)
+class Tested(Law):
+    """A failure that stays hidden until the next test, which puts it right at once.
+
+    With no `first_test_hours` the schedule is unknown, and the long run averages over an interval.
+    """
+
+    rate: float
+    interval_hours: float
+    first_test_hours: float | None = None
+
+    def chance(self, clock: Clock) -> Chance:
+        if self.first_test_hours is None and clock.long_run:
+            x = self.rate * self.interval_hours
+            up = -math.expm1(-x) / x if x else 1.0
+            down = 1 - up if x > 0.1 else -sum((-x) ** k / math.factorial(k + 1) for k in range(1, 12))
+            return Chance(down, up, self.rate * up, self.rate * up, has_rate=True)
+        first = self.interval_hours if self.first_test_hours is None else self.first_test_hours
+        untested = clock.hour if clock.hour <= first else (clock.hour - first) % self.interval_hours
+        # At the very hour of a test, the element is taken just before it.
+        return repair.two_state(0.0, self.rate, 0.0, untested or (self.interval_hours if clock.hour else 0.0))
+
+
+@dataclass(frozen=True)
+class Share(Law):
+    """The part of another law's failures that has one particular cause."""
+
+    whole: Law
+    fraction: float
+
+    def chance(self, clock: Clock) -> Chance:
+        whole, fraction = self.whole.chance(clock), self.fraction
+        return whole._replace(
+            probability=fraction * whole.probability,
+            complement=whole.complement + (1 - fraction) * whole.probability,
+            failures_per_hour=fraction * whole.failures_per_hour,
+            repairs_per_hour=fraction * whole.repairs_per_hour,
+        )
+
+    def delayed(self, hours: float) -> Law:
+        return replace(self, whole=self.whole.delayed(hours))
+
+
+@dataclass(frozen=True)
+class Group(Law):
+    """Units in active parallel, of which `need` must work.
+
+    The voter is in series with them all, and the switch with all but the first. A share `beta` of the first
+    unit's failures takes every unit down at once.
+    """
+
+    units: tuple[Law, ...]
+    need: int = 1
+    voter: Law | None = None
+    switch: Law | None = None
+    beta: float = 0.0
+
+    def structure(self) -> tuple[Formula, dict[str, Law]]:
+        """When the group has failed, in terms of independent parts that each appear once."""
+        beta = self.beta if len(self.units) > 1 else 0.0
+        parts = {f"unit {n}": Share(unit, 1 - beta) if beta else unit for n, unit in enumerate(self.units, 1)}
+        units = tuple(parts)
+        failed: Formula = Gate("atleast", units, len(units) - self.need + 1)
+        if self.switch and len(units) > 1:
+            parts["switch"] = self.switch
+            failed = all_of([units[0], any_of(["switch", all_of(units[1:])])])
+        in_series = {"voter": self.voter, "common cause": Share(self.units[0], beta) if beta else None}
+        present = {name: law for name, law in in_series.items() if law}
+        return any_of([failed, *present]), parts | present
+
+    def chance(self, clock: Clock) -> Chance:
+        failed, parts = self.structure()
+        chances = {law: law.chance(clock) for law in set(parts.values())}
+        return IndependentChances().evaluate(failed, {name: chances[law] for name, law in parts.items()})
+
+    def delayed(self, hours: float) -> Law:
+        return replace(
+            self,
+            units=tuple(unit.delayed(hours) for unit in self.units),
+            voter=self.voter and self.voter.delayed(hours),
+            switch=self.switch and self.switch.delayed(hours),
+        )

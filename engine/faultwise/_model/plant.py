@@ -1,0 +1,162 @@
+"""A whole plant, read and validated."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from faultwise._errors import InputError, Problem
+from faultwise._model.chance import HOURS_PER_YEAR, Clock
+from faultwise._model.elements import AdviceRule, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
+from faultwise._model.formula import Formula, any_of, node_of, signed_names, substitute
+from faultwise._model.situation import Situation
+from faultwise._wording import choice_hint, suggestion
+
+
+@dataclass(eq=False)
+class Plant:
+    """Everything that the files state. The readers fill it in; nothing changes it afterwards."""
+
+    title: str = ""
+    mission_hours: float = HOURS_PER_YEAR
+    events: dict[str, Event] = field(default_factory=dict)
+    rules: list[Rule] = field(default_factory=list)
+    goals: dict[str, Goal] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    node_labels: dict[str, str] = field(default_factory=dict)
+    sources: list[str] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    common_causes: dict[str, list[str]] = field(default_factory=dict)  # member → the events it shares with others
+    levels: list[Level] = field(default_factory=list)
+    advice: dict[str, AdviceRule | None] = field(default_factory=dict)  # None switches a built-in rule off
+    scenarios: dict[str, Scenario] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    measures: dict[str, Measure] = field(default_factory=dict)
+    programme: tuple[str, ...] = ()  # the measures in force
+    paths: tuple[Path, ...] = ()  # the files that were asked for
+    files: list[Path] = field(default_factory=list)  # those, and all that they refer to
+    warnings: tuple[Problem, ...] = ()
+
+    @cached_property
+    def rules_for(self) -> Mapping[str, Sequence[Rule]]:
+        by_conclusion: dict[str, list[Rule]] = {}
+        for rule in self.rules:
+            by_conclusion.setdefault(rule.conclusion, []).append(rule)
+        return by_conclusion
+
+    @cached_property
+    def logic(self) -> Sequence[Rule]:
+        """The rules over independent events."""
+        if not self.common_causes:
+            return self.rules
+        return [rule._replace(condition=self.expand(rule.condition)) for rule in self.rules]
+
+    def expand(self, formula: Formula) -> Formula:
+        """A member of a common-cause group fails by itself, or by a cause that it shares."""
+        if not self.common_causes:
+            return formula
+        return substitute(formula, lambda name: any_of([name, *self.common_causes.get(name, ())]))
+
+    def goal_formula(self, goal: str) -> Formula:
+        return any_of(
+            [self.expand(goal), *(device_event(name) for name in self.programme if self.measures[name].device)]
+        )
+
+    def support(self, formula: Formula) -> dict[str, int]:
+        """The events under a formula: 1 if one can only bring it on, -1 if only prevent it, 0 if perhaps either."""
+        seen: set[tuple[str, int]] = set()
+        stack = list(signed_names(formula))
+        signs: dict[str, int] = {}
+        while stack:
+            name, sign = use = stack.pop()
+            if use not in seen:
+                seen.add(use)
+                if name in self.events:
+                    signs[name] = sign if signs.get(name, sign) == sign else 0
+                for rule in self.rules_for.get(name, ()):
+                    stack.extend(signed_names(self.expand(rule.condition), sign))
+        return signs
+
+    def knows(self, name: str) -> bool:
+        return name in self.events or name in self.rules_for
+
+    def hint(self, name: str) -> str:
+        return suggestion(name, [*self.events, *self.rules_for])
+
+    def label(self, name: str) -> str:
+        if label := self.labels.get(name) or (name in self.events and self.events[name].label):
+            return label
+        return name if (node := node_of(name)) is None else f"{self.node_labels.get(node, node)} is supplied"
+
+    def describe(self, name: str) -> str:
+        """The label, with the name by which to find it in the rule base."""
+        label = self.label(name)
+        return label if label == name or node_of(name) else f"{label} ({name})"
+
+    def clock(self, time_hours: float | None = None) -> Clock:
+        if time_hours is None:
+            return Clock(self.mission_hours, long_run=True)
+        if not 0 <= time_hours <= 1e12:
+            raise InputError(f"the time must be between 0 and 1e12 hours, not {time_hours:g}")
+        return Clock(float(time_hours), long_run=False)
+
+    def select_goals(self, wanted: Iterable[str] = ()) -> tuple[str, ...]:
+        """The goals asked for, or all. Any event or conclusion may be asked for."""
+        goals = tuple(dict.fromkeys([wanted] if isinstance(wanted, str) else wanted))
+        for goal in goals:
+            if not self.knows(goal):
+                raise InputError(f"unknown goal {goal}{self.hint(goal)}")
+        if not goals and not self.goals:
+            raise InputError(f"{self.paths[0]}: there is nothing to analyse; add a rule or name a goal under `goals`")
+        return goals or tuple(self.goals)
+
+    def limit(self, goal: str) -> float | None:
+        return self.goals[goal].limit if goal in self.goals else None
+
+    def resolve(self, situation: Situation | None) -> Situation:
+        """The situation with its scenarios spelt out and every name checked."""
+        parts = [situation or Situation()]
+        for name in parts[0].scenarios:
+            if name not in self.scenarios:
+                raise InputError(f"unknown scenario {name}{choice_hint(name, self.scenarios)}")
+            parts.append(self.scenarios[name].situation)
+        whole = Situation(
+            failed=(name for part in parts for name in part.failed),
+            working=(name for part in parts for name in part.working),
+            observed=(name for part in parts for name in part.observed),
+        )
+        for name in (*whole.failed, *whole.working):
+            if name in self.rules_for:
+                raise InputError(
+                    f"{name} is a conclusion, so it cannot be set; if it is known to hold, give it as observed"
+                )
+            if name not in self.events:
+                raise InputError(f"unknown event {name}{suggestion(name, self.events)}")
+        for name in whole.observed:
+            if not self.knows(name):
+                raise InputError(f"unknown name {name} among the observations{self.hint(name)}")
+        failed = set(whole.failed)
+        for name in whole.working:
+            if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
+                raise InputError(f"{name} is given as both failed and working")
+        return whole
+
+    def under(self, measures: Iterable[str]) -> "Plant":
+        """The plant with these safety measures in force."""
+        programme = tuple(dict.fromkeys([measures] if isinstance(measures, str) else measures))
+        for name in programme:
+            if name not in self.measures:
+                raise InputError(f"unknown safety measure {name}{choice_hint(name, self.measures)}")
+        if not programme:
+            return self
+        events = dict(self.events)
+        for name in programme:
+            if device := (measure := self.measures[name]).device:
+                events[device_event(name)] = Event(device, measure.source, measure.label)
+        delay = sum(self.measures[name].adds_hours for name in programme)
+        events = {name: event._replace(law=event.law.delayed(delay)) for name, event in events.items()}
+        return replace(self, events=events, programme=programme)
+
+
+def device_event(measure: str) -> str:
+    return f"device({measure})"

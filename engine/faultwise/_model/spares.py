@@ -1,0 +1,45 @@
+"""Where units may be added, and the law of a place once they are."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from faultwise._model.elements import Place
+from faultwise._model.laws import Group, Law
+from faultwise._model.plant import Plant
+
+DEFAULT_MOST_UNITS = 8
+
+
+def open_places(plant: Plant) -> Mapping[str, Place]:
+    """With no `redundancy` section, any equipment may have more units, at a cost of 1 each."""
+    return plant.places or {
+        name: Place({}, event.source, None, {"cost": 1.0})
+        for name, event in plant.events.items()
+        if event.kind == "equipment" and name not in plant.common_causes
+    }
+
+
+def installed_units(law: Law) -> int:
+    return len(law.units) if isinstance(law, Group) else 1
+
+
+def most_units(law: Law, place: Place) -> int:
+    return place.max_units or DEFAULT_MOST_UNITS + (installed_units(law) - 1 if place.keep else 0)
+
+
+def installed_unit(law: Law) -> Law:
+    return law.units[0] if isinstance(law, Group) else law
+
+
+def filled(law: Law, place: Place, added: tuple[Law, ...]) -> Law:
+    """The place with `added` units in parallel, beside the installed ones if those are kept."""
+    if place.keep and isinstance(law, Group):
+        return replace(law, units=(*law.units, *added))
+    units = (law, *added) if place.keep else added
+    if len(units) == 1:
+        return units[0]
+    return Group(units, switch=place.switch.law if place.switch else None, beta=place.beta)
+
+
+def with_more_units(law: Law, place: Place, total: int) -> Law:
+    return filled(law, place._replace(keep=True), (installed_unit(law),) * (total - installed_units(law)))

@@ -1,0 +1,37 @@
+"""What an advice rule can be `for`, and the facts that it can then test and quote."""
+
+from collections.abc import Iterator
+
+from faultwise._model.elements import AdviceRule, Probability, Quantity
+from faultwise._model.formula import names_in
+
+SITE = "site"
+FACTS_OF: dict[str, tuple[str, ...]] = {
+    SITE: (),
+    "goal": (
+        *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
+        *("best_restore", "probability_after", "single_points", "new_single_points"),
+    ),
+    "weak_element": (
+        *("goal", "element", "share", "probability", "limit", "units"),
+        *("probability_with_spare", "units_needed", "probability_with_units", "probability_if_perfect"),
+    ),
+    "voted_group": (
+        *("group", "units", "need", "element_reliability", "voter_reliability", "reliability"),
+        *("has_voter", "threshold", "lower", "upper"),
+    ),
+    "equipment": ("equipment", "failed", "probability"),
+}
+
+
+def quantities(rule: AdviceRule) -> Iterator[Quantity]:
+    for comparison in rule.comparisons.values():
+        yield from (comparison.left, comparison.right)
+    yield from (part[0] for part in rule.say if isinstance(part, tuple))
+
+
+def plant_names(rule: AdviceRule) -> list[str]:
+    """The events and conclusions that an advice rule tests or quotes."""
+    own = {*FACTS_OF[rule.subject], *rule.comparisons}
+    tested = [name for name in names_in(rule.condition) if name not in own]
+    return tested + [quantity.name for quantity in quantities(rule) if isinstance(quantity, Probability)]

@@ -1,0 +1,69 @@
+"""The errors that show only once all files are read."""
+
+from collections.abc import Collection, Iterator
+
+from faultwise._errors import InputError, Problems, Source
+from faultwise._model.formula import names_in, node_of
+from faultwise._model.plant import Plant
+from faultwise._model.strata import loop_through, negated_in_loop, stratify
+from faultwise._model.subjects import plant_names
+from faultwise._wording import suggestion
+
+# A hint searches every name, so a file with thousands of errors gets only the first few.
+_MOST_HINTS = 30
+
+
+def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ()) -> None:
+    """`unreadable` names were defined, but wrongly: using them is no further error."""
+    for name, rules in plant.rules_for.items():
+        if name in plant.events:
+            problems.error(
+                rules[0].source,
+                f"{name} is an event ({plant.events[name].source}), so no rule can conclude it; rename one of the two",
+            )
+    for name, source in uses(plant):
+        if not plant.knows(name) and name not in unreadable:
+            problems.error(source, _unknown(plant, name, with_hint=len(problems) < _MOST_HINTS))
+    for name, scenario in plant.scenarios.items():
+        try:
+            plant.resolve(scenario.situation)
+        except InputError as error:
+            stated = (*scenario.situation.failed, *scenario.situation.working, *scenario.situation.observed)
+            if not any(event in unreadable for event in stated):
+                problems.error(scenario.source, f"scenario {name}: {error}")
+    for stratum in stratify(plant.rules):
+        if stratum.is_loop and (found := next(negated_in_loop(stratum), None)):
+            problems.error(
+                found[0].source,
+                f"a loop runs through the negated conclusion {found[1]}: {' -> '.join(loop_through(stratum, *found))};"
+                " it has no single meaning, so state the loop without `not`, `works` or `xor`",
+            )
+
+
+def warn_of_unused_events(plant: Plant, problems: Problems) -> None:
+    used = {name for name, _ in uses(plant)}.union(*plant.common_causes.values())
+    for name, event in plant.events.items():
+        if name not in used:
+            problems.warn(event.source, f"the event {name} is never used; use it in a rule, or remove it")
+
+
+def uses(plant: Plant) -> Iterator[tuple[str, Source]]:
+    """Every place that relies on an event or a conclusion."""
+    for rule in plant.rules:
+        yield from ((name, rule.source) for name in names_in(rule.condition))
+    for level in plant.levels:
+        yield from ((name, level.source) for name in names_in(level.condition))
+    for advice in plant.advice.values():
+        if advice:
+            yield from ((name, advice.source) for name in plant_names(advice))
+    yield from ((name, goal.source) for name, goal in plant.goals.items())
+    for scenario in plant.scenarios.values():
+        yield from ((name, expected.source) for name, expected in scenario.expect.items())
+
+
+def _unknown(plant: Plant, name: str, with_hint: bool) -> str:
+    if (node := node_of(name)) is not None:
+        nodes = [other for other in map(node_of, plant.rules_for if with_hint else ()) if other]
+        return f"unknown network node {node}{suggestion(node, nodes) or '; make it a source, or lead a link to it'}"
+    hint = plant.hint(name) if with_hint else ""
+    return f"unknown name {name}{hint or '; define it under `events`, or conclude it in a rule'}"

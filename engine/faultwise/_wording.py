@@ -1,0 +1,64 @@
+"""Numbers, lists and hints as people read them."""
+
+import difflib
+import math
+from collections.abc import Collection, Sequence
+
+_LATIN_TWIN = str.maketrans("АВЕКМНОРСТУХІЈЅаеорсухіјѕ", "ABEKMHOPCTYXIJSaeopcyxijs")
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown name: what was probably meant."""
+    skeleton = name.translate(_LATIN_TWIN)
+    for other in known:
+        if other != name and other.translate(_LATIN_TWIN) == skeleton:
+            typed, meant = next(pair for pair in zip(name, other, strict=True) if pair[0] != pair[1])
+            return (
+                f"; did you mean {other}? The two differ only by look-alike letters:"
+                f" {_script(typed)} {typed} here, {_script(meant)} {meant} there"
+            )
+    folded = {other.casefold(): other for other in known}
+    close = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.65)
+    return f"; did you mean {folded[close[0]]}?" if close else ""
+
+
+def _script(letter: str) -> str:
+    return "Latin" if letter.isascii() else "Cyrillic"
+
+
+def choice_hint(name: str, known: Collection[str]) -> str:
+    """Like `suggestion`, but falls back on the choices themselves."""
+    return suggestion(name, known) or (f"; use {listing(list(known), 'or', 20)}" if known else "; there are none")
+
+
+def listing(items: Sequence[str], conjunction: str = "and", most: int = 6) -> str:
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most} more"]
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A number to a few significant digits. A chance short of certainty is never rounded up to 1."""
+    if value is None or not math.isfinite(value):
+        return "n/a"
+    if value < 0:
+        return f"-{figure(-value, digits)}"
+    if 10**digits <= value < 1e9:
+        return f"{value:.0f}"
+    if 0.99 < value < 1:
+        return f"{value:.{min(16, digits - 2 - math.floor(math.log10(1 - value)))}f}".rstrip("0")
+    return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(hours: float) -> str:
+    """A length of time in the unit that suits it, to two digits."""
+    units = (("year", 8760.0, 2), ("day", 24.0, 3), ("hour", 1.0, 1), ("minute", 1 / 60, 1), ("second", 1 / 3600, 1))
+    for unit, size, least in units:
+        if hours >= size * least:
+            amount = float(f"{hours / size:.2g}")
+            return f"{amount:,.10g} {unit}{'' if amount == 1 else 's'}"
+    return "less than a second" if hours else "no time"
