@@ -1,0 +1,1 @@
+"""From rules to flat decision diagrams, and the passes over them."""

@@ -1,0 +1,116 @@
+"""Builds the diagram of some formulas: simplify, split into modules, and let experta fire each under a budget."""
+
+import itertools
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from oxidd.bcdd import BCDDFunction
+
+from faultwise._diagrams.budget import Budget, node_capacity
+from faultwise._diagrams.circuit import Circuit, circuit_of
+from faultwise._diagrams.diagram import Diagram, Fragment, assemble
+from faultwise._diagrams.functions import Functions, flatten
+from faultwise._diagrams.modules import Part, split
+from faultwise._diagrams.orders import Orders
+from faultwise._diagrams.simplify import simplify
+from faultwise._diagrams.task import Task
+from faultwise._diagrams.workers import Result, as_finished
+from faultwise._errors import LimitError
+from faultwise._inference.deduction import Deduction
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula
+from faultwise._progress import report_progress
+
+# No order can go far wrong on so few variables, so such parts share one run.
+_SMALL_PART = 12
+_PARTS_PER_RUN = 1000
+# Rounds of the race: the nodes allowed, and how many of the leading orders take part.
+_ROUNDS = ((1 << 15, 1), (1 << 17, 5), (1 << 22, 2), (1 << 24, 2), (1 << 30, 1))
+
+
+def prepare(rules: Sequence[Rule], roots: Sequence[Formula]) -> tuple[Circuit, list[Part]]:
+    circuit = circuit_of(rules, roots)
+    simplify(circuit)
+    return circuit, split(circuit)
+
+
+def join(circuit: Circuit, parts: Sequence[Part], fragments: Sequence[Fragment]) -> Diagram:
+    variables = (number for part in parts for number in part.variables)
+    names = {number: circuit.nodes[number].name for number in variables if circuit.nodes[number].kind == "event"}
+    return assemble(fragments, [len(part.variables) for part in parts], [p.roots[0] >> 1 for p in parts[:-1]], names)
+
+
+def build(rules: Sequence[Rule], roots: Sequence[Formula], budget: Budget) -> Diagram:
+    deadline = time.monotonic() + budget.seconds
+    circuit, parts = prepare(rules, roots)
+    return join(circuit, parts, [solve(circuit, run, budget, deadline) for run in runs(circuit, parts)])
+
+
+def runs(circuit: Circuit, parts: Sequence[Part]) -> Iterator[list[Part]]:
+    def is_easy(part: Part) -> bool:
+        return len(part.variables) <= _SMALL_PART or [circuit.nodes[gate].kind for gate in part.gates] in ([], ["and"])
+
+    for easy, neighbours in itertools.groupby(parts, is_easy):
+        while run := list(itertools.islice(neighbours, _PARTS_PER_RUN if easy else 1)):
+            yield run
+
+
+class _Attempt:
+    """One variable order, and how far it got."""
+
+    def __init__(self, task: Task, choose: Callable[[], list[int]]) -> None:
+        self._task, self._choose = task, choose
+        self._deduction: Deduction[BCDDFunction] | None = None
+        self.order: list[int] = []
+        self.functions: list[BCDDFunction] = []
+
+    @property
+    def progress(self) -> float:
+        return self._deduction.progress if self._deduction else 0.0
+
+    def run(self, capacity: int, stop: threading.Event) -> "_Attempt":
+        self.order = self.order or self._choose()
+        algebra = Functions(len(self.order), capacity, stop)
+        self._deduction = Deduction(self._task.program, algebra)
+        try:
+            self.functions = self._task.fire(self._deduction, self.order, algebra.manager.var)
+        except MemoryError:
+            pass
+        finally:
+            del self._deduction.algebra
+        return self
+
+
+def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: float) -> Fragment:
+    """Race variable orders under a growing number of nodes. The first to finish wins."""
+    task = Task(circuit, parts)
+    if len(parts) == 1:
+        attempts = [_Attempt(task, choose) for choose in Orders(circuit, parts[0]).candidates()]
+    else:
+        attempts = [_Attempt(task, lambda: [v for p in reversed(parts) for v in Orders(circuit, p).small_first()])]
+    variables = sum(len(part.variables) for part in parts)
+    stop = threading.Event()
+
+    def finished(jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        def tick() -> None:
+            report_progress("Firing the rules", max(attempt.progress for attempt in attempts))
+
+        return as_finished(jobs, threads=2, variables=variables, deadline=deadline, tick=tick)
+
+    try:
+        for nodes, entrants in _ROUNDS:
+            capacity = min(max(nodes, 16 * variables), node_capacity(budget) // min(2, entrants))
+            for attempt in finished([partial(attempt.run, capacity, stop) for attempt in attempts[:entrants]]):
+                if attempt.functions:
+                    stop.set()
+                    return next(finished([partial(flatten, attempt.functions, attempt.order)]))
+            attempts.sort(key=lambda attempt: -attempt.progress)
+    except TimeoutError:
+        raise LimitError(
+            f"the exact diagram was not built within the time limit of {budget.seconds:g} s; raise --time-limit"
+        ) from None
+    finally:
+        stop.set()
+    raise LimitError(f"the exact diagram outgrew the memory limit of {budget.memory_mb:g} MB; raise --memory-limit")

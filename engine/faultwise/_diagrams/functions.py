@@ -1,0 +1,112 @@
+"""Boolean functions held by oxidd: the algebra that rules fire in, and the way out to flat arrays."""
+
+import tempfile
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+from oxidd.bcdd import BCDDFunction, BCDDManager
+
+from faultwise._diagrams.diagram import FIRST_NODE, Fragment
+from faultwise._errors import LimitError
+from faultwise._model.formula import Algebra
+
+# With much less cache than this, single operations take exponential time.
+_NODES_PER_CACHE_ENTRY = 4
+_LARGEST_CACHE = 1 << 23
+
+
+class AbandonedError(Exception):
+    """Another variable order has won, or the caller has stopped waiting."""
+
+
+class Functions(Algebra[BCDDFunction]):
+    """Raises `MemoryError` when `capacity` nodes are not enough."""
+
+    def __init__(self, variables: int, capacity: int, stop: threading.Event) -> None:
+        self.manager = BCDDManager(capacity, min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY), 1)
+        self.manager.add_vars(variables)
+        self._capacity, self._stop = capacity, stop
+
+    def constant(self, truth: bool) -> BCDDFunction:
+        return self.manager.true() if truth else self.manager.false()
+
+    def negate(self, value: BCDDFunction) -> BCDDFunction:
+        return ~value
+
+    def conjoin(self, values: list[BCDDFunction]) -> BCDDFunction:
+        return self._in_pairs(BCDDFunction.__and__, values)
+
+    def parity(self, values: list[BCDDFunction]) -> BCDDFunction:
+        return self._in_pairs(BCDDFunction.__xor__, values)
+
+    def at_least(self, minimum: int, values: list[BCDDFunction]) -> BCDDFunction:
+        return super().at_least(minimum, _deepest_first(values))
+
+    def _in_pairs(
+        self, operation: Callable[[BCDDFunction, BCDDFunction], BCDDFunction], values: list[BCDDFunction]
+    ) -> BCDDFunction:
+        """Neighbours in the order are joined first, so that the large operations are few."""
+        values = _deepest_first(values) if len(values) > 2 else values
+        while len(values) > 1:
+            joined = [self._apply(operation, a, b) for a, b in zip(values[::2], values[1::2], strict=False)]
+            values = joined + values[2 * len(joined) :]
+        return values[0]
+
+    def _apply(
+        self, operation: Callable[[BCDDFunction, BCDDFunction], BCDDFunction], left: BCDDFunction, right: BCDDFunction
+    ) -> BCDDFunction:
+        if self._stop.is_set():
+            raise AbandonedError
+        try:
+            return operation(left, right)
+        except MemoryError:
+            if self._stop.is_set():
+                raise AbandonedError from None
+            self.manager.gc()
+            if self.manager.num_inner_nodes() > self._capacity // 2:
+                raise
+            return operation(left, right)
+
+
+def _deepest_first(values: list[BCDDFunction]) -> list[BCDDFunction]:
+    return sorted(values, key=lambda function: function.node_level() or 0, reverse=True)
+
+
+def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment:
+    """Plain nodes without complemented edges. `order` names the manager's variables from the top down."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="faultwise-") as folder:
+            path = Path(folder, "diagram")
+            functions[0].manager.export_dddmp(path, functions, ascii=True)
+            head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
+    except OSError as error:
+        raise LimitError(f"the diagram cannot be written to the temporary folder: {error}") from None
+    header = {words[0]: words[1:] for words in map(bytes.split, head.splitlines()) if words}
+    rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
+    del body
+    tested = np.array(header[b".ids"], np.int32)[rows[:, 1]]
+    ends = np.cumsum(np.bincount(tested, minlength=len(order))[::-1]) * 2 + FIRST_NODE
+
+    def slots(edges: np.ndarray) -> np.ndarray:
+        """Node n takes the slots 2n - 2, complemented, and 2n - 1. The terminal, node 1, so takes false and true."""
+        return np.asarray(2 * np.abs(edges) - 2 + (edges > 0))
+
+    roots = slots(np.array(header[b".rootids"], np.int32))
+    high, low = slots(rows[:, 2]), slots(rows[:, 3])
+    del rows, tested
+    used = np.zeros(2 * len(high) + FIRST_NODE, np.bool_)
+    used[roots] = used[:FIRST_NODE] = True
+    levels = []
+    for start, end in reversed(list(zip([FIRST_NODE, *ends.tolist()], ends.tolist(), strict=False))):
+        live = np.flatnonzero(used[start:end]) + (start - FIRST_NODE)
+        node, complemented = live >> 1, ~live & 1
+        children = np.array([high[node] ^ complemented, low[node] ^ complemented], np.int32)
+        used[children] = True
+        levels.append(children)
+    levels.reverse()
+    number = np.cumsum(used, dtype=np.int32) - 1
+    children = number[np.concatenate([np.empty((2, 0), np.int32), *levels], axis=1)]
+    widths = np.array([level.shape[1] for level in levels], np.int32)
+    return Fragment(list(reversed(order)), widths, children[0], children[1], number[roots])

@@ -1,0 +1,102 @@
+"""Variable orders. None is best for every model, so several are raced."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+from faultwise._diagrams.circuit import Circuit
+from faultwise._diagrams.modules import Part
+
+# Choosing a gate's inputs one at a time is quadratic in their number.
+_WIDEST_GREEDY = 64
+# The exact support of every gate takes gates × variables bits.
+_MOST_SUPPORT_BITS = 10**7
+_SETTLING_ROUNDS = 20
+
+
+class Orders:
+    """Each method lists a part's variables from the top of the diagram down."""
+
+    def __init__(self, circuit: Circuit, part: Part) -> None:
+        self._part = part
+        self._below = {gate: [x >> 1 for x in circuit.nodes[gate].inputs if x >> 1] for gate in part.gates}
+
+    def candidates(self) -> list[Callable[[], list[int]]]:
+        return [self.familiar_small_first, self.familiar_large_first, self.settled, self.large_first, self.small_first]
+
+    def small_first(self) -> list[int]:
+        return self._walk(lambda inputs, _: iter(sorted(inputs, key=self._weight.__getitem__)))
+
+    def large_first(self) -> list[int]:
+        return self._walk(lambda inputs, _: iter(sorted(inputs, key=self._weight.__getitem__, reverse=True)))
+
+    def familiar_small_first(self) -> list[int]:
+        return self._familiar_first(1)
+
+    def familiar_large_first(self) -> list[int]:
+        return self._familiar_first(-1)
+
+    def settled(self) -> list[int]:
+        """Every node moves to the centre of the gates that it belongs to, until they lie close (FORCE)."""
+        position = {number: float(index) for index, number in enumerate(self.large_first())}
+        edges = [[gate, *inputs] for gate, inputs in self._below.items()]
+        for gate, inputs in self._below.items():
+            position[gate] = sum(position[number] for number in inputs) / max(1, len(inputs))
+        for _ in range(_SETTLING_ROUNDS):
+            pulls: dict[int, list[float]] = {number: [] for number in position}
+            for edge in edges:
+                centre = sum([position[number] for number in edge]) / len(edge)
+                for number in edge:
+                    pulls[number].append(centre)
+            centres = {number: sum(own) / max(1, len(own)) for number, own in pulls.items()}
+            position = {number: index for index, number in enumerate(sorted(centres, key=centres.__getitem__))}
+        return sorted(self._part.variables, key=position.__getitem__)
+
+    @cached_property
+    def _weight(self) -> dict[int, float]:
+        weight = dict.fromkeys(self._part.variables, 1.0)
+        for gate, inputs in self._below.items():
+            weight[gate] = sum(weight[number] for number in inputs)
+        return weight
+
+    def _familiar_first(self, size_sign: int) -> list[int]:
+        """Next comes the input with the smallest share of variables not yet placed."""
+        if len(self._part.gates) * len(self._part.variables) > _MOST_SUPPORT_BITS:
+            return self.small_first() if size_sign > 0 else self.large_first()
+        support = {number: 1 << index for index, number in enumerate(self._part.variables)}
+        for gate, inputs in self._below.items():
+            support[gate] = 0
+            for number in inputs:
+                support[gate] |= support[number]
+        unplaced = (1 << len(self._part.variables)) - 1
+
+        def novelty(number: int) -> tuple[float, int]:
+            size = support[number].bit_count()
+            return (support[number] & unplaced).bit_count() / max(1, size), size_sign * size
+
+        def choose(inputs: list[int], seen: set[int]) -> Iterator[int]:
+            nonlocal unplaced
+            waiting = [number for number in inputs if number not in seen]
+            while waiting:
+                waiting.sort(key=novelty)
+                for number in waiting[: len(waiting) if len(waiting) > _WIDEST_GREEDY else 1]:
+                    yield number
+                    unplaced &= ~support[number]
+                waiting = [number for number in waiting if number not in seen]
+
+        return self._walk(choose)
+
+    def _walk(self, choose: Callable[[list[int], set[int]], Iterator[int]]) -> list[int]:
+        order: list[int] = []
+        seen: set[int] = set()
+        stack = [choose([root >> 1 for root in self._part.roots if root >> 1], seen)]
+        while stack:
+            for number in stack[-1]:
+                if number not in seen:
+                    seen.add(number)
+                    if number in self._below:
+                        stack.append(choose(self._below[number], seen))
+                        break
+                    order.append(number)
+            else:
+                stack.pop()
+        return order

@@ -1,0 +1,1 @@
+"""experta fires the rules, on truth values or on Boolean functions."""
