@@ -1,0 +1,98 @@
+"""Exact risk and advice for power supplies. What this package exports is public; all else is private."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from faultwise._advice.adviser import Recommendation
+    from faultwise._advice.advising import Advice, advise
+    from faultwise._advice.priorities import Cause, GoalAdvice, Protection, Restoration
+    from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+    from faultwise._analyses.checking import Check, check
+    from faultwise._analyses.efficiency import Efficiency
+    from faultwise._analyses.importance import Importance
+    from faultwise._analyses.multiplicity import Multiplicity, multiplicity
+    from faultwise._analyses.state import RuleText, Step, why
+    from faultwise._analyses.trace import TraceEntry
+    from faultwise._analyses.voting import Majority, majority
+    from faultwise._diagrams.budget import Budget
+    from faultwise._errors import FaultwiseError, InputError, LimitError, ModelError, Problem
+    from faultwise._loading import EventInfo, Model, ScenarioInfo, examples, load
+    from faultwise._model.situation import Situation
+    from faultwise._progress import watch_progress
+    from faultwise._wording import duration, figure
+
+# Each name is imported on first use, so that a command pays only for what it needs.
+_EXPORTS = {
+    "_advice.adviser": "Recommendation",
+    "_advice.advising": "Advice advise",
+    "_advice.priorities": "Cause GoalAdvice Protection Restoration",
+    "_analyses.analysis": "Analysis GoalAnalysis analyze",
+    "_analyses.checking": "Check check",
+    "_analyses.efficiency": "Efficiency",
+    "_analyses.importance": "Importance",
+    "_analyses.multiplicity": "Multiplicity multiplicity",
+    "_analyses.state": "RuleText Step why",
+    "_analyses.trace": "TraceEntry",
+    "_analyses.voting": "Majority majority",
+    "_diagrams.budget": "Budget",
+    "_errors": "FaultwiseError InputError LimitError ModelError Problem",
+    "_loading": "EventInfo Model ScenarioInfo examples load",
+    "_model.situation": "Situation",
+    "_progress": "watch_progress",
+    "_wording": "duration figure",
+}
+
+__all__ = [
+    "Advice",
+    "Analysis",
+    "Budget",
+    "Cause",
+    "Check",
+    "Efficiency",
+    "EventInfo",
+    "FaultwiseError",
+    "GoalAdvice",
+    "GoalAnalysis",
+    "Importance",
+    "InputError",
+    "LimitError",
+    "Majority",
+    "Model",
+    "ModelError",
+    "Multiplicity",
+    "Problem",
+    "Protection",
+    "Recommendation",
+    "Restoration",
+    "RuleText",
+    "ScenarioInfo",
+    "Situation",
+    "Step",
+    "TraceEntry",
+    "advise",
+    "analyze",
+    "check",
+    "duration",
+    "examples",
+    "figure",
+    "load",
+    "majority",
+    "multiplicity",
+    "watch_progress",
+    "why",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _EXPORTS.items():
+            if name in names.split():
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,103 @@
+"""`check`: everything that is wrong or doubtful in a model, in one run."""
+
+import random
+from dataclasses import dataclass
+
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.efficiency import refuse_overlap
+from faultwise._analyses.state import program_of
+from faultwise._diagrams.budget import Budget
+from faultwise._diagrams.witness import Witnesses
+from faultwise._errors import InputError, LimitError, ModelError, Problem, Problems
+from faultwise._formats.loader import locate, read_plant
+from faultwise._inference.deduction import Deduction
+from faultwise._loading import Model, PathName, model_of
+from faultwise._model.formula import Algebra
+from faultwise._model.situation import Situation
+from faultwise._result import Result
+from faultwise._wording import figure
+
+
+@dataclass(frozen=True)
+class Check(Result):
+    problems: tuple[Problem, ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(problem.severity != "error" for problem in self.problems)
+
+
+def check(*paths: PathName, budget: Budget | None = None) -> Check:
+    """Read a model, verify its scenarios' expectations, and look for what cannot be meant."""
+    try:
+        model = model_of(read_plant([locate(path) for path in paths], pedantic=True), budget)
+    except ModelError as error:
+        return Check(error.problems)
+    return Check(examine(model))
+
+
+def examine(model: Model) -> tuple[Problem, ...]:
+    problems = Problems()
+    with problems:
+        refuse_overlap(model)
+    _verify_scenarios(model, problems)
+    _warn_of_the_impossible(model, problems)
+    return tuple(sorted((*model.warnings, *problems.in_order()), key=lambda problem: (problem.file, problem.line)))
+
+
+def _verify_scenarios(model: Model, problems: Problems) -> None:
+    plant = model._plant
+    for name, scenario in plant.scenarios.items():
+        try:
+            formulas = [plant.expand(goal) for goal in scenario.expect]
+            assessment = Assessment(Conditions(model, Situation(scenarios=[name])), formulas or [True])
+        except (InputError, LimitError) as error:
+            problems.error(scenario.source, f"scenario {name}: {error}")
+            continue
+        for index, (goal, expected) in enumerate(scenario.expect.items()):
+            found = assessment.pair(index)[0]
+            if abs(found - expected.probability) > expected.tolerance:
+                problems.error(
+                    expected.source,
+                    f"scenario {name} expects {goal} to be {figure(expected.probability, 9)}, but it is"
+                    f" {figure(found, 9)}; correct the rules or the expectation",
+                )
+
+
+class _ManyStates(Algebra[int]):
+    """Each bit of an integer is one state of the plant."""
+
+    def constant(self, truth: bool) -> int:
+        return -truth
+
+    def negate(self, value: int) -> int:
+        return ~value
+
+    def conjoin(self, values: list[int]) -> int:
+        result = -1
+        for value in values:
+            result &= value
+        return result
+
+
+def _warn_of_the_impossible(model: Model, problems: Problems) -> None:
+    """Random states clear most conclusions cheaply; a diagram decides the rest."""
+    plant, draw = model._plant, random.Random(0).getrandbits
+    states = {
+        name: (draw(64) & draw(64) & draw(64)) << 192 | (draw(64) | draw(64) | draw(64)) << 128 | draw(127) << 1 | 1
+        for name in plant.events
+    }
+    seen = Deduction(model._once(program_of), _ManyStates()).derive(states)
+    if not (suspects := [name for name in plant.rules_for if not seen[name]]):
+        return
+    try:
+        witnesses = Witnesses(model._solver.diagram(suspects))
+    except LimitError as error:
+        problems.warn(
+            plant.rules_for[suspects[0]][0].source, f"whether {suspects[0]} can hold was not checked: {error}"
+        )
+        return
+    for index, name in enumerate(suspects):
+        if not witnesses.can_hold(index):
+            message = f"{name} can never hold; look for a contradiction, or a loop that nothing starts"
+            problems.warn(plant.rules_for[name][0].source, message)

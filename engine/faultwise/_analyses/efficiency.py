@@ -1,0 +1,53 @@
+"""Partial efficiency: mutually exclusive levels, weighted by their probability."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._diagrams.witness import Witnesses
+from faultwise._errors import error_at
+from faultwise._loading import Model
+from faultwise._model.formula import Gate, all_of, any_of, negation
+from faultwise._result import Result
+from faultwise._wording import listing
+
+
+@dataclass(frozen=True)
+class Efficiency(Result):
+    """States in no level count as zero. In `uncovered_still_working` of them, no goal has occurred."""
+
+    coefficient: float
+    levels: Mapping[str, float]
+    uncovered: float
+    uncovered_still_working: float
+
+
+def efficiency(conditions: Conditions) -> Efficiency | None:
+    plant = conditions.model._plant
+    if not plant.levels:
+        return None
+    levels = [plant.expand(level.condition) for level in plant.levels]
+    uncovered = negation(any_of(levels))
+    working = negation(any_of(map(plant.goal_formula, plant.goals)))
+    assessment = Assessment(conditions, [uncovered, all_of([uncovered, working]), *levels])
+    shares = {level.name: assessment.pair(index)[0] for index, level in enumerate(plant.levels, 2)}
+    coefficient = sum(level.level * shares[level.name] for level in plant.levels)
+    return Efficiency(coefficient, shares, assessment.pair(0)[0], assessment.pair(1)[0])
+
+
+def refuse_overlap(model: Model) -> None:
+    plant = model._plant
+    levels = [plant.expand(level.condition) for level in plant.levels]
+    if len(levels) < 2 or not Witnesses(model._solver.diagram([Gate("atleast", tuple(levels), 2)])).can_hold(0):
+        return
+    pairs = [(first, second) for second in range(len(levels)) for first in range(second)]
+    witnesses = Witnesses(model._solver.diagram([all_of([levels[first], levels[second]]) for first, second in pairs]))
+    root = next(root for root in range(len(pairs)) if witnesses.can_hold(root))
+    first, second = (plant.levels[index] for index in pairs[root])
+    events = witnesses.events(root)
+    state = f"only {listing(events, most=len(events))} occurred" if events else "no event has occurred"
+    raise error_at(
+        second.source,
+        f"the efficiency levels {first.name} and {second.name} overlap: both hold when {state};"
+        " change their conditions so that they exclude each other",
+    )

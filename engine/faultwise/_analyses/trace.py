@@ -1,0 +1,37 @@
+"""The record of the firings, with exact probabilities."""
+
+from dataclasses import dataclass
+
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.state import State, rule_text
+from faultwise._result import Result
+
+
+@dataclass(frozen=True)
+class TraceEntry(Result):
+    """`probability` is the conclusion's, by all of its rules. `condition_probability` is this rule's alone."""
+
+    then: str
+    probability: float
+    condition: str
+    condition_probability: float
+    because: str
+    file: str
+    line: int
+
+
+def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
+    """Each rule once, in the order of its first firing."""
+    rules = list({id(firing.rule): firing.rule for firing in State(conditions).firings}.values())
+    if not rules:
+        return ()
+    assessment = Assessment(conditions, [formula for rule in rules for formula in (rule.conclusion, rule.condition)])
+    return tuple(
+        TraceEntry(
+            then=rule.conclusion,
+            probability=assessment.pair(2 * index)[0],
+            condition_probability=assessment.pair(2 * index + 1)[0],
+            **vars(rule_text(rule)),
+        )
+        for index, rule in enumerate(rules)
+    )

@@ -1,0 +1,87 @@
+"""`faultwise analyze`."""
+
+from argparse import Namespace
+
+from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
+from faultwise._cli.terminal import Terminal
+from faultwise._loading import Model
+from faultwise._result import rank
+from faultwise._wording import figure
+
+_MOST_EVENTS = 25
+
+
+def run(arguments: Namespace) -> None:
+    model, situation = model_of(arguments), situation_of(arguments)
+    with showing_progress():
+        analysis = analyze(
+            model,
+            situation,
+            goals=arguments.goal,
+            time_hours=arguments.time,
+            measures=arguments.measure,
+            importance=arguments.importance,
+            explain=arguments.explain,
+        )
+    if arguments.json:
+        print_json(analysis.to_dict())
+        return
+    terminal = Terminal()
+    terminal.title(model, situation)
+    if analysis.time_hours is not None:
+        terminal.line(f"At hour {figure(analysis.time_hours, 6)}, after a start in working order")
+    _show_trace(terminal, analysis)
+    for name, goal in analysis.goals.items():
+        _show_goal(terminal, model, name, goal)
+    _show_efficiency(terminal, analysis)
+
+
+def _show_trace(terminal: Terminal, analysis: Analysis) -> None:
+    if analysis.trace:
+        terminal.heading("The rules, in firing order")
+    for number, entry in enumerate(analysis.trace or (), 1):
+        terminal.line(f"{number}. if {entry.condition} then {entry.then}", indent=2)
+        alone = figure(entry.condition_probability)
+        share = "" if alone == figure(entry.probability) else f"; by this rule alone {alone}"
+        terminal.line(f"P({entry.then}) = {figure(entry.probability)}{share}  ({entry.file}:{entry.line})", indent=5)
+        if entry.because:
+            terminal.line(entry.because, "dim", indent=5)
+
+
+def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) -> None:
+    terminal.heading(model._plant.describe(name))
+    verdict = {True: "met", False: "EXCEEDED", None: "undecided"}[goal.within_limit]
+    terminal.facts(
+        [
+            ("Probability" if goal.exact else "Probability (approximate)", goal.probability),
+            ("Availability", goal.availability),
+            ("Limit", None if goal.limit is None else f"{figure(goal.limit)}, {verdict}"),
+            ("Frequency, per year", goal.frequency_per_year),
+            ("Mean up time, h", goal.mean_up_hours),
+            ("Mean down time, h", goal.mean_down_hours),
+            ("Within a year (approximate)", goal.approximate_failure_within_year),
+        ]
+    )
+    for note in goal.notes:
+        terminal.line(note, "dim", indent=2)
+    if goal.importance:
+        relevant = [(event, row) for event, row in goal.importance.items() if row.birnbaum != 0]
+        relevant.sort(key=lambda item: (-rank(item[1].positive_contribution or 0), -rank(item[1].birnbaum or 0)))
+        terminal.table(
+            ["Event", "Birnbaum", "Gain if perfect", "Change if failed", "Criticality", "Diagnostic", "RAW", "RRW"],
+            [[event, *vars(row).values()] for event, row in relevant],
+            _MOST_EVENTS,
+        )
+
+
+def _show_efficiency(terminal: Terminal, analysis: Analysis) -> None:
+    if efficiency := analysis.efficiency:
+        terminal.heading(f"Efficiency retained: {efficiency.coefficient:.3%}")
+        terminal.facts(efficiency.levels.items())
+        if efficiency.uncovered:
+            terminal.line(
+                f"The levels leave out states of probability {figure(efficiency.uncovered, 6)}, which count as zero."
+                f" In {figure(efficiency.uncovered_still_working, 6)} of that, the plant still works.",
+                indent=2,
+            )

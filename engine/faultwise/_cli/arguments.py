@@ -1,0 +1,118 @@
+"""The commands and their flags."""
+
+import argparse
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+from faultwise import __version__
+from faultwise._errors import InputError
+
+
+def _quantity(parser: str) -> Callable[[str], float]:
+    def convert(text: str) -> float:
+        from faultwise._formats import quantities
+
+        try:
+            return float(getattr(quantities, f"parse_{parser}")(text))
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+_number, _hours, _probability = _quantity("number"), _quantity("hours"), _quantity("probability")
+
+
+def _name(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="faultwise",
+        description="Exact risk and advice for power supplies.",
+        epilog="Try: faultwise advise hospital --scenario storm",
+    )
+    parser.add_argument("--version", action="version", version=f"faultwise {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    _add_analyses(commands)
+    _add_redundancy(commands)
+    _add_authoring(commands)
+    _add_service(commands)
+    return parser
+
+
+def _command(
+    commands: Any, name: str, handler: str, summary: str, *, model: bool = True, json: bool = True
+) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+    )
+    parser.set_defaults(handler=handler)
+    if json:
+        parser.add_argument("--json", action="store_true", help="print one JSON document")
+    if model:
+        parser.add_argument("model", nargs="+", metavar="MODEL", help="the files of one model, or a bundled example")
+        budget = parser.add_argument_group("limits on building a diagram")
+        budget.add_argument("--time-limit", type=_number, default=60.0, metavar="SECONDS", help="default: 60")
+        budget.add_argument("--memory-limit", type=_number, default=2048.0, metavar="MB", help="default: 2048")
+        budget.add_argument("--no-cache", action="store_true", help="neither read nor write diagrams on disk")
+    return parser
+
+
+def _repeatable(parser: Any, flag: str, metavar: str, summary: str) -> None:
+    parser.add_argument(flag, action="append", default=[], type=_name, metavar=metavar, help=summary)
+
+
+def _add_situation(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the situation (each flag may be repeated)")
+    _repeatable(group, "--failed", "EVENT", "it has occurred; for a switch, it is on")
+    _repeatable(group, "--working", "EVENT", "it has surely not occurred; for a switch, it is off")
+    _repeatable(group, "--observed", "NAME", "it is known to hold; all else is conditioned on it")
+    _repeatable(group, "--scenario", "NAME", "a situation stored in the rule base")
+
+
+def _add_analyses(commands: Any) -> None:
+    analyze = _command(commands, "analyze", "analyze.run", "the probability of each goal, and why")
+    _repeatable(analyze, "--goal", "GOAL", "only this goal; any conclusion or event may be named")
+    _repeatable(analyze, "--measure", "NAME", "a safety measure in force")
+    analyze.add_argument("--time", type=_hours, metavar="T", help="at this time after a start in working order")
+    analyze.add_argument("--importance", action="store_true", help="the role of each event")
+    analyze.add_argument("--explain", action="store_true", help="the rules in firing order, with probabilities")
+    _add_situation(analyze)
+
+    advise = _command(commands, "advise", "advise.run", "what has followed, what to restore, and what to protect")
+    _add_situation(advise)
+
+    why = _command(commands, "why", "advise.why", "the chain of rules behind a conclusion")
+    why.add_argument("--name", required=True, type=_name, help="the conclusion, such as bus_lost or 'supplied(bus_a)'")
+    _add_situation(why)
+
+
+def _add_redundancy(commands: Any) -> None:
+    group = commands.add_parser("redundancy", help="how much redundancy to add, and where")
+    kinds = group.add_subparsers(metavar="KIND", required=True)
+
+    shares = _command(kinds, "multiplicity", "redundancy.multiplicity", "units for subsystems in series", model=False)
+    shares.add_argument("--target", type=_probability, required=True, metavar="P", help="the reliability to reach")
+    shares.add_argument("reliabilities", type=_probability, nargs="+", metavar="p", help="each subsystem's reliability")
+    shares.add_argument("--copies", type=int, metavar="M", help="compare M whole channels with M units of each")
+
+    voting = _command(kinds, "majority", "redundancy.majority", "whether majority voting pays", model=False)
+    voting.add_argument("--element", type=_probability, required=True, metavar="P", help="one element's reliability")
+    voting.add_argument("--voter", type=_probability, required=True, metavar="PM", help="the voter's reliability")
+    voting.add_argument("--units", type=int, default=3, metavar="N", help="an odd number; default: 3")
+
+
+def _add_authoring(commands: Any) -> None:
+    _command(commands, "check", "authoring.check", "find every problem in a model, and verify its scenarios")
+    _command(commands, "examples", "authoring.examples", "list the bundled examples", model=False)
+
+
+def _add_service(commands: Any) -> None:
+    serve = _command(commands, "serve", "service.serve", "run the console in the browser", model=False, json=False)
+    serve.add_argument("model", nargs="*", metavar="MODEL", help="a model, or a folder of them; default: the examples")
+    serve.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
+    serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes a free one")
+    serve.add_argument("--open", action="store_true", help="open the console in a browser")

@@ -1,0 +1,68 @@
+"""Headings, paragraphs and tables. Users' text is never read as markup or as terminal codes."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+from faultwise._loading import Model
+from faultwise._model.situation import Situation
+from faultwise._wording import figure
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+Cell = str | float | None
+
+
+class Terminal:
+    def __init__(self) -> None:
+        from rich.console import Console
+
+        self._console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 120)
+
+    def title(self, model: Model, situation: Situation | None = None) -> None:
+        self.line(model.title, "bold underline")
+        for word, names in vars(model._plant.resolve(situation)).items():
+            if names:
+                self.line(f"{word.capitalize()}: {', '.join(names)}")
+
+    def heading(self, text: str, style: str = "bold") -> None:
+        self._console.print()
+        self.line(text, style)
+
+    def line(self, text: str, style: str = "", indent: int = 0) -> None:
+        from rich.text import Text
+
+        for line in Text(_CONTROL.sub("?", text), style).wrap(self._console, max(20, self._console.width - indent)):
+            line.rstrip()
+            self._console.print(Text(" " * indent) + line, soft_wrap=True)
+
+    def facts(self, rows: Iterable[tuple[str, Cell]]) -> None:
+        """Names with their values; those with none are left out."""
+        shown = [(name, _text(value)) for name, value in rows if value is not None]
+        for name, value in shown:
+            self.line(f"{name:<{max(len(name) for name, _ in shown)}}  {value}", indent=2)
+
+    def table(self, headers: Sequence[str], rows: Sequence[Sequence[Cell]], most: int | None = None) -> None:
+        from rich import box
+        from rich.padding import Padding
+        from rich.table import Table
+
+        if not rows:
+            return
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for index, header in enumerate(headers):
+            is_text = isinstance(rows[0][index], str)
+            table.add_column(
+                header, justify="left" if is_text else "right", overflow="fold", min_width=None if is_text else 9
+            )
+        for row in rows[:most]:
+            table.add_row(*map(_text, row))
+        self._console.print()
+        self._console.print(Padding.indent(table, 2))
+        if most is not None and len(rows) > most:
+            self.line(f"... and {len(rows) - most:,} more; --json gives them all", "dim", indent=2)
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return _CONTROL.sub("?", cell)
+    return f"{cell:,}" if isinstance(cell, int) else figure(cell)

@@ -1,0 +1,102 @@
+"""A loaded model: the handle that every analysis takes."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, TypeVar
+
+from faultwise._diagrams.budget import Budget
+from faultwise._diagrams.solver import Solver
+from faultwise._errors import Problem
+from faultwise._files import bundled
+from faultwise._formats.loader import locate, read_plant
+from faultwise._model.plant import Plant
+from faultwise._model.situation import Situation
+
+PathName: TypeAlias = str | os.PathLike[str]
+Derived = TypeVar("Derived")
+
+
+@dataclass(frozen=True)
+class EventInfo:
+    label: str
+    kind: Literal["equipment", "hazard", "switch"]
+
+
+@dataclass(frozen=True)
+class ScenarioInfo:
+    label: str
+    situation: Situation
+
+
+class Model:
+    """A plant as `load` read it. It never changes, keeps what it has computed, and may be shared by threads."""
+
+    def __init__(self, plant: Plant, solver: Solver) -> None:
+        self._plant, self._solver = plant, solver
+        self._memory: dict[Callable[[Model], Any], Any] = {}
+
+    def __repr__(self) -> str:
+        return f"<Model {self.title!r}: {len(self._plant.events)} events, {len(self._plant.rules)} rules>"
+
+    @property
+    def title(self) -> str:
+        return self._plant.title
+
+    @property
+    def events(self) -> Mapping[str, EventInfo]:
+        return self._once(_event_infos)
+
+    @property
+    def conclusions(self) -> tuple[str, ...]:
+        return tuple(self._plant.rules_for)
+
+    @property
+    def goals(self) -> tuple[str, ...]:
+        return tuple(self._plant.goals)
+
+    @property
+    def scenarios(self) -> Mapping[str, ScenarioInfo]:
+        return {name: ScenarioInfo(s.label or name, s.situation) for name, s in self._plant.scenarios.items()}
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Every file that was read."""
+        return tuple(self._plant.files)
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return self._plant.warnings
+
+    def label(self, name: str) -> str:
+        """The label of an event or a conclusion, or its name if it has none."""
+        return self._plant.label(name)
+
+    def _once(self, derive: Callable[["Model"], Derived]) -> Derived:
+        if derive not in self._memory:
+            self._memory[derive] = derive(self)
+        derived: Derived = self._memory[derive]
+        return derived
+
+    def _under(self, measures: Iterable[str]) -> "Model":
+        plant = self._plant.under(measures)
+        return self if plant is self._plant else Model(plant, self._solver)
+
+
+def _event_infos(model: Model) -> dict[str, EventInfo]:
+    return {name: EventInfo(model.label(name), event.kind) for name, event in model._plant.events.items()}
+
+
+def model_of(plant: Plant, budget: Budget | None) -> Model:
+    return Model(plant, Solver(plant.logic, budget or Budget()))
+
+
+def load(*paths: PathName, budget: Budget | None = None) -> Model:
+    """Read the files of one model, or a bundled example by name. A `ModelError` lists all that is wrong."""
+    return model_of(read_plant([locate(path) for path in paths]), budget)
+
+
+def examples() -> dict[str, Path]:
+    """The bundled examples, by name."""
+    return bundled("examples")

@@ -1,0 +1,50 @@
+# Advice for the planner. docs/advice.md lists the facts that a rule can test and quote.
+faultwise: 1
+advice:
+  - name: single-point-of-failure
+    for: goal
+    if: single_points
+    severity: info
+    say: >
+      Inspect and protect {single_points}, or add a second path: each is by design a single point of failure for
+      {goal}, whose usual risk is {baseline}.
+
+  - name: units-needed
+    for: weak_element
+    if: units_needed
+    severity: warning
+    say: >
+      Give {element} {units_needed} units in parallel instead of {units}: that alone brings the usual risk of {goal}
+      from {probability} to {probability_with_units}, within its limit of {limit}.
+
+  - name: weak-element
+    for: weak_element
+    if: share >= 0.25 and not units_needed and probability_with_spare < probability
+    severity: info
+    say: >
+      Consider one more unit for {element}, beside the {units} installed: it would bring the usual risk of {goal} from
+      {probability} to {probability_with_spare}. No number of units gets below {probability_if_perfect}.
+
+  - name: voter-below-threshold
+    for: voted_group
+    if: has_voter and voter_reliability < threshold
+    severity: warning
+    say: >
+      Replace the voter of {group}, or drop the voting. Its reliability of {voter_reliability} is below {threshold},
+      the threshold for {need} of {units}, so the group ({reliability}) is worse than one unit ({element_reliability}).
+
+  - name: elements-too-weak-for-voting
+    for: voted_group
+    if: has_voter and element_reliability < lower
+    severity: warning
+    say: >
+      Improve the units of {group}, or drop the voting. At {element_reliability} they are outside the range where
+      voting pays, {lower} to {upper}, and the group reaches only {reliability}.
+
+  - name: elements-too-good-for-voting
+    for: voted_group
+    if: has_voter and element_reliability > upper
+    severity: warning
+    say: >
+      Fit a better voter to {group}, or use one unit alone. At {element_reliability} the units are outside the range
+      where voting pays, {lower} to {upper}, and the group reaches only {reliability}.

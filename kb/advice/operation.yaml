@@ -1,0 +1,56 @@
+# Advice for the dispatcher. docs/advice.md lists the facts that a rule can test and quote.
+faultwise: 1
+advice:
+  - name: goal-lost
+    for: goal
+    if: lost and probability_after < 1
+    severity: urgent
+    say: >
+      {goal} has happened. Restore {best_restore} first: that ends it, and leaves a risk of {probability_after}.
+
+  - name: goal-lost-several-repairs
+    for: goal
+    if: lost and best_restore and not probability_after < 1
+    severity: urgent
+    say: >
+      {goal} has happened, and no single repair is known to end it. Of {failed}, start with {best_restore}.
+
+  - name: goal-lost-cause-unknown
+    for: goal
+    if: lost and not best_restore
+    severity: urgent
+    say: >
+      {goal} has happened, and no failed equipment explains it. Check the switches and the likely causes in order,
+      and mark what you find.
+
+  - name: limit-exceeded
+    for: goal
+    if: probability > limit and not lost and probability_after < probability
+    severity: urgent
+    say: >
+      The risk of {goal} is {probability}, over its limit of {limit}. Restore {best_restore} first: that brings it to
+      {probability_after}. Start no planned work.
+
+  - name: limit-exceeded-nothing-to-restore
+    for: goal
+    if: probability > limit and not lost and not probability_after < probability
+    severity: warning
+    say: >
+      The risk of {goal} is {probability}, over its limit of {limit}, and no single repair lowers it. Start no planned
+      work, and keep reserves ready.
+
+  - name: new-single-point-of-failure
+    for: goal
+    if: new_single_points
+    severity: urgent
+    say: >
+      Keep work away from {new_single_points}: each is now a single point of failure for {goal}, whose risk is
+      {probability} against the usual {baseline}.
+
+  - name: risk-raised
+    for: goal
+    if: ratio > 2 and not probability > limit and not lost and probability_after < probability
+    severity: warning
+    say: >
+      The risk of {goal} is {ratio} times the usual. Restore {best_restore} first: that brings it from {probability} to
+      {probability_after}.
