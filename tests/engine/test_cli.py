@@ -1,0 +1,55 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("analyze busbar --explain --importance", ["0.03179", "if O1 and O2 then not_restored", "Birnbaum"]),
+        ("analyze ups", ["60.955%", "0.163117", "0.131348"]),
+        ("analyze access-control", ["0.07, met", "974.1"]),
+        ("advise busbar --failed O1 --observed O5", ["Restore first", "Likely cause", "Busbars of section 1 (O3)"]),
+        ("why bridge --name outage --scenario both-lines", ["Board A is dead", "Line 1 (failed)"]),
+        ("redundancy majority --element 0.9 --voter 0.95", ["pays", "0.5598 to 0.9402"]),
+        ("redundancy multiplicity --target 0.99 0.9 0.95 --copies 2", ["0.994987", "2 whole channels"]),
+        ("check hospital", ["No problems"]),
+        ("examples", ["General hospital"]),
+    ],
+)
+def test_commands_speak_to_people_and_to_programs(cli, command, words):
+    run = cli(*command.split())
+    assert (run.status, [word for word in words if word not in run.out]) == (0, [])
+    assert cli(*command.split(), "--json").json
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("analyze absent.yaml", "absent.yaml: no such file"),
+        ("check absent.yaml", "absent.yaml: no such file"),
+        ("analyze hospitl", "did you mean hospital?"),
+        ("analyze busbar --failed O5", "O5 is a conclusion"),
+        ("analyze busbar --failed O1 --working O1", "both failed and working"),
+        ("analyze busbar --working O1 --observed not_restored", "impossible"),
+        ("analyze busbar --working O1 --observed O1", "impossible"),
+        ("analyze busbar --time nan", "nan is not a number"),
+        ("analyze busbar --goal O9", "unknown goal O9"),
+        ("advise busbar --scenario x", "unknown scenario x"),
+        ("redundancy majority --element 1.5 --voter 0.9", "1.5 is not between 0 and 1"),
+        ("redundancy majority --element 0.5 --voter 0.9 --units 4", "odd number"),
+        ("redundancy multiplicity --target 1 0.9", "below 1"),
+    ],
+)
+def test_bad_input_exits_with_2(cli, command, cause):
+    run = cli(*command.split())
+    assert (run.status, run.out) == (2, "")
+    assert cause in run.err
+
+
+def test_check_exits_with_1_on_an_error(cli, write):
+    run = cli("check", write("rules: [{if: a, then: x}]"), "--json")
+    assert (run.status, run.json["problems"][0]["line"]) == (1, 2)
+
+
+def test_labels_stay_text_in_the_terminal(cli, write):
+    run = cli("analyze", write('events: {a: {probability: 0.1, label: "[red]:smile:\\e[2J"}}\ngoals: [a]'))
+    assert "[red]:smile:?[2J" in run.out

@@ -1,0 +1,124 @@
+"""The plants that are served. Each follows its files, and keeps its last good version while they are broken."""
+
+import os
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import faultwise
+
+_SUFFIXES = (".yaml", ".yml", ".xml")
+_LOOK_EVERY_SECONDS = 0.5
+_PATIENCE_SECONDS = 2.0
+
+
+class NotReadyError(Exception):
+    """The plant has no good version yet."""
+
+
+@dataclass(frozen=True)
+class Version:
+    """`model` is the last that worked. `error` says why the files, as they are now, do not."""
+
+    model: faultwise.Model | None = None
+    error: str = ""
+    number: int = 0
+
+
+class Plant:
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.paths = tuple(paths)
+        self.name = paths[0].stem
+        self.is_bundled = paths[0] in faultwise.examples().values()
+        self.version = Version()
+        self._watched: set[Path] = set(paths)
+        self._stamps: dict[Path, tuple[int, int, int] | None] = {}
+        self._looked = -_LOOK_EVERY_SECONDS
+        self._lock = threading.Lock()
+        self._loader: threading.Thread | None = None
+        self._patient_until = 0.0
+
+    @property
+    def title(self) -> str:
+        return self.version.model.title if self.version.model else self.name
+
+    def model(self) -> faultwise.Model:
+        self.refresh()
+        self.wait()
+        version = self.version
+        if version.model is None:
+            raise NotReadyError(version.error or f"{self.name} is still being prepared; try again in a moment")
+        return version.model
+
+    def wait(self) -> None:
+        """A quick load is waited for. A slow one goes on in its own thread, and holds up no request."""
+        if self._loader:
+            self._loader.join(max(0.0, self._patient_until - time.monotonic()))
+
+    def refresh(self, *, now: bool = False) -> None:
+        with self._lock:
+            is_loading = self._loader is not None and self._loader.is_alive()
+            if is_loading or (not now and time.monotonic() - self._looked < _LOOK_EVERY_SECONDS):
+                return
+            self._looked = time.monotonic()
+            if (stamps := _stamps(self._watched)) != self._stamps:
+                self._stamps, self._patient_until = stamps, time.monotonic() + _PATIENCE_SECONDS
+                self._loader = threading.Thread(target=self._load, daemon=True, name=f"load-{self.name}")
+                self._loader.start()
+
+    def _load(self) -> None:
+        started = time.time_ns()
+        try:
+            model = faultwise.load(*self.paths)
+            self._watched = {*self.paths, *model.files}
+            faultwise.advise(model)  # Estimates are made ready before the crisis.
+            self.version = Version(model, "", self.version.number + 1)
+        except Exception as error:  # Whatever one model does, the others must go on.
+            problems = error.problems if isinstance(error, faultwise.ModelError) else ()
+            # The cure may be an edit to any file named, or a missing file that appears beside it.
+            self._watched |= {path for p in problems for path in (Path(p.file), Path(p.file).parent)}
+            self.version = Version(self.version.model, str(error) or repr(error), self.version.number + 1)
+        # A file first met in this load counts as read, unless it has changed since the load began.
+        fresh = {path: stamp for path, stamp in _stamps(self._watched).items() if not stamp or stamp[0] < started}
+        self._stamps = {path: self._stamps.get(path, fresh.get(path)) for path in self._watched}
+
+
+def _stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, int, int] | None]:
+    stamps: dict[Path, tuple[int, int, int] | None] = {}
+    for path in paths:
+        try:
+            status = path.stat()
+            stamps[path] = (status.st_mtime_ns, status.st_size, status.st_ino)
+        except OSError:
+            stamps[path] = None
+    return stamps
+
+
+class Catalogue:
+    """The bundled examples, the models in a folder, or the files of one model."""
+
+    def __init__(self, sources: Sequence[str | os.PathLike[str]]) -> None:
+        examples = faultwise.examples()
+        paths = [Path(s) if Path(s).exists() else examples.get(str(s), Path(s)) for s in sources]
+        self.folder = paths[0].resolve() if len(paths) == 1 and paths[0].is_dir() else None
+        self._plants: dict[str, Plant] = {}
+        if paths and not self.folder:
+            faultwise.load(*sources)  # One model that is broken from the start is better refused than served.
+            self._plants = {paths[0].stem: Plant(paths)}
+        elif not paths:
+            self._plants = {name: Plant([path]) for name, path in examples.items()}
+        for plant in self.plants():
+            plant.refresh()
+
+    def plants(self) -> list[Plant]:
+        for path in (
+            sorted(self.folder.glob("[!.]*"), key=lambda path: path.suffix, reverse=True) if self.folder else ()
+        ):
+            if path.suffix.lower() in _SUFFIXES and path.is_file() and path.stem not in self._plants:
+                self._plants.setdefault(path.stem, Plant([path]))
+        return sorted(self._plants.values(), key=lambda plant: plant.name)
+
+    def find(self, name: str) -> Plant | None:
+        return self._plants.get(name) or next((plant for plant in self.plants() if plant.name == name), None)
