@@ -84,6 +84,9 @@ class Problems:
     def in_order(self) -> tuple[Problem, ...]:
         return tuple(sorted(self._found, key=lambda problem: (problem.file, problem.line)))
 
+    def has_errors_since(self, count: int) -> bool:
+        return any(problem.severity == "error" for problem in list(self._found)[count:])
+
     def raise_errors(self) -> None:
-        if any(problem.severity == "error" for problem in self._found):
+        if self.has_errors_since(0):
             raise ModelError(self.in_order())

@@ -5,7 +5,7 @@ from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.event_laws import read_event
 from faultwise._formats.scope import Scope
 from faultwise._model import common_cause
-from faultwise._model.elements import Goal, Level, Link, Rule
+from faultwise._model.elements import CauseGroup, Goal, Level, Link, Rule
 from faultwise._model.formula import all_of, negation, supplied
 from faultwise._model.laws import Group, Switch
 
@@ -49,7 +49,9 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> No
         if len(laws) != 1 or isinstance(law := laws.pop(), Switch | Group):
             raise entry.error("the members must be single units with the same figures")
         model = _COMMON_CAUSE_MODELS[stated[0]]
-        common_cause.add_group(plant, scope.prefix + name, model, members, law, factors, entry.source)
+        common_cause.add_group(
+            plant, scope.prefix + name, CauseGroup(model, tuple(members), law, tuple(factors), entry.source)
+        )
 
     draft.deferred.insert(0, split)
 

@@ -4,22 +4,18 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from faultwise._errors import Source, error_at
-from faultwise._model.elements import Event
-from faultwise._model.laws import Law, Share
+from faultwise._errors import error_at
+from faultwise._model.elements import CauseGroup, Event
+from faultwise._model.laws import Share
 from faultwise._model.plant import Plant
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 MOST_SHARED_EVENTS = 4096
 
 
-def add_group(
-    plant: Plant, name: str, model: str, members: Sequence[str], law: Law, factors: Sequence[float], source: Source
-) -> None:
-    """Give each member, already an event, its own share of `law`, and add the events that they share.
-
-    The factors start at level 2 for MGL, and at level 1 for alpha and phi.
-    """
+def add_group(plant: Plant, name: str, group: CauseGroup) -> None:
+    """Give each member, already an event, its own share of the law, and add the events that they share."""
+    model, members, law, factors, source = group
     try:
         _check(model, members, factors)
         shares = _shares(model, len(members), factors)
@@ -29,13 +25,16 @@ def add_group(
             raise ValueError(f"{taken[0]} is in another group already")
     except ValueError as error:
         raise error_at(source, f"common-cause group {name}: {error}") from None
+    plant.cause_groups[name] = group
     for member in members:
-        plant.events[member] = plant.events[member]._replace(law=Share(law, shares[1]))
+        plant.events[member] = plant.events[member]._replace(law=Share(law, shares[1]), group=name)
         plant.common_causes[member] = []
     for size, share in shares.items():
         for subset in itertools.combinations(members, size) if size > 1 and share else ():
             shared = f"{name}[{' '.join(subset)}]"
-            plant.events[shared] = Event(Share(law, share), source, f"Common cause of {', '.join(subset)}", hazard=True)
+            label = f"Common cause of {', '.join(subset)}"
+            like = plant.events[members[0]]
+            plant.events[shared] = like._replace(law=Share(law, share), source=source, label=label, hazard=True)
             for member in subset:
                 plant.common_causes[member].append(shared)
 

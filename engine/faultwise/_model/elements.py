@@ -1,12 +1,15 @@
 """The things that a rule base states."""
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from faultwise._errors import Source
 from faultwise._model.formula import Formula
 from faultwise._model.laws import Law, Switch
 from faultwise._model.situation import Situation
+
+if TYPE_CHECKING:
+    from faultwise._model.expressions import Call
 
 INSTALLED = "installed"
 NOWHERE = Source("", 0)
@@ -20,10 +23,22 @@ class Event(NamedTuple):
     label: str = ""
     hazard: bool = False
     error_factor: float = 1.0
+    expression: "Call | None" = None  # the probability with its random deviates
+    group: str = ""  # the common-cause group of whose law this is a share
 
     @property
     def kind(self) -> Literal["equipment", "hazard", "switch"]:
         return "switch" if isinstance(self.law, Switch) else "hazard" if self.hazard else "equipment"
+
+
+class CauseGroup(NamedTuple):
+    """The factors start at level 2 for MGL, and at level 1 for alpha and phi."""
+
+    model: str
+    members: tuple[str, ...]
+    law: Law
+    factors: tuple[float, ...]
+    source: Source
 
 
 class Rule(NamedTuple):

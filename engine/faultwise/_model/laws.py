@@ -57,6 +57,18 @@ class Repaired(Law):
 
 
 @dataclass(frozen=True)
+class Markov(Law):
+    """Open-PSA's GLM: repaired, perhaps failed from the start, and always taken at the hour."""
+
+    initial: float
+    rate: float
+    repair_rate: float
+
+    def chance(self, clock: Clock) -> Chance:
+        return repair.two_state(self.initial, self.rate, self.repair_rate, clock.hour)
+
+
+@dataclass(frozen=True)
 class Weibull(Law):
     scale_hours: float
     shape: float

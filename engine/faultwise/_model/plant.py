@@ -7,7 +7,7 @@ from pathlib import Path
 
 from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
-from faultwise._model.elements import AdviceRule, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
+from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
 from faultwise._model.formula import Formula, any_of, node_of, signed_names, substitute
 from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint, suggestion
@@ -26,6 +26,7 @@ class Plant:
     node_labels: dict[str, str] = field(default_factory=dict)
     sources: list[str] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    cause_groups: dict[str, CauseGroup] = field(default_factory=dict)
     common_causes: dict[str, list[str]] = field(default_factory=dict)  # member → the events it shares with others
     levels: list[Level] = field(default_factory=list)
     advice: dict[str, AdviceRule | None] = field(default_factory=dict)  # None switches a built-in rule off

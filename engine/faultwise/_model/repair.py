@@ -12,6 +12,8 @@ RepairLaw: TypeAlias = Literal["exponential", "fixed", "lognormal"]
 REPAIR_LAWS: tuple[RepairLaw, ...] = ("exponential", "fixed", "lognormal")
 # An error factor is the 95th percentile of a lognormal law over its median.
 NORMAL_95TH_PERCENTILE = 1.6448536269514722
+# After this many time constants, the start of a Markov model is lost in rounding.
+SETTLED = 37.0
 _STEPS = 4000
 
 

@@ -1,0 +1,48 @@
+"""Reads the logic of a gate."""
+
+from collections.abc import Callable
+
+from faultwise._formats.open_psa.elements import Element
+from faultwise._model.formula import Formula, Gate, all_of, any_of, negation
+
+REFERENCES = ("event", "gate", "basic-event", "house-event")
+_EXACTLY = {"not": 1, "null": 1, "iff": 2, "imply": 2}
+_CONNECTIVES: dict[str, Callable[[tuple[Formula, ...]], Formula]] = {
+    "and": all_of,
+    "or": any_of,
+    "nand": lambda operands: negation(all_of(operands)),
+    "nor": lambda operands: negation(any_of(operands)),
+    "xor": lambda operands: Gate("xor", operands),
+    "not": lambda operands: negation(operands[0]),
+    "null": all_of,
+    "iff": lambda operands: negation(Gate("xor", operands)),
+    "imply": lambda operands: any_of([negation(operands[0]), operands[1]]),
+}
+_COUNTING = {"atleast": ("min",), "cardinality": ("min", "max")}
+
+
+def read_formula(element: Element, resolve: Callable[[Element], str]) -> Formula:
+    tag = element.tag
+    if tag in REFERENCES:
+        return resolve(element)
+    if tag == "constant":
+        return element.truth()
+    if tag not in _CONNECTIVES and tag not in _COUNTING:
+        raise element.unexpected([*_CONNECTIVES, *_COUNTING, *REFERENCES], "a formula")
+    element.allow(*_COUNTING.get(tag, ()))
+    operands = tuple([read_formula(child, resolve) for child in element.children])
+    if not operands or len(operands) != _EXACTLY.get(tag, len(operands)):
+        raise element.error(f"<{tag}> takes {_EXACTLY.get(tag, 'one or more')} arguments, not {len(operands)}")
+    if tag in ("xor", *_COUNTING):
+        names = [operand for operand in operands if isinstance(operand, str)]
+        if len(set(names)) < len(names):
+            repeated = max(names, key=names.count)
+            raise element.error(f"{repeated} is repeated in <{tag}>, where it would count twice; remove one")
+    if tag in _CONNECTIVES:
+        return _CONNECTIVES[tag](operands)
+    minimum = element.whole_number("min")
+    maximum = element.whole_number("max") if tag == "cardinality" else len(operands)
+    if minimum > min(maximum, len(operands)):
+        raise element.error(f"<{tag}> needs at least {minimum}, but allows only {min(maximum, len(operands))}")
+    enough = Gate("atleast", operands, minimum)
+    return enough if maximum >= len(operands) else all_of([enough, negation(Gate("atleast", operands, maximum + 1))])

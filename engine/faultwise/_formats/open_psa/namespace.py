@@ -1,0 +1,50 @@
+"""Who is called what. A public element goes by its name, a private one by its path, such as TREE.GATE."""
+
+from typing import NamedTuple
+
+from faultwise._formats.open_psa.elements import Element
+from faultwise._wording import suggestion
+
+
+class Definition(NamedTuple):
+    name: str
+    kind: str
+    element: Element
+    container: tuple[str, ...]
+
+
+class Namespace:
+    def __init__(self) -> None:
+        self.definitions: dict[str, Definition] = {}
+        self._by_path: dict[str, Definition] = {}
+
+    def define(self, element: Element, kind: str, container: tuple[str, ...], *, private: bool) -> Definition:
+        own = element.get("name")
+        if "`" in own or not own.isprintable():
+            raise element.error(f"{own!r} cannot be a name: it holds a backtick or an invisible sign")
+        path = ".".join((*container, own))
+        definition = Definition(path if private else own, kind, element, container)
+        if first := self.definitions.get(definition.name) or (self._by_path.get(path) if container else None):
+            raise element.error(
+                f"{definition.name} is defined twice (first at {first.element.source}); rename or remove one"
+            )
+        self.definitions[definition.name] = self._by_path[path] = definition
+        return definition
+
+    def find(self, reference: str, container: tuple[str, ...]) -> Definition | None:
+        """The nearest container wins."""
+        for depth in range(len(container), 0, -1):
+            if found := self._by_path.get(".".join((*container[:depth], reference))):
+                return found
+        return self.definitions.get(reference) or self._by_path.get(reference)
+
+    def hint(self, reference: str) -> str:
+        if private := next((name for name in self.definitions if name.endswith(f".{reference}")), None):
+            return f"; did you mean {private}, which is private?"
+        return suggestion(reference, self.definitions) or "; define it, or name the file that does"
+
+
+def is_private(element: Element, inherited: bool) -> bool:
+    if (role := element.attributes.get("role", "").strip()) not in ("", "private", "public"):
+        raise element.error(f"the role must be private or public, not {role}")
+    return role == "private" if role else inherited
