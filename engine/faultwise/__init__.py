@@ -10,13 +10,18 @@ if TYPE_CHECKING:
     from faultwise._advice.advising import Advice, advise
     from faultwise._advice.priorities import Cause, GoalAdvice, Protection, Restoration
     from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+    from faultwise._analyses.bounding import Bounds
     from faultwise._analyses.checking import Check, check
+    from faultwise._analyses.contingencies import Contingencies, GoalContingencies, Outage, contingencies
     from faultwise._analyses.efficiency import Efficiency
+    from faultwise._analyses.formulas import Formulas
     from faultwise._analyses.importance import Importance
+    from faultwise._analyses.minimal_sets import MinimalSet, MinimalSets
     from faultwise._analyses.multiplicity import Multiplicity, multiplicity
     from faultwise._analyses.state import RuleText, Step, why
     from faultwise._analyses.trace import TraceEntry
     from faultwise._analyses.voting import Majority, majority
+    from faultwise._converting import Conversion, convert
     from faultwise._diagrams.budget import Budget
     from faultwise._errors import FaultwiseError, InputError, LimitError, ModelError, Problem
     from faultwise._loading import EventInfo, Model, ScenarioInfo, examples, load
@@ -30,13 +35,18 @@ _EXPORTS = {
     "_advice.advising": "Advice advise",
     "_advice.priorities": "Cause GoalAdvice Protection Restoration",
     "_analyses.analysis": "Analysis GoalAnalysis analyze",
+    "_analyses.bounding": "Bounds",
     "_analyses.checking": "Check check",
+    "_analyses.contingencies": "Contingencies GoalContingencies Outage contingencies",
     "_analyses.efficiency": "Efficiency",
+    "_analyses.formulas": "Formulas",
     "_analyses.importance": "Importance",
+    "_analyses.minimal_sets": "MinimalSet MinimalSets",
     "_analyses.multiplicity": "Multiplicity multiplicity",
     "_analyses.state": "RuleText Step why",
     "_analyses.trace": "TraceEntry",
     "_analyses.voting": "Majority majority",
+    "_converting": "Conversion convert",
     "_diagrams.budget": "Budget",
     "_errors": "FaultwiseError InputError LimitError ModelError Problem",
     "_loading": "EventInfo Model ScenarioInfo examples load",
@@ -48,21 +58,29 @@ _EXPORTS = {
 __all__ = [
     "Advice",
     "Analysis",
+    "Bounds",
     "Budget",
     "Cause",
     "Check",
+    "Contingencies",
+    "Conversion",
     "Efficiency",
     "EventInfo",
     "FaultwiseError",
+    "Formulas",
     "GoalAdvice",
     "GoalAnalysis",
+    "GoalContingencies",
     "Importance",
     "InputError",
     "LimitError",
     "Majority",
+    "MinimalSet",
+    "MinimalSets",
     "Model",
     "ModelError",
     "Multiplicity",
+    "Outage",
     "Problem",
     "Protection",
     "Recommendation",
@@ -75,6 +93,8 @@ __all__ = [
     "advise",
     "analyze",
     "check",
+    "contingencies",
+    "convert",
     "duration",
     "examples",
     "figure",

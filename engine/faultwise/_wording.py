@@ -50,6 +50,13 @@ def figure(value: float | None, digits: int = 4) -> str:
     return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
+def bound_figure(value: float, *, up: bool) -> str:
+    """Rounded outwards, so that what is printed is still a bound."""
+    import decimal
+
+    return figure(float(decimal.Context(4, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value)))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

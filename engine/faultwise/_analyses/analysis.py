@@ -8,9 +8,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.bounding import Bounds, bounds
 from faultwise._analyses.efficiency import Efficiency, efficiency, refuse_overlap
+from faultwise._analyses.formulas import Formulas, formulas
 from faultwise._analyses.frequency import onsets_per_hour
 from faultwise._analyses.importance import Importance, importances
+from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
+from faultwise._diagrams.diagram import Diagram
+from faultwise._errors import LimitError
 from faultwise._loading import Model
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
@@ -36,6 +41,10 @@ class GoalAnalysis(Result):
     mean_down_hours: float | None = None
     approximate_failure_within_year: float | None = None
     importance: Mapping[str, Importance] | None = None
+    cut_sets: MinimalSets | None = None
+    path_sets: MinimalSets | None = None
+    formula: Formulas | None = None
+    bounds: Bounds | None = None
     notes: tuple[str, ...] = ()
 
 
@@ -57,19 +66,36 @@ def analyze(
     measures: Iterable[str] = (),
     importance: bool = False,
     explain: bool = False,
+    cut_sets: int | None = None,
+    path_sets: int | None = None,
+    formula: bool = False,
 ) -> Analysis:
-    """Each goal in the long run, or at `time_hours` after a start in working order."""
+    """Each goal in the long run, or at `time_hours` after a start in working order.
+
+    `cut_sets` and `path_sets` count all minimal sets and list that many. If the exact answer does not fit the model's
+    budget, each goal has `bounds` and no `probability`.
+    """
     model._once(refuse_overlap)
     model = model._under(measures)
     plant = model._plant
     names = plant.select_goals(goals)
     conditions = Conditions(model, situation, time_hours)
-    assessment = Assessment(conditions, [plant.goal_formula(name) for name in names])
+    roots = [plant.goal_formula(name) for name in names]
+    try:
+        assessment = Assessment(conditions, roots)
+    except LimitError as error:
+        found = zip(names, bounds(conditions, roots), strict=True)
+        return Analysis(
+            plant.title, time_hours, {name: _bounded(conditions, name, ends, error) for name, ends in found}
+        )
     results = {}
     for index, name in enumerate(names):
-        results[name] = _goal(assessment, index, name)
+        goal = _goal(assessment, index, name)
         if importance:
-            results[name] = replace(results[name], importance=importances(assessment, index))
+            goal = replace(goal, importance=importances(assessment, index))
+        if cut_sets is not None or path_sets is not None or formula:
+            goal = _with_logic(goal, conditions, model._solver.diagram(roots), index, (cut_sets, path_sets), formula)
+        results[name] = goal
     analysis = Analysis(plant.title, time_hours, results, efficiency(conditions))
     if explain:
         from faultwise._analyses.trace import trace  # Only this needs experta when the diagram is cached.
@@ -112,4 +138,40 @@ def _goal(assessment: Assessment, index: int, name: str) -> GoalAnalysis:
         mean_up_hours=availability / onsets,
         mean_down_hours=probability / onsets,
         approximate_failure_within_year=-math.expm1(-HOURS_PER_YEAR * onsets / availability) if availability else 1.0,
+    )
+
+
+def _with_logic(
+    goal: GoalAnalysis,
+    conditions: Conditions,
+    diagram: Diagram,
+    root: int,
+    listed: tuple[int | None, ...],
+    formula: bool,
+) -> GoalAnalysis:
+    cut_sets, path_sets = (
+        None if count is None else minimal_sets(conditions, diagram, root, count, cuts=cuts)
+        for count, cuts in zip(listed, (True, False), strict=True)
+    )
+    written = formulas(conditions, diagram, root) if formula else None
+    notes = list(goal.notes)
+    if written and None in vars(written).values():
+        missing = [key.replace("_", " ") for key, text in vars(written).items() if text is None]
+        notes.append(
+            f"The model is too large to write out its {listing(missing)}; its cut sets can be counted instead."
+        )
+    if conditions.evidence:
+        notes.append("Sets and formulas are those of the goal itself, and leave the observed conclusions aside.")
+    return replace(goal, cut_sets=cut_sets, path_sets=path_sets, formula=written, notes=tuple(notes))
+
+
+def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError) -> GoalAnalysis:
+    plant = conditions.model._plant
+    verdicts = {is_within(end, plant.limit(name)) for end in (ends.lower, ends.upper)}
+    notes = [f"Only bounds are given, and no other result: {cause}."]
+    if not all(chance.exact for chance in conditions.table.chances):
+        notes.append("Approximate: the state of some events at this time is found by numerical integration.")
+    verdict = verdicts.pop() if len(verdicts) == 1 else None
+    return GoalAnalysis(
+        plant.label(name), None, None, False, plant.limit(name), verdict, bounds=ends, notes=tuple(notes)
     )

@@ -1,5 +1,6 @@
 """Some formulas in one situation at one time: the numbers that every analysis starts from."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -63,6 +64,15 @@ class Conditions:
         self.rows = self.table.usual.copy()
         for name, state in self.pinned.items():
             self.rows[self.table.index[name]] = OCCURRED if state else ABSENT
+
+    def is_fixed(self, event: str) -> bool:
+        return event in self.pinned or self.model._plant.events[event].kind == "switch"
+
+    def with_failed(self, event: str) -> "Conditions":
+        changed = copy.copy(self)
+        changed.pinned, changed.rows = self.pinned | {event: True}, self.rows.copy()
+        changed.rows[self.table.index[event]] = OCCURRED
+        return changed
 
     def impossible(self) -> InputError:
         return InputError(

@@ -7,7 +7,7 @@ from faultwise._cli.common import model_of, print_json, showing_progress, situat
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model
 from faultwise._result import rank
-from faultwise._wording import figure
+from faultwise._wording import bound_figure, figure
 
 _MOST_EVENTS = 25
 
@@ -23,6 +23,9 @@ def run(arguments: Namespace) -> None:
             measures=arguments.measure,
             importance=arguments.importance,
             explain=arguments.explain,
+            cut_sets=arguments.cut_sets,
+            path_sets=arguments.path_sets,
+            formula=arguments.formula,
         )
     if arguments.json:
         print_json(analysis.to_dict())
@@ -34,6 +37,7 @@ def run(arguments: Namespace) -> None:
     _show_trace(terminal, analysis)
     for name, goal in analysis.goals.items():
         _show_goal(terminal, model, name, goal)
+        _show_logic(terminal, goal)
     _show_efficiency(terminal, analysis)
 
 
@@ -55,6 +59,8 @@ def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) 
     terminal.facts(
         [
             ("Probability" if goal.exact else "Probability (approximate)", goal.probability),
+            ("Lower bound", bound_figure(goal.bounds.lower, up=False) if goal.bounds else None),
+            ("Upper bound", bound_figure(goal.bounds.upper, up=True) if goal.bounds else None),
             ("Availability", goal.availability),
             ("Limit", None if goal.limit is None else f"{figure(goal.limit)}, {verdict}"),
             ("Frequency, per year", goal.frequency_per_year),
@@ -73,6 +79,20 @@ def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) 
             [[event, *vars(row).values()] for event, row in relevant],
             _MOST_EVENTS,
         )
+
+
+def _show_logic(terminal: Terminal, goal: GoalAnalysis) -> None:
+    for kind, sets in (("cut", goal.cut_sets), ("path", goal.path_sets)):
+        if sets:
+            terminal.heading(f"Minimal {kind} sets: {sets.count:,}")
+            terminal.line("; ".join(f"{count:,} of order {order}" for order, count in sets.by_order.items()), indent=2)
+            rows = [(", ".join(found.events) or "(nothing more is needed)", found.probability) for found in sets.top]
+            terminal.table(["The likeliest", "Probability"], rows)
+    titles = ("The goal holds if", "The goal is avoided if", "Its probability")
+    for title, text in zip(titles, vars(goal.formula).values() if goal.formula else (), strict=False):
+        if text:
+            terminal.heading(title)
+            terminal.line(text, indent=2)
 
 
 def _show_efficiency(terminal: Terminal, analysis: Analysis) -> None:

@@ -80,7 +80,17 @@ def _add_analyses(commands: Any) -> None:
     analyze.add_argument("--time", type=_hours, metavar="T", help="at this time after a start in working order")
     analyze.add_argument("--importance", action="store_true", help="the role of each event")
     analyze.add_argument("--explain", action="store_true", help="the rules in firing order, with probabilities")
+    analyze.add_argument("--cut-sets", type=int, metavar="N", help="count the minimal cut sets; list the N likeliest")
+    analyze.add_argument("--path-sets", type=int, metavar="N", help="the same for minimal path sets")
+    analyze.add_argument("--formula", action="store_true", help="the logic function and the probability polynomial")
     _add_situation(analyze)
+
+    outages = _command(commands, "contingencies", "contingencies.run", "every single and double outage, ranked")
+    _repeatable(outages, "--goal", "GOAL", "only this goal")
+    outages.add_argument("--depth", type=int, default=2, help="1 or 2 outages at a time; default: 2")
+    outages.add_argument("--top", type=int, metavar="N", help="only the N worst")
+    outages.add_argument("--minimal", action="store_true", help="drop pairs that are no worse than one of the two")
+    _add_situation(outages)
 
     advise = _command(commands, "advise", "advise.run", "what has followed, what to restore, and what to protect")
     _add_situation(advise)
@@ -107,6 +117,8 @@ def _add_redundancy(commands: Any) -> None:
 
 def _add_authoring(commands: Any) -> None:
     _command(commands, "check", "authoring.check", "find every problem in a model, and verify its scenarios")
+    convert = _command(commands, "convert", "authoring.convert", "write a model as a rule base or as Open-PSA")
+    convert.add_argument("--output", required=True, metavar="FILE", help="a .yaml or .xml file")
     _command(commands, "examples", "authoring.examples", "list the bundled examples", model=False)
 
 

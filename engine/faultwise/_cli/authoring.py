@@ -1,5 +1,6 @@
 """The commands for those who write rule bases."""
 
+import sys
 from argparse import Namespace
 
 from faultwise import _loading
@@ -20,6 +21,18 @@ def check(arguments: Namespace) -> int:
         summary = f"{counted(errors, 'error')}, {counted(len(result.problems) - errors, 'warning')}."
         print(*result.problems, summary if result.problems else "No problems found.", sep="\n")
     return 0 if result.passed else 1
+
+
+def convert(arguments: Namespace) -> None:
+    from faultwise import _converting
+
+    result = _converting.convert(_loading.load(*arguments.model), arguments.output)
+    for loss in result.losses:
+        print(f"warning: {loss}", file=sys.stderr)
+    if arguments.json:
+        print_json(result.to_dict())
+    else:
+        print(f"Wrote {result.output}.")
 
 
 def examples(arguments: Namespace) -> None:

@@ -26,8 +26,8 @@ from faultwise._progress import report_progress
 # No order can go far wrong on so few variables, so such parts share one run.
 _SMALL_PART = 12
 _PARTS_PER_RUN = 1000
-# Rounds of the race: the nodes allowed, and how many of the leading orders take part.
-_ROUNDS = ((1 << 15, 1), (1 << 17, 5), (1 << 22, 2), (1 << 24, 2), (1 << 30, 1))
+# Rounds of the race: the nodes allowed to each of the leading orders. Two run at a time.
+_ROUNDS = ((1 << 16,), (1 << 23, 1 << 19, 1 << 19, 1 << 19, 1 << 19), (1 << 23,) * 5, (1 << 30,))
 
 
 def prepare(rules: Sequence[Rule], roots: Sequence[Formula]) -> tuple[Circuit, list[Part]]:
@@ -63,6 +63,7 @@ class _Attempt:
     def __init__(self, task: Task, choose: Callable[[], list[int]]) -> None:
         self._task, self._choose = task, choose
         self._deduction: Deduction[BCDDFunction] | None = None
+        self.capacity = 0
         self.order: list[int] = []
         self.functions: list[BCDDFunction] = []
 
@@ -71,7 +72,7 @@ class _Attempt:
         return self._deduction.progress if self._deduction else 0.0
 
     def run(self, capacity: int, stop: threading.Event) -> "_Attempt":
-        self.order = self.order or self._choose()
+        self.order, self.capacity = self.order or self._choose(), capacity
         algebra = Functions(len(self.order), capacity, stop)
         self._deduction = Deduction(self._task.program, algebra)
         try:
@@ -100,9 +101,10 @@ def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: flo
         return as_finished(jobs, threads=2, variables=variables, deadline=deadline, tick=tick)
 
     try:
-        for nodes, entrants in _ROUNDS:
-            capacity = min(max(nodes, 16 * variables), node_capacity(budget) // min(2, entrants))
-            for attempt in finished([partial(attempt.run, capacity, stop) for attempt in attempts[:entrants]]):
+        for allowances in _ROUNDS:
+            most = node_capacity(budget) // min(2, len(allowances))
+            entrants = zip(attempts, (min(most, max(nodes, 16 * variables)) for nodes in allowances), strict=False)
+            for attempt in finished([partial(one.run, nodes, stop) for one, nodes in entrants if nodes > one.capacity]):
                 if attempt.functions:
                     stop.set()
                     return next(finished([partial(flatten, attempt.functions, attempt.order)]))

@@ -77,13 +77,20 @@ def split(circuit: Circuit) -> list[Part]:
 def _separate_independent_inputs(circuit: Circuit) -> None:
     """Inputs of an AND that share causes only among themselves become a module."""
     dates = _Dates(circuit)
+    readers = circuit.readers(dates.gates)
 
     def separated(number: int, current: Callable[[int], int]) -> int | None:
         inputs = circuit.nodes[number].inputs
         if len(inputs) < 3:
             return None
         clusters: list[tuple[int, int, list[int]]] = []
-        for literal in sorted(inputs, key=lambda literal: dates.span[literal >> 1]):
+        # The span of a shared input can cover these, though they share nothing.
+        alone = {
+            x: None
+            for x in inputs
+            if len(readers[x >> 1]) == 1 and (x >> 1 in dates.modules or x >> 1 not in dates.left)
+        }
+        for literal in sorted((x for x in inputs if x not in alone), key=lambda x: dates.span[x >> 1]):
             start, end = dates.span[literal >> 1]
             members: list[int] = []
             if clusters and start <= clusters[-1][1]:
@@ -92,8 +99,9 @@ def _separate_independent_inputs(circuit: Circuit) -> None:
             members.append(literal)
             clusters.append((start, end, members))
         private = [members for start, end, members in clusters if dates.encloses(number, start, end)]
-        if len(clusters) == 1 or not private:
+        if not alone and (len(clusters) == 1 or not private):
             return None
+        private.extend([literal] for literal in alone)
         taken = {literal for members in private for literal in members}
         module = circuit.conjoin([circuit.conjoin(map(current, members)) for members in private])
         return circuit.conjoin([module, *(current(literal) for literal in inputs if literal not in taken)])

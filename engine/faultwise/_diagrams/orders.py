@@ -1,5 +1,6 @@
 """Variable orders. None is best for every model, so several are raced."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -21,7 +22,7 @@ class Orders:
         self._below = {gate: [x >> 1 for x in circuit.nodes[gate].inputs if x >> 1] for gate in part.gates}
 
     def candidates(self) -> list[Callable[[], list[int]]]:
-        return [self.familiar_small_first, self.familiar_large_first, self.settled, self.large_first, self.small_first]
+        return [self.familiar_small_first, self.settled, self.large_first, self.familiar_large_first, self.small_first]
 
     def small_first(self) -> list[int]:
         return self._walk(lambda inputs, _: iter(sorted(inputs, key=self._weight.__getitem__)))
@@ -59,7 +60,7 @@ class Orders:
         return weight
 
     def _familiar_first(self, size_sign: int) -> list[int]:
-        """Next comes the input with the smallest share of variables not yet placed."""
+        """Next comes the input with the smallest share of variables not yet placed, then the most read."""
         if len(self._part.gates) * len(self._part.variables) > _MOST_SUPPORT_BITS:
             return self.small_first() if size_sign > 0 else self.large_first()
         support = {number: 1 << index for index, number in enumerate(self._part.variables)}
@@ -69,9 +70,15 @@ class Orders:
                 support[gate] |= support[number]
         unplaced = (1 << len(self._part.variables)) - 1
 
-        def novelty(number: int) -> tuple[float, int]:
+        readers = Counter(number for inputs in self._below.values() for number in inputs)
+
+        def novelty(number: int) -> tuple[float, int, int]:
             size = support[number].bit_count()
-            return (support[number] & unplaced).bit_count() / max(1, size), size_sign * size
+            return (
+                (support[number] & unplaced).bit_count() / max(1, size),
+                -readers[number] * (size_sign > 0),
+                size_sign * size,
+            )
 
         def choose(inputs: list[int], seen: set[int]) -> Iterator[int]:
             nonlocal unplaced

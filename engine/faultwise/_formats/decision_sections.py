@@ -116,7 +116,7 @@ def read_place(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
                 raise entry.error("the event is a group already: state `beta`, `switch` and `voter` on the event")
         draft.define(draft.plant.places, name, place, entry.source)
 
-    draft.deferred.append(attach)
+    draft.deferred.append((2, attach))
 
 
 def _uses(fields: dict[str, Entry], default: dict[str, float]) -> dict[str, float]:

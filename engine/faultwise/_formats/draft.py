@@ -23,7 +23,7 @@ class Draft:
         self.switched_off: dict[str, Source] = {}
         self.is_whole = True  # False once a file could not be read: its names would all seem unknown
         self.has_goals = False
-        self.deferred: list[Callable[[], None]] = []  # steps that need the events of every file
+        self.deferred: list[tuple[int, Callable[[], None]]] = []  # steps, by stage, that need every file
         self._defined: dict[tuple[int, str], Source] = {}
 
     def define(self, section: dict[str, Item], name: str, item: Item, source: Source) -> None:
@@ -35,7 +35,7 @@ class Draft:
 
     def finish(self, *, pedantic: bool) -> Plant:
         if self.is_whole:
-            for step in self.deferred:
+            for _, step in sorted(self.deferred, key=lambda staged: staged[0]):
                 with self.problems:
                     step()
             if not self.has_goals:

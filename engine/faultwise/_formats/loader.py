@@ -10,6 +10,7 @@ from faultwise._errors import InputError
 from faultwise._files import bundled
 from faultwise._formats.draft import Draft
 from faultwise._formats.shelf import Shelf, shown
+from faultwise._formats.text import read_bytes
 from faultwise._model.elements import AdviceRule
 from faultwise._model.plant import Plant
 from faultwise._wording import choice_hint
@@ -28,6 +29,10 @@ def locate(name: str | os.PathLike[str]) -> Path:
     return examples[path.name]
 
 
+def is_rule_base(path: Path, content: bytes | None = None) -> bool:
+    return path.suffix.lower() != ".xml" and not _XML_START.match(read_bytes(path) if content is None else content)
+
+
 def read_plant(
     paths: Sequence[Path],
     folder: Path | None = None,
@@ -42,10 +47,10 @@ def read_plant(
     rule_bases = []
     for path in paths:
         content = shelf.content(path)
-        if path.suffix.lower() == ".xml" or _XML_START.match(content):
-            shelf.fault_trees.append((path, content))
-        else:
+        if is_rule_base(path, content):
             rule_bases.append(path)
+        else:
+            shelf.fault_trees.append((path, content))
     if rule_bases:
         _read_rule_bases(rule_bases, draft, shelf)
     if shelf.fault_trees:

@@ -8,8 +8,7 @@ from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Goal, Level, Link, Rule
 from faultwise._model.formula import all_of, negation, supplied
 from faultwise._model.laws import Group, Switch
-
-_COMMON_CAUSE_MODELS = dict(zip(("beta", "mgl", "alpha", "phi"), common_cause.MODELS, strict=True))
+from faultwise._wording import suggestion
 
 
 def read_events(section: Entry, scope: Scope, draft: Draft) -> None:
@@ -29,9 +28,21 @@ def read_events(section: Entry, scope: Scope, draft: Draft) -> None:
             draft.bad_events.discard(scope.prefix + name)
 
 
+def read_override(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+    name, event = scope.name(key, entry), read_event(entry, scope.repair_law)
+
+    def replace_figures() -> None:
+        if old := draft.plant.events.get(name):
+            draft.plant.events[name] = event._replace(label=event.label or old.label)
+        elif name not in draft.bad_events:
+            raise entry.error(f"there is no such event to override{suggestion(name, draft.plant.events)}")
+
+    draft.deferred.append((0, replace_figures))
+
+
 def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
-    fields = entry.fields(("members", *_COMMON_CAUSE_MODELS), required=("members",))
-    if len(stated := [key for key in _COMMON_CAUSE_MODELS if key in fields]) != 1:
+    fields = entry.fields(("members", *common_cause.MODEL_KEYS), required=("members",))
+    if len(stated := [key for key in common_cause.MODEL_KEYS if key in fields]) != 1:
         raise entry.error("give exactly one of beta, mgl, alpha or phi")
     members = scope.names(fields["members"])
     factors = [factor.probability() for factor in fields[stated[0]].elements()]
@@ -48,12 +59,12 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> No
         laws = {plant.events[member].law for member in members}
         if len(laws) != 1 or isinstance(law := laws.pop(), Switch | Group):
             raise entry.error("the members must be single units with the same figures")
-        model = _COMMON_CAUSE_MODELS[stated[0]]
+        model = common_cause.MODEL_KEYS[stated[0]]
         common_cause.add_group(
             plant, scope.prefix + name, CauseGroup(model, tuple(members), law, tuple(factors), entry.source)
         )
 
-    draft.deferred.insert(0, split)
+    draft.deferred.append((1, split))
 
 
 def read_rule(entry: Entry, scope: Scope, draft: Draft) -> None:

@@ -30,6 +30,7 @@ _LISTED: dict[str, Callable[[Entry, Scope, Draft], None]] = {
     "advice": decision_sections.read_advice,
 }
 _NAMED: dict[str, Callable[[str, Entry, Scope, Draft], None]] = {
+    "overrides": logic_sections.read_override,
     "common_causes": logic_sections.read_common_cause,
     "scenarios": decision_sections.read_scenario,
     "redundancy": decision_sections.read_place,

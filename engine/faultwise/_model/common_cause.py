@@ -5,12 +5,17 @@ import math
 from collections.abc import Sequence
 
 from faultwise._errors import error_at
-from faultwise._model.elements import CauseGroup, Event
+from faultwise._model.elements import CauseGroup
 from faultwise._model.laws import Share
 from faultwise._model.plant import Plant
 
-MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
+# By their keys in a rule base: the names in Open-PSA.
+MODEL_KEYS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 MOST_SHARED_EVENTS = 4096
+
+
+def first_level(model: str, members: int) -> int:
+    return {"beta-factor": members, "MGL": 2}.get(model, 1)
 
 
 def add_group(plant: Plant, name: str, group: CauseGroup) -> None:

@@ -151,8 +151,8 @@ class _Reader:
 
     def _read_group(self, group: Definition) -> None:
         name, _, element, container = group
-        if (model := element.get("model")) not in common_cause.MODELS:
-            raise element.error(f"common-cause group {name}: the model must be one of {', '.join(common_cause.MODELS)}")
+        if (model := element.get("model")) not in (models := common_cause.MODEL_KEYS.values()):
+            raise element.error(f"common-cause group {name}: the model must be one of {', '.join(models)}")
         parts: dict[str, list[Element]] = {"members": [], "distribution": [], "factor": []}
         for child in element.content():
             if child.tag != "factor":
@@ -165,8 +165,7 @@ class _Reader:
             raise element.error(f"common-cause group {name}: it needs one <distribution>")
         law, expression = self._figures.law(name, parts["distribution"][0].only_child("expression"), container)
         members = self._members[name]
-        first_level = {"beta-factor": len(members), "MGL": 2}.get(model, 1)
-        factors = self._factors(group, parts["factor"], first_level)
+        factors = self._factors(group, parts["factor"], common_cause.first_level(model, len(members)))
         for member in members:
             event = Event(law, member.element.source, expression=expression)
             self._draft.define(self._plant.events, member.name, event, member.element.source)

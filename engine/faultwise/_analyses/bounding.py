@@ -1,0 +1,34 @@
+"""Bounds on goals in a situation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from faultwise._analyses.assessment import Conditions
+from faultwise._model.formula import Formula
+from faultwise._result import Result
+
+
+@dataclass(frozen=True)
+class Bounds(Result):
+    """The exact probability is proven to lie between these."""
+
+    lower: float
+    upper: float
+
+
+def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
+    from faultwise._diagrams.bounds import bound
+
+    solver = conditions.model._solver
+    chances = {
+        name: (row[0], row[1]) for name, row in zip(conditions.table.names, conditions.rows.tolist(), strict=True)
+    }
+    found = bound(solver.rules, conditions.roots_for(formulas), chances, solver.budget)
+    if not conditions.evidence:
+        return [Bounds(*ends) for ends in found]
+    if not found[0][1] + found[1][1]:
+        raise conditions.impossible()
+    return [
+        Bounds(holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0]))
+        for holds, fails in zip(found[::2], found[1::2], strict=True)
+    ]

@@ -1,0 +1,95 @@
+"""`contingencies`: every single and double outage, ranked."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultwise._analyses.analysis import is_within
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._errors import InputError, LimitError
+from faultwise._loading import Model
+from faultwise._model.situation import Situation
+from faultwise._progress import report_progress
+from faultwise._result import Result
+
+MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
+
+
+@dataclass(frozen=True)
+class Outage(Result):
+    """`is_minimal` is false for a pair that is no worse than one of its two events alone."""
+
+    events: tuple[str, ...]
+    probability: float
+    within_limit: bool | None
+    is_minimal: bool
+
+
+@dataclass(frozen=True)
+class GoalContingencies(Result):
+    label: str
+    probability: float
+    count: int
+    outages: tuple[Outage, ...]
+
+
+@dataclass(frozen=True)
+class Contingencies(Result):
+    title: str
+    depth: int
+    goals: Mapping[str, GoalContingencies]
+
+
+def contingencies(
+    model: Model,
+    situation: Situation | None = None,
+    *,
+    goals: Iterable[str] = (),
+    depth: int = 2,
+    top: int | None = None,
+    minimal: bool = False,
+) -> Contingencies:
+    """Worst first, on top of the situation. `top` shortens the lists; `minimal` drops the pairs that add nothing."""
+    if depth not in (1, 2):
+        raise InputError(f"the depth must be 1 or 2, not {depth}")
+    if top is not None and top < 1:
+        raise InputError(f"the number of outages to list must be 1 or more, not {top}")
+    plant, conditions = model._plant, Conditions(model, situation)
+    names = plant.select_goals(goals)
+    formulas = [plant.goal_formula(name) for name in names]
+    now, events = Assessment(conditions, formulas), conditions.table.names
+    rows = np.array(
+        [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp
+    )
+    count = len(names) * (len(rows) + (depth - 1) * math.comb(len(rows), 2))
+    if count > (MOST_LISTED if top is None or top * len(names) > MOST_LISTED else MOST_OUTAGES):
+        raise LimitError(f"{count:,} outages are too many; use --top, --goal or --depth 1")
+    # A single outage is a pair of an event with itself.
+    first, second = np.triu_indices(len(rows)) if depth == 2 else (np.arange(len(rows)),) * 2
+    alone = np.array([now.given(goal)[rows, 0, 0] for goal in range(len(names))])
+    values = alone[:, first]
+    for position, row in enumerate(rows[:-1].tolist() if depth == 2 else ()):
+        report_progress("Trying the outages", position / len(rows))
+        start = int(np.searchsorted(first, position)) + 1
+        others = rows[position + 1 :]
+        try:
+            after = Assessment(conditions.with_failed(events[row]), formulas)
+            values[:, start : start + len(others)] = [after.given(goal)[others, 0, 0] for goal in range(len(names))]
+        except InputError:  # The observations rule this outage out.
+            values[:, start : start + len(others)] = np.nan
+    results = {}
+    for goal, name in enumerate(names):
+        adds = (first == second) | (values[goal] > np.maximum(alone[goal, first], alone[goal, second]) * (1 + 1e-9))
+        kept = np.flatnonzero(~np.isnan(values[goal]) & (adds | (not minimal)))
+        # Ranked by ten digits, so that rounding does not reorder equal outages.
+        with np.errstate(divide="ignore"):
+            worst = kept[np.lexsort(((first != second)[kept], -np.log(values[goal, kept]).round(10)))][:top]
+        columns = (rows[first[worst]], rows[second[worst]], values[goal, worst], adds[worst])
+        outages = tuple(
+            Outage((events[a], events[b])[a == b :], value, is_within(value, plant.limit(name)), is_minimal)
+            for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
+        )
+        results[name] = GoalContingencies(plant.label(name), now.pair(goal)[0], len(kept), outages)
+    return Contingencies(plant.title, depth, results)

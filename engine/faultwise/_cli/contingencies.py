@@ -1,0 +1,41 @@
+"""`faultwise contingencies`."""
+
+from argparse import Namespace
+
+from faultwise._analyses.contingencies import contingencies
+from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
+from faultwise._cli.terminal import Terminal
+from faultwise._wording import figure
+
+_USUAL_ROWS = 20
+
+
+def run(arguments: Namespace) -> None:
+    model, situation = model_of(arguments), situation_of(arguments)
+    is_digest = arguments.top is None and not arguments.json
+    top = _USUAL_ROWS if is_digest else arguments.top
+    with showing_progress():
+        result = contingencies(
+            model,
+            situation,
+            goals=arguments.goal,
+            depth=arguments.depth,
+            top=top,
+            minimal=is_digest or arguments.minimal,
+        )
+    if arguments.json:
+        print_json(result.to_dict())
+        return
+    terminal = Terminal()
+    terminal.title(model, situation)
+    verdicts = {True: "met", False: "EXCEEDED", None: ""}
+    for goal in result.goals.values():
+        terminal.heading(f"{goal.label}: {figure(goal.probability)} now")
+        rows = [
+            (" + ".join(outage.events), outage.probability, verdicts[outage.within_limit]) for outage in goal.outages
+        ]
+        terminal.table(["Outage", "Risk", "Limit"], rows)
+    if is_digest:
+        terminal.heading(
+            "Pairs that are no worse than one of their events are left out. --top N or --json gives more.", "dim"
+        )

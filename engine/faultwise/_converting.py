@@ -1,0 +1,47 @@
+"""`convert`: a model in the other format."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from faultwise._errors import InputError, ModelError
+from faultwise._files import write_output
+from faultwise._formats.amending import amend
+from faultwise._formats.loader import is_rule_base, read_plant
+from faultwise._formats.losses import Losses
+from faultwise._formats.open_psa.writer import write_open_psa
+from faultwise._formats.rule_base_writer import write_rule_base
+from faultwise._loading import Model, PathName
+from faultwise._result import Result
+
+
+@dataclass(frozen=True)
+class Conversion(Result):
+    """`losses` say what could not be carried over."""
+
+    output: str
+    losses: tuple[str, ...]
+
+
+def convert(model: Model, output: PathName) -> Conversion:
+    """Write the model as a rule base (.yaml) or as Open-PSA (.xml). Every goal keeps its probability."""
+    plant, path, losses = model._plant, Path(output), Losses()
+    if path.resolve() in plant.files:
+        raise InputError(f"{output} is a file of the model itself; choose another name")
+    if path.suffix.lower() == ".xml":
+        plant.select_goals()
+        content = write_open_psa(plant, losses)
+    elif path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{output}: the format follows the extension, which must be .yaml or .xml")
+    elif len(plant.paths) == 1 and is_rule_base(plant.paths[0]):
+        content = amend(plant.paths[0], path.parent, {}).encode()
+    else:
+        content = write_rule_base(plant, losses).encode()
+    try:
+        read_plant([path], drafts={path: content})
+    except ModelError as error:
+        raise InputError(
+            f"the model does not fit this format, so nothing was written: {error.problems[0].message}"
+        ) from None
+    write_output(path, content)
+    skipped = tuple(warning.message for warning in plant.warnings if "not analysed" in warning.message)
+    return Conversion(str(output), (*losses.messages(), *(f"Left out, because {message}." for message in skipped)))

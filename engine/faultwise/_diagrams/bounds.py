@@ -1,0 +1,115 @@
+"""Proven bounds on probabilities whose exact diagram is out of reach."""
+
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from faultwise._diagrams.budget import Budget, node_capacity
+from faultwise._diagrams.build import prepare
+from faultwise._diagrams.circuit import Circuit
+from faultwise._diagrams.functions import Functions
+from faultwise._diagrams.modules import Part
+from faultwise._diagrams.orders import Orders
+from faultwise._diagrams.pruning import Bracket, Brackets
+from faultwise._diagrams.task import Task
+from faultwise._diagrams.workers import as_finished
+from faultwise._errors import LimitError
+from faultwise._inference.deduction import Deduction
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula
+from faultwise._progress import report_progress
+
+_NODES_KEPT = (1 << 8, 1 << 13, 1 << 15, 1 << 17, 1 << 19)
+_SMALLEST_CAPACITY = 1 << 19
+Pair = tuple[float, float]
+
+
+class Range(NamedTuple):
+    """Each end is a probability with its complement."""
+
+    lower: Pair
+    upper: Pair
+
+
+def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str, Pair], budget: Budget) -> list[Pair]:
+    """Each root's lower and upper bound. A first, coarse round always runs; finer ones get half the time limit."""
+    deadline = time.monotonic() + budget.seconds / 2
+    search = _Search(*prepare(rules, roots), chances, max(_SMALLEST_CAPACITY, node_capacity(budget)))
+    best: list[Pair] = []
+    try:
+        for nodes in _NODES_KEPT:
+            started = time.monotonic()
+            tick = partial(report_progress, "Narrowing the bounds")
+            job = partial(search.ranges, nodes)
+            found = next(
+                as_finished(
+                    [job], threads=1, variables=2 * len(chances), deadline=deadline if best else np.inf, tick=tick
+                )
+            )
+            ends = [(ends.lower[0] * (1 - 1e-12), min(1.0, ends.upper[0] * (1 + 1e-12))) for ends in found]
+            best = [(max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(best or ends, ends, strict=True)]
+            if all(ends.lower == ends.upper for ends in found) or 3 * time.monotonic() - 2 * started > deadline:
+                break
+    except (TimeoutError, MemoryError):
+        if not best:
+            raise LimitError(
+                f"not even bounds fit the memory limit of {budget.memory_mb:g} MB; raise --memory-limit"
+            ) from None
+    finally:
+        search.stop.set()
+    return best
+
+
+class _Search:
+    def __init__(self, circuit: Circuit, parts: Sequence[Part], chances: Mapping[str, Pair], capacity: int) -> None:
+        self._circuit, self._parts, self._capacity = circuit, parts, capacity
+        events = {number: node.name for number, node in enumerate(circuit.nodes) if node.kind == "event"}
+        self._known = {number: Range(chances[name], chances[name]) for number, name in events.items()}
+        self.stop = threading.Event()
+
+    def ranges(self, nodes: int) -> list[Range]:
+        for part in self._parts[:-1]:
+            module = part.roots[0] >> 1
+            if module not in self._known or self._known[module].lower != self._known[module].upper:
+                is_product = [self._circuit.nodes[gate].kind for gate in part.gates] == ["and"]
+                self._known[module] = self._product(module) if is_product else self._bracket(part, nodes)[0]
+        return self._bracket(self._parts[-1], nodes)
+
+    def _product(self, gate: int) -> Range:
+        ends = []
+        for side in (0, 1):
+            holds, fails = 1.0, 0.0
+            for literal in self._circuit.nodes[gate].inputs:
+                pair = self._known[literal >> 1][side ^ (literal & 1)]
+                holds, fails = holds * pair[literal & 1], fails + holds * pair[~literal & 1]
+            ends.append((holds, fails))
+        return Range(*ends)
+
+    def _bracket(self, part: Part, nodes: int) -> list[Range]:
+        """A module that is known only within bounds takes two variables: it surely holds; if not, it is in doubt."""
+        order = Orders(self._circuit, part).familiar_small_first()
+        chances = []
+        for number in order:
+            (surely, rest), (at_most, never) = self._known[number]
+            chances += [(surely, rest), (max(0.0, at_most - surely) / rest, never / rest) if rest else (0.0, 1.0)]
+        enough = 1 << 16 if len(order) <= 10 else nodes * max(512, 2 * len(part.gates))
+        functions = Functions(len(chances), min(self._capacity, enough), self.stop)
+        algebra = Brackets(functions, np.array(chances).reshape(-1, 2), nodes)
+
+        def variable(position: int) -> Bracket:
+            holds, in_doubt = (
+                functions.manager.var(index) if all(chances[index]) else functions.constant(not chances[index][1])
+                for index in (2 * position, 2 * position + 1)
+            )
+            return Bracket(holds, ~(holds | in_doubt))
+
+        task = Task(self._circuit, [part])
+        results = []
+        for root in task.fire(Deduction(task.program, algebra), order, variable):
+            lower = algebra.evaluation(root.holds).pair(0)
+            results.append(Range(lower, lower if root.is_exact else algebra.evaluation(~root.fails).pair(0)))
+        return results

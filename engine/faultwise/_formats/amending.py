@@ -1,0 +1,110 @@
+"""Changes a rule base's text in place, so that its comments and layout stay as they are."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from faultwise._errors import InputError
+from faultwise._files import KNOWLEDGE
+from faultwise._formats.rule_base_writer import dump
+from faultwise._formats.text import decode, read_bytes
+
+Edit = tuple[int, int, str]
+
+
+def amend(path: Path, folder: Path | None, events: Mapping[str, Mapping[str, Any]]) -> str:
+    """The rule base with new figures for some events, as it must read when saved in `folder`.
+
+    An event that the file does not spell out by itself gets its figures under `overrides`.
+    """
+    text = decode(read_bytes(path), str(path))
+    root = yaml.compose(text, yaml.SafeLoader)
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(f"{path} is no longer a rule base")
+    edits = list(_moved_references(root, path.parent, folder or path.parent))
+    remaining = dict(events)
+    for section in ("overrides", "events"):
+        for key, value in _pairs(_field(root, section)):
+            # An anchored or aliased value is shared with other events.
+            is_own = (
+                value.start_mark.index > key.start_mark.index and "&" not in text[value.start_mark.index : _end(value)]
+            )
+            if key.value in remaining and is_own and isinstance(value, yaml.MappingNode):
+                edits.append(_replacement(text, key, value, remaining.pop(key.value)))
+    if remaining:
+        edits.append(_overrides(text, root, remaining))
+    for start, end, new in sorted(edits, reverse=True):
+        text = text[:start] + new + text[end:]
+    return text
+
+
+def _inline(data: object) -> str:
+    return dump([data], inline=True).strip()[1:-1]
+
+
+def _pairs(node: yaml.Node | None) -> list[tuple[yaml.Node, yaml.Node]]:
+    return list(node.value) if isinstance(node, yaml.MappingNode) else []
+
+
+def _field(node: yaml.Node | None, name: str) -> yaml.Node | None:
+    return next((value for key, value in _pairs(node) if key.value == name), None)
+
+
+def _end(node: yaml.Node) -> int:
+    """A block's own end mark lies past the comments that follow it."""
+    if isinstance(node, yaml.CollectionNode) and not node.flow_style and node.value:
+        last = node.value[-1]
+        return max(map(_end, last)) if isinstance(last, tuple) else _end(last)
+    return int(node.end_mark.index)
+
+
+def _replacement(text: str, key: yaml.Node, value: yaml.MappingNode, fields: Mapping[str, Any]) -> Edit:
+    """Comments from inside the old figures go just above the new ones."""
+    start, end = value.start_mark.index, _end(value)
+    old = text[start:end]
+    end -= len(old) - len(old.rstrip())
+    gaps, position = [], 0
+    for token in yaml.scan(" " * value.start_mark.column + old if not value.flow_style else old):
+        shift = 0 if value.flow_style else value.start_mark.column
+        gaps.append(old[position : max(position, token.start_mark.index - shift)])
+        position = max(position, token.end_mark.index - shift)
+    comments = [line[line.index("#") :] for gap in gaps for line in gap.split("\n") if "#" in line]
+    margin = "\n" + " " * (key.start_mark.column + 2)
+    return start, end, "".join(comment + margin for comment in comments) + _inline(dict(fields))
+
+
+def _overrides(text: str, root: yaml.MappingNode, events: Mapping[str, Mapping[str, Any]]) -> Edit:
+    entries = [_inline({name: dict(fields)})[1:-1] for name, fields in events.items()]
+    section = _field(root, "overrides")
+    parent = section if isinstance(section, yaml.MappingNode) else root
+    if parent.flow_style:
+        added = ", ".join(entries) if parent is section else f"overrides: {{{', '.join(entries)}}}"
+        return parent.start_mark.index + 1, parent.start_mark.index + 1, added + ", " * bool(parent.value)
+    margin = " " * parent.start_mark.column
+    if parent is section:
+        return parent.start_mark.index, parent.start_mark.index, "".join(f"{entry}\n{margin}" for entry in entries)
+    lines = "".join(f"\n{margin}  {entry}" for entry in entries)
+    if section:
+        return section.start_mark.index, section.end_mark.index, lines
+    return root.end_mark.index, root.end_mark.index, f"\n{margin}overrides:{lines}\n"
+
+
+def _moved_references(root: yaml.Node, old: Path, new: Path) -> Iterator[Edit]:
+    if old.resolve() == new.resolve():
+        return
+    for section in filter(None, (_field(root, "include"), _field(root, "equipment"))):
+        for entry in section.value if isinstance(section, yaml.SequenceNode) else [section]:
+            reference = _field(entry, "file") if isinstance(entry, yaml.MappingNode) else entry
+            if reference and reference.value:
+                target = (old / reference.value.replace("\\", "/")).resolve()
+                yield reference.start_mark.index, reference.end_mark.index, _inline(reference_to(target, new))
+
+
+def reference_to(target: Path, folder: Path) -> str:
+    """Relative, so that the files can move together. A bundled file stays where it is installed."""
+    if target.is_relative_to(KNOWLEDGE) or target.drive != folder.resolve().drive:
+        return target.as_posix()
+    return Path(os.path.relpath(target, folder.resolve())).as_posix()

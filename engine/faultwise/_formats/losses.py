@@ -1,0 +1,33 @@
+"""What a conversion could not carry over."""
+
+from faultwise._model.plant import Plant
+from faultwise._wording import listing
+
+
+class Losses:
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = {}
+
+    def add(self, what: str, name: str) -> None:
+        self._names.setdefault(what, {})[name] = None
+
+    def sections(self, plant: Plant, *sections: str) -> None:
+        content = {
+            "efficiency": plant.levels,
+            "advice": plant.advice,
+            "scenarios": plant.scenarios,
+            "redundancy": plant.places,
+            "safety": plant.measures,
+        }
+        for section in sections:
+            if section == "network" and plant.links:
+                self.add("written as plain logic", "the network")
+            elif content.get(section):
+                self.add("sections left out", section)
+
+    def messages(self) -> tuple[str, ...]:
+        messages = []
+        for what, names in self._names.items():
+            most = len(names) if what.startswith("renamed") else 12
+            messages.append(f"{what[0].upper()}{what[1:]}: {listing(list(names), most=most)}.")
+        return tuple(messages)

@@ -1,0 +1,77 @@
+"""A plant's logic as a fault tree: no loops, no constants inside gates, and every goal a gate that nothing uses."""
+
+from collections.abc import Callable
+
+from faultwise._errors import LimitError
+from faultwise._model.formula import Algebra, Formula, Gate, all_of, any_of, names_in, negation
+from faultwise._model.plant import Plant
+from faultwise._model.strata import Stratum, stratify
+
+_MOST_UNROLLED_RULES = 500_000
+
+
+class _Tidy(Algebra[Formula]):
+    """Writes only what strict readers take: two or more distinct arguments, and a two-way xor."""
+
+    def constant(self, truth: bool) -> Formula:
+        return truth
+
+    def negate(self, value: Formula) -> Formula:
+        return not value if isinstance(value, bool) else negation(value)
+
+    def conjoin(self, values: list[Formula]) -> Formula:
+        return False if False in values else all_of({value: None for value in values if value is not True})
+
+    def disjoin(self, values: list[Formula]) -> Formula:
+        return True if True in values else any_of({value: None for value in values if value is not False})
+
+    def parity(self, values: list[Formula]) -> Formula:
+        if len(values) == 1:
+            return values[0]
+        left, right = self.parity(values[: len(values) // 2]), self.parity(values[len(values) // 2 :])
+        for one, other in ((left, right), (right, left)):
+            if isinstance(one, bool):
+                return self.negate(other) if one else other
+        return left != right and Gate("xor", (left, right))
+
+    def at_least(self, minimum: int, values: list[Formula]) -> Formula:
+        minimum -= values.count(True)
+        operands: list[Formula] = [value for value in values if not isinstance(value, bool)]
+        if not 0 < minimum <= len(operands):
+            return minimum <= 0
+        if minimum in (1, len(operands)):
+            return self.disjoin(operands) if minimum == 1 else self.conjoin(operands)
+        distinct = [
+            negation(negation(value)) if value in operands[:index] else value for index, value in enumerate(operands)
+        ]
+        return Gate("atleast", tuple(distinct), minimum)
+
+
+def fault_tree(plant: Plant, unused_name: Callable[[str], str]) -> tuple[dict[str, Formula], dict[str, str]]:
+    """The gates, and the new name of each goal that is an event or is used by a rule."""
+    tidy, strata = _Tidy(), stratify(plant.rules, plant.goals)
+    used = {name for stratum in strata for rule in stratum.rules for name in names_in(rule.condition)}
+    inner = {goal: unused_name(f"{goal}-inner") for goal in plant.goals if goal in used or goal in plant.events}
+    known: dict[str, Formula] = {name: inner.get(name, name) for name in (*plant.events, *plant.rules_for)}
+    gates: dict[str, Formula] = dict(inner)
+    for stratum in strata:
+        rounds = _rounds(stratum)
+        if stratum.is_loop:
+            known.update(dict.fromkeys(stratum.conclusions, False))
+        for sweep in range(1, rounds + 1):
+            for name in stratum.conclusions:
+                gate = inner.get(name, name) if sweep == rounds else unused_name(f"{name}-round{sweep}")
+                gates[gate] = tidy.disjoin([tidy.evaluate(rule.condition, known) for rule in plant.rules_for[name]])
+                known[name] = gates[gate] if sweep < rounds and isinstance(gates[gate], bool) else gate
+    needed, waiting = set(plant.goals), list(plant.goals)
+    for gate in waiting:
+        waiting.extend(fresh := [name for name in names_in(gates[gate]) if name in gates and name not in needed])
+        needed.update(fresh)
+    return {name: formula for name, formula in gates.items() if name in needed}, inner
+
+
+def _rounds(stratum: Stratum) -> int:
+    """Each sweep of a loop derives one more conclusion at least, or none is left to derive."""
+    if len(stratum.conclusions) * len(stratum.rules) > _MOST_UNROLLED_RULES:
+        raise LimitError(f"the loop through {stratum.conclusions[0]} is too large to unroll into a fault tree")
+    return len(stratum.conclusions)

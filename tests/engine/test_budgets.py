@@ -1,0 +1,115 @@
+"""Bounds, the cache on disk, and stopping."""
+
+import os
+import random
+import select
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import faultwise
+from faultwise import Situation
+from faultwise._diagrams import bounds, build, cache
+from oracle import RandomPlant, approx
+
+
+def tangle(events, pairs):
+    """Random pairs in series: no variable order keeps the diagram small."""
+    draw = random.Random(1)
+    terms = " or ".join("(e{} and e{})".format(*draw.sample(range(events), 2)) for _ in range(pairs))
+    return (
+        "events:\n"
+        + "".join(f"  e{i}: {{probability: 0.01}}\n" for i in range(events))
+        + f"rules: [{{if: {terms}, then: x}}]"
+    )
+
+
+def refuse(*_):
+    raise faultwise.LimitError("refused")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bounds_enclose_the_exact_value(seed, load, monkeypatch):
+    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(bounds, "_NODES_KEPT", (4 + seed % 7,))
+    plant = RandomPlant(seed, events=9)
+    observed = [name for name in plant.conclusions[: seed % 2] if plant.probability(name)]
+    for name, goal in faultwise.analyze(load(plant.text()), Situation(observed=observed)).goals.items():
+        assert goal.bounds.lower - 1e-15 <= plant.probability(name, observed=observed) <= goal.bounds.upper + 1e-15
+
+
+def test_bounds_are_useful_and_marked_as_bounds(cli, write):
+    path = write(tangle(50, 110))
+    exact = cli("analyze", path, "--json", "--no-cache").json["goals"]["x"]["probability"]
+    goal = cli("analyze", path, "--json", "--memory-limit", "0.1").json["goals"]["x"]
+    assert (goal["probability"], goal["exact"]) == (None, False)
+    assert 0.99 * exact < goal["bounds"]["lower"] <= exact <= goal["bounds"]["upper"] < 1.05 * exact
+    assert "Upper bound" in cli("analyze", path, "--memory-limit", "0.1").out
+
+
+def test_the_time_limit_is_a_clear_error_where_bounds_do_not_help(cli, write):
+    run = cli("advise", write(tangle(300, 900)), "--time-limit", "0.3")
+    assert (run.status, "time limit of 0.3 s" in run.err) == (2, True)
+
+
+PAIR = "events: {{a: {{probability: {}}}, b: {{probability: 0.5}}}}\nrules: [{{if: a {} b, then: x}}]"
+
+
+def risk(path, **budget):
+    return faultwise.analyze(faultwise.load(path, budget=faultwise.Budget(**budget))).goals["x"].probability
+
+
+def test_the_cache_goes_by_structure_not_by_figures(write, monkeypatch):
+    assert risk(write(PAIR.format(0.1, "and"))) == approx(0.05)
+    assert risk(write(PAIR.format(0.1, "or"))) == approx(0.55)
+    monkeypatch.setattr(build, "build", lambda *_: pytest.fail("rebuilt"))
+    assert risk(write(PAIR.format(0.4, "and"))) == approx(0.2)
+
+
+def test_a_damaged_or_misplaced_entry_is_rebuilt(write, private_cache):
+    risk(write(PAIR.format(0.1, "or")))
+    (other,) = private_cache.iterdir()
+    path = write(PAIR.format(0.1, "and"))
+    risk(path)
+    (entry,) = set(private_cache.iterdir()) - {other}
+    good = entry.read_bytes()
+    flipped = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in range(0, len(good), 4)]
+    for damaged in (b"", good[: len(good) // 2], other.read_bytes(), *flipped):
+        entry.write_bytes(damaged)
+        assert risk(path) == approx(0.05)
+    entry.write_bytes(b"")
+    risk(path)
+    assert entry.read_bytes() == good
+
+
+def test_the_cache_is_bounded_optional_and_never_in_the_way(write, private_cache, monkeypatch):
+    risk(write(PAIR.format(0.1, "or")), cache=False)
+    assert list(private_cache.iterdir()) == []
+    monkeypatch.setattr(cache, "MOST_ENTRIES", 2)
+    for operator in ("and", "or", "xor"):
+        risk(write(PAIR.format(0.1, operator)))
+    assert len(list(private_cache.iterdir())) == 2
+    monkeypatch.setenv("FAULTWISE_CACHE", str(write("", "a-file") / "below"))
+    assert risk(write(PAIR.format(0.1, "and"))) == approx(0.05)
+
+
+def test_long_work_shows_progress_and_stops_on_ctrl_c(write):
+    pty = pytest.importorskip("pty")
+    screen, terminal = pty.openpty()
+    command = [sys.executable, "-m", "faultwise", "analyze", write(tangle(300, 900))]
+    with subprocess.Popen(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
+
+        def shown_until(text):
+            shown = b""
+            while text not in shown and select.select([screen], [], [], 60)[0]:
+                shown += os.read(screen, 4096)
+            return shown
+
+        assert b"Firing the rules" in shown_until(b"Firing the rules")
+        process.send_signal(signal.SIGINT)
+        assert b"Traceback" not in shown_until(b"Stopped.")
+    assert process.returncode == 130
+    os.close(screen)
+    os.close(terminal)
