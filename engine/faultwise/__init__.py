@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from faultwise._errors import FaultwiseError, InputError, LimitError, ModelError, Problem
     from faultwise._loading import EventInfo, Model, ScenarioInfo, examples, load
     from faultwise._model.situation import Situation
+    from faultwise._planning.building import planned_rule_base
+    from faultwise._planning.comparisons import Alternative, Duplication
+    from faultwise._planning.planning import Change, Obstacle, Plan, plan
     from faultwise._progress import watch_progress
     from faultwise._wording import duration, figure
 
@@ -51,19 +54,25 @@ _EXPORTS = {
     "_errors": "FaultwiseError InputError LimitError ModelError Problem",
     "_loading": "EventInfo Model ScenarioInfo examples load",
     "_model.situation": "Situation",
+    "_planning.building": "planned_rule_base",
+    "_planning.comparisons": "Alternative Duplication",
+    "_planning.planning": "Change Obstacle Plan plan",
     "_progress": "watch_progress",
     "_wording": "duration figure",
 }
 
 __all__ = [
     "Advice",
+    "Alternative",
     "Analysis",
     "Bounds",
     "Budget",
     "Cause",
+    "Change",
     "Check",
     "Contingencies",
     "Conversion",
+    "Duplication",
     "Efficiency",
     "EventInfo",
     "FaultwiseError",
@@ -80,7 +89,9 @@ __all__ = [
     "Model",
     "ModelError",
     "Multiplicity",
+    "Obstacle",
     "Outage",
+    "Plan",
     "Problem",
     "Protection",
     "Recommendation",
@@ -101,6 +112,8 @@ __all__ = [
     "load",
     "majority",
     "multiplicity",
+    "plan",
+    "planned_rule_base",
     "watch_progress",
     "why",
 ]

@@ -35,7 +35,7 @@ def convert(model: Model, output: PathName) -> Conversion:
     elif len(plant.paths) == 1 and is_rule_base(plant.paths[0]):
         content = amend(plant.paths[0], path.parent, {}).encode()
     else:
-        content = write_rule_base(plant, losses).encode()
+        content = write_rule_base(plant, losses, {}).encode()
     try:
         read_plant([path], drafts={path: content})
     except ModelError as error:

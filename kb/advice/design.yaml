@@ -9,6 +9,30 @@ advice:
       Inspect and protect {single_points}, or add a second path: each is by design a single point of failure for
       {goal}, whose usual risk is {baseline}.
 
+  - name: redundancy-plan
+    for: plan
+    if: feasible and optimal
+    severity: warning
+    say: >
+      The cheapest way to bring the usual risk of {goal} within its limit of {limit} is {changes}. It costs {cost},
+      and takes the risk from {probability} to {probability_after}.
+
+  - name: redundancy-plan-unproved
+    for: plan
+    if: feasible and not optimal
+    severity: warning
+    say: >
+      One way to bring the usual risk of {goal} within its limit of {limit} is {changes}. It costs {cost}, and takes
+      the risk from {probability} to {probability_after}. Run `faultwise redundancy plan` to look for a cheaper one.
+
+  - name: limit-out-of-reach
+    for: plan
+    if: not feasible and obstacles
+    severity: warning
+    say: >
+      Change the design around {obstacles}: no added redundancy brings {goal} within its limit of {limit}. The best
+      plan found leaves {probability_after}.
+
   - name: units-needed
     for: weak_element
     if: units_needed

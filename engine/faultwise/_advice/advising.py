@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from faultwise._advice.adviser import Adviser, Facts, Recommendation, Subject
-from faultwise._advice.design_facts import voted_groups, weak_elements
+from faultwise._advice.design_facts import plans, voted_groups, weak_elements
 from faultwise._advice.priorities import GoalAdvice, goal_advice, single_points
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.state import State, Step
@@ -39,7 +39,11 @@ class _Preparation:
         self.usual = Assessment(Conditions(model, None), self.formulas)
         self.supports = [plant.support(formula) for formula in self.formulas[: len(self.goals)]]
         self.single_points = [set(single_points(self.usual, index)) for index in range(len(self.goals))]
-        design = {"weak_element": weak_elements(self.usual), "voted_group": voted_groups(plant)}
+        design = {
+            "weak_element": weak_elements(self.usual),
+            "plan": plans(self.usual),
+            "voted_group": voted_groups(plant),
+        }
         self.design = [(kind, facts) for kind in design if kind in self.adviser.subjects for facts in design[kind]]
 
 

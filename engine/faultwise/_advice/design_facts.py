@@ -8,12 +8,15 @@ from faultwise._advice.adviser import Facts
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.voting import vote
+from faultwise._errors import FaultwiseError
 from faultwise._model.laws import Group
 from faultwise._model.plant import Plant
 from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
 from faultwise._result import rank
+from faultwise._wording import listing
 
 _WEAKEST = 3
+_PLANNING_SECONDS = 1.0
 
 
 def weak_elements(usual: Assessment) -> Iterator[Facts]:
@@ -52,6 +55,32 @@ def _weak_element(usual: Assessment, index: int, goal: str, row: int) -> Facts:
         "probability_with_units": needed and solved(needed),
         "probability_if_perfect": float(given[1]),
     }
+
+
+def plans(usual: Assessment) -> Iterator[Facts]:
+    """The planner's answer for each goal that is over its limit by design."""
+    model = usual.conditions.model
+    for index, goal in enumerate(model.goals):
+        limit = model._plant.limit(goal)
+        if not limit or is_within(usual.pair(index)[0], limit):
+            continue
+        from faultwise._planning.planning import plan
+
+        try:
+            found = plan(model, goal=goal, seconds=_PLANNING_SECONDS)
+        except FaultwiseError:  # `redundancy plan` says why; the dispatcher's advice must not fail for it.
+            continue
+        yield {
+            "goal": (goal,),
+            "probability": found.before,
+            "limit": limit,
+            "feasible": found.feasible,
+            "optimal": found.optimal,
+            "changes": listing([f"{model._plant.describe(c.event)}: {c.text}" for c in found.changes], most=12),
+            "cost": (found.uses or {}).get("cost"),
+            "probability_after": found.after,
+            "obstacles": tuple(obstacle.event for obstacle in found.obstacles),
+        }
 
 
 def voted_groups(plant: Plant) -> Iterator[Facts]:

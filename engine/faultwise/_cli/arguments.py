@@ -28,6 +28,13 @@ def _name(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _budget(text: str) -> tuple[str, float]:
+    resource, _, amount = text.rpartition("=")
+    if not resource:
+        raise argparse.ArgumentTypeError(f"write it like cost=100, not {text}")
+    return _name(resource.strip()), _number(amount)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="faultwise",
@@ -54,7 +61,7 @@ def _command(
         parser.add_argument("--json", action="store_true", help="print one JSON document")
     if model:
         parser.add_argument("model", nargs="+", metavar="MODEL", help="the files of one model, or a bundled example")
-        budget = parser.add_argument_group("limits on building a diagram")
+        budget = parser.add_argument_group("limits on the work")
         budget.add_argument("--time-limit", type=_number, default=60.0, metavar="SECONDS", help="default: 60")
         budget.add_argument("--memory-limit", type=_number, default=2048.0, metavar="MB", help="default: 2048")
         budget.add_argument("--no-cache", action="store_true", help="neither read nor write diagrams on disk")
@@ -103,6 +110,19 @@ def _add_analyses(commands: Any) -> None:
 def _add_redundancy(commands: Any) -> None:
     group = commands.add_parser("redundancy", help="how much redundancy to add, and where")
     kinds = group.add_subparsers(metavar="KIND", required=True)
+
+    plan = _command(kinds, "plan", "plan.run", "the cheapest plan for a limit, or the safest within a budget")
+    plan.add_argument("--goal", type=_name, help="default: the first")
+    plan.add_argument(
+        "--limit", type=_probability, metavar="Q", help="the risk to reach; default: the goal's own limit"
+    )
+    plan.add_argument(
+        "--budget", type=_budget, action="extend", nargs="+", default=[], metavar="NAME=AMOUNT", help="such as cost=100"
+    )
+    plan.add_argument("--compare", action="store_true", help="the trade-off of cost against risk, and duplication")
+    plan.add_argument("--plot", metavar="FILE", help="draw the trade-off in an .svg file")
+    plan.add_argument("--output", metavar="FILE", help="write the changed rule base")
+    _add_situation(plan)
 
     shares = _command(kinds, "multiplicity", "redundancy.multiplicity", "units for subsystems in series", model=False)
     shares.add_argument("--target", type=_probability, required=True, metavar="P", help="the reliability to reach")

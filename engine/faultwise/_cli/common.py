@@ -5,9 +5,11 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from faultwise._diagrams.budget import Budget
+from faultwise._errors import InputError
 from faultwise._loading import Model, load
 from faultwise._model.situation import Situation
 from faultwise._progress import watch_progress
@@ -28,6 +30,12 @@ def situation_of(arguments: Namespace) -> Situation:
     return Situation(
         failed=arguments.failed, working=arguments.working, observed=arguments.observed, scenarios=arguments.scenario
     )
+
+
+def check_output(path: str | None, *suffixes: str) -> None:
+    """Before the work, so that none is wasted."""
+    if path and Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
 
 
 def print_json(document: Any) -> None:

@@ -25,11 +25,16 @@ class Influence(NamedTuple):
     birnbaum: Floats
 
 
-def _values(diagram: Diagram, chances: Floats) -> Floats:
-    """`chances[event]` is a pair, of numbers or of rows with one column for each case."""
+def _terminals(diagram: Diagram, chances: Floats) -> Floats:
     values = np.empty((len(diagram.high), *chances.shape[1:]))
     values[FALSE_NODE, 0] = values[TRUE_NODE, 1] = 0.0
     values[FALSE_NODE, 1] = values[TRUE_NODE, 0] = 1.0
+    return values
+
+
+def _values(diagram: Diagram, chances: Floats) -> Floats:
+    """`chances[event]` is a pair, of numbers or of rows with one column for each case."""
+    values = _terminals(diagram, chances)
     for source, start, end in diagram.levels:
         chance = chances[source] if source >= 0 else values[diagram.module_roots[~source]]
         high, low = values.take(diagram.high[start:end], axis=0), values.take(diagram.low[start:end], axis=0)
@@ -45,6 +50,17 @@ def root_values(diagram: Diagram, chances: Floats) -> Floats:
     starts = range(0, chances.shape[2], width)
     batches = [_values(diagram, chances[:, :, start : start + width])[diagram.roots] for start in starts]
     return np.concatenate([np.empty((len(diagram.roots), 2, 0)), *batches], axis=2).clip(max=1.0)
+
+
+def least_values(diagram: Diagram, least: Floats) -> Floats:
+    """Floors under both sides of each root, given floors under both sides of each event."""
+    values = _terminals(diagram, least)
+    for source, start, end in diagram.levels:
+        occurred, absent = least[source] if source >= 0 else values[diagram.module_roots[~source]]
+        high, low = values[diagram.high[start:end]], values[diagram.low[start:end]]
+        in_doubt = np.maximum(0.0, 1 - occurred - absent - 1e-15)
+        values[start:end] = occurred * high + absent * low + in_doubt * np.minimum(high, low)
+    return values[diagram.roots]
 
 
 class Evaluation:
@@ -64,6 +80,11 @@ class Evaluation:
         return list(pairs[self.diagram.level_sources].tolist())
 
     def influence(self, root: int) -> Influence:
+        given, birnbaum = (column[self.diagram.event_levels] for column in self.level_influence(root))
+        return Influence(np.where(given[:, :, ::-1] == 0, 1.0, np.minimum(given, 1.0)), birnbaum + 0.0)
+
+    def level_influence(self, root: int) -> Influence:
+        """For modules as well as events."""
         diagram = self.diagram
         top = self.descend(len(diagram.parts) - 1, int(diagram.roots[root]), np.empty(len(self.values)))
         rows = np.array(self._within_modules + top).reshape(-1, 5)
@@ -71,9 +92,7 @@ class Evaluation:
         for _, own, above in diagram.modules_downwards():
             given[own] = given[own] @ given[above]
             birnbaum[own] *= birnbaum[above]
-        given = given[diagram.event_levels]
-        given = np.where(given[:, :, ::-1] == 0, 1.0, np.minimum(given, 1.0))
-        return Influence(given, birnbaum[diagram.event_levels] + 0.0)
+        return Influence(given, birnbaum)
 
     @cached_property
     def _within_modules(self) -> list[list[float]]:

@@ -21,8 +21,8 @@ from faultwise._model.elements import (
     UnitKind,
     Vote,
 )
-from faultwise._model.laws import Group
 from faultwise._model.situation import Situation
+from faultwise._model.spares import installed_units
 from faultwise._model.subjects import FACTS_OF, SITE
 from faultwise._wording import suggestion
 
@@ -109,11 +109,8 @@ def read_place(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
             raise entry.error(f"units cannot be added, because {name} is a {event.kind}, not equipment")
         if name in draft.plant.common_causes:
             raise entry.error("units cannot be added to a member of a common-cause group; use `units` with `beta`")
-        if keep and isinstance(event.law, Group):
-            if place.max_units is not None and place.max_units < len(event.law.units):
-                raise entry.error(f"max_units is less than the {len(event.law.units)} units installed")
-            if place.beta or place.switch or place.votes:
-                raise entry.error("the event is a group already: state `beta`, `switch` and `voter` on the event")
+        if keep and place.max_units and place.max_units < (installed := installed_units(event.law)):
+            raise entry.error(f"max_units is less than the {installed} units installed")
         draft.define(draft.plant.places, name, place, entry.source)
 
     draft.deferred.append((2, attach))
@@ -137,6 +134,8 @@ def _switch(entry: Entry, scope: Scope) -> UnitKind:
 def _vote(entry: Entry, scope: Scope) -> Vote:
     fields = entry.fields(("units", "need", "voter", "uses"), required=("units",))
     units = fields["units"].count(MOST_UNITS)
+    if units < 2:
+        raise fields["units"].error("a vote needs two or more units")
     need = fields["need"].count(units) if "need" in fields else units // 2 + 1
     return Vote(
         units, need, read_part(fields["voter"], scope.repair_law) if "voter" in fields else None, _uses(fields, {})

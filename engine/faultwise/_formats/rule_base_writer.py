@@ -1,6 +1,7 @@
 """Writes a plant as one flat rule base."""
 
 import itertools
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -10,6 +11,7 @@ from faultwise._formats.rule_base import FORMAT
 from faultwise._model import laws
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.common_cause import MODEL_KEYS
+from faultwise._model.elements import Event
 from faultwise._model.formula import render
 from faultwise._model.plant import Plant
 
@@ -69,14 +71,18 @@ def figures(name: str, law: laws.Law, clock: Clock, losses: Losses) -> dict[str,
     return fields or {"probability": law.chance(clock).probability}
 
 
-def write_rule_base(plant: Plant, losses: Losses) -> str:
+def event_fields(event: Event, law: Mapping[str, object]) -> dict[str, Any]:
+    extras = _stated(hazard=event.hazard, error_factor=event.error_factor > 1 and event.error_factor)
+    return _stated(label=event.label) | dict(law) | extras
+
+
+def write_rule_base(plant: Plant, losses: Losses, changed: Mapping[str, dict[str, Any]]) -> str:
     events = {}
     for name, event in plant.events.items():
         if event.group and name not in plant.common_causes:
             continue
         law = plant.cause_groups[event.group].law if event.group else event.law
-        extras = _stated(hazard=event.hazard, error_factor=event.error_factor > 1 and event.error_factor)
-        events[name] = _stated(label=event.label) | figures(name, law, plant.clock(), losses) | extras
+        events[name] = changed.get(name) or event_fields(event, figures(name, law, plant.clock(), losses))
         if event.expression:
             losses.add("written by the means of their deviates", name)
     losses.sections(plant, "network", "advice", "scenarios", "redundancy", "safety")

@@ -136,6 +136,10 @@ class Place(NamedTuple):
     switch: UnitKind | None = None
     votes: tuple[Vote, ...] = ()
 
+    def prices(self) -> list[Mapping[str, float]]:
+        parts: list[UnitKind | Vote | None] = [*self.kinds.values(), *self.votes, self.switch]
+        return [self.installed_uses or {}, *(part.uses for part in parts if part)]
+
 
 class Measure(NamedTuple):
     """A safety measure: it lengthens every repair, or adds a device that can fail, or both."""

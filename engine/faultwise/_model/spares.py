@@ -34,7 +34,8 @@ def installed_unit(law: Law) -> Law:
 def filled(law: Law, place: Place, added: tuple[Law, ...]) -> Law:
     """The place with `added` units in parallel, beside the installed ones if those are kept."""
     if place.keep and isinstance(law, Group):
-        return replace(law, units=(*law.units, *added))
+        switch = law.switch or (place.switch.law if place.switch and law.need == 1 else None)
+        return replace(law, units=(*law.units, *added), beta=law.beta or place.beta, switch=switch) if added else law
     units = (law, *added) if place.keep else added
     if len(units) == 1:
         return units[0]

@@ -16,6 +16,17 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
         *("goal", "element", "share", "probability", "limit", "units"),
         *("probability_with_spare", "units_needed", "probability_with_units", "probability_if_perfect"),
     ),
+    "plan": (
+        "goal",
+        "probability",
+        "limit",
+        "feasible",
+        "optimal",
+        "changes",
+        "cost",
+        "probability_after",
+        "obstacles",
+    ),
     "voted_group": (
         *("group", "units", "need", "element_reliability", "voter_reliability", "reliability"),
         *("has_voter", "threshold", "lower", "upper"),

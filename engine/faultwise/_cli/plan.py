@@ -1,0 +1,93 @@
+"""`faultwise redundancy plan`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+
+from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
+from faultwise._cli.terminal import Terminal
+from faultwise._errors import InputError
+from faultwise._files import write_output
+from faultwise._loading import Model
+from faultwise._planning.planning import Plan, plan
+from faultwise._wording import figure
+
+
+def run(arguments: Namespace) -> int:
+    model, situation = model_of(arguments), situation_of(arguments)
+    check_output(arguments.output, ".yaml", ".yml")
+    check_output(arguments.plot, ".svg")
+    if len(dict(arguments.budget)) < len(arguments.budget):
+        raise InputError("a resource has two budgets; give one")
+    with showing_progress():
+        result = plan(
+            model,
+            situation,
+            goal=arguments.goal,
+            limit=arguments.limit,
+            budgets=dict(arguments.budget),
+            seconds=arguments.time_limit,
+            compare=arguments.compare or bool(arguments.plot),
+        )
+    if arguments.output and result.feasible:
+        from faultwise._planning.building import planned_rule_base
+
+        write_output(arguments.output, planned_rule_base(model, result, Path(arguments.output).parent))
+    if arguments.plot and result.trade_off:
+        from faultwise._drawing.redundancy import trade_off
+
+        write_output(arguments.plot, trade_off(result))
+    if not arguments.json:
+        terminal = Terminal()
+        terminal.title(model, situation)
+        _show_plan(terminal, model, result)
+        _show_comparisons(terminal, result)
+    else:
+        print_json(result.to_dict())
+        if not result.feasible:
+            print(result.summary, file=sys.stderr)
+    return 0 if result.feasible else 1
+
+
+def _amounts(uses: Mapping[str, float]) -> str:
+    return ", ".join(f"{resource} {figure(amount, 9)}" for resource, amount in uses.items())
+
+
+def _show_plan(terminal: Terminal, model: Model, result: Plan) -> None:
+    describe = model._plant.describe
+    terminal.heading(describe(result.goal))
+    terminal.line(result.summary, indent=2)
+    if not result.feasible:
+        terminal.table(
+            ["In the way", "Share of the risk", "Why"],
+            [(describe(o.event), o.share, o.reason) for o in result.obstacles],
+        )
+        return
+    terminal.table(["Where", "What", "Uses"], [(describe(c.event), c.text, _amounts(c.uses)) for c in result.changes])
+    if result.changes and result.uses:
+        terminal.heading(f"In all: {_amounts(result.uses)}")
+        others = (result.goals_after or {}).items()
+        terminal.facts((f"{model.label(goal)}, afterwards", risk) for goal, risk in others if goal != result.goal)
+
+
+def _show_comparisons(terminal: Terminal, result: Plan) -> None:
+    if result.equal_share and result.changes and result.feasible:
+        share = result.equal_share
+        terminal.heading(
+            f"The equal-share rule would use {_amounts(share.uses)}, for a risk of {figure(share.probability)}.", ""
+        )
+    if result.duplication:
+        terminal.heading("Two of everything that may be duplicated, ideally switched")
+        terminal.facts(
+            [
+                ("As two whole channels", result.duplication.channel_level),
+                ("Subsystem by subsystem", result.duplication.subsystem_level),
+            ]
+        )
+    if result.trade_off:
+        terminal.heading("The trade-off")
+        terminal.table(
+            ["Uses", "Risk", "Proved best"],
+            [(_amounts(p.uses), p.probability, "yes" if p.optimal else "no") for p in result.trade_off],
+        )

@@ -1,0 +1,1 @@
+"""Charts and diagrams as SVG that takes its colours from the page."""

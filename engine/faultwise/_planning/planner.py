@@ -1,0 +1,106 @@
+"""Joins the places, the diagram and the exact methods."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from faultwise._analyses.assessment import Conditions
+from faultwise._diagrams.passes import Evaluation
+from faultwise._errors import InputError
+from faultwise._loading import Model
+from faultwise._model.spares import open_places
+from faultwise._planning.branching import Branching
+from faultwise._planning.fronts import Front, tidy
+from faultwise._planning.knapsack import Knapsack
+from faultwise._planning.options import Options
+from faultwise._planning.problem import Outcome, Problem
+from faultwise._planning.structure import Structure
+
+COST = "cost"
+
+
+class Solution(NamedTuple):
+    picks: list[int] | None  # the option of each place
+    is_proved: bool
+    bound: float
+
+
+class Planner:
+    def __init__(self, conditions: Conditions, goal: str) -> None:
+        if conditions.evidence:
+            raise InputError("a plan is for the plant's design, so it cannot rest on an observed conclusion")
+        self.conditions, self.goal, plant = conditions, goal, conditions.model._plant
+        self.places = {name: place for name, place in open_places(plant).items() if name not in conditions.pinned}
+        self.resources = list(
+            dict.fromkeys(r for place in self.places.values() for uses in place.prices() for r in uses)
+        )
+        self.resources.sort(key=lambda resource: resource != COST)
+        self.options = [
+            Options(n, plant.events[n].law, place, self.resources, plant.clock()) for n, place in self.places.items()
+        ]
+        self.signs = plant.support(plant.goal_formula(goal))
+        self._diagram = conditions.model._solver.diagram([plant.goal_formula(goal)])
+
+    def solve(self, limit: float | None, budgets: Mapping[str, float], deadline: float) -> Solution:
+        """The cheapest plan under a limit, and of those the safest. With no limit, the safest within the budgets."""
+        columns = list(dict.fromkeys([*self.resources[: limit is not None or not budgets], *budgets]))
+        caps = np.array([budgets.get(resource, math.inf) for resource in columns] or [math.inf])
+        fronts = self._fronts([self.resources.index(resource) for resource in columns], caps)
+        if not all(len(front.uses) for front in fronts.values()):
+            return Solution(None, True, math.inf)
+        structure = Structure(Evaluation(self._diagram, self.conditions.chances_in(self._diagram)), fronts, caps)
+        if not all(len(front.uses) for front in structure.fronts.values()):
+            return Solution(None, True, math.inf)
+        problem = Problem(structure, caps, limit, deadline)
+        outcome = _search(problem)
+        if outcome.choices is None:
+            return Solution(None, outcome.is_proved, outcome.bound)
+        picks = [0] * len(self.options)
+        for front, choice in zip(problem.fronts, outcome.choices, strict=True):
+            for place, option in zip(front.places, front.picks[choice].tolist(), strict=True):
+                picks[place] = option
+        return Solution(picks, outcome.is_proved, outcome.bound)
+
+    def _fronts(self, columns: list[int], caps: np.ndarray) -> dict[int, Front]:
+        index = self._diagram.event_index
+        nothing = Front((), np.empty((1, 0), np.intp), np.zeros((1, len(caps))), np.array([[0.5, 0.5]]), 1)
+        fronts = {len(index): nothing}  # With it there is always something to choose from.
+        for place, options in enumerate(self.options):
+            uses = tidy(options.uses[:, columns]) if columns else np.zeros((len(options.uses), 1))
+            front = Front((place,), np.arange(len(uses))[:, None], uses, options.pairs, self.signs.get(options.name, 1))
+            if options.name in index:
+                fronts[index[options.name]] = front.pruned(caps)
+            elif not self.places[options.name].keep:
+                fronts[len(index) + 1 + place] = front._replace(pairs=np.full_like(front.pairs, 0.5), sign=1).pruned(
+                    caps
+                )
+        return fronts
+
+    def uses(self, picks: list[int]) -> dict[str, float]:
+        totals = sum(
+            (options.uses[pick] for options, pick in zip(self.options, picks, strict=True)),
+            np.zeros(len(self.resources)),
+        )
+        return dict(zip(self.resources, tidy(totals).tolist(), strict=True))
+
+    def changed(self, picks: list[int]) -> Conditions:
+        """The same situation in the plant with these options built."""
+        model = self.conditions.model
+        events = dict(model._plant.events)
+        for options, pick in zip(self.options, picks, strict=True):
+            events[options.name] = events[options.name]._replace(law=options.filling(pick).law)
+        return Conditions(Model(replace(model._plant, events=events), model._solver), self.conditions.situation)
+
+
+def _search(problem: Problem) -> Outcome:
+    quick = Outcome(None, False, 0.0)
+    if (found := problem.structure.as_product()) and (quick := Knapsack(problem, *found).solve()).is_proved:
+        return quick
+    outcome = Branching(problem, quick.choices).solve()
+    if not outcome.is_proved or outcome.choices is None or problem.limit is None:
+        return outcome._replace(bound=max(outcome.bound, quick.bound))
+    same_cost = Problem(problem.structure, np.append(outcome.bound, problem.caps[1:]), None, problem.deadline)
+    return outcome._replace(choices=Branching(same_cost, outcome.choices).solve().choices)
