@@ -15,7 +15,7 @@ from measure import FAULTWISE, SHARED, Cost, Verdicts, run, side_by_side
 
 TREES = {path.stem: path for path in sorted((SHARED / "data/aralia").glob("*.xml")) if path.stem != "nus9601"}
 HARD = ("cea9601", "das9701", "edf9203", "edf9204", "edfpa14q", "edfpa14r", "jbd9601")
-LISTING_SECONDS = 120
+LISTING_SECONDS, LISTING_BYTES = 120, 12 << 30
 
 
 def compare_probabilities(verdicts: Verdicts, report: Path) -> None:
@@ -58,7 +58,10 @@ def compare_cut_sets(verdicts: Verdicts) -> None:
     for name, path in TREES.items():
         own = run([FAULTWISE, "analyze", str(path), "--cut-sets", "10", "--json"])
         try:
-            other = run(["scram", "--bdd", "-l", "1000", str(path), "-o", "/dev/null"], LISTING_SECONDS)
+            other = run(
+                ["prlimit", f"--as={LISTING_BYTES}", "scram", "--bdd", "-l", "1000", str(path), "-o", "/dev/null"],
+                LISTING_SECONDS,
+            )
         except subprocess.CalledProcessError:
             print(f"{name:10} {own.seconds:12.2f}   SCRAM did not finish", flush=True)
             continue

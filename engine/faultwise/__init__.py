@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from faultwise._analyses.multiplicity import Multiplicity, multiplicity
     from faultwise._analyses.state import RuleText, Step, why
     from faultwise._analyses.trace import TraceEntry
+    from faultwise._analyses.uncertainty import Uncertainty
     from faultwise._analyses.voting import Majority, majority
     from faultwise._converting import Conversion, convert
     from faultwise._diagrams.budget import Budget
@@ -30,6 +31,10 @@ if TYPE_CHECKING:
     from faultwise._planning.comparisons import Alternative, Duplication
     from faultwise._planning.planning import Change, Obstacle, Plan, plan
     from faultwise._progress import watch_progress
+    from faultwise._simulation.adequacy import Adequacy, Finding, adequacy
+    from faultwise._simulation.programmes import Comparison, Programme
+    from faultwise._simulation.simulation import GoalSimulation, Simulation, simulate
+    from faultwise._simulation.tally import Bar, Interval
     from faultwise._wording import duration, figure
 
 # Each name is imported on first use, so that a command pays only for what it needs.
@@ -48,6 +53,7 @@ _EXPORTS = {
     "_analyses.multiplicity": "Multiplicity multiplicity",
     "_analyses.state": "RuleText Step why",
     "_analyses.trace": "TraceEntry",
+    "_analyses.uncertainty": "Uncertainty",
     "_analyses.voting": "Majority majority",
     "_converting": "Conversion convert",
     "_diagrams.budget": "Budget",
@@ -58,30 +64,40 @@ _EXPORTS = {
     "_planning.comparisons": "Alternative Duplication",
     "_planning.planning": "Change Obstacle Plan plan",
     "_progress": "watch_progress",
+    "_simulation.adequacy": "Adequacy Finding adequacy",
+    "_simulation.programmes": "Comparison Programme",
+    "_simulation.simulation": "GoalSimulation Simulation simulate",
+    "_simulation.tally": "Bar Interval",
     "_wording": "duration figure",
 }
 
 __all__ = [
+    "Adequacy",
     "Advice",
     "Alternative",
     "Analysis",
+    "Bar",
     "Bounds",
     "Budget",
     "Cause",
     "Change",
     "Check",
+    "Comparison",
     "Contingencies",
     "Conversion",
     "Duplication",
     "Efficiency",
     "EventInfo",
     "FaultwiseError",
+    "Finding",
     "Formulas",
     "GoalAdvice",
     "GoalAnalysis",
     "GoalContingencies",
+    "GoalSimulation",
     "Importance",
     "InputError",
+    "Interval",
     "LimitError",
     "Majority",
     "MinimalSet",
@@ -93,14 +109,18 @@ __all__ = [
     "Outage",
     "Plan",
     "Problem",
+    "Programme",
     "Protection",
     "Recommendation",
     "Restoration",
     "RuleText",
     "ScenarioInfo",
+    "Simulation",
     "Situation",
     "Step",
     "TraceEntry",
+    "Uncertainty",
+    "adequacy",
     "advise",
     "analyze",
     "check",
@@ -114,6 +134,7 @@ __all__ = [
     "multiplicity",
     "plan",
     "planned_rule_base",
+    "simulate",
     "watch_progress",
     "why",
 ]

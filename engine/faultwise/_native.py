@@ -8,6 +8,11 @@ import numba
 
 def native(function: Callable[..., Any]) -> Any:
     try:
-        return numba.njit(cache=True, nogil=True)(function)
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # There is no writable place for the machine code.
-        return numba.njit(nogil=True)(function)
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """For a kernel's helpers."""
+    return numba.njit(inline="always", error_model="numpy")(function)

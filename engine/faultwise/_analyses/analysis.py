@@ -14,6 +14,7 @@ from faultwise._analyses.formulas import Formulas, formulas
 from faultwise._analyses.frequency import onsets_per_hour
 from faultwise._analyses.importance import Importance, importances
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
+from faultwise._analyses.uncertainty import Uncertainty, uncertainties
 from faultwise._diagrams.diagram import Diagram
 from faultwise._errors import LimitError
 from faultwise._loading import Model
@@ -44,6 +45,7 @@ class GoalAnalysis(Result):
     cut_sets: MinimalSets | None = None
     path_sets: MinimalSets | None = None
     formula: Formulas | None = None
+    uncertainty: Uncertainty | None = None
     bounds: Bounds | None = None
     notes: tuple[str, ...] = ()
 
@@ -69,11 +71,14 @@ def analyze(
     cut_sets: int | None = None,
     path_sets: int | None = None,
     formula: bool = False,
+    uncertainty: int | None = None,
+    seed: int = 0,
 ) -> Analysis:
     """Each goal in the long run, or at `time_hours` after a start in working order.
 
-    `cut_sets` and `path_sets` count all minimal sets and list that many. If the exact answer does not fit the model's
-    budget, each goal has `bounds` and no `probability`.
+    `cut_sets` and `path_sets` count all minimal sets and list that many. `uncertainty` is a number of samples of the
+    uncertain figures. If the exact answer does not fit the model's budget,
+    each goal has `bounds` and no `probability`.
     """
     model._once(refuse_overlap)
     model = model._under(measures)
@@ -89,13 +94,14 @@ def analyze(
             plant.title, time_hours, {name: _bounded(conditions, name, ends, error) for name, ends in found}
         )
     results = {}
+    spreads = [] if uncertainty is None else uncertainties(assessment, plant.clock(time_hours), uncertainty, seed)
     for index, name in enumerate(names):
         goal = _goal(assessment, index, name)
         if importance:
             goal = replace(goal, importance=importances(assessment, index))
         if cut_sets is not None or path_sets is not None or formula:
             goal = _with_logic(goal, conditions, model._solver.diagram(roots), index, (cut_sets, path_sets), formula)
-        results[name] = goal
+        results[name] = replace(goal, uncertainty=spreads[index]) if spreads else goal
     analysis = Analysis(plant.title, time_hours, results, efficiency(conditions))
     if explain:
         from faultwise._analyses.trace import trace  # Only this needs experta when the diagram is cached.

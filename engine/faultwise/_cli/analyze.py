@@ -26,6 +26,8 @@ def run(arguments: Namespace) -> None:
             cut_sets=arguments.cut_sets,
             path_sets=arguments.path_sets,
             formula=arguments.formula,
+            uncertainty=arguments.uncertainty,
+            seed=arguments.seed,
         )
     if arguments.json:
         print_json(analysis.to_dict())
@@ -69,6 +71,9 @@ def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) 
             ("Within a year (approximate)", goal.approximate_failure_within_year),
         ]
     )
+    if spread := goal.uncertainty:
+        interval = f"{figure(spread.lower, 3)} to {figure(spread.upper, 3)}, median {figure(spread.median, 3)}"
+        terminal.line(f"With the doubt in its figures, 90% of {spread.samples:,} samples give {interval}.", indent=2)
     for note in goal.notes:
         terminal.line(note, "dim", indent=2)
     if goal.importance:

@@ -28,6 +28,12 @@ def _name(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _count(text: str) -> int:
+    if (value := _number(text)) != int(value):
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number")
+    return int(value)
+
+
 def _budget(text: str) -> tuple[str, float]:
     resource, _, amount = text.rpartition("=")
     if not resource:
@@ -45,6 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _add_analyses(commands)
     _add_redundancy(commands)
+    _add_simulation(commands)
     _add_authoring(commands)
     _add_service(commands)
     return parser
@@ -83,13 +90,22 @@ def _add_situation(parser: argparse.ArgumentParser) -> None:
 def _add_analyses(commands: Any) -> None:
     analyze = _command(commands, "analyze", "analyze.run", "the probability of each goal, and why")
     _repeatable(analyze, "--goal", "GOAL", "only this goal; any conclusion or event may be named")
-    _repeatable(analyze, "--measure", "NAME", "a safety measure in force")
+    _add_measures(analyze)
     analyze.add_argument("--time", type=_hours, metavar="T", help="at this time after a start in working order")
     analyze.add_argument("--importance", action="store_true", help="the role of each event")
     analyze.add_argument("--explain", action="store_true", help="the rules in firing order, with probabilities")
     analyze.add_argument("--cut-sets", type=int, metavar="N", help="count the minimal cut sets; list the N likeliest")
     analyze.add_argument("--path-sets", type=int, metavar="N", help="the same for minimal path sets")
     analyze.add_argument("--formula", action="store_true", help="the logic function and the probability polynomial")
+    analyze.add_argument(
+        "--uncertainty",
+        type=_count,
+        nargs="?",
+        const=10_000,
+        metavar="N",
+        help="an interval from N samples of the uncertain figures",
+    )
+    analyze.add_argument("--seed", type=int, default=0, metavar="S", help="for --uncertainty; default: 0")
     _add_situation(analyze)
 
     outages = _command(commands, "contingencies", "contingencies.run", "every single and double outage, ranked")
@@ -133,6 +149,52 @@ def _add_redundancy(commands: Any) -> None:
     voting.add_argument("--element", type=_probability, required=True, metavar="P", help="one element's reliability")
     voting.add_argument("--voter", type=_probability, required=True, metavar="PM", help="the voter's reliability")
     voting.add_argument("--units", type=int, default=3, metavar="N", help="an odd number; default: 3")
+
+
+def _precision(text: str) -> tuple[float, bool]:
+    return _probability(text), text.strip().endswith("%")
+
+
+def _add_simulation(commands: Any) -> None:
+    simulate = _command(commands, "simulate", "simulate.run", "the distribution of availability over a period")
+    _repeatable(simulate, "--goal", "GOAL", "only this goal")
+    simulate.add_argument("--hours", type=_hours, metavar="H", help="the operating period; default: the mission time")
+    simulate.add_argument(
+        "--runs", type=_count, metavar="N", help="default: 100,000; with --precision, the most to run"
+    )
+    simulate.add_argument(
+        "--required", type=_probability, metavar="K", help="an availability; default: from the goal's limit"
+    )
+    simulate.add_argument(
+        "--precision",
+        type=_precision,
+        metavar="W",
+        help="run until the mean is within ±W: 1e-6, or 2%% of the unavailability",
+    )
+    simulate.add_argument("--compare", action="store_true", help="try every safety programme, and recommend one")
+    simulate.add_argument(
+        "--acceptable", type=_probability, default=0.05, metavar="P", help="the risk of a shortfall; default: 0.05"
+    )
+    simulate.add_argument("--workers", type=int, metavar="N", help="default: all cores")
+    simulate.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_situation(simulate)
+
+    adequacy = _command(commands, "adequacy", "simulate.adequacy", "whether an outage log is plausible under the model")
+    adequacy.add_argument("--log", required=True, metavar="FILE", help="a table with the columns start and end")
+    adequacy.add_argument(
+        "--hours", type=_hours, required=True, metavar="H", help="how long the log was kept, such as '5 years'"
+    )
+    adequacy.add_argument("--goal", type=_name, help="the goal whose outages these are")
+    adequacy.add_argument("--runs", type=_count, default=100_000, metavar="N", help="default: 100,000")
+    for parser in (simulate, adequacy):
+        parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+        _add_measures(parser)
+
+
+def _add_measures(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--measure", action="extend", nargs="+", default=[], type=_name, metavar="NAME", help="safety measures in force"
+    )
 
 
 def _add_authoring(commands: Any) -> None:

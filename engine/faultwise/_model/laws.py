@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
+from faultwise._errors import InputError
 from faultwise._model import repair
 from faultwise._model.chance import Chance, Clock, IndependentChances
 from faultwise._model.formula import Formula, Gate, all_of, any_of
@@ -66,6 +67,11 @@ class Markov(Law):
 
     def chance(self, clock: Clock) -> Chance:
         return repair.two_state(self.initial, self.rate, self.repair_rate, clock.hour)
+
+    def delayed(self, hours: float) -> Law:
+        if hours and self.repair_rate:
+            raise InputError("a safety measure cannot lengthen the repair of a GLM event; give it a rate and an mttr")
+        return self
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Histories of operation, drawn at random."""
