@@ -8,10 +8,11 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from faultwise._advice.adviser import Recommendation
     from faultwise._advice.advising import Advice, advise
+    from faultwise._advice.permits import GoalPermit, Permit, permit
     from faultwise._advice.priorities import Cause, GoalAdvice, Protection, Restoration
     from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
     from faultwise._analyses.bounding import Bounds
-    from faultwise._analyses.checking import Check, check
+    from faultwise._analyses.checking import Check, Expected, check
     from faultwise._analyses.contingencies import Contingencies, GoalContingencies, Outage, contingencies
     from faultwise._analyses.efficiency import Efficiency
     from faultwise._analyses.formulas import Formulas
@@ -25,26 +26,31 @@ if TYPE_CHECKING:
     from faultwise._converting import Conversion, convert
     from faultwise._diagrams.budget import Budget
     from faultwise._errors import FaultwiseError, InputError, LimitError, ModelError, Problem
-    from faultwise._loading import EventInfo, Model, ScenarioInfo, examples, load
+    from faultwise._formats.quantities import parse_hours, parse_number, parse_probability
+    from faultwise._importing import Import, import_pandapower
+    from faultwise._loading import EventInfo, Model, ScenarioInfo, examples, load, read_text
     from faultwise._model.situation import Situation
     from faultwise._planning.building import planned_rule_base
     from faultwise._planning.comparisons import Alternative, Duplication
     from faultwise._planning.planning import Change, Obstacle, Plan, plan
     from faultwise._progress import watch_progress
+    from faultwise._reporting.reporting import render_report, report
     from faultwise._simulation.adequacy import Adequacy, Finding, adequacy
     from faultwise._simulation.programmes import Comparison, Programme
     from faultwise._simulation.simulation import GoalSimulation, Simulation, simulate
     from faultwise._simulation.tally import Bar, Interval
+    from faultwise._starting import init
     from faultwise._wording import duration, figure
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _EXPORTS = {
     "_advice.adviser": "Recommendation",
     "_advice.advising": "Advice advise",
+    "_advice.permits": "GoalPermit Permit permit",
     "_advice.priorities": "Cause GoalAdvice Protection Restoration",
     "_analyses.analysis": "Analysis GoalAnalysis analyze",
     "_analyses.bounding": "Bounds",
-    "_analyses.checking": "Check check",
+    "_analyses.checking": "Check check Expected",
     "_analyses.contingencies": "Contingencies GoalContingencies Outage contingencies",
     "_analyses.efficiency": "Efficiency",
     "_analyses.formulas": "Formulas",
@@ -58,16 +64,20 @@ _EXPORTS = {
     "_converting": "Conversion convert",
     "_diagrams.budget": "Budget",
     "_errors": "FaultwiseError InputError LimitError ModelError Problem",
-    "_loading": "EventInfo Model ScenarioInfo examples load",
+    "_formats.quantities": "parse_hours parse_number parse_probability",
+    "_importing": "Import import_pandapower",
+    "_loading": "EventInfo Model ScenarioInfo examples load read_text",
     "_model.situation": "Situation",
     "_planning.building": "planned_rule_base",
     "_planning.comparisons": "Alternative Duplication",
     "_planning.planning": "Change Obstacle Plan plan",
     "_progress": "watch_progress",
+    "_reporting.reporting": "render_report report",
     "_simulation.adequacy": "Adequacy Finding adequacy",
     "_simulation.programmes": "Comparison Programme",
     "_simulation.simulation": "GoalSimulation Simulation simulate",
     "_simulation.tally": "Bar Interval",
+    "_starting": "init",
     "_wording": "duration figure",
 }
 
@@ -88,13 +98,16 @@ __all__ = [
     "Duplication",
     "Efficiency",
     "EventInfo",
+    "Expected",
     "FaultwiseError",
     "Finding",
     "Formulas",
     "GoalAdvice",
     "GoalAnalysis",
     "GoalContingencies",
+    "GoalPermit",
     "GoalSimulation",
+    "Import",
     "Importance",
     "InputError",
     "Interval",
@@ -107,6 +120,7 @@ __all__ = [
     "Multiplicity",
     "Obstacle",
     "Outage",
+    "Permit",
     "Plan",
     "Problem",
     "Programme",
@@ -129,11 +143,20 @@ __all__ = [
     "duration",
     "examples",
     "figure",
+    "import_pandapower",
+    "init",
     "load",
     "majority",
     "multiplicity",
+    "parse_hours",
+    "parse_number",
+    "parse_probability",
+    "permit",
     "plan",
     "planned_rule_base",
+    "read_text",
+    "render_report",
+    "report",
     "simulate",
     "watch_progress",
     "why",

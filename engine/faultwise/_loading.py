@@ -11,8 +11,11 @@ from faultwise._diagrams.solver import Solver
 from faultwise._errors import Problem
 from faultwise._files import bundled
 from faultwise._formats.loader import locate, read_plant
+from faultwise._formats.text import decode, read_bytes
+from faultwise._model.laws import Switch
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
+from faultwise._model.spares import open_places, resources_of
 
 PathName: TypeAlias = str | os.PathLike[str]
 Derived = TypeVar("Derived")
@@ -22,6 +25,7 @@ Derived = TypeVar("Derived")
 class EventInfo:
     label: str
     kind: Literal["equipment", "hazard", "switch"]
+    is_on: bool = False  # a switch's usual state
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,16 @@ class Model:
         return {name: ScenarioInfo(s.label or name, s.situation) for name, s in self._plant.scenarios.items()}
 
     @property
+    def measures(self) -> Mapping[str, str]:
+        """The safety measures, with their labels."""
+        return {name: measure.label or name for name, measure in self._plant.measures.items()}
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        """What added units use up, and so what a plan can have a budget for."""
+        return resources_of(open_places(self._plant))
+
+    @property
     def files(self) -> tuple[Path, ...]:
         """Every file that was read."""
         return tuple(self._plant.files)
@@ -70,8 +84,8 @@ class Model:
         return self._plant.warnings
 
     def label(self, name: str) -> str:
-        """The label of an event or a conclusion, or its name if it has none."""
-        return self._plant.label(name)
+        """The label of an event or a conclusion, or its name if it has none. `not NAME` gives the opposite."""
+        return self._plant.label(name) if (seen := self._plant.observation(name))[1] else self._plant.phrase(*seen)
 
     def _once(self, derive: Callable[["Model"], Derived]) -> Derived:
         if derive not in self._memory:
@@ -85,16 +99,32 @@ class Model:
 
 
 def _event_infos(model: Model) -> dict[str, EventInfo]:
-    return {name: EventInfo(model.label(name), event.kind) for name, event in model._plant.events.items()}
+    return {
+        name: EventInfo(model.label(name), event.kind, event.law == Switch(True))
+        for name, event in model._plant.events.items()
+    }
 
 
 def model_of(plant: Plant, budget: Budget | None) -> Model:
     return Model(plant, Solver(plant.logic, budget or Budget()))
 
 
-def load(*paths: PathName, budget: Budget | None = None) -> Model:
-    """Read the files of one model, or a bundled example by name. A `ModelError` lists all that is wrong."""
-    return model_of(read_plant([locate(path) for path in paths]), budget)
+def load(
+    *paths: PathName,
+    budget: Budget | None = None,
+    within: Path | None = None,
+    drafts: Mapping[Path, bytes] | None = None,
+) -> Model:
+    """Read the files of one model, or a bundled example by name. A `ModelError` lists all that is wrong.
+
+    `within` keeps the model from referring to files outside that folder. `drafts` stand in for files on disk.
+    """
+    return model_of(read_plant([locate(path) for path in paths], within, drafts), budget)
+
+
+def read_text(path: PathName) -> str:
+    """A file's text, decoded as `load` would."""
+    return decode(read_bytes(Path(path)), str(path))
 
 
 def examples() -> dict[str, Path]:

@@ -1,6 +1,9 @@
 """Pictures of results. Each function returns an SVG document that can be saved, or placed in a page."""
 
+from faultwise._drawing.fault_tree import fault_tree
+from faultwise._drawing.history import history
+from faultwise._drawing.network import supply_network
 from faultwise._drawing.redundancy import trade_off, voting
 from faultwise._drawing.simulation import histogram, programmes
 
-__all__ = ["histogram", "programmes", "trade_off", "voting"]
+__all__ = ["fault_tree", "histogram", "history", "programmes", "supply_network", "trade_off", "voting"]

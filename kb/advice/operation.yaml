@@ -6,7 +6,7 @@ advice:
     if: lost and probability_after < 1
     severity: urgent
     say: >
-      {goal} has happened. Restore {best_restore} first: that ends it, and leaves a risk of {probability_after}.
+      Restore {best_restore} now. {goal} has happened; this repair ends it, and leaves a risk of {probability_after}.
 
   - name: goal-lost-several-repairs
     for: goal
@@ -28,16 +28,16 @@ advice:
     if: probability > limit and not lost and probability_after < probability
     severity: urgent
     say: >
-      The risk of {goal} is {probability}, over its limit of {limit}. Restore {best_restore} first: that brings it to
-      {probability_after}. Start no planned work.
+      Restore {best_restore} first, and start no planned work. The risk of {goal} is {probability}, over its limit of
+      {limit}; this repair brings it to {probability_after}.
 
   - name: limit-exceeded-nothing-to-restore
     for: goal
     if: probability > limit and not lost and not probability_after < probability
     severity: warning
     say: >
-      The risk of {goal} is {probability}, over its limit of {limit}, and no single repair lowers it. Start no planned
-      work, and keep reserves ready.
+      Start no planned work, and keep reserves ready. The risk of {goal} is {probability}, over its limit of {limit},
+      and no single repair lowers it.
 
   - name: new-single-point-of-failure
     for: goal
@@ -52,5 +52,5 @@ advice:
     if: ratio > 2 and not probability > limit and not lost and probability_after < probability
     severity: warning
     say: >
-      The risk of {goal} is {ratio} times the usual. Restore {best_restore} first: that brings it from {probability} to
-      {probability_after}.
+      Restore {best_restore} when you can. The risk of {goal} is {ratio} times the usual; this repair brings it from
+      {probability} to {probability_after}.

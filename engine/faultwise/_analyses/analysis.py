@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment, Conditions
@@ -15,7 +16,6 @@ from faultwise._analyses.frequency import onsets_per_hour
 from faultwise._analyses.importance import Importance, importances
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
 from faultwise._analyses.uncertainty import Uncertainty, uncertainties
-from faultwise._diagrams.diagram import Diagram
 from faultwise._errors import LimitError
 from faultwise._loading import Model
 from faultwise._model.chance import HOURS_PER_YEAR
@@ -70,14 +70,15 @@ def analyze(
     explain: bool = False,
     cut_sets: int | None = None,
     path_sets: int | None = None,
+    smallest_first: bool = False,
     formula: bool = False,
     uncertainty: int | None = None,
     seed: int = 0,
 ) -> Analysis:
     """Each goal in the long run, or at `time_hours` after a start in working order.
 
-    `cut_sets` and `path_sets` count all minimal sets and list that many. `uncertainty` is a number of samples of the
-    uncertain figures. If the exact answer does not fit the model's budget,
+    `cut_sets` and `path_sets` count all minimal sets and list that many: the likeliest, or the smallest.
+    `uncertainty` is a number of samples of the uncertain figures. If the exact answer does not fit the model's budget,
     each goal has `bounds` and no `probability`.
     """
     model._once(refuse_overlap)
@@ -100,7 +101,15 @@ def analyze(
         if importance:
             goal = replace(goal, importance=importances(assessment, index))
         if cut_sets is not None or path_sets is not None or formula:
-            goal = _with_logic(goal, conditions, model._solver.diagram(roots), index, (cut_sets, path_sets), formula)
+            diagram = model._solver.diagram(roots)
+            sets = partial(minimal_sets, conditions, diagram, index, smallest_first=smallest_first)
+            goal = _with_logic(
+                goal,
+                conditions,
+                None if cut_sets is None else sets(cut_sets, cuts=True),
+                None if path_sets is None else sets(path_sets, cuts=False),
+                formulas(conditions, diagram, index) if formula else None,
+            )
         results[name] = replace(goal, uncertainty=spreads[index]) if spreads else goal
     analysis = Analysis(plant.title, time_hours, results, efficiency(conditions))
     if explain:
@@ -150,16 +159,10 @@ def _goal(assessment: Assessment, index: int, name: str) -> GoalAnalysis:
 def _with_logic(
     goal: GoalAnalysis,
     conditions: Conditions,
-    diagram: Diagram,
-    root: int,
-    listed: tuple[int | None, ...],
-    formula: bool,
+    cut_sets: MinimalSets | None,
+    path_sets: MinimalSets | None,
+    written: Formulas | None,
 ) -> GoalAnalysis:
-    cut_sets, path_sets = (
-        None if count is None else minimal_sets(conditions, diagram, root, count, cuts=cuts)
-        for count, cuts in zip(listed, (True, False), strict=True)
-    )
-    written = formulas(conditions, diagram, root) if formula else None
     notes = list(goal.notes)
     if written and None in vars(written).values():
         missing = [key.replace("_", " ") for key, text in vars(written).items() if text is None]

@@ -54,12 +54,14 @@ class Conditions:
         spared = [cause for name in self.situation.working for cause in (name, *plant.common_causes.get(name, ()))]
         self.pinned = dict.fromkeys(spared, False) | dict.fromkeys(self.situation.failed, True)
         self.evidence: list[Formula] = []
-        for name in sorted(self.situation.observed):
+        self.observed = set(map(plant.observation, self.situation.observed))
+        for name, holds in sorted(self.observed):
             if name not in plant.events or plant.common_causes.get(name):
-                self.evidence.append(plant.expand(name))
-            elif self.pinned.get(name, self.table.usual[self.table.index[name], 0] > 0):
-                self.pinned[name] = True
-            else:
+                self.evidence.append(plant.expand(name) if holds else negation(plant.expand(name)))
+            elif self.pinned.setdefault(name, holds) != holds or (
+                name not in (*self.situation.failed, *spared)
+                and not self.table.usual[self.table.index[name], 1 - holds]
+            ):
                 raise self.impossible()
         self.rows = self.table.usual.copy()
         for name, state in self.pinned.items():

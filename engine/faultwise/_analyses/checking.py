@@ -1,7 +1,9 @@
 """`check`: everything that is wrong or doubtful in a model, in one run."""
 
 import random
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.efficiency import refuse_overlap
@@ -19,33 +21,47 @@ from faultwise._wording import figure
 
 
 @dataclass(frozen=True)
+class Expected(Result):
+    """One entry of a scenario's `expect`."""
+
+    scenario: str
+    name: str
+    expected: float
+    found: float
+    met: bool
+
+
+@dataclass(frozen=True)
 class Check(Result):
     problems: tuple[Problem, ...]
+    expectations: tuple[Expected, ...] = ()
 
     @property
     def passed(self) -> bool:
         return all(problem.severity != "error" for problem in self.problems)
 
 
-def check(*paths: PathName, budget: Budget | None = None) -> Check:
-    """Read a model, verify its scenarios' expectations, and look for what cannot be meant."""
+def check(
+    *paths: PathName,
+    budget: Budget | None = None,
+    within: Path | None = None,
+    drafts: Mapping[Path, bytes] | None = None,
+) -> Check:
+    """Read a model as `load` does, verify its scenarios' expectations, and look for what cannot be meant."""
     try:
-        model = model_of(read_plant([locate(path) for path in paths], pedantic=True), budget)
+        model = model_of(read_plant([locate(path) for path in paths], within, drafts, pedantic=True), budget)
     except ModelError as error:
         return Check(error.problems)
-    return Check(examine(model))
-
-
-def examine(model: Model) -> tuple[Problem, ...]:
     problems = Problems()
     with problems:
         refuse_overlap(model)
-    _verify_scenarios(model, problems)
+    expectations = tuple(_verify_scenarios(model, problems))
     _warn_of_the_impossible(model, problems)
-    return tuple(sorted((*model.warnings, *problems.in_order()), key=lambda problem: (problem.file, problem.line)))
+    found = sorted((*model.warnings, *problems.in_order()), key=lambda problem: (problem.file, problem.line))
+    return Check(tuple(found), expectations)
 
 
-def _verify_scenarios(model: Model, problems: Problems) -> None:
+def _verify_scenarios(model: Model, problems: Problems) -> Iterator[Expected]:
     plant = model._plant
     for name, scenario in plant.scenarios.items():
         try:
@@ -56,7 +72,9 @@ def _verify_scenarios(model: Model, problems: Problems) -> None:
             continue
         for index, (goal, expected) in enumerate(scenario.expect.items()):
             found = assessment.pair(index)[0]
-            if abs(found - expected.probability) > expected.tolerance:
+            is_met = abs(found - expected.probability) <= expected.tolerance
+            yield Expected(name, goal, expected.probability, found, is_met)
+            if not is_met:
                 problems.error(
                     expected.source,
                     f"scenario {name} expects {goal} to be {figure(expected.probability, 9)}, but it is"

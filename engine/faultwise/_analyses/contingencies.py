@@ -19,7 +19,7 @@ MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
 
 @dataclass(frozen=True)
 class Outage(Result):
-    """`is_minimal` is false for a pair that is no worse than one of its two events alone."""
+    """`is_minimal` is false if the risk would be as high with one of the events left out."""
 
     events: tuple[str, ...]
     probability: float
@@ -51,7 +51,7 @@ def contingencies(
     top: int | None = None,
     minimal: bool = False,
 ) -> Contingencies:
-    """Worst first, on top of the situation. `top` shortens the lists; `minimal` drops the pairs that add nothing."""
+    """Worst first, on top of the situation. `top` shortens the lists; `minimal` keeps only the minimal outages."""
     if depth not in (1, 2):
         raise InputError(f"the depth must be 1 or 2, not {depth}")
     if top is not None and top < 1:
@@ -81,7 +81,8 @@ def contingencies(
             values[:, start : start + len(others)] = np.nan
     results = {}
     for goal, name in enumerate(names):
-        adds = (first == second) | (values[goal] > np.maximum(alone[goal, first], alone[goal, second]) * (1 + 1e-9))
+        without = np.where(first == second, now.pair(goal)[0], np.maximum(alone[goal, first], alone[goal, second]))
+        adds = values[goal] > without * (1 + 1e-9)
         kept = np.flatnonzero(~np.isnan(values[goal]) & (adds | (not minimal)))
         # Ranked by ten digits, so that rounding does not reorder equal outages.
         with np.errstate(divide="ignore"):

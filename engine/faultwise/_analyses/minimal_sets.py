@@ -30,7 +30,9 @@ class MinimalSets(Result):
     top: tuple[MinimalSet, ...]
 
 
-def minimal_sets(conditions: Conditions, diagram: Diagram, root: int, listed: int, *, cuts: bool) -> MinimalSets:
+def minimal_sets(
+    conditions: Conditions, diagram: Diagram, root: int, listed: int, *, cuts: bool, smallest_first: bool
+) -> MinimalSets:
     """Switches and the events that the situation states are held fixed, so the sets are of further events."""
     from faultwise._diagrams.families import Families
 
@@ -47,8 +49,9 @@ def minimal_sets(conditions: Conditions, diagram: Diagram, root: int, listed: in
 
     top = [
         MinimalSet(in_written_order(events), math.prod(sorted(probabilities[event] for event in events), start=1.0))
-        for events in itertools.islice(families.likeliest(probabilities), listed)
+        for events in itertools.islice(families.likeliest(probabilities, smallest_first=smallest_first), listed)
     ]
     top.sort(key=lambda found: (-rank(found.probability), len(found.events), [index[name] for name in found.events]))
+    top.sort(key=lambda found: smallest_first * len(found.events))
     by_order = families.by_order()
     return MinimalSets(sum(by_order.values()), by_order, tuple(top))

@@ -12,14 +12,11 @@ from faultwise._inference.deduction import Deduction, Firing, Program
 from faultwise._loading import Model
 from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, Formula, Gate, node_of, render
-from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._model.strata import stratify
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
 from faultwise._wording import listing
-
-_STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ class State:
             occurred = assessment.posterior[:, 1] == 0
             pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
             self._implied = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
-            self._implied |= {name: True for name in conditions.situation.observed if name not in self._plant.events}
+            self._implied |= {name: holds for name, holds in conditions.observed if name not in self._plant.events}
         given = dict(zip(conditions.table.names, occurred.tolist(), strict=True)) | self._implied
         self.truth = Deduction(conditions.model._once(program_of), TRUTH, self.firings.append).derive(given)
         # The first firing that gave a conclusion is its reason. Failing that, the last firing of each of its rules.
@@ -74,7 +71,7 @@ class State:
     def holds(self, name: str) -> bool:
         members = self._plant.common_causes
         return self.truth[name] or (
-            name in members and (name in self.conditions.situation.observed or any(map(self.truth.get, members[name])))
+            name in members and ((name, True) in self.conditions.observed or any(map(self.truth.get, members[name])))
         )
 
     def consequences(self) -> tuple[Step, ...]:
@@ -97,14 +94,14 @@ class State:
 
     def _step(self, name: str) -> Step:
         holds, firings = self.truth[name], list(self._reasons[name].values())
-        statement = phrase(self._plant, name, holds)
+        statement = self._plant.phrase(name, holds)
         if firings[0].value != holds:
-            reason = "was observed" if name in self.conditions.situation.observed else "follows from what was observed"
+            reason = "was observed" if (name, holds) in self.conditions.observed else "follows from what was observed"
             return Step(name, holds, statement, f"{statement}: this {reason}.", (), ())
         causes = {cause: f.premises[cause] for f in firings for cause in _deciding(f.rule.condition, f.premises)}
         normal = self.conditions.model._once(_normal_truth)
         causes = {cause: value for cause, value in causes.items() if value != normal[cause]} or causes
-        reasons = listing([_mid_sentence(phrase(self._plant, cause, value)) for cause, value in causes.items()])
+        reasons = listing([_mid_sentence(self._plant.phrase(cause, value)) for cause, value in causes.items()])
         remarks = dict.fromkeys(firing.rule.because for firing in firings if holds and firing.rule.because)
         text = " ".join([f"{statement}, because {reasons}." if causes else f"{statement}, always.", *remarks])
         return Step(name, holds, statement, text, tuple(causes), tuple(rule_text(firing.rule) for firing in firings))
@@ -115,22 +112,12 @@ def why(model: Model, name: str, situation: Situation | None = None) -> tuple[St
     if not model._plant.knows(name):
         raise InputError(f"unknown name {name}{model._plant.hint(name)}")
     state = State(Conditions(model, situation))
-    statement = phrase(model._plant, name, state.holds(name))
+    statement = model._plant.phrase(name, state.holds(name))
     return state.chain(name) or (Step(name, state.holds(name), statement, f"{statement}.", (), ()),)
 
 
 def rule_text(rule: Rule) -> RuleText:
     return RuleText(render(rule.condition), rule.because, *rule.source)
-
-
-def phrase(plant: Plant, name: str, holds: bool) -> str:
-    if name in plant.events:
-        return f"{plant.label(name)} ({_STATE_WORDS[plant.events[name].kind][holds]})"
-    if (node := node_of(name)) is not None:
-        return f"{plant.node_labels.get(node, node)} is {'supplied' if holds else 'dead'}"
-    if holds and plant.label(name) != name:
-        return plant.label(name)
-    return f"{name} holds" if holds else f"“{plant.label(name)}” does not hold"
 
 
 def _mid_sentence(text: str) -> str:

@@ -25,6 +25,7 @@ def run(arguments: Namespace) -> None:
             explain=arguments.explain,
             cut_sets=arguments.cut_sets,
             path_sets=arguments.path_sets,
+            smallest_first=arguments.smallest_first,
             formula=arguments.formula,
             uncertainty=arguments.uncertainty,
             seed=arguments.seed,
@@ -92,7 +93,7 @@ def _show_logic(terminal: Terminal, goal: GoalAnalysis) -> None:
             terminal.heading(f"Minimal {kind} sets: {sets.count:,}")
             terminal.line("; ".join(f"{count:,} of order {order}" for order, count in sets.by_order.items()), indent=2)
             rows = [(", ".join(found.events) or "(nothing more is needed)", found.probability) for found in sets.top]
-            terminal.table(["The likeliest", "Probability"], rows)
+            terminal.table(["Events", "Probability"], rows)
     titles = ("The goal holds if", "The goal is avoided if", "Its probability")
     for title, text in zip(titles, vars(goal.formula).values() if goal.formula else (), strict=False):
         if text:

@@ -83,7 +83,7 @@ def _add_situation(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the situation (each flag may be repeated)")
     _repeatable(group, "--failed", "EVENT", "it has occurred; for a switch, it is on")
     _repeatable(group, "--working", "EVENT", "it has surely not occurred; for a switch, it is off")
-    _repeatable(group, "--observed", "NAME", "it is known to hold; all else is conditioned on it")
+    _repeatable(group, "--observed", "NAME", "it is known to hold (or 'not NAME'); all else is conditioned on it")
     _repeatable(group, "--scenario", "NAME", "a situation stored in the rule base")
 
 
@@ -96,6 +96,7 @@ def _add_analyses(commands: Any) -> None:
     analyze.add_argument("--explain", action="store_true", help="the rules in firing order, with probabilities")
     analyze.add_argument("--cut-sets", type=int, metavar="N", help="count the minimal cut sets; list the N likeliest")
     analyze.add_argument("--path-sets", type=int, metavar="N", help="the same for minimal path sets")
+    analyze.add_argument("--smallest-first", action="store_true", help="list the smallest sets, not the likeliest")
     analyze.add_argument("--formula", action="store_true", help="the logic function and the probability polynomial")
     analyze.add_argument(
         "--uncertainty",
@@ -112,11 +113,18 @@ def _add_analyses(commands: Any) -> None:
     _repeatable(outages, "--goal", "GOAL", "only this goal")
     outages.add_argument("--depth", type=int, default=2, help="1 or 2 outages at a time; default: 2")
     outages.add_argument("--top", type=int, metavar="N", help="only the N worst")
-    outages.add_argument("--minimal", action="store_true", help="drop pairs that are no worse than one of the two")
+    outages.add_argument("--minimal", action="store_true", help="drop outages with an event that adds nothing")
     _add_situation(outages)
 
     advise = _command(commands, "advise", "advise.run", "what has followed, what to restore, and what to protect")
     _add_situation(advise)
+
+    permit = _command(commands, "permit", "permit.run", "whether equipment may be taken out now, and for how long")
+    _repeatable(permit, "--out", "EVENT", "the equipment to take out")
+    permit.add_argument(
+        "--budget", type=_hours, metavar="TIME", help="the extra downtime that the job may be expected to cause"
+    )
+    _add_situation(permit)
 
     why = _command(commands, "why", "advise.why", "the chain of rules behind a conclusion")
     why.add_argument("--name", required=True, type=_name, help="the conclusion, such as bus_lost or 'supplied(bus_a)'")
@@ -201,6 +209,23 @@ def _add_authoring(commands: Any) -> None:
     _command(commands, "check", "authoring.check", "find every problem in a model, and verify its scenarios")
     convert = _command(commands, "convert", "authoring.convert", "write a model as a rule base or as Open-PSA")
     convert.add_argument("--output", required=True, metavar="FILE", help="a .yaml or .xml file")
+    report = _command(commands, "report", "authoring.report", "write a report to print, or a workbook")
+    report.add_argument("--output", required=True, metavar="FILE", help="an .html or .xlsx file")
+    _add_situation(report)
+
+    init = _command(commands, "init", "authoring.init", "write a commented rule base to start from", model=False)
+    init.add_argument("path", nargs="?", default="plant.yaml", metavar="FILE", help="or a folder; default: plant.yaml")
+
+    summary = "write a pandapower network as a rule base of its connectivity, not its power flow"
+    net = _command(commands, "import-pandapower", "authoring.import_pandapower", summary, model=False)
+    net.add_argument("net", metavar="NET", help="a file from pandapower.to_json")
+    net.add_argument("--output", required=True, metavar="FILE", help="a .yaml file")
+    net.add_argument("--rates", metavar="TABLE", help="figures for source, bus, line (per km), transformer and switch")
+    net.add_argument(
+        "--reserves", action="store_true", help="open switches close when needed; by default they stay open"
+    )
+
+    _command(commands, "schema", "authoring.schema", "print the JSON Schema of a rule base", model=False)
     _command(commands, "examples", "authoring.examples", "list the bundled examples", model=False)
 
 
@@ -210,3 +235,42 @@ def _add_service(commands: Any) -> None:
     serve.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
     serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes a free one")
     serve.add_argument("--open", action="store_true", help="open the console in a browser")
+    _repeatable(serve, "--allow-host", "NAME", "a name by which browsers reach the console")
+    serve.add_argument("--behind-tls", action="store_true", help="a proxy on this machine serves it as https")
+    _add_data(serve)
+    backup = _store_command(commands, "backup", "backup", "copy the console's data, while it runs")
+    backup.add_argument("--output", required=True, metavar="DIR", help="a new folder")
+
+    users = commands.add_parser("user", help="the console's accounts").add_subparsers(metavar="ACTION", required=True)
+    for action, handler, summary in (
+        ("add", "add_user", "add an account; the password is asked for, or read from standard input"),
+        ("role", "set_role", "change an account's role"),
+        ("password", "set_password", "change an account's password"),
+        ("remove", "remove_user", "remove an account"),
+    ):
+        parser = _store_command(users, action, handler, summary)
+        parser.add_argument("name", type=_name, metavar="NAME")
+        if action in ("add", "role"):
+            parser.add_argument("--role", required=True, choices=("viewer", "dispatcher", "engineer"))
+    _store_command(users, "list", "list_users", "list the accounts")
+
+    tokens = commands.add_parser("token", help="tokens for the HTTP API").add_subparsers(
+        metavar="ACTION", required=True
+    )
+    create = _store_command(tokens, "create", "create_token", "print a new token that acts as this account")
+    create.add_argument("name", type=_name, metavar="NAME")
+    create.add_argument("--label", default="", help="what it is for")
+    _store_command(tokens, "revoke", "revoke_token", "revoke a token").add_argument("id", type=int, metavar="ID")
+    _store_command(tokens, "list", "list_tokens", "list the tokens")
+
+
+def _store_command(commands: Any, name: str, handler: str, summary: str) -> argparse.ArgumentParser:
+    parser = _command(commands, name, f"service.{handler}", summary, model=False, json=name == "list")
+    _add_data(parser)
+    return parser
+
+
+def _add_data(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data", default="faultwise-data", metavar="DIR", help="the console's data; default: faultwise-data"
+    )

@@ -2,9 +2,11 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
 
-from faultwise import _loading
-from faultwise._cli.common import budget_of, print_json, showing_progress
+from faultwise import _loading, _starting
+from faultwise._cli.common import budget_of, model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._wording import counted
 
@@ -27,12 +29,44 @@ def convert(arguments: Namespace) -> None:
     from faultwise import _converting
 
     result = _converting.convert(_loading.load(*arguments.model), arguments.output)
-    for loss in result.losses:
-        print(f"warning: {loss}", file=sys.stderr)
+    _wrote(arguments, result.to_dict(), result.losses)
+
+
+def report(arguments: Namespace) -> None:
+    from faultwise._reporting import reporting
+
+    with showing_progress():
+        reporting.report(model_of(arguments), arguments.output, situation_of(arguments))
+    _wrote(arguments, {"output": arguments.output})
+
+
+def init(arguments: Namespace) -> None:
+    path = _starting.init(arguments.path)
+    _wrote(arguments, {"output": str(path)})
+    if not arguments.json:
+        print(f"Edit it, then run: faultwise check {path}")
+
+
+def import_pandapower(arguments: Namespace) -> None:
+    from faultwise import _importing
+
+    result = _importing.import_pandapower(
+        arguments.net, arguments.output, rates=arguments.rates, reserves=arguments.reserves
+    )
+    _wrote(arguments, result.to_dict(), result.notes)
+
+
+def _wrote(arguments: Namespace, result: dict[str, Any], remarks: Sequence[str] = ()) -> None:
+    for remark in remarks:
+        print(f"note: {remark}", file=sys.stderr)
     if arguments.json:
-        print_json(result.to_dict())
+        print_json(result)
     else:
-        print(f"Wrote {result.output}.")
+        print(f"Wrote {result['output']}.")
+
+
+def schema(_arguments: Namespace) -> None:
+    print(_starting.SCHEMA.read_text(encoding="utf-8"), end="")
 
 
 def examples(arguments: Namespace) -> None:

@@ -36,6 +36,4 @@ def run(arguments: Namespace) -> None:
         ]
         terminal.table(["Outage", "Risk", "Limit"], rows)
     if is_digest:
-        terminal.heading(
-            "Pairs that are no worse than one of their events are left out. --top N or --json gives more.", "dim"
-        )
+        terminal.heading("Outages with an event that adds nothing are left out. --top N or --json gives more.", "dim")

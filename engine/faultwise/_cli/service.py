@@ -1,9 +1,84 @@
 """The commands that belong to the web application."""
 
+import getpass
+import sys
 from argparse import Namespace
+
+import faultwise_web
+from faultwise._cli.common import print_json
+from faultwise._cli.terminal import Terminal
+from faultwise._errors import InputError
 
 
 def serve(arguments: Namespace) -> None:
-    from faultwise_web import serve
+    faultwise_web.serve(
+        arguments.model,
+        data=arguments.data,
+        host=arguments.host,
+        port=arguments.port,
+        allowed_hosts=arguments.allow_host,
+        behind_tls=arguments.behind_tls,
+        open_browser=arguments.open,
+    )
 
-    serve(arguments.model, host=arguments.host, port=arguments.port, open_browser=arguments.open)
+
+def _new_password() -> str:
+    """Never from the command line, which other users of the machine can read."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    password = getpass.getpass("Password: ")
+    if password != getpass.getpass("Again: "):
+        raise InputError("the two passwords differ; nothing was changed")
+    return password
+
+
+def add_user(arguments: Namespace) -> None:
+    faultwise_web.Accounts(arguments.data).add(arguments.name, arguments.role, _new_password())
+    print(f"Added {arguments.name} as {arguments.role}. The console now asks everyone to sign in.")
+
+
+def set_password(arguments: Namespace) -> None:
+    faultwise_web.Accounts(arguments.data).set_password(arguments.name, _new_password())
+    print(f"Changed the password of {arguments.name}, who is now signed out everywhere.")
+
+
+def set_role(arguments: Namespace) -> None:
+    faultwise_web.Accounts(arguments.data).set_role(arguments.name, arguments.role)
+    print(f"{arguments.name} is now {arguments.role}.")
+
+
+def remove_user(arguments: Namespace) -> None:
+    faultwise_web.Accounts(arguments.data).remove(arguments.name)
+    print(f"Removed {arguments.name}, with every session and token.")
+
+
+def list_users(arguments: Namespace) -> None:
+    _show("users", faultwise_web.Accounts(arguments.data).users(), arguments)
+
+
+def create_token(arguments: Namespace) -> None:
+    print(faultwise_web.Accounts(arguments.data).create_token(arguments.name, arguments.label))
+    print("Keep this token safe: it cannot be shown again.", file=sys.stderr)
+
+
+def revoke_token(arguments: Namespace) -> None:
+    faultwise_web.Accounts(arguments.data).revoke_token(arguments.id)
+    print(f"Revoked token {arguments.id}.")
+
+
+def list_tokens(arguments: Namespace) -> None:
+    _show("tokens", faultwise_web.Accounts(arguments.data).tokens(), arguments)
+
+
+def backup(arguments: Namespace) -> None:
+    faultwise_web.backup(arguments.output, data=arguments.data)
+    print(f"Wrote {arguments.output}.")
+
+
+def _show(what: str, rows: list[dict[str, str]], arguments: Namespace) -> None:
+    if arguments.json:
+        print_json({what: rows})
+    elif rows:
+        Terminal().table([key.capitalize() for key in rows[0]], [list(map(str, row.values())) for row in rows])
+    else:
+        print(f"There are no {what}.")

@@ -57,10 +57,11 @@ class Families:
             )
         return counts
 
-    def likeliest(self, probabilities: Sequence[float]) -> Iterator[list[int]]:
+    def likeliest(self, probabilities: Sequence[float], *, smallest_first: bool) -> Iterator[list[int]]:
         """The sets, as events of the diagram, by falling product of the probabilities of their changes."""
-        # The small charge for each event puts the shorter of two equally likely sets first.
-        costs = [(-math.log(probability) if probability else _IMPOSSIBLE) + 1e-11 for probability in probabilities]
+        # Even the small charge for each event puts the shorter of two equally likely sets first.
+        charge = 100 * _IMPOSSIBLE if smallest_first else 1e-11
+        costs = [(-math.log(probability) if probability else _IMPOSSIBLE) + charge for probability in probabilities]
         least, taking = [math.inf, 0.0], [math.inf, math.inf]
         for level, high, low in self._nodes[FIRST_NODE:]:
             source = self._sources[level]

@@ -15,11 +15,14 @@ def trade_off(plan: Plan) -> str:
     resource = next(iter(plan.uses))
     points = [(point.uses[resource], point.probability) for point in plan.trade_off]
     marks = {"this plan" if plan.feasible else "closest": (plan.uses[resource], plan.after)}
-    if plan.equal_share:
+    title = resource
+    if plan.equal_share and plan.equal_share.uses[resource] > 3 * points[-1][0] - 2 * points[0][0]:
+        title += f" (equal shares, at {figure(plan.equal_share.uses[resource], 9)}, lie far to the right)"
+    elif plan.equal_share:
         marks["equal shares"] = (plan.equal_share.uses[resource], plan.equal_share.probability)
     amounts, risks = zip(*points, *marks.values(), strict=True)
     plot = Plot(
-        f"Risk against {resource}", Axis(resource, amounts), Axis("Risk", [*risks, plan.limit or plan.after], log=True)
+        f"Risk against {resource}", Axis(title, amounts), Axis("Risk", [*risks, plan.limit or plan.after], log=True)
     )
     if plan.limit:
         plot.level(plan.limit, "limit")

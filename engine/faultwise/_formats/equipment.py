@@ -13,7 +13,7 @@ Language = Literal["", "uk", "ru"]
 # For each key: its other titles in English, in Ukrainian and in Russian. Of two columns, the earlier title wins.
 _TITLES = {
     "name": (
-        "id|tag|event|code|equipment|element|item|component",
+        "id|tag|event|code|equipment|element|item|component|kind",
         "ім'я|позначення|код|ідентифікатор|назва|найменування|елемент|обладнання|подія",
         "имя|обозначение|код|идентификатор|название|наименование|элемент|оборудование|событие",
     ),
@@ -119,7 +119,7 @@ def _columns(sheet: Sheet, source: Source, problems: Problems) -> dict[str, _Col
         if (first := columns.setdefault(column.key, column)) is column:
             continue
         if column.key in ("name", "label") and column.title != first.title:
-            if "label" not in {other.key for other in found}:
+            if column.title != "kind" and "label" not in {other.key for other in found}:
                 columns.setdefault("label", column._replace(key="label"))
         else:
             letters = f"{column_letter(first.position)} and {column_letter(column.position)}"

@@ -118,11 +118,14 @@ def read_goals(section: Entry, scope: Scope, draft: Draft) -> None:
     for key, entry in stated:
         with draft.problems:
             name = scope.name(bare_name(key, entry), entry)
-            fields = entry.fields(("label", "limit"))
-            goal = Goal(entry.source, fields["limit"].probability() if "limit" in fields else None)
+            fields = entry.fields(("label", "limit", "downtime_budget"))
             # The file that includes is read last, and may restate a goal of what it includes.
-            earlier = draft.plant.goals.get(name)
-            draft.plant.goals[name] = earlier if earlier and goal.limit is None else goal
+            goal = draft.plant.goals.get(name, Goal(entry.source))
+            if "limit" in fields:
+                goal = goal._replace(limit=fields["limit"].probability())
+            if "downtime_budget" in fields:
+                goal = goal._replace(downtime_budget_hours=fields["downtime_budget"].hours(zero=False))
+            draft.plant.goals[name] = goal
             if label := optional_text(fields, "label"):
                 draft.plant.labels[name] = scope.labelled(label)
 

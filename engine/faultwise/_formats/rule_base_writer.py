@@ -101,7 +101,8 @@ def write_rule_base(plant: Plant, losses: Losses, changed: Mapping[str, dict[str
             for rule in plant.rules
         ],
         goals={
-            name: _stated(label=plant.labels.get(name)) | ({} if goal.limit is None else {"limit": goal.limit})
+            name: _stated(label=plant.labels.get(name), downtime_budget=goal.downtime_budget_hours)
+            | ({} if goal.limit is None else {"limit": goal.limit})
             for name, goal in plant.goals.items()
         },
         efficiency=[

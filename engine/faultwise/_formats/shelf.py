@@ -8,6 +8,7 @@ from faultwise._files import KNOWLEDGE
 from faultwise._formats.entry import Entry
 from faultwise._formats.text import MOST_BYTES, decode, read_bytes
 
+MODEL_SUFFIXES = (".yaml", ".yml", ".xml", ".csv", ".tsv", ".xlsx")
 MOST_INCLUDES = 5000
 MOST_BYTES_IN_ALL = 2 * MOST_BYTES
 
@@ -30,6 +31,8 @@ class Shelf:
             raise InputError(f"{reference!r} is not a usable file name") from None
         if self._folder and not (target.is_relative_to(self._folder) or file.is_relative_to(KNOWLEDGE / "blocks")):
             raise InputError(f"{reference} lies outside the model's folder")
+        if self._folder and target.suffix.lower() not in MODEL_SUFFIXES:
+            raise InputError(f"{reference} is not one of a model's kinds of file: {', '.join(MODEL_SUFFIXES)}")
         return path
 
     def content(self, path: Path) -> bytes:

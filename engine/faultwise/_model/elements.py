@@ -51,6 +51,7 @@ class Rule(NamedTuple):
 class Goal(NamedTuple):
     source: Source
     limit: float | None = None
+    downtime_budget_hours: float | None = None
 
 
 class Link(NamedTuple):

@@ -12,6 +12,8 @@ from faultwise._model.formula import Formula, any_of, node_of, signed_names, sub
 from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint, suggestion
 
+_STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
+
 
 @dataclass(eq=False)
 class Plant:
@@ -89,6 +91,15 @@ class Plant:
             return label
         return name if (node := node_of(name)) is None else f"{self.node_labels.get(node, node)} is supplied"
 
+    def phrase(self, name: str, holds: bool) -> str:
+        if name in self.events:
+            return f"{self.label(name)} ({_STATE_WORDS[self.events[name].kind][holds]})"
+        if (node := node_of(name)) is not None:
+            return f"{self.node_labels.get(node, node)} is {'supplied' if holds else 'dead'}"
+        if holds and self.label(name) != name:
+            return self.label(name)
+        return f"{name} holds" if holds else f"“{self.label(name)}” does not hold"
+
     def describe(self, name: str) -> str:
         """The label, with the name by which to find it in the rule base."""
         label = self.label(name)
@@ -133,7 +144,7 @@ class Plant:
                 )
             if name not in self.events:
                 raise InputError(f"unknown event {name}{suggestion(name, self.events)}")
-        for name in whole.observed:
+        for name, _ in map(self.observation, whole.observed):
             if not self.knows(name):
                 raise InputError(f"unknown name {name} among the observations{self.hint(name)}")
         failed = set(whole.failed)
@@ -141,6 +152,10 @@ class Plant:
             if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
                 raise InputError(f"{name} is given as both failed and working")
         return whole
+
+    def observation(self, text: str) -> tuple[str, bool]:
+        """`NAME` was seen to hold, and `not NAME` not to."""
+        return (text[4:].strip(), False) if text[:4].lower() == "not " and not self.knows(text) else (text, True)
 
     def under(self, measures: Iterable[str]) -> "Plant":
         """The plant with these safety measures in force."""

@@ -7,16 +7,23 @@ from faultwise._model.elements import Place
 from faultwise._model.laws import Group, Law
 from faultwise._model.plant import Plant
 
+COST = "cost"
 DEFAULT_MOST_UNITS = 8
 
 
 def open_places(plant: Plant) -> Mapping[str, Place]:
     """With no `redundancy` section, any equipment may have more units, at a cost of 1 each."""
     return plant.places or {
-        name: Place({}, event.source, None, {"cost": 1.0})
+        name: Place({}, event.source, None, {COST: 1.0})
         for name, event in plant.events.items()
         if event.kind == "equipment" and name not in plant.common_causes
     }
+
+
+def resources_of(places: Mapping[str, Place]) -> tuple[str, ...]:
+    """Cost comes first."""
+    named = {resource: None for place in places.values() for uses in place.prices() for resource in uses}
+    return tuple(sorted(named, key=lambda resource: resource != COST))
 
 
 def installed_units(law: Law) -> int:

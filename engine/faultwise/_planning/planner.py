@@ -11,15 +11,13 @@ from faultwise._analyses.assessment import Conditions
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError
 from faultwise._loading import Model
-from faultwise._model.spares import open_places
+from faultwise._model.spares import open_places, resources_of
 from faultwise._planning.branching import Branching
 from faultwise._planning.fronts import Front, tidy
 from faultwise._planning.knapsack import Knapsack
 from faultwise._planning.options import Options
 from faultwise._planning.problem import Outcome, Problem
 from faultwise._planning.structure import Structure
-
-COST = "cost"
 
 
 class Solution(NamedTuple):
@@ -34,10 +32,7 @@ class Planner:
             raise InputError("a plan is for the plant's design, so it cannot rest on an observed conclusion")
         self.conditions, self.goal, plant = conditions, goal, conditions.model._plant
         self.places = {name: place for name, place in open_places(plant).items() if name not in conditions.pinned}
-        self.resources = list(
-            dict.fromkeys(r for place in self.places.values() for uses in place.prices() for r in uses)
-        )
-        self.resources.sort(key=lambda resource: resource != COST)
+        self.resources = resources_of(self.places)
         self.options = [
             Options(n, plant.events[n].law, place, self.resources, plant.clock()) for n, place in self.places.items()
         ]

@@ -12,11 +12,11 @@ from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model
 from faultwise._model.elements import INSTALLED
 from faultwise._model.situation import Situation
-from faultwise._model.spares import installed_units
+from faultwise._model.spares import COST, installed_units
 from faultwise._planning import comparisons
 from faultwise._planning.comparisons import Alternative, Duplication
 from faultwise._planning.options import Filling
-from faultwise._planning.planner import COST, Planner, Solution
+from faultwise._planning.planner import Planner, Solution
 from faultwise._result import Result, rank
 from faultwise._wording import bound_figure, choice_hint, counted, figure, listing
 

@@ -1,0 +1,93 @@
+"""`permit`: may this be taken out of service now, and for how long?"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from faultwise._analyses.analysis import is_within
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._errors import InputError
+from faultwise._loading import Model
+from faultwise._model.chance import HOURS_PER_YEAR
+from faultwise._model.situation import Situation
+from faultwise._result import Result
+from faultwise._wording import duration, figure, listing
+
+# With no budget stated, one job may add this share of a year's downtime: that of the limit, or else the usual.
+_USUAL_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class GoalPermit(Result):
+    """`hours` is None where the work adds no risk to the goal."""
+
+    probability: float
+    probability_if_out: float
+    limit: float | None
+    budget_hours: float
+    allowed: bool
+    hours: float | None
+
+
+@dataclass(frozen=True)
+class Permit(Result):
+    equipment: tuple[str, ...]
+    allowed: bool
+    hours: float | None
+    summary: str
+    goals: Mapping[str, GoalPermit]
+
+
+def permit(
+    model: Model,
+    equipment: str | Iterable[str],
+    situation: Situation | None = None,
+    *,
+    budget_hours: float | None = None,
+) -> Permit:
+    """No, if it would bring a goal on or put it over its limit. Else, until the added risk has used the budget up.
+
+    `budget_hours` is the expected extra downtime that one job may cause; it overrides each goal's `downtime_budget`.
+    """
+    plant, now = model._plant, Conditions(model, situation)
+    names = plant.resolve(Situation(failed=equipment)).failed
+    if not names:
+        raise InputError("name the equipment to take out")
+    if budget_hours is not None and not 0 < budget_hours < 1e12:
+        raise InputError(f"the budget of extra downtime must be longer than 0, not {budget_hours:g} hours")
+    out = now
+    for name in names:
+        if now.pinned.get(name):
+            raise InputError(f"{name} is out of service already")
+        out = out.with_failed(name)
+    goals = plant.select_goals()
+    formulas = [plant.goal_formula(goal) for goal in goals]
+    usual, before, after = (Assessment(conditions, formulas) for conditions in (Conditions(model, None), now, out))
+    results = {}
+    for index, goal in enumerate(goals):
+        risk, (raised, availability), limit = before.pair(index)[0], after.pair(index), plant.limit(goal)
+        budget = budget_hours or plant.goals[goal].downtime_budget_hours
+        budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.pair(index)[0])
+        if raised <= risk * (1 + 1e-12):
+            results[goal] = GoalPermit(risk, raised, limit, budget, True, None)
+        else:
+            allowed = bool(availability and budget and is_within(raised, limit) is not False)
+            results[goal] = GoalPermit(risk, raised, limit, budget, allowed, allowed * budget / (raised - risk))
+    spans = {goal: result.hours for goal, result in results.items() if result.hours is not None}
+    tightest = min(spans, key=lambda goal: (spans[goal], -results[goal].probability_if_out), default=None)
+    if tightest is None:
+        return Permit(
+            names, True, None, f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now.", results
+        )
+    worst = results[tightest]
+    return Permit(names, worst.allowed, worst.hours, _summary(plant.label(tightest), worst), results)
+
+
+def _summary(label: str, goal: GoalPermit) -> str:
+    change = f"the risk of “{label}” would go from {figure(goal.probability)} to {figure(goal.probability_if_out)}"
+    if goal.allowed and goal.hours:
+        span = "more than a year" if goal.hours > HOURS_PER_YEAR else f"up to {duration(goal.hours, round_down=True)}"
+        return f"Yes, for {span}: {change}, and the budget of extra downtime is {figure(goal.budget_hours, 3)} h."
+    if goal.probability_if_out == 1:
+        return f"No: “{label}” would follow at once."
+    reason = "and it has no budget of downtime" if goal.limit is None else f"over its limit of {figure(goal.limit)}"
+    return f"No: {change}, {reason}."

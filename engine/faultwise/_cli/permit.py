@@ -1,0 +1,30 @@
+"""`faultwise permit`."""
+
+from argparse import Namespace
+
+from faultwise._advice.permits import permit
+from faultwise._cli.common import model_of, print_json, situation_of
+from faultwise._cli.terminal import Terminal
+from faultwise._wording import duration
+
+
+def run(arguments: Namespace) -> None:
+    model, situation = model_of(arguments), situation_of(arguments)
+    answer = permit(model, arguments.out, situation, budget_hours=arguments.budget)
+    if arguments.json:
+        print_json(answer.to_dict())
+        return
+    terminal = Terminal()
+    terminal.title(model, situation)
+    terminal.heading(answer.summary)
+    rows = [
+        (
+            model.label(name),
+            goal.probability,
+            goal.probability_if_out,
+            goal.limit,
+            "any time" if goal.hours is None else duration(goal.hours, round_down=True),
+        )
+        for name, goal in answer.goals.items()
+    ]
+    terminal.table(["Goal", "Risk now", "If out", "Limit", "Allows"], rows)

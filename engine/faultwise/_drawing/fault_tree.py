@@ -1,0 +1,124 @@
+"""A fault tree with the usual symbols, exact probabilities and the active path."""
+
+import textwrap
+from xml.etree.ElementTree import Element
+
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.state import State
+from faultwise._drawing import svg
+from faultwise._drawing.svg import Linker
+from faultwise._drawing.tree_shape import Branch, shape
+from faultwise._loading import Model
+from faultwise._model.formula import node_of
+from faultwise._model.plant import Plant
+from faultwise._model.situation import Situation
+from faultwise._wording import figure
+
+_BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _MARGIN = 122, 64, 132, 126, 8
+# Each hangs from the origin, and is 34 high.
+_OR = "M-18 36Q0 24 18 36Q17 10 0 0Q-17 10 -18 36Z"
+_SYMBOLS = {
+    "and": "M-18 34V18A18 18 0 0 1 18 18V34Z",
+    "xor": f"{_OR}M-18 41Q0 29 18 41",
+    "xnor": f"{_OR}M-18 41Q0 29 18 41",
+    "event": "M0 0a13 13 0 1 0 .01 0Z",
+    "switch": "M0 0L14 11V26H-14V11Z",
+    "folded": "M0 0L17 28H-17Z",
+}
+
+
+def fault_tree(
+    model: Model, top: str, situation: Situation | None = None, *, whole: bool = False, link: Linker | None = None
+) -> str:
+    """What does not fit is folded into a triangle; `link` gives the address that opens a conclusion.
+
+    A network node is drawn by how it goes dead. With `whole`, the top gate shows all of its inputs.
+    """
+    (top,) = model._plant.select_goals([top])
+    conditions = Conditions(model, situation)
+    root = shape(State(conditions), top, node_of(top) is None or top in model.goals, whole=whole)
+    branches = root.walk()
+    statements = sorted({model._plant.expand(branch.statement) for branch in branches}, key=repr)
+    assessment = Assessment(conditions, statements)
+    risks = {statement: assessment.pair(index)[0] for index, statement in enumerate(statements)}
+    height = max(branch.depth for branch in branches) * _ROW + _BOX_HEIGHT + 34 + 2 * _MARGIN
+    canvas = svg.canvas(
+        root.leaves * _COLUMN + _MARGIN, height, f"Fault tree: {model.label(top)}", is_interactive=bool(link)
+    )
+    labels = {branch: figure(risks[model._plant.expand(branch.statement)]) for branch in branches}
+    _Painter(canvas, model._plant, labels, link).paint(root, _MARGIN / 2, top)
+    return svg.markup(canvas)
+
+
+class _Painter:
+    def __init__(self, canvas: Element, plant: Plant, risks: dict[Branch, str], link: Linker | None) -> None:
+        self._canvas, self._plant, self._risks, self._link = canvas, plant, risks, link
+
+    def paint(self, branch: Branch, left: float, owner: str) -> float:
+        """Returns where the branch's centre is."""
+        name = branch.formula if isinstance(branch.formula, str) else ""
+        y, centres = _MARGIN + branch.depth * _ROW, []
+        for below in branch.inputs:
+            centres.append(self.paint(below, left, name or owner))
+            left += below.leaves * _COLUMN
+        if branch.hidden:
+            centres.append(left + _COLUMN / 2)
+            group = svg.group(self._canvas, "More inputs of this gate", self._link and self._link(name or owner))
+            svg.box(group, centres[-1], y + _ROW, _BOX_WIDTH, _BOX_HEIGHT, svg.GREY)
+            svg.text(group, centres[-1], y + _ROW + 36, f"and {branch.hidden} more", "middle")
+        x = (centres[0] + centres[-1]) / 2 if centres else left + _COLUMN / 2
+        wires = zip(centres, [*(below.is_active and branch.is_active for below in branch.inputs), False], strict=False)
+        for centre, is_active in sorted(wires, key=lambda wire: wire[1]):
+            start = y + _BOX_HEIGHT + {"is": 0, "and": 34}.get(branch.gate, 30)
+            self._stroke(self._canvas, f"M{x} {start}V{y + _ROW - 12}H{centre}V{y + _ROW}", is_active)
+        self._node(branch, name, x, y)
+        return x
+
+    def _node(self, branch: Branch, name: str, x: float, y: float) -> None:
+        plant, words = self._plant, self._words(branch, name)
+        address = self._link(name) if self._link and name in plant.rules_for else None
+        hint = f"{words}{f' ({name})' if name else ''}: {self._risks[branch]}{', holds now' * branch.is_active}"
+        group = svg.group(self._canvas, hint, address, class_="active" if branch.is_active else None)
+        svg.box(
+            group, x, y, _BOX_WIDTH, _BOX_HEIGHT, svg.RED if branch.is_active else svg.GREY, is_strong=branch.is_active
+        )
+        lines = textwrap.wrap(words, 19, max_lines=3, placeholder="…")
+        for index, line in enumerate(lines):
+            svg.text(group, x, y + 34 - 6.5 * len(lines) + 13 * index, line, "middle", font_size=11)
+        svg.text(group, x, y + _BOX_HEIGHT - 7, self._risks[branch], "middle", font_weight=700)
+        leaf = (
+            "folded"
+            if name in plant.rules_for
+            else "switch"
+            if not name or plant.events[name].kind == "switch"
+            else "event"
+        )
+        if branch.gate != "is":
+            symbol = svg.add(group, "g", transform=f"translate({x} {y + _BOX_HEIGHT})")
+            self._stroke(symbol, _SYMBOLS.get(branch.gate or leaf, _OR), branch.is_active)
+            svg.text(
+                symbol,
+                0,
+                25,
+                branch.gate.upper() or "+" * (leaf == "folded"),
+                "middle",
+                font_size=9 if branch.gate else 14,
+            )
+
+    def _words(self, branch: Branch, name: str) -> str:
+        if not name:
+            return {"and": "All of", "or": "Any of", "": "Always" if branch.is_active else "Never"}.get(
+                branch.gate, "These"
+            )
+        return self._plant.label(name) if branch.side and not node_of(name) else self._plant.phrase(name, branch.side)
+
+    @staticmethod
+    def _stroke(parent: Element, path: str, is_active: bool) -> None:
+        svg.add(
+            parent,
+            "path",
+            d=path,
+            fill="none",
+            stroke=svg.RED if is_active else svg.GREY,
+            stroke_width=2.5 if is_active else 1.3,
+        )

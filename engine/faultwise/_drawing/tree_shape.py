@@ -1,0 +1,91 @@
+"""The part of a fault tree that fits a page. Negation is pushed down, so success logic reads as failure."""
+
+from dataclasses import dataclass, field
+
+from faultwise._analyses.state import State
+from faultwise._model.formula import TRUTH, Formula, Gate, any_of, negation
+
+_MOST_LEAVES, _MOST_INPUTS, _MOST_DEPTH = 9, 6, 6
+
+
+@dataclass(eq=False)
+class Branch:
+    """`formula` has the value `side`. A conclusion with no `gate` is folded; `hidden` inputs are left out."""
+
+    formula: Formula
+    side: bool
+    is_active: bool
+    depth: int
+    gate: str = ""
+    inputs: list["Branch"] = field(default_factory=list)
+    hidden: int = 0
+
+    @property
+    def statement(self) -> Formula:
+        return self.formula if self.side else negation(self.formula)
+
+    @property
+    def leaves(self) -> int:
+        return sum(branch.leaves for branch in self.inputs) + bool(self.hidden) or 1
+
+    def walk(self) -> list["Branch"]:
+        return [self, *(below for branch in self.inputs for below in branch.walk())]
+
+
+def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
+    """Opens the active path first, then level by level. With `whole`, the top gate shows every input."""
+    plant = state.conditions.model._plant
+    truth = {name: state.holds(name) for name in state.truth}
+    risks: dict[Formula, float] = dict(zip(plant.events, state.conditions.rows[:, 0].tolist(), strict=True))
+
+    def branch(formula: Formula, side: bool, depth: int) -> Branch:
+        while isinstance(formula, Gate) and formula.operator == "not":
+            formula, side = formula.operands[0], not side
+        return Branch(formula, side, TRUTH.evaluate(formula, truth) == side, depth)
+
+    def open_up(parent: Branch) -> list[Branch]:
+        is_named = isinstance(parent.formula, str)
+        logic = any_of(rule.condition for rule in plant.rules_for[str(parent.formula)]) if is_named else parent.formula
+        inner = branch(logic, parent.side, parent.depth + 1)
+        if isinstance(inner.formula, Gate):
+            parent.gate = _gate(inner.formula, inner.side)
+            side = inner.side or inner.formula.operator == "xor"
+            parent.inputs = [branch(operand, side, parent.depth + 1) for operand in inner.formula.operands]
+        else:
+            parent.gate, parent.inputs = "is", [inner]
+        # A source is always live, which tells nothing in an AND, nor its negation in an OR.
+        if parent.gate in ("and", "or"):
+            telling = [
+                b for b in parent.inputs if not (_is_constant(state, b) and b.is_active == (parent.gate == "and"))
+            ]
+            parent.inputs = telling or parent.inputs
+        if len(parent.inputs) > _MOST_INPUTS and not (whole and parent.depth == 0):
+            parent.inputs.sort(key=lambda own: (not own.is_active, -risks.get(own.formula, 1.0)))
+            parent.hidden, parent.inputs = len(parent.inputs) - _MOST_INPUTS + 1, parent.inputs[: _MOST_INPUTS - 1]
+        # A bracket has no name by which to open it later.
+        return [named for b in parent.inputs for named in (open_up(b) if isinstance(b.formula, Gate) else [b])]
+
+    root = branch(top, side, 0)
+    waiting, opened = [root], set()
+    while waiting:
+        parent = waiting.pop(min(range(len(waiting)), key=lambda i: (not waiting[i].is_active, waiting[i].depth)))
+        if parent.formula in plant.rules_for and parent.formula not in opened and parent.depth < _MOST_DEPTH:
+            below = open_up(parent)
+            if parent is not root and root.leaves > _MOST_LEAVES:
+                parent.gate, parent.inputs, parent.hidden = "", [], 0
+            else:
+                opened.add(parent.formula)
+                waiting += below if root.leaves <= _MOST_LEAVES else []
+    return root
+
+
+def _is_constant(state: State, branch: Branch) -> bool:
+    rules = state.conditions.model._plant.rules_for.get(branch.formula, ()) if isinstance(branch.formula, str) else ()
+    return isinstance(branch.formula, bool) or any(rule.condition is True for rule in rules)
+
+
+def _gate(gate: Gate, side: bool) -> str:
+    count = len(gate.operands)
+    if gate.operator == "atleast":
+        return f"{gate.minimum if side else count - gate.minimum + 1}/{count}"
+    return gate.operator if side else {"and": "or", "or": "and", "xor": "xnor"}[gate.operator]

@@ -1,0 +1,1 @@
+"""The report: gathered once, written as HTML or as a workbook."""

@@ -1,0 +1,196 @@
+"""What a report says."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from faultwise import __version__
+from faultwise._advice.advising import advise
+from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._drawing.fault_tree import fault_tree
+from faultwise._errors import InputError, LimitError
+from faultwise._loading import Model
+from faultwise._model import laws
+from faultwise._model.formula import render
+from faultwise._model.situation import Situation
+from faultwise._model.strata import stratify
+from faultwise._reporting.document import Cell, Document, Picture, Section, Table
+from faultwise._result import rank
+from faultwise._wording import bound_figure, figure, listing
+
+_CUT_SETS, _TIMES = 20, 25
+Block = str | Table | Picture
+
+
+def contents(model: Model, situation: Situation | None) -> Document:
+    try:
+        analysis, remarks = analyze(model, situation, importance=True, cut_sets=_CUT_SETS), []
+    except LimitError as error:
+        analysis, remarks = analyze(model, situation, importance=True), [f"Cut sets are left out: {error}."]
+    sections = [Section("Verdicts", [*_verdicts(analysis), *remarks])]
+    if not any(goal.bounds for goal in analysis.goals.values()):
+        advice = [(item.severity, item.text, item.rule) for item in advise(model, situation).advice]
+        sections.append(
+            Section(
+                "Recommendations",
+                [Table("", ["Severity", "Advice", "Rule"], advice) if advice else "No advice rule fires."],
+            )
+        )
+        curves = _availabilities(model, situation)
+        for name, goal in analysis.goals.items():
+            sections.append(
+                Section(
+                    goal.label,
+                    [*_logic(model, situation, name, goal), *_roles(model, goal), *_in_time(goal, curves[name])],
+                )
+            )
+    if analysis.efficiency:
+        sections.append(Section("Efficiency", list(_efficiency(model, analysis))))
+    return Document(model.title, [*sections, Section("Inputs and assumptions", list(_inputs(model, situation)))])
+
+
+def _verdicts(analysis: Analysis) -> Iterator[Block]:
+    rows: list[list[Cell]] = []
+    for goal in analysis.goals.values():
+        risk: Cell = goal.probability
+        if goal.bounds:
+            risk = f"bounds: {bound_figure(goal.bounds.lower, up=False)} to {bound_figure(goal.bounds.upper, up=True)}"
+        verdict = (
+            "no limit" if goal.limit is None else {True: "met", False: "EXCEEDED", None: "undecided"}[goal.within_limit]
+        )
+        rows.append(
+            [
+                goal.label,
+                risk,
+                goal.limit,
+                verdict,
+                goal.availability,
+                goal.frequency_per_year,
+                goal.mean_up_hours,
+                goal.mean_down_hours,
+            ]
+        )
+    yield Table(
+        "", ["Goal", "Probability", "Limit", "Verdict", "Availability", "Per year", "Mean up, h", "Mean down, h"], rows
+    )
+    yield from dict.fromkeys(note for goal in analysis.goals.values() for note in goal.notes)
+
+
+def _logic(model: Model, situation: Situation | None, name: str, goal: GoalAnalysis) -> Iterator[Block]:
+    rules = [
+        (rule.conclusion, render(rule.condition))
+        for stratum in reversed(stratify(model._plant.rules, [name]))
+        for rule in stratum.rules
+    ]
+    yield Picture(fault_tree(model, name, situation), Table("Fault tree", ["Holds", "If"], rules))
+    if sets := goal.cut_sets:
+        orders = listing([f"{count:,} of order {order}" for order, count in sets.by_order.items()], most=12)
+        rows = [
+            (" + ".join(map(model.label, found.events)) or "(nothing more)", found.probability) for found in sets.top
+        ]
+        yield Table("The likeliest minimal cut sets", ["Events", "Probability"], rows)
+        yield f"There are {sets.count:,} minimal cut sets{f': {orders}' if orders else ''}."
+
+
+def _roles(model: Model, goal: GoalAnalysis) -> Iterator[Block]:
+    roles = [(model.label(event), role) for event, role in (goal.importance or {}).items() if role.birnbaum]
+    roles.sort(key=lambda item: -rank(abs(item[1].positive_contribution or 0)))
+    rows = [(label, role.birnbaum, role.positive_contribution, role.negative_contribution) for label, role in roles]
+    if rows:
+        yield Table(
+            "The role of each element",
+            ["Event", "Significance", "Positive contribution", "Negative contribution"],
+            rows,
+            "bars",
+        )
+        yield (
+            "Significance is the change in the goal's probability between the event being impossible and certain. The"
+            " positive contribution is the availability gained if the element were perfect; the negative one is the"
+            " change if it fails."
+        )
+
+
+def _availabilities(model: Model, situation: Situation | None) -> Mapping[str, list[tuple[float, float, bool]]]:
+    plant = model._plant
+    curves: dict[str, list[tuple[float, float, bool]]] = {goal: [] for goal in plant.goals}
+    for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
+        try:
+            conditions = Conditions(model, situation, hour)
+            assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in curves])
+        except InputError:  # What was observed cannot have happened so soon.
+            continue
+        for index, curve in enumerate(curves.values()):
+            curve.append((hour, assessment.pair(index)[1], all(chance.exact for chance in conditions.table.chances)))
+    return curves
+
+
+def _in_time(goal: GoalAnalysis, curve: list[tuple[float, float, bool]]) -> Iterator[Block]:
+    if len({availability for _, availability, _ in curve}) < 2:
+        yield "The availability does not change with time: no event that bears on it has a rate."
+        return
+    headers = ["Hours", "Availability" if all(exact for *_, exact in curve) else "Availability (approximate)"]
+    rows = [[hour, availability] for hour, availability, _ in curve]
+    if goal.mean_up_hours:
+        headers.append("Chance of a first failure (approximate)")
+        rows = [[*row, -math.expm1(-row[0] / goal.mean_up_hours)] for row in rows]
+    yield Table("Over time, from a start in working order", headers, rows, "curves")
+
+
+def _efficiency(model: Model, analysis: Analysis) -> Iterator[Block]:
+    if found := analysis.efficiency:
+        rows = [(level.name, level.level, found.levels[level.name]) for level in model._plant.levels]
+        yield Table("", ["Level", "Efficiency", "Probability"], rows)
+        yield f"The efficiency retained is {figure(100 * found.coefficient, 5)}%."
+        if found.uncovered:
+            yield (
+                f"The levels leave out states of probability {figure(found.uncovered)}, which count as zero. In"
+                f" {figure(found.uncovered_still_working)} of that, the plant still works."
+            )
+
+
+def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
+    plant, conditions = model._plant, Conditions(model, situation)
+    yield f"Made by Faultwise {__version__} from {listing([path.name for path in plant.files], most=30)}."
+    yield (
+        "Events are independent, except for the common causes stated. Repaired events are taken in the long run, and"
+        f" others at the mission time of {figure(plant.mission_hours, 6)} h. A year is 8760 h. Results are exact for"
+        " these figures unless they are marked otherwise."
+    )
+    for word, names in vars(conditions.situation).items():
+        if names:
+            yield f"Taken as {word}: {listing([model.label(name) for name in names], most=len(names))}."
+    risks = conditions.rows[:, 0].tolist()
+    events = [
+        (name, event.label, _law(event.law), risk)
+        for (name, event), risk in zip(plant.events.items(), risks, strict=True)
+    ]
+    yield Table("Events", ["Name", "Label", "Figures", "Probability"], events)
+    yield Table(
+        "Rules", ["If", "Then", "Because"], [(render(r.condition), r.conclusion, r.because) for r in plant.rules]
+    )
+    yield from (f"Warning: {warning.message}." for warning in plant.warnings)
+
+
+def _law(law: laws.Law) -> str:
+    match law:
+        case laws.Switch(state):
+            return f"a switch, usually {'on' if state else 'off'}"
+        case laws.Constant(probability):
+            return f"probability {figure(probability)}"
+        case laws.Unrepaired(rate):
+            return f"{figure(rate)} failures per hour, not repaired"
+        case laws.Repaired(rate, repair):
+            return f"{figure(rate)} failures per hour, {repair.law} repair of {figure(repair.down_hours)} h"
+        case laws.Tested(rate, interval):
+            return f"{figure(rate)} failures per hour, tested every {figure(interval)} h"
+        case laws.Weibull(scale, shape):
+            return f"Weibull, scale {figure(scale)} h, shape {figure(shape)}"
+        case laws.Share(whole, fraction):
+            return f"{figure(fraction)} of: {_law(whole)}"
+        case laws.Group(units, need, voter, switch, beta):
+            parts = [f"{need} of {len(units)} units must work", *map(_law, dict.fromkeys(units))]
+            parts += [f"{title}: {_law(part)}" for title, part in (("voter", voter), ("switch", switch)) if part]
+            return "; ".join(parts + [f"beta factor {figure(beta)}"] * bool(beta))
+    return "an Open-PSA expression"

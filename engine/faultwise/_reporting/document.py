@@ -1,0 +1,32 @@
+"""A report before it has a format."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+Cell: TypeAlias = str | float | None
+
+
+class Table(NamedTuple):
+    """With `chart`, each column of numbers is also drawn against the first column."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    chart: Literal["", "bars", "curves"] = ""
+
+
+class Picture(NamedTuple):
+    """`outline` says the same where SVG cannot be shown."""
+
+    svg: str
+    outline: Table
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: Sequence[str | Table | Picture]
+
+
+class Document(NamedTuple):
+    title: str
+    sections: Sequence[Section]

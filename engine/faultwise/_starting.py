@@ -1,0 +1,28 @@
+"""`init`: a rule base to start from, and the schema that gives editors completion."""
+
+from pathlib import Path
+
+from faultwise._errors import InputError
+from faultwise._files import KNOWLEDGE, write_output
+from faultwise._loading import PathName
+
+SCHEMA = KNOWLEDGE / "faultwise.schema.json"
+
+
+def init(path: PathName = "plant.yaml") -> Path:
+    """Write the starter, as `plant.yaml` if the path is a folder. Nothing that exists is replaced."""
+    target = Path(path)
+    if target.is_dir() or not target.suffix:
+        target /= "plant.yaml"
+    if target.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{target}: the name must end in .yaml")
+    if target.exists():
+        raise InputError(f"{target} exists already; choose another name")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{target.parent} cannot be made: {error.strerror}") from None
+    write_output(target, (KNOWLEDGE / "starter.yaml").read_bytes())
+    if not target.with_name(SCHEMA.name).exists():
+        write_output(target.with_name(SCHEMA.name), SCHEMA.read_bytes())
+    return target
