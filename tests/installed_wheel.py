@@ -20,6 +20,8 @@ assert answer["advice"]
 assert len(faultwise.examples()) >= 6
 assert all(faultwise.check(name).passed for name in faultwise.examples())
 
-client = create_app().test_client()
+client = create_app(data="data").test_client()
 assert "General hospital" in client.get("/plants/hospital/what-if").text
+assert client.get("/static/console.css").status_code == 200
+assert faultwise.check(faultwise.init("starter.yaml")).passed
 print("The wheel works.")

@@ -18,10 +18,7 @@ def advice(model, **situation):
 def test_a_failure_exceeds_the_limit_and_makes_a_new_single_point(load):
     assert not {"limit-exceeded", "new-single-point-of-failure"} & advice(load(PAIR)).keys()
     fired = advice(load(PAIR), failed=["a"])
-    assert (
-        "is 0.02001, over its limit of 0.001. Restore a first: that brings it to 0.00021"
-        in fired["limit-exceeded"].text
-    )
+    assert "is 0.02001, over its limit of 0.001; this repair brings it to 0.00021" in fired["limit-exceeded"].text
     assert fired["new-single-point-of-failure"].names == ("b", "dark")
     assert fired["single-point-of-failure"].names == ("bus", "dark")
     assert [item.severity for item in fired.values()][:2] == ["urgent", "urgent"]

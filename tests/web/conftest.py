@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from faultwise_web import _catalogue, create_app
+
 
 class Server:
     def __init__(self, arguments, folder):
@@ -66,3 +68,55 @@ def new_page(browser):
     for context in contexts:
         context.close()
     assert faults == []
+
+
+@pytest.fixture
+def data(tmp_path):
+    return tmp_path / "faultwise-data"
+
+
+@pytest.fixture
+def plant(write):
+    return write(
+        """
+        title: Pump house
+        events: {a: {label: Pump A, probability: 0.1}, b: {probability: 0.2}, manned: {state: true}}
+        rules: [{if: a and b or not manned, then: dry}]
+        scenarios: {one: {failed: [a], expect: {dry: 0.2}}}
+        """,
+        "models/pumps.yaml",
+    )
+
+
+class Desk:
+    """A test client that fills in the CSRF token as a browser would."""
+
+    def __init__(self, app):
+        self.app, self.client = app, app.test_client()
+
+    def __getattr__(self, name):
+        return getattr(self.client, name)
+
+    def token(self):
+        return re.search(r'name="csrf_token" value="([^"]+)"', self.client.get("/sign-in").text)[1]
+
+    def submit(self, path, **fields):
+        return self.client.post(path, data={"csrf_token": self.token(), **fields})
+
+    def report(self, event, state="failed", model="pumps", **more):
+        return self.client.put(f"/api/v1/models/{model}/equipment/{event}", json={"state": state, **more})
+
+    def situation(self, model="pumps"):
+        return self.client.get(f"/api/v1/models/{model}/situation").json
+
+
+@pytest.fixture
+def open_desk(plant, data, monkeypatch):
+    monkeypatch.setattr(_catalogue, "_LOOK_EVERY_SECONDS", 0)
+    monkeypatch.setattr(_catalogue, "_PATIENCE_SECONDS", 60)
+    return lambda *models, **options: Desk(create_app(models or [plant.parent], data=data, **options))
+
+
+@pytest.fixture
+def desk(open_desk):
+    return open_desk()

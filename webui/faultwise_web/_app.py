@@ -1,40 +1,73 @@
 """Puts the application together."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from flask import Flask, render_template, request
+from flask import Flask, render_template
+from flask.json.provider import DefaultJSONProvider
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 import faultwise
-from faultwise_web import _api, _phrases
+from faultwise_web import _api, _guards, _phrases
+from faultwise_web._accounts import Gatekeeper
 from faultwise_web._catalogue import Catalogue, NotReadyError
-from faultwise_web._context import Services
-from faultwise_web._pages import what_if
+from faultwise_web._context import Services, as_query, needs
+from faultwise_web._database import DEFAULT_FOLDER, MODELS_FOLDER, Database, StorageError
+from faultwise_web._jobs import BusyError, Jobs
+from faultwise_web._journal import StaleError
+from faultwise_web._pages import access, analysis, board, editor, insight, journal, studies, what_if
+
+_STATUSES: dict[type[Exception], int] = {
+    faultwise.FaultwiseError: 400,
+    faultwise.LimitError: 422,
+    NotReadyError: 409,
+    StaleError: 409,
+    BusyError: 429,
+    StorageError: 507,
+}
 
 
-def create_app(models: Sequence[str | os.PathLike[str]] = ()) -> Flask:
-    """The console as a WSGI application, for a folder of models, the files of one, or the bundled examples."""
+class _OrderedJson(DefaultJSONProvider):
+    sort_keys = False
+
+
+def create_app(
+    models: Sequence[str | os.PathLike[str]] = (),
+    *,
+    data: str | os.PathLike[str] = DEFAULT_FOLDER,
+    allowed_hosts: Iterable[str] = (),
+    behind_tls: bool = False,
+) -> Flask:
+    """The console as a WSGI application, for a folder of models, the files of one, or the bundled examples.
+
+    With `allowed_hosts` or `behind_tls` it is meant for others, and admits nobody without an account.
+    """
     app = Flask(__name__)
-    app.extensions["faultwise"] = Services(Catalogue(models))
-    app.config.update(MAX_CONTENT_LENGTH=1 << 20)
-    app.jinja_env.filters.update(
-        figure=faultwise.figure,
-        band=_phrases.band,
-        time_a_year=_phrases.time_a_year,
-        against_usual=_phrases.against_usual,
+    app.json = _OrderedJson(app)
+    database = Database(data)
+    gatekeeper = Gatekeeper(database)
+    app.secret_key = gatekeeper.secret_key()
+    catalogue = Catalogue(
+        [models] if isinstance(models, str | os.PathLike) else models, database.folder / MODELS_FOLDER
     )
-    app.register_blueprint(_api.blueprint)
-    app.register_blueprint(what_if.blueprint)
-    app.add_url_rule("/healthz", "healthz", lambda: {"status": "ok"})
-    app.register_error_handler(HTTPException, lambda error: _refusal(error.description, error.code))
-    app.register_error_handler(faultwise.FaultwiseError, lambda error: _refusal(str(error), 400))
-    app.register_error_handler(NotReadyError, lambda error: _refusal(str(error), 409))
+    hosts = frozenset(host.lower() for host in allowed_hosts)
+    app.extensions["faultwise"] = Services(database, gatekeeper, catalogue, Jobs(), hosts, behind_tls)
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.filters.update(_phrases.FILTERS, as_query=as_query)
+    _guards.install(app)
+    for module in (_api, access, board, what_if, insight, journal, studies, analysis, editor):
+        app.register_blueprint(module.blueprint)
+    app.add_url_rule("/healthz", "healthz", needs(None)(lambda: {"status": "ok"}))
+    app.register_error_handler(HTTPException, _refusal)
+    for kind in _STATUSES:
+        app.register_error_handler(kind, _refusal)
     return app
 
 
-def _refusal(message: str, status: int) -> ResponseReturnValue:
-    if request.path.startswith("/api/"):
-        return {"error": message}, status
-    return render_template("error.html", message=message), status
+def _refusal(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, HTTPException):
+        message, status = error.description, error.code or 500
+    else:
+        message, status = str(error), next(_STATUSES[kind] for kind in type(error).__mro__ if kind in _STATUSES)
+    return {"error": message} if _guards.is_api() else render_template("error.html", message=message), status

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import faultwise
 
-_SUFFIXES = (".yaml", ".yml", ".xml")
+MODEL_SUFFIXES = (".yaml", ".yml", ".xml")
+SEATS = 24  # the requests that one plant may have under way
 _LOOK_EVERY_SECONDS = 0.5
 _PATIENCE_SECONDS = 2.0
 
@@ -26,14 +27,25 @@ class Version:
     error: str = ""
     number: int = 0
 
+    @property
+    def working_model(self) -> faultwise.Model:
+        if self.model is None:
+            raise NotReadyError(self.error or "the model is still being prepared; try again in a moment")
+        return self.model
+
 
 class Plant:
-    def __init__(self, paths: Sequence[Path]) -> None:
-        self.paths = tuple(paths)
-        self.name = paths[0].stem
-        self.is_bundled = paths[0] in faultwise.examples().values()
+    """`own_folder` is where the console keeps what was uploaded, and its copy of an example once that is edited."""
+
+    def __init__(self, paths: Sequence[Path], own_folder: Path) -> None:
+        self.paths = tuple(path.absolute() for path in paths)
+        self.name, self.own_folder = paths[0].stem, own_folder
+        if self.is_bundled and (own_folder / paths[0].name).is_file():
+            self.paths = (own_folder / paths[0].name,)
         self.version = Version()
-        self._watched: set[Path] = set(paths)
+        self.seats = threading.Semaphore(SEATS)
+        self.reporting, self.editing = threading.Lock(), threading.Lock()
+        self._watched: set[Path] = set(self.paths)
         self._stamps: dict[Path, tuple[int, int, int] | None] = {}
         self._looked = -_LOOK_EVERY_SECONDS
         self._lock = threading.Lock()
@@ -44,13 +56,23 @@ class Plant:
     def title(self) -> str:
         return self.version.model.title if self.version.model else self.name
 
-    def model(self) -> faultwise.Model:
+    @property
+    def is_bundled(self) -> bool:
+        return self.paths[0].resolve() in faultwise.examples().values()
+
+    def ready(self) -> Version:
+        self.wait()  # A load under way may have read the files before their last change.
         self.refresh()
         self.wait()
-        version = self.version
-        if version.model is None:
-            raise NotReadyError(version.error or f"{self.name} is still being prepared; try again in a moment")
-        return version.model
+        return self.version
+
+    def reload(self, paths: Sequence[Path]) -> None:
+        """Follow a save at once."""
+        if self._loader:
+            self._loader.join()
+        self.paths, self._watched = tuple(paths), {*self._watched, *paths}
+        self.refresh(now=True)
+        self.wait()
 
     def wait(self) -> None:
         """A quick load is waited for. A slow one goes on in its own thread, and holds up no request."""
@@ -71,15 +93,17 @@ class Plant:
     def _load(self) -> None:
         started = time.time_ns()
         try:
-            model = faultwise.load(*self.paths)
+            model = faultwise.load(
+                *self.paths, within=self.own_folder if self.paths[0].parent == self.own_folder else None
+            )
             self._watched = {*self.paths, *model.files}
             faultwise.advise(model)  # Estimates are made ready before the crisis.
-            self.version = Version(model, "", self.version.number + 1)
+            self.version = Version(model, "", started)
         except Exception as error:  # Whatever one model does, the others must go on.
             problems = error.problems if isinstance(error, faultwise.ModelError) else ()
             # The cure may be an edit to any file named, or a missing file that appears beside it.
             self._watched |= {path for p in problems for path in (Path(p.file), Path(p.file).parent)}
-            self.version = Version(self.version.model, str(error) or repr(error), self.version.number + 1)
+            self.version = Version(self.version.model, str(error) or repr(error), started)
         # A file first met in this load counts as read, unless it has changed since the load began.
         fresh = {path: stamp for path, stamp in _stamps(self._watched).items() if not stamp or stamp[0] < started}
         self._stamps = {path: self._stamps.get(path, fresh.get(path)) for path in self._watched}
@@ -97,27 +121,32 @@ def _stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, int, int] | None]:
 
 
 class Catalogue:
-    """The bundled examples, the models in a folder, or the files of one model."""
+    """The bundled examples, the models in a folder, or the files of one model; and those that were uploaded."""
 
-    def __init__(self, sources: Sequence[str | os.PathLike[str]]) -> None:
-        examples = faultwise.examples()
-        paths = [Path(s) if Path(s).exists() else examples.get(str(s), Path(s)) for s in sources]
-        self.folder = paths[0].resolve() if len(paths) == 1 and paths[0].is_dir() else None
+    def __init__(self, sources: Sequence[str | os.PathLike[str]], uploads: Path) -> None:
+        self._examples, self.uploads = faultwise.examples(), uploads
+        paths = [Path(s) if Path(s).exists() else self._examples.get(str(s), Path(s)) for s in sources]
+        self._folder = paths[0].resolve() if len(paths) == 1 and paths[0].is_dir() else None
         self._plants: dict[str, Plant] = {}
-        if paths and not self.folder:
+        if paths and not self._folder:
             faultwise.load(*sources)  # One model that is broken from the start is better refused than served.
-            self._plants = {paths[0].stem: Plant(paths)}
-        elif not paths:
-            self._plants = {name: Plant([path]) for name, path in examples.items()}
+        for own in [] if self._folder else [paths] if paths else [[path] for path in self._examples.values()]:
+            self._add(own)
         for plant in self.plants():
             plant.refresh()
 
+    def _add(self, paths: Sequence[Path]) -> None:
+        if (name := paths[0].stem) not in self._plants:
+            self._plants.setdefault(name, Plant(paths, self.uploads / name))
+
     def plants(self) -> list[Plant]:
-        for path in (
-            sorted(self.folder.glob("[!.]*"), key=lambda path: path.suffix, reverse=True) if self.folder else ()
-        ):
-            if path.suffix.lower() in _SUFFIXES and path.is_file() and path.stem not in self._plants:
-                self._plants.setdefault(path.stem, Plant([path]))
+        found = sorted(self._folder.glob("[!.]*"), key=lambda path: path.suffix, reverse=True) if self._folder else []
+        uploaded = [
+            path for path in self.uploads.glob("[!.]*/*") if path.stem == path.parent.name not in self._examples
+        ]
+        for path in (*found, *uploaded):
+            if path.suffix.lower() in MODEL_SUFFIXES and path.is_file():
+                self._add([path])
         return sorted(self._plants.values(), key=lambda plant: plant.name)
 
     def find(self, name: str) -> Plant | None:

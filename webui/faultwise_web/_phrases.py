@@ -1,13 +1,23 @@
 """Risk in the words of a control room."""
 
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
 import faultwise
 
 _HOURS_PER_YEAR = 8760
-BANDS = {"normal": "Normal", "raised": "Raised", "high": "High", "lost": "Lost"}
+_BANDS = {"normal": "Normal", "raised": "Raised", "high": "High", "lost": "Lost"}
+_STATES = {
+    "equipment": {"in_service": "In service", "failed": "Failed", "maintenance": "Maintenance"},
+    "hazard": {"in_service": "Not seen", "failed": "Present"},
+    "switch": {"in_service": "Off", "failed": "On"},
+}
 
 
 def band(goal: faultwise.GoalAdvice) -> str:
-    return "Over the limit" if goal.band == "high" and goal.limit is not None else BANDS[goal.band]
+    return "Over the limit" if goal.band == "high" and goal.limit is not None else _BANDS[goal.band]
 
 
 def time_a_year(probability: float) -> str:
@@ -19,9 +29,39 @@ def time_a_year(probability: float) -> str:
 
 def against_usual(goal: faultwise.GoalAdvice) -> str:
     if abs(goal.probability - goal.baseline) <= 0.05 * goal.baseline:
-        return "as usual" if goal.probability == goal.baseline else "about as usual"
+        return "as usual"
     if not goal.baseline:
         return "usually impossible"
     if goal.probability < goal.baseline:
         return "less than usual"
     return f"{float(f'{goal.probability / goal.baseline:.2g}'):,.15g} times the usual"
+
+
+def states_of(event: faultwise.EventInfo | None) -> dict[str, str]:
+    return _STATES[event.kind if event else "equipment"]
+
+
+def state_word(state: str, event: faultwise.EventInfo | None) -> str:
+    return states_of(event).get(state, "Maintenance")
+
+
+def percent(probability: float) -> str:
+    return "over 99.9%" if 0.999 < probability < 1 else f"{faultwise.figure(100 * probability, 3)}%"
+
+
+def allowance(hours: float | None) -> str:
+    return "any time" if hours is None else faultwise.duration(hours, round_down=True)
+
+
+def local_time(stamp: str) -> str:
+    return f"{datetime.fromisoformat(stamp).astimezone():%Y-%m-%d %H:%M:%S %Z}"
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "risk": lambda probability: faultwise.figure(probability, 3),
+    "file_name": lambda path: Path(path).name,
+    "figure": faultwise.figure,
+    **{
+        f.__name__: f for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, local_time)
+    },
+}

@@ -1,29 +1,61 @@
 """Runs the console under waitress."""
 
+import logging
 import os
+import socket
+import sys
+import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from waitress.server import create_server
 
 import faultwise
+from faultwise_web._accounts import Accounts
 from faultwise_web._app import create_app
+from faultwise_web._catalogue import SEATS
+from faultwise_web._database import DEFAULT_FOLDER
+from faultwise_web._guards import ANY_ADDRESS, MOST_BYTES_OF_MODELS, is_loopback
 
 
 def serve(
     models: Sequence[str | os.PathLike[str]] = (),
     *,
+    data: str | os.PathLike[str] = DEFAULT_FOLDER,
     host: str = "127.0.0.1",
     port: int = 8000,
+    allowed_hosts: Iterable[str] = (),
+    behind_tls: bool = False,
     open_browser: bool = False,
 ) -> None:
-    """Serve until interrupted."""
+    """Serve until interrupted. Anything but plain loopback needs accounts."""
+    names = [*allowed_hosts, *([] if is_loopback(host) else [host, socket.gethostname(), ANY_ADDRESS])]
+    if (names or behind_tls) and not Accounts(data).users():
+        raise faultwise.InputError(
+            f"the console is not opened to others until accounts exist; add one with:"
+            f" faultwise user add NAME --role engineer --data {data}"
+        )
+    if not 0 <= port < 1 << 16:
+        raise faultwise.InputError(f"the port must be from 0 to 65535, not {port}")
+    app = create_app(models, data=data, allowed_hosts=names, behind_tls=behind_tls)
+    settings: dict[str, Any] = {
+        "threads": 3 * SEATS,
+        "connection_limit": 500,
+        "max_request_body_size": 2 * MOST_BYTES_OF_MODELS,
+    }
+    if behind_tls:
+        settings |= {"url_scheme": "https", "trusted_proxy": "127.0.0.1", "trusted_proxy_headers": "x-forwarded-for"}
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        server = create_server(create_app(models), host=host, port=port)
+        server = create_server(
+            app, host="127.0.0.1" if host == "localhost" else host, port=port, ident="Faultwise", **settings
+        )
     except (OSError, ValueError) as error:
-        raise faultwise.InputError(f"cannot listen on {host}:{port}: {error}") from None
-    address = f"http://{host}:{getattr(server, 'effective_port', port)}/"
-    print(f"Faultwise is at {address} (Ctrl-C stops it)", flush=True)
-    if open_browser:
-        webbrowser.open(address)
+        raise faultwise.InputError(f"cannot listen on {host}, port {port}: {error}; try another --port") from None
+    address = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
+    print(f"Faultwise is at {address} and keeps its data in {data}. Ctrl-C stops it.", flush=True)
+    # With no screen, the browser would be a text one that takes the terminal over.
+    if open_browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.run()

@@ -1,0 +1,125 @@
+"""The live state of each plant, and the journal of how it came about."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import faultwise
+from faultwise_web._database import Database, timestamp
+
+IN_SERVICE, FAILED, MAINTENANCE = STATES = ("in_service", "failed", "maintenance")
+LONGEST_NOTE = 2000
+
+
+class StaleError(Exception):
+    def __init__(self, revision: int) -> None:
+        super().__init__(f"the situation has changed, and is now at revision {revision}; look at it, then try again")
+        self.revision = revision
+
+
+class Report(NamedTuple):
+    event: str
+    state: str
+    note: str = ""
+
+
+class Entry(NamedTuple):
+    """`risks` holds each goal's probability just after the change."""
+
+    id: int
+    revision: int
+    time: str
+    user: str
+    event: str
+    state: str
+    note: str
+    risks: Mapping[str, float]
+
+
+class Live(NamedTuple):
+    """`latest` is the last entry of each event. It keeps those that the rule base no longer has."""
+
+    revision: int
+    latest: Mapping[str, Entry]
+
+    def states(self, model: faultwise.Model) -> dict[str, str]:
+        usual = {name: FAILED if event.is_on else IN_SERVICE for name, event in model.events.items()}
+        return usual | {name: entry.state for name, entry in self.latest.items() if name in usual}
+
+
+def situation_of(model: faultwise.Model, states: Mapping[str, str]) -> faultwise.Situation:
+    """Equipment in service has its usual probability. A switch is on when it is not in service."""
+    events = model.events
+    return faultwise.Situation(
+        failed=(name for name, state in states.items() if state != IN_SERVICE and not events[name].is_on),
+        working=(name for name, state in states.items() if state == IN_SERVICE and events[name].is_on),
+    )
+
+
+_COLUMNS = "id, revision, time, user, journal.event, state, note, risks"
+
+
+def _entry(row: sqlite3.Row) -> Entry:
+    return Entry._make((*row[:-1], json.loads(row[-1])))
+
+
+class Journal:
+    def __init__(self, database: Database, plant: str) -> None:
+        self._database, self._plant = database, plant
+
+    def revision(self) -> int:
+        rows = self._database.rows("SELECT revision FROM journal WHERE plant = ? ORDER BY id DESC LIMIT 1", self._plant)
+        return int(rows[0][0]) if rows else 0
+
+    def live(self) -> Live:
+        query = f"SELECT {_COLUMNS} FROM states JOIN journal ON id = entry WHERE states.plant = ? ORDER BY id"
+        entries = list(map(_entry, self._database.rows(query, self._plant)))
+        return Live(entries[-1].revision if entries else 0, {entry.event: entry for entry in entries})
+
+    def entries(self, limit: int, before: int | None = None) -> list[Entry]:
+        query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND id < ? ORDER BY id DESC LIMIT ?"
+        return list(
+            map(_entry, self._database.rows(query, self._plant, 2**63 - 1 if before is None else before, limit))
+        )
+
+    def everything(self) -> Iterator[Entry]:
+        before = None
+        while page := self.entries(1000, before):
+            yield from page
+            before = page[-1].id
+
+    def record(
+        self, model: faultwise.Model, reports: Sequence[Report], user: str, revision: int | None
+    ) -> tuple[int, dict[str, str], faultwise.Advice]:
+        """All of the reports or none. Returns the new revision, states and advice, once they are on disk."""
+        _check(model, reports)
+        while True:
+            live = self.live()
+            if revision not in (None, live.revision):
+                raise StaleError(live.revision)
+            states = live.states(model) | {report.event: report.state for report in reports}
+            # Outside the transaction, so that a slow model holds up no other plant.
+            advice = faultwise.advise(model, situation_of(model, states))
+            risks = json.dumps({name: goal.probability for name, goal in advice.goals.items()})
+            with self._database.transaction() as connection:
+                if self.revision() == live.revision:
+                    for report in reports:
+                        values = (self._plant, live.revision + 1, timestamp(), user, *report, risks)
+                        entry = connection.execute("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+                        connection.execute(
+                            "REPLACE INTO states VALUES (?, ?, ?)", (self._plant, report.event, entry.lastrowid)
+                        )
+                    return live.revision + 1, states, advice
+
+
+def _check(model: faultwise.Model, reports: Sequence[Report]) -> None:
+    if len({report.event for report in reports}) < max(1, len(reports)):
+        raise faultwise.InputError("report one or more events, each once")
+    for event, state, note in reports:
+        if event not in model.events:
+            raise faultwise.InputError(f"unknown event {event}")
+        if state not in STATES:
+            raise faultwise.InputError(f"the state of {event} must be one of {', '.join(STATES)}")
+        if len(note) > LONGEST_NOTE or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):
+            raise faultwise.InputError(f"a note must be text of at most {LONGEST_NOTE} characters")

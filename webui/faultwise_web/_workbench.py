@@ -1,0 +1,192 @@
+"""Changes a plant's files safely: checked first, saved atomically, never over another's edit, and with a history."""
+
+import hashlib
+import os
+import re
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import faultwise
+from faultwise_web._catalogue import MODEL_SUFFIXES, Catalogue, Plant
+from faultwise_web._database import Database, StorageError, timestamp
+
+TEXT_SUFFIXES = (*MODEL_SUFFIXES, ".csv", ".tsv")
+_FILE_NAME = re.compile(r"\w[\w .()-]{0,100}\.(yaml|yml|xml|csv|tsv|xlsx)", re.IGNORECASE)
+# An engineer is waiting, and a mistake must not take the server's memory.
+_BUDGET = faultwise.Budget(seconds=20, memory_mb=1024)
+
+
+class ConflictError(Exception):
+    """The file is no longer what the engineer started from."""
+
+
+class Preview(NamedTuple):
+    """`risks` holds each goal's label, and its risk before and after."""
+
+    problems: tuple[faultwise.Problem, ...]
+    expectations: tuple[faultwise.Expected, ...] = ()
+    risks: tuple[tuple[str, float | None, float | None], ...] = ()
+
+    @property
+    def errors(self) -> int:
+        return sum(problem.severity == "error" for problem in self.problems)
+
+
+def fingerprint(content: bytes | None) -> str:
+    return "" if content is None else hashlib.sha256(content).hexdigest()
+
+
+def _preview(paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: faultwise.Model | None) -> Preview:
+    folder, found, risks = paths[0].parent, faultwise.Check(()), []
+    try:
+        found = faultwise.check(*paths, budget=_BUDGET, within=folder, drafts=drafts)
+        if found.passed or found.expectations:
+            after = faultwise.load(*paths, budget=_BUDGET, within=folder, drafts=drafts)
+            old, new = (faultwise.advise(model).goals if model else {} for model in (before, after))
+            for name, goal in {**old, **new}.items():
+                was, will_be = (goals[name].probability if name in goals else None for goals in (old, new))
+                risks.append((goal.label, was, will_be))
+        problems = found.problems
+    except faultwise.FaultwiseError as error:
+        problems = (*found.problems, faultwise.Problem(str(paths[0]), 1, "error", str(error)))
+    own = (f"{folder}{os.sep}", "kb/examples/")
+    return Preview(
+        tuple(
+            replace(p, file=p.file.removeprefix(own[0]).removeprefix(own[1]), message=p.message.replace(own[0], ""))
+            for p in problems
+        ),
+        found.expectations,
+        tuple(risks),
+    )
+
+
+def _write(path: Path, content: bytes) -> None:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".saving-") as folder:
+        draft = Path(folder, path.name)
+        with draft.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+
+
+def _create_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".new-") as parent:
+        (draft := Path(parent, "model")).mkdir()
+        for name, content in files.items():
+            _write(draft / name, content)
+        draft.rename(folder)
+
+
+def _checked_name(name: str) -> str:
+    if not _FILE_NAME.fullmatch(name):
+        raise faultwise.InputError(
+            f"{name} cannot be used: give it a plain name that ends in .yaml, .xml, .csv or .xlsx"
+        )
+    return name
+
+
+def add_plant(catalogue: Catalogue, files: Mapping[str, bytes]) -> str:
+    """A new plant from uploaded files. The rule base that none of the others mentions gives its name."""
+    models = [name for name in map(_checked_name, files) if Path(name).suffix.lower() in MODEL_SUFFIXES]
+    roots = [name for name in models if not any(name.encode() in files[other] for other in models if other != name)]
+    if len(roots) != 1:
+        raise faultwise.InputError("choose one rule base, together with the files that it includes")
+    name = Path(roots[0]).stem
+    folder = catalogue.uploads / name
+    if catalogue.find(name) or name in faultwise.examples() or folder.exists():
+        raise faultwise.InputError(f"the name {name} is taken; rename the file, or change that plant in its editor")
+    preview = _preview((folder / roots[0],), {folder / file: content for file, content in files.items()}, None)
+    if preview.errors:
+        raise faultwise.ModelError(preview.problems)
+    try:
+        _create_folder(folder, files)
+    except OSError as error:
+        raise StorageError(f"nothing was saved: {error.strerror}") from None
+    return name
+
+
+class Workbench:
+    """Files go by their names within the plant's folder."""
+
+    def __init__(self, plant: Plant, database: Database) -> None:
+        self._plant, self._database = plant, database
+        self._version = plant.ready()
+
+    @property
+    def _folder(self) -> Path:
+        return self._plant.paths[0].parent.resolve()
+
+    def files(self) -> list[str]:
+        """Those that the model reads, and those that were saved for it."""
+        saved = self._database.rows("SELECT DISTINCT file FROM file_versions WHERE plant = ?", self._plant.name)
+        model = self._version.model
+        paths = [*self._plant.paths, *(model.files if model else ()), *(self._folder / row[0] for row in saved)]
+        inside = (path for path in map(Path.resolve, paths) if path.is_relative_to(self._folder) and path.is_file())
+        return list({path.relative_to(self._folder).as_posix(): None for path in inside})
+
+    def path(self, file: str) -> Path:
+        """One of the plant's files, or a new one beside them."""
+        if file not in self.files() and os.path.lexists(self._folder / _checked_name(file)):
+            raise faultwise.InputError(f"{file} is in the folder, but is not a file of this plant")
+        return self._folder / file
+
+    def content(self, file: str) -> bytes | None:
+        return path.read_bytes() if (path := self.path(file)).is_file() else None
+
+    def preview(self, file: str, content: bytes) -> Preview:
+        return _preview(tuple(map(Path.resolve, self._plant.paths)), {self.path(file): content}, self._version.model)
+
+    def save(self, file: str, content: bytes, base: str, user: str, comment: str) -> Preview:
+        """Saves only if the returned preview has no errors. `base` is the fingerprint that the edit started from."""
+        with self._plant.editing:
+            preview = self.preview(file, content)
+            if fingerprint(old := self.content(file)) != base:
+                raise ConflictError
+            if not preview.errors:
+                self._plant.reload(self._store(file, old, content, user, comment[:500]))
+            return preview
+
+    def _store(self, file: str, old: bytes | None, content: bytes, user: str, comment: str) -> tuple[Path, ...]:
+        plant, last = self._plant, self.history(file)[:1]
+        statement = "INSERT INTO file_versions VALUES (NULL, ?, ?, ?, ?, ?, ?)"
+        # What is about to be replaced is safe before anything is touched.
+        if old is not None and (not last or self.version(last[0]["id"])["content"] != old):
+            with self._database.transaction() as connection:
+                connection.execute(statement, (plant.name, file, timestamp(), "", "As found on disk", old))
+        try:
+            with self._database.transaction() as connection:
+                connection.execute(statement, (plant.name, file, timestamp(), user, comment, content))
+                if plant.is_bundled:
+                    _create_folder(
+                        plant.own_folder, {own: self.path(own).read_bytes() for own in self.files()} | {file: content}
+                    )
+                    return (plant.own_folder / plant.paths[0].name,)
+                _write(self.path(file), content)
+                return plant.paths
+        except OSError as error:
+            raise StorageError(f"nothing was saved: {error.strerror}") from None
+        except StorageError:
+            if old is not None and not plant.is_bundled and self.content(file) != old:
+                _write(self.path(file), old)
+            raise
+
+    def history(self, file: str) -> list[sqlite3.Row]:
+        query = (
+            "SELECT id, time, user, comment FROM file_versions WHERE plant = ? AND file = ? ORDER BY id DESC LIMIT 100"
+        )
+        return self._database.rows(query, self._plant.name, file)
+
+    def version(self, number: int) -> sqlite3.Row:
+        query = "SELECT file, time, content FROM file_versions WHERE plant = ? AND id = ?"
+        if not (rows := self._database.rows(query, self._plant.name, str(number))):
+            raise faultwise.InputError(f"there is no version {number} of this plant's files")
+        return rows[0]
