@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 
 
@@ -53,3 +57,10 @@ def test_check_exits_with_1_on_an_error(cli, write):
 def test_labels_stay_text_in_the_terminal(cli, write):
     run = cli("analyze", write('events: {a: {probability: 0.1, label: "[red]:smile:\\e[2J"}}\ngoals: [a]'))
     assert "[red]:smile:?[2J" in run.out
+
+
+def test_a_terminal_that_knows_only_ascii(write):
+    path = write("events: {СШ1: {label: Шина, probability: 0.1}}\ngoals: [СШ1]")
+    for arguments in (["--importance"], ["--json"]):
+        command = [sys.executable, "-m", "faultwise", "analyze", path, *arguments]
+        assert b"0.1" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})

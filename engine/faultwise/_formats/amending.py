@@ -20,7 +20,7 @@ def amend(path: Path, folder: Path | None, events: Mapping[str, Mapping[str, Any
 
     An event that the file does not spell out by itself gets its figures under `overrides`.
     """
-    text = decode(read_bytes(path), str(path))
+    text = decode(read_bytes(path), str(path)).replace("\xa0", " ")
     root = yaml.compose(text, yaml.SafeLoader)
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path} is no longer a rule base")

@@ -100,6 +100,10 @@ class Entry:
             raise self.error(str(error)) from None
 
 
+def is_flag(text: str) -> bool:
+    return text.casefold() in _FLAGS
+
+
 def bare_name(text: str, entry: Entry) -> str:
     """A name stands alone here, so it needs no backticks, but may have them."""
     name = text[1:-1] if len(text) > 2 and text[0] == text[-1] == "`" else text

@@ -1,168 +1,79 @@
 """An equipment table: one event in each row."""
 
-import difflib
+import math
 import re
-from typing import Literal, NamedTuple
 
-from faultwise._errors import Problems, Source
+from faultwise._errors import Problems, Source, error_at
 from faultwise._formats.entry import Entry
+from faultwise._formats.equipment_columns import NUMERIC, Column, columns_of, is_header
 from faultwise._formats.quantities import Notation
 from faultwise._formats.sheets import Row, Sheet, column_letter, read_sheet
 
-Language = Literal["", "uk", "ru"]
-# For each key: its other titles in English, in Ukrainian and in Russian. Of two columns, the earlier title wins.
-_TITLES = {
-    "name": (
-        "id|tag|event|code|equipment|element|item|component|kind",
-        "ім'я|позначення|код|ідентифікатор|назва|найменування|елемент|обладнання|подія",
-        "имя|обозначение|код|идентификатор|название|наименование|элемент|оборудование|событие",
-    ),
-    "label": ("description|title", "опис|мітка|підпис", "описание|метка|подпись"),
-    "probability": (
-        "failure probability|probability of failure|unavailability|prob",
-        "ймовірність|імовірність|ймовірність відмови|імовірність відмови",
-        "вероятность|вероятность отказа",
-    ),
-    "failure_rate": (
-        "rate|lambda|λ|failures|failure frequency",
-        "інтенсивність відмов|інтенсивність|частота відмов|параметр потоку відмов",
-        "интенсивность отказов|интенсивность|частота отказов|параметр потока отказов",
-    ),
-    "mtbf": (
-        "mttf|mean time between failures|mean time to failure",
-        "напрацювання на відмову|середнє напрацювання на відмову|напрацювання|"
-        "наробіток на відмову|середній наробіток на відмову",
-        "наработка на отказ|средняя наработка на отказ|наработка|наработка до отказа",
-    ),
-    "mttr": (
-        "repair time|mean time to repair|mean repair time|mean down time|downtime|mdt",
-        "час відновлення|середній час відновлення|час ремонту|тривалість ремонту",
-        "время восстановления|среднее время восстановления|время ремонта|длительность ремонта",
-    ),
-    "units": ("", "кількість одиниць", "количество единиц"),
-    "need": ("needed", "потрібно", "требуется|нужно"),
-    "voter": ("", "мажоритарний елемент", "мажоритарный элемент"),
-    "state": ("", "стан", "состояние"),
-    "hazard": ("", "загроза|небезпека", "угроза|опасность"),
-    "test_interval": ("", "інтервал перевірок", "интервал проверок"),
-    "repair_law": ("", "закон відновлення", "закон восстановления"),
-    **dict.fromkeys(("switch", "beta", "first_test", "error_factor", "repair_error_factor"), ("", "", "")),
-}
-_LANGUAGES: tuple[Language, ...] = ("", "uk", "ru")
-_TIMED = ("failure_rate", "mtbf", "mttr", "test_interval", "first_test")
-_NUMERIC = (*_TIMED, "probability", "voter", "switch", "beta", "error_factor", "repair_error_factor")
-_MAIN = {"probability", "failure_rate", "mtbf", "state"}
-_NO_VALUE = ("", "-", "–", "—", "n/a", "na", "н/д", "null", "none")
-_KEYS = {
-    title: (key, language)
-    for key, titles in _TITLES.items()
-    for language, spellings in zip(_LANGUAGES, titles, strict=True)
-    for title in (key.replace("_", " "), *spellings.split("|"))[bool(language) :]
-    if title
-}
-_TITLE = re.compile(f"({'|'.join(sorted(_KEYS, key=len, reverse=True))})(?!\\w)(.*)")
-_UNIT_NOISE = re.compile(r"^[\s,:(\[]*(?:λ\s*[,(]?\s*)?(?:(?:in|в|у)\s+)?|[\s)\]:*]*$")
-
-
-class _Column(NamedTuple):
-    position: int
-    key: str
-    title: str
-    unit: str
-    language: Language
-
-
-def _column(position: int, text: str) -> _Column | None:
-    spaced = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold().replace("’", "'").replace("ʼ", "'")
-    if not (found := _TITLE.fullmatch(" ".join(re.sub(r"_|-(?!\d)", " ", spaced).split()))):
-        return None
-    (key, language), unit = _KEYS[found[1]], _UNIT_NOISE.sub("", found[2])
-    if (other := _KEYS.get(unit)) and (other[0] == key or {key, other[0]} <= {"name", "label"}):
-        key, unit = other[0], ""  # Such as "Equipment name".
-    if unit and (
-        key not in _NUMERIC or re.search(r"\b(source|notes?|comments?|basis|ref\w*|джерело|источник)\b", unit)
-    ):
-        return None
-    return _Column(position, key, found[1], unit, language)
-
-
-def _is_header(texts: list[str]) -> bool:
-    keys = {column.key for column in map(_column, range(len(texts)), texts) if column}
-    return "name" in keys and not keys.isdisjoint(_MAIN)
+_NONE, _UNKNOWN = ("-", "–", "—", "none"), ("", "n/a", "na", "н/д", "null")
+# Data sheets give one figure in several forms, each rounded to two or three digits.
+_ROUNDING = 0.05
 
 
 def read_equipment(content: bytes, file: str, problems: Problems) -> Entry:
     """The table in the shape of an `events` section."""
-    sheet = read_sheet(content, file, _is_header, "a `name` column, and one of `probability`, `failure_rate` or `mtbf`")
-    columns = _columns(sheet, Source(file, sheet.header.line), problems)
+    sheet = read_sheet(content, file, is_header, "a `name` column, and one of `probability`, `failure_rate` or `mtbf`")
+    columns = columns_of(sheet, Source(file, sheet.header.line), problems)
     languages = {column.language for column in columns.values()} - {""}
-    mark = sheet.decimal_mark(column.position for column in columns.values() if column.key in _NUMERIC)
+    mark = sheet.decimal_mark(column.position for column in columns.values() if column.key in NUMERIC)
     notation = Notation("", languages.pop() if len(languages) == 1 else "", mark)
     events: dict[str, Entry] = {}
     for row in sheet.rows:
         with problems:
             entry = _event(row, sheet, columns, notation, Source(file, row.line))
+            if entry and "mttr" in columns and row.cell(columns["mttr"].position).text.casefold() in _UNKNOWN:
+                _warn_if_unrepaired(entry, problems)
             if entry and events.setdefault(entry.key, entry) is not entry:
                 raise entry.error(f"repeated (first on line {events[entry.key].source.line}); keep one")
     return Entry(dict(events), Source(file, sheet.header.line))
 
 
-def _columns(sheet: Sheet, source: Source, problems: Problems) -> dict[str, _Column]:
-    found, ignored = [], []
-    for position, cell in enumerate(sheet.header.cells):
-        if column := _column(position, cell.text):
-            found.append(column)
-        elif cell.text:
-            ignored.append(cell.text)
-    columns: dict[str, _Column] = {}
-    for column in sorted(found, key=lambda column: list(_KEYS).index(column.title)):
-        if (first := columns.setdefault(column.key, column)) is column:
-            continue
-        if column.key in ("name", "label") and column.title != first.title:
-            if column.title != "kind" and "label" not in {other.key for other in found}:
-                columns.setdefault("label", column._replace(key="label"))
-        else:
-            letters = f"{column_letter(first.position)} and {column_letter(column.position)}"
-            problems.error(source, f"the columns {letters} both give {column.key}; keep one")
-    # An extra column is harmless, but a misspelt one would silently drop its figures.
-    missing = [title for title, (key, _) in _KEYS.items() if key not in columns and key in (*_NUMERIC, "units", "need")]
-    for text in ignored:
-        title = re.split(r"\s*[,(\[]", text.casefold())[0].replace("_", " ")
-        if close := difflib.get_close_matches(title, missing, 1, 0.75 if len(title) < 5 and title[:1] == "m" else 0.85):
-            problems.error(
-                source, f"unknown column {text}; did you mean {close[0]}? If not, give it a more distinct title"
-            )
-        elif "mttr" not in columns and re.search("repair|restor|mttr|ремонт|віднов|восстан", title):
-            problems.warn(source, f"the column {text} is ignored, so nothing is repaired; to use it, title it mttr")
-    return columns
+def _warn_if_unrepaired(entry: Entry, problems: Problems) -> None:
+    keys = dict(entry.items()).keys()
+    if keys & {"failure_rate", "mtbf"} and "test_interval" not in keys:
+        problems.warn(entry.source, f"{entry.key} has no mttr, so it is never repaired; if that is meant, write -")
 
 
-def _event(row: Row, sheet: Sheet, columns: dict[str, _Column], notation: Notation, source: Source) -> Entry | None:
+def _event(row: Row, sheet: Sheet, columns: dict[str, Column], notation: Notation, source: Source) -> Entry | None:
+    sheet.refuse_overflow(row, source)
     fields: dict[str, Entry] = {}
     for key, column in columns.items():
         cell = row.cell(column.position)
+        # Over a column of rates, "(year)" can only mean per year.
         unit = re.sub(r"^(?=[^\W\d]+$)(?!fit$|fpmh$)", "/", column.unit) if key == "failure_rate" else column.unit
         own = Notation(unit, column.language or notation.language, "." if cell.is_typed else notation.decimal_mark)
         entry = Entry(cell.text, source, f"cell {column_letter(column.position)}{row.line} ({key})", own)
         if cell.fault:
             raise entry.error(cell.fault)
-        if cell.text.casefold() not in _NO_VALUE or (cell.text and key == "name"):
+        if cell.text.casefold() not in (*_NONE, *_UNKNOWN) or (cell.text and key == "name"):
             fields[key] = entry
-    if sheet.delimiter and any(cell.text for cell in row.cells[len(sheet.header.cells) :]):
-        raise Entry(None, source).error(
-            f"the row has more cells than the header; put quotes around a value that holds '{sheet.delimiter}'"
-        )
-    if (
-        fields.keys() <= {"name", "label"}
-        and sum(bool(cell.text) for cell in row.cells) <= 1
-        and " " in "".join(c.text for c in row.cells)
-    ):
-        return None  # A heading or a remark among the rows.
-    if not fields:
+    texts = [cell.text for cell in row.cells if cell.text]
+    is_heading = fields.keys() <= {"name", "label"} and len(texts) == 1 and not re.search(r"^\S*\d\S*$", texts[0])
+    if not fields or is_heading:
         return None
     if "name" not in fields:
-        raise Entry(None, source).error(
-            f"cell {column_letter(columns['name'].position)}{row.line}: the name is missing"
-        )
+        raise error_at(source, f"cell {column_letter(columns['name'].position)}{row.line}: the name is missing")
     name = fields.pop("name").text()
-    return Entry(dict(fields), source, name)
+    return Entry(_without_repeats(fields), source, name)
+
+
+def _without_repeats(fields: dict[str, Entry]) -> dict[str, Entry]:
+    """The rate stands for an MTBF, and with a repair time for an unavailability, that agree with it."""
+    if "failure_rate" not in fields and "mtbf" not in fields:
+        return fields
+    rate = fields["failure_rate"].rate() if "failure_rate" in fields else 1 / fields["mtbf"].hours(zero=False)
+    if "failure_rate" in fields and (mtbf := fields.pop("mtbf", None)):
+        _require_agreement(mtbf, mtbf.hours() * rate, 1.0)
+    if "mttr" in fields and (probability := fields.pop("probability", None)):
+        odds = rate * fields["mttr"].hours()
+        _require_agreement(probability, probability.probability(), odds / (1 + odds))
+    return fields
+
+
+def _require_agreement(entry: Entry, stated: float, implied: float) -> None:
+    if not math.isclose(stated, implied, rel_tol=_ROUNDING):
+        raise entry.error(f"{entry.text()} contradicts the row's other figures; correct it, or leave it empty")

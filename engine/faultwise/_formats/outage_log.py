@@ -52,9 +52,8 @@ def read_outage_log(path: Path, period_hours: float) -> list[float]:
     joined: list[list[float]] = []
     for start, end, entry in spans:
         if (reach := end - (spans[0][0] if clock.has_dates else 0)) > period_hours * (1 + 1e-12):
-            raise entry.error(
-                f"the log spans {figure(reach, 6)} hours, more than the period of {figure(period_hours, 6)}"
-            )
+            hint = "" if clock.has_dates else "; numbers are hours into the period, so format dates as dates"
+            raise entry.error(f"the log spans {figure(reach, 6)} h, more than the period of {period_hours:g} h{hint}")
         if joined and start <= joined[-1][1]:
             joined[-1][1] = max(end, joined[-1][1])
         else:
@@ -67,6 +66,7 @@ def _entries(sheet: Sheet, file: str) -> list[list[Entry]]:
     mark = sheet.decimal_mark(own[0] for own in columns.values())
     rows = []
     for row in sheet.rows:
+        sheet.refuse_overflow(row, Source(file, row.line))
         entries = []
         for key, own in columns.items():
             cells = [row.cell(column) for column in own]
@@ -87,10 +87,6 @@ def _entries(sheet: Sheet, file: str) -> list[list[Entry]]:
             )
             if cells[0].fault:
                 raise entries[-1].error(cells[0].fault)
-        if sheet.delimiter and any(cell.text for cell in row.cells[len(sheet.header.cells) :]):
-            raise entries[0].error(
-                f"the row has more cells than the header; put quotes around a value that holds '{sheet.delimiter}'"
-            )
         if any(entry.content for entry in entries):
             rows.append(entries)
     return rows
@@ -100,7 +96,7 @@ class _Clock:
     """Whether 01/02 is in January or February is decided by the whole log, never by a guess."""
 
     def __init__(self, texts: list[str]) -> None:
-        self.has_dates = not all(map(_HOURS.fullmatch, texts))
+        self.has_dates = 2 * sum(bool(_HOURS.fullmatch(text)) for text in texts) <= len(texts)
         short = [found for found in map(_SHORT_DATE.search, texts) if found]
         orders = {True for found in short if int(found[1]) > 12} | {False for found in short if int(found[3]) > 12}
         if not orders and all(found[2] == "." or int(found[1]) == int(found[3]) for found in short):

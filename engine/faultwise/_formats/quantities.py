@@ -49,11 +49,11 @@ def parse_number(text: str, notation: Notation = PLAIN) -> float:
 
 def parse_probability(text: str, notation: Notation = PLAIN) -> float:
     value, unit = _split(text, notation)
-    if unit not in ("", "%"):
+    if unit not in ("", "%", "per demand", "/demand", "на вимогу", "на требование"):
         raise InputError(f"{text} has the unit '{unit}', but a probability has none, or %")
-    value = value / 100 if unit else value
+    value = value / 100 if unit == "%" else value
     if not 0 <= value <= 1:
-        raise InputError(f"{text} is not between 0 and 1{' (100%)' if unit else '; for a percentage, add %'}")
+        raise InputError(f"{text} is not between 0 and 1{' (100%)' if unit == '%' else '; for a percentage, add %'}")
     return value
 
 
@@ -73,6 +73,13 @@ def parse_rate(text: str, notation: Notation = PLAIN) -> float:
         raise InputError(f"'{unit}' in {text} is not a unit of rate; write it like 0.065 /year or 1e-5 /h")
     scale = {None: 1.0, "1000": 1e3}.get(per["scale"], 1e6)
     return _in_range(value / scale / _hours_in(per["unit"] or per["inverse"], text, notation), text)
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is a unit of time, of rate or of probability, and nothing else."""
+    unit = text.translate(_TYPOGRAPHY).casefold().strip("()[] ")
+    per = _PER.fullmatch(unit)
+    return (per["unit"] or per["inverse"] if per else unit).rstrip(".") in (*_HOURS_IN, "год", "fit", "fpmh", "%")
 
 
 def _hours_in(unit: str, text: str, notation: Notation) -> float:

@@ -11,10 +11,12 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, NamedTuple
 
 from faultwise._errors import Source, error_at
+from faultwise._formats.quantities import is_unit
 from faultwise._formats.text import MOST_BYTES, decode
 
 MOST_ROWS, MOST_COLUMNS = 200_000, 500
 _HEADER_WITHIN = 50
+_TOTALS = ("total", "totals", "grand total", "разом", "усього", "всього", "итого", "всего")
 _DELIMITERS = ",;\t|"
 
 
@@ -38,6 +40,16 @@ class Sheet(NamedTuple):
     header: Row
     rows: list[Row]
     delimiter: str = ""
+
+    def refuse_overflow(self, row: Row, source: Source) -> None:
+        """An unquoted decimal comma shifts the cells after it."""
+        titled = max(column for column, cell in enumerate(self.header.cells, 1) if cell.text)
+        if self.delimiter and any(
+            cell.text for cell in row.cells[titled if self.delimiter == "," else len(self.header.cells) :]
+        ):
+            raise error_at(
+                source, f"the row has more cells than the header; quote a value that holds '{self.delimiter}'"
+            )
 
     def decimal_mark(self, columns: Iterable[int]) -> Literal[".", ",", "?"]:
         """What the unmistakable numbers in these columns show, if they agree."""
@@ -72,9 +84,28 @@ def read_sheet(content: bytes, file: str, is_header: Callable[[list[str]], bool]
                 body = [row for _, row in zip(range(MOST_ROWS + 1), filled, strict=False)]
                 if len(body) > MOST_ROWS:
                     raise error_at(Source(file, body[-1].line), f"the table has more than {MOST_ROWS:,} rows")
-                titles = [cell.text for cell in header.cells]
-                return Sheet(header, [row for row in body if [cell.text for cell in row.cells] != titles], delimiter)
+                # A long table may repeat its header, and end with a total.
+                body = [row for row in body if row.cells != header.cells and not _is_total(row)]
+                if body and _is_units(body[0]):
+                    header = _with_units(header, body.pop(0))
+                return Sheet(header, body, delimiter)
     raise error_at(Source(file, 1), f"no header row was found; the table needs {wanted}")
+
+
+def _is_total(row: Row) -> bool:
+    return next(cell.text for cell in (*row.cells, Cell("-")) if cell.text).casefold().rstrip(":") in _TOTALS
+
+
+def _is_units(row: Row) -> bool:
+    texts = [cell.text for cell in row.cells]
+    return any(map(is_unit, texts)) and all(is_unit(text) or not re.search(r"\d", text) for text in texts)
+
+
+def _with_units(header: Row, units: Row) -> Row:
+    pairs = ((cell.text, units.cell(column).text) for column, cell in enumerate(header.cells))
+    return Row(
+        header.line, [Cell(f"{title} ({unit.strip('()[]')})" if is_unit(unit) else title) for title, unit in pairs]
+    )
 
 
 def _clean(text: str) -> str:

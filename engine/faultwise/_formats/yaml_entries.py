@@ -28,7 +28,7 @@ class _Open:
 def parse_yaml(text: str, file: str, problems: Problems) -> Entry:
     builder = _Builder(file, problems)
     try:
-        for event in yaml.parse(text, _Loader):
+        for event in yaml.parse(text.replace("\xa0", " "), _Loader):  # Pasted text has no-break spaces.
             builder.take(event)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
@@ -46,7 +46,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> Exceptio
     if "nesting depth" in str(error.problem):  # The scanner reads ahead, and can meet its own limit first.
         return error_at(Source(file, line + 1), _TOO_DEEP)
     hint = ""
-    if re.match(r" *[\t\xa0]", lines[line]):
+    if re.match(r" *\t", lines[line]):
         hint = "; indent with ordinary spaces, not tabs"
     elif re.search(r"(^|[:\-\[,])\s*`", lines[line]):
         hint = "; put quotes around a value that starts with a backtick"
