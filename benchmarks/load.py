@@ -30,8 +30,9 @@ def call(connection: http.client.HTTPConnection, method: str, path: str, body: o
 
 
 def client(port: int, kinds: tuple[str, ...], number: int) -> list[tuple[str, float]]:
-    """Every what-if is a fresh draw of one to three failures."""
-    connection, draw, timings = http.client.HTTPConnection("127.0.0.1", port, timeout=60), random.Random(number), []
+    """Every what-if is a random draw of one to three failures."""
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    draw, timings = random.Random(f"{number} {kinds}"), []
     for index in range(REQUESTS):
         kind, start = kinds[(index + number) % len(kinds)], time.perf_counter()
         if kind == "healthz":

@@ -4,6 +4,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
+from faultwise._diagrams import passes
 from oracle import RandomPlant, approx
 
 
@@ -20,7 +21,10 @@ def test_probabilities_in_a_situation(seed, load):
 
 
 @pytest.mark.parametrize("seed", range(200, 320))
-def test_importance_with_and_without_an_observation(seed, load):
+def test_importance_with_and_without_an_observation(seed, load, monkeypatch):
+    if seed % 3:  # Take the ways that large diagrams take.
+        monkeypatch.setattr(passes, "_FEW_NODES", 0)
+        monkeypatch.setattr(passes, "_ALWAYS_SUMMED", 0 if seed % 3 == 1 else 4096)
     plant = RandomPlant(seed)
     model = load(plant.text(goals=[plant.goal]))
     observed = [plant.random.choice(plant.conclusions)] if seed % 2 else []

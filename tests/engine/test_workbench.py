@@ -50,11 +50,12 @@ def any_fails(*chances):
 
 
 BUS, INVERTER, CHANNEL = out(0.00949, 7.29), 8 / 100_008, 24 / 20_024
+FEED = (out(1.956, 1.32), out(0.04717, 1.82), out(0.10154, 4), out(0.00111, 5), out(0.00185, 0.5))
 BLOCKS = {
     "utility-feed": (
         "upstream_lost: p",
         "lost",
-        any_fails(0.1, *map(out, (1.956, 0.04717, 0.10154, 0.00111, 0.00185), (1.32, 1.82, 4, 5, 0.5))),
+        any_fails(0.1, *FEED),
     ),
     "standby-generator": (
         "support_lost: p",
@@ -72,7 +73,8 @@ BLOCKS = {
 def test_blocks_against_closed_forms(load, block):
     inputs, output, expected = BLOCKS[block]
     model = load(
-        f"events: {{p: {{probability: 0.1}}, q: {{probability: 0.2}}}}\ninclude: [{{block: {block}, as: x, with: {{{inputs}}}}}]"
+        f"events: {{p: {{probability: 0.1}}, q: {{probability: 0.2}}}}\n"
+        f"include: [{{block: {block}, as: x, with: {{{inputs}}}}}]"
     )
     assert faultwise.analyze(model, goals=[f"x.{output}"]).goals[f"x.{output}"].probability == approx(expected)
 

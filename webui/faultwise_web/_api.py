@@ -6,6 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, current_app, request
 
 import faultwise
+from faultwise_web._answers import advise
 from faultwise_web._context import journal_of, needs, plant_named, services, user, whole_number
 from faultwise_web._journal import Report, situation_of
 
@@ -43,20 +44,20 @@ def models() -> dict[str, Any]:
 
 @blueprint.post("/models/<name>/what-if")
 @needs("viewer")
-def what_if(name: str) -> dict[str, Any]:
+def what_if(name: str) -> Response:
     model = plant_named(name).ready().working_model
     body = _body("failed", "working", "observed", "scenarios")
     for key, names in body.items():
         if not isinstance(names, list) or not all(isinstance(item, str) for item in names):
             abort(400, f"{key} must be a list of names")
-    return faultwise.advise(model, faultwise.Situation(**body)).to_dict()
+    return Response(advise(model, faultwise.Situation(**body)).to_json(), mimetype="application/json")
 
 
 @blueprint.get("/models/<name>/situation")
 def situation(name: str) -> dict[str, Any]:
     model, live = plant_named(name).ready().working_model, journal_of(name).live()
     states = live.states(model)
-    return _situation(name, live.revision, states, faultwise.advise(model, situation_of(model, states)))
+    return _situation(name, live.revision, states, advise(model, situation_of(model, states)))
 
 
 def _situation(name: str, revision: int, states: Mapping[str, str], advice: faultwise.Advice) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import faultwise
+from faultwise_web._answers import advise
 from faultwise_web._database import Database, timestamp
 
 IN_SERVICE, FAILED, MAINTENANCE = STATES = ("in_service", "failed", "maintenance")
@@ -100,7 +101,7 @@ class Journal:
                 raise StaleError(live.revision)
             states = live.states(model) | {report.event: report.state for report in reports}
             # Outside the transaction, so that a slow model holds up no other plant.
-            advice = faultwise.advise(model, situation_of(model, states))
+            advice = advise(model, situation_of(model, states))
             risks = json.dumps({name: goal.probability for name, goal in advice.goals.items()})
             with self._database.transaction() as connection:
                 if self.revision() == live.revision:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
 from faultwise._model.elements import SEVERITIES, AdviceRule, Probability, Quantity, Severity
-from faultwise._model.formula import TRUTH, names_in
+from faultwise._model.formula import TRUTH, Gate, names_in
 from faultwise._model.plant import Plant
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
@@ -69,17 +69,18 @@ class Adviser:
     def consult(self, plant: Plant, subjects: Iterable[tuple[str, Subject]]) -> tuple[Recommendation, ...]:
         """Most urgent first, then in the order of the rules."""
         engine = _Consultation(self._rulebook)
-        engine.reset()
-        engine.declare(*(Known(name=kind, value=subject) for kind, subject in subjects))
-        engine.run()
+        engine.start(Known(name=kind, value=subject) for kind, subject in subjects)
         return tuple(_recommendation(plant, rule, subject) for rule, subject in engine.fired)
 
 
 def _translate(rule: AdviceRule, salience: int) -> experta.Rule:
-    names = names_in(rule.condition)
+    # Most rules are a list of tests, and fail at the first.
+    whole = rule.condition
+    tests = whole.operands if isinstance(whole, Gate) and whole.operator == "and" else (whole,)
+    named = [(test, names_in(test)) for test in tests]
 
     def applies(subject: Subject) -> bool:
-        return TRUTH.evaluate(rule.condition, {name: _holds(rule, name, subject) for name in names})
+        return all(TRUTH.evaluate(test, {name: _holds(rule, name, subject) for name in names}) for test, names in named)
 
     def fire(engine: _Consultation, subject: Subject) -> None:
         engine.fired.append((rule, subject))

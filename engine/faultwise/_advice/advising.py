@@ -39,55 +39,66 @@ class _Preparation:
         self.usual = Assessment(Conditions(model, None), self.formulas)
         self.supports = [plant.support(formula) for formula in self.formulas[: len(self.goals)]]
         self.single_points = [set(single_points(self.usual, index)) for index in range(len(self.goals))]
+        self.as_usual = [_assess(self.usual, self, index) for index in range(len(self.goals))]
         design = {
             "weak_element": weak_elements(self.usual),
             "plan": plans(self.usual),
             "voted_group": voted_groups(plant),
         }
         self.design = [(kind, facts) for kind in design if kind in self.adviser.subjects for facts in design[kind]]
+        # Rules about the design that name nothing of the plant give the same advice in every situation.
+        lasting = [rule for rule in self.adviser.rules if rule.subject in design and not plant_names(rule)]
+        subjects = [(kind, Subject(facts, {}, {})) for kind, facts in self.design]
+        self.lasting_advice = Adviser(lasting).consult(plant, subjects)
+        self.position = {rule.name: position for position, rule in enumerate(self.adviser.rules)}
+        self.adviser = Adviser(rule for rule in self.adviser.rules if rule not in lasting)
+        self.design = [(kind, facts) for kind, facts in self.design if kind in self.adviser.subjects]
 
 
 def advise(model: Model, situation: Situation | None = None) -> Advice:
     """Each goal's risk, what has followed already, what to restore and protect, and the advice that fires."""
     ready = model._once(_Preparation)
     conditions = Conditions(model, situation)
-    now = Assessment(conditions, ready.formulas) if conditions.situation else ready.usual
+    now = Assessment(conditions, ready.formulas)
     state = State(conditions)
-    goals = {
-        name: goal_advice(now, ready.usual, index, name, ready.supports[index])
-        for index, name in enumerate(ready.goals)
-    }
+    # A goal that rests on nothing in the situation is as usual.
+    assessed = [
+        _assess(now, ready, index)
+        if conditions.evidence or support.keys() & conditions.pinned
+        else ready.as_usual[index]
+        for index, support in enumerate(ready.supports)
+    ]
+    goals = {name: goal for name, (goal, _) in zip(ready.goals, assessed, strict=True)}
     truth = {name: state.holds(name) for name in ready.tested}
     probabilities = {name: now.pair(index)[0] for index, name in enumerate(ready.names)}
-    facts = [(SITE, {}), *_situation_facts(ready, now, state, goals), *ready.design]
+    facts = [(SITE, {}), *(("goal", own) for _, own in assessed), *_equipment(ready, now, state), *ready.design]
     advice = ready.adviser.consult(model._plant, ((kind, Subject(own, truth, probabilities)) for kind, own in facts))
-    return Advice(model.title, goals, state.consequences(), advice)
+    ordered = sorted((*advice, *ready.lasting_advice), key=lambda item: ready.position[item.rule])
+    return Advice(model.title, goals, state.consequences(), tuple(ordered))
 
 
-def _situation_facts(
-    ready: _Preparation, now: Assessment, state: State, goals: Mapping[str, GoalAdvice]
-) -> Iterator[tuple[str, Facts]]:
-    for index, (name, goal) in enumerate(goals.items()):
-        fatal = single_points(now, index)
-        best = goal.restore_first[0] if goal.restore_first else None
-        facts: Facts = {
-            "goal": (name,),
-            "probability": goal.probability,
-            "baseline": goal.baseline,
-            "ratio": goal.probability / goal.baseline if goal.baseline else None,
-            "limit": goal.limit,
-            "lost": goal.band == "lost",
-            "failed": tuple(item.event for item in goal.restore_first),
-            "best_restore": (best.event,) if best else (),
-            "probability_after": best.probability_after if best else None,
-            "single_points": tuple(event for event in fatal if event in ready.single_points[index]),
-            "new_single_points": tuple(event for event in fatal if event not in ready.single_points[index]),
-        }
-        yield "goal", facts
+def _assess(now: Assessment, ready: _Preparation, index: int) -> tuple[GoalAdvice, Facts]:
+    name, fatal = ready.goals[index], single_points(now, index)
+    goal = goal_advice(now, ready.usual, index, name, ready.supports[index])
+    best = goal.restore_first[0] if goal.restore_first else None
+    return goal, {
+        "goal": (name,),
+        "probability": goal.probability,
+        "baseline": goal.baseline,
+        "ratio": goal.probability / goal.baseline if goal.baseline else None,
+        "limit": goal.limit,
+        "lost": goal.band == "lost",
+        "failed": tuple(item.event for item in goal.restore_first),
+        "best_restore": (best.event,) if best else (),
+        "probability_after": best.probability_after if best else None,
+        "single_points": tuple(event for event in fatal if event in ready.single_points[index]),
+        "new_single_points": tuple(event for event in fatal if event not in ready.single_points[index]),
+    }
+
+
+def _equipment(ready: _Preparation, now: Assessment, state: State) -> Iterator[tuple[str, Facts]]:
     table = now.conditions.table
     for row, name in enumerate(table.names if "equipment" in ready.adviser.subjects else ()):
         if table.is_equipment[row]:
-            yield (
-                "equipment",
-                {"equipment": (name,), "failed": state.holds(name), "probability": float(now.posterior[row, 0])},
-            )
+            chance = float(now.posterior[row, 0])
+            yield "equipment", {"equipment": (name,), "failed": state.holds(name), "probability": chance}

@@ -1,15 +1,18 @@
 """For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
-from faultwise._result import Result, rank
+from faultwise._diagrams.diagram import Floats
+from faultwise._result import Result, falling, rank
 
+Item = TypeVar("Item")
 RAISED_RATIO, HIGH_RATIO = 2.0, 100.0
 
 
@@ -81,8 +84,7 @@ def _restore_first(now: Assessment, usual: Assessment, index: int, support: Coll
 def _protect(now: Assessment, index: int) -> tuple[Protection, ...]:
     table = now.conditions.table
     rows = np.flatnonzero(table.is_equipment & (now.birnbaum(index) > 0) & (now.posterior[:, 1] > 0))
-    found = map(Protection, [table.names[row] for row in rows.tolist()], now.given(index)[rows, 0, 0].tolist())
-    return tuple(sorted(found, key=lambda item: -rank(item.probability_if_lost)))
+    return _ranked(Protection, table.names, rows, now.given(index)[rows, 0, 0])
 
 
 def _likely_causes(now: Assessment, index: int) -> tuple[Cause, ...]:
@@ -90,5 +92,11 @@ def _likely_causes(now: Assessment, index: int) -> tuple[Cause, ...]:
     conditions = now.conditions
     posterior = now.posterior[:, 0] if conditions.evidence else now.diagnostic(index)
     rows = np.flatnonzero(posterior > conditions.rows[:, 0] * (1 + 1e-9))
-    found = map(Cause, [conditions.table.names[row] for row in rows.tolist()], posterior[rows].tolist())
-    return tuple(sorted(found, key=lambda item: -rank(item.probability)))
+    return _ranked(Cause, conditions.table.names, rows, posterior[rows])
+
+
+def _ranked(
+    kind: Callable[[str, float], Item], names: Sequence[str], rows: NDArray[np.intp], values: Floats
+) -> tuple[Item, ...]:
+    order = falling(values)
+    return tuple(map(kind, [names[row] for row in rows[order].tolist()], values[order].tolist()))

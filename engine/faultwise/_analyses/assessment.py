@@ -2,12 +2,12 @@
 
 import copy
 from collections.abc import Sequence
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError

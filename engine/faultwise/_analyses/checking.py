@@ -7,7 +7,7 @@ from pathlib import Path
 
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.efficiency import refuse_overlap
-from faultwise._analyses.state import program_of
+from faultwise._analyses.state import normal_state
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.witness import Witnesses
 from faultwise._errors import InputError, LimitError, ModelError, Problem, Problems
@@ -105,7 +105,7 @@ def _warn_of_the_impossible(model: Model, problems: Problems) -> None:
         name: (draw(64) & draw(64) & draw(64)) << 192 | (draw(64) | draw(64) | draw(64)) << 128 | draw(127) << 1 | 1
         for name in plant.events
     }
-    seen = Deduction(model._once(program_of), _ManyStates()).derive(states)
+    seen = Deduction(model._once(normal_state).program, _ManyStates()).derive(states)
     if not (suspects := [name for name in plant.rules_for if not seen[name]]):
         return
     try:

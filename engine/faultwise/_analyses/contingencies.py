@@ -12,7 +12,7 @@ from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model
 from faultwise._model.situation import Situation
 from faultwise._progress import report_progress
-from faultwise._result import Result
+from faultwise._result import Result, falling
 
 MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
 
@@ -84,9 +84,8 @@ def contingencies(
         without = np.where(first == second, now.pair(goal)[0], np.maximum(alone[goal, first], alone[goal, second]))
         adds = values[goal] > without * (1 + 1e-9)
         kept = np.flatnonzero(~np.isnan(values[goal]) & (adds | (not minimal)))
-        # Ranked by ten digits, so that rounding does not reorder equal outages.
-        with np.errstate(divide="ignore"):
-            worst = kept[np.lexsort(((first != second)[kept], -np.log(values[goal, kept]).round(10)))][:top]
+        kept = kept[np.argsort((first != second)[kept], kind="stable")]  # Of equal outages, single ones come first.
+        worst = kept[falling(values[goal, kept])][:top]
         columns = (rows[first[worst]], rows[second[worst]], values[goal, worst], adds[worst])
         outages = tuple(
             Outage((events[a], events[b])[a == b :], value, is_within(value, plant.limit(name)), is_minimal)

@@ -3,17 +3,17 @@
 Events that are not known to have occurred count as absent. This is the plant as it stands, not a probability.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment, Conditions, usual_table
 from faultwise._errors import InputError
-from faultwise._inference.deduction import Deduction, Firing, Program
+from faultwise._inference.deduction import Firing
+from faultwise._inference.revision import NormalState
 from faultwise._loading import Model
 from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, Formula, Gate, node_of, render
 from faultwise._model.situation import Situation
-from faultwise._model.strata import stratify
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
 from faultwise._wording import listing
@@ -39,34 +39,46 @@ class Step(Result):
     rules: tuple[RuleText, ...]
 
 
-def program_of(model: Model) -> Program:
-    return Program(stratify(model._plant.logic))
+def normal_state(model: Model) -> NormalState:
+    table = model._once(usual_table)
+    return NormalState(model._plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)))
+
+
+def _reasons(firings: Iterable[Firing[bool]]) -> dict[str, dict[int, Firing[bool]]]:
+    """The first firing that gave a conclusion is its reason. Failing that, the last firing of each of its rules."""
+    reasons: dict[str, dict[int, Firing[bool]]] = {}
+    proved: set[str] = set()
+    for firing in firings:
+        if (name := firing.rule.conclusion) not in proved:
+            if firing.value:
+                proved.add(name)
+                reasons[name] = {}
+            reasons.setdefault(name, {})[id(firing.rule)] = firing
+    return reasons
+
+
+def _normal_reasons(model: Model) -> dict[str, dict[int, Firing[bool]]]:
+    return _reasons(model._once(normal_state).firings)
 
 
 class State:
     def __init__(self, conditions: Conditions) -> None:
-        self.conditions, self._plant = conditions, conditions.model._plant
-        self.firings: list[Firing[bool]] = []
-        self._implied: dict[str, bool] = {}
+        model = conditions.model
+        self.conditions, self._plant, normal = conditions, model._plant, model._once(normal_state)
+        implied: dict[str, bool] = {}
         occurred = conditions.rows[:, 1] == 0
         if conditions.evidence:
-            watched = conditions.model._once(_watched)
+            watched = model._once(_watched)
             assessment = Assessment(conditions, watched or [True])
             occurred = assessment.posterior[:, 1] == 0
             pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
-            self._implied = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
-            self._implied |= {name: holds for name, holds in conditions.observed if name not in self._plant.events}
-        given = dict(zip(conditions.table.names, occurred.tolist(), strict=True)) | self._implied
-        self.truth = Deduction(conditions.model._once(program_of), TRUTH, self.firings.append).derive(given)
-        # The first firing that gave a conclusion is its reason. Failing that, the last firing of each of its rules.
-        self._reasons: dict[str, dict[int, Firing[bool]]] = {}
-        proved: set[str] = set()
-        for firing in self.firings:
-            if (name := firing.rule.conclusion) not in proved:
-                if firing.value:
-                    proved.add(name)
-                    self._reasons[name] = {}
-                self._reasons.setdefault(name, {})[id(firing.rule)] = firing
+            implied = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
+            implied |= {name: holds for name, holds in sorted(conditions.observed) if name not in self._plant.events}
+        events = zip(conditions.table.names, occurred.tolist(), strict=True)
+        self._normal = normal.truth
+        changes = {name: state for name, state in events if state != normal.truth[name]}
+        self.truth, firings = normal.revised(changes | implied)
+        self._reasons = model._once(_normal_reasons) | _reasons(firings)
 
     def holds(self, name: str) -> bool:
         members = self._plant.common_causes
@@ -76,11 +88,10 @@ class State:
 
     def consequences(self) -> tuple[Step, ...]:
         """The conclusions that differ from the normal state, and the goals that hold, in firing order."""
-        normal = self.conditions.model._once(_normal_truth)
         return tuple(
             self._step(name)
             for name in self._reasons
-            if self.truth[name] != normal[name] or (self.truth[name] and name in self._plant.goals)
+            if self.truth[name] != self._normal[name] or (self.truth[name] and name in self._plant.goals)
         )
 
     def chain(self, name: str) -> tuple[Step, ...]:
@@ -99,8 +110,7 @@ class State:
             reason = "was observed" if (name, holds) in self.conditions.observed else "follows from what was observed"
             return Step(name, holds, statement, f"{statement}: this {reason}.", (), ())
         causes = {cause: f.premises[cause] for f in firings for cause in _deciding(f.rule.condition, f.premises)}
-        normal = self.conditions.model._once(_normal_truth)
-        causes = {cause: value for cause, value in causes.items() if value != normal[cause]} or causes
+        causes = {cause: value for cause, value in causes.items() if value != self._normal[cause]} or causes
         reasons = listing([_mid_sentence(self._plant.phrase(cause, value)) for cause, value in causes.items()])
         remarks = dict.fromkeys(firing.rule.because for firing in firings if holds and firing.rule.because)
         text = " ".join([f"{statement}, because {reasons}." if causes else f"{statement}, always.", *remarks])
@@ -133,10 +143,6 @@ def _deciding(formula: Formula, premises: Mapping[str, bool]) -> Iterator[str]:
         for operand in formula.operands:
             if formula.operator in ("not", "xor") or TRUTH.evaluate(operand, premises) == value:
                 yield from _deciding(operand, premises)
-
-
-def _normal_truth(model: Model) -> Mapping[str, bool]:
-    return State(Conditions(model, None)).truth
 
 
 def _watched(model: Model) -> list[str]:

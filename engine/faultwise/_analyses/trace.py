@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.state import State, rule_text
+from faultwise._analyses.state import normal_state, rule_text
 from faultwise._result import Result
 
 
@@ -22,7 +22,7 @@ class TraceEntry(Result):
 
 def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
     """Each rule once, in the order of its first firing."""
-    rules = list({id(firing.rule): firing.rule for firing in State(conditions).firings}.values())
+    rules = list({id(firing.rule): firing.rule for firing in conditions.model._once(normal_state).firings}.values())
     if not rules:
         return ()
     assessment = Assessment(conditions, [formula for rule in rules for formula in (rule.conclusion, rule.condition)])

@@ -3,11 +3,12 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from faultwise._caching import cached_property
 
 Indices: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]

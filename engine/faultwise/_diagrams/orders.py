@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
+from faultwise._caching import cached_property
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.modules import Part
 

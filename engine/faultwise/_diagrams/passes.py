@@ -3,11 +3,11 @@
 Every value is a pair, P(f) and P(not f), and both are sums of non-negative terms, so small ones keep their digits.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import FALSE_NODE, FIRST_NODE, TRUE_NODE, Diagram, Floats
 
 _CELLS_PER_BATCH = 1 << 22
@@ -16,6 +16,7 @@ _ROUNDING = 1e-14
 # Below this share of its terms a difference has lost digits, and is summed directly instead.
 _CANCELLATION = 1e-3
 _ALWAYS_SUMMED = 4096
+_FEW_NODES = 250
 
 
 class Influence(NamedTuple):
@@ -86,7 +87,7 @@ class Evaluation:
     def level_influence(self, root: int) -> Influence:
         """For modules as well as events."""
         diagram = self.diagram
-        top = self.descend(len(diagram.parts) - 1, int(diagram.roots[root]), np.empty(len(self.values)))
+        top = self._rows(len(diagram.parts) - 1, int(diagram.roots[root]), np.empty(len(self.values)))
         rows = np.array(self._within_modules + top).reshape(-1, 5)
         given, birnbaum = rows[:, :4].reshape(-1, 2, 2), rows[:, 4]
         for _, own, above in diagram.modules_downwards():
@@ -97,7 +98,35 @@ class Evaluation:
     @cached_property
     def _within_modules(self) -> list[list[float]]:
         reach, roots = np.empty(len(self.values)), self.diagram.module_roots.tolist()
-        return [row for part, root in enumerate(roots) for row in self.descend(part, root, reach)]
+        return [row for part, root in enumerate(roots) for row in self._rows(part, root, reach)]
+
+    def _rows(self, part: int, root: int, reach: Floats) -> list[list[float]]:
+        """As `descend`. On a few nodes, plain Python is several times faster than NumPy's calls."""
+        levels = self.diagram.parts[part]
+        first, last = self.diagram.level_starts.item(levels.start), self.diagram.level_starts.item(levels.stop)
+        if last - first > _FEW_NODES:
+            return self.descend(part, root, reach)
+        nodes = [FALSE_NODE, TRUE_NODE, *range(first, last)]
+        values = dict(zip(nodes, [[0.0, 1.0], [1.0, 0.0], *self.values[first:last].tolist()], strict=True))
+        highs, lows = self.diagram.high[first:last].tolist(), self.diagram.low[first:last].tolist()
+        frontier, rows = {root: 1.0}, []
+        for index in reversed(levels):
+            start, (occurred, absent) = self.diagram.levels[index].start, self.level_chances[index]
+            holds_1 = fails_1 = holds_0 = fails_0 = holds_past = fails_past = 0.0
+            below: dict[int, float] = {}
+            for node, mass in frontier.items():
+                if node < start:
+                    holds_past, fails_past = holds_past + mass * values[node][0], fails_past + mass * values[node][1]
+                    below[node] = below.get(node, 0.0) + mass
+                elif mass:
+                    high, low = highs[node - first], lows[node - first]
+                    holds_1, fails_1 = holds_1 + mass * values[high][0], fails_1 + mass * values[high][1]
+                    holds_0, fails_0 = holds_0 + mass * values[low][0], fails_0 + mass * values[low][1]
+                    below[high] = below.get(high, 0.0) + mass * occurred
+                    below[low] = below.get(low, 0.0) + mass * absent
+            frontier = below
+            rows.append(_row(holds_1, fails_1, holds_0, fails_0, holds_past, fails_past))
+        return rows[::-1]
 
     def descend(self, part: int, root: int, reach: Floats) -> list[list[float]]:
         """For each level of a part, the root's pair given the variable true, given it false, and their difference.
@@ -113,7 +142,7 @@ class Evaluation:
         for index in reversed(levels):
             _, start, end = diagram.levels[index]
             here, high, low = reach[start:end], diagram.high[start:end], diagram.low[start:end]
-            if not here.any():
+            if not np.count_nonzero(here):
                 rows.append([holds, fails, holds, fails, 0.0])
                 continue
             occurred, absent = self.level_chances[index]
@@ -129,11 +158,16 @@ class Evaluation:
             ):
                 holds_past, fails_past = reach[first:start].dot(values[first:start]).tolist()
                 holds_past, fails_past = holds_past + reach.item(TRUE_NODE), fails_past + reach.item(FALSE_NODE)
-            more, less = (holds_1, holds_0) if holds_1 + holds_0 < fails_1 + fails_0 else (fails_0, fails_1)
-            difference = more - less if abs(more - less) > _ROUNDING * more else 0.0
-            rows.append(
-                [holds_1 + holds_past, fails_1 + fails_past, holds_0 + holds_past, fails_0 + fails_past, difference]
-            )
+            rows.append(_row(holds_1, fails_1, holds_0, fails_0, holds_past, fails_past))
             np.add.at(reach, high, here * occurred)
             np.add.at(reach, low, here * absent)
         return rows[::-1]
+
+
+def _row(
+    holds_1: float, fails_1: float, holds_0: float, fails_0: float, holds_past: float, fails_past: float
+) -> list[float]:
+    """The difference is taken on the smaller side, which has the more digits."""
+    more, less = (holds_1, holds_0) if holds_1 + holds_0 < fails_1 + fails_0 else (fails_0, fails_1)
+    difference = more - less if abs(more - less) > _ROUNDING * more else 0.0
+    return [holds_1 + holds_past, fails_1 + fails_past, holds_0 + holds_past, fails_0 + fails_past, difference]

@@ -64,9 +64,7 @@ class Deduction(Engine, Generic[Value]):
         start = dict.fromkeys(self._program.in_loops, self.algebra.constant(False)) | dict(given)
         self._known = {name: Known(name=name, value=value) for name, value in start.items()}
         try:
-            self.reset()
-            self.declare(*self._known.values())
-            self.run()
+            self.start(list(self._known.values()))
             return {name: fact["value"] for name, fact in self._known.items()}
         finally:
             # Engine and matcher refer to each other, which would hold large diagrams until the next collection.

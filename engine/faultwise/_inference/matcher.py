@@ -32,6 +32,22 @@ class Known(Fact):
     def has_nested_accessor(self) -> bool:
         return False
 
+    def has_field_constraints(self) -> bool:
+        return False
+
+    def validate(self) -> None:
+        pass
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(self["name"])
+
+    def __str__(self) -> str:
+        return "Known"  # experta formats the facts of every firing, even when nothing logs them.
+
+    @staticmethod
+    def is_special(key: object) -> bool:
+        return key != "name" and key != "value"
+
 
 class _Shape(NamedTuple):
     rule: Rule
@@ -89,9 +105,10 @@ class IndexedMatcher(Matcher):
         return added, removed
 
     def _touch(self, name: str, newly_missing: int) -> None:
+        missing = self._missing
         for index in self._rulebook.mentioning.get(name, ()):
-            self._missing[index] += newly_missing
-            if not self._missing[index] or index in self._matches:
+            missing[index] += newly_missing
+            if not missing[index] or index in self._matches:
                 self._touched[index] = None
 
     def _match(
@@ -143,9 +160,9 @@ class Engine(KnowledgeEngine):
     def get_rules(self) -> list[Rule]:
         return [shape.rule for shape in self.rulebook.shapes]
 
-    def get_deffacts(self) -> list[Any]:
-        return [_start]  # The stock one is shared by all engines, and keeps the last of them alive.
-
-
-def _start() -> list[Fact]:
-    return [InitialFact()]
+    def start(self, facts: Iterable[Known]) -> None:
+        """Takes the place of `reset`, whose shared `DefFacts` keeps the last engine, and its diagrams, alive."""
+        self.matcher.reset()
+        self.facts.declare(InitialFact())
+        self.declare(*facts)
+        self.run()

@@ -126,7 +126,7 @@ class Algebra(ABC, Generic[Value]):
             return known[formula]
         if isinstance(formula, bool):
             return self.constant(formula)
-        values = [self.evaluate(operand, known) for operand in formula.operands]
+        values = [known[x] if isinstance(x, str) else self.evaluate(x, known) for x in formula.operands]
         match formula.operator:
             case "and":
                 return self.conjoin(values)

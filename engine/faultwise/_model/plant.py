@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
+from faultwise._caching import cached_property
 from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 import faultwise
 from faultwise_web import _context
+from faultwise_web._answers import advise
 from faultwise_web._context import Scene, journal_of, needs, plant_named, services, user
 from faultwise_web._database import StorageError
 from faultwise_web._journal import Report, StaleError
@@ -39,7 +40,7 @@ def next_failures(model: faultwise.Model, situation: faultwise.Situation) -> Map
 
 def assessment(scene: Scene) -> dict[str, Any]:
     return {
-        "answer": faultwise.advise(scene.model, scene.situation),
+        "answer": advise(scene.model, scene.situation),
         "combinations": next_failures(scene.model, scene.situation),
     }
 

@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 import faultwise
 from faultwise import charts
+from faultwise_web._answers import advise
 from faultwise_web._context import Scene
 
 blueprint = Blueprint("insight", __name__, url_prefix="/plants/<name>")
@@ -33,7 +34,7 @@ def pictures(name: str) -> str:
 @blueprint.get("/why")
 def why(name: str) -> str:
     scene, names = Scene(name), request.args.getlist("about")[:_MOST_CHAINS]
-    answer = faultwise.advise(scene.model, scene.situation)
+    answer = advise(scene.model, scene.situation)
     rule = request.args.get("rule")
     advice = next(
         (item for item in answer.advice if item.rule == rule and list(item.names[:_MOST_CHAINS]) == names), None
@@ -50,7 +51,7 @@ def diagnosis(name: str) -> ResponseReturnValue:
     """Events say nothing of each other's causes, so only conclusions are offered."""
     scene = Scene(name)
     try:
-        answer, refusal = faultwise.advise(scene.model, scene.situation), ""
+        answer, refusal = advise(scene.model, scene.situation), ""
     except faultwise.InputError as error:
         answer, refusal = None, str(error)
     choices = [

@@ -7,8 +7,8 @@ from itertools import takewhile
 
 from flask import Blueprint, Response, send_file
 
-import faultwise
 from faultwise import charts
+from faultwise_web._answers import advise
 from faultwise_web._context import Scene, journal_of, whole_number
 from faultwise_web._database import timestamp
 from faultwise_web._pages.board import assessment
@@ -23,7 +23,7 @@ def page(name: str) -> str:
     scene, journal = Scene(name, plain=True), journal_of(name)
     entries, now = journal.entries(_PAGE + 1, whole_number("before", None, 10**18)), datetime.now().astimezone()
     recent, pictures = journal.entries(_CHARTED)[::-1], {}
-    for goal, advice in list(faultwise.advise(scene.model, scene.situation).goals.items())[:_MOST_CHARTS]:
+    for goal, advice in list(advise(scene.model, scene.situation).goals.items())[:_MOST_CHARTS]:
         if risks := [
             (datetime.fromisoformat(entry.time), entry.risks[goal]) for entry in recent if goal in entry.risks
         ]:
