@@ -8,7 +8,9 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -66,16 +68,21 @@ def measure(port: int, verdicts: Verdicts) -> None:
         verdicts.ratio(f"what-if against /healthz, {name}, ms", medians[0], medians[1], 10)
 
 
-def main() -> None:
-    verdicts = Verdicts()
+@contextmanager
+def serving() -> Iterator[int]:
     with tempfile.TemporaryDirectory() as data:
         command = [FAULTWISE, "serve", "hospital", "--port", "0", "--data", data]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
-                port = re.findall(r":(\d+)/", server.stdout.readline() if server.stdout else "")[0]
-                measure(int(port), verdicts)
+                yield int(re.findall(r":(\d+)/", server.stdout.readline() if server.stdout else "")[0])
             finally:
                 server.kill()
+
+
+def main() -> None:
+    verdicts = Verdicts()
+    with serving() as port:
+        measure(port, verdicts)
     verdicts.finish()
 
 

@@ -20,8 +20,8 @@ advice:
     if: lost and not best_restore
     severity: urgent
     say: >
-      {goal} has happened, and no failed equipment explains it. Check the switches and the likely causes in order,
-      and mark what you find.
+      {goal} has happened, and no equipment that bears on it is marked as out. Check the switches, the hazards and the
+      likely causes, and mark what you find.
 
   - name: limit-exceeded
     for: goal

@@ -37,6 +37,7 @@ def test_commands_speak_to_people_and_to_programs(cli, command, words):
         ("analyze busbar --working O1 --observed O1", "impossible"),
         ("analyze busbar --time nan", "nan is not a number"),
         ("analyze busbar --goal O9", "unknown goal O9"),
+        ("advise busbar --time 10", "unrecognized arguments: --time"),
         ("advise busbar --scenario x", "unknown scenario x"),
         ("redundancy majority --element 1.5 --voter 0.9", "1.5 is not between 0 and 1"),
         ("redundancy majority --element 0.5 --voter 0.9 --units 4", "odd number"),

@@ -95,3 +95,11 @@ def test_upload_and_download(desk, open_desk):
         )
     assert (risk(desk, "site"), desk.get("/plants/site/editor/download?file=list.csv").data) == (0.251, table + b"1")
     assert "is taken" in desk.submit("/plants/", files=(io.BytesIO(rules), "pumps.yaml")).text
+
+
+def test_a_plant_that_never_loaded_can_be_repaired(write, open_desk):
+    write("events: {a: {probability: 7}}", "models/parts/events.yaml")
+    write("include: parts/events.yaml\ngoals: [a]", "models/pumps.yaml")
+    desk, editor = open_desk(), f"{EDITOR}?file=parts/events.yaml"
+    assert desk.submit(editor, text="events: {a: {probability: 0.7}}", base=base_of(desk, editor)).status_code == 303
+    assert risk(desk) == 0.7

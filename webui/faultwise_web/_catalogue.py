@@ -60,6 +60,11 @@ class Plant:
     def is_bundled(self) -> bool:
         return self.paths[0].resolve() in faultwise.examples().values()
 
+    @property
+    def files(self) -> list[Path]:
+        """Those that the last load read, or found fault with."""
+        return [*self.paths, *sorted(self._watched)]
+
     def ready(self) -> Version:
         self.wait()  # A load under way may have read the files before their last change.
         self.refresh()

@@ -128,8 +128,7 @@ class Workbench:
     def files(self) -> list[str]:
         """Those that the model reads, and those that were saved for it."""
         saved = self._database.rows("SELECT DISTINCT file FROM file_versions WHERE plant = ?", self._plant.name)
-        model = self._version.model
-        paths = [*self._plant.paths, *(model.files if model else ()), *(self._folder / row[0] for row in saved)]
+        paths = [*self._plant.files, *(self._folder / row[0] for row in saved)]
         inside = (path for path in map(Path.resolve, paths) if path.is_relative_to(self._folder) and path.is_file())
         return list({path.relative_to(self._folder).as_posix(): None for path in inside})
 

@@ -60,8 +60,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _command(
     commands: Any, name: str, handler: str, summary: str, *, model: bool = True, json: bool = True
 ) -> argparse.ArgumentParser:
+    # With abbreviations, --time on a command that has none would be taken for --time-limit.
     parser: argparse.ArgumentParser = commands.add_parser(
-        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
     )
     parser.set_defaults(handler=handler)
     if json:

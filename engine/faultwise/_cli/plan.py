@@ -7,6 +7,7 @@ from pathlib import Path
 
 from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
+from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
 from faultwise._files import write_output
 from faultwise._loading import Model
@@ -15,7 +16,9 @@ from faultwise._wording import figure
 
 
 def run(arguments: Namespace) -> int:
-    model, situation = model_of(arguments), situation_of(arguments)
+    # A short search still needs its diagram.
+    model = model_of(Namespace(**vars(arguments) | {"time_limit": max(arguments.time_limit, Budget().seconds)}))
+    situation = situation_of(arguments)
     check_output(arguments.output, ".yaml", ".yml")
     check_output(arguments.plot, ".svg")
     if len(dict(arguments.budget)) < len(arguments.budget):

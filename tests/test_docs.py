@@ -1,0 +1,100 @@
+"""The manual is run: its files are written, its commands give the lines shown, and its figures are recomputed."""
+
+import ast
+import re
+import shlex
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import faultwise
+from faultwise._cli.arguments import build_parser
+from faultwise._formats.loader import built_in_advice
+from faultwise._model.subjects import FACTS_OF
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+def text_of(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search("```(console|python|sh)", text_of(page))])
+def test_examples_run(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for language, file, body in re.findall(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```", text_of(page), re.S | re.M):
+        if file:
+            Path(file).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, {})
+        elif language == "sh":  # These would serve or prompt, so only their words are checked.
+            for command in re.findall("^faultwise (.*)", body, re.M):
+                assert build_parser().parse_args(shlex.split(command, comments=True)).handler
+        for command, shown in re.findall(r"^\$ faultwise (.*)\n((?:[^$].*\n)*)", body, re.M):
+            run = cli(*shlex.split(command))
+            assert run.status == 0, (command, run.err)
+            for line in shown.splitlines():
+                assert " ".join(line.split()) in " ".join((run.out + run.err).split()), command
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", text_of(page)):
+        path = PAGES[page].parent / target
+        assert path.is_file(), target
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower(), anchor
+
+
+def test_every_advice_rule_and_fact_is_documented():
+    names = [*built_in_advice(), *(fact for facts in FACTS_OF.values() for fact in facts)]
+    assert [name for name in names if f"`{name}`" not in text_of("advice.md")] == []
+
+
+def test_the_validation_table_shows_what_the_product_computes():
+    busbar, ups, access = (
+        faultwise.analyze(faultwise.load(name), importance=True, explain=True, path_sets=0)
+        for name in ("busbar", "ups", "access-control")
+    )
+    blackout, down, vote = ups.goals["blackout"], access.goals["down"], faultwise.majority(0.9, 0.95)
+    server, supply, battery = (down.importance[name] for name in ("server", "supply1", "battery1"))
+    computed = [
+        *(entry.probability for entry in busbar.trace),
+        *(blackout.availability, blackout.path_sets.count, *ups.efficiency.levels.values(), ups.efficiency.coefficient),
+        *(down.availability, server.birnbaum, server.positive_contribution, supply.birnbaum, battery.birnbaum),
+        *(
+            battery.positive_contribution,
+            down.approximate_failure_within_year,
+            down.mean_up_hours,
+            down.mean_down_hours,
+        ),
+        *(down.path_sets.count, vote.voter_threshold, vote.optimum),
+    ]
+    shown = map(Decimal, re.findall(r"\| ([\d.e-]+) \|\n", text_of("validation.md")))
+    for figure, value in zip(shown, computed, strict=True):
+        assert Decimal(value).quantize(figure) == figure
+
+
+def imports_in(folder):
+    for path in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}".split(".")[:2] for alias in node.names)
+
+
+def test_imports_follow_the_layers():
+    layers = re.findall(r"`(_\w+)`", "".join(re.findall(r"^\| `_.*? \|", text_of("architecture.md"), re.M)))
+    assert len(layers) == 11
+    for position, layer in enumerate(layers):
+        used = {name for package, name in imports_in(ROOT / "engine/faultwise" / layer) if package == "faultwise"}
+        assert used.isdisjoint(layers[position + 1 :]), layer
+    assert {name for package, name in imports_in(ROOT / "webui") if package == "faultwise"} <= {
+        *faultwise.__all__,
+        "charts",
+    }
+
+
+def test_every_public_name_resolves():
+    assert all(getattr(faultwise, name).__name__ == name for name in faultwise.__all__)
