@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from faultwise._model.situation import Situation
     from faultwise._planning.building import planned_rule_base
     from faultwise._planning.comparisons import Alternative, Duplication
-    from faultwise._planning.planning import Change, Obstacle, Plan, plan
+    from faultwise._planning.planning import plan
+    from faultwise._planning.results import Change, Obstacle, Plan
     from faultwise._progress import watch_progress
     from faultwise._reporting.reporting import render_report, report
     from faultwise._simulation.adequacy import Adequacy, Finding, adequacy
@@ -70,7 +71,8 @@ _EXPORTS = {
     "_model.situation": "Situation",
     "_planning.building": "planned_rule_base",
     "_planning.comparisons": "Alternative Duplication",
-    "_planning.planning": "Change Obstacle Plan plan",
+    "_planning.planning": "plan",
+    "_planning.results": "Change Obstacle Plan",
     "_progress": "watch_progress",
     "_reporting.reporting": "render_report report",
     "_simulation.adequacy": "Adequacy Finding adequacy",

@@ -9,7 +9,8 @@ import faultwise
 from faultwise_web._answers import advise
 from faultwise_web._database import Database, timestamp
 
-IN_SERVICE, FAILED, MAINTENANCE = STATES = ("in_service", "failed", "maintenance")
+IN_SERVICE, FAILED = "in_service", "failed"
+STATES = (IN_SERVICE, FAILED, "maintenance")
 LONGEST_NOTE = 2000
 
 

@@ -1,9 +1,12 @@
 """Risk in the words of a control room."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+
+from markupsafe import Markup
 
 import faultwise
 
@@ -53,6 +56,14 @@ def allowance(hours: float | None) -> str:
     return "any time" if hours is None else faultwise.duration(hours, round_down=True)
 
 
+def unbroken(text: str) -> Markup:
+    """A line that broke after "8.8e-" would show a wrong number."""
+    parts = re.split(r"(\d[\d.]*e-\d+)", text)
+    return Markup().join(
+        Markup('<span class="figure">{}</span>').format(p) if i % 2 else p for i, p in enumerate(parts)
+    )
+
+
 def local_time(stamp: str) -> str:
     return f"{datetime.fromisoformat(stamp).astimezone():%Y-%m-%d %H:%M:%S %Z}"
 
@@ -62,6 +73,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "file_name": lambda path: Path(path).name,
     "figure": faultwise.figure,
     **{
-        f.__name__: f for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, local_time)
+        f.__name__: f
+        for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, unbroken, local_time)
     },
 }

@@ -3,87 +3,26 @@
 import hashlib
 import os
 import re
-import shutil
 import sqlite3
-import tempfile
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import faultwise
 from faultwise_web._catalogue import MODEL_SUFFIXES, Catalogue, Plant
 from faultwise_web._database import Database, StorageError, timestamp
+from faultwise_web._preview import Preview, preview_of
+from faultwise_web._saving import create_folder, write_file
 
 TEXT_SUFFIXES = (*MODEL_SUFFIXES, ".csv", ".tsv")
 _FILE_NAME = re.compile(r"\w[\w .()-]{0,100}\.(yaml|yml|xml|csv|tsv|xlsx)", re.IGNORECASE)
-# An engineer is waiting, and a mistake must not take the server's memory.
-_BUDGET = faultwise.Budget(seconds=20, memory_mb=1024)
 
 
 class ConflictError(Exception):
     """The file is no longer what the engineer started from."""
 
 
-class Preview(NamedTuple):
-    """`risks` holds each goal's label, and its risk before and after."""
-
-    problems: tuple[faultwise.Problem, ...]
-    expectations: tuple[faultwise.Expected, ...] = ()
-    risks: tuple[tuple[str, float | None, float | None], ...] = ()
-
-    @property
-    def errors(self) -> int:
-        return sum(problem.severity == "error" for problem in self.problems)
-
-
 def fingerprint(content: bytes | None) -> str:
     return "" if content is None else hashlib.sha256(content).hexdigest()
-
-
-def _preview(paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: faultwise.Model | None) -> Preview:
-    folder, found, risks = paths[0].parent, faultwise.Check(()), []
-    try:
-        found = faultwise.check(*paths, budget=_BUDGET, within=folder, drafts=drafts)
-        if found.passed or found.expectations:
-            after = faultwise.load(*paths, budget=_BUDGET, within=folder, drafts=drafts)
-            old, new = (faultwise.advise(model).goals if model else {} for model in (before, after))
-            for name, goal in {**old, **new}.items():
-                was, will_be = (goals[name].probability if name in goals else None for goals in (old, new))
-                risks.append((goal.label, was, will_be))
-        problems = found.problems
-    except faultwise.FaultwiseError as error:
-        problems = (*found.problems, faultwise.Problem(str(paths[0]), 1, "error", str(error)))
-    own = (f"{folder}{os.sep}", "kb/examples/")
-    return Preview(
-        tuple(
-            replace(p, file=p.file.removeprefix(own[0]).removeprefix(own[1]), message=p.message.replace(own[0], ""))
-            for p in problems
-        ),
-        found.expectations,
-        tuple(risks),
-    )
-
-
-def _write(path: Path, content: bytes) -> None:
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".saving-") as folder:
-        draft = Path(folder, path.name)
-        with draft.open("wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-
-
-def _create_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".new-") as parent:
-        (draft := Path(parent, "model")).mkdir()
-        for name, content in files.items():
-            _write(draft / name, content)
-        draft.rename(folder)
 
 
 def _checked_name(name: str) -> str:
@@ -104,11 +43,11 @@ def add_plant(catalogue: Catalogue, files: Mapping[str, bytes]) -> str:
     folder = catalogue.uploads / name
     if catalogue.find(name) or name in faultwise.examples() or folder.exists():
         raise faultwise.InputError(f"the name {name} is taken; rename the file, or change that plant in its editor")
-    preview = _preview((folder / roots[0],), {folder / file: content for file, content in files.items()}, None)
+    preview = preview_of((folder / roots[0],), {folder / file: content for file, content in files.items()}, None)
     if preview.errors:
         raise faultwise.ModelError(preview.problems)
     try:
-        _create_folder(folder, files)
+        create_folder(folder, files)
     except OSError as error:
         raise StorageError(f"nothing was saved: {error.strerror}") from None
     return name
@@ -142,7 +81,7 @@ class Workbench:
         return path.read_bytes() if (path := self.path(file)).is_file() else None
 
     def preview(self, file: str, content: bytes) -> Preview:
-        return _preview(tuple(map(Path.resolve, self._plant.paths)), {self.path(file): content}, self._version.model)
+        return preview_of(tuple(map(Path.resolve, self._plant.paths)), {self.path(file): content}, self._version.model)
 
     def save(self, file: str, content: bytes, base: str, user: str, comment: str) -> Preview:
         """Saves only if the returned preview has no errors. `base` is the fingerprint that the edit started from."""
@@ -165,17 +104,17 @@ class Workbench:
             with self._database.transaction() as connection:
                 connection.execute(statement, (plant.name, file, timestamp(), user, comment, content))
                 if plant.is_bundled:
-                    _create_folder(
+                    create_folder(
                         plant.own_folder, {own: self.path(own).read_bytes() for own in self.files()} | {file: content}
                     )
                     return (plant.own_folder / plant.paths[0].name,)
-                _write(self.path(file), content)
+                write_file(self.path(file), content)
                 return plant.paths
         except OSError as error:
             raise StorageError(f"nothing was saved: {error.strerror}") from None
         except StorageError:
             if old is not None and not plant.is_bundled and self.content(file) != old:
-                _write(self.path(file), old)
+                write_file(self.path(file), old)
             raise
 
     def history(self, file: str) -> list[sqlite3.Row]:

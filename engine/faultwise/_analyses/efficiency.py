@@ -9,7 +9,7 @@ from faultwise._errors import error_at
 from faultwise._loading import Model
 from faultwise._model.formula import Gate, all_of, any_of, negation
 from faultwise._result import Result
-from faultwise._wording import listing
+from faultwise._wording import figure, listing
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,14 @@ def efficiency(conditions: Conditions) -> Efficiency | None:
     shares = {level.name: assessment.pair(index)[0] for index, level in enumerate(plant.levels, 2)}
     coefficient = sum(level.level * shares[level.name] for level in plant.levels)
     return Efficiency(coefficient, shares, assessment.pair(0)[0], assessment.pair(1)[0])
+
+
+def coverage_remark(found: Efficiency) -> str:
+    """For levels that leave states out."""
+    working = found.uncovered_still_working
+    return f"The levels leave out states of probability {figure(found.uncovered, 6)}, which count as zero. " + (
+        f"In {figure(working, 6)} of that, the plant still works." if working else "In all of them a goal has occurred."
+    )
 
 
 def refuse_overlap(model: Model) -> None:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+from faultwise._analyses.efficiency import coverage_remark
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model
@@ -106,8 +107,4 @@ def _show_efficiency(terminal: Terminal, analysis: Analysis) -> None:
         terminal.heading(f"Efficiency retained: {efficiency.coefficient:.3%}")
         terminal.facts(efficiency.levels.items())
         if efficiency.uncovered:
-            terminal.line(
-                f"The levels leave out states of probability {figure(efficiency.uncovered, 6)}, which count as zero."
-                f" In {figure(efficiency.uncovered_still_working, 6)} of that, the plant still works.",
-                indent=2,
-            )
+            terminal.line(coverage_remark(efficiency), indent=2)

@@ -32,10 +32,7 @@ def bars(title: str, values: Sequence[tuple[str, float]]) -> str:
 
 
 def curve(across: str, title: str, points: Sequence[tuple[float, float]]) -> str:
-    values = [point[1] for point in points]
-    is_near_one = min(values) > 0.9999  # Ticks of twelve nines cannot be told apart.
-    points = [(x, 1 - y) for x, y in points] if is_near_one else points
-    y = Axis(f"1 − {title[0].lower()}{title[1:]}" if is_near_one else title, (point[1] for point in points))
+    y = Axis(title, (point[1] for point in points))
     plot = Plot(title, Axis(across, (point[0] for point in points), log=True), y)
     plot.line(points, svg.BLUE)
     return plot.markup()

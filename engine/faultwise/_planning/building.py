@@ -8,7 +8,7 @@ from faultwise._formats.loader import is_rule_base
 from faultwise._formats.losses import Losses
 from faultwise._formats.rule_base_writer import event_fields, write_rule_base
 from faultwise._loading import Model, PathName
-from faultwise._planning.planning import Plan
+from faultwise._planning.results import Plan
 
 
 def planned_rule_base(model: Model, plan: Plan, folder: PathName | None = None) -> str:

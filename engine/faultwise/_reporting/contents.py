@@ -1,26 +1,25 @@
 """What a report says."""
 
-import math
-from collections.abc import Iterator, Mapping
-
-import numpy as np
+from collections.abc import Iterator
 
 from faultwise import __version__
 from faultwise._advice.advising import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.efficiency import coverage_remark
 from faultwise._drawing.fault_tree import fault_tree
-from faultwise._errors import InputError, LimitError
+from faultwise._errors import LimitError
 from faultwise._loading import Model
 from faultwise._model import laws
 from faultwise._model.formula import render
 from faultwise._model.situation import Situation
 from faultwise._model.strata import stratify
 from faultwise._reporting.document import Cell, Document, Picture, Section, Table
+from faultwise._reporting.over_time import courses, in_time
 from faultwise._result import rank
 from faultwise._wording import bound_figure, figure, listing
 
-_CUT_SETS, _TIMES = 20, 25
+_CUT_SETS = 20
 Block = str | Table | Picture
 
 
@@ -38,12 +37,12 @@ def contents(model: Model, situation: Situation | None) -> Document:
                 [Table("", ["Severity", "Advice", "Rule"], advice) if advice else "No advice rule fires."],
             )
         )
-        curves = _availabilities(model, situation)
+        curves = courses(model, situation)
         for name, goal in analysis.goals.items():
             sections.append(
                 Section(
                     goal.label,
-                    [*_logic(model, situation, name, goal), *_roles(model, goal), *_in_time(goal, curves[name])],
+                    [*_logic(model, situation, name, goal), *_roles(model, goal), *in_time(goal, curves[name])],
                 )
             )
     if analysis.efficiency:
@@ -112,42 +111,13 @@ def _roles(model: Model, goal: GoalAnalysis) -> Iterator[Block]:
         )
 
 
-def _availabilities(model: Model, situation: Situation | None) -> Mapping[str, list[tuple[float, float, bool]]]:
-    plant = model._plant
-    curves: dict[str, list[tuple[float, float, bool]]] = {goal: [] for goal in plant.goals}
-    for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
-        try:
-            conditions = Conditions(model, situation, hour)
-            assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in curves])
-        except InputError:  # What was observed cannot have happened so soon.
-            continue
-        for index, curve in enumerate(curves.values()):
-            curve.append((hour, assessment.pair(index)[1], all(chance.exact for chance in conditions.table.chances)))
-    return curves
-
-
-def _in_time(goal: GoalAnalysis, curve: list[tuple[float, float, bool]]) -> Iterator[Block]:
-    if len({availability for _, availability, _ in curve}) < 2:
-        yield "The availability does not change with time: no event that bears on it has a rate."
-        return
-    headers = ["Hours", "Availability" if all(exact for *_, exact in curve) else "Availability (approximate)"]
-    rows = [[hour, availability] for hour, availability, _ in curve]
-    if goal.mean_up_hours:
-        headers.append("Chance of a first failure (approximate)")
-        rows = [[*row, -math.expm1(-row[0] / goal.mean_up_hours)] for row in rows]
-    yield Table("Over time, from a start in working order", headers, rows, "curves")
-
-
 def _efficiency(model: Model, analysis: Analysis) -> Iterator[Block]:
     if found := analysis.efficiency:
         rows = [(level.name, level.level, found.levels[level.name]) for level in model._plant.levels]
         yield Table("", ["Level", "Efficiency", "Probability"], rows)
         yield f"The efficiency retained is {figure(100 * found.coefficient, 5)}%."
         if found.uncovered:
-            yield (
-                f"The levels leave out states of probability {figure(found.uncovered)}, which count as zero. In"
-                f" {figure(found.uncovered_still_working)} of that, the plant still works."
-            )
+            yield coverage_remark(found)
 
 
 def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:

@@ -1,5 +1,6 @@
 """A report as HTML that needs nothing else."""
 
+import re
 from collections.abc import Iterator
 from html import escape
 
@@ -17,7 +18,7 @@ table { width: 100%; border-collapse: collapse }
 th, td { padding: .25rem .5rem; border-bottom: 1px solid #d7dbe3; text-align: left; vertical-align: top }
 td { overflow-wrap: break-word }
 .number { text-align: right }
-td.number { white-space: nowrap }
+td.number, .figure { white-space: nowrap }
 figure { display: inline-block; max-width: 100%; margin: .5rem 1rem .5rem 0; vertical-align: top }
 figure.half { max-width: 31rem }
 tr, figure { break-inside: avoid }
@@ -46,7 +47,7 @@ def fragment(document: Document) -> str:
             if isinstance(block, Picture):
                 parts.append(f"<h3>{_text(block.outline.title)}</h3>\n<figure>{block.svg}</figure>")
             else:
-                parts.extend(_table(block) if isinstance(block, Table) else [f"<p>{_text(block)}</p>"])
+                parts.extend(_table(block) if isinstance(block, Table) else [f"<p>{_cell(block)}</p>"])
     return "\n".join(parts)
 
 
@@ -64,7 +65,7 @@ def _table(table: Table) -> Iterator[str]:
             yield f'<figure class="half">{columns.bars(header, bars)}</figure>'
         elif pairs:
             points = [(float(hour or 0), value) for hour, value in pairs]
-            yield f'<figure class="half">{columns.curve(table.headers[0], header, points)}</figure>'
+            yield f"<figure>{columns.curve(table.headers[0], header, points)}</figure>"
     if table.chart == "curves" or not table.rows:
         return
     most = _MOST_CHARTED_ROWS if table.chart else _MOST_ROWS
@@ -80,4 +81,6 @@ def _table(table: Table) -> Iterator[str]:
 
 
 def _cell(cell: Cell) -> str:
-    return _text(cell) if isinstance(cell, str) else figure(cell)
+    """A line that broke after "8.8e-" would show a wrong number."""
+    text = _text(cell) if isinstance(cell, str) else figure(cell)
+    return re.sub(r"\d[\d.]*e-\d+", r'<span class="figure">\g<0></span>', text)

@@ -10,7 +10,8 @@ from flask.typing import ResponseReturnValue
 import faultwise
 from faultwise_web._context import needs, plant_named, services, user
 from faultwise_web._database import StorageError
-from faultwise_web._workbench import TEXT_SUFFIXES, ConflictError, Preview, Workbench, add_plant, fingerprint
+from faultwise_web._preview import Preview
+from faultwise_web._workbench import TEXT_SUFFIXES, ConflictError, Workbench, add_plant, fingerprint
 
 blueprint = Blueprint("editor", __name__, url_prefix="/plants")
 

@@ -129,7 +129,9 @@ document.addEventListener("keydown", (event) => {
 document.getElementById("search")?.addEventListener("input", filterItems);
 document.querySelector("[data-print]")?.addEventListener("click", () => print());
 for (const picture of document.querySelectorAll(".picture")) {
-  picture.scrollLeft = (picture.scrollWidth - picture.clientWidth) / 2;
+  // A tree's top box is drawn last.
+  const top = picture.querySelector(picture.id === "tree-picture" ? "svg > :last-child" : "svg").getBoundingClientRect();
+  picture.scrollLeft = top.left + top.width / 2 - picture.getBoundingClientRect().left - picture.clientWidth / 2;
 }
 if (main.dataset.pulseUrl) {
   poll();

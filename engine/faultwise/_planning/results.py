@@ -1,0 +1,161 @@
+"""A plan as people and programs read it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._model.elements import INSTALLED
+from faultwise._model.spares import installed_units
+from faultwise._planning import comparisons
+from faultwise._planning.comparisons import Alternative, Duplication
+from faultwise._planning.options import Filling
+from faultwise._planning.planner import Planner, Solution
+from faultwise._result import Result, rank
+from faultwise._wording import bound_figure, counted, figure, listing
+
+_MOST_OBSTACLES = 5
+
+
+@dataclass(frozen=True)
+class Change(Result):
+    """`figures` is the event as the changed rule base states it."""
+
+    event: str
+    text: str
+    uses: Mapping[str, float]
+    figures: Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Obstacle(Result):
+    """`share` of the risk that is left would go if the event could not occur."""
+
+    event: str
+    share: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Plan(Result):
+    """If no plan meets the limit, `feasible` is false, and the plan shown is the one that comes closest.
+
+    `bound` is a proven floor: under the cost if there is a limit, else under the risk.
+    """
+
+    goal: str
+    limit: float | None
+    budgets: Mapping[str, float]
+    feasible: bool
+    optimal: bool
+    summary: str
+    before: float
+    after: float | None = None
+    bound: float | None = None
+    uses: Mapping[str, float] | None = None
+    plan: Mapping[str, Mapping[str, int]] | None = None
+    changes: tuple[Change, ...] = ()
+    goals_after: Mapping[str, float] | None = None
+    obstacles: tuple[Obstacle, ...] = ()
+    equal_share: Alternative | None = None
+    duplication: Duplication | None = None
+    trade_off: tuple[Alternative, ...] | None = None
+
+
+def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Assessment]:
+    """On the diagram that `analyze` uses, so that it gives the very same numbers."""
+    plant = conditions.model._plant
+    goals = list(plant.goals) if goal in plant.goals else [goal]
+    assessment = Assessment(conditions, [plant.goal_formula(name) for name in goals])
+    return {name: assessment.pair(index)[0] for index, name in enumerate(goals)}, assessment
+
+
+def described(planner: Planner, result: Plan, solution: Solution, picks: list[int]) -> Plan:
+    risks, assessment = assessed(planner.changed(picks), planner.goal)
+    fillings = {options.name: options.filling(pick) for options, pick in zip(planner.options, picks, strict=True)}
+    changes = tuple(
+        _change(planner, options.name, fillings[options.name], options.uses[pick].tolist())
+        for options, pick in zip(planner.options, picks, strict=True)
+        if options.added[pick].any()
+    )
+    result = replace(
+        result,
+        after=risks[planner.goal],
+        bound=solution.bound if result.feasible else None,
+        uses=planner.uses(picks),
+        plan={name: filling.units for name, filling in fillings.items()},
+        changes=changes,
+        goals_after=risks,
+        equal_share=comparisons.equal_share(planner, result.limit or risks[planner.goal]),
+        obstacles=() if result.feasible else _obstacles(planner, assessment, list(risks).index(planner.goal)),
+    )
+    return replace(result, summary=_summary(result, solution))
+
+
+def _change(planner: Planner, name: str, filling: Filling, uses: list[float]) -> Change:
+    from faultwise._formats.rule_base_writer import law_fields
+
+    plant = planner.conditions.model._plant
+    kept = installed_units(plant.events[name].law) if planner.places[name].keep else 0
+    added = {kind: count - kept * (kind == INSTALLED) for kind, count in filling.units.items()}
+    words = [
+        f"{counted(n, 'unit')} like the installed" if kind == INSTALLED else f"{n} × {kind}"
+        for kind, n in added.items()
+        if n
+    ]
+    arrangement = ""
+    if filling.vote:
+        arrangement = f", voting {filling.vote.need} of {filling.vote.units}"
+    elif planner.places[name].switch and sum(filling.units.values()) > 1:
+        arrangement = ", behind a switch"
+    figures = law_fields(filling.law) or {"probability": filling.law.chance(plant.clock()).probability}
+    return Change(
+        name,
+        f"{'add' if kept else 'fit'} {listing(words, most=20)}{arrangement}",
+        dict(zip(planner.resources, uses, strict=True)),
+        figures,
+    )
+
+
+def _obstacles(planner: Planner, assessment: Assessment, index: int) -> tuple[Obstacle, ...]:
+    conditions, risk = assessment.conditions, assessment.pair(index)[0]
+    shares = conditions.rows[:, 0] * assessment.birnbaum(index) / risk
+    found = []
+    for row in sorted(np.flatnonzero(shares > 1e-3).tolist(), key=lambda row: -rank(shares.item(row)))[
+        :_MOST_OBSTACLES
+    ]:
+        name = conditions.table.names[row]
+        kind, place = conditions.model._plant.events[name].kind, planner.places.get(name)
+        if place is None:
+            reason = (
+                "is set by the situation"
+                if name in conditions.pinned
+                else "may not be given more units"
+                if kind == "equipment"
+                else f"is a {kind}, not equipment"
+            )
+        else:
+            reason = (
+                "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
+            )
+        found.append(Obstacle(name, shares.item(row), reason))
+    return tuple(found)
+
+
+def _summary(result: Plan, solution: Solution) -> str:
+    after = figure(result.after)
+    if not result.feasible:
+        reach = "can be reached" if solution.is_proved else "was found"
+        names = listing([obstacle.event for obstacle in result.obstacles])
+        held = f", held there by {names}" if names else ""
+        return f"No plan meets the limit of {figure(result.limit)}. The lowest risk that {reach} is {after}{held}."
+    if result.optimal and not result.changes:
+        verdict = "meets the limit" if result.limit else "cannot be lowered within the budget"
+        return f"Nothing to add: the risk of {after} {verdict}."
+    effect = f"This plan takes the risk from {figure(result.before)} to {after}."
+    if result.optimal:
+        best = "the cheapest that meets the limit" if result.limit else "the safest within the budget"
+        return f"{effect} It is proved to be {best}."
+    floor = f"{'costs less' if result.limit else 'has a lower risk'} than {bound_figure(solution.bound, up=False)}"
+    return f"{effect} Time ran out before it was proved best; as a bound, no plan {floor}."

@@ -1,0 +1,54 @@
+"""A report's curves: availability, and the chance of a first failure."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from faultwise._analyses.analysis import GoalAnalysis
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._errors import InputError
+from faultwise._loading import Model
+from faultwise._model.situation import Situation
+from faultwise._reporting.document import Table
+
+_TIMES = 25
+# Below this, an availability is a row of nines that an axis cannot tell apart.
+_RARE = 1e-4
+
+
+class Moment(NamedTuple):
+    hour: float
+    probability: float
+    availability: float
+    exact: bool
+
+
+def courses(model: Model, situation: Situation | None) -> Mapping[str, Sequence[Moment]]:
+    plant = model._plant
+    found: dict[str, list[Moment]] = {goal: [] for goal in plant.goals}
+    for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
+        try:
+            conditions = Conditions(model, situation, hour)
+            assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in found])
+        except InputError:  # What was observed cannot have happened so soon.
+            continue
+        exact = all(chance.exact for chance in conditions.table.chances)
+        for index, course in enumerate(found.values()):
+            course.append(Moment(hour, *assessment.pair(index), exact))
+    return found
+
+
+def in_time(goal: GoalAnalysis, course: Sequence[Moment]) -> Iterator[str | Table]:
+    if len({moment.probability for moment in course}) < 2:
+        yield "The availability does not change with time."
+        return
+    is_rare = max(moment.probability for moment in course) < _RARE
+    title = "1 − availability" if is_rare else "Availability"
+    headers = ["Hours", title if all(moment.exact for moment in course) else f"{title} (approximate)"]
+    rows = [[moment.hour, moment.probability if is_rare else moment.availability] for moment in course]
+    if goal.mean_up_hours:
+        headers.append("Chance of a first failure (approximate)")
+        rows = [[*row, -math.expm1(-row[0] / goal.mean_up_hours)] for row in rows]
+    yield Table("Over time, from a start in working order", headers, rows, "curves")
