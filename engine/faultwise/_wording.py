@@ -9,17 +9,23 @@ _LATIN_TWIN = str.maketrans("АВЕКМНОРСТУХІЈЅаеорсухіјѕ"
 
 def suggestion(name: str, known: Collection[str]) -> str:
     """The end of a message about an unknown name: what was probably meant."""
-    skeleton = name.translate(_LATIN_TWIN)
+    own = skeleton(name)
     for other in known:
-        if other != name and other.translate(_LATIN_TWIN) == skeleton:
-            typed, meant = next(pair for pair in zip(name, other, strict=True) if pair[0] != pair[1])
-            return (
-                f"; did you mean {other}? The two differ only by look-alike letters:"
-                f" {_script(typed)} {typed} here, {_script(meant)} {meant} there"
-            )
+        if other != name and skeleton(other) == own:
+            return f"; did you mean {other}? The two differ {look_alikes(name, other)}"
     folded = {other.casefold(): other for other in known}
     close = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.65)
     return f"; did you mean {folded[close[0]]}?" if close else ""
+
+
+def skeleton(name: str) -> str:
+    """The same for names that differ only by Cyrillic and Latin letters of one shape."""
+    return name if name.isascii() else name.translate(_LATIN_TWIN)
+
+
+def look_alikes(name: str, other: str) -> str:
+    typed, meant = next(pair for pair in zip(name, other, strict=True) if pair[0] != pair[1])
+    return f"only by look-alike letters: {_script(typed)} {typed} here, {_script(meant)} {meant} there"
 
 
 def _script(letter: str) -> str:

@@ -162,3 +162,8 @@ def test_overlapping_levels_are_refused_with_a_state_in_both(load):
     )
     with pytest.raises(faultwise.ModelError, match=r"p and q overlap: both hold when only (a and b|b and a) occurred"):
         faultwise.analyze(model)
+
+
+def test_a_conclusion_that_only_looks_like_another_is_pointed_out(load):
+    (warning,) = load(AB + "rules:\n  - {if: a, then: O5}\n  - {if: b, then: О5}").warnings
+    assert (warning.line, "Cyrillic О here, Latin O there" in warning.message) == (5, True)

@@ -145,3 +145,7 @@ def test_labels_and_notes_stay_text(desk, write):
         assert markup not in text
     row = list(csv.reader(io.StringIO(desk.get("/plants/pumps/journal.csv").text)))[1]
     assert (row[3], row[5]) == (f"'=x/{markup}", f"'@SUM(1)\n{markup}")
+
+
+def test_a_look_alike_name_is_explained(desk):
+    assert "Cyrillic а here" in desk.report("а").json["error"]

@@ -156,8 +156,7 @@ def test_a_thousand_items_stay_usable(start_server, new_page, write):
         f"events:\n{events}rules:\n" + "".join(f"  - {{if: e{i} and e{i + 1}, then: x}}\n" for i in range(0, 1000, 2))
     )
     page, url = new_page(), start_server(path).url
-    while page.goto(f"{url}/plants/plant/").status == 409:  # It is still being prepared.
-        page.wait_for_timeout(200)
+    page.goto(f"{url}/plants/plant/")
     page.get_by_label("Search").fill("breaker 777")
     expect(page.locator("#all-items > li:visible")).to_have_count(1)
     mark(page, "failed", "e777")

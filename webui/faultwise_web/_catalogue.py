@@ -12,7 +12,7 @@ import faultwise
 MODEL_SUFFIXES = (".yaml", ".yml", ".xml")
 SEATS = 24  # the requests that one plant may have under way
 _LOOK_EVERY_SECONDS = 0.5
-_PATIENCE_SECONDS = 2.0
+_PATIENCE_SECONDS, _FIRST_LOAD_SECONDS = 2.0, 20.0
 
 
 class NotReadyError(Exception):
@@ -69,6 +69,8 @@ class Plant:
         self.wait()  # A load under way may have read the files before their last change.
         self.refresh()
         self.wait()
+        if self.version.model is None and self._loader:  # There is nothing else to answer with.
+            self._loader.join(_FIRST_LOAD_SECONDS)
         return self.version
 
     def reload(self, paths: Sequence[Path]) -> None:

@@ -13,6 +13,7 @@ from faultwise_web._context import plant_named, services
 
 MOST_BYTES, MOST_BYTES_OF_MODELS = 1 << 20, 8 << 20
 ANY_ADDRESS = "*"
+_SEAT_SECONDS = 1.5
 _READING = ("GET", "HEAD", "OPTIONS")
 _LOCAL_USER = User("local", "engineer")
 _HEADERS = {
@@ -112,8 +113,8 @@ def _identify() -> User | None:
 
 
 def _enter(seats: threading.Semaphore) -> None:
-    """A slow plant can fill only its own seats, never all of the server's threads."""
-    if not seats.acquire(blocking=False):
+    """A slow plant can fill only its own seats, and so cannot keep all of the server's threads."""
+    if not seats.acquire(timeout=_SEAT_SECONDS):
         abort(429, "this plant is busy with other requests; try again in a moment")
     g.seats = seats
 

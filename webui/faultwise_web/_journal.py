@@ -115,12 +115,21 @@ class Journal:
                     return live.revision + 1, states, advice
 
 
+def unknown_event(model: faultwise.Model, event: str) -> str:
+    """The engine's message, which has a hint."""
+    try:
+        faultwise.advise(model, faultwise.Situation(failed=[event]))
+    except faultwise.InputError as error:
+        return str(error)
+    return f"unknown event {event}"
+
+
 def _check(model: faultwise.Model, reports: Sequence[Report]) -> None:
     if len({report.event for report in reports}) < max(1, len(reports)):
         raise faultwise.InputError("report one or more events, each once")
     for event, state, note in reports:
         if event not in model.events:
-            raise faultwise.InputError(f"unknown event {event}")
+            raise faultwise.InputError(unknown_event(model, event))
         if state not in STATES:
             raise faultwise.InputError(f"the state of {event} must be one of {', '.join(STATES)}")
         if len(note) > LONGEST_NOTE or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):

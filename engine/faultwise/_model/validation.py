@@ -7,7 +7,7 @@ from faultwise._model.formula import names_in, node_of
 from faultwise._model.plant import Plant
 from faultwise._model.strata import loop_through, negated_in_loop, stratify
 from faultwise._model.subjects import plant_names
-from faultwise._wording import suggestion
+from faultwise._wording import look_alikes, skeleton, suggestion
 
 # A hint searches every name, so a file with thousands of errors gets only the first few.
 _MOST_HINTS = 30
@@ -31,6 +31,7 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
             stated = (*scenario.situation.failed, *scenario.situation.working, *scenario.situation.observed)
             if not any(event in unreadable for event in stated):
                 problems.error(scenario.source, f"scenario {name}: {error}")
+    _warn_of_look_alikes(plant, problems)
     for stratum in stratify(plant.rules):
         if stratum.is_loop and (found := next(negated_in_loop(stratum), None)):
             problems.error(
@@ -38,6 +39,15 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
                 f"a loop runs through the negated conclusion {found[1]}: {' -> '.join(loop_through(stratum, *found))};"
                 " it has no single meaning, so state the loop without `not`, `works` or `xor`",
             )
+
+
+def _warn_of_look_alikes(plant: Plant, problems: Problems) -> None:
+    """A mistyped conclusion or node is no unknown name: it quietly becomes a new one."""
+    first: dict[str, str] = {}
+    for name in (*plant.events, *plant.rules_for):
+        if (other := first.setdefault(skeleton(name), name)) != name:
+            source = plant.events[name].source if name in plant.events else plant.rules_for[name][0].source
+            problems.warn(source, f"{name} and {other} are two names, and differ {look_alikes(name, other)}")
 
 
 def warn_of_unused_events(plant: Plant, problems: Problems) -> None:
