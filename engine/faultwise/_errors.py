@@ -61,7 +61,8 @@ class Problems:
     As a context manager it records a `ModelError` and lets the reading go on with the next item.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, pedantic: bool = False) -> None:
+        self.pedantic = pedantic  # Whether to warn of what is merely doubtful.
         self._found: dict[Problem, None] = {}
 
     def __enter__(self) -> None:

@@ -48,9 +48,7 @@ def _read_net(path: PathName) -> Any:
     try:
         import pandapower
     except ImportError:
-        raise InputError(
-            "reading pandapower needs the optional extra `pandapower`: pip install '.[pandapower]'"
-        ) from None
+        raise InputError("reading pandapower needs an optional package: pip install pandapower") from None
     text = read_text(path)
     try:
         net = pandapower.from_json_string(text, convert=True)

@@ -6,7 +6,7 @@ advice:
     if: single_points
     severity: info
     say: >
-      Inspect and protect {single_points}, or add a second path: each is by design a single point of failure for
+      Inspect and protect {single_points}, or add a second path: by design, a single point of failure there brings on
       {goal}, whose usual risk is {baseline}.
 
   - name: redundancy-plan

@@ -44,7 +44,7 @@ advice:
     if: new_single_points
     severity: urgent
     say: >
-      Keep work away from {new_single_points}: each is now a single point of failure for {goal}, whose risk is
+      Keep work away from {new_single_points}: a single point of failure there now brings on {goal}, whose risk is
       {probability} against the usual {baseline}.
 
   - name: risk-raised

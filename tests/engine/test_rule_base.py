@@ -167,3 +167,28 @@ def test_overlapping_levels_are_refused_with_a_state_in_both(load):
 def test_a_conclusion_that_only_looks_like_another_is_pointed_out(load):
     (warning,) = load(AB + "rules:\n  - {if: a, then: O5}\n  - {if: b, then: О5}").warnings
     assert (warning.line, "Cyrillic О here, Latin O there" in warning.message) == (5, True)
+
+
+NET = "network: {sources: [s], links: [{from: s, to: main, via: a}, %s]}\nrules: [{if: %s supplied(main), then: x}]"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            AB + NET % ("{from: s, to: mian, via: [b, c]}", "not"),
+            "nothing depends on the node mian; did you mean main?",
+        ),
+        (AB + NET % ("{between: [s, mian], via: [b, c]}", "not"), "nothing depends on the node mian"),
+        (AB + NET % ("{from: main, to: s, via: [b, c]}", "not"), "leads into the source s"),
+        (AB + NET % ("{from: s, to: main, via: [b, c]}", ""), "holds with everything in service"),
+        ("events: {a: {failure_rate: 1.2, mttr: 2}}\ngoals: [a]", "10512 times a year"),
+        ("events: {a: {probability: 0.1}}\ngoals: {a: {limit: 99.99%}}", "did you mean 0.0001?"),
+        ("equipment: list.csv\ngoals: [a]", "the column Qty holds figures"),
+    ],
+    ids=lambda value: value[-25:],
+)
+def test_check_warns_of_what_is_probably_not_meant(write, text, words):
+    write("name,probability,Qty\na,0.1,2", "list.csv")
+    (problem,) = faultwise.check(write(text)).problems
+    assert (problem.severity, words in problem.message) == ("warning", True)

@@ -116,6 +116,7 @@ def test_a_permit_follows_the_limit_and_the_budget(load, cli, write):
     assert "over its limit" in faultwise.permit(model, "a").summary
     assert "would follow at once" in faultwise.permit(model, "b", Situation(failed=["a"])).summary
     assert (faultwise.permit(model, "c").allowed, faultwise.permit(model, "c").hours) == (True, None)
+    assert "already, over its limit" in faultwise.permit(model, "c", Situation(failed=["a"])).summary
     assert cli("permit", write(PAIR), "--out", "b", "--json").json["hours"] == approx(87.6 * 0.0002 / 0.0098)
     assert "Yes, for up to" in cli("permit", write(PAIR), "--out", "b").out
 

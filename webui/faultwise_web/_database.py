@@ -109,6 +109,8 @@ def backup(output: str | os.PathLike[str], *, data: str | os.PathLike[str] = DEF
     source, target = Path(data), Path(output)
     if not (source / FILE_NAME).is_file():
         raise faultwise.InputError(f"{source} holds no data of the console")
+    if target.exists():
+        raise faultwise.InputError(f"{target} exists already; choose a new folder")
     try:
         target.mkdir(mode=0o700, parents=True)
         with closing(sqlite3.connect(source / FILE_NAME)) as live, closing(sqlite3.connect(target / FILE_NAME)) as copy:

@@ -44,7 +44,7 @@ def permit(
     *,
     budget_hours: float | None = None,
 ) -> Permit:
-    """No, if it would bring a goal on or put it over its limit. Else, until the added risk has used the budget up.
+    """No, if any goal would then be lost or over its limit. Else, until the added risk has used the budget up.
 
     `budget_hours` is the expected extra downtime that one job may cause; it overrides each goal's `downtime_budget`.
     """
@@ -68,12 +68,17 @@ def permit(
         budget = budget_hours or plant.goals[goal].downtime_budget_hours
         budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.pair(index)[0])
         if raised <= risk * (1 + 1e-12):
-            results[goal] = GoalPermit(risk, raised, limit, budget, True, None)
+            allowed = bool(availability) and is_within(raised, limit) is not False
+            results[goal] = GoalPermit(risk, raised, limit, budget, allowed, None if allowed else 0.0)
         else:
             allowed = bool(availability and budget and is_within(raised, limit) is not False)
             results[goal] = GoalPermit(risk, raised, limit, budget, allowed, allowed * budget / (raised - risk))
     spans = {goal: result.hours for goal, result in results.items() if result.hours is not None}
-    tightest = min(spans, key=lambda goal: (spans[goal], -results[goal].probability_if_out), default=None)
+    tightest = min(
+        spans,
+        key=lambda goal: (spans[goal], results[goal].probability == 1, -results[goal].probability_if_out),
+        default=None,
+    )
     if tightest is None:
         return Permit(
             names, True, None, f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now.", results
@@ -86,8 +91,16 @@ def _summary(label: str, goal: GoalPermit) -> str:
     change = f"the risk of “{label}” would go from {figure(goal.probability)} to {figure(goal.probability_if_out)}"
     if goal.allowed and goal.hours:
         span = "more than a year" if goal.hours > HOURS_PER_YEAR else f"up to {duration(goal.hours, round_down=True)}"
-        return f"Yes, for {span}: {change}, and the budget of extra downtime is {figure(goal.budget_hours, 3)} h."
+        seconds = goal.budget_hours * 3600
+        budget = duration(goal.budget_hours) if seconds >= 1 else f"{figure(seconds, 2)} s"
+        return f"Yes, for {span}: {change}, and the budget of extra downtime is {budget}."
+    if goal.probability == 1:
+        return f"No: “{label}” has happened. Put that right first."
     if goal.probability_if_out == 1:
         return f"No: “{label}” would follow at once."
+    if goal.limit is not None and not is_within(goal.probability, goal.limit):
+        return (
+            f"No: the risk of “{label}” is {figure(goal.probability)} already, over its limit of {figure(goal.limit)}."
+        )
     reason = "and it has no budget of downtime" if goal.limit is None else f"over its limit of {figure(goal.limit)}"
     return f"No: {change}, {reason}."

@@ -57,6 +57,11 @@ def check(
         refuse_overlap(model)
     expectations = tuple(_verify_scenarios(model, problems))
     _warn_of_the_impossible(model, problems)
+    for name, goal in model._plant.goals.items():
+        if model._plant.links and model._once(normal_state).truth[name]:
+            problems.warn(
+                goal.source, f"the goal {name} holds with everything in service; is a `not` or a link missing?"
+            )
     found = sorted((*model.warnings, *problems.in_order()), key=lambda problem: (problem.file, problem.line))
     return Check(tuple(found), expectations)
 

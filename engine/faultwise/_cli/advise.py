@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> None:
     terminal.title(model, situation)
     terminal.table(
         ["Goal", "State", "Risk", "Usual", "Limit"],
-        [[goal.label, goal.band, goal.probability, goal.baseline, goal.limit] for goal in answer.goals.values()],
+        [[goal.label, _band(goal), goal.probability, goal.baseline, goal.limit] for goal in answer.goals.values()],
     )
     if answer.advice:
         terminal.heading("Advice")
@@ -45,12 +45,16 @@ def run(arguments: Namespace) -> None:
         _show_priorities(terminal, model, goal, with_causes=is_observed)
 
 
+def _band(goal: GoalAdvice) -> str:
+    return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band
+
+
 def _show_priorities(terminal: Terminal, model: Model, goal: GoalAdvice, *, with_causes: bool) -> None:
     describe = model._plant.describe
     terminal.heading(f"{goal.label}: {figure(goal.probability)}")
-    terminal.table(
-        ["Restore first", "Risk after"], [[describe(i.event), i.probability_after] for i in goal.restore_first]
-    )
+    repairs = [(describe(item.event), figure(item.probability_after)) for item in goal.restore_first]
+    unchanged = {figure(goal.probability): "no change"}
+    terminal.table(["Restore first", "Risk after"], [(event, unchanged.get(after, after)) for event, after in repairs])
     terminal.table(
         ["Protect", "Risk if lost"], [[describe(i.event), i.probability_if_lost] for i in goal.protect], _MOST_ROWS
     )
@@ -75,4 +79,6 @@ def _show_steps(terminal: Terminal, steps: Sequence[state.Step], *, with_rules: 
     for step in steps:
         terminal.line(step.text, indent=2)
         for rule in step.rules if with_rules else ():
-            terminal.line(f"if {rule.condition}  ({rule.file}:{rule.line})", "dim", indent=6)
+            terminal.line(
+                f"{'by' if step.holds else 'not by'}: {rule.condition}  ({rule.file}:{rule.line})", "dim", indent=6
+            )

@@ -47,6 +47,9 @@ def run(arguments: Namespace) -> int:
         terminal.title(model, situation)
         _show_plan(terminal, model, result)
         _show_comparisons(terminal, result)
+        for path, is_written in ((arguments.output, result.feasible), (arguments.plot, result.trade_off)):
+            if path and is_written:
+                terminal.heading(f"Wrote {path}.", "")
     else:
         print_json(result.to_dict())
         if not result.feasible:

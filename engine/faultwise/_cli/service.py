@@ -3,6 +3,7 @@
 import getpass
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 import faultwise_web
 from faultwise._cli.common import print_json
@@ -22,6 +23,12 @@ def serve(arguments: Namespace) -> None:
     )
 
 
+def _accounts(arguments: Namespace) -> faultwise_web.Accounts:
+    if not Path(arguments.data).is_dir():
+        raise InputError(f"there is no data folder {Path(arguments.data).resolve()}; name the console's with --data")
+    return faultwise_web.Accounts(arguments.data)
+
+
 def _new_password() -> str:
     """Never from the command line, which other users of the machine can read."""
     if not sys.stdin.isatty():
@@ -34,40 +41,41 @@ def _new_password() -> str:
 
 def add_user(arguments: Namespace) -> None:
     faultwise_web.Accounts(arguments.data).add(arguments.name, arguments.role, _new_password())
-    print(f"Added {arguments.name} as {arguments.role}. The console now asks everyone to sign in.")
+    print(f"Added {arguments.name} as {arguments.role} in {Path(arguments.data).resolve()}.")
+    print("A console that runs with this folder as its --data now asks everyone to sign in.")
 
 
 def set_password(arguments: Namespace) -> None:
-    faultwise_web.Accounts(arguments.data).set_password(arguments.name, _new_password())
+    _accounts(arguments).set_password(arguments.name, _new_password())
     print(f"Changed the password of {arguments.name}, who is now signed out everywhere.")
 
 
 def set_role(arguments: Namespace) -> None:
-    faultwise_web.Accounts(arguments.data).set_role(arguments.name, arguments.role)
+    _accounts(arguments).set_role(arguments.name, arguments.role)
     print(f"{arguments.name} is now {arguments.role}.")
 
 
 def remove_user(arguments: Namespace) -> None:
-    faultwise_web.Accounts(arguments.data).remove(arguments.name)
+    _accounts(arguments).remove(arguments.name)
     print(f"Removed {arguments.name}, with every session and token.")
 
 
 def list_users(arguments: Namespace) -> None:
-    _show("users", faultwise_web.Accounts(arguments.data).users(), arguments)
+    _show("users", _accounts(arguments).users(), arguments)
 
 
 def create_token(arguments: Namespace) -> None:
-    print(faultwise_web.Accounts(arguments.data).create_token(arguments.name, arguments.label))
+    print(_accounts(arguments).create_token(arguments.name, arguments.label))
     print("Keep this token safe: it cannot be shown again.", file=sys.stderr)
 
 
 def revoke_token(arguments: Namespace) -> None:
-    faultwise_web.Accounts(arguments.data).revoke_token(arguments.id)
+    _accounts(arguments).revoke_token(arguments.id)
     print(f"Revoked token {arguments.id}.")
 
 
 def list_tokens(arguments: Namespace) -> None:
-    _show("tokens", faultwise_web.Accounts(arguments.data).tokens(), arguments)
+    _show("tokens", _accounts(arguments).tokens(), arguments)
 
 
 def backup(arguments: Namespace) -> None:

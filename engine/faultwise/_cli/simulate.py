@@ -65,7 +65,7 @@ def _show_goal(terminal: Terminal, goal: GoalSimulation) -> None:
         return
     rows.append(("Outages per period", _estimate(goal.mean_outages, goal.outages_interval)))
     rows.append(
-        ("A period's longest outage, h", _estimate(goal.mean_longest_outage_hours, goal.longest_outage_interval))
+        ("Mean of the longest outage, h", _estimate(goal.mean_longest_outage_hours, goal.longest_outage_interval))
     )
     rows.append(("The longest of all, h", figure(goal.worst_outage_hours)))
     for share, words in (("0.5", "Median period"), ("0.1", "Worst period in 10"), ("0.01", "Worst period in 100")):

@@ -69,6 +69,8 @@ class ConditionParser:
     def _unexpected(self, wanted: str) -> InputError:
         token = self._tokens[-1]
         hint = "only advice may compare" if token in _RELATIONS and self._facts is None else _HINTS.get(token)
+        if _NAME.fullmatch(token) and wanted.endswith("the end"):
+            hint = "a name with spaces goes in backticks"
         return InputError(
             f"expected {wanted}, found {repr(token) if token else 'the end'}{f' ({hint})' if hint else ''}"
         )

@@ -5,18 +5,19 @@ from dataclasses import replace
 from typing import TypeVar
 
 from faultwise._errors import Problems, Source, error_at
+from faultwise._model.doubts import warn_of_doubts
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
 from faultwise._model.plant import Plant
-from faultwise._model.validation import validate, warn_of_unused_events
+from faultwise._model.validation import validate
 
 Item = TypeVar("Item")
 
 
 class Draft:
-    def __init__(self) -> None:
+    def __init__(self, *, pedantic: bool) -> None:
         self.plant = Plant()
-        self.problems = Problems()
+        self.problems = Problems(pedantic=pedantic)
         # Names that were defined, but perhaps wrongly: using them is no further error.
         self.bad_events: set[str] = set()
         self.concluded: set[str] = set()
@@ -33,7 +34,7 @@ class Draft:
         section[name] = item
         self._defined[id(section), name] = source
 
-    def finish(self, *, pedantic: bool) -> Plant:
+    def finish(self) -> Plant:
         if self.is_whole:
             for _, step in sorted(self.deferred, key=lambda staged: staged[0]):
                 with self.problems:
@@ -41,8 +42,8 @@ class Draft:
             if not self.has_goals:
                 self._add_default_goals()
             validate(self.plant, self.problems, self.bad_events | self.concluded)
-            if pedantic and self.concluded <= self.plant.rules_for.keys():
-                warn_of_unused_events(self.plant, self.problems)
+            if self.problems.pedantic and self.concluded <= self.plant.rules_for.keys():
+                warn_of_doubts(self.plant, self.problems)
         self.problems.raise_errors()
         return replace(self.plant, warnings=self.problems.in_order())
 

@@ -104,6 +104,8 @@ def columns_of(sheet: Sheet, source: Source, problems: Problems) -> dict[str, Co
             found.append(column)
         elif cell.text:
             ignored.append(cell.text)
+            if position and problems.pedantic and any(row.cell(position).text[:1].isdigit() for row in sheet.rows):
+                problems.warn(source, f"the column {cell.text} holds figures, but is not an event key, and is ignored")
     columns: dict[str, Column] = {}
     for column in sorted(found, key=lambda column: list(_KEYS).index(column.title)):
         if (first := columns.setdefault(column.key, column)) is column:

@@ -25,7 +25,9 @@ def locate(name: str | os.PathLike[str]) -> Path:
         return path
     examples = bundled("examples")
     if path.name not in examples:
-        raise InputError(f"{name}: no such file or bundled example{choice_hint(path.name, examples)}")
+        beside = [f"{name}.yaml"] if os.path.isfile(f"{name}.yaml") else []  # noqa: PTH113
+        hint = f"; did you mean {beside[0]}?" if beside else choice_hint(path.name, examples)
+        raise InputError(f"{name}: no such file or bundled example{hint}")
     return examples[path.name]
 
 
@@ -42,11 +44,13 @@ def read_plant(
 ) -> Plant:
     if not paths:
         raise InputError("name a model: one or more files, or a bundled example")
-    draft = Draft()
+    draft = Draft(pedantic=pedantic)
     shelf = Shelf(draft.problems, folder, drafts or {})
     rule_bases = []
     for path in paths:
         content = shelf.content(path)
+        if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+            raise InputError(f"{path} is a table, not a model; name it under `equipment:` in a rule base")
         if is_rule_base(path, content):
             rule_bases.append(path)
         else:
@@ -65,7 +69,7 @@ def read_plant(
             )
     draft.plant.title = draft.plant.title or paths[0].stem
     draft.plant.paths, draft.plant.files = tuple(paths), list(shelf.contents)
-    return draft.finish(pedantic=pedantic)
+    return draft.finish()
 
 
 def _read_rule_bases(paths: Sequence[Path], draft: Draft, shelf: Shelf) -> None:

@@ -102,7 +102,14 @@ def _read_link(entry: Entry, scope: Scope, draft: Draft) -> None:
     via = [scope.resolve(name) for name in fields["via"].names()] if "via" in fields else []
     needs = [*map(negation, via), *([scope.condition(fields["if"])] if "if" in fields else [])]
     draft.plant.links.append(
-        Link(ends[0], ends[1], tuple(x for x in via if isinstance(x, str)), all_of(needs), "between" in fields)
+        Link(
+            ends[0],
+            ends[1],
+            tuple(x for x in via if isinstance(x, str)),
+            all_of(needs),
+            "between" in fields,
+            entry.source,
+        )
     )
     for start, end in (ends, ends[::-1]) if "between" in fields else (ends,):
         condition = all_of([supplied(start), *needs])

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from faultwise._formats.losses import Losses
+from faultwise._formats.quantities import parse_rate
 from faultwise._formats.rule_base import FORMAT
 from faultwise._model import laws
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
@@ -38,17 +39,27 @@ def law_fields(law: laws.Law) -> dict[str, Any] | None:
         case laws.Constant(probability):
             return {"probability": probability}
         case laws.Unrepaired(rate):
-            return {"failure_rate": rate}
+            return {"failure_rate": _rate(rate)}
         case laws.Repaired(rate, repair):
             spread = {"repair_error_factor": repair.error_factor} if repair.law == "lognormal" else {}
-            return {"failure_rate": rate, "mttr": repair.mean_hours, "repair_law": repair.law, **spread}
+            return {"failure_rate": _rate(rate), "mttr": repair.mean_hours, "repair_law": repair.law, **spread}
         case laws.Weibull(scale, shape, shift):
             return {"weibull": {"scale": scale, "shape": shape, "shift": shift}}
         case laws.Tested(rate, interval, first):
-            return {"failure_rate": rate, "test_interval": interval, **({} if first is None else {"first_test": first})}
+            return {
+                "failure_rate": _rate(rate),
+                "test_interval": interval,
+                **({} if first is None else {"first_test": first}),
+            }
         case laws.Group():
             return _group_fields(law)
     return None
+
+
+def _rate(per_hour: float) -> str | float:
+    """Per year, if that is short and reads back as the very same number."""
+    yearly = f"{per_hour * HOURS_PER_YEAR:.6g} /year"
+    return yearly if len(yearly) < len(repr(per_hour)) and parse_rate(yearly) == per_hour else per_hour
 
 
 def _group_fields(group: laws.Group) -> dict[str, Any] | None:

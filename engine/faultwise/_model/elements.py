@@ -60,6 +60,7 @@ class Link(NamedTuple):
     via: tuple[str, ...]
     passable: Formula
     both_ways: bool
+    source: Source
 
 
 class Level(NamedTuple):

@@ -8,7 +8,7 @@ from faultwise._caching import cached_property
 from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
-from faultwise._model.formula import Formula, any_of, node_of, signed_names, substitute
+from faultwise._model.formula import Formula, any_of, node_of, signed_names, substitute, supplied
 from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint, suggestion
 
@@ -84,7 +84,15 @@ class Plant:
         return name in self.events or name in self.rules_for
 
     def hint(self, name: str) -> str:
-        return suggestion(name, [*self.events, *self.rules_for])
+        if self.knows(supplied(name)):
+            return f"; did you mean {supplied(name)}?"
+        if "," in name and all(self.knows(part.strip()) for part in name.split(",")):
+            return "; give each name by itself"
+        labelled = (
+            own for own, event in self.events.items() if event.label and name.casefold() in event.label.casefold()
+        )
+        by_name = suggestion(name, [*self.events, *self.rules_for])
+        return by_name or next((f"; did you mean {own}?" for own in labelled if len(name) > 3), "")
 
     def label(self, name: str) -> str:
         if label := self.labels.get(name) or (name in self.events and self.events[name].label):
@@ -143,7 +151,7 @@ class Plant:
                     f"{name} is a conclusion, so it cannot be set; if it is known to hold, give it as observed"
                 )
             if name not in self.events:
-                raise InputError(f"unknown event {name}{suggestion(name, self.events)}")
+                raise InputError(f"unknown event {name}{self.hint(name)}")
         for name, _ in map(self.observation, whole.observed):
             if not self.knows(name):
                 raise InputError(f"unknown name {name} among the observations{self.hint(name)}")

@@ -50,13 +50,6 @@ def _warn_of_look_alikes(plant: Plant, problems: Problems) -> None:
             problems.warn(source, f"{name} and {other} are two names, and differ {look_alikes(name, other)}")
 
 
-def warn_of_unused_events(plant: Plant, problems: Problems) -> None:
-    used = {name for name, _ in uses(plant)}.union(*plant.common_causes.values())
-    for name, event in plant.events.items():
-        if name not in used:
-            problems.warn(event.source, f"the event {name} is never used; use it in a rule, or remove it")
-
-
 def uses(plant: Plant) -> Iterator[tuple[str, Source]]:
     """Every place that relies on an event or a conclusion."""
     for rule in plant.rules:

@@ -33,7 +33,7 @@ def pool_of(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a Dask cluster needs the optional extra `dask`: pip install '.[dask]'") from None
+        raise InputError("a Dask cluster needs an optional package: pip install distributed") from None
     try:
         client = Client(scheduler, timeout=5, set_as_default=False)
     except (OSError, ValueError) as error:

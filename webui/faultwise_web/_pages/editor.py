@@ -26,6 +26,11 @@ class _Desk:
         self.content = self.bench.content(self.file)
         self.is_text = Path(self.file).suffix.lower() in TEXT_SUFFIXES
 
+    @property
+    def is_used(self) -> bool:
+        model = self.plant.version.model
+        return model is not None and self.bench.path(self.file) in model.files
+
     def saved_text(self) -> str:
         return faultwise.read_text(self.bench.path(self.file)) if self.is_text and self.content else ""
 

@@ -60,7 +60,7 @@ function markIfStale() {
   const banner = document.getElementById("stale");
   const isStale = Date.now() - lastContact > STALE_AFTER_MS;
   if (isStale && banner.hidden) {
-    const since = new Date(lastContact).toLocaleTimeString();
+    const since = new Date(lastContact).toLocaleTimeString("en-GB", { timeZoneName: "short" });
     banner.textContent = `STALE: this page has had no update from the server since ${since}. Do not rely on it.`;
   }
   banner.hidden = !isStale;
@@ -101,6 +101,7 @@ function filterItems() {
     const marks = text.split(/[^\p{L}\p{N}]+/u);
     item.hidden = !words.every((word) => (word.length === 1 && words.length > 1 ? marks : text).includes(word));
   }
+  document.getElementById("no-match")?.toggleAttribute("hidden", !!main.querySelector("#all-items > li:not([hidden])"));
 }
 
 async function followJob() {
