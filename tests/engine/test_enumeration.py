@@ -91,6 +91,8 @@ def test_trace_and_impossible_conclusions(seed, write):
     trace = faultwise.analyze(faultwise.load(path), explain=True).trace
     assert len(trace) == sum(map(len, plant.layers))
     assert [entry.probability for entry in trace] == [approx(plant.probability(entry.then)) for entry in trace]
+    trace = faultwise.analyze(faultwise.load(path), Situation(failed=["e0"], working=["e1"]), explain=True).trace
+    assert [e.probability for e in trace] == [approx(plant.probability(e.then, {"e0": 1, "e1": 0})) for e in trace]
     warned = {p.message.split()[0] for p in faultwise.check(path).problems if "never hold" in p.message}
     assert warned == {name for name in plant.conclusions if not plant.probability(name)}
 

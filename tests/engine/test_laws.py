@@ -83,3 +83,12 @@ def test_a_masked_event_has_exactly_no_importance_and_tiny_values_survive(load):
     assert usual["a"].risk_reduction_worth == approx(0.15 / 0.7e-30)
     masked = faultwise.analyze(model, faultwise.Situation(working=["b"]), importance=True).goals["x"].importance
     assert (masked["d"].birnbaum, masked["a"].risk_reduction_worth) == (0, None)
+
+
+def test_a_goal_that_a_scheduled_test_brings_on_has_no_frequency(load):
+    model = load(
+        "events: {u: {failure_rate: 1e-4, test_interval: 730, first_test: 100}}\nrules: [{if: not u, then: x}]"
+    )
+    goals = faultwise.analyze(model, goals=["u", "x"]).goals
+    assert goals["u"].frequency_per_year == approx(0.876 * math.exp(-0.063))
+    assert (goals["x"].frequency_per_year, "scheduled test" in goals["x"].notes[0]) == (None, True)

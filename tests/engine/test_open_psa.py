@@ -186,3 +186,23 @@ def test_convert_never_overwrites_its_input(write):
     path = write(single('<float value="0.1"/>'), "e.xml")
     with pytest.raises(faultwise.InputError, match="file of the model itself"):
         faultwise.convert(faultwise.load(path), path)
+
+
+def test_scram_agrees_on_a_repeated_argument_and_on_scopes(load, write, scram, tmp_path):
+    rules = "events: {a: {probability: 0.1}, b: {probability: 0.2}}\nrules: [{if: 'atleast(2, a, a, b)', then: x}]"
+    faultwise.convert(load(rules), tmp_path / "x.xml")
+    assert scram(tmp_path / "x.xml") == approx({"x": 0.1})
+    nested = model("""
+        <define-fault-tree name="T">
+          <define-basic-event name="x" role="private"><float value="0.1"/></define-basic-event>
+          <define-component name="C"><define-gate name="g"><event name="x"/></define-gate></define-component>
+        </define-fault-tree>
+        <model-data><define-basic-event name="x"><float value="0.7"/></define-basic-event></model-data>""")
+    assert probabilities(write(nested, "n.xml")) == approx(scram(tmp_path / "n.xml"))
+
+
+def test_an_industrial_model_can_be_explained(shared):
+    model = faultwise.load(shared / "data/generic-pwr/LLOCA.xml")
+    analysis = faultwise.analyze(model, goals=["FT42.TOP"], explain=True)
+    (top,) = (entry for entry in analysis.trace if entry.then == "FT42.TOP")
+    assert (len(analysis.trace), top.probability) == (453, approx(1 - (1 - 0.00249) ** 2))

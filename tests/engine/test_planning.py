@@ -186,6 +186,7 @@ def test_advice_states_the_solved_plan(load):
     ("section", "arguments", "cause"),
     [
         ("{a: {uses: {cost: -1}}}", "--limit 0.1", "cost: -1 is negative"),
+        ("{a: {uses: {cost: 1e-10}}}", "--limit 0.1", "choose another unit"),
         ("{c: {}}", "--limit 0.1", "c is not an event"),
         ("{storm: {}}", "--limit 0.1", "storm is a hazard"),
         ("{}", "--budget mass=3", "unknown resource mass"),
@@ -198,3 +199,45 @@ def test_bad_input_names_its_cause(cli, write, section, arguments, cause):
     run = cli("redundancy", "plan", write(f"{SERIES}redundancy: {section}"), *arguments.split())
     assert run.status == 2
     assert cause in run.err
+
+
+def test_a_place_that_the_logic_absorbs_still_counts_against_the_budget(load):
+    model = load("""
+        events: {b: {probability: 0.1}, c: {probability: 0.2}, x: {probability: 0.3}, y: {probability: 0.1}}
+        rules: [{if: "(atleast(2, b, x, y) or b or y) and c", then: top}]
+        redundancy:
+          x:
+            keep: false
+            kinds: {free: {probability: 0.3, uses: {cost: 0}}, dear: {probability: 0.1, uses: {cost: 9}}}
+          c: {max_units: 2}
+    """)
+    for found in (faultwise.plan(model, budgets={"cost": 1}), faultwise.plan(model, limit=0.01)):
+        assert (found.uses, found.after) == ({"cost": 1}, approx(0.19 * 0.04))
+
+
+LAYOUTS = {
+    "an override with an ampersand": "events: {a: {probability: 0.1}}\noverrides:\n  a: {label: R&D, probability: 0.2}",
+    "an aliased override": "events: {a: {probability: 0.1}, b: &b {probability: 0.2}}\noverrides: {a: *b}",
+    "an anchored override": "events: {a: {probability: 0.1}}\noverrides: {a: &b {probability: 0.2}}",
+    "tabs": "events:\n  a:\t{probability: 0.2}\t# remark",
+    "an alias in a block": "events:\n  b: {probability: &p 0.2}\n  a:\n    label: A\n    probability: *p",
+    "an anchor in a block": "events:\n  a:\n    probability: &p 0.2\n  b: {probability: *p}",
+    "an empty section": "overrides:\nevents: {a: &a {probability: 0.2}}",
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_output_holds_the_plan_in_any_layout(load, layout):
+    model = load(f"# remark\n{LAYOUTS[layout]}\nrules: [{{if: a, then: top}}]")
+    text = faultwise.planned_rule_base(model, faultwise.plan(model, budgets={"cost": 1}))
+    assert faultwise.analyze(load(text, "planned.yaml")).goals["top"].probability == approx(0.04)
+    assert ("without its comments" if layout == "an anchored override" else "# remark") in text
+
+
+def test_new_figures_leave_a_hazard_a_hazard(write, load):
+    write(SERIES, "series.yaml")
+    for text in (
+        "include: series.yaml\noverrides: {storm: {probability: 0.5}}",
+        "include: {file: series.yaml, as: s, events: {storm: {probability: 0.5}}}",
+    ):
+        assert [name[-1] for name in faultwise.plan(load(text), budgets={"cost": 1}).plan] == ["a", "b"]

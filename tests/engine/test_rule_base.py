@@ -192,3 +192,14 @@ def test_check_warns_of_what_is_probably_not_meant(write, text, words):
     write("name,probability,Qty\na,0.1,2", "list.csv")
     (problem,) = faultwise.check(write(text)).problems
     assert (problem.severity, words in problem.message) == ("warning", True)
+
+
+def test_a_bound_source_is_only_as_live_as_the_outer_node(write, load):
+    write(AB + "network: {sources: [inlet], links: [{from: inlet, to: outlet, via: a}]}", "feeder.yaml")
+    model = load("""
+        include: {file: feeder.yaml, as: f, with: {inlet: bus}}
+        events: {line: {probability: 0.2}}
+        network: {sources: [grid], links: [{from: grid, to: bus, via: line}]}
+        rules: [{if: not supplied(f.outlet), then: dark}]
+    """)
+    assert probabilities(model) == {"dark": approx(1 - 0.8 * 0.9)}

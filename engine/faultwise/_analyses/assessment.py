@@ -78,7 +78,8 @@ class Conditions:
 
     def impossible(self) -> InputError:
         return InputError(
-            f"the observation is impossible: {listing(self.situation.observed)} cannot hold in this situation;"
+            f"the observation is impossible: {listing(self.situation.observed)} cannot hold in this situation,"
+            " or its chance is below 1e-308;"
             " check what is marked as failed or working, and the switches"
         )
 

@@ -31,6 +31,8 @@ def onsets_per_hour(assessment: Assessment, goal: int, support: Mapping[str, int
                 None,
                 "No frequency is given: repairs can bring this goal on, in too many ways to count.",
             )
+    if np.isnan(onsets := np.sum((weights * flows)[weights > 0])):
+        return None, "No frequency is given: a scheduled test can bring this goal on, and that has no rate at one hour."
     by_chance_only = any(not table.chances[row].has_rate and conditions.rows[row, :2].all() for row in rows.values())
     remark = "Frequency and mean times count only the events that have a failure rate." if by_chance_only else ""
-    return float(np.sum(weights * flows)), remark
+    return float(onsets), remark

@@ -1,9 +1,13 @@
 """The record of the firings, with exact probabilities."""
 
+import copy
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.state import normal_state, rule_text
+from faultwise._diagrams.solver import Solver
+from faultwise._loading import Model
+from faultwise._model.elements import Rule
 from faultwise._result import Result
 
 
@@ -25,7 +29,9 @@ def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
     rules = list({id(firing.rule): firing.rule for firing in conditions.model._once(normal_state).firings}.values())
     if not rules:
         return ()
-    assessment = Assessment(conditions, [formula for rule in rules for formula in (rule.conclusion, rule.condition)])
+    assessment = Assessment(
+        _settled(conditions), [formula for rule in rules for formula in (rule.conclusion, rule.condition)]
+    )
     return tuple(
         TraceEntry(
             then=rule.conclusion,
@@ -35,3 +41,13 @@ def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
         )
         for index, rule in enumerate(rules)
     )
+
+
+def _settled(conditions: Conditions) -> Conditions:
+    """A diagram of every conclusion can dwarf the goals'. It serves once, so what is certain can be built in."""
+    model, settled = conditions.model, copy.copy(conditions)
+    chances = zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True)
+    certain = [Rule(not absent, name) for name, (occurred, absent) in chances if not (occurred and absent)]
+    if certain:
+        settled.model = Model(model._plant, Solver([*model._solver.rules, *certain], model._solver.budget))
+    return settled

@@ -24,6 +24,7 @@ from faultwise._model.formula import Formula
 from faultwise._progress import report_progress
 
 _NODES_KEPT = (1 << 8, 1 << 13, 1 << 15, 1 << 17, 1 << 19)
+_COARSE_SECONDS = 20.0
 _SMALLEST_CAPACITY = 1 << 19
 Pair = tuple[float, float]
 
@@ -36,7 +37,7 @@ class Range(NamedTuple):
 
 
 def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str, Pair], budget: Budget) -> list[Pair]:
-    """Each root's lower and upper bound. A first, coarse round always runs; finer ones get half the time limit."""
+    """Each root's lower and upper bound. The rounds get half the time limit, and the first may have more."""
     deadline = time.monotonic() + budget.seconds / 2
     search = _Search(*prepare(rules, roots), chances, max(_SMALLEST_CAPACITY, node_capacity(budget)))
     best: list[Pair] = []
@@ -47,7 +48,11 @@ def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str,
             job = partial(search.ranges, nodes)
             found = next(
                 as_finished(
-                    [job], threads=1, variables=2 * len(chances), deadline=deadline if best else np.inf, tick=tick
+                    [job],
+                    threads=1,
+                    variables=2 * len(chances),
+                    deadline=deadline if best else max(deadline, started + _COARSE_SECONDS),
+                    tick=tick,
                 )
             )
             ends = [(ends.lower[0] * (1 - 1e-12), min(1.0, ends.upper[0] * (1 + 1e-12))) for ends in found]
@@ -57,7 +62,7 @@ def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str,
     except (TimeoutError, MemoryError):
         if not best:
             raise LimitError(
-                f"not even bounds fit the memory limit of {budget.memory_mb:g} MB; raise --memory-limit"
+                "neither the exact answer nor bounds fit the limits; raise --time-limit or --memory-limit"
             ) from None
     finally:
         search.stop.set()

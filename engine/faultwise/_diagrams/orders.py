@@ -95,7 +95,9 @@ class Orders:
     def _walk(self, choose: Callable[[list[int], set[int]], Iterator[int]]) -> list[int]:
         order: list[int] = []
         seen: set[int] = set()
-        stack = [choose([root >> 1 for root in self._part.roots if root >> 1], seen)]
+        # The largest root has most to lose, so it sets the order.
+        roots = (root >> 1 for root in self._part.roots if root >> 1)
+        stack: list[Iterator[int]] = [iter(sorted(roots, key=self._weight.__getitem__, reverse=True))]
         while stack:
             for number in stack[-1]:
                 if number not in seen:

@@ -13,6 +13,28 @@ from faultwise._formats.rule_base_writer import dump
 from faultwise._formats.text import decode, read_bytes
 
 Edit = tuple[int, int, str]
+_ANCHORED = "anchored"
+
+
+class _Layout(yaml.SafeLoader):
+    """Keeps an alias where it stands, instead of following it, and tags what has an anchor."""
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        loader: Any = self  # The stubs leave the parser's methods untyped.
+        event = loader.peek_event()
+        marks = event.start_mark, event.end_mark
+        if isinstance(event, yaml.AliasEvent):
+            loader.get_event()
+            return yaml.ScalarNode("alias", "", *marks)
+        node = super().compose_node(parent, index)
+        if node and event.anchor:
+            node.tag = _ANCHORED
+        return node
+
+
+def _is_shared(node: yaml.Node) -> bool:
+    inner = node.value if isinstance(node, yaml.SequenceNode) else [own for pair in _pairs(node) for own in pair]
+    return node.tag == _ANCHORED or any(map(_is_shared, inner))
 
 
 def amend(path: Path, folder: Path | None, events: Mapping[str, Mapping[str, Any]]) -> str:
@@ -21,19 +43,16 @@ def amend(path: Path, folder: Path | None, events: Mapping[str, Mapping[str, Any
     An event that the file does not spell out by itself gets its figures under `overrides`.
     """
     text = decode(read_bytes(path), str(path)).replace("\xa0", " ")
-    root = yaml.compose(text, yaml.SafeLoader)
+    spaced = text.replace("\t", " ")  # The same positions; PyYAML's own scanner takes no tabs.
+    root = yaml.compose(spaced, _Layout)
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path} is no longer a rule base")
     edits = list(_moved_references(root, path.parent, folder or path.parent))
     remaining = dict(events)
     for section in ("overrides", "events"):
         for key, value in _pairs(_field(root, section)):
-            # An anchored or aliased value is shared with other events.
-            is_own = (
-                value.start_mark.index > key.start_mark.index and "&" not in text[value.start_mark.index : _end(value)]
-            )
-            if key.value in remaining and is_own and isinstance(value, yaml.MappingNode):
-                edits.append(_replacement(text, key, value, remaining.pop(key.value)))
+            if key.value in remaining and not _is_shared(value):
+                edits.append(_replacement(spaced, key, value, remaining.pop(key.value)))
     if remaining:
         edits.append(_overrides(text, root, remaining))
     for start, end, new in sorted(edits, reverse=True):
@@ -61,14 +80,14 @@ def _end(node: yaml.Node) -> int:
     return int(node.end_mark.index)
 
 
-def _replacement(text: str, key: yaml.Node, value: yaml.MappingNode, fields: Mapping[str, Any]) -> Edit:
+def _replacement(text: str, key: yaml.Node, value: yaml.Node, fields: Mapping[str, Any]) -> Edit:
     """Comments from inside the old figures go just above the new ones."""
     start, end = value.start_mark.index, _end(value)
     old = text[start:end]
     end -= len(old) - len(old.rstrip())
     gaps, position = [], 0
-    for token in yaml.scan(" " * value.start_mark.column + old if not value.flow_style else old):
-        shift = 0 if value.flow_style else value.start_mark.column
+    shift = value.start_mark.column  # A block's first line needs its indentation back.
+    for token in yaml.scan(" " * shift + old):
         gaps.append(old[position : max(position, token.start_mark.index - shift)])
         position = max(position, token.end_mark.index - shift)
     comments = [line[line.index("#") :] for gap in gaps for line in gap.split("\n") if "#" in line]

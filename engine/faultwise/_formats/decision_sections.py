@@ -120,7 +120,14 @@ def read_place(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
 
 
 def _uses(fields: dict[str, Entry], default: dict[str, float]) -> dict[str, float]:
-    return {name: amount.number() for name, amount in fields["uses"].items()} if "uses" in fields else default
+    return {name: _amount(amount) for name, amount in fields["uses"].items()} if "uses" in fields else default
+
+
+def _amount(entry: Entry) -> float:
+    """The planner adds amounts to nine decimals."""
+    if (amount := entry.number()) and not 1e-6 <= amount <= 1e15:
+        raise entry.error(f"{entry.text()} is outside 1e-6 to 1e15; choose another unit for this resource")
+    return amount
 
 
 def _unit_kind(entry: Entry, scope: Scope, default_cost: float = 1.0) -> UnitKind:

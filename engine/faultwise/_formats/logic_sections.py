@@ -5,7 +5,7 @@ from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.event_laws import read_event
 from faultwise._formats.scope import Scope
 from faultwise._model import common_cause
-from faultwise._model.elements import CauseGroup, Goal, Level, Link, Rule
+from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
 from faultwise._model.formula import all_of, negation, supplied
 from faultwise._model.laws import Group, Switch
 from faultwise._wording import suggestion
@@ -19,21 +19,26 @@ def read_events(section: Entry, scope: Scope, draft: Draft) -> None:
             if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
                 continue
             draft.bad_events.add(scope.prefix + name)
-            event = read_event(scope.overrides.get(name, entry), scope.repair_law)
-            label = event.label or optional_text(dict(entry.items()), "label")
-            event = event._replace(
-                label=event.label if name in scope.overrides and event.label else scope.labelled(label)
-            )
+            event = read_event(entry, scope.repair_law)
+            event = event._replace(label=scope.labelled(event.label))
+            if name in scope.overrides:
+                event = _overridden(event, scope.overrides[name], scope)
             draft.define(draft.plant.events, scope.prefix + name, event, entry.source)
             draft.bad_events.discard(scope.prefix + name)
 
 
+def _overridden(old: Event, entry: Entry, scope: Scope) -> Event:
+    """New figures. What the event is called, and whether it is a hazard or uncertain, stays unless stated."""
+    kept = {"label", "hazard", "error_factor"} - dict(entry.items()).keys()
+    return read_event(entry, scope.repair_law)._replace(**{key: getattr(old, key) for key in kept})
+
+
 def read_override(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
-    name, event = scope.name(key, entry), read_event(entry, scope.repair_law)
+    name = scope.name(key, entry)
 
     def replace_figures() -> None:
         if old := draft.plant.events.get(name):
-            draft.plant.events[name] = event._replace(label=event.label or old.label)
+            draft.plant.events[name] = _overridden(old, entry, scope)
         elif name not in draft.bad_events:
             raise entry.error(f"there is no such event to override{suggestion(name, draft.plant.events)}")
 
@@ -81,7 +86,10 @@ def read_rule(entry: Entry, scope: Scope, draft: Draft) -> None:
 def read_network(section: Entry, scope: Scope, draft: Draft) -> None:
     fields = section.fields(("sources", "nodes", "links"))
     plant = draft.plant
-    for node in scope.names(fields["sources"]) if "sources" in fields else ():
+    sources = fields["sources"].names() if "sources" in fields else []
+    scope.mentioned.update(sources)
+    # A source that `with` binds was only a stand-in for the outer node.
+    for node in (scope.prefix + name for name in sources if name not in scope.bound):
         plant.sources.append(node)
         plant.rules.append(Rule(True, supplied(node), fields["sources"].source))
     for key, entry in fields["nodes"].items() if "nodes" in fields else ():

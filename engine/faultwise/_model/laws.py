@@ -109,7 +109,8 @@ class Tested(Law):
         first = self.interval_hours if self.first_test_hours is None else self.first_test_hours
         untested = clock.hour if clock.hour <= first else (clock.hour - first) % self.interval_hours
         # At the very hour of a test, the element is taken just before it.
-        return repair.two_state(0.0, self.rate, 0.0, untested or (self.interval_hours if clock.hour else 0.0))
+        chance = repair.two_state(0.0, self.rate, 0.0, untested or (self.interval_hours if clock.hour else 0.0))
+        return chance._replace(repairs_per_hour=math.nan)  # Repairs come all at once, at a test.
 
 
 @dataclass(frozen=True)

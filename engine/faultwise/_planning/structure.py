@@ -110,7 +110,7 @@ class Structure:
             return None
         fronts = [self.fronts[source] for source in sources]
         if product := self._product(module):
-            return self._multiplied(product, sign)
+            return self._multiplied(product, sources, sign)
         if math.prod(len(front.uses) for front in fronts) > _MOST_COMBINATIONS:
             return None
         front, pairs = combinations(fronts)
@@ -118,19 +118,18 @@ class Structure:
         front = front._replace(pairs=values, sign=sign).pruned(self._caps)
         return front if len(front.uses) <= _LARGEST_FRONT else None
 
-    def _multiplied(self, product: Product, sign: int) -> Front | None:
+    def _multiplied(self, product: Product, sources: list[int], sign: int) -> Front | None:
         uses = np.zeros((1, len(self._caps)))
         front = Front(
             (), np.empty((1, 0), np.intp), uses, self.fixed_factor(product)[None], sign if product.value else -sign
         )
-        for source, state in product.states.items():
-            if source in self.fronts:
-                joined, (so_far, own) = combinations([front, self.fronts[source]])
-                front = joined._replace(pairs=_both(so_far, own if state else own[:, ::-1]), sign=front.sign).pruned(
-                    self._caps
-                )
-                if len(front.uses) > _LARGEST_FRONT:
-                    return None
+        for source in sources:
+            joined, (pairs, own) = combinations([front, self.fronts[source]])
+            if source in product.states:  # A place that the logic absorbs changes nothing, but may still cost.
+                pairs = _both(pairs, own if product.states[source] else own[:, ::-1])
+            front = joined._replace(pairs=pairs, sign=front.sign).pruned(self._caps)
+            if len(front.uses) > _LARGEST_FRONT:
+                return None
         return front._replace(pairs=front.pairs if product.value else front.pairs[:, ::-1], sign=sign)
 
     def fixed_factor(self, product: Product) -> Floats:

@@ -41,10 +41,12 @@ class _Tidy(Algebra[Formula]):
             return minimum <= 0
         if minimum in (1, len(operands)):
             return self.disjoin(operands) if minimum == 1 else self.conjoin(operands)
-        distinct = [
-            negation(negation(value)) if value in operands[:index] else value for index, value in enumerate(operands)
-        ]
-        return Gate("atleast", tuple(distinct), minimum)
+        repeated = max(operands, key=operands.count) if len(set(operands)) < len(operands) else None
+        if repeated is None:
+            return Gate("atleast", tuple(operands), minimum)
+        rest = [value for value in operands if value != repeated]
+        with_it = self.conjoin([repeated, self.at_least(minimum - operands.count(repeated), rest)])
+        return self.disjoin([with_it, self.at_least(minimum, rest)])
 
 
 def fault_tree(plant: Plant, unused_name: Callable[[str], str]) -> tuple[dict[str, Formula], dict[str, str]]:

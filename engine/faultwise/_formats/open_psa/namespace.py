@@ -32,11 +32,11 @@ class Namespace:
         return definition
 
     def find(self, reference: str, container: tuple[str, ...]) -> Definition | None:
-        """The nearest container wins."""
-        for depth in range(len(container), 0, -1):
-            if found := self._by_path.get(".".join((*container[:depth], reference))):
-                return found
-        return self.definitions.get(reference) or self._by_path.get(reference)
+        """As in SCRAM: the element's own container, then what is public. Failing those, the containers around it."""
+        paths = (
+            self._by_path.get(".".join((*container[:depth], reference))) for depth in range(len(container), -1, -1)
+        )
+        return next(paths) or self.definitions.get(reference) or next(filter(None, paths), None)
 
     def hint(self, reference: str) -> str:
         if private := next((name for name in self.definitions if name.endswith(f".{reference}")), None):
