@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from faultwise._diagrams.sweeps import narrow_order
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Algebra, Formula, Gate, names_in
 from faultwise._model.strata import Stratum, stratify
@@ -132,12 +133,9 @@ def circuit_of(rules: Sequence[Rule], roots: Sequence[Formula]) -> Circuit:
 
 
 def _add_loop(stratum: Stratum, literals: _Literals) -> None:
-    import networkx as nx
-
     circuit, members = literals.circuit, set(stratum.conclusions)
-    graph = nx.Graph((r.conclusion, name) for r in stratum.rules for name in names_in(r.condition) if name in members)
-    # Neighbours in the loop stay close in the variable order, which keeps the diagram of a mesh narrow.
-    rank = {name: index for index, name in enumerate(nx.utils.cuthill_mckee_ordering(graph))}
+    edges = ((rule.conclusion, name) for rule in stratum.rules for name in names_in(rule.condition) if name in members)
+    rank = {name: index for index, name in enumerate(narrow_order(edges))}
     inputs = {TRUE: 0}  # A gate needs an input, and a loop may have no other.
 
     def localise(formula: Formula) -> Formula:

@@ -1,5 +1,6 @@
 """Variable orders. None is best for every model, so several are raced."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -19,6 +20,7 @@ class Orders:
 
     def __init__(self, circuit: Circuit, part: Part) -> None:
         self._part = part
+        self._loops = {gate for gate in part.gates if circuit.nodes[gate].kind == "loop"}
         self._below = {gate: [x >> 1 for x in circuit.nodes[gate].inputs if x >> 1] for gate in part.gates}
 
     def candidates(self) -> list[Callable[[], list[int]]]:
@@ -103,7 +105,10 @@ class Orders:
                 if number not in seen:
                     seen.add(number)
                     if number in self._below:
-                        stack.append(choose(self._below[number], seen))
+                        # A loop's inputs are in the order of a sweep over the network already.
+                        inputs = self._below[number]
+                        groups = [[one] for one in inputs] if number in self._loops else [inputs]
+                        stack.append(itertools.chain.from_iterable(choose(group, seen) for group in groups))
                         break
                     order.append(number)
             else:
