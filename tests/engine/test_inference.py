@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -66,3 +67,19 @@ def test_a_diagram_over_its_memory_budget_is_a_clear_error(write):
     )
     with pytest.raises(faultwise.LimitError, match="memory limit"):
         faultwise.advise(faultwise.load(path, budget=faultwise.Budget(memory_mb=0.1)))
+
+
+def test_many_rings_on_one_bus_fit_a_small_budget(write):
+    """Taken breadth first, the rings would be interleaved, and the diagram exponential in their number."""
+    rings = [["hub", *(f"n{ring}_{step}" for step in range(5)), "hub"] for ring in range(30)]
+    links = [("grid", "hub"), *(link for ring in rings for link in itertools.pairwise(ring))]
+    path = write(
+        "events:\n"
+        + "".join(f"  e{index}: {{probability: 0.01}}\n" for index in range(len(links)))
+        + "network:\n  sources: [grid]\n  links:\n"
+        + "".join(f"    - {{between: [{a}, {b}], via: e{index}}}\n" for index, (a, b) in enumerate(links))
+        + "rules:\n"
+        + "".join(f"  - {{if: not supplied({ring[3]}), then: dark}}\n" for ring in rings)
+    )
+    goal = faultwise.analyze(faultwise.load(path, budget=faultwise.Budget(memory_mb=50))).goals["dark"]
+    assert goal.availability == approx(0.99 * (1 - (1 - 0.99**3) ** 2) ** 30)
