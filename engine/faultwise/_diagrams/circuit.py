@@ -150,7 +150,11 @@ def _add_loop(stratum: Stratum, literals: _Literals) -> None:
             operands = (*inside, Gate(formula.operator, outside)) if outside else operands
         return formula._replace(operands=tuple(map(localise, operands)))
 
-    ordered = sorted(stratum.rules, key=lambda rule: rank[rule.conclusion])
+    def later_end(rule: Rule) -> int:
+        return max(rank.get(name, 0) for name in (rule.conclusion, *names_in(rule.condition)))
+
+    # A link's variables stand at its later end, so those of a busy bus are not all drawn to the front.
+    ordered = sorted(stratum.rules, key=later_end)
     rules = tuple(Rule(localise(rule.condition), f"m{rank[rule.conclusion]}") for rule in ordered)
     loop = circuit.add(Node("loop", tuple(inputs), rules=rules))
     for name in stratum.conclusions:
