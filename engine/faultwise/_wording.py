@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Collection, Sequence
 
+VERDICTS = {True: "met", False: "EXCEEDED", None: "undecided"}  # by whether a limit is kept
 _LATIN_TWIN = str.maketrans("АВЕКМНОРСТУХІЈЅаеорсухіјѕ", "ABEKMHOPCTYXIJSaeopcyxijs")
 
 
@@ -61,6 +62,10 @@ def bound_figure(value: float, *, up: bool) -> str:
     import decimal
 
     return figure(float(decimal.Context(4, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value)))
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def counted(count: int, noun: str) -> str:

@@ -67,12 +67,13 @@ def permit(
         risk, (raised, availability), limit = before.pair(index)[0], after.pair(index), plant.limit(goal)
         budget = budget_hours or plant.goals[goal].downtime_budget_hours
         budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.pair(index)[0])
-        if raised <= risk * (1 + 1e-12):
-            allowed = bool(availability) and is_within(raised, limit) is not False
-            results[goal] = GoalPermit(risk, raised, limit, budget, allowed, None if allowed else 0.0)
+        allowed = bool(availability) and is_within(raised, limit) is not False
+        if is_within(raised, risk):
+            hours = None if allowed else 0.0
         else:
-            allowed = bool(availability and budget and is_within(raised, limit) is not False)
-            results[goal] = GoalPermit(risk, raised, limit, budget, allowed, allowed * budget / (raised - risk))
+            allowed = allowed and bool(budget)
+            hours = allowed * budget / (raised - risk)
+        results[goal] = GoalPermit(risk, raised, limit, budget, allowed, hours)
     spans = {goal: result.hours for goal, result in results.items() if result.hours is not None}
     tightest = min(
         spans,

@@ -86,6 +86,9 @@ class State:
             name in members and ((name, True) in self.conditions.observed or any(map(self.truth.get, members[name])))
         )
 
+    def everything(self) -> dict[str, bool]:
+        return {name: self.holds(name) for name in self.truth}
+
     def consequences(self) -> tuple[Step, ...]:
         """The conclusions that differ from the normal state, and the goals that hold, in firing order."""
         return tuple(

@@ -8,7 +8,7 @@ from faultwise._cli.common import model_of, print_json, showing_progress, situat
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model
 from faultwise._result import rank
-from faultwise._wording import bound_figure, figure
+from faultwise._wording import VERDICTS, bound_figure, figure
 
 _MOST_EVENTS = 25
 
@@ -59,7 +59,7 @@ def _show_trace(terminal: Terminal, analysis: Analysis) -> None:
 
 def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) -> None:
     terminal.heading(model._plant.describe(name))
-    verdict = {True: "met", False: "EXCEEDED", None: "undecided"}[goal.within_limit]
+    verdict = VERDICTS[goal.within_limit]
     terminal.facts(
         [
             ("Probability" if goal.exact else "Probability (approximate)", goal.probability),

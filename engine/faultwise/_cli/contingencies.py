@@ -5,7 +5,7 @@ from argparse import Namespace
 from faultwise._analyses.contingencies import contingencies
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
-from faultwise._wording import figure
+from faultwise._wording import VERDICTS, figure
 
 _USUAL_ROWS = 20
 
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> None:
         return
     terminal = Terminal()
     terminal.title(model, situation)
-    verdicts = {True: "met", False: "EXCEEDED", None: ""}
+    verdicts = VERDICTS | {None: ""}
     for goal in result.goals.values():
         terminal.heading(f"{goal.label}: {figure(goal.probability)} now")
         rows = [

@@ -3,6 +3,7 @@
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment
 from faultwise._errors import LimitError
-from faultwise._model.formula import Algebra
+from faultwise._model.formula import Algebra, Value
 
 # With much less cache than this, single operations take exponential time.
 _NODES_PER_CACHE_ENTRY = 4
@@ -49,10 +50,7 @@ class Functions(Algebra[BCDDFunction]):
     ) -> BCDDFunction:
         """Neighbours in the order are joined first, so that the large operations are few."""
         values = _deepest_first(values) if len(values) > 2 else values
-        while len(values) > 1:
-            joined = [self._apply(operation, a, b) for a, b in zip(values[::2], values[1::2], strict=False)]
-            values = joined + values[2 * len(joined) :]
-        return values[0]
+        return in_pairs(partial(self._apply, operation), values)
 
     def _apply(
         self, operation: Callable[[BCDDFunction, BCDDFunction], BCDDFunction], left: BCDDFunction, right: BCDDFunction
@@ -68,6 +66,13 @@ class Functions(Algebra[BCDDFunction]):
             if self.manager.num_inner_nodes() > self._capacity // 2:
                 raise
             return operation(left, right)
+
+
+def in_pairs(join: Callable[[Value, Value], Value], values: list[Value]) -> Value:
+    while len(values) > 1:
+        joined = list(map(join, values[::2], values[1::2]))
+        values = joined + values[2 * len(joined) :]
+    return values[0]
 
 
 def _deepest_first(values: list[BCDDFunction]) -> list[BCDDFunction]:

@@ -9,7 +9,7 @@ import numpy as np
 from oxidd.bcdd import BCDDFunction
 
 from faultwise._diagrams.diagram import FIRST_NODE, TRUE_NODE, Floats, assemble
-from faultwise._diagrams.functions import Functions, flatten
+from faultwise._diagrams.functions import Functions, flatten, in_pairs
 from faultwise._diagrams.passes import Evaluation
 from faultwise._model.formula import Algebra
 
@@ -45,10 +45,7 @@ class Brackets(Algebra[Bracket]):
 
     def conjoin(self, values: list[Bracket]) -> Bracket:
         values = sorted(values, key=lambda value: value.holds.node_level() or 0, reverse=True)
-        while len(values) > 1:
-            joined = [self._both(a, b) for a, b in zip(values[::2], values[1::2], strict=False)]
-            values = joined + values[2 * len(joined) :]
-        return values[0]
+        return in_pairs(self._both, values)
 
     def _both(self, first: Bracket, second: Bracket) -> Bracket:
         holds = self._functions.conjoin([first.holds, second.holds])

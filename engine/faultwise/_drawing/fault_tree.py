@@ -38,14 +38,15 @@ def fault_tree(
     conditions = Conditions(model, situation)
     root = shape(State(conditions), top, node_of(top) is None or top in model.goals, whole=whole)
     branches = root.walk()
-    statements = sorted({model._plant.expand(branch.statement) for branch in branches}, key=repr)
+    expanded = {branch: model._plant.expand(branch.statement) for branch in branches}
+    statements = sorted(set(expanded.values()), key=repr)
     assessment = Assessment(conditions, statements)
     risks = {statement: assessment.pair(index)[0] for index, statement in enumerate(statements)}
     height = max(branch.depth for branch in branches) * _ROW + _BOX_HEIGHT + 34 + 2 * _MARGIN
     canvas = svg.canvas(
         root.leaves * _COLUMN + _MARGIN, height, f"Fault tree: {model.label(top)}", is_interactive=bool(link)
     )
-    labels = {branch: figure(risks[model._plant.expand(branch.statement)]) for branch in branches}
+    labels = {branch: figure(risks[statement]) for branch, statement in expanded.items()}
     _Painter(canvas, model._plant, labels, link).paint(root, _MARGIN / 2, top)
     return svg.markup(canvas)
 

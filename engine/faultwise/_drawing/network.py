@@ -33,7 +33,7 @@ def supply_network(model: Model, situation: Situation | None = None, *, link: Li
         "The supply network",
         is_interactive=bool(link),
     )
-    truth = {name: state.holds(name) for name in state.truth}
+    truth = state.everything()
     for own in plant.links:
         if own.start in centres and own.end in centres:
             _draw_link(root, plant, own, centres, truth)

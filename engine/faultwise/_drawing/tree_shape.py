@@ -35,7 +35,7 @@ class Branch:
 def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
     """Opens the active path first, then level by level. With `whole`, the top gate shows every input."""
     plant = state.conditions.model._plant
-    truth = {name: state.holds(name) for name in state.truth}
+    truth = state.everything()
     risks: dict[Formula, float] = dict(zip(plant.events, state.conditions.rows[:, 0].tolist(), strict=True))
 
     def branch(formula: Formula, side: bool, depth: int) -> Branch:

@@ -121,26 +121,18 @@ def _change(planner: Planner, name: str, filling: Filling, uses: list[float]) ->
 def _obstacles(planner: Planner, assessment: Assessment, index: int) -> tuple[Obstacle, ...]:
     conditions, risk = assessment.conditions, assessment.pair(index)[0]
     shares = conditions.rows[:, 0] * assessment.birnbaum(index) / risk
-    found = []
-    for row in sorted(np.flatnonzero(shares > 1e-3).tolist(), key=lambda row: -rank(shares.item(row)))[
-        :_MOST_OBSTACLES
-    ]:
-        name = conditions.table.names[row]
-        kind, place = conditions.model._plant.events[name].kind, planner.places.get(name)
-        if place is None:
-            reason = (
-                "is set by the situation"
-                if name in conditions.pinned
-                else "may not be given more units"
-                if kind == "equipment"
-                else f"is a {kind}, not equipment"
-            )
-        else:
-            reason = (
-                "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
-            )
-        found.append(Obstacle(name, shares.item(row), reason))
-    return tuple(found)
+    rows = sorted(np.flatnonzero(shares > 1e-3).tolist(), key=lambda row: -rank(shares.item(row)))
+    named = ((conditions.table.names[row], shares.item(row)) for row in rows[:_MOST_OBSTACLES])
+    return tuple(Obstacle(name, share, _why_stuck(planner, name)) for name, share in named)
+
+
+def _why_stuck(planner: Planner, name: str) -> str:
+    if (place := planner.places.get(name)) is not None:
+        return "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
+    if name in planner.conditions.pinned:
+        return "is set by the situation"
+    kind = planner.conditions.model._plant.events[name].kind
+    return "may not be given more units" if kind == "equipment" else f"is a {kind}, not equipment"
 
 
 def _summary(result: Plan, solution: Solution) -> str:

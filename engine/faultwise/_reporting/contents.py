@@ -17,7 +17,7 @@ from faultwise._model.strata import stratify
 from faultwise._reporting.document import Cell, Document, Picture, Section, Table
 from faultwise._reporting.over_time import courses, in_time
 from faultwise._result import rank
-from faultwise._wording import bound_figure, figure, listing
+from faultwise._wording import VERDICTS, bound_figure, figure, listing
 
 _CUT_SETS = 20
 Block = str | Table | Picture
@@ -56,9 +56,7 @@ def _verdicts(analysis: Analysis) -> Iterator[Block]:
         risk: Cell = goal.probability
         if goal.bounds:
             risk = f"bounds: {bound_figure(goal.bounds.lower, up=False)} to {bound_figure(goal.bounds.upper, up=True)}"
-        verdict = (
-            "no limit" if goal.limit is None else {True: "met", False: "EXCEEDED", None: "undecided"}[goal.within_limit]
-        )
+        verdict = "no limit" if goal.limit is None else VERDICTS[goal.within_limit]
         rows.append(
             [
                 goal.label,

@@ -6,7 +6,7 @@ from html import escape
 
 from faultwise._drawing import columns
 from faultwise._reporting.document import Cell, Document, Picture, Table
-from faultwise._wording import figure
+from faultwise._wording import figure, printable
 
 _MOST_ROWS, _MOST_CHARTED_ROWS = 2000, 15
 _STYLE = """
@@ -52,7 +52,7 @@ def fragment(document: Document) -> str:
 
 
 def _text(text: str) -> str:
-    return escape("".join(letter if letter.isprintable() else " " for letter in text))
+    return escape(printable(text))
 
 
 def _table(table: Table) -> Iterator[str]:

@@ -11,6 +11,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.worksheet import Worksheet
 
 from faultwise._reporting.document import Cell, Document, Picture, Table
+from faultwise._wording import printable
 
 _MOST_BARS, _ROWS_PER_CHART, _LONGEST_TEXT = 12, 16, 32_000
 
@@ -43,7 +44,7 @@ class _Sheet:
         for column, value in enumerate(values, 1):
             is_text = isinstance(value, str)
             if isinstance(value, str):
-                value = "".join(letter if letter.isprintable() else " " for letter in value)
+                value = printable(value)
                 value = value if len(value) <= _LONGEST_TEXT else f"{value[:_LONGEST_TEXT]} (cut short)"
             cell = self._sheet.cell(self._line, column, value)
             if is_text:

@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from flask import Blueprint, Response, abort, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue
@@ -32,6 +33,20 @@ def _start(page: str, scene: Scene, work: Callable[[], object]) -> ResponseRetur
     return redirect(url_for(f".{page}", name=scene.plant.name, job=job.key), 303)
 
 
+def _study(
+    page: str, name: str, work_for: Callable[[Scene], Callable[[], object]], shown: Callable[[Any], dict[str, object]]
+) -> ResponseReturnValue:
+    """A posted form starts a job. Otherwise the page shows the job that its address names."""
+    scene, job, refusal = Scene(name, plain=True), _job(page, name), ""
+    if request.method == "POST":
+        try:
+            return _start(page, scene, work_for(scene))
+        except faultwise.InputError as error:
+            refusal = str(error)
+    values = shown(job.result if job else None)
+    return scene.render(f"{page}.html", job=job, refusal=refusal, **values), 400 if refusal else 200
+
+
 @blueprint.post("/<any(redundancy, simulation):page>/cancel")
 @needs("viewer")
 def cancel(name: str, page: str) -> ResponseReturnValue:
@@ -46,32 +61,26 @@ def cancel(name: str, page: str) -> ResponseReturnValue:
 @blueprint.route("/redundancy", methods=["GET", "POST"])
 @needs("viewer")
 def redundancy(name: str) -> ResponseReturnValue:
-    scene, job, refusal = Scene(name, plain=True), _job("redundancy", name), ""
-    if request.method == "POST":
-        try:
-            form = Form(request.form)
-            amounts = {
-                resource: form.number(f"budget-{resource}", f"Budget for {resource}")
-                for resource in scene.model.resources
-            }
-            budgets = {resource: amount for resource, amount in amounts.items() if amount is not None}
-            goal, limit = request.form.get("goal"), form.probability("limit", "Target risk")
-            work = partial(
-                faultwise.plan,
-                scene.model,
-                goal=goal,
-                limit=limit,
-                budgets=budgets,
-                seconds=_PLANNING_SECONDS,
-                compare=True,
-            )
-            return _start("redundancy", scene, work)
-        except faultwise.InputError as error:
-            refusal = str(error)
-    plan: faultwise.Plan | None = job.result if job else None
+    return _study("redundancy", name, _planning, _shown_plan)
+
+
+def _planning(scene: Scene) -> Callable[[], object]:
+    form = Form(request.form)
+    amounts = {name: form.number(f"budget-{name}", f"Budget for {name}") for name in scene.model.resources}
+    return partial(
+        faultwise.plan,
+        scene.model,
+        goal=request.form.get("goal"),
+        limit=form.probability("limit", "Target risk"),
+        budgets={resource: amount for resource, amount in amounts.items() if amount is not None},
+        seconds=_PLANNING_SECONDS,
+        compare=True,
+    )
+
+
+def _shown_plan(plan: "faultwise.Plan | None") -> dict[str, object]:
     curve = charts.trade_off(plan) if plan and plan.trade_off and plan.uses else None
-    page = scene.render("redundancy.html", job=job, plan=plan, curve=curve, refusal=refusal, **_voting())
-    return page, 400 if refusal else 200
+    return {"plan": plan, "curve": curve, **_voting()}
 
 
 def _voting() -> dict[str, object]:
@@ -102,21 +111,14 @@ def planned(name: str) -> Response:
 @blueprint.route("/simulation", methods=["GET", "POST"])
 @needs("viewer")
 def simulation(name: str) -> ResponseReturnValue:
-    scene, job, refusal = Scene(name, plain=True), _job("simulation", name), ""
-    if request.method == "POST":
-        try:
-            return _start("simulation", scene, _simulating(scene))
-        except faultwise.InputError as error:
-            refusal = str(error)
-    result: faultwise.Simulation | None = job.result if job else None
-    histograms = (
-        {goal: charts.histogram(own) for goal, own in result.goals.items() if own.histories_with_outage}
-        if result
-        else {}
-    )
+    return _study("simulation", name, _simulating, _shown_simulation)
+
+
+def _shown_simulation(result: "faultwise.Simulation | None") -> dict[str, object]:
+    goals = result.goals if result else {}
+    histograms = {goal: charts.histogram(own) for goal, own in goals.items() if own.histories_with_outage}
     curve = charts.programmes(result.comparison) if result and result.comparison else None
-    page = scene.render("simulation.html", job=job, result=result, histograms=histograms, curve=curve, refusal=refusal)
-    return page, 400 if refusal else 200
+    return {"result": result, "histograms": histograms, "curve": curve}
 
 
 def _simulating(scene: Scene) -> Callable[[], object]:
