@@ -8,9 +8,9 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.solver import Solver
-from faultwise._errors import Problem
+from faultwise._errors import ModelError, Problem
 from faultwise._files import bundled
-from faultwise._formats.loader import locate, read_plant
+from faultwise._formats.loader import is_rule_base, locate, read_plant
 from faultwise._formats.text import decode, read_bytes
 from faultwise._model.laws import Switch
 from faultwise._model.plant import Plant
@@ -123,8 +123,16 @@ def load(
 
 
 def read_text(path: PathName) -> str:
-    """A file's text, decoded as `load` would."""
-    return decode(read_bytes(Path(path)), str(path))
+    """A file's text, decoded as `load` would. XML that declares another encoding comes back declaring UTF-8."""
+    content = read_bytes(Path(path))
+    if is_rule_base(Path(path), content):
+        return decode(content, str(path))
+    from faultwise._formats.open_psa.elements import editable_text
+
+    try:
+        return editable_text(content, str(path))
+    except ModelError:  # A wrong declaration must still open, so that it can be put right.
+        return decode(content, str(path))
 
 
 def examples() -> dict[str, Path]:

@@ -1,3 +1,4 @@
+import html
 import io
 import os
 import re
@@ -37,6 +38,29 @@ def test_errors_and_unmet_expectations_are_not_saved(desk, plant, old, new, word
     assert (response.status_code, plant.read_text()) == (422, original)
     assert words in response.text
     assert new in response.text
+
+
+TREE = """<?xml version="1.0" encoding="{}"?>
+<opsa-mef><define-fault-tree name="t"><define-gate name="top"><basic-event name="a"/></define-gate>
+<define-basic-event name="a"><label>{}</label><float value="0.1"/></define-basic-event></define-fault-tree></opsa-mef>
+"""
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label"),
+    [("windows-1251", "Насос"), ("KOI8-R", "Насос"), ("ISO-8859-2", "Čerpadlo"), ("UTF-16", "Насос"), ("utf-8", "é")],
+)
+def test_xml_keeps_its_labels_through_an_edit(open_desk, tmp_path, encoding, label):
+    (path := tmp_path / "tree.xml").write_bytes(TREE.format(encoding, label).encode(encoding))
+    desk, editor = open_desk(path), "/plants/tree/editor"
+    text = html.unescape(re.search(r"<textarea[^>]*>\n?(.*?)</textarea>", desk.get(editor).text, re.DOTALL)[1])
+    assert desk.submit(editor, text=text.replace("0.1", "0.5"), base=base_of(desk, editor)).status_code == 303
+    assert (risk(desk, "tree"), faultwise.load(path).label("a")) == (approx(0.5), label)
+
+
+def test_xml_with_an_unknown_encoding_can_still_be_opened(write):
+    text = TREE.format("no-such-encoding", "Pump")
+    assert faultwise.read_text(write(text, "tree.xml")) == text
 
 
 def test_a_concurrent_edit_is_not_overwritten(desk, plant):

@@ -114,6 +114,14 @@ def parse_xml(content: bytes, file: str) -> Element:
     return stack[0].children[0]
 
 
+def editable_text(content: bytes, file: str) -> str:
+    """The text, with a declaration that stays true when it is saved as UTF-8."""
+    return _DECLARATION.sub(
+        lambda found: re.sub(r"""(encoding\s*=\s*["'])(?!(?i:utf-8)["'])[\w.-]+""", r"\1UTF-8", found[0]),
+        _decoded(content, file),
+    )
+
+
 def _decoded(content: bytes, file: str) -> str:
     if declared := _ENCODING.match(content):
         try:
