@@ -68,6 +68,15 @@ def test_the_cache_goes_by_structure_not_by_figures(write, monkeypatch):
     assert risk(write(PAIR.format(0.4, "and"))) == approx(0.2)
 
 
+def test_the_cache_is_read_without_ast_which_is_not_safe_among_threads(write, monkeypatch):
+    path = write(PAIR.format(0.1, "and"))
+    risk(path)
+    with monkeypatch.context() as patch:
+        patch.delattr("ast.parse")
+        patch.setattr(build, "build", lambda *_: pytest.fail("rebuilt"))
+        assert risk(path) == approx(0.05)
+
+
 def test_a_damaged_or_misplaced_entry_is_rebuilt(write, private_cache):
     risk(write(PAIR.format(0.1, "or")))
     (other,) = private_cache.iterdir()

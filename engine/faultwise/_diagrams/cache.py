@@ -2,10 +2,12 @@
 
 import contextlib
 import hashlib
+import itertools
 import os
+import struct
 import sys
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +18,11 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula
 
 # Raise it whenever the layout, or the meaning of a rule, changes.
-_VERSION = 1
+_VERSION = 2
 _ARRAYS = ("high", "low", "level_starts", "level_sources", "part_starts", "module_roots", "roots")
+# An entry is a checksum, the size of each piece, the arrays, and the events' names. It is not NumPy's own format,
+# whose header is read with `ast`: in Python 3.11 that can crash another thread that is using `ast` too.
+_CHECKSUM_BYTES, _SIZES = 4, struct.Struct(f"<{len(_ARRAYS) + 1}Q")
 MOST_BYTES = 1 << 30
 MOST_ENTRIES = 500
 
@@ -34,38 +39,38 @@ def key_of(rules: Sequence[Rule], roots: Sequence[Formula]) -> str:
     return hashlib.sha256(repr(structure).encode()).hexdigest()
 
 
-def _checksum(key: str, arrays: Sequence[np.ndarray]) -> int:
+def _checksum(key: str, pieces: Iterable[bytes | memoryview]) -> bytes:
     """Covers the key too, so that an entry under the wrong name is refused."""
     checksum = zlib.crc32(key.encode())
-    for array in arrays:
-        checksum = zlib.crc32(
-            np.ascontiguousarray(array).data, zlib.crc32(repr((array.dtype.str, array.shape)).encode(), checksum)
-        )
-    return checksum
+    for piece in pieces:
+        checksum = zlib.crc32(piece, checksum)
+    return checksum.to_bytes(_CHECKSUM_BYTES)
 
 
 def fetch(key: str) -> Diagram | None:
     try:
         path = folder() / f"{key}.diagram"
-        with path.open("rb") as stream:
-            checksum, *arrays = (np.lib.format.read_array(stream, allow_pickle=False) for _ in range(len(_ARRAYS) + 2))
-        if checksum.item() != _checksum(key, arrays):
-            return None
-        with contextlib.suppress(OSError):
-            os.utime(path)
-        return Diagram(tuple(arrays[0].tobytes().decode().split("\0")[:-1]), *arrays[1:])
-    except Exception:  # A damaged header makes NumPy's parser raise almost anything.
+        content = path.read_bytes()
+    except (OSError, RuntimeError):
         return None
+    body = memoryview(content)[_CHECKSUM_BYTES:]
+    if len(body) < _SIZES.size or content[:_CHECKSUM_BYTES] != _checksum(key, [body]):
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(path)
+    edges = itertools.accumulate(_SIZES.unpack_from(body), initial=_SIZES.size)
+    *arrays, names = (body[start:end] for start, end in itertools.pairwise(edges))
+    return Diagram(tuple(str(names, "utf-8").split("\0")[:-1]), *(np.frombuffer(array, "<i4") for array in arrays))
 
 
 def store(key: str, diagram: Diagram) -> None:
-    names = np.frombuffer("".join(f"{name}\0" for name in diagram.events).encode(), np.uint8)
-    arrays = [names, *(getattr(diagram, name) for name in _ARRAYS)]
+    arrays = [np.ascontiguousarray(getattr(diagram, name), "<i4").view(np.uint8).data for name in _ARRAYS]
+    pieces: list[bytes | memoryview] = [*arrays, "".join(f"{name}\0" for name in diagram.events).encode()]
+    pieces.insert(0, _SIZES.pack(*map(len, pieces)))
     with contextlib.suppress(OSError, RuntimeError):
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         with replacing(folder() / f"{key}.diagram", durable=False) as stream:
-            for array in (np.array(_checksum(key, arrays)), *arrays):
-                np.lib.format.write_array(stream, array, allow_pickle=False)
+            stream.writelines([_checksum(key, pieces), *pieces])
         _evict()
 
 
