@@ -5,11 +5,11 @@ from pathlib import Path
 
 from faultwise._errors import InputError, ModelError
 from faultwise._files import write_output
-from faultwise._formats.amending import amend
+from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.losses import Losses
 from faultwise._formats.open_psa.writer import write_open_psa
-from faultwise._formats.rule_base_writer import write_rule_base
+from faultwise._formats.rule_base.writer import write_rule_base
 from faultwise._loading import Model, PathName
 from faultwise._result import Result
 

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import faultwise
-from faultwise._formats.outage_log import read_outage_log
+from faultwise._formats.tables.outage_log import read_outage_log
 from oracle import approx
 
 CLEAN = "name,label,mtbf,mttr,probability\nT1,Schalter Süd,21900,7.5,\nrelay,Relay,,,0.002\n"

@@ -11,8 +11,8 @@ import yaml
 import faultwise
 from faultwise import Situation
 from faultwise._files import bundled
-from faultwise._formats.event_laws import EVENT_KEYS
-from faultwise._formats.rule_base import SECTIONS
+from faultwise._formats.rule_base.event_laws import EVENT_KEYS
+from faultwise._formats.rule_base.reader import SECTIONS
 from faultwise._model.subjects import FACTS_OF
 from oracle import approx
 

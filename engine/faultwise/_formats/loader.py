@@ -73,8 +73,8 @@ def read_plant(
 
 
 def _read_rule_bases(paths: Sequence[Path], draft: Draft, shelf: Shelf) -> None:
-    from faultwise._formats.rule_base import RuleBaseReader
-    from faultwise._formats.scope import Scope
+    from faultwise._formats.rule_base.reader import RuleBaseReader
+    from faultwise._formats.rule_base.scope import Scope
 
     reader = RuleBaseReader(draft, shelf)
     for path in paths:

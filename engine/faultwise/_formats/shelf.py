@@ -45,7 +45,7 @@ class Shelf:
         return content
 
     def document(self, path: Path) -> Entry:
-        from faultwise._formats.yaml_entries import parse_yaml
+        from faultwise._formats.rule_base.yaml_entries import parse_yaml
 
         content = self.content(path)
         if path not in self._documents:
@@ -53,7 +53,7 @@ class Shelf:
         return self._documents[path]
 
     def table(self, path: Path) -> Entry:
-        from faultwise._formats.equipment import read_equipment
+        from faultwise._formats.tables.equipment import read_equipment
 
         return read_equipment(self.content(path), shown(path), self._problems)
 

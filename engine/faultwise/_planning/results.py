@@ -94,7 +94,7 @@ def described(planner: Planner, result: Plan, solution: Solution, picks: list[in
 
 
 def _change(planner: Planner, name: str, filling: Filling, uses: list[float]) -> Change:
-    from faultwise._formats.rule_base_writer import law_fields
+    from faultwise._formats.rule_base.writer import law_fields
 
     plant = planner.conditions.model._plant
     kept = installed_units(plant.events[name].law) if planner.places[name].keep else 0

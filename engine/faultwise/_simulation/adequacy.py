@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from faultwise._errors import InputError
-from faultwise._formats.outage_log import read_outage_log
+from faultwise._formats.tables.outage_log import read_outage_log
 from faultwise._loading import Model, PathName
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from faultwise._errors import InputError
-from faultwise._formats.rule_base import FORMAT
-from faultwise._formats.rule_base_writer import dump, law_fields
+from faultwise._formats.rule_base.reader import FORMAT
+from faultwise._formats.rule_base.writer import dump, law_fields
 from faultwise._model import laws
 
 KINDS = ("source", "bus", "line", "transformer", "switch")

@@ -9,7 +9,7 @@ import yaml
 
 from faultwise._errors import InputError
 from faultwise._files import KNOWLEDGE
-from faultwise._formats.rule_base_writer import dump
+from faultwise._formats.rule_base.writer import dump
 from faultwise._formats.text import decode, read_bytes
 
 Edit = tuple[int, int, str]

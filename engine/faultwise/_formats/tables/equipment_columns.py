@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from faultwise._errors import Problems, Source
 from faultwise._formats.entry import is_flag
 from faultwise._formats.quantities import is_unit
-from faultwise._formats.sheets import Sheet, column_letter
+from faultwise._formats.tables.sheets import Sheet, column_letter
 
 Language = Literal["", "uk", "ru"]
 # For each key: its other titles in English, in Ukrainian and in Russian. Of two columns, the earlier title wins.

@@ -2,8 +2,8 @@
 
 from faultwise._formats.draft import Draft
 from faultwise._formats.entry import Entry, bare_name, optional_text
-from faultwise._formats.event_laws import read_event
-from faultwise._formats.scope import Scope
+from faultwise._formats.rule_base.event_laws import read_event
+from faultwise._formats.rule_base.scope import Scope
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
 from faultwise._model.formula import all_of, negation, supplied

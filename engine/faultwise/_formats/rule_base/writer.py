@@ -8,7 +8,7 @@ import yaml
 
 from faultwise._formats.losses import Losses
 from faultwise._formats.quantities import parse_rate
-from faultwise._formats.rule_base import FORMAT
+from faultwise._formats.rule_base.reader import FORMAT
 from faultwise._model import laws
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.common_cause import MODEL_KEYS

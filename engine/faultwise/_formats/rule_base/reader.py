@@ -6,10 +6,10 @@ from pathlib import Path
 
 from faultwise._errors import InputError, ModelError, Source
 from faultwise._files import bundled
-from faultwise._formats import decision_sections, logic_sections
+from faultwise._formats.rule_base import decision_sections, logic_sections
 from faultwise._formats.draft import Draft
 from faultwise._formats.entry import Entry, bare_name, optional_text, unknown_key
-from faultwise._formats.scope import Scope
+from faultwise._formats.rule_base.scope import Scope
 from faultwise._formats.shelf import Shelf
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate

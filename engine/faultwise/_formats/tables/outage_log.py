@@ -10,7 +10,7 @@ from dateutil import parser as dates
 from faultwise._errors import Problems, Source
 from faultwise._formats.entry import Entry
 from faultwise._formats.quantities import Notation
-from faultwise._formats.sheets import Sheet, column_letter, read_sheet
+from faultwise._formats.tables.sheets import Sheet, column_letter, read_sheet
 from faultwise._formats.text import read_bytes
 from faultwise._wording import figure
 

@@ -1,0 +1,1 @@
+"""The rule base: a plant as YAML."""

@@ -1,0 +1,1 @@
+"""Tables as people keep them: equipment lists and outage logs."""
