@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from faultwise._advice.adviser import Recommendation
-    from faultwise._advice.advising import Advice, advise
+    from faultwise._advice.consultation import Recommendation
+    from faultwise._advice.advise import Advice, advise
     from faultwise._advice.permits import GoalPermit, Permit, permit
     from faultwise._advice.priorities import Cause, GoalAdvice, Protection, Restoration
     from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
@@ -32,10 +32,10 @@ if TYPE_CHECKING:
     from faultwise._model.situation import Situation
     from faultwise._planning.building import planned_rule_base
     from faultwise._planning.comparisons import Alternative, Duplication
-    from faultwise._planning.planning import plan
+    from faultwise._planning.plan import plan
     from faultwise._planning.results import Change, Obstacle, Plan
     from faultwise._progress import watch_progress
-    from faultwise._reporting.reporting import render_report, report
+    from faultwise._reporting.report import render_report, report
     from faultwise._simulation.adequacy import Adequacy, Finding, adequacy
     from faultwise._simulation.programmes import Comparison, Programme
     from faultwise._simulation.simulation import GoalSimulation, Simulation, simulate
@@ -45,8 +45,8 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _EXPORTS = {
-    "_advice.adviser": "Recommendation",
-    "_advice.advising": "Advice advise",
+    "_advice.consultation": "Recommendation",
+    "_advice.advise": "Advice advise",
     "_advice.permits": "GoalPermit Permit permit",
     "_advice.priorities": "Cause GoalAdvice Protection Restoration",
     "_analyses.analysis": "Analysis GoalAnalysis analyze",
@@ -71,10 +71,10 @@ _EXPORTS = {
     "_model.situation": "Situation",
     "_planning.building": "planned_rule_base",
     "_planning.comparisons": "Alternative Duplication",
-    "_planning.planning": "plan",
+    "_planning.plan": "plan",
     "_planning.results": "Change Obstacle Plan",
     "_progress": "watch_progress",
-    "_reporting.reporting": "render_report report",
+    "_reporting.report": "render_report report",
     "_simulation.adequacy": "Adequacy Finding adequacy",
     "_simulation.programmes": "Comparison Programme",
     "_simulation.simulation": "GoalSimulation Simulation simulate",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from faultwise._advice.adviser import Facts
+from faultwise._advice.consultation import Facts
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.voting import vote
@@ -64,7 +64,7 @@ def plans(usual: Assessment) -> Iterator[Facts]:
         limit = model._plant.limit(goal)
         if not limit or is_within(usual.pair(index)[0], limit):
             continue
-        from faultwise._planning.planning import plan
+        from faultwise._planning.plan import plan
 
         try:
             found = plan(model, goal=goal, seconds=_PLANNING_SECONDS)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from faultwise._advice.advising import advise
+from faultwise._advice.advise import advise
 from faultwise._advice.priorities import GoalAdvice
 from faultwise._analyses import state
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of

@@ -33,10 +33,10 @@ def convert(arguments: Namespace) -> None:
 
 
 def report(arguments: Namespace) -> None:
-    from faultwise._reporting import reporting
+    from faultwise._reporting.report import report as write_report
 
     with showing_progress():
-        reporting.report(model_of(arguments), arguments.output, situation_of(arguments))
+        write_report(model_of(arguments), arguments.output, situation_of(arguments))
     _wrote(arguments, {"output": arguments.output})
 
 

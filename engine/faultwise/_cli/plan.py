@@ -11,7 +11,7 @@ from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
 from faultwise._files import write_output
 from faultwise._loading import Model
-from faultwise._planning.planning import plan
+from faultwise._planning.plan import plan
 from faultwise._planning.results import Plan
 from faultwise._wording import figure
 

@@ -15,7 +15,7 @@ from faultwise._diagrams.functions import Functions
 from faultwise._diagrams.modules import Part
 from faultwise._diagrams.orders import Orders
 from faultwise._diagrams.pruning import Bracket, Brackets
-from faultwise._diagrams.task import Task
+from faultwise._diagrams.part_rules import PartRules
 from faultwise._diagrams.workers import as_finished
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction
@@ -112,9 +112,9 @@ class _Search:
             )
             return Bracket(holds, ~(holds | in_doubt))
 
-        task = Task(self._circuit, [part])
+        part_rules = PartRules(self._circuit, [part])
         results = []
-        for root in task.fire(Deduction(task.program, algebra), order, variable):
+        for root in part_rules.fire(Deduction(part_rules.program, algebra), order, variable):
             lower = algebra.evaluation(root.holds).pair(0)
             results.append(Range(lower, lower if root.is_exact else algebra.evaluation(~root.fails).pair(0)))
         return results

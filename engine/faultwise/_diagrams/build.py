@@ -15,7 +15,7 @@ from faultwise._diagrams.functions import Functions, flatten
 from faultwise._diagrams.modules import Part, split
 from faultwise._diagrams.orders import Orders
 from faultwise._diagrams.simplify import simplify
-from faultwise._diagrams.task import Task
+from faultwise._diagrams.part_rules import PartRules
 from faultwise._diagrams.workers import Result, as_finished
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction
@@ -60,8 +60,8 @@ def runs(circuit: Circuit, parts: Sequence[Part]) -> Iterator[list[Part]]:
 class _Attempt:
     """One variable order, and how far it got."""
 
-    def __init__(self, task: Task, choose: Callable[[], list[int]]) -> None:
-        self._task, self._choose = task, choose
+    def __init__(self, part_rules: PartRules, choose: Callable[[], list[int]]) -> None:
+        self._part_rules, self._choose = part_rules, choose
         self._deduction: Deduction[BCDDFunction] | None = None
         self.capacity = 0
         self.order: list[int] = []
@@ -74,9 +74,9 @@ class _Attempt:
     def run(self, capacity: int, stop: threading.Event) -> "_Attempt":
         self.order, self.capacity = self.order or self._choose(), capacity
         algebra = Functions(len(self.order), capacity, stop)
-        self._deduction = Deduction(self._task.program, algebra)
+        self._deduction = Deduction(self._part_rules.program, algebra)
         try:
-            self.functions = self._task.fire(self._deduction, self.order, algebra.manager.var)
+            self.functions = self._part_rules.fire(self._deduction, self.order, algebra.manager.var)
         except MemoryError:
             pass
         finally:
@@ -86,11 +86,11 @@ class _Attempt:
 
 def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: float) -> Fragment:
     """Race variable orders under a growing number of nodes. The first to finish wins."""
-    task = Task(circuit, parts)
+    part_rules = PartRules(circuit, parts)
     if len(parts) == 1:
-        attempts = [_Attempt(task, choose) for choose in Orders(circuit, parts[0]).candidates()]
+        attempts = [_Attempt(part_rules, choose) for choose in Orders(circuit, parts[0]).candidates()]
     else:
-        attempts = [_Attempt(task, lambda: [v for p in reversed(parts) for v in Orders(circuit, p).small_first()])]
+        attempts = [_Attempt(part_rules, lambda: [v for p in reversed(parts) for v in Orders(circuit, p).small_first()])]
     variables = sum(len(part.variables) for part in parts)
     stop = threading.Event()
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from faultwise._errors import InputError
 from faultwise._files import bundled
-from faultwise._formats.draft import Draft
-from faultwise._formats.shelf import Shelf, shown
+from faultwise._formats.plant_builder import PlantBuilder
+from faultwise._formats.model_files import ModelFiles, shown
 from faultwise._formats.text import read_bytes
 from faultwise._model.elements import AdviceRule
 from faultwise._model.plant import Plant
@@ -44,41 +44,41 @@ def read_plant(
 ) -> Plant:
     if not paths:
         raise InputError("name a model: one or more files, or a bundled example")
-    draft = Draft(pedantic=pedantic)
-    shelf = Shelf(draft.problems, folder, drafts or {})
+    builder = PlantBuilder(pedantic=pedantic)
+    files = ModelFiles(builder.problems, folder, drafts or {})
     rule_bases = []
     for path in paths:
-        content = shelf.content(path)
+        content = files.content(path)
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{path} is a table, not a model; name it under `equipment:` in a rule base")
         if is_rule_base(path, content):
             rule_bases.append(path)
         else:
-            shelf.fault_trees.append((path, content))
+            files.fault_trees.append((path, content))
     if rule_bases:
-        _read_rule_bases(rule_bases, draft, shelf)
-    if shelf.fault_trees:
+        _read_rule_bases(rule_bases, builder, files)
+    if files.fault_trees:
         from faultwise._formats.open_psa.reader import read_open_psa
 
-        unique = {path.resolve(): (shown(path), content) for path, content in shelf.fault_trees}
-        read_open_psa(list(unique.values()), draft)
-    for name, source in draft.switched_off.items():
+        unique = {path.resolve(): (shown(path), content) for path, content in files.fault_trees}
+        read_open_psa(list(unique.values()), builder)
+    for name, source in builder.switched_off.items():
         if name not in built_in_advice():
-            draft.problems.error(
+            builder.problems.error(
                 source, f"there is no advice rule {name} to switch off{choice_hint(name, built_in_advice())}"
             )
-    draft.plant.title = draft.plant.title or paths[0].stem
-    draft.plant.paths, draft.plant.files = tuple(paths), list(shelf.contents)
-    return draft.finish()
+    builder.plant.title = builder.plant.title or paths[0].stem
+    builder.plant.paths, builder.plant.files = tuple(paths), list(files.contents)
+    return builder.finish()
 
 
-def _read_rule_bases(paths: Sequence[Path], draft: Draft, shelf: Shelf) -> None:
+def _read_rule_bases(paths: Sequence[Path], builder: PlantBuilder, files: ModelFiles) -> None:
     from faultwise._formats.rule_base.reader import RuleBaseReader
     from faultwise._formats.rule_base.scope import Scope
 
-    reader = RuleBaseReader(draft, shelf)
+    reader = RuleBaseReader(builder, files)
     for path in paths:
-        with draft.problems:
+        with builder.problems:
             reader.read(Scope((path,)))
 
 

@@ -13,7 +13,7 @@ from faultwise._loading import Model, model_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
 from faultwise._model.laws import Group
-from faultwise._planning.planner import Planner
+from faultwise._planning.search import Search
 from faultwise._progress import report_progress
 from faultwise._result import Result
 
@@ -37,62 +37,62 @@ class Duplication(Result):
     subsystem_level: float
 
 
-def solved(planner: Planner, picks: list[int], *, optimal: bool = False) -> Alternative:
-    return Alternative(planner.uses(picks), _risk(planner.changed(picks), planner.goal), optimal)
+def solved(search: Search, picks: list[int], *, optimal: bool = False) -> Alternative:
+    return Alternative(search.uses(picks), _risk(search.changed(picks), search.goal), optimal)
 
 
 def _risk(conditions: Conditions, goal: str) -> float:
     return Assessment(conditions, [conditions.model._plant.goal_formula(goal)]).pair(0)[0]
 
 
-def equal_share(planner: Planner, target: float) -> Alternative | None:
+def equal_share(search: Search, target: float) -> Alternative | None:
     """Each of the n places gets the cheapest option that reaches the n-th root of the target reliability."""
-    if not (count := sum(options.name in planner.signs for options in planner.options)):
+    if not (count := sum(options.name in search.signs for options in search.options)):
         return None
     allowed = -math.expm1(math.log1p(-target) / count) * (1 + 1e-12) if target < 1 else 1.0
     picks = []
-    for options in planner.options:
-        risks = options.pairs[:, 0] * (options.name in planner.signs)
+    for options in search.options:
+        risks = options.pairs[:, 0] * (options.name in search.signs)
         picks.append(int(np.lexsort((risks, options.uses[:, :1].sum(axis=1), np.maximum(risks, allowed)))[0]))
-    return solved(planner, picks)
+    return solved(search, picks)
 
 
-def duplication(planner: Planner) -> Duplication:
-    model, goal = planner.conditions.model, planner.goal
+def duplication(search: Search) -> Duplication:
+    model, goal = search.conditions.model, search.goal
     plant = model._plant
-    doubled = {name: plant.events[name]._replace(law=Group((plant.events[name].law,) * 2)) for name in planner.places}
+    doubled = {name: plant.events[name]._replace(law=Group((plant.events[name].law,) * 2)) for name in search.places}
     subsystems = Model(replace(plant, events=plant.events | doubled), model._solver)
 
     def twin(name: str) -> str:
-        return f"`{name}" if name in planner.places or name in plant.rules_for else name
+        return f"`{name}" if name in search.places or name in plant.rules_for else name
 
     twins = [Rule(substitute(rule.condition, twin), twin(rule.conclusion)) for rule in plant.rules]
     both = Rule(all_of([goal, twin(goal)]), "`both`")
-    events = plant.events | {twin(name): plant.events[name] for name in planner.places}
+    events = plant.events | {twin(name): plant.events[name] for name in search.places}
     channels = model_of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), model._solver.budget)
     try:
-        channel_level = _risk(Conditions(channels, planner.conditions.situation), both.conclusion)
+        channel_level = _risk(Conditions(channels, search.conditions.situation), both.conclusion)
     except LimitError:
         channel_level = None
-    return Duplication(channel_level, _risk(Conditions(subsystems, planner.conditions.situation), goal))
+    return Duplication(channel_level, _risk(Conditions(subsystems, search.conditions.situation), goal))
 
 
 def trade_off(
-    planner: Planner, chosen: Alternative, budgets: Mapping[str, float], seconds: float
+    search: Search, chosen: Alternative, budgets: Mapping[str, float], seconds: float
 ) -> tuple[Alternative, ...]:
     """The safest plans for rising amounts of the first resource, up to twice the chosen plan's. Other budgets hold."""
     points = [chosen]
-    for resource in planner.resources[:1]:
-        prices = np.concatenate([options.uses[:, 0] for options in planner.options])
-        least = sum(float(options.uses[:, 0].min()) for options in planner.options)
+    for resource in search.resources[:1]:
+        prices = np.concatenate([options.uses[:, 0] for options in search.options])
+        least = sum(float(options.uses[:, 0].min()) for options in search.options)
         most = max(2 * chosen.uses[resource] - least, least + 6 * float(prices[prices > 0].min(initial=math.inf)))
         for index, amount in enumerate(np.linspace(least, most, _POINTS + 1).tolist() if math.isfinite(most) else ()):
             report_progress("Tracing the trade-off", index / _POINTS)
-            solution = planner.solve(
+            solution = search.solve(
                 None, {**budgets, resource: round(amount, 9)}, time.monotonic() + seconds / _POINTS
             )
             if solution.picks is not None:
-                points.append(solved(planner, solution.picks, optimal=solution.is_proved))
+                points.append(solved(search, solution.picks, optimal=solution.is_proved))
         points.sort(key=lambda point: (point.uses[resource], point.probability, not point.optimal))
     kept = points[:1]
     for point in points:

@@ -11,7 +11,7 @@ from faultwise._model.spares import installed_units
 from faultwise._planning import comparisons
 from faultwise._planning.comparisons import Alternative, Duplication
 from faultwise._planning.options import Filling
-from faultwise._planning.planner import Planner, Solution
+from faultwise._planning.search import Search, Solution
 from faultwise._result import Result, rank
 from faultwise._wording import bound_figure, counted, figure, listing
 
@@ -71,33 +71,33 @@ def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Asses
     return {name: assessment.pair(index)[0] for index, name in enumerate(goals)}, assessment
 
 
-def described(planner: Planner, result: Plan, solution: Solution, picks: list[int]) -> Plan:
-    risks, assessment = assessed(planner.changed(picks), planner.goal)
-    fillings = {options.name: options.filling(pick) for options, pick in zip(planner.options, picks, strict=True)}
+def described(search: Search, result: Plan, solution: Solution, picks: list[int]) -> Plan:
+    risks, assessment = assessed(search.changed(picks), search.goal)
+    fillings = {options.name: options.filling(pick) for options, pick in zip(search.options, picks, strict=True)}
     changes = tuple(
-        _change(planner, options.name, fillings[options.name], options.uses[pick].tolist())
-        for options, pick in zip(planner.options, picks, strict=True)
+        _change(search, options.name, fillings[options.name], options.uses[pick].tolist())
+        for options, pick in zip(search.options, picks, strict=True)
         if options.added[pick].any()
     )
     result = replace(
         result,
-        after=risks[planner.goal],
+        after=risks[search.goal],
         bound=solution.bound if result.feasible else None,
-        uses=planner.uses(picks),
+        uses=search.uses(picks),
         plan={name: filling.units for name, filling in fillings.items()},
         changes=changes,
         goals_after=risks,
-        equal_share=comparisons.equal_share(planner, result.limit or risks[planner.goal]),
-        obstacles=() if result.feasible else _obstacles(planner, assessment, list(risks).index(planner.goal)),
+        equal_share=comparisons.equal_share(search, result.limit or risks[search.goal]),
+        obstacles=() if result.feasible else _obstacles(search, assessment, list(risks).index(search.goal)),
     )
     return replace(result, summary=_summary(result, solution))
 
 
-def _change(planner: Planner, name: str, filling: Filling, uses: list[float]) -> Change:
+def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> Change:
     from faultwise._formats.rule_base.writer import law_fields
 
-    plant = planner.conditions.model._plant
-    kept = installed_units(plant.events[name].law) if planner.places[name].keep else 0
+    plant = search.conditions.model._plant
+    kept = installed_units(plant.events[name].law) if search.places[name].keep else 0
     added = {kind: count - kept * (kind == INSTALLED) for kind, count in filling.units.items()}
     words = [
         f"{counted(n, 'unit')} like the installed" if kind == INSTALLED else f"{n} × {kind}"
@@ -107,31 +107,31 @@ def _change(planner: Planner, name: str, filling: Filling, uses: list[float]) ->
     arrangement = ""
     if filling.vote:
         arrangement = f", voting {filling.vote.need} of {filling.vote.units}"
-    elif planner.places[name].switch and sum(filling.units.values()) > 1:
+    elif search.places[name].switch and sum(filling.units.values()) > 1:
         arrangement = ", behind a switch"
     figures = law_fields(filling.law) or {"probability": filling.law.chance(plant.clock()).probability}
     return Change(
         name,
         f"{'add' if kept else 'fit'} {listing(words, most=20)}{arrangement}",
-        dict(zip(planner.resources, uses, strict=True)),
+        dict(zip(search.resources, uses, strict=True)),
         figures,
     )
 
 
-def _obstacles(planner: Planner, assessment: Assessment, index: int) -> tuple[Obstacle, ...]:
+def _obstacles(search: Search, assessment: Assessment, index: int) -> tuple[Obstacle, ...]:
     conditions, risk = assessment.conditions, assessment.pair(index)[0]
     shares = conditions.rows[:, 0] * assessment.birnbaum(index) / risk
     rows = sorted(np.flatnonzero(shares > 1e-3).tolist(), key=lambda row: -rank(shares.item(row)))
     named = ((conditions.table.names[row], shares.item(row)) for row in rows[:_MOST_OBSTACLES])
-    return tuple(Obstacle(name, share, _why_stuck(planner, name)) for name, share in named)
+    return tuple(Obstacle(name, share, _why_stuck(search, name)) for name, share in named)
 
 
-def _why_stuck(planner: Planner, name: str) -> str:
-    if (place := planner.places.get(name)) is not None:
+def _why_stuck(search: Search, name: str) -> str:
+    if (place := search.places.get(name)) is not None:
         return "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
-    if name in planner.conditions.pinned:
+    if name in search.conditions.pinned:
         return "is set by the situation"
-    kind = planner.conditions.model._plant.events[name].kind
+    kind = search.conditions.model._plant.events[name].kind
     return "may not be given more units" if kind == "equipment" else f"is a {kind}, not equipment"
 
 

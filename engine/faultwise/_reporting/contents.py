@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from faultwise import __version__
-from faultwise._advice.advising import advise
+from faultwise._advice.advise import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.efficiency import coverage_remark

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from faultwise._formats.draft import Draft
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.open_psa.elements import Element, parse_xml
 from faultwise._formats.open_psa.figures import Figures
 from faultwise._formats.open_psa.formulas import read_formula
@@ -32,42 +32,42 @@ _KNOWN = (*_EVENTS, *_CONTAINERS, "define-parameter", "define-CCF-group", *_NOT_
 _MOST_HINTS = 30
 
 
-def read_open_psa(files: Sequence[tuple[str, bytes]], draft: Draft) -> None:
+def read_open_psa(files: Sequence[tuple[str, bytes]], builder: PlantBuilder) -> None:
     """Names are gathered first, since any file may refer to any other."""
-    reader = _Reader(draft)
-    known_problems = len(draft.problems)
+    reader = _Reader(builder)
+    known_problems = len(builder.problems)
     for file, content in files:
-        with draft.problems:
+        with builder.problems:
             root = parse_xml(content, file)
             if root.tag != "opsa-mef":
                 raise root.error(f"this is not an Open-PSA model: its root is <{root.tag}>, not <opsa-mef>")
             root.allow("name")
-            draft.plant.title = draft.plant.title or root.label() or root.attributes.get("name", "")
+            builder.plant.title = builder.plant.title or root.label() or root.attributes.get("name", "")
             reader.gather(root, (), private=False)
-    if draft.problems.has_errors_since(known_problems):
-        draft.is_whole = False
+    if builder.problems.has_errors_since(known_problems):
+        builder.is_whole = False
     else:
         reader.read()
 
 
 class _Reader:
-    def __init__(self, draft: Draft) -> None:
-        self._draft, self._plant = draft, draft.plant
+    def __init__(self, builder: PlantBuilder) -> None:
+        self._builder, self._plant = builder, builder.plant
         self._events, self._parameters, self._groups = Namespace(), Namespace(), Namespace()
         self._members: dict[str, list[Definition]] = {}
-        self._figures = Figures(self._parameters, draft.plant.mission_hours, draft.problems)
+        self._figures = Figures(self._parameters, builder.plant.mission_hours, builder.problems)
         self._resolved: dict[tuple[object, ...], str] = {}
 
     def gather(self, parent: Element, container: tuple[str, ...], *, private: bool) -> None:
         for element in parent.content():
-            with self._draft.problems:
+            with self._builder.problems:
                 self._gather_one(element, container, is_private(element, private))
 
     def _gather_one(self, element: Element, container: tuple[str, ...], private: bool) -> None:
         tag = element.tag
         if tag in _NOT_ANALYSED:
             part = f"{tag.removeprefix('define-').replace('-', ' ')} {element.attributes.get('name', '').strip()}"
-            self._draft.problems.warn(element.source, f"the {part} is not analysed; only fault trees are")
+            self._builder.problems.warn(element.source, f"the {part} is not analysed; only fault trees are")
         elif tag in _CONTAINERS:
             element.allow("name", *(["role"] if tag == "define-component" else []))
             self.gather(
@@ -92,24 +92,24 @@ class _Reader:
             raise element.unexpected(_KNOWN, "the model")
 
     def read(self) -> None:
-        draft, definitions = self._draft, self._events.definitions.values()
+        builder, definitions = self._builder, self._events.definitions.values()
         for parameter in self._parameters.definitions.values():
-            with draft.problems:
+            with builder.problems:
                 self._figures.parameter(parameter)
-        draft.concluded.update(definition.name for definition in definitions if definition.kind == "gate")
-        draft.bad_events.update(definition.name for definition in definitions if definition.kind != "gate")
+        builder.concluded.update(definition.name for definition in definitions if definition.kind == "gate")
+        builder.bad_events.update(definition.name for definition in definitions if definition.kind != "gate")
         first_rule = len(self._plant.rules)
         elsewhere = {rule.conclusion for rule in self._plant.rules}
         for definition in definitions:
-            with draft.problems:
+            with builder.problems:
                 if definition.kind == "gate":
                     self._read_gate(definition, elsewhere)
                 elif definition.element.tag in _EVENTS:
                     self._read_event(definition)
         for group in self._groups.definitions.values():
-            with draft.problems:
+            with builder.problems:
                 self._read_group(group)
-        draft.bad_events -= self._plant.events.keys()
+        builder.bad_events -= self._plant.events.keys()
         self._refuse_loops(self._plant.rules[first_rule:])
 
     def _read_gate(self, gate: Definition, elsewhere: set[str]) -> None:
@@ -131,7 +131,7 @@ class _Reader:
                 )
             name = definition.name
         elif name not in self._plant.events and name not in elsewhere:
-            hint = self._events.hint(name) if len(self._draft.problems) < _MOST_HINTS else ""
+            hint = self._events.hint(name) if len(self._builder.problems) < _MOST_HINTS else ""
             raise reference.error(f"undefined {kind.replace('-', ' ')} {name}{hint}")
         self._resolved[key] = name
         return name
@@ -147,7 +147,7 @@ class _Reader:
         else:
             law, expression = self._figures.law(name, element.only_child("expression for its probability"), container)
             event = Event(law, element.source, element.label(), expression=expression)
-        self._draft.define(self._plant.events, name, event, element.source)
+        self._builder.define(self._plant.events, name, event, element.source)
 
     def _read_group(self, group: Definition) -> None:
         name, _, element, container = group
@@ -168,7 +168,7 @@ class _Reader:
         factors = self._factors(group, parts["factor"], common_cause.first_level(model, len(members)))
         for member in members:
             event = Event(law, member.element.source, expression=expression)
-            self._draft.define(self._plant.events, member.name, event, member.element.source)
+            self._builder.define(self._plant.events, member.name, event, member.element.source)
         names = tuple(member.name for member in members)
         common_cause.add_group(self._plant, name, CauseGroup(model, names, law, factors, element.source))
 
@@ -182,7 +182,7 @@ class _Reader:
                 raise factor.error(f"common-cause group {group.name}: level {level} has two factors")
             expression = self._figures.expression(factor.only_child("expression"), group.container)
             if not isinstance(expression, float):
-                self._draft.problems.warn(
+                self._builder.problems.warn(
                     factor.source, f"a factor of {group.name} varies, and is always taken at its mean"
                 )
             by_level[level] = self._figures.mean(expression)
@@ -197,4 +197,4 @@ class _Reader:
                 rule = stratum.rules[-1]
                 used = next(name for name in names_in(rule.condition) if name in stratum.conclusions)
                 loop = " -> ".join(loop_through(stratum, rule, used))
-                self._draft.problems.error(rule.source, f"gates form a cycle, which a fault tree cannot have: {loop}")
+                self._builder.problems.error(rule.source, f"gates form a cycle, which a fault tree cannot have: {loop}")

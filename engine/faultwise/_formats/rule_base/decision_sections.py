@@ -5,7 +5,7 @@ from decimal import Decimal, InvalidOperation
 
 from faultwise._errors import InputError
 from faultwise._formats.rule_base.condition import ConditionParser
-from faultwise._formats.draft import Draft
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.rule_base.event_laws import MOST_UNITS, UNIT_KEYS, read_law, read_part
 from faultwise._formats.rule_base.scope import Scope
@@ -27,13 +27,13 @@ from faultwise._model.subjects import FACTS_OF, SITE
 from faultwise._wording import suggestion
 
 
-def read_advice(entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_advice(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("name", "for", "if", "severity", "say", "enabled"), required=("name",))
     name = scope.prefix + fields["name"].text()
     if "enabled" in fields and not fields["enabled"].flag():
-        if "say" not in fields and name not in draft.plant.advice:
-            draft.switched_off[name] = entry.source
-        draft.plant.advice[name] = None
+        if "say" not in fields and name not in builder.plant.advice:
+            builder.switched_off[name] = entry.source
+        builder.plant.advice[name] = None
         return
     entry.fields(fields, required=("if", "say"))
     subject = fields["for"].choice(FACTS_OF) if "for" in fields else SITE
@@ -42,7 +42,7 @@ def read_advice(entry: Entry, scope: Scope, draft: Draft) -> None:
     severity = fields["severity"].choice(SEVERITIES) if "severity" in fields else "warning"
     say = _words(fields["say"], parser)
     rule = AdviceRule(name, subject, condition, parser.comparisons, severity, say, entry.source, fields["if"].text())
-    draft.define(draft.plant.advice, name, rule, entry.source)
+    builder.define(builder.plant.advice, name, rule, entry.source)
 
 
 def _words(entry: Entry, parser: ConditionParser) -> tuple[str | tuple[Quantity], ...]:
@@ -56,7 +56,7 @@ def _words(entry: Entry, parser: ConditionParser) -> tuple[str | tuple[Quantity]
     return tuple(parts)
 
 
-def read_scenario(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_scenario(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("label", "failed", "working", "observed", "expect"))
     failed, working = (scope.names(fields[key]) if key in fields else [] for key in ("failed", "working"))
     observed = [
@@ -69,7 +69,7 @@ def read_scenario(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
         for key, value in (fields["expect"].items() if "expect" in fields else ())
     }
     scenario = Scenario(scope.labelled(optional_text(fields, "label")), situation, expect, entry.source)
-    draft.define(draft.plant.scenarios, scope.prefix + name, scenario, entry.source)
+    builder.define(builder.plant.scenarios, scope.prefix + name, scenario, entry.source)
 
 
 def _expectation(entry: Entry) -> Expectation:
@@ -82,7 +82,7 @@ def _expectation(entry: Entry) -> Expectation:
     return Expectation(value, max(1e-9 * value, min(half_digit, 0.01 * min(value, 1 - value))), entry.source)
 
 
-def read_place(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_place(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     name = scope.name(key, entry)
     fields = entry.fields(("uses", "max_units", "keep", "mix", "kinds", "beta", "switch", "votes"))
     keep, mix = (key not in fields or fields[key].flag() for key in ("keep", "mix"))
@@ -102,21 +102,21 @@ def read_place(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
     )
 
     def attach() -> None:
-        if name in draft.bad_events:
+        if name in builder.bad_events:
             return
-        if (event := draft.plant.events.get(name)) is None:
+        if (event := builder.plant.events.get(name)) is None:
             raise entry.error(
-                f"units cannot be added, because {name} is not an event{suggestion(name, draft.plant.events)}"
+                f"units cannot be added, because {name} is not an event{suggestion(name, builder.plant.events)}"
             )
         if event.kind != "equipment":
             raise entry.error(f"units cannot be added, because {name} is a {event.kind}, not equipment")
-        if name in draft.plant.common_causes:
+        if name in builder.plant.common_causes:
             raise entry.error("units cannot be added to a member of a common-cause group; use `units` with `beta`")
         if keep and place.max_units and place.max_units < (installed := installed_units(event.law)):
             raise entry.error(f"max_units is less than the {installed} units installed")
-        draft.define(draft.plant.places, name, place, entry.source)
+        builder.define(builder.plant.places, name, place, entry.source)
 
-    draft.deferred.append((2, attach))
+    builder.deferred.append((2, attach))
 
 
 def _uses(fields: dict[str, Entry], default: dict[str, float]) -> dict[str, float]:
@@ -152,7 +152,7 @@ def _vote(entry: Entry, scope: Scope) -> Vote:
     )
 
 
-def read_measure(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_measure(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("label", "adds", "device", "risk_factor", "required"))
     measure = Measure(
         optional_text(fields, "label"),
@@ -162,4 +162,4 @@ def read_measure(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
         "required" in fields and fields["required"].flag(),
         entry.source,
     )
-    draft.define(draft.plant.measures, scope.prefix + name, measure, entry.source)
+    builder.define(builder.plant.measures, scope.prefix + name, measure, entry.source)

@@ -1,6 +1,6 @@
 """Reads the sections that say how a plant fails: events, common causes, rules, the network and goals."""
 
-from faultwise._formats.draft import Draft
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.rule_base.event_laws import read_event
 from faultwise._formats.rule_base.scope import Scope
@@ -11,20 +11,20 @@ from faultwise._model.laws import Group, Switch
 from faultwise._wording import suggestion
 
 
-def read_events(section: Entry, scope: Scope, draft: Draft) -> None:
+def read_events(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
     for key, entry in section.items():
-        with draft.problems:
+        with builder.problems:
             name = bare_name(key, entry)
             scope.mentioned.add(name)
             if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
                 continue
-            draft.bad_events.add(scope.prefix + name)
+            builder.bad_events.add(scope.prefix + name)
             event = read_event(entry, scope.repair_law)
             event = event._replace(label=scope.labelled(event.label))
             if name in scope.overrides:
                 event = _overridden(event, scope.overrides[name], scope)
-            draft.define(draft.plant.events, scope.prefix + name, event, entry.source)
-            draft.bad_events.discard(scope.prefix + name)
+            builder.define(builder.plant.events, scope.prefix + name, event, entry.source)
+            builder.bad_events.discard(scope.prefix + name)
 
 
 def _overridden(old: Event, entry: Entry, scope: Scope) -> Event:
@@ -33,19 +33,19 @@ def _overridden(old: Event, entry: Entry, scope: Scope) -> Event:
     return read_event(entry, scope.repair_law)._replace(**{key: getattr(old, key) for key in kept})
 
 
-def read_override(key: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_override(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     name = scope.name(key, entry)
 
     def replace_figures() -> None:
-        if old := draft.plant.events.get(name):
-            draft.plant.events[name] = _overridden(old, entry, scope)
-        elif name not in draft.bad_events:
-            raise entry.error(f"there is no such event to override{suggestion(name, draft.plant.events)}")
+        if old := builder.plant.events.get(name):
+            builder.plant.events[name] = _overridden(old, entry, scope)
+        elif name not in builder.bad_events:
+            raise entry.error(f"there is no such event to override{suggestion(name, builder.plant.events)}")
 
-    draft.deferred.append((0, replace_figures))
+    builder.deferred.append((0, replace_figures))
 
 
-def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_common_cause(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("members", *common_cause.MODEL_KEYS), required=("members",))
     if len(stated := [key for key in common_cause.MODEL_KEYS if key in fields]) != 1:
         raise entry.error("give exactly one of beta, mgl, alpha or phi")
@@ -53,8 +53,8 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> No
     factors = [factor.probability() for factor in fields[stated[0]].elements()]
 
     def split() -> None:
-        plant = draft.plant
-        if not draft.bad_events.isdisjoint(members):
+        plant = builder.plant
+        if not builder.bad_events.isdisjoint(members):
             return
         for member in members:
             if member not in plant.events:
@@ -69,23 +69,23 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, draft: Draft) -> No
             plant, scope.prefix + name, CauseGroup(model, tuple(members), law, tuple(factors), entry.source)
         )
 
-    draft.deferred.append((1, split))
+    builder.deferred.append((1, split))
 
 
-def read_rule(entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_rule(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     if isinstance(entry.content, dict) and isinstance(then := entry.content.get("then", entry).content, str):
-        draft.concluded.add(str(scope.resolve(then.strip().strip("`"))))
+        builder.concluded.add(str(scope.resolve(then.strip().strip("`"))))
     fields = entry.fields(("if", "then", "because", "label"), required=("if", "then"))
     conclusion = scope.name(fields["then"].name(), fields["then"])
     rule = Rule(scope.condition(fields["if"]), conclusion, fields["if"].source, optional_text(fields, "because"))
-    draft.plant.rules.append(rule)
+    builder.plant.rules.append(rule)
     if label := optional_text(fields, "label"):
-        draft.plant.labels.setdefault(conclusion, scope.labelled(label))
+        builder.plant.labels.setdefault(conclusion, scope.labelled(label))
 
 
-def read_network(section: Entry, scope: Scope, draft: Draft) -> None:
+def read_network(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = section.fields(("sources", "nodes", "links"))
-    plant = draft.plant
+    plant = builder.plant
     sources = fields["sources"].names() if "sources" in fields else []
     scope.mentioned.update(sources)
     # A source that `with` binds was only a stand-in for the outer node.
@@ -95,21 +95,21 @@ def read_network(section: Entry, scope: Scope, draft: Draft) -> None:
     for key, entry in fields["nodes"].items() if "nodes" in fields else ():
         plant.node_labels[scope.name(bare_name(key, entry), entry)] = scope.labelled(entry.text())
     for entry in fields["links"].elements() if "links" in fields else ():
-        with draft.problems:
-            _read_link(entry, scope, draft)
+        with builder.problems:
+            _read_link(entry, scope, builder)
 
 
-def _read_link(entry: Entry, scope: Scope, draft: Draft) -> None:
+def _read_link(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("from", "to", "between", "via", "if", "because"))
     ends = [node for key in ("between", "from", "to") if key in fields for node in scope.names(fields[key])]
-    draft.concluded.update(map(supplied, ends[-2 if "between" in fields else -1 :]))
+    builder.concluded.update(map(supplied, ends[-2 if "between" in fields else -1 :]))
     if len(ends) != 2 or fields.keys() & {"between", "from", "to"} not in ({"between"}, {"from", "to"}):
         raise entry.error("a link needs `from` and `to`, or `between` with two nodes")
     if ends[0] == ends[1]:
         raise entry.error(f"the link leads from {ends[0]} to itself")
     via = [scope.resolve(name) for name in fields["via"].names()] if "via" in fields else []
     needs = [*map(negation, via), *([scope.condition(fields["if"])] if "if" in fields else [])]
-    draft.plant.links.append(
+    builder.plant.links.append(
         Link(
             ends[0],
             ends[1],
@@ -121,33 +121,33 @@ def _read_link(entry: Entry, scope: Scope, draft: Draft) -> None:
     )
     for start, end in (ends, ends[::-1]) if "between" in fields else (ends,):
         condition = all_of([supplied(start), *needs])
-        draft.plant.rules.append(Rule(condition, supplied(end), entry.source, optional_text(fields, "because")))
+        builder.plant.rules.append(Rule(condition, supplied(end), entry.source, optional_text(fields, "because")))
 
 
-def read_goals(section: Entry, scope: Scope, draft: Draft) -> None:
+def read_goals(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
     if isinstance(section.content, dict):
         stated = list(section.items())
     else:
         stated = [(element.text(), Entry(None, element.source)) for element in section.elements()]
-    draft.has_goals |= bool(stated) and not scope.prefix
+    builder.has_goals |= bool(stated) and not scope.prefix
     for key, entry in stated:
-        with draft.problems:
+        with builder.problems:
             name = scope.name(bare_name(key, entry), entry)
             fields = entry.fields(("label", "limit", "downtime_budget"))
             # The file that includes is read last, and may restate a goal of what it includes.
-            goal = draft.plant.goals.get(name, Goal(entry.source))
+            goal = builder.plant.goals.get(name, Goal(entry.source))
             if "limit" in fields:
                 goal = goal._replace(limit=fields["limit"].probability())
             if "downtime_budget" in fields:
                 goal = goal._replace(downtime_budget_hours=fields["downtime_budget"].hours(zero=False))
-            draft.plant.goals[name] = goal
+            builder.plant.goals[name] = goal
             if label := optional_text(fields, "label"):
-                draft.plant.labels[name] = scope.labelled(label)
+                builder.plant.labels[name] = scope.labelled(label)
 
 
-def read_level(entry: Entry, scope: Scope, draft: Draft) -> None:
+def read_level(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("name", "if", "level"), required=("name", "if", "level"))
     name = scope.prefix + fields["name"].text()
-    if any(level.name == name for level in draft.plant.levels):
+    if any(level.name == name for level in builder.plant.levels):
         raise entry.error(f"the level {name} is defined twice; rename one")
-    draft.plant.levels.append(Level(name, scope.condition(fields["if"]), fields["level"].probability(), entry.source))
+    builder.plant.levels.append(Level(name, scope.condition(fields["if"]), fields["level"].probability(), entry.source))

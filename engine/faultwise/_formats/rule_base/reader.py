@@ -7,10 +7,10 @@ from pathlib import Path
 from faultwise._errors import InputError, ModelError, Source
 from faultwise._files import bundled
 from faultwise._formats.rule_base import decision_sections, logic_sections
-from faultwise._formats.draft import Draft
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.entry import Entry, bare_name, optional_text, unknown_key
 from faultwise._formats.rule_base.scope import Scope
-from faultwise._formats.shelf import Shelf
+from faultwise._formats.model_files import ModelFiles
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate
 from faultwise._model.repair import REPAIR_LAWS
@@ -19,17 +19,17 @@ from faultwise._wording import suggestion
 FORMAT = 1
 MOST_INCLUDE_DEPTH = 20
 
-_WHOLE: dict[str, Callable[[Entry, Scope, Draft], None]] = {
+_WHOLE: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
     "events": logic_sections.read_events,
     "network": logic_sections.read_network,
     "goals": logic_sections.read_goals,
 }
-_LISTED: dict[str, Callable[[Entry, Scope, Draft], None]] = {
+_LISTED: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
     "rules": logic_sections.read_rule,
     "efficiency": logic_sections.read_level,
     "advice": decision_sections.read_advice,
 }
-_NAMED: dict[str, Callable[[str, Entry, Scope, Draft], None]] = {
+_NAMED: dict[str, Callable[[str, Entry, Scope, PlantBuilder], None]] = {
     "overrides": logic_sections.read_override,
     "common_causes": logic_sections.read_common_cause,
     "scenarios": decision_sections.read_scenario,
@@ -40,8 +40,8 @@ SECTIONS = ("faultwise", "title", "mission_time", "repair_law", "include", "equi
 
 
 class RuleBaseReader:
-    def __init__(self, draft: Draft, shelf: Shelf) -> None:
-        self._draft, self._shelf = draft, shelf
+    def __init__(self, builder: PlantBuilder, files: ModelFiles) -> None:
+        self._builder, self._files = builder, files
         self._merged: set[tuple[Path, str]] = set()
         self._mission: Source | None = None
 
@@ -51,17 +51,17 @@ class RuleBaseReader:
         if (path.resolve(), scope.prefix) in self._merged:
             return
         self._merged.add((path.resolve(), scope.prefix))
-        was_whole, self._draft.is_whole = self._draft.is_whole, False
-        sections = self._sections(self._shelf.document(path), is_root=len(scope.chain) == 1)
-        self._draft.is_whole = was_whole
-        with self._draft.problems:
+        was_whole, self._builder.is_whole = self._builder.is_whole, False
+        sections = self._sections(self._files.document(path), is_root=len(scope.chain) == 1)
+        self._builder.is_whole = was_whole
+        with self._builder.problems:
             scope = self._read_settings(sections, scope)
         for key in ("include", "equipment"):
             for entry in sections[key].elements() if key in sections else ():
-                with self._draft.problems:
+                with self._builder.problems:
                     self._follow(key, entry, scope)
         for key, section in sections.items():
-            with self._draft.problems:
+            with self._builder.problems:
                 self._read_section(key, section, scope)
 
     def _sections(self, document: Entry, *, is_root: bool) -> dict[str, Entry]:
@@ -73,11 +73,11 @@ class RuleBaseReader:
                 f"format version {version} is not known to this release, which reads format {FORMAT}; upgrade Faultwise"
             )
         for key in sections.keys() - SECTIONS:
-            self._draft.problems.error(sections[key].source, unknown_key(key, sections[key], SECTIONS).message)
+            self._builder.problems.error(sections[key].source, unknown_key(key, sections[key], SECTIONS).message)
         return sections
 
     def _read_settings(self, sections: dict[str, Entry], scope: Scope) -> Scope:
-        plant = self._draft.plant
+        plant = self._builder.plant
         if len(scope.chain) == 1:
             plant.title = plant.title or optional_text(sections, "title")
         if entry := sections.get("mission_time"):
@@ -87,31 +87,31 @@ class RuleBaseReader:
                 message = f"the model's one mission time is {plant.mission_hours:g} h ({self._mission or 'default'})"
                 if len(scope.chain) == 1:
                     raise entry.error(message)
-                self._draft.problems.warn(entry.source, f"mission_time is ignored: {message}")
+                self._builder.problems.warn(entry.source, f"mission_time is ignored: {message}")
         if "repair_law" in sections:
             return replace(scope, repair_law=sections["repair_law"].choice(REPAIR_LAWS))
         return scope
 
     def _read_section(self, key: str, section: Entry, scope: Scope) -> None:
-        draft = self._draft
+        builder = self._builder
         if key in _WHOLE:
-            _WHOLE[key](section, scope, draft)
+            _WHOLE[key](section, scope, builder)
         for entry in section.elements() if key in _LISTED else ():
-            with draft.problems:
-                _LISTED[key](entry, scope, draft)
+            with builder.problems:
+                _LISTED[key](entry, scope, builder)
         for name, entry in section.items() if key in _NAMED else ():
-            with draft.problems:
-                _NAMED[key](bare_name(name, entry), entry, scope, draft)
+            with builder.problems:
+                _NAMED[key](bare_name(name, entry), entry, scope, builder)
 
     def _follow(self, key: str, entry: Entry, scope: Scope) -> None:
         try:
             if key == "include":
                 self._include(entry, scope)
             else:
-                table = self._shelf.table(self._shelf.beside(scope.chain[-1], entry.text()))
-                logic_sections.read_events(table, scope, self._draft)
+                table = self._files.table(self._files.beside(scope.chain[-1], entry.text()))
+                logic_sections.read_events(table, scope, self._builder)
         except (InputError, ModelError) as error:
-            self._draft.is_whole = False
+            self._builder.is_whole = False
             raise error if isinstance(error, ModelError) else entry.error(str(error)) from None
 
     def _include(self, entry: Entry, scope: Scope) -> None:
@@ -122,7 +122,7 @@ class RuleBaseReader:
         if "block" in fields:
             path = bundled("blocks")[fields["block"].choice(bundled("blocks"))]
         else:
-            path = self._shelf.beside(scope.chain[-1], fields["file"].text())
+            path = self._files.beside(scope.chain[-1], fields["file"].text())
         chain = (*scope.chain, path)
         if path.resolve() in [earlier.resolve() for earlier in scope.chain]:
             raise entry.error(f"include cycle: {' -> '.join(map(str, chain))}; remove one of these includes")
@@ -133,7 +133,7 @@ class RuleBaseReader:
         elif len(fields) > 1:
             raise entry.error("`with`, `label` and `events` make an instance, which needs a name: add `as`")
         elif path.suffix.lower() == ".xml" and not scope.prefix:
-            self._shelf.fault_trees.append((path, self._shelf.content(path)))
+            self._files.fault_trees.append((path, self._files.content(path)))
         else:
             self.read(replace(scope, chain=chain))
 
@@ -146,17 +146,17 @@ class RuleBaseReader:
         label = outer.labelled(optional_text(fields, "label") or fields["as"].name())
         scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides)
         self.read(scope)
-        for name, entry in (given | overrides).items() if self._draft.is_whole else ():
-            is_event = prefix + name in self._draft.plant.events or prefix + name in self._draft.bad_events
+        for name, entry in (given | overrides).items() if self._builder.is_whole else ():
+            is_event = prefix + name in self._builder.plant.events or prefix + name in self._builder.bad_events
             if name not in scope.mentioned or (name in overrides and not is_event):
                 what = "event" if name in overrides else "name"
                 message = f"{chain[-1].name} has no {what} {name}{suggestion(name, scope.mentioned - {name})}"
-                self._draft.problems.error(entry.source, message)
+                self._builder.problems.error(entry.source, message)
 
     def _binding(self, name: str, entry: Entry, outer: Scope) -> Formula:
         """A longer condition becomes a rule, so that explanations show it once."""
         formula = outer.condition(entry)
         if not isinstance(formula, Gate) or (formula.operator == "not" and isinstance(formula.operands[0], str)):
             return formula
-        self._draft.plant.rules.append(Rule(formula, name, entry.source))
+        self._builder.plant.rules.append(Rule(formula, name, entry.source))
         return name

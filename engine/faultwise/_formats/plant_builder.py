@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from faultwise._errors import Problems, Source, error_at
-from faultwise._model.doubts import warn_of_doubts
+from faultwise._model.likely_mistakes import warn_of_likely_mistakes
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
 from faultwise._model.plant import Plant
@@ -14,7 +14,7 @@ from faultwise._model.validation import validate
 Item = TypeVar("Item")
 
 
-class Draft:
+class PlantBuilder:
     def __init__(self, *, pedantic: bool) -> None:
         self.plant = Plant()
         self.problems = Problems(pedantic=pedantic)
@@ -43,7 +43,7 @@ class Draft:
                 self._add_default_goals()
             validate(self.plant, self.problems, self.bad_events | self.concluded)
             if self.problems.pedantic and self.concluded <= self.plant.rules_for.keys():
-                warn_of_doubts(self.plant, self.problems)
+                warn_of_likely_mistakes(self.plant, self.problems)
         self.problems.raise_errors()
         return replace(self.plant, warnings=self.problems.in_order())
 

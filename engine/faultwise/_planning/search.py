@@ -26,7 +26,7 @@ class Solution(NamedTuple):
     bound: float
 
 
-class Planner:
+class Search:
     def __init__(self, conditions: Conditions, goal: str) -> None:
         if conditions.evidence:
             raise InputError("a plan is for the plant's design, so it cannot rest on an observed conclusion")

@@ -13,7 +13,7 @@ MOST_INCLUDES = 5000
 MOST_BYTES_IN_ALL = 2 * MOST_BYTES
 
 
-class Shelf:
+class ModelFiles:
     """`drafts` stand in for files on disk. With `folder`, nothing outside it is read but the bundled blocks."""
 
     def __init__(self, problems: Problems, folder: Path | None, drafts: Mapping[Path, bytes]) -> None:

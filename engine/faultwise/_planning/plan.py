@@ -12,7 +12,7 @@ from faultwise._model.situation import Situation
 from faultwise._model.spares import COST
 from faultwise._planning import comparisons
 from faultwise._planning.comparisons import Alternative
-from faultwise._planning.planner import Planner, Solution
+from faultwise._planning.search import Search, Solution
 from faultwise._planning.results import Plan, assessed, described
 from faultwise._wording import choice_hint, figure, listing
 
@@ -34,48 +34,48 @@ def plan(
     (goal,) = model._plant.select_goals([goal] if goal else ())[:1]
     budgets = dict(budgets or {})
     limit = model._plant.limit(goal) if limit is None and not budgets else limit
-    planner = Planner(Conditions(model, situation), goal)
-    _check(planner, limit, budgets, seconds)
-    solution = planner.solve(limit, budgets, time.monotonic() + seconds)
+    search = Search(Conditions(model, situation), goal)
+    _check(search, limit, budgets, seconds)
+    solution = search.solve(limit, budgets, time.monotonic() + seconds)
     is_feasible, is_settled = solution.picks is not None, solution.is_proved
     if not is_feasible and limit is not None:
-        solution = planner.solve(None, budgets, time.monotonic() + seconds)
-    before = assessed(planner.conditions, goal)[0][goal]
+        solution = search.solve(None, budgets, time.monotonic() + seconds)
+    before = assessed(search.conditions, goal)[0][goal]
     if solution.picks is not None and not is_feasible and not is_settled and limit is not None:
-        is_feasible = comparisons.solved(planner, solution.picks).probability <= limit
+        is_feasible = comparisons.solved(search, solution.picks).probability <= limit
         solution = Solution(solution.picks, False, 0.0) if is_feasible else solution
     if not is_feasible and not is_settled and not (limit and solution.picks is not None and solution.bound > limit):
         raise LimitError(f"no plan was found in {seconds:g} s, nor proved impossible; raise --time-limit")
     result = Plan(goal, limit, budgets, is_feasible, is_feasible and solution.is_proved, "", before)
     if solution.picks is None:
         needs = [
-            f"{r} {figure(sum(o.uses[:, planner.resources.index(r)].min() for o in planner.options))}" for r in budgets
+            f"{r} {figure(sum(o.uses[:, search.resources.index(r)].min() for o in search.options))}" for r in budgets
         ]
         return replace(
             result,
             summary=f"No plan fits the budget. Taken one by one, the least amounts needed are {listing(needs)}.",
         )
-    result = described(planner, result, solution, solution.picks)
+    result = described(search, result, solution, solution.picks)
     if compare and result.after is not None and result.uses is not None:
         chosen = Alternative(result.uses, result.after, result.optimal)
-        curve = comparisons.trade_off(planner, chosen, budgets, seconds)
-        result = replace(result, duplication=comparisons.duplication(planner), trade_off=curve)
+        curve = comparisons.trade_off(search, chosen, budgets, seconds)
+        result = replace(result, duplication=comparisons.duplication(search), trade_off=curve)
     return result
 
 
-def _check(planner: Planner, limit: float | None, budgets: Mapping[str, float], seconds: float) -> None:
+def _check(search: Search, limit: float | None, budgets: Mapping[str, float], seconds: float) -> None:
     if limit is None and not budgets:
-        raise InputError(f"the goal {planner.goal} has no limit of its own; give a limit or a budget")
+        raise InputError(f"the goal {search.goal} has no limit of its own; give a limit or a budget")
     if limit is not None and not 0 < limit <= 1:
         raise InputError(f"the limit must be a probability above 0, not {limit:g}")
-    if limit is not None and planner.resources and COST not in planner.resources:
+    if limit is not None and search.resources and COST not in search.resources:
         raise InputError(
-            f"a limit is met at least `{COST}`, but the redundancy section prices only {listing(planner.resources)}"
+            f"a limit is met at least `{COST}`, but the redundancy section prices only {listing(search.resources)}"
         )
     if not 0 < seconds < math.inf:
         raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
     for resource, amount in budgets.items():
-        if resource not in planner.resources:
-            raise InputError(f"unknown resource {resource}{choice_hint(resource, planner.resources)}")
+        if resource not in search.resources:
+            raise InputError(f"unknown resource {resource}{choice_hint(resource, search.resources)}")
         if not 0 <= amount < math.inf:
             raise InputError(f"the budget for {resource} must be 0 or more, not {amount:g}")

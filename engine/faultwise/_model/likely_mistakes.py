@@ -13,7 +13,7 @@ from faultwise._wording import figure, suggestion
 _HIGHEST_USUAL_RATE = 0.01
 
 
-def warn_of_doubts(plant: Plant, problems: Problems) -> None:
+def warn_of_likely_mistakes(plant: Plant, problems: Problems) -> None:
     used = Counter(name for name, _ in uses(plant))
     shared = {cause for causes in plant.common_causes.values() for cause in causes}
     for name, event in plant.events.items():

@@ -10,7 +10,7 @@ from faultwise._model.formula import Formula, Gate, Value, names_in, negation, s
 from faultwise._model.strata import Stratum
 
 
-class Task:
+class PartRules:
     """Inside its own part a module is the conclusion `g7`; in the part above it is the variable `x7`."""
 
     def __init__(self, circuit: Circuit, parts: Sequence[Part]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from faultwise._advice.adviser import Adviser, Facts, Recommendation, Subject
+from faultwise._advice.consultation import Adviser, Facts, Recommendation, Subject
 from faultwise._advice.design_facts import plans, voted_groups, weak_elements
 from faultwise._advice.priorities import GoalAdvice, goal_advice, single_points
 from faultwise._analyses.assessment import Assessment, Conditions
