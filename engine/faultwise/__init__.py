@@ -23,11 +23,11 @@ if TYPE_CHECKING:
     from faultwise._analyses.trace import TraceEntry
     from faultwise._analyses.uncertainty import Uncertainty
     from faultwise._analyses.voting import Majority, majority
-    from faultwise._converting import Conversion, convert
+    from faultwise._authoring.conversion import Conversion, convert
     from faultwise._diagrams.budget import Budget
     from faultwise._errors import FaultwiseError, InputError, LimitError, ModelError, Problem
     from faultwise._formats.quantities import parse_hours, parse_number, parse_probability
-    from faultwise._importing import Import, import_pandapower
+    from faultwise._authoring.pandapower_import import Import, import_pandapower
     from faultwise._loading import EventInfo, Model, ScenarioInfo, examples, load, read_text
     from faultwise._model.situation import Situation
     from faultwise._planning.building import planned_rule_base
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from faultwise._simulation.programmes import Comparison, Programme
     from faultwise._simulation.simulation import GoalSimulation, Simulation, simulate
     from faultwise._simulation.tally import Bar, Interval
-    from faultwise._starting import init
+    from faultwise._authoring.starter import init
     from faultwise._wording import duration, figure
 
 # Each name is imported on first use, so that a command pays only for what it needs.
@@ -62,11 +62,11 @@ _EXPORTS = {
     "_analyses.trace": "TraceEntry",
     "_analyses.uncertainty": "Uncertainty",
     "_analyses.voting": "Majority majority",
-    "_converting": "Conversion convert",
+    "_authoring.conversion": "Conversion convert",
     "_diagrams.budget": "Budget",
     "_errors": "FaultwiseError InputError LimitError ModelError Problem",
     "_formats.quantities": "parse_hours parse_number parse_probability",
-    "_importing": "Import import_pandapower",
+    "_authoring.pandapower_import": "Import import_pandapower",
     "_loading": "EventInfo Model ScenarioInfo examples load read_text",
     "_model.situation": "Situation",
     "_planning.building": "planned_rule_base",
@@ -79,7 +79,7 @@ _EXPORTS = {
     "_simulation.programmes": "Comparison Programme",
     "_simulation.simulation": "GoalSimulation Simulation simulate",
     "_simulation.tally": "Bar Interval",
-    "_starting": "init",
+    "_authoring.starter": "init",
     "_wording": "duration figure",
 }
 

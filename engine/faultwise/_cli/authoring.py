@@ -5,7 +5,8 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from faultwise import _loading, _starting
+from faultwise import _loading
+from faultwise._authoring import starter
 from faultwise._cli.common import budget_of, model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._wording import counted
@@ -26,9 +27,9 @@ def check(arguments: Namespace) -> int:
 
 
 def convert(arguments: Namespace) -> None:
-    from faultwise import _converting
+    from faultwise._authoring import conversion
 
-    result = _converting.convert(_loading.load(*arguments.model), arguments.output)
+    result = conversion.convert(_loading.load(*arguments.model), arguments.output)
     _wrote(arguments, result.to_dict(), result.losses)
 
 
@@ -41,16 +42,16 @@ def report(arguments: Namespace) -> None:
 
 
 def init(arguments: Namespace) -> None:
-    path = _starting.init(arguments.path)
+    path = starter.init(arguments.path)
     _wrote(arguments, {"output": str(path)})
     if not arguments.json:
         print(f"Edit it, then run: faultwise check {path}")
 
 
 def import_pandapower(arguments: Namespace) -> None:
-    from faultwise import _importing
+    from faultwise._authoring import pandapower_import
 
-    result = _importing.import_pandapower(
+    result = pandapower_import.import_pandapower(
         arguments.net, arguments.output, rates=arguments.rates, reserves=arguments.reserves
     )
     _wrote(arguments, result.to_dict(), result.notes)
@@ -66,7 +67,7 @@ def _wrote(arguments: Namespace, result: dict[str, Any], remarks: Sequence[str] 
 
 
 def schema(_arguments: Namespace) -> None:
-    print(_starting.SCHEMA.read_text(encoding="utf-8"), end="")
+    print(starter.SCHEMA.read_text(encoding="utf-8"), end="")
 
 
 def examples(arguments: Namespace) -> None:
