@@ -1,7 +1,7 @@
 # The public API. `__init__.py` reads this list, and so do type checkers.
-from ._advice.consultation import Recommendation as Recommendation
 from ._advice.advise import Advice as Advice
 from ._advice.advise import advise as advise
+from ._advice.consultation import Recommendation as Recommendation
 from ._advice.permits import GoalPermit as GoalPermit
 from ._advice.permits import Permit as Permit
 from ._advice.permits import permit as permit
@@ -36,6 +36,9 @@ from ._analyses.voting import Majority as Majority
 from ._analyses.voting import majority as majority
 from ._authoring.conversion import Conversion as Conversion
 from ._authoring.conversion import convert as convert
+from ._authoring.pandapower_import import Import as Import
+from ._authoring.pandapower_import import import_pandapower as import_pandapower
+from ._authoring.starter import init as init
 from ._diagrams.budget import Budget as Budget
 from ._errors import FaultwiseError as FaultwiseError
 from ._errors import InputError as InputError
@@ -45,8 +48,6 @@ from ._errors import Problem as Problem
 from ._formats.quantities import parse_hours as parse_hours
 from ._formats.quantities import parse_number as parse_number
 from ._formats.quantities import parse_probability as parse_probability
-from ._authoring.pandapower_import import Import as Import
-from ._authoring.pandapower_import import import_pandapower as import_pandapower
 from ._loading import EventInfo as EventInfo
 from ._loading import Model as Model
 from ._loading import ScenarioInfo as ScenarioInfo
@@ -74,7 +75,6 @@ from ._simulation.simulation import Simulation as Simulation
 from ._simulation.simulation import simulate as simulate
 from ._simulation.tally import Bar as Bar
 from ._simulation.tally import Interval as Interval
-from ._authoring.starter import init as init
 from ._wording import duration as duration
 from ._wording import figure as figure
 

@@ -1,24 +1,22 @@
 """A loaded model: the handle that every analysis takes."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias
 
+from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
-from faultwise._diagrams.solver import Solver
 from faultwise._errors import ModelError, Problem
 from faultwise._files import bundled
 from faultwise._formats.loader import is_rule_base, locate, read_plant
 from faultwise._formats.text import decode, read_bytes
 from faultwise._model.laws import Switch
-from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._model.spares import open_places, resources_of
 
 PathName: TypeAlias = str | os.PathLike[str]
-Derived = TypeVar("Derived")
 
 
 @dataclass(frozen=True)
@@ -37,76 +35,70 @@ class ScenarioInfo:
 class Model:
     """A plant as `load` read it. It never changes, keeps what it has computed, and may be shared by threads."""
 
-    def __init__(self, plant: Plant, solver: Solver) -> None:
-        self._plant, self._solver = plant, solver
-        self._memory: dict[Callable[[Model], Any], Any] = {}
+    def __init__(self, core: Core) -> None:
+        self._core = core
 
     def __repr__(self) -> str:
-        return f"<Model {self.title!r}: {len(self._plant.events)} events, {len(self._plant.rules)} rules>"
+        return f"<Model {self.title!r}: {len(self._core.plant.events)} events, {len(self._core.plant.rules)} rules>"
 
     @property
     def title(self) -> str:
-        return self._plant.title
+        return self._core.plant.title
 
     @property
     def events(self) -> Mapping[str, EventInfo]:
-        return self._once(_event_infos)
+        return self._core.once(_event_infos)
 
     @property
     def conclusions(self) -> tuple[str, ...]:
-        return tuple(self._plant.rules_for)
+        return tuple(self._core.plant.rules_for)
 
     @property
     def goals(self) -> tuple[str, ...]:
-        return tuple(self._plant.goals)
+        return tuple(self._core.plant.goals)
 
     @property
     def scenarios(self) -> Mapping[str, ScenarioInfo]:
-        return {name: ScenarioInfo(s.label or name, s.situation) for name, s in self._plant.scenarios.items()}
+        return {name: ScenarioInfo(s.label or name, s.situation) for name, s in self._core.plant.scenarios.items()}
 
     @property
     def measures(self) -> Mapping[str, str]:
         """The safety measures, with their labels."""
-        return {name: measure.label or name for name, measure in self._plant.measures.items()}
+        return {name: measure.label or name for name, measure in self._core.plant.measures.items()}
 
     @property
     def resources(self) -> tuple[str, ...]:
         """What added units use up, and so what a plan can have a budget for."""
-        return resources_of(open_places(self._plant))
+        return resources_of(open_places(self._core.plant))
 
     @property
     def files(self) -> tuple[Path, ...]:
         """Every file that was read."""
-        return tuple(self._plant.files)
+        return tuple(self._core.plant.files)
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        return self._plant.warnings
+        return self._core.plant.warnings
 
     def label(self, name: str) -> str:
         """The label of an event or a conclusion, or its name if it has none. `not NAME` gives the opposite."""
-        return self._plant.label(name) if (seen := self._plant.observation(name))[1] else self._plant.phrase(*seen)
-
-    def _once(self, derive: Callable[["Model"], Derived]) -> Derived:
-        if derive not in self._memory:
-            self._memory[derive] = derive(self)
-        derived: Derived = self._memory[derive]
-        return derived
-
-    def _under(self, measures: Iterable[str]) -> "Model":
-        plant = self._plant.under(measures)
-        return self if plant is self._plant else Model(plant, self._solver)
+        return (
+            self._core.plant.label(name)
+            if (seen := self._core.plant.observation(name))[1]
+            else self._core.plant.phrase(*seen)
+        )
 
 
-def _event_infos(model: Model) -> dict[str, EventInfo]:
+def _event_infos(core: Core) -> dict[str, EventInfo]:
     return {
-        name: EventInfo(model.label(name), event.kind, event.law == Switch(True))
-        for name, event in model._plant.events.items()
+        name: EventInfo(core.plant.label(name), event.kind, event.law == Switch(True))
+        for name, event in core.plant.events.items()
     }
 
 
-def model_of(plant: Plant, budget: Budget | None) -> Model:
-    return Model(plant, Solver(plant.logic, budget or Budget()))
+def core_of(model: Model) -> Core:
+    """The one way in, for the public functions."""
+    return model._core
 
 
 def load(
@@ -119,7 +111,7 @@ def load(
 
     `within` keeps the model from referring to files outside that folder. `drafts` stand in for files on disk.
     """
-    return model_of(read_plant([locate(path) for path in paths], within, drafts), budget)
+    return Model(Core.of(read_plant([locate(path) for path in paths], within, drafts), budget))
 
 
 def read_text(path: PathName) -> str:

@@ -8,6 +8,7 @@ import pytest
 import faultwise
 from faultwise._inference import experta_api
 from faultwise._inference.deduction import Deduction, Program
+from faultwise._loading import core_of
 from faultwise._model.formula import TRUTH
 from faultwise._model.strata import stratify
 from oracle import RandomPlant, approx
@@ -20,7 +21,7 @@ class StockDeduction(Deduction):
 @pytest.mark.parametrize("seed", range(25))
 def test_the_indexed_matcher_agrees_with_the_stock_one(seed, load):
     plant = RandomPlant(seed)
-    program = Program(stratify(load(plant.text())._plant.rules))
+    program = Program(stratify(core_of(load(plant.text())).plant.rules))
     given = {event: plant.random.random() < 0.5 for event in plant.events}
     expected = plant.truth({event for event, occurred in given.items() if occurred})
     assert Deduction(program, TRUTH).derive(given) == StockDeduction(program, TRUTH).derive(given) == expected

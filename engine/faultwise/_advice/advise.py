@@ -8,8 +8,9 @@ from faultwise._advice.design_facts import plans, voted_groups, weak_elements
 from faultwise._advice.priorities import GoalAdvice, goal_advice, single_points
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.state import State, Step
+from faultwise._core import Core
 from faultwise._formats.loader import built_in_advice
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.elements import Probability
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import SITE, plant_names, quantities
@@ -27,8 +28,8 @@ class Advice(Result):
 class _Preparation:
     """All that can be worked out before the crisis."""
 
-    def __init__(self, model: Model) -> None:
-        plant = model._plant
+    def __init__(self, core: Core) -> None:
+        plant = core.plant
         self.goals = plant.select_goals()
         rules = {**plant.advice, **{name: rule for name, rule in built_in_advice().items() if name not in plant.advice}}
         self.adviser = Adviser(rule for rule in rules.values() if rule)
@@ -36,7 +37,7 @@ class _Preparation:
         asked = (q.name for rule in self.adviser.rules for q in quantities(rule) if isinstance(q, Probability))
         self.names = list(dict.fromkeys([*self.goals, *asked]))
         self.formulas = [plant.expand(name) for name in self.names]
-        self.usual = Assessment(Conditions(model, None), self.formulas)
+        self.usual = Assessment(Conditions(core, None), self.formulas)
         self.supports = [plant.support(formula) for formula in self.formulas[: len(self.goals)]]
         self.single_points = [set(single_points(self.usual, index)) for index in range(len(self.goals))]
         self.as_usual = [_assess(self.usual, self, index) for index in range(len(self.goals))]
@@ -57,8 +58,9 @@ class _Preparation:
 
 def advise(model: Model, situation: Situation | None = None) -> Advice:
     """Each goal's risk, what has followed already, what to restore and protect, and the advice that fires."""
-    ready = model._once(_Preparation)
-    conditions = Conditions(model, situation)
+    core = core_of(model)
+    ready = core.once(_Preparation)
+    conditions = Conditions(core, situation)
     now = Assessment(conditions, ready.formulas)
     state = State(conditions)
     # A goal that rests on nothing in the situation is as usual.
@@ -72,9 +74,9 @@ def advise(model: Model, situation: Situation | None = None) -> Advice:
     truth = {name: state.holds(name) for name in ready.tested}
     probabilities = {name: now.pair(index)[0] for index, name in enumerate(ready.names)}
     facts = [(SITE, {}), *(("goal", own) for _, own in assessed), *_equipment(ready, now, state), *ready.design]
-    advice = ready.adviser.consult(model._plant, ((kind, Subject(own, truth, probabilities)) for kind, own in facts))
+    advice = ready.adviser.consult(core.plant, ((kind, Subject(own, truth, probabilities)) for kind, own in facts))
     ordered = sorted((*advice, *ready.lasting_advice), key=lambda item: ready.position[item.rule])
-    return Advice(model.title, goals, state.consequences(), tuple(ordered))
+    return Advice(core.plant.title, goals, state.consequences(), tuple(ordered))
 
 
 def _assess(now: Assessment, ready: _Preparation, index: int) -> tuple[GoalAdvice, Facts]:

@@ -9,6 +9,7 @@ from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.voting import vote
 from faultwise._errors import FaultwiseError
+from faultwise._loading import Model
 from faultwise._model.laws import Group
 from faultwise._model.plant import Plant
 from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
@@ -21,7 +22,7 @@ _PLANNING_SECONDS = 1.0
 
 def weak_elements(usual: Assessment) -> Iterator[Facts]:
     """The equipment with the largest shares of each goal's risk, among that which may be given more units."""
-    plant, table = usual.conditions.model._plant, usual.conditions.table
+    plant, table = usual.conditions.core.plant, usual.conditions.table
     places = {name for name, place in open_places(plant).items() if place.installed_uses is not None}
     for index, goal in enumerate(plant.goals):
         gains = table.usual[:, 0] * usual.birnbaum(index)
@@ -31,7 +32,7 @@ def weak_elements(usual: Assessment) -> Iterator[Facts]:
 
 
 def _weak_element(usual: Assessment, index: int, goal: str, row: int) -> Facts:
-    plant, table = usual.conditions.model._plant, usual.conditions.table
+    plant, table = usual.conditions.core.plant, usual.conditions.table
     name, probability, limit = table.names[row], usual.pair(index)[0], plant.limit(goal)
     law, place = plant.events[name].law, open_places(plant)[name]
     given = usual.given(index)[row, :, 0]
@@ -59,15 +60,15 @@ def _weak_element(usual: Assessment, index: int, goal: str, row: int) -> Facts:
 
 def plans(usual: Assessment) -> Iterator[Facts]:
     """The planner's answer for each goal that is over its limit by design."""
-    model = usual.conditions.model
-    for index, goal in enumerate(model.goals):
-        limit = model._plant.limit(goal)
+    core = usual.conditions.core
+    for index, goal in enumerate(core.plant.goals):
+        limit = core.plant.limit(goal)
         if not limit or is_within(usual.pair(index)[0], limit):
             continue
         from faultwise._planning.plan import plan
 
         try:
-            found = plan(model, goal=goal, seconds=_PLANNING_SECONDS)
+            found = plan(Model(core), goal=goal, seconds=_PLANNING_SECONDS)
         except FaultwiseError:  # `redundancy plan` says why; the dispatcher's advice must not fail for it.
             continue
         yield {
@@ -76,7 +77,7 @@ def plans(usual: Assessment) -> Iterator[Facts]:
             "limit": limit,
             "feasible": found.feasible,
             "optimal": found.optimal,
-            "changes": listing([f"{model._plant.describe(c.event)}: {c.text}" for c in found.changes], most=12),
+            "changes": listing([f"{core.plant.describe(c.event)}: {c.text}" for c in found.changes], most=12),
             "cost": (found.uses or {}).get("cost"),
             "probability_after": found.after,
             "obstacles": tuple(obstacle.event for obstacle in found.obstacles),

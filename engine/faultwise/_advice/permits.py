@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._errors import InputError
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -48,7 +48,8 @@ def permit(
 
     `budget_hours` is the expected extra downtime that one job may cause; it overrides each goal's `downtime_budget`.
     """
-    plant, now = model._plant, Conditions(model, situation)
+    core = core_of(model)
+    plant, now = core.plant, Conditions(core, situation)
     names = plant.resolve(Situation(failed=equipment)).failed
     if not names:
         raise InputError("name the equipment to take out")
@@ -61,7 +62,7 @@ def permit(
         out = out.with_failed(name)
     goals = plant.select_goals()
     formulas = [plant.goal_formula(goal) for goal in goals]
-    usual, before, after = (Assessment(conditions, formulas) for conditions in (Conditions(model, None), now, out))
+    usual, before, after = (Assessment(conditions, formulas) for conditions in (Conditions(core, None), now, out))
     results = {}
     for index, goal in enumerate(goals):
         risk, (raised, availability), limit = before.pair(index)[0], after.pair(index), plant.limit(goal)

@@ -47,7 +47,7 @@ class GoalAdvice(Result):
 
 
 def goal_advice(now: Assessment, usual: Assessment, index: int, name: str, support: Collection[str]) -> GoalAdvice:
-    plant = now.conditions.model._plant
+    plant = now.conditions.core.plant
     (probability, availability), baseline, limit = now.pair(index), usual.pair(index)[0], plant.limit(name)
     is_high = probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit)
     is_raised = probability > RAISED_RATIO * baseline

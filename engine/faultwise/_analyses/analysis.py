@@ -17,7 +17,7 @@ from faultwise._analyses.importance import Importance, importances
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
 from faultwise._analyses.uncertainty import Uncertainty, uncertainties
 from faultwise._errors import LimitError
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -81,11 +81,12 @@ def analyze(
     `uncertainty` is a number of samples of the uncertain figures. If the exact answer does not fit the model's budget,
     each goal has `bounds` and no `probability`.
     """
-    model._once(refuse_overlap)
-    model = model._under(measures)
-    plant = model._plant
+    core = core_of(model)
+    core.once(refuse_overlap)
+    core = core.under(measures)
+    plant = core.plant
     names = plant.select_goals(goals)
-    conditions = Conditions(model, situation, time_hours)
+    conditions = Conditions(core, situation, time_hours)
     roots = [plant.goal_formula(name) for name in names]
     try:
         assessment = Assessment(conditions, roots)
@@ -101,7 +102,7 @@ def analyze(
         if importance:
             goal = replace(goal, importance=importances(assessment, index))
         if cut_sets is not None or path_sets is not None or formula:
-            diagram = model._solver.diagram(roots)
+            diagram = core.solver.diagram(roots)
             sets = partial(minimal_sets, conditions, diagram, index, smallest_first=smallest_first)
             goal = _with_logic(
                 goal,
@@ -125,7 +126,7 @@ def is_within(probability: float, limit: float | None) -> bool | None:
 
 
 def _goal(assessment: Assessment, index: int, name: str) -> GoalAnalysis:
-    plant, table = assessment.conditions.model._plant, assessment.conditions.table
+    plant, table = assessment.conditions.core.plant, assessment.conditions.table
     probability, availability = assessment.pair(index)
     support = plant.support(plant.goal_formula(name)) if any(chance.has_rate for chance in table.chances) else {}
     onsets, remark = onsets_per_hour(assessment, index, support)
@@ -175,7 +176,7 @@ def _with_logic(
 
 
 def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError) -> GoalAnalysis:
-    plant = conditions.model._plant
+    plant = conditions.core.plant
     verdicts = {is_within(end, plant.limit(name)) for end in (ends.lower, ends.upper)}
     notes = [f"Only bounds are given, and no other result: {cause}."]
     if not all(chance.exact for chance in conditions.table.chances):

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._caching import cached_property
+from faultwise._core import Core
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError
-from faultwise._loading import Model
 from faultwise._model.chance import Clock
 from faultwise._model.formula import Formula, all_of, negation
 from faultwise._model.plant import Plant
@@ -39,17 +39,17 @@ class EventTable:
         return self._rows[diagram]
 
 
-def usual_table(model: Model) -> EventTable:
-    return EventTable(model._plant, model._plant.clock())
+def usual_table(core: Core) -> EventTable:
+    return EventTable(core.plant, core.plant.clock())
 
 
 class Conditions:
     """A situation as numbers. Only observed conclusions need more than that: they are the `evidence`."""
 
-    def __init__(self, model: Model, situation: Situation | None, time_hours: float | None = None) -> None:
-        self.model, plant = model, model._plant
+    def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
+        self.core, plant = core, core.plant
         self.situation = plant.resolve(situation)
-        self.table = model._once(usual_table) if time_hours is None else EventTable(plant, plant.clock(time_hours))
+        self.table = core.once(usual_table) if time_hours is None else EventTable(plant, plant.clock(time_hours))
         # A member of a common-cause group that works has been spared the shared causes too.
         spared = [cause for name in self.situation.working for cause in (name, *plant.common_causes.get(name, ()))]
         self.pinned = dict.fromkeys(spared, False) | dict.fromkeys(self.situation.failed, True)
@@ -68,7 +68,7 @@ class Conditions:
             self.rows[self.table.index[name]] = OCCURRED if state else ABSENT
 
     def is_fixed(self, event: str) -> bool:
-        return event in self.pinned or self.model._plant.events[event].kind == "switch"
+        return event in self.pinned or self.core.plant.events[event].kind == "switch"
 
     def with_failed(self, event: str) -> "Conditions":
         changed = copy.copy(self)
@@ -98,7 +98,7 @@ class Assessment:
 
     def __init__(self, conditions: Conditions, formulas: Sequence[Formula]) -> None:
         self.conditions = conditions
-        self.diagram = conditions.model._solver.diagram(conditions.roots_for(formulas))
+        self.diagram = conditions.core.solver.diagram(conditions.roots_for(formulas))
         self.evaluation = Evaluation(self.diagram, conditions.chances_in(self.diagram))
         self._sensitivities: dict[int, tuple[Floats, Floats]] = {}
         if not sum(self._joint(0)):

@@ -19,7 +19,7 @@ class Bounds(Result):
 def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
     from faultwise._diagrams.bounds import bound
 
-    solver = conditions.model._solver
+    solver = conditions.core.solver
     chances = {
         name: (row[0], row[1]) for name, row in zip(conditions.table.names, conditions.rows.tolist(), strict=True)
     }

@@ -8,12 +8,13 @@ from pathlib import Path
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.efficiency import refuse_overlap
 from faultwise._analyses.state import normal_state
+from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.witness import Witnesses
 from faultwise._errors import InputError, LimitError, ModelError, Problem, Problems
 from faultwise._formats.loader import locate, read_plant
 from faultwise._inference.deduction import Deduction
-from faultwise._loading import Model, PathName, model_of
+from faultwise._loading import PathName
 from faultwise._model.formula import Algebra
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -49,29 +50,29 @@ def check(
 ) -> Check:
     """Read a model as `load` does, verify its scenarios' expectations, and look for what cannot be meant."""
     try:
-        model = model_of(read_plant([locate(path) for path in paths], within, drafts, pedantic=True), budget)
+        core = Core.of(read_plant([locate(path) for path in paths], within, drafts, pedantic=True), budget)
     except ModelError as error:
         return Check(error.problems)
     problems = Problems()
     with problems:
-        refuse_overlap(model)
-    expectations = tuple(_verify_scenarios(model, problems))
-    _warn_of_the_impossible(model, problems)
-    for name, goal in model._plant.goals.items():
-        if model._plant.links and model._once(normal_state).truth[name]:
+        refuse_overlap(core)
+    expectations = tuple(_verify_scenarios(core, problems))
+    _warn_of_the_impossible(core, problems)
+    for name, goal in core.plant.goals.items():
+        if core.plant.links and core.once(normal_state).truth[name]:
             problems.warn(
                 goal.source, f"the goal {name} holds with everything in service; is a `not` or a link missing?"
             )
-    found = sorted((*model.warnings, *problems.in_order()), key=lambda problem: (problem.file, problem.line))
+    found = sorted((*core.plant.warnings, *problems.in_order()), key=lambda problem: (problem.file, problem.line))
     return Check(tuple(found), expectations)
 
 
-def _verify_scenarios(model: Model, problems: Problems) -> Iterator[Expected]:
-    plant = model._plant
+def _verify_scenarios(core: Core, problems: Problems) -> Iterator[Expected]:
+    plant = core.plant
     for name, scenario in plant.scenarios.items():
         try:
             formulas = [plant.expand(goal) for goal in scenario.expect]
-            assessment = Assessment(Conditions(model, Situation(scenarios=[name])), formulas or [True])
+            assessment = Assessment(Conditions(core, Situation(scenarios=[name])), formulas or [True])
         except (InputError, LimitError) as error:
             problems.error(scenario.source, f"scenario {name}: {error}")
             continue
@@ -103,18 +104,18 @@ class _ManyStates(Algebra[int]):
         return result
 
 
-def _warn_of_the_impossible(model: Model, problems: Problems) -> None:
+def _warn_of_the_impossible(core: Core, problems: Problems) -> None:
     """Random states clear most conclusions cheaply; a diagram decides the rest."""
-    plant, draw = model._plant, random.Random(0).getrandbits
+    plant, draw = core.plant, random.Random(0).getrandbits
     states = {
         name: (draw(64) & draw(64) & draw(64)) << 192 | (draw(64) | draw(64) | draw(64)) << 128 | draw(127) << 1 | 1
         for name in plant.events
     }
-    seen = Deduction(model._once(normal_state).program, _ManyStates()).derive(states)
+    seen = Deduction(core.once(normal_state).program, _ManyStates()).derive(states)
     if not (suspects := [name for name in plant.rules_for if not seen[name]]):
         return
     try:
-        witnesses = Witnesses(model._solver.diagram(suspects))
+        witnesses = Witnesses(core.solver.diagram(suspects))
     except LimitError as error:
         problems.warn(
             plant.rules_for[suspects[0]][0].source, f"whether {suspects[0]} can hold was not checked: {error}"

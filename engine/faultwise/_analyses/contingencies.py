@@ -9,7 +9,7 @@ import numpy as np
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._errors import InputError, LimitError
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._progress import report_progress
 from faultwise._result import Result, falling
@@ -52,11 +52,12 @@ def contingencies(
     minimal: bool = False,
 ) -> Contingencies:
     """Worst first, on top of the situation. `top` shortens the lists; `minimal` keeps only the minimal outages."""
+    core = core_of(model)
     if depth not in (1, 2):
         raise InputError(f"the depth must be 1 or 2, not {depth}")
     if top is not None and top < 1:
         raise InputError(f"the number of outages to list must be 1 or more, not {top}")
-    plant, conditions = model._plant, Conditions(model, situation)
+    plant, conditions = core.plant, Conditions(core, situation)
     names = plant.select_goals(goals)
     formulas = [plant.goal_formula(name) for name in names]
     now, events = Assessment(conditions, formulas), conditions.table.names

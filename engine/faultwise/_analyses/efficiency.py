@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._core import Core
 from faultwise._diagrams.witness import Witnesses
 from faultwise._errors import error_at
-from faultwise._loading import Model
 from faultwise._model.formula import Gate, all_of, any_of, negation
 from faultwise._result import Result
 from faultwise._wording import figure, listing
@@ -23,7 +23,7 @@ class Efficiency(Result):
 
 
 def efficiency(conditions: Conditions) -> Efficiency | None:
-    plant = conditions.model._plant
+    plant = conditions.core.plant
     if not plant.levels:
         return None
     levels = [plant.expand(level.condition) for level in plant.levels]
@@ -43,13 +43,13 @@ def coverage_remark(found: Efficiency) -> str:
     )
 
 
-def refuse_overlap(model: Model) -> None:
-    plant = model._plant
+def refuse_overlap(core: Core) -> None:
+    plant = core.plant
     levels = [plant.expand(level.condition) for level in plant.levels]
-    if len(levels) < 2 or not Witnesses(model._solver.diagram([Gate("atleast", tuple(levels), 2)])).can_hold(0):
+    if len(levels) < 2 or not Witnesses(core.solver.diagram([Gate("atleast", tuple(levels), 2)])).can_hold(0):
         return
     pairs = [(first, second) for second in range(len(levels)) for first in range(second)]
-    witnesses = Witnesses(model._solver.diagram([all_of([levels[first], levels[second]]) for first, second in pairs]))
+    witnesses = Witnesses(core.solver.diagram([all_of([levels[first], levels[second]]) for first, second in pairs]))
     root = next(root for root in range(len(pairs)) if witnesses.can_hold(root))
     first, second = (plant.levels[index] for index in pairs[root])
     events = witnesses.events(root)

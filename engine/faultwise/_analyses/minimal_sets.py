@@ -41,7 +41,7 @@ def minimal_sets(
     chances, index = conditions.chances_in(diagram), conditions.table.index
     fixed = np.array([conditions.is_fixed(name) for name in diagram.events], np.bool_)
     base = np.where(fixed, chances[:, 0] > 0, not cuts)
-    families = Families(diagram, root, base, fixed, cuts, conditions.model._solver.budget)
+    families = Families(diagram, root, base, fixed, cuts, conditions.core.solver.budget)
     probabilities = chances[:, 0 if cuts else 1].tolist()
 
     def in_written_order(events: Iterable[int]) -> tuple[str, ...]:

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions, usual_table
+from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._inference.deduction import Firing
 from faultwise._inference.revision import NormalState
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, Formula, Gate, node_of, render
 from faultwise._model.situation import Situation
@@ -39,9 +40,9 @@ class Step(Result):
     rules: tuple[RuleText, ...]
 
 
-def normal_state(model: Model) -> NormalState:
-    table = model._once(usual_table)
-    return NormalState(model._plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)))
+def normal_state(core: Core) -> NormalState:
+    table = core.once(usual_table)
+    return NormalState(core.plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)))
 
 
 def _reasons(firings: Iterable[Firing[bool]]) -> dict[str, dict[int, Firing[bool]]]:
@@ -57,18 +58,18 @@ def _reasons(firings: Iterable[Firing[bool]]) -> dict[str, dict[int, Firing[bool
     return reasons
 
 
-def _normal_reasons(model: Model) -> dict[str, dict[int, Firing[bool]]]:
-    return _reasons(model._once(normal_state).firings)
+def _normal_reasons(core: Core) -> dict[str, dict[int, Firing[bool]]]:
+    return _reasons(core.once(normal_state).firings)
 
 
 class State:
     def __init__(self, conditions: Conditions) -> None:
-        model = conditions.model
-        self.conditions, self._plant, normal = conditions, model._plant, model._once(normal_state)
+        core = conditions.core
+        self.conditions, self._plant, normal = conditions, core.plant, core.once(normal_state)
         implied: dict[str, bool] = {}
         occurred = conditions.rows[:, 1] == 0
         if conditions.evidence:
-            watched = model._once(_watched)
+            watched = core.once(_watched)
             assessment = Assessment(conditions, watched or [True])
             occurred = assessment.posterior[:, 1] == 0
             pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
@@ -78,7 +79,7 @@ class State:
         self._normal = normal.truth
         changes = {name: state for name, state in events if state != normal.truth[name]}
         self.truth, firings = normal.revised(changes | implied)
-        self._reasons = model._once(_normal_reasons) | _reasons(firings)
+        self._reasons = core.once(_normal_reasons) | _reasons(firings)
 
     def holds(self, name: str) -> bool:
         members = self._plant.common_causes
@@ -122,10 +123,11 @@ class State:
 
 def why(model: Model, name: str, situation: Situation | None = None) -> tuple[Step, ...]:
     """The chain of rules by which a conclusion holds, or does not, starting with the conclusion itself."""
-    if not model._plant.knows(name):
-        raise InputError(f"unknown name {name}{model._plant.hint(name)}")
-    state = State(Conditions(model, situation))
-    statement = model._plant.phrase(name, state.holds(name))
+    core = core_of(model)
+    if not core.plant.knows(name):
+        raise InputError(f"unknown name {name}{core.plant.hint(name)}")
+    state = State(Conditions(core, situation))
+    statement = core.plant.phrase(name, state.holds(name))
     return state.chain(name) or (Step(name, state.holds(name), statement, f"{statement}.", (), ()),)
 
 
@@ -148,9 +150,9 @@ def _deciding(formula: Formula, premises: Mapping[str, bool]) -> Iterator[str]:
                 yield from _deciding(operand, premises)
 
 
-def _watched(model: Model) -> list[str]:
+def _watched(core: Core) -> list[str]:
     """The conclusions that people see. An observation can settle one without any rule leading to it."""
-    plant = model._plant
+    plant = core.plant
     advised = (name for rule in plant.advice.values() if rule for name in plant_names(rule))
     names = dict.fromkeys([*plant.goals, *advised, *filter(node_of, plant.rules_for)])
     return [name for name in names if name in plant.rules_for]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.state import normal_state, rule_text
+from faultwise._core import Core
 from faultwise._diagrams.solver import Solver
-from faultwise._loading import Model
 from faultwise._model.elements import Rule
 from faultwise._result import Result
 
@@ -26,7 +26,7 @@ class TraceEntry(Result):
 
 def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
     """Each rule once, in the order of its first firing."""
-    rules = list({id(firing.rule): firing.rule for firing in conditions.model._once(normal_state).firings}.values())
+    rules = list({id(firing.rule): firing.rule for firing in conditions.core.once(normal_state).firings}.values())
     if not rules:
         return ()
     assessment = Assessment(
@@ -45,9 +45,9 @@ def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
 
 def _settled(conditions: Conditions) -> Conditions:
     """A diagram of every conclusion can dwarf the goals'. It serves once, so what is certain can be built in."""
-    model, settled = conditions.model, copy.copy(conditions)
+    core, settled = conditions.core, copy.copy(conditions)
     chances = zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True)
     certain = [Rule(not absent, name) for name, (occurred, absent) in chances if not (occurred and absent)]
     if certain:
-        settled.model = Model(model._plant, Solver([*model._solver.rules, *certain], model._solver.budget))
+        settled.core = Core(core.plant, Solver([*core.solver.rules, *certain], core.solver.budget))
     return settled

@@ -34,7 +34,7 @@ def uncertainties(assessment: Assessment, clock: Clock, samples: int, seed: int)
     if not 2 <= samples <= MOST_SAMPLES or seed < 0:
         raise InputError(f"the number of samples must be from 2 to {MOST_SAMPLES:,}, and the seed 0 or more")
     conditions, diagram = assessment.conditions, assessment.diagram
-    events = conditions.model._plant.events
+    events = conditions.core.plant.events
     if not (doubtful := [name for name, event in events.items() if event.error_factor > 1 or event.expression]):
         raise InputError("no figure is uncertain: give an event an `error_factor`, or an Open-PSA deviate")
     draw, batches = np.random.default_rng(seed), []

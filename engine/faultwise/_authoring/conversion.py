@@ -5,12 +5,12 @@ from pathlib import Path
 
 from faultwise._errors import InputError, ModelError
 from faultwise._files import write_output
-from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.losses import Losses
 from faultwise._formats.open_psa.writer import write_open_psa
+from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import write_rule_base
-from faultwise._loading import Model, PathName
+from faultwise._loading import Model, PathName, core_of
 from faultwise._result import Result
 
 
@@ -24,7 +24,8 @@ class Conversion(Result):
 
 def convert(model: Model, output: PathName) -> Conversion:
     """Write the model as a rule base (.yaml) or as Open-PSA (.xml). Every goal keeps its probability."""
-    plant, path, losses = model._plant, Path(output), Losses()
+    core = core_of(model)
+    plant, path, losses = core.plant, Path(output), Losses()
     if path.resolve() in plant.files:
         raise InputError(f"{output} is a file of the model itself; choose another name")
     if path.suffix.lower() == ".xml":

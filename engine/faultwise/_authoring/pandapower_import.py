@@ -7,10 +7,10 @@ from typing import Any
 
 from faultwise._errors import InputError, Problems
 from faultwise._files import KNOWLEDGE, write_output
-from faultwise._formats.tables.equipment import read_equipment
-from faultwise._formats.rule_base.event_laws import read_event
 from faultwise._formats.loader import read_plant
 from faultwise._formats.pandapower.network import KINDS, NetTranslator
+from faultwise._formats.rule_base.event_laws import read_event
+from faultwise._formats.tables.equipment import read_equipment
 from faultwise._formats.text import read_bytes
 from faultwise._loading import PathName, read_text
 from faultwise._model.laws import Law

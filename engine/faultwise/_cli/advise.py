@@ -8,7 +8,7 @@ from faultwise._advice.priorities import GoalAdvice
 from faultwise._analyses import state
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._wording import figure
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> None:
             terminal.line(
                 f"... and {len(answer.consequences) - _MOST_STEPS:,} more; --json gives them all", "dim", indent=2
             )
-    is_observed = bool(model._plant.resolve(situation).observed)
+    is_observed = bool(core_of(model).plant.resolve(situation).observed)
     for goal in answer.goals.values():
         _show_priorities(terminal, model, goal, with_causes=is_observed)
 
@@ -50,7 +50,7 @@ def _band(goal: GoalAdvice) -> str:
 
 
 def _show_priorities(terminal: Terminal, model: Model, goal: GoalAdvice, *, with_causes: bool) -> None:
-    describe = model._plant.describe
+    describe = core_of(model).plant.describe
     terminal.heading(f"{goal.label}: {figure(goal.probability)}")
     repairs = [(describe(item.event), figure(item.probability_after)) for item in goal.restore_first]
     unchanged = {figure(goal.probability): "no change"}

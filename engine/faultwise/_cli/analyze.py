@@ -6,7 +6,7 @@ from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.efficiency import coverage_remark
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._result import rank
 from faultwise._wording import VERDICTS, bound_figure, figure
 
@@ -58,7 +58,7 @@ def _show_trace(terminal: Terminal, analysis: Analysis) -> None:
 
 
 def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) -> None:
-    terminal.heading(model._plant.describe(name))
+    terminal.heading(core_of(model).plant.describe(name))
     verdict = VERDICTS[goal.within_limit]
     terminal.facts(
         [

@@ -10,7 +10,7 @@ from faultwise._cli.terminal import Terminal
 from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
 from faultwise._files import write_output
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._planning.plan import plan
 from faultwise._planning.results import Plan
 from faultwise._wording import figure
@@ -62,7 +62,7 @@ def _amounts(uses: Mapping[str, float]) -> str:
 
 
 def _show_plan(terminal: Terminal, model: Model, result: Plan) -> None:
-    describe = model._plant.describe
+    describe = core_of(model).plant.describe
     terminal.heading(describe(result.goal))
     terminal.line(result.summary, indent=2)
     if not result.feasible:

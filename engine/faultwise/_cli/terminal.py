@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._wording import figure
 
@@ -20,7 +20,7 @@ class Terminal:
 
     def title(self, model: Model, situation: Situation | None = None) -> None:
         self.line(model.title, "bold underline")
-        for word, names in vars(model._plant.resolve(situation)).items():
+        for word, names in vars(core_of(model).plant.resolve(situation)).items():
             if names:
                 self.line(f"{word.capitalize()}: {', '.join(names)}")
 

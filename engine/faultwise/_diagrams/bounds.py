@@ -14,8 +14,8 @@ from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.functions import Functions
 from faultwise._diagrams.modules import Part
 from faultwise._diagrams.orders import Orders
-from faultwise._diagrams.pruning import Bracket, Brackets
 from faultwise._diagrams.part_rules import PartRules
+from faultwise._diagrams.pruning import Bracket, Brackets
 from faultwise._diagrams.workers import as_finished
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction

@@ -14,8 +14,8 @@ from faultwise._diagrams.diagram import Diagram, Fragment, assemble
 from faultwise._diagrams.functions import Functions, flatten
 from faultwise._diagrams.modules import Part, split
 from faultwise._diagrams.orders import Orders
-from faultwise._diagrams.simplify import simplify
 from faultwise._diagrams.part_rules import PartRules
+from faultwise._diagrams.simplify import simplify
 from faultwise._diagrams.workers import Result, as_finished
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction
@@ -90,7 +90,9 @@ def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: flo
     if len(parts) == 1:
         attempts = [_Attempt(part_rules, choose) for choose in Orders(circuit, parts[0]).candidates()]
     else:
-        attempts = [_Attempt(part_rules, lambda: [v for p in reversed(parts) for v in Orders(circuit, p).small_first()])]
+        attempts = [
+            _Attempt(part_rules, lambda: [v for p in reversed(parts) for v in Orders(circuit, p).small_first()])
+        ]
     variables = sum(len(part.variables) for part in parts)
     stop = threading.Event()
 

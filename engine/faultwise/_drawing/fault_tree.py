@@ -8,7 +8,7 @@ from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
 from faultwise._drawing.tree_shape import Branch, shape
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.formula import node_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
@@ -34,20 +34,21 @@ def fault_tree(
 
     A network node is drawn by how it goes dead. With `whole`, the top gate shows all of its inputs.
     """
-    (top,) = model._plant.select_goals([top])
-    conditions = Conditions(model, situation)
-    root = shape(State(conditions), top, node_of(top) is None or top in model.goals, whole=whole)
+    core = core_of(model)
+    (top,) = core.plant.select_goals([top])
+    conditions = Conditions(core, situation)
+    root = shape(State(conditions), top, node_of(top) is None or top in core.plant.goals, whole=whole)
     branches = root.walk()
-    expanded = {branch: model._plant.expand(branch.statement) for branch in branches}
+    expanded = {branch: core.plant.expand(branch.statement) for branch in branches}
     statements = sorted(set(expanded.values()), key=repr)
     assessment = Assessment(conditions, statements)
     risks = {statement: assessment.pair(index)[0] for index, statement in enumerate(statements)}
     height = max(branch.depth for branch in branches) * _ROW + _BOX_HEIGHT + 34 + 2 * _MARGIN
     canvas = svg.canvas(
-        root.leaves * _COLUMN + _MARGIN, height, f"Fault tree: {model.label(top)}", is_interactive=bool(link)
+        root.leaves * _COLUMN + _MARGIN, height, f"Fault tree: {core.plant.label(top)}", is_interactive=bool(link)
     )
     labels = {branch: figure(risks[statement]) for branch, statement in expanded.items()}
-    _Painter(canvas, model._plant, labels, link).paint(root, _MARGIN / 2, top)
+    _Painter(canvas, core.plant, labels, link).paint(root, _MARGIN / 2, top)
     return svg.markup(canvas)
 
 

@@ -6,7 +6,7 @@ from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.elements import Link
 from faultwise._model.formula import TRUTH, supplied
 from faultwise._model.plant import Plant
@@ -18,10 +18,11 @@ _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _MARGIN = 122, 40, 150, 88, 12
 
 def supply_network(model: Model, situation: Situation | None = None, *, link: Linker | None = None) -> str | None:
     """Live and dead nodes, or None if the model has no network. `link` gives the address behind each conclusion."""
-    plant = model._plant
+    core = core_of(model)
+    plant = core.plant
     if not plant.links:
         return None
-    state, cells = State(Conditions(model, situation)), _layout(plant)
+    state, cells = State(Conditions(core, situation)), _layout(plant)
     centres = {
         node: (_MARGIN + _BOX_WIDTH / 2 + column * _COLUMN, _MARGIN + _BOX_HEIGHT / 2 + row * _ROW)
         for node, (column, row) in cells.items()

@@ -34,7 +34,7 @@ class Branch:
 
 def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
     """Opens the active path first, then level by level. With `whole`, the top gate shows every input."""
-    plant = state.conditions.model._plant
+    plant = state.conditions.core.plant
     truth = state.everything()
     risks: dict[Formula, float] = dict(zip(plant.events, state.conditions.rows[:, 0].tolist(), strict=True))
 
@@ -80,7 +80,7 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
 
 
 def _is_constant(state: State, branch: Branch) -> bool:
-    rules = state.conditions.model._plant.rules_for.get(branch.formula, ()) if isinstance(branch.formula, str) else ()
+    rules = state.conditions.core.plant.rules_for.get(branch.formula, ()) if isinstance(branch.formula, str) else ()
     return isinstance(branch.formula, bool) or any(rule.condition is True for rule in rules)
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from faultwise._errors import InputError
 from faultwise._files import bundled
-from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.model_files import ModelFiles, shown
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.text import read_bytes
 from faultwise._model.elements import AdviceRule
 from faultwise._model.plant import Plant

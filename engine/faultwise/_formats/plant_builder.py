@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from faultwise._errors import Problems, Source, error_at
-from faultwise._model.likely_mistakes import warn_of_likely_mistakes
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
+from faultwise._model.likely_mistakes import warn_of_likely_mistakes
 from faultwise._model.plant import Plant
 from faultwise._model.validation import validate
 

@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 
 from faultwise._errors import InputError, ModelError
-from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.losses import Losses
+from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import event_fields, law_fields, write_rule_base
-from faultwise._loading import Model, PathName
+from faultwise._loading import Model, PathName, core_of
 from faultwise._model.laws import Constant
 from faultwise._model.plant import Plant
 from faultwise._planning.results import Plan
@@ -16,7 +16,8 @@ from faultwise._planning.results import Plan
 
 def planned_rule_base(model: Model, plan: Plan, folder: PathName | None = None) -> str:
     """The model's text with the plan's changes, comments kept. It is to be saved in `folder`, or beside the model."""
-    plant = model._plant
+    core = core_of(model)
+    plant = core.plant
     if not plan.feasible:
         raise InputError(f"there is no plan to write. {plan.summary}")
     events = {change.event: event_fields(plant.events[change.event], change.figures) for change in plan.changes}

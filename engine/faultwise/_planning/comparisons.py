@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._core import Core
 from faultwise._errors import LimitError
-from faultwise._loading import Model, model_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
 from faultwise._model.laws import Group
@@ -42,7 +42,7 @@ def solved(search: Search, picks: list[int], *, optimal: bool = False) -> Altern
 
 
 def _risk(conditions: Conditions, goal: str) -> float:
-    return Assessment(conditions, [conditions.model._plant.goal_formula(goal)]).pair(0)[0]
+    return Assessment(conditions, [conditions.core.plant.goal_formula(goal)]).pair(0)[0]
 
 
 def equal_share(search: Search, target: float) -> Alternative | None:
@@ -58,10 +58,10 @@ def equal_share(search: Search, target: float) -> Alternative | None:
 
 
 def duplication(search: Search) -> Duplication:
-    model, goal = search.conditions.model, search.goal
-    plant = model._plant
+    core, goal = search.conditions.core, search.goal
+    plant = core.plant
     doubled = {name: plant.events[name]._replace(law=Group((plant.events[name].law,) * 2)) for name in search.places}
-    subsystems = Model(replace(plant, events=plant.events | doubled), model._solver)
+    subsystems = Core(replace(plant, events=plant.events | doubled), core.solver)
 
     def twin(name: str) -> str:
         return f"`{name}" if name in search.places or name in plant.rules_for else name
@@ -69,7 +69,7 @@ def duplication(search: Search) -> Duplication:
     twins = [Rule(substitute(rule.condition, twin), twin(rule.conclusion)) for rule in plant.rules]
     both = Rule(all_of([goal, twin(goal)]), "`both`")
     events = plant.events | {twin(name): plant.events[name] for name in search.places}
-    channels = model_of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), model._solver.budget)
+    channels = Core.of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), core.solver.budget)
     try:
         channel_level = _risk(Conditions(channels, search.conditions.situation), both.conclusion)
     except LimitError:
@@ -88,9 +88,7 @@ def trade_off(
         most = max(2 * chosen.uses[resource] - least, least + 6 * float(prices[prices > 0].min(initial=math.inf)))
         for index, amount in enumerate(np.linspace(least, most, _POINTS + 1).tolist() if math.isfinite(most) else ()):
             report_progress("Tracing the trade-off", index / _POINTS)
-            solution = search.solve(
-                None, {**budgets, resource: round(amount, 9)}, time.monotonic() + seconds / _POINTS
-            )
+            solution = search.solve(None, {**budgets, resource: round(amount, 9)}, time.monotonic() + seconds / _POINTS)
             if solution.picks is not None:
                 points.append(solved(search, solution.picks, optimal=solution.is_proved))
         points.sort(key=lambda point: (point.uses[resource], point.probability, not point.optimal))

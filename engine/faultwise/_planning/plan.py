@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from faultwise._analyses.assessment import Conditions
 from faultwise._errors import InputError, LimitError
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._model.spares import COST
 from faultwise._planning import comparisons
 from faultwise._planning.comparisons import Alternative
-from faultwise._planning.search import Search, Solution
 from faultwise._planning.results import Plan, assessed, described
+from faultwise._planning.search import Search, Solution
 from faultwise._wording import choice_hint, figure, listing
 
 
@@ -31,10 +31,11 @@ def plan(
 
     `compare` adds the trade-off of cost against risk, and plain duplication.
     """
-    (goal,) = model._plant.select_goals([goal] if goal else ())[:1]
+    core = core_of(model)
+    (goal,) = core.plant.select_goals([goal] if goal else ())[:1]
     budgets = dict(budgets or {})
-    limit = model._plant.limit(goal) if limit is None and not budgets else limit
-    search = Search(Conditions(model, situation), goal)
+    limit = core.plant.limit(goal) if limit is None and not budgets else limit
+    search = Search(Conditions(core, situation), goal)
     _check(search, limit, budgets, seconds)
     solution = search.solve(limit, budgets, time.monotonic() + seconds)
     is_feasible, is_settled = solution.picks is not None, solution.is_proved

@@ -65,7 +65,7 @@ class Plan(Result):
 
 def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Assessment]:
     """On the diagram that `analyze` uses, so that it gives the very same numbers."""
-    plant = conditions.model._plant
+    plant = conditions.core.plant
     goals = list(plant.goals) if goal in plant.goals else [goal]
     assessment = Assessment(conditions, [plant.goal_formula(name) for name in goals])
     return {name: assessment.pair(index)[0] for index, name in enumerate(goals)}, assessment
@@ -96,7 +96,7 @@ def described(search: Search, result: Plan, solution: Solution, picks: list[int]
 def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> Change:
     from faultwise._formats.rule_base.writer import law_fields
 
-    plant = search.conditions.model._plant
+    plant = search.conditions.core.plant
     kept = installed_units(plant.events[name].law) if search.places[name].keep else 0
     added = {kind: count - kept * (kind == INSTALLED) for kind, count in filling.units.items()}
     words = [
@@ -131,7 +131,7 @@ def _why_stuck(search: Search, name: str) -> str:
         return "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
     if name in search.conditions.pinned:
         return "is set by the situation"
-    kind = search.conditions.model._plant.events[name].kind
+    kind = search.conditions.core.plant.events[name].kind
     return "may not be given more units" if kind == "equipment" else f"is a {kind}, not equipment"
 
 

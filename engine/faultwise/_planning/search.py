@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._analyses.assessment import Conditions
+from faultwise._core import Core
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError
-from faultwise._loading import Model
 from faultwise._model.spares import open_places, resources_of
 from faultwise._planning.branching import Branching
 from faultwise._planning.fronts import Front, tidy
@@ -30,14 +30,14 @@ class Search:
     def __init__(self, conditions: Conditions, goal: str) -> None:
         if conditions.evidence:
             raise InputError("a plan is for the plant's design, so it cannot rest on an observed conclusion")
-        self.conditions, self.goal, plant = conditions, goal, conditions.model._plant
+        self.conditions, self.goal, plant = conditions, goal, conditions.core.plant
         self.places = {name: place for name, place in open_places(plant).items() if name not in conditions.pinned}
         self.resources = resources_of(self.places)
         self.options = [
             Options(n, plant.events[n].law, place, self.resources, plant.clock()) for n, place in self.places.items()
         ]
         self.signs = plant.support(plant.goal_formula(goal))
-        self._diagram = conditions.model._solver.diagram([plant.goal_formula(goal)])
+        self._diagram = conditions.core.solver.diagram([plant.goal_formula(goal)])
 
     def solve(self, limit: float | None, budgets: Mapping[str, float], deadline: float) -> Solution:
         """The cheapest plan under a limit, and of those the safest. With no limit, the safest within the budgets."""
@@ -83,11 +83,11 @@ class Search:
 
     def changed(self, picks: list[int]) -> Conditions:
         """The same situation in the plant with these options built."""
-        model = self.conditions.model
-        events = dict(model._plant.events)
+        core = self.conditions.core
+        events = dict(core.plant.events)
         for options, pick in zip(self.options, picks, strict=True):
             events[options.name] = events[options.name]._replace(law=options.filling(pick).law)
-        return Conditions(Model(replace(model._plant, events=events), model._solver), self.conditions.situation)
+        return Conditions(Core(replace(core.plant, events=events), core.solver), self.conditions.situation)
 
 
 def _search(problem: Problem) -> Outcome:

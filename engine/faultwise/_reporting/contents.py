@@ -9,7 +9,7 @@ from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.efficiency import coverage_remark
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model import laws
 from faultwise._model.formula import render
 from faultwise._model.situation import Situation
@@ -37,7 +37,7 @@ def contents(model: Model, situation: Situation | None) -> Document:
                 [Table("", ["Severity", "Advice", "Rule"], advice) if advice else "No advice rule fires."],
             )
         )
-        curves = courses(model, situation)
+        curves = courses(core_of(model), situation)
         for name, goal in analysis.goals.items():
             sections.append(
                 Section(
@@ -78,7 +78,7 @@ def _verdicts(analysis: Analysis) -> Iterator[Block]:
 def _logic(model: Model, situation: Situation | None, name: str, goal: GoalAnalysis) -> Iterator[Block]:
     rules = [
         (rule.conclusion, render(rule.condition))
-        for stratum in reversed(stratify(model._plant.rules, [name]))
+        for stratum in reversed(stratify(core_of(model).plant.rules, [name]))
         for rule in stratum.rules
     ]
     yield Picture(fault_tree(model, name, situation), Table("Fault tree", ["Holds", "If"], rules))
@@ -111,7 +111,7 @@ def _roles(model: Model, goal: GoalAnalysis) -> Iterator[Block]:
 
 def _efficiency(model: Model, analysis: Analysis) -> Iterator[Block]:
     if found := analysis.efficiency:
-        rows = [(level.name, level.level, found.levels[level.name]) for level in model._plant.levels]
+        rows = [(level.name, level.level, found.levels[level.name]) for level in core_of(model).plant.levels]
         yield Table("", ["Level", "Efficiency", "Probability"], rows)
         yield f"The efficiency retained is {figure(100 * found.coefficient, 5)}%."
         if found.uncovered:
@@ -119,7 +119,7 @@ def _efficiency(model: Model, analysis: Analysis) -> Iterator[Block]:
 
 
 def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
-    plant, conditions = model._plant, Conditions(model, situation)
+    plant, conditions = core_of(model).plant, Conditions(core_of(model), situation)
     yield f"Made by Faultwise {__version__} from {listing([path.name for path in plant.files], most=30)}."
     yield (
         "Events are independent, except for the common causes stated. Repaired events are taken in the long run, and"

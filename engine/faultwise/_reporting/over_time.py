@@ -8,8 +8,8 @@ import numpy as np
 
 from faultwise._analyses.analysis import GoalAnalysis
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._core import Core
 from faultwise._errors import InputError
-from faultwise._loading import Model
 from faultwise._model.situation import Situation
 from faultwise._reporting.document import Table
 
@@ -25,12 +25,12 @@ class Moment(NamedTuple):
     exact: bool
 
 
-def courses(model: Model, situation: Situation | None) -> Mapping[str, Sequence[Moment]]:
-    plant = model._plant
+def courses(core: Core, situation: Situation | None) -> Mapping[str, Sequence[Moment]]:
+    plant = core.plant
     found: dict[str, list[Moment]] = {goal: [] for goal in plant.goals}
     for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
         try:
-            conditions = Conditions(model, situation, hour)
+            conditions = Conditions(core, situation, hour)
             assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in found])
         except InputError:  # What was observed cannot have happened so soon.
             continue

@@ -8,7 +8,7 @@ import numpy as np
 
 from faultwise._errors import InputError
 from faultwise._formats.tables.outage_log import read_outage_log
-from faultwise._loading import Model, PathName
+from faultwise._loading import Model, PathName, core_of
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
 from faultwise._simulation.running import pool_of, run
@@ -51,7 +51,8 @@ def adequacy(
     seed: int = 0,
 ) -> Adequacy:
     """`log` lists the outages of one goal over a period of `hours`. Those that overlap count as one."""
-    goals = model._plant.select_goals([goal] if goal else ())
+    core = core_of(model)
+    goals = core.plant.select_goals([goal] if goal else ())
     if len(goals) > 1:
         raise InputError(f"say which goal the log is of: {listing(goals, 'or')}")
     check_run(hours, runs, seed)
@@ -59,7 +60,7 @@ def adequacy(
         raise InputError(f"{runs} runs are too few to judge by; use 1000 or more")
     lengths = read_outage_log(Path(log), hours)
     down, count = sum(lengths) / hours, len(lengths)
-    experiment = Experiment(model._under(measures), None, goals, float(hours), seed, np.array([[down, count]]))
+    experiment = Experiment(core.under(measures), None, goals, float(hours), seed, np.array([[down, count]]))
     with pool_of(None, None) as pool:
         (tally,) = run(experiment, runs, pool)
     availability = _finding(tally, UNAVAILABILITY, 1 - down, 1 - float(tally.means[UNAVAILABILITY]))

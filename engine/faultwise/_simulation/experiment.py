@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._core import Core
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._diagrams.sampling import states_where_true
 from faultwise._errors import LimitError
-from faultwise._loading import Model, model_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
 from faultwise._model.laws import Group
@@ -23,9 +23,9 @@ MOST_CHANGES = 50_000_000
 _CHANGES_PER_CHUNK, _LARGEST_CHUNK = 4_000_000, 20_000
 
 
-def _with_units_apart(model: Model, situation: Situation) -> tuple[Model, Situation]:
+def _with_units_apart(core: Core, situation: Situation) -> tuple[Core, Situation]:
     """Each unit of a group fails and is repaired by itself. A group that has failed starts with all its units down."""
-    plant = model._plant
+    plant = core.plant
     groups = {name: event.law for name, event in plant.events.items() if isinstance(event.law, Group)}
     events, rules = {name: event for name, event in plant.events.items() if name not in groups}, list(plant.rules)
     parts_of: dict[str, list[str]] = {}
@@ -41,9 +41,9 @@ def _with_units_apart(model: Model, situation: Situation) -> tuple[Model, Situat
         observed=situation.observed,
     )
     return (
-        (model_of(replace(plant, events=events, rules=rules), model._solver.budget), apart)
+        (Core.of(replace(plant, events=events, rules=rules), core.solver.budget), apart)
         if groups
-        else (model, situation)
+        else (core, situation)
     )
 
 
@@ -51,10 +51,10 @@ class Experiment:
     """`marks[goal]` is an unavailability and a number of outages, against which the histories are counted."""
 
     def __init__(
-        self, model: Model, situation: Situation | None, goals: Sequence[str], hours: float, seed: int, marks: Floats
+        self, core: Core, situation: Situation | None, goals: Sequence[str], hours: float, seed: int, marks: Floats
     ) -> None:
-        conditions = Conditions(*_with_units_apart(model, model._plant.resolve(situation)))
-        plant, solver = conditions.model._plant, conditions.model._solver
+        conditions = Conditions(*_with_units_apart(core, core.plant.resolve(situation)))
+        plant, solver = conditions.core.plant, conditions.core.solver
         diagram = solver.diagram([plant.goal_formula(goal) for goal in goals])
         self.hours, self._seed, self._marks = hours, seed, marks
         processes = [process_of(plant.events[name].law, plant.clock()) for name in diagram.events]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from faultwise._errors import InputError
-from faultwise._loading import Model
+from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
@@ -79,7 +79,8 @@ def simulate(
     mean's interval, absolute or as a share of the unavailability, `runs` is only an upper limit. `compare` tries each
     programme that holds `measures`, and recommends the safest whose risk of a shortfall is `acceptable`.
     """
-    plant, names = model._plant, model._plant.select_goals(goals)
+    core = core_of(model)
+    plant, names = core.plant, core.plant.select_goals(goals)
     hours = plant.mission_hours if hours is None else hours
     widths = [width for width in (precision, relative_precision) if width is not None]
     runs = runs if runs is not None else MOST_RUNS_FOR_PRECISION if widths else USUAL_RUNS
@@ -93,8 +94,8 @@ def simulate(
     if compare and all(share is None for share in allowed):
         raise InputError("programmes are compared by their risk of a shortfall, so give the required availability")
     marks = np.array([(math.inf if share is None else share, 0.0) for share in allowed])
-    changed = model._under(measures)
-    programmes = candidates(plant, changed._plant.programme) if compare else []
+    changed = core.under(measures)
+    programmes = candidates(plant, changed.plant.programme) if compare else []
 
     def is_enough(tallies: list[Tally]) -> bool:
         return bool(widths) and _is_precise(precision or math.inf, relative_precision, tallies)
@@ -104,7 +105,7 @@ def simulate(
         experiment = prepared(changed)
         tallies = run(experiment, runs, pool, is_enough=is_enough)
         tried = (
-            run(prepared(model._under(programme)), tallies[0].runs, pool, f"Programme {number} of {len(programmes)}")
+            run(prepared(core.under(programme)), tallies[0].runs, pool, f"Programme {number} of {len(programmes)}")
             for number, programme in enumerate(programmes, 1)
         )
         compared = comparison(plant, zip(programmes, tried, strict=True), acceptable) if compare else None
@@ -118,7 +119,7 @@ def simulate(
         for name, tally, share in zip(names, tallies, allowed, strict=True)
     }
     return Simulation(
-        plant.title, hours, tallies[0].runs, seed, changed._plant.programme, results, compared, tuple(notes)
+        plant.title, hours, tallies[0].runs, seed, changed.plant.programme, results, compared, tuple(notes)
     )
 
 

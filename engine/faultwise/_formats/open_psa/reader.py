@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
-from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.open_psa.elements import Element, parse_xml
 from faultwise._formats.open_psa.figures import Figures
 from faultwise._formats.open_psa.formulas import read_formula
 from faultwise._formats.open_psa.namespace import Definition, Namespace, is_private
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event, Rule
 from faultwise._model.formula import names_in

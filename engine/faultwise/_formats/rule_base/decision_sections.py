@@ -4,9 +4,9 @@ import re
 from decimal import Decimal, InvalidOperation
 
 from faultwise._errors import InputError
-from faultwise._formats.rule_base.condition import ConditionParser
-from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.entry import Entry, bare_name, optional_text
+from faultwise._formats.plant_builder import PlantBuilder
+from faultwise._formats.rule_base.condition import ConditionParser
 from faultwise._formats.rule_base.event_laws import MOST_UNITS, UNIT_KEYS, read_law, read_part
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import (

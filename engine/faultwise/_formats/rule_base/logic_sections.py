@@ -1,7 +1,7 @@
 """Reads the sections that say how a plant fails: events, common causes, rules, the network and goals."""
 
-from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.entry import Entry, bare_name, optional_text
+from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base.event_laws import read_event
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model import common_cause

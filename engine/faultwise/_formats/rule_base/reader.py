@@ -6,11 +6,11 @@ from pathlib import Path
 
 from faultwise._errors import InputError, ModelError, Source
 from faultwise._files import bundled
-from faultwise._formats.rule_base import decision_sections, logic_sections
-from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.entry import Entry, bare_name, optional_text, unknown_key
-from faultwise._formats.rule_base.scope import Scope
 from faultwise._formats.model_files import ModelFiles
+from faultwise._formats.plant_builder import PlantBuilder
+from faultwise._formats.rule_base import decision_sections, logic_sections
+from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate
 from faultwise._model.repair import REPAIR_LAWS

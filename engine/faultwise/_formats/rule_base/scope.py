@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from faultwise._formats.rule_base.condition import ConditionParser
 from faultwise._formats.entry import Entry
+from faultwise._formats.rule_base.condition import ConditionParser
 from faultwise._model.formula import Formula, node_of, supplied
 from faultwise._model.repair import RepairLaw
 

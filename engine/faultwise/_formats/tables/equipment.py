@@ -5,8 +5,8 @@ import re
 
 from faultwise._errors import Problems, Source, error_at
 from faultwise._formats.entry import Entry
-from faultwise._formats.tables.equipment_columns import NUMERIC, Column, columns_of, is_header
 from faultwise._formats.quantities import Notation
+from faultwise._formats.tables.equipment_columns import NUMERIC, Column, columns_of, is_header
 from faultwise._formats.tables.sheets import Row, Sheet, column_letter, read_sheet
 
 _NONE, _UNKNOWN = ("-", "–", "—", "none"), ("", "n/a", "na", "н/д", "null")
