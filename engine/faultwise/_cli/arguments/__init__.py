@@ -1,0 +1,22 @@
+"""The commands and their flags."""
+
+import argparse
+
+from faultwise import __version__
+from faultwise._cli.arguments import analyses, authoring, redundancy, service, simulation
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="faultwise",
+        description="Exact risk and advice for power supplies.",
+        epilog="Try: faultwise advise hospital --scenario storm",
+    )
+    parser.add_argument("--version", action="version", version=f"faultwise {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    analyses.add_commands(commands)
+    redundancy.add_commands(commands)
+    simulation.add_commands(commands)
+    authoring.add_commands(commands)
+    service.add_commands(commands)
+    return parser

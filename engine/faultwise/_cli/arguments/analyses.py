@@ -1,0 +1,51 @@
+"""The flags of the commands that assess a situation."""
+
+from typing import Any
+
+from faultwise._cli.arguments.common import add_measures, add_situation, command, count, hours, name_text, repeatable
+
+
+def add_commands(commands: Any) -> None:
+    analyze = command(commands, "analyze", "analyze.run", "the probability of each goal, and why")
+    repeatable(analyze, "--goal", "GOAL", "only this goal; any conclusion or event may be named")
+    add_measures(analyze)
+    analyze.add_argument("--time", type=hours, metavar="T", help="at this time after a start in working order")
+    analyze.add_argument("--importance", action="store_true", help="the role of each event")
+    analyze.add_argument("--explain", action="store_true", help="the rules in firing order, with probabilities")
+    analyze.add_argument("--cut-sets", type=int, metavar="N", help="count the minimal cut sets; list the N likeliest")
+    analyze.add_argument("--path-sets", type=int, metavar="N", help="the same for minimal path sets")
+    analyze.add_argument("--smallest-first", action="store_true", help="list the smallest sets, not the likeliest")
+    analyze.add_argument("--formula", action="store_true", help="the logic function and the probability polynomial")
+    analyze.add_argument(
+        "--uncertainty",
+        type=count,
+        nargs="?",
+        const=10_000,
+        metavar="N",
+        help="an interval from N samples of the uncertain figures",
+    )
+    analyze.add_argument("--seed", type=int, default=0, metavar="S", help="for --uncertainty; default: 0")
+    add_situation(analyze)
+
+    outages = command(commands, "contingencies", "contingencies.run", "every single and double outage, ranked")
+    repeatable(outages, "--goal", "GOAL", "only this goal")
+    outages.add_argument("--depth", type=int, default=2, help="1 or 2 outages at a time; default: 2")
+    outages.add_argument("--top", type=int, metavar="N", help="only the N worst")
+    outages.add_argument("--minimal", action="store_true", help="drop outages with an event that adds nothing")
+    add_situation(outages)
+
+    advise = command(commands, "advise", "advise.run", "what has followed, what to restore, and what to protect")
+    add_situation(advise)
+
+    permit = command(commands, "permit", "permit.run", "whether equipment may be taken out now, and for how long")
+    repeatable(permit, "--out", "EVENT", "the equipment to take out")
+    permit.add_argument(
+        "--budget", type=hours, metavar="TIME", help="the extra downtime that the job may be expected to cause"
+    )
+    add_situation(permit)
+
+    why = command(commands, "why", "advise.why", "the chain of rules behind a conclusion")
+    why.add_argument(
+        "--name", required=True, type=name_text, help="the conclusion, such as bus_lost or 'supplied(bus_a)'"
+    )
+    add_situation(why)
