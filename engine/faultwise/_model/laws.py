@@ -36,6 +36,14 @@ class Constant(Law):
 
 
 @dataclass(frozen=True)
+class Unquantified(Law):
+    """An event with no figures. It may or may not occur, which is all that logic needs; no number may rest on it."""
+
+    def chance(self, clock: Clock) -> Chance:
+        return Chance(0.5, 0.5)
+
+
+@dataclass(frozen=True)
 class Unrepaired(Law):
     rate: float
 
