@@ -1,7 +1,7 @@
 """Finding the bundled knowledge, and writing files so that a crash leaves the old or the new one whole."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -33,9 +33,27 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def write_output(path: str | os.PathLike[str], content: str | bytes) -> None:
+def check_output(path: str | os.PathLike[str], keep: Iterable[Path]) -> None:
+    """Refuses an output that is one of the files in `keep`, under whatever name."""
+    for kept in keep:
+        if same_file(path, kept):
+            also = "" if Path(path).name == kept.name else f" ({kept})"
+            raise InputError(f"{path}: the model is read from this file{also}, so it is not replaced. Name another.")
+
+
+def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    # Resolved as a write resolves it: `gone/../plant.yaml` names a file even where `gone` does not exist.
     try:
-        with replacing(Path(path).resolve()) as stream:
+        return Path(os.path.realpath(one)).samefile(os.path.realpath(other))
+    except OSError:
+        return False
+
+
+def write_output(path: str | os.PathLike[str], content: str | bytes, *, keep: Iterable[Path] = ()) -> None:
+    """Writes a file that the user has named, unless it is one of those in `keep`."""
+    check_output(path, keep)
+    try:
+        with replacing(Path(os.path.realpath(path))) as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
