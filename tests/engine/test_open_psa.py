@@ -7,27 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 import faultwise
+from mef import TIME, call, model, probabilities, single
 from oracle import RandomPlant, approx
-
-
-def probabilities(*paths, **options):
-    return {name: goal.probability for name, goal in faultwise.analyze(faultwise.load(*paths), **options).goals.items()}
-
-
-def model(body):
-    return f'<?xml version="1.0"?>\n<opsa-mef>\n{body}\n</opsa-mef>'
-
-
-def single(expression, more=""):
-    return model(
-        '<define-fault-tree name="t"><define-gate name="top"><event name="e"/></define-gate>'
-        f'<define-basic-event name="e">{expression}</define-basic-event>{more}</define-fault-tree>'
-    )
-
-
-def call(tag, *arguments):
-    inner = "".join(a if isinstance(a, str) else f'<float value="{a}"/>' for a in arguments)
-    return f"<{tag}>{inner}</{tag}>"
 
 
 @pytest.fixture
@@ -45,7 +26,6 @@ def scram(tmp_path):
     return scram
 
 
-TIME = "<system-mission-time/>"
 EXPRESSIONS = [
     call("exponential", 1e-4, TIME),
     call("exponential", 1e-4, call("div", TIME, 2)),

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from faultwise._errors import InputError, ModelError
-from faultwise._files import write_output
+from faultwise._errors import InputError, ModelError, Problem
+from faultwise._files import same_file, write_output
 from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.losses import Losses
+from faultwise._formats.open_psa.outline import NOT_ANALYSED
 from faultwise._formats.open_psa.writer import write_open_psa
 from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import write_rule_base
@@ -16,17 +17,18 @@ from faultwise._result import Result
 
 @dataclass(frozen=True)
 class Conversion(Result):
-    """`losses` say what could not be carried over."""
+    """`losses` say what could not be carried over, and `warnings` are those of the model that was read."""
 
     output: str
     losses: tuple[str, ...]
+    warnings: tuple[Problem, ...] = ()
 
 
 def convert(model: Model, output: PathName) -> Conversion:
     """Write the model as a rule base (.yaml) or as Open-PSA (.xml). Every goal keeps its probability."""
     core = core_of(model)
     plant, path, losses = core.plant, Path(output), Losses()
-    if path.resolve() in plant.files:
+    if any(same_file(path, file) for file in plant.files):
         raise InputError(f"{output} is a file of the model itself; choose another name")
     if path.suffix.lower() == ".xml":
         plant.select_goals()
@@ -38,11 +40,14 @@ def convert(model: Model, output: PathName) -> Conversion:
     else:
         content = write_rule_base(plant, losses, {}).encode()
     try:
-        read_plant([path], drafts={path: content})
+        written = read_plant([path], drafts={path: content})
     except ModelError as error:
         raise InputError(
             f"the model does not fit this format, so nothing was written: {error.problems[0].message}"
         ) from None
-    write_output(path, content)
-    skipped = tuple(warning.message for warning in plant.warnings if "not analysed" in warning.message)
-    return Conversion(str(output), (*losses.messages(), *(f"Left out, because {message}." for message in skipped)))
+    write_output(path, content, keep=plant.files)
+    kept = {warning.message for warning in written.warnings}  # A rule base may still include the file.
+    for warning in plant.warnings:
+        if NOT_ANALYSED in warning.message and warning.message not in kept:
+            losses.add("left out, since they are not analysed", warning.message.partition(NOT_ANALYSED)[0])
+    return Conversion(str(output), losses.messages(), plant.warnings)

@@ -9,6 +9,7 @@ from faultwise import _loading
 from faultwise._authoring import starter
 from faultwise._cli.common import budget_of, model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
+from faultwise._errors import Problem
 from faultwise._wording import counted
 
 
@@ -30,7 +31,7 @@ def convert(arguments: Namespace) -> None:
     from faultwise._authoring import conversion
 
     result = conversion.convert(_loading.load(*arguments.model), arguments.output)
-    _wrote(arguments, result.to_dict(), result.losses)
+    _wrote(arguments, result.to_dict(), result.losses, result.warnings)
 
 
 def report(arguments: Namespace) -> None:
@@ -57,7 +58,11 @@ def import_pandapower(arguments: Namespace) -> None:
     _wrote(arguments, result.to_dict(), result.notes)
 
 
-def _wrote(arguments: Namespace, result: dict[str, Any], remarks: Sequence[str] = ()) -> None:
+def _wrote(
+    arguments: Namespace, result: dict[str, Any], remarks: Sequence[str] = (), warnings: Sequence[Problem] = ()
+) -> None:
+    for warning in warnings:
+        print(warning, file=sys.stderr)
     for remark in remarks:
         print(f"note: {remark}", file=sys.stderr)
     if arguments.json:

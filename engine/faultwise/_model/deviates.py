@@ -47,6 +47,12 @@ def _histogram_mean(*figures: float) -> float:
     return float(weights @ (bounds[1:] + bounds[:-1]) / 2)
 
 
+def histogram_mean_by_the_standard(*figures: float) -> float:
+    """SCRAM, and so this module, weighs a bin by its second figure. In the standard's text, that is its value."""
+    widths = np.diff([figures[0], *figures[1::2]])
+    return float(widths @ np.array(figures[2::2]) / widths.sum())
+
+
 def _histogram_sample(draw: "np.random.Generator", size: int, *figures: float) -> Any:
     bounds, weights = _bins(figures)
     chosen = draw.choice(len(weights), size, p=weights)

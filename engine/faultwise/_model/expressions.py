@@ -8,13 +8,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from faultwise._errors import InputError
+from faultwise._errors import InputError, Source
 from faultwise._model.chance import Chance, Clock
 from faultwise._model.deviates import DEVIATES
 from faultwise._model.laws import Law, Tested, Weibull
 from faultwise._model.periodic_test import PeriodicTest
 
 MISSION_TIME = "system-mission-time"
+BUILT_INS = ("exponential", "GLM", "Weibull", "periodic-test")  # Their last argument is the time.
+_CONDITIONALS = ("ite", "switch")
 Numbers: TypeAlias = Any  # a float, or an array of samples
 Expression: TypeAlias = "float | Call"
 
@@ -80,6 +82,7 @@ _COMPARISONS = {
     "leq": np.less_equal,
     "geq": np.greater_equal,
 }
+_DECISIONS = (*_COMPARISONS, "not", "and", "or")
 _UNARY = (
     "abs",
     "acos",
@@ -139,29 +142,66 @@ class Evaluator:
         if expression.function == MISSION_TIME:
             return np.float64(self._hour)
         if expression not in self._values:
-            arguments = list(map(self, expression.arguments))
-            with np.errstate(all="ignore"):  # The branch that a condition does not take may divide by zero.
-                if self._draw and expression.function in DEVIATES:
-                    value = DEVIATES[expression.function].sample(*self._draw, *arguments)
-                else:
-                    if self._draw and expression.function in ("exponential", "GLM", "Weibull", "periodic-test"):
-                        arguments = [np.maximum(argument, 0.0) for argument in arguments]  # A normal rate has a tail.
-                    value = FUNCTIONS[expression.function][1](*arguments)
+            with np.errstate(all="ignore"):  # What has no value shows in the result, or in a decision.
+                value = self._choose(expression) if expression.function in _CONDITIONALS else self._apply(expression)
             self._values[expression] = np.asarray(value, np.float64)[()]
         return self._values[expression]
+
+    def _apply(self, call: Call) -> Numbers:
+        arguments = list(map(self._decisive if call.function in _DECISIONS else self, call.arguments))
+        if self._draw and call.function in DEVIATES:
+            return DEVIATES[call.function].sample(*self._draw, *arguments)
+        if self._draw and call.function in BUILT_INS:
+            arguments = [np.maximum(argument, 0.0) for argument in arguments]  # A normal rate has a tail.
+        return FUNCTIONS[call.function][1](*arguments)
+
+    def _choose(self, call: Call) -> Numbers:
+        """A branch that is not taken is not evaluated: its condition may be there to keep it in range."""
+        for position in range(0, len(call.arguments) - 1, 2):
+            condition = self._decisive(call.arguments[position])
+            if np.ndim(condition):
+                return _switch(*map(self, call.arguments[position:]))
+            if condition:
+                return self(call.arguments[position + 1])
+        return self(call.arguments[-1])
+
+    def _decisive(self, expression: Expression) -> Numbers:
+        value = self(expression)
+        _require(~np.isnan(value), "a condition rests on something that has no value, such as 0/0 or log(-1)")
+        return value
+
+    def probability(self, name: str, expression: Expression) -> float:
+        try:
+            value = float(self(expression))
+        except ValueError as error:
+            raise ValueError(f"the probability of {name} has no value: {error}") from None
+        _require(not np.isnan(value), f"the probability of {name} has no value: look for 0/0, or the like of log(-1)")
+        _require(0 <= value <= 1, f"the probability of {name} is {value:.10g}, which is not between 0 and 1")
+        return value
 
 
 @dataclass(frozen=True)
 class Computed(Law):
-    """A probability that depends on time in a way that no other law describes."""
+    """A probability that depends on time in a way that no other law describes. It is checked at each hour asked."""
 
     name: str
     expression: Call
+    source: Source
 
     def chance(self, clock: Clock) -> Chance:
         try:
-            probability = float(Evaluator(clock.hour)(self.expression))
-            _require(0 <= probability <= 1, f"{probability:g} is not a probability")
+            probability = self.probability(clock)
         except ValueError as error:
-            raise InputError(f"{self.name} at hour {clock.hour:g}: {error}") from None
+            raise InputError(f"{self.source}: {error}") from None
         return Chance(probability, 1 - probability)
+
+    def probability(self, clock: Clock) -> float:
+        try:
+            return Evaluator(clock.hour).probability(self.name, self.expression)
+        except ValueError as error:
+            if not clock.long_run:
+                raise ValueError(f"at hour {clock.hour:g}, {error}") from None
+            raise ValueError(
+                f"at the mission time of {clock.hour:g} h, {error};"
+                " give another hour with `analyze --time`, or a `mission_time` in a rule base"
+            ) from None

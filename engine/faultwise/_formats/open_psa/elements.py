@@ -1,6 +1,7 @@
 """XML text to elements with their lines. Entities are refused, so nothing is fetched or expanded."""
 
 import codecs
+import difflib
 import re
 from collections.abc import Collection
 from xml.parsers import expat
@@ -13,6 +14,7 @@ MOST_NESTING = 100
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _ANNOTATIONS = ("label", "attributes")
+TRUTHS = ("constant", "bool", "true", "false")
 
 
 class Element:
@@ -31,9 +33,14 @@ class Element:
         return error_at(self.source, message)
 
     def unexpected(self, known: Collection[str], place: str) -> ModelError:
-        if self.tag.rpartition(":")[2] == "include":
-            return self.error("includes are not followed; name every file of the model on the command line")
-        return self.error(f"unknown element <{self.tag}> in {place}{suggestion(self.tag, known)}")
+        if self.is_include:
+            return self.error(f"includes are not followed; write the text of this one in {place}")
+        meant = next((tag for tag in known if _is_slip(self.tag, tag)), None)
+        return self.error(f"unknown element <{self.tag}> in {place}{f'; did you mean {meant}?' if meant else ''}")
+
+    @property
+    def is_include(self) -> bool:
+        return self.tag.rpartition(":")[2] == "include"
 
     def allow(self, *allowed: str) -> None:
         for name in self.attributes:
@@ -58,6 +65,9 @@ class Element:
         return int(self.get(name))
 
     def truth(self) -> bool:
+        if self.tag in ("true", "false"):
+            self.leaf()
+            return self.tag == "true"
         self.leaf("value")
         if (value := self.get("value").lower()) not in ("true", "false", "1", "0"):
             raise self.error(f"expected true or false, found {self.get('value')}")
@@ -75,6 +85,13 @@ class Element:
 
     def label(self) -> str:
         return " ".join(word for child in self.children if child.tag == "label" for word in child.text.split())
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Short tags that look alike mean other things (pand and and, xnor and xor), so only long ones may differ."""
+    typed, meant = (re.sub("[-_]", "", tag.casefold()) for tag in (typed, meant))
+    is_long = len(meant) > 6 and abs(len(typed) - len(meant)) <= 1
+    return typed == meant or (is_long and difflib.SequenceMatcher(None, typed, meant).ratio() > 0.85)
 
 
 def parse_xml(content: bytes, file: str) -> Element:

@@ -4,11 +4,14 @@ import math
 import re
 
 from faultwise._errors import Problems
-from faultwise._formats.open_psa.elements import Element
+from faultwise._formats.open_psa.elements import TRUTHS, Element
 from faultwise._formats.open_psa.namespace import Definition, Namespace
 from faultwise._model import laws
-from faultwise._model.expressions import FUNCTIONS, MISSION_TIME, Call, Computed, Evaluator, Expression
+from faultwise._model.chance import Clock
+from faultwise._model.deviates import histogram_mean_by_the_standard
+from faultwise._model.expressions import BUILT_INS, FUNCTIONS, MISSION_TIME, Call, Computed, Evaluator, Expression
 from faultwise._model.repair import SETTLED, Repair
+from faultwise._wording import listing
 
 MOST_DEPTH = 150
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -41,14 +44,14 @@ class Figures:
         self, element: Element, container: tuple[str, ...], path: tuple[str, ...] = (), depth: int = 0
     ) -> Expression:
         tag = element.tag
-        if tag in ("float", "int", "bool"):
+        if tag in ("float", "int", *TRUTHS):
             return _constant(element)
         if depth > MOST_DEPTH:
             raise element.error(f"expressions and parameters nest deeper than the limit of {MOST_DEPTH}")
-        if tag == MISSION_TIME:
+        if tag in (MISSION_TIME, "mission-time"):
             element.leaf("unit")
             _check_unit(element, "hours")
-            return Call(tag)
+            return Call(MISSION_TIME)
         if tag == "parameter":
             element.leaf("name", "unit")
             if not (definition := self._parameters.find(element.get("name"), container)):
@@ -60,16 +63,42 @@ class Figures:
         if tag in ("extern-function", "test-initiating-event", "test-functional-event"):
             raise element.error(f"<{tag}> cannot be evaluated: external code and event trees are not run")
         if tag not in FUNCTIONS:
-            raise element.unexpected([*FUNCTIONS, "float", "parameter"], "an expression")
-        arguments = [self.expression(child, container, path, depth + 1) for child in _arguments(element)]
+            raise element.unexpected([*FUNCTIONS, "float", "parameter", MISSION_TIME, "mission-time"], "an expression")
+        if tag == "exponential" and len(element.children) == 4:  # The standard has both names for it.
+            tag = "GLM"
+        arguments = [self.expression(child, container, path, depth + 1) for child in _arguments(element, tag)]
         call = Call(tag, tuple(arguments))
         if call.depth > MOST_DEPTH:
             raise element.error(f"expressions and parameters nest deeper than the limit of {MOST_DEPTH}")
         try:
-            mean = self.mean(call)
+            self._check(call)
         except ValueError as error:
-            raise element.error(f"<{tag}>: {error}") from None
-        return call if call.is_random or call.is_timed else mean
+            raise element.error(f"<{element.tag}>: {error}") from None
+        if doubt := self._doubt(call):
+            self._problems.warn(element.source, doubt)
+        return call if call.is_random or call.is_timed else self.mean(call)
+
+    def _check(self, call: Call) -> None:
+        """Only what is wrong at every hour. The rest is checked at the hour at which it is used."""
+        if not call.is_timed:
+            self.mean(call)
+        elif call.function in BUILT_INS and not any(map(_is_timed, call.arguments[:-1])):
+            self.mean(Call(call.function, (*call.arguments[:-1], self._mission_hours)))
+
+    def _doubt(self, call: Call) -> str:
+        """Where tools read one text in different ways."""
+        if call.function == "mod" and any(isinstance(part, float) and part % 1 for part in call.arguments):
+            return "<mod> is read as SCRAM reads it: the fractions of its arguments are dropped"
+        if call.function != "histogram":
+            return ""
+        doubt = (
+            "<histogram> is read as SCRAM reads it, with a bin's second figure as its weight;"
+            " in the standard's text that figure is the value drawn"
+        )
+        if call.is_timed:
+            return doubt
+        other = histogram_mean_by_the_standard(*map(self.mean, call.arguments))
+        return f"{doubt}, and the mean would be {other:.4g}, not {self.mean(call):.4g}"
 
     def mean(self, expression: Expression) -> float:
         return float(self._means(expression))
@@ -77,22 +106,32 @@ class Figures:
     def law(self, name: str, element: Element, container: tuple[str, ...]) -> tuple[laws.Law, Call | None]:
         """The law by the means of its deviates, and the expression to sample if it has any."""
         expression = self.expression(element, container)
-        if not 0 <= (probability := self.mean(expression)) <= 1:
-            raise element.error(f"the probability of {name} is {probability:g}, which is not between 0 and 1")
-        if not isinstance(expression, Call):
-            return laws.Constant(probability), None
-        law = (
-            self._known_law(expression) or Computed(name, expression)
-            if expression.is_timed
-            else laws.Constant(probability)
-        )
-        return law, expression if expression.is_random else None
+        sampled = expression if isinstance(expression, Call) and expression.is_random else None
+        if isinstance(expression, Call) and expression.is_timed:
+            return self._known_law(expression) or self._computed(name, expression, element), sampled
+        try:
+            return laws.Constant(self._means.probability(name, expression)), sampled
+        except ValueError as error:
+            raise element.error(str(error)) from None
+
+    def _computed(self, name: str, expression: Call, element: Element) -> Computed:
+        law = Computed(name, expression, element.source)
+        if self._problems.pedantic:
+            try:
+                law.probability(Clock(self._mission_hours, long_run=True))
+            except ValueError as error:
+                self._problems.warn(element.source, str(error))
+        return law
 
     def _known_law(self, call: Call) -> laws.Law | None:
-        timed = [argument for argument in call.arguments if isinstance(argument, Call) and argument.is_timed]
-        if not timed or timed != [call.arguments[-1]] or timed[0].function != MISSION_TIME:
+        if call.function not in BUILT_INS:
             return None
-        match call.function, list(map(self.mean, call.arguments[:-1])):
+        *figures, time = call.arguments
+        if not isinstance(time, Call) or time.function != MISSION_TIME or any(map(_is_timed, figures)):
+            return None
+        if not all(map(math.isfinite, means := list(map(self.mean, figures)))):
+            return None
+        match call.function, means:
             case ("exponential", [rate]) | ("GLM", [0, rate, 0]):
                 return laws.Unrepaired(rate)
             case "GLM", [0, rate, repair_rate] if repair_rate * self._mission_hours > SETTLED:
@@ -106,8 +145,12 @@ class Figures:
         return None
 
 
+def _is_timed(expression: Expression) -> bool:
+    return isinstance(expression, Call) and expression.is_timed
+
+
 def _constant(element: Element) -> float:
-    if element.tag == "bool":
+    if element.tag in TRUTHS:
         return float(element.truth())
     element.leaf("value")
     if not _NUMBER.fullmatch(text := element.get("value")) or not math.isfinite(float(text)):
@@ -122,7 +165,7 @@ def _check_unit(element: Element, defined: str) -> None:
         )
 
 
-def _arguments(element: Element) -> list[Element]:
+def _arguments(element: Element, function: str) -> list[Element]:
     """A switch's cases and a histogram's bins are spelt out in place."""
     element.allow()
     arguments = list(element.children)
@@ -134,6 +177,11 @@ def _arguments(element: Element) -> list[Element]:
                 raise child.error(f"expected a <{pair}> with two expressions")
         inner = [grandchild for child in pairs for grandchild in child.children]
         arguments = inner + arguments[-1:] if pair == "case" else arguments[:1] + inner
-    if len(arguments) not in FUNCTIONS[element.tag][0]:
-        raise element.error(f"<{element.tag}> cannot take {len(arguments)} arguments")
+    if len(arguments) not in (counts := FUNCTIONS[function][0]):
+        hint = (
+            f"; it takes {listing(list(map(str, counts)), 'or')}, the last of them the time"
+            if function in BUILT_INS
+            else ""
+        )
+        raise element.error(f"<{element.tag}> cannot take {len(arguments)} arguments{hint}")
     return arguments

@@ -1,12 +1,13 @@
 """Reads the logic of a gate."""
 
+import re
 from collections.abc import Callable
 
-from faultwise._formats.open_psa.elements import Element
+from faultwise._formats.open_psa.elements import TRUTHS, Element
 from faultwise._model.formula import Formula, Gate, all_of, any_of, negation
 
 REFERENCES = ("event", "gate", "basic-event", "house-event")
-_EXACTLY = {"not": 1, "null": 1, "iff": 2, "imply": 2}
+_EXACTLY = {"not": 1, "null": 1, "imply": 2}
 _CONNECTIVES: dict[str, Callable[[tuple[Formula, ...]], Formula]] = {
     "and": all_of,
     "or": any_of,
@@ -15,20 +16,26 @@ _CONNECTIVES: dict[str, Callable[[tuple[Formula, ...]], Formula]] = {
     "xor": lambda operands: Gate("xor", operands),
     "not": lambda operands: negation(operands[0]),
     "null": all_of,
-    "iff": lambda operands: negation(Gate("xor", operands)),
+    # The standard chains it, as (a iff b) iff c: true when an even number of its arguments are false.
+    "iff": lambda operands: Gate("xor", operands) if len(operands) % 2 else negation(Gate("xor", operands)),
     "imply": lambda operands: any_of([negation(operands[0]), operands[1]]),
 }
 _COUNTING = {"atleast": ("min",), "cardinality": ("min", "max")}
+_DYNAMIC = re.compile(r"p-?(and|or)|prior.*|s-?and|seq(uence)?|.*spare|[cwh]sp|[fp]dep|trigger", re.IGNORECASE)
 
 
 def read_formula(element: Element, resolve: Callable[[Element], str]) -> Formula:
     tag = element.tag
     if tag in REFERENCES:
         return resolve(element)
-    if tag == "constant":
+    if tag in TRUTHS:
         return element.truth()
     if tag not in _CONNECTIVES and tag not in _COUNTING:
-        raise element.unexpected([*_CONNECTIVES, *_COUNTING, *REFERENCES], "a formula")
+        if _DYNAMIC.fullmatch(tag):
+            raise element.error(
+                f"<{tag}> is a dynamic gate: it depends on the order of failures, which is not modelled"
+            )
+        raise element.unexpected([*_CONNECTIVES, *_COUNTING, *REFERENCES, *TRUTHS], "a formula")
     element.allow(*_COUNTING.get(tag, ()))
     operands = tuple([read_formula(child, resolve) for child in element.children])
     if not operands or len(operands) != _EXACTLY.get(tag, len(operands)):
