@@ -39,7 +39,8 @@ def test_iff_is_chained(count, write, tmp_path):
     path = write(model(gate(call("iff", *uses(*chances))) + "".join(map(event, chances, chances.values()))), "m.xml")
     for output in (tmp_path / "again.yaml", tmp_path / "again.xml"):
         faultwise.convert(faultwise.load(path), output)
-        assert probabilities(path) == probabilities(output) == approx({"top": expected})
+        assert probabilities(output) == approx({"top": expected})
+    assert probabilities(path) == approx({"top": expected})
 
 
 @pytest.mark.parametrize("tag", ["pand", "PAND", "priority-and", "por", "spare", "fdep", "xnor", "atmost", "if"])
@@ -63,14 +64,14 @@ def test_a_slip_is_put_right(typed, meant, load):
 
 def test_an_expression_is_checked_at_the_hour_of_its_use(write, cli):
     path = write(single("\n" + call("mul", 2e-4, TIME)), "m.xml")
-    run = cli("analyze", path, "--time", 24, "--importance", "--explain", "--cut-sets", 1, "--json")
+    run = cli("analyze", path, "--time", 24, "--importance", "--cut-sets", 1, "--json")
     assert (run.json["goals"]["top"]["probability"], run.err) == (approx(0.0048), "")
     assert probabilities(write("mission_time: 100\ninclude: m.xml")) == approx({"top": 0.02})
     for options, words in [((), "at the mission time of 8760 h"), (("--time", 6000), "at hour 6000")]:
         run = cli("analyze", path, *options)
         assert (run.status, run.err.startswith(f"{path}:4: {words}, the probability of e is 1.")) == (2, True)
     (problem,) = faultwise.check(path).problems
-    assert (problem.line, problem.severity, "is 1.752" in problem.message) == (4, "warning", True)
+    assert (problem.line, problem.severity, "is 1.752" in problem.message) == (4, "error", True)
 
 
 def test_the_arguments_of_a_law_are_checked_at_the_hour_too(write):

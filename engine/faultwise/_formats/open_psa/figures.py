@@ -116,11 +116,11 @@ class Figures:
 
     def _computed(self, name: str, expression: Call, element: Element) -> Computed:
         law = Computed(name, expression, element.source)
-        if self._problems.pedantic:
+        if self._problems.pedantic:  # `check` takes a model at its mission time.
             try:
                 law.probability(Clock(self._mission_hours, long_run=True))
             except ValueError as error:
-                self._problems.warn(element.source, str(error))
+                raise element.error(str(error)) from None
         return law
 
     def _known_law(self, call: Call) -> laws.Law | None:
