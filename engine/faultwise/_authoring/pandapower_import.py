@@ -5,43 +5,62 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from faultwise._errors import InputError, Problems
-from faultwise._files import KNOWLEDGE, write_output
+from faultwise._analyses.state import normal_state
+from faultwise._core import Core
+from faultwise._errors import InputError, ModelError, Problem, Problems
+from faultwise._files import KNOWLEDGE, check_output, write_output
 from faultwise._formats.loader import read_plant
-from faultwise._formats.pandapower.network import KINDS, NetTranslator
-from faultwise._formats.rule_base.event_laws import read_event
-from faultwise._formats.tables.equipment import read_equipment
-from faultwise._formats.text import read_bytes
+from faultwise._formats.pandapower.network import NetworkWriter
+from faultwise._formats.pandapower.rates import read_rates
+from faultwise._formats.pandapower.reader import read_grid
 from faultwise._loading import PathName, read_text
-from faultwise._model.laws import Law
+from faultwise._model.plant import Plant
 from faultwise._result import Result
-from faultwise._wording import choice_hint
+from faultwise._wording import listing
 
 
 @dataclass(frozen=True)
 class Import(Result):
+    """`notes` say what was assumed or left out, and `warnings` are those of the table of rates."""
+
     output: str
     notes: tuple[str, ...]
+    warnings: tuple[Problem, ...] = ()
 
 
 def import_pandapower(net: Any, output: PathName, *, rates: PathName | None = None, reserves: bool = False) -> Import:
     """Write a network, or the JSON file of one, as a rule base with a goal for each load. It models connectivity only.
 
-    `rates` is an equipment table whose names are kinds of element; a line's rate is per km. With `reserves`, open
+    `rates` is an equipment table whose names are kinds of element; a line's figures are per km. With `reserves`, open
     switches are taken to close when needed.
     """
-    path = Path(output)
+    path, table = Path(output), Path(rates or KNOWLEDGE / "pandapower-rates.csv")
+    is_file = isinstance(net, str | os.PathLike)
+    inputs = [table, Path(net)] if is_file else [table]
+    check_output(path, inputs)
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output}: the name must end in .yaml")
-    figures = _figures(Path(rates or KNOWLEDGE / "pandapower-rates.csv"))
-    translator = NetTranslator(
-        _read_net(net) if isinstance(net, str | os.PathLike) else net, figures, reserves=reserves
-    )
-    content = translator.rule_base().encode()
-    read_plant([path], drafts={path: content})
-    write_output(path, content)
-    generic = [] if rates else ["The figures are generic ones, from US Army TM 5-698-1; give your own table of rates."]
-    return Import(str(output), ("This models connectivity, not power flow.", *translator.notes, *generic))
+    figures = read_rates(table, problems := Problems())
+    writer = NetworkWriter(read_grid(_read_net(net) if is_file else net), figures, reserves=reserves)
+    content = writer.rule_base().encode()
+    try:
+        plant = read_plant([path], drafts={path: content})
+    except ModelError as error:
+        raise InputError(
+            f"the network does not fit a rule base, so nothing was written: {error.problems[0].message}"
+        ) from None
+    notes = ["This models connectivity, not power flow.", *writer.notes]
+    if dead := _never_supplied(plant):
+        notes.append(f"These goals hold even with everything in service, for want of a path: {listing(dead, most=12)}.")
+    if not rates:
+        notes.append("The figures are generic ones, from US Army TM 5-698-1; give your own table of rates.")
+    write_output(path, content, keep=inputs)
+    return Import(str(output), tuple(notes), problems.in_order())
+
+
+def _never_supplied(plant: Plant) -> list[str]:
+    truth = normal_state(Core.of(plant, None)).truth
+    return [goal for goal in plant.goals if truth[goal]]
 
 
 def _read_net(path: PathName) -> Any:
@@ -57,14 +76,3 @@ def _read_net(path: PathName) -> Any:
     except Exception as error:  # pandapower passes on whatever its decoders raise.
         raise InputError(f"{path} is not a network saved by pandapower.to_json: {error}") from None
     return net
-
-
-def _figures(path: Path) -> dict[str, Law]:
-    problems, figures = Problems(), {}
-    for kind, entry in read_equipment(read_bytes(path), str(path), problems).items():
-        with problems:
-            if kind.lower() not in KINDS:
-                raise entry.error(f"unknown kind of element{choice_hint(kind, KINDS)}")
-            figures[kind.lower()] = read_event(entry, "exponential").law
-    problems.raise_errors()
-    return figures

@@ -55,7 +55,7 @@ def import_pandapower(arguments: Namespace) -> None:
     result = pandapower_import.import_pandapower(
         arguments.net, arguments.output, rates=arguments.rates, reserves=arguments.reserves
     )
-    _wrote(arguments, result.to_dict(), result.notes)
+    _wrote(arguments, result.to_dict(), result.notes, result.warnings)
 
 
 def _wrote(

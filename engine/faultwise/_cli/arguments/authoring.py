@@ -20,7 +20,11 @@ def add_commands(commands: Any) -> None:
     net = command(commands, "import-pandapower", "authoring.import_pandapower", summary, model=False)
     net.add_argument("net", metavar="NET", help="a file from pandapower.to_json")
     net.add_argument("--output", required=True, metavar="FILE", help="a .yaml file")
-    net.add_argument("--rates", metavar="TABLE", help="figures for source, bus, line (per km), transformer and switch")
+    net.add_argument(
+        "--rates",
+        metavar="TABLE",
+        help="figures for source, bus, line (per km), transformer, switch, converter, dc_link and impedance",
+    )
     net.add_argument(
         "--reserves", action="store_true", help="open switches close when needed; by default they stay open"
     )
