@@ -50,6 +50,11 @@ class Model:
         return self._core.once(_event_infos)
 
     @property
+    def parts(self) -> Mapping[str, str]:
+        """The units, voters and switches of groups, which a situation can state too, each with its group."""
+        return {name: part.group for name, part in self._core.plant.parts.items()}
+
+    @property
     def conclusions(self) -> tuple[str, ...]:
         return tuple(self._core.plant.rules_for)
 

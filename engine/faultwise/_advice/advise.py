@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from faultwise._advice.consultation import Adviser, Facts, Recommendation, Subject
 from faultwise._advice.design_facts import plans, voted_groups, weak_elements
-from faultwise._advice.priorities import GoalAdvice, goal_advice, single_points
+from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice, single_points
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.state import State, Step
 from faultwise._core import Core
+from faultwise._errors import Problem
 from faultwise._formats.loader import built_in_advice
 from faultwise._loading import Model, core_of
 from faultwise._model.elements import Probability
@@ -23,6 +24,7 @@ class Advice(Result):
     goals: Mapping[str, GoalAdvice]
     consequences: tuple[Step, ...]
     advice: tuple[Recommendation, ...]
+    warnings: tuple[Problem, ...] = ()
 
 
 class _Preparation:
@@ -39,8 +41,9 @@ class _Preparation:
         self.formulas = [plant.expand(name) for name in self.names]
         self.usual = Assessment(Conditions(core, None), self.formulas)
         self.supports = [plant.support(formula) for formula in self.formulas[: len(self.goals)]]
-        self.single_points = [set(single_points(self.usual, index)) for index in range(len(self.goals))]
-        self.as_usual = [_assess(self.usual, self, index) for index in range(len(self.goals))]
+        outlook = Outlook(self.usual)
+        self.single_points = [set(single_points(outlook, index)) for index in range(len(self.goals))]
+        self.as_usual = [_assess(outlook, self, index) for index in range(len(self.goals))]
         design = {
             "weak_element": weak_elements(self.usual),
             "plan": plans(self.usual),
@@ -62,11 +65,11 @@ def advise(model: Model, situation: Situation | None = None) -> Advice:
     ready = core.once(_Preparation)
     conditions = Conditions(core, situation)
     now = Assessment(conditions, ready.formulas)
-    state = State(conditions)
+    outlook, state, stated = Outlook(now), State(conditions), conditions.stated
     # A goal that rests on nothing in the situation is as usual.
     assessed = [
-        _assess(now, ready, index)
-        if conditions.evidence or support.keys() & conditions.pinned
+        _assess(outlook, ready, index)
+        if conditions.evidence or not stated.isdisjoint(support)
         else ready.as_usual[index]
         for index, support in enumerate(ready.supports)
     ]
@@ -76,12 +79,12 @@ def advise(model: Model, situation: Situation | None = None) -> Advice:
     facts = [(SITE, {}), *(("goal", own) for _, own in assessed), *_equipment(ready, now, state), *ready.design]
     advice = ready.adviser.consult(core.plant, ((kind, Subject(own, truth, probabilities)) for kind, own in facts))
     ordered = sorted((*advice, *ready.lasting_advice), key=lambda item: ready.position[item.rule])
-    return Advice(core.plant.title, goals, state.consequences(), tuple(ordered))
+    return Advice(core.plant.title, goals, state.consequences(), tuple(ordered), core.plant.warnings)
 
 
-def _assess(now: Assessment, ready: _Preparation, index: int) -> tuple[GoalAdvice, Facts]:
-    name, fatal = ready.goals[index], single_points(now, index)
-    goal = goal_advice(now, ready.usual, index, name, ready.supports[index])
+def _assess(outlook: Outlook, ready: _Preparation, index: int) -> tuple[GoalAdvice, Facts]:
+    name, fatal = ready.goals[index], single_points(outlook, index)
+    goal = goal_advice(outlook, ready.usual, index, name, ready.supports[index])
     best = goal.restore_first[0] if goal.restore_first else None
     return goal, {
         "goal": (name,),

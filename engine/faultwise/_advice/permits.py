@@ -1,11 +1,13 @@
 """`permit`: may this be taken out of service now, and for how long?"""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._errors import InputError
+from faultwise._analyses.assumptions import failed_alone, independent_tests
+from faultwise._errors import FaultwiseError, InputError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
@@ -35,6 +37,8 @@ class Permit(Result):
     hours: float | None
     summary: str
     goals: Mapping[str, GoalPermit]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
 
 
 def permit(
@@ -55,17 +59,16 @@ def permit(
         raise InputError("name the equipment to take out")
     if budget_hours is not None and not 0 < budget_hours < 1e12:
         raise InputError(f"the budget of extra downtime must be longer than 0, not {budget_hours:g} hours")
-    out = now
     for name in names:
-        if now.pinned.get(name):
+        if now.pinned.get(name) or now.parts.get(name):
             raise InputError(f"{name} is out of service already")
-        out = out.with_failed(name)
     goals = plant.select_goals()
     formulas = [plant.goal_formula(goal) for goal in goals]
-    usual, before, after = (Assessment(conditions, formulas) for conditions in (Conditions(core, None), now, out))
+    usual, before = Assessment(Conditions(core, None), formulas), Assessment(now, formulas)
+    after = Actions(before, names)
     results = {}
     for index, goal in enumerate(goals):
-        risk, (raised, availability), limit = before.pair(index)[0], after.pair(index), plant.limit(goal)
+        risk, (raised, availability), limit = before.pair(index)[0], after.risk(index), plant.limit(goal)
         budget = budget_hours or plant.goals[goal].downtime_budget_hours
         budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.pair(index)[0])
         allowed = bool(availability) and is_within(raised, limit) is not False
@@ -81,12 +84,33 @@ def permit(
         key=lambda goal: (spans[goal], results[goal].probability == 1, -results[goal].probability_if_out),
         default=None,
     )
+    notes = _notes(before, names, goals)
     if tightest is None:
-        return Permit(
-            names, True, None, f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now.", results
-        )
+        summary = f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now."
+        return Permit(names, True, None, summary, results, notes, plant.warnings)
     worst = results[tightest]
-    return Permit(names, worst.allowed, worst.hours, _summary(plant.label(tightest), worst), results)
+    summary = _summary(plant.label(tightest), worst)
+    return Permit(names, worst.allowed, worst.hours, summary, results, notes, plant.warnings)
+
+
+def _notes(now: Assessment, out: Sequence[str], goals: Sequence[str]) -> tuple[str, ...]:
+    conditions, plant = now.conditions, now.conditions.core.plant
+    notes = [independent_tests(now, index, plant.support(now.formulas[index])) for index in range(len(goals))]
+    if alone := list(failed_alone(conditions)):
+        stated = conditions.situation
+        unknown = Situation(
+            failed=(name for name in stated.failed if name not in alone),
+            working=stated.working,
+            observed=(*stated.observed, *alone),
+        )
+        note = f"This takes {listing(alone)} to have failed by itself. If the cause is unknown, it may be a common one"
+        try:
+            after = Actions(Assessment(Conditions(conditions.core, unknown), now.formulas), out)
+            risks = [f"{figure(after.risk(index)[0])} for “{plant.label(goal)}”" for index, goal in enumerate(goals)]
+            notes.append(f"{note}, and the risk during the work is {listing(risks)}.")
+        except FaultwiseError:  # The permit itself stands.
+            notes.append(f"{note}.")
+    return tuple(filter(None, dict.fromkeys(notes)))
 
 
 def _summary(label: str, goal: GoalPermit) -> str:

@@ -1,14 +1,16 @@
 """For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.assumptions import UnknownCause, independent_tests
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank
 
@@ -44,10 +46,20 @@ class GoalAdvice(Result):
     restore_first: tuple[Restoration, ...]
     protect: tuple[Protection, ...]
     likely_causes: tuple[Cause, ...]
+    probability_if_cause_unknown: float | None = None
+    notes: tuple[str, ...] = ()
 
 
-def goal_advice(now: Assessment, usual: Assessment, index: int, name: str, support: Collection[str]) -> GoalAdvice:
-    plant = now.conditions.core.plant
+class Outlook:
+    """The goals in one situation, with all that is shared between them."""
+
+    def __init__(self, now: Assessment) -> None:
+        self.now, self.actions, self.unknown_cause = now, Actions(now), UnknownCause(now)
+
+
+def goal_advice(outlook: Outlook, usual: Assessment, index: int, name: str, support: Mapping[str, int]) -> GoalAdvice:
+    now, plant = outlook.now, usual.conditions.core.plant
+    if_cause_unknown, remark = outlook.unknown_cause.of(index, support)
     (probability, availability), baseline, limit = now.pair(index), usual.pair(index)[0], plant.limit(name)
     is_high = probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit)
     is_raised = probability > RAISED_RATIO * baseline
@@ -57,34 +69,37 @@ def goal_advice(now: Assessment, usual: Assessment, index: int, name: str, suppo
         baseline,
         limit,
         "lost" if not availability else "high" if is_high else "raised" if is_raised else "normal",
-        _restore_first(now, usual, index, support),
-        _protect(now, index),
+        _restore_first(outlook, usual, index, support),
+        _protect(outlook, index),
         _likely_causes(now, index),
+        if_cause_unknown,
+        tuple(filter(None, (remark, independent_tests(now, index, support)))),
     )
 
 
-def single_points(assessment: Assessment, index: int) -> list[str]:
+def single_points(outlook: Outlook, index: int) -> list[str]:
     """The equipment whose failure alone would make the goal certain."""
-    table = assessment.conditions.table
-    fatal = table.is_equipment & (assessment.given(index)[:, 0, 1] == 0) & (assessment.pair(index)[1] > 0)
+    table = outlook.now.conditions.table
+    fatal = table.is_equipment & (outlook.actions.if_lost(index)[:, 1] == 0) & (outlook.now.pair(index)[1] > 0)
     return [table.names[row] for row in np.flatnonzero(fatal)]
 
 
-def _restore_first(now: Assessment, usual: Assessment, index: int, support: Collection[str]) -> tuple[Restoration, ...]:
-    table, ranked = now.conditions.table, []
-    for name, has_failed in now.conditions.pinned.items():
-        if has_failed and name in support and table.is_equipment[row := table.index[name]]:
-            holds, fails = (table.usual[row, :2] @ now.joint_given(index)[row]).tolist()
-            after = holds / (holds + fails) if holds + fails else None
+def _restore_first(
+    outlook: Outlook, usual: Assessment, index: int, support: Collection[str]
+) -> tuple[Restoration, ...]:
+    table, ranked = outlook.now.conditions.table, []
+    for name in outlook.now.conditions.out_of_service():
+        if name in support and table.is_equipment[row := table.index[name]]:
+            after = outlook.actions.if_restored(index, name)[0]
             # Where no single repair helps, start with what does most harm by itself.
-            ranked.append((2 if after is None else rank(after), -rank(usual.birnbaum(index)[row]), row, after))
+            ranked.append((rank(after), -rank(usual.birnbaum(index)[row]), row, after))
     return tuple(Restoration(table.names[row], after) for *_, row, after in sorted(ranked))
 
 
-def _protect(now: Assessment, index: int) -> tuple[Protection, ...]:
-    table = now.conditions.table
-    rows = np.flatnonzero(table.is_equipment & (now.birnbaum(index) > 0) & (now.posterior[:, 1] > 0))
-    return _ranked(Protection, table.names, rows, now.given(index)[rows, 0, 0])
+def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:
+    table, actions = outlook.now.conditions.table, outlook.actions
+    rows = np.flatnonzero(table.is_equipment & (actions.harm(index) > 0) & (outlook.now.posterior[:, 1] > 0))
+    return _ranked(Protection, table.names, rows, actions.if_lost(index)[rows, 0])
 
 
 def _likely_causes(now: Assessment, index: int) -> tuple[Cause, ...]:

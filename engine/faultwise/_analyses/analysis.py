@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assumptions import UnknownCause, independent_tests, is_brought_on_by_chance
 from faultwise._analyses.bounding import Bounds, bounds
 from faultwise._analyses.efficiency import Efficiency, efficiency, refuse_overlap
 from faultwise._analyses.formulas import Formulas, formulas
@@ -16,7 +17,7 @@ from faultwise._analyses.frequency import onsets_per_hour
 from faultwise._analyses.importance import Importance, importances
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
 from faultwise._analyses.uncertainty import Uncertainty, uncertainties
-from faultwise._errors import LimitError
+from faultwise._errors import LimitError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
@@ -48,6 +49,7 @@ class GoalAnalysis(Result):
     uncertainty: Uncertainty | None = None
     bounds: Bounds | None = None
     notes: tuple[str, ...] = ()
+    probability_if_cause_unknown: float | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Analysis(Result):
     goals: Mapping[str, GoalAnalysis]
     efficiency: Efficiency | None = None
     trace: tuple[TraceEntry, ...] | None = None
+    warnings: tuple[Problem, ...] = ()
 
 
 def analyze(
@@ -87,32 +90,41 @@ def analyze(
     plant = core.plant
     names = plant.select_goals(goals)
     conditions = Conditions(core, situation, time_hours)
-    roots = [plant.goal_formula(name) for name in names]
-    try:
-        assessment = Assessment(conditions, roots)
-    except LimitError as error:
-        found = zip(names, bounds(conditions, roots), strict=True)
-        return Analysis(
-            plant.title, time_hours, {name: _bounded(conditions, name, ends, error) for name, ends in found}
-        )
-    results = {}
-    spreads = [] if uncertainty is None else uncertainties(assessment, plant.clock(time_hours), uncertainty, seed)
-    for index, name in enumerate(names):
-        goal = _goal(assessment, index, name)
-        if importance:
-            goal = replace(goal, importance=importances(assessment, index))
-        if cut_sets is not None or path_sets is not None or formula:
-            diagram = core.solver.diagram(roots)
-            sets = partial(minimal_sets, conditions, diagram, index, smallest_first=smallest_first)
-            goal = _with_logic(
-                goal,
+    lacking = {name: conditions.lacking_figures([plant.goal_formula(name)]) for name in names}
+    results = {name: _unquantified(conditions, name, events) for name, events in lacking.items() if events}
+    quantified = [name for name in names if name not in results]
+    if quantified:
+        roots = [plant.goal_formula(name) for name in quantified]
+        try:
+            assessment = Assessment(conditions, roots)
+        except LimitError as error:
+            found = zip(quantified, bounds(conditions, roots), strict=True)
+            results |= {name: _bounded(conditions, name, ends, error) for name, ends in found}
+            return Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
+        spreads = [] if uncertainty is None else uncertainties(assessment, plant.clock(time_hours), uncertainty, seed)
+        unknown_cause = UnknownCause(assessment)
+        for index, name in enumerate(quantified):
+            results[name] = replace(
+                _goal(assessment, index, name, unknown_cause),
+                importance=importances(assessment, index) if importance else None,
+                uncertainty=spreads[index] if spreads else None,
+            )
+    if cut_sets is not None or path_sets is not None or formula:
+        diagram = core.solver.diagram([plant.goal_formula(name) for name in names])
+        for index, name in enumerate(names):
+            sets = partial(
+                minimal_sets, conditions, diagram, index, smallest_first=smallest_first or bool(lacking[name])
+            )
+            results[name] = _with_logic(
+                results[name],
                 conditions,
                 None if cut_sets is None else sets(cut_sets, cuts=True),
                 None if path_sets is None else sets(path_sets, cuts=False),
                 formulas(conditions, diagram, index) if formula else None,
             )
-        results[name] = replace(goal, uncertainty=spreads[index]) if spreads else goal
-    analysis = Analysis(plant.title, time_hours, results, efficiency(conditions))
+    analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
+    if quantified:
+        analysis = replace(analysis, efficiency=efficiency(conditions))
     if explain:
         from faultwise._analyses.trace import trace  # Only this needs experta when the diagram is cached.
 
@@ -125,13 +137,21 @@ def is_within(probability: float, limit: float | None) -> bool | None:
     return None if limit is None else probability <= limit * (1 + 1e-12)
 
 
-def _goal(assessment: Assessment, index: int, name: str) -> GoalAnalysis:
+def _goal(assessment: Assessment, index: int, name: str, unknown_cause: UnknownCause) -> GoalAnalysis:
     plant, table = assessment.conditions.core.plant, assessment.conditions.table
     probability, availability = assessment.pair(index)
-    support = plant.support(plant.goal_formula(name)) if any(chance.has_rate for chance in table.chances) else {}
+    is_plain = not (assessment.conditions.situation or any(chance.has_rate for chance in table.chances))
+    support = {} if is_plain else plant.support(plant.goal_formula(name))
     onsets, remark = onsets_per_hour(assessment, index, support)
     inexact = [event for event in support if not table.chances[table.index[event]].exact]
-    notes = [remark] if remark else []
+    has_means = bool(onsets) and not is_brought_on_by_chance(assessment, index, support)
+    if onsets and not has_means:
+        remark = (
+            "The frequency counts only the events that have a failure rate. There are no mean times: events with only"
+            " a probability can bring this goal on by themselves, and have no duration."
+        )
+    if_cause_unknown, cause_remark = unknown_cause.of(index, support)
+    notes = [note for note in (remark, cause_remark, independent_tests(assessment, index, support)) if note]
     if inexact:
         notes.append(
             f"Approximate: the state of {listing(sorted(inexact))} at this time is found by numerical integration."
@@ -145,14 +165,15 @@ def _goal(assessment: Assessment, index: int, name: str) -> GoalAnalysis:
         limit,
         is_within(probability, limit),
         notes=tuple(notes),
+        probability_if_cause_unknown=if_cause_unknown,
     )
     if not onsets:
         return replace(result, frequency_per_year=onsets)
     return replace(
         result,
         frequency_per_year=onsets * HOURS_PER_YEAR,
-        mean_up_hours=availability / onsets,
-        mean_down_hours=probability / onsets,
+        mean_up_hours=availability / onsets if has_means else None,
+        mean_down_hours=probability / onsets if has_means else None,
         approximate_failure_within_year=-math.expm1(-HOURS_PER_YEAR * onsets / availability) if availability else 1.0,
     )
 
@@ -172,7 +193,22 @@ def _with_logic(
         )
     if conditions.evidence:
         notes.append("Sets and formulas are those of the goal itself, and leave the observed conclusions aside.")
+    if goal.probability is None:
+        cut_sets, path_sets = (sets and _without_figures(sets, conditions) for sets in (cut_sets, path_sets))
     return replace(goal, cut_sets=cut_sets, path_sets=path_sets, formula=written, notes=tuple(notes))
+
+
+def _without_figures(sets: MinimalSets, conditions: Conditions) -> MinimalSets:
+    is_known = conditions.table.unquantified.isdisjoint
+    return replace(sets, top=tuple(one if is_known(one.events) else replace(one, probability=None) for one in sets.top))
+
+
+def _unquantified(conditions: Conditions, name: str, events: list[str]) -> GoalAnalysis:
+    plant = conditions.core.plant
+    note = (
+        f"There are no figures for {listing(events)}, so only sets and formulas can be given, the smallest sets first."
+    )
+    return GoalAnalysis(plant.label(name), None, None, True, plant.limit(name), None, notes=(note,))
 
 
 def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError) -> GoalAnalysis:

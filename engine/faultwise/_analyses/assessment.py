@@ -1,103 +1,22 @@
 """Some formulas in one situation at one time: the numbers that every analysis starts from."""
 
-import copy
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
+from faultwise._analyses.conditions import Conditions as Conditions
 from faultwise._caching import cached_property
-from faultwise._core import Core
-from faultwise._diagrams.diagram import Diagram, Floats
+from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation
-from faultwise._errors import InputError
-from faultwise._model.chance import Clock
-from faultwise._model.formula import Formula, all_of, negation
-from faultwise._model.plant import Plant
-from faultwise._model.situation import Situation
-from faultwise._wording import listing
-
-OCCURRED, ABSENT = (1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0)
-
-
-class EventTable:
-    """The events of a plant as rows: probability, complement, failures and repairs per hour."""
-
-    def __init__(self, plant: Plant, clock: Clock) -> None:
-        self.names = list(plant.events)
-        self.index = {name: index for index, name in enumerate(self.names)}
-        by_law = {law: law.chance(clock) for law in {event.law for event in plant.events.values()}}
-        self.chances = [by_law[event.law] for event in plant.events.values()]
-        self.usual: Floats = np.array([chance[:4] for chance in self.chances]).reshape(-1, 4)
-        self.is_equipment = np.array([event.kind == "equipment" for event in plant.events.values()], np.bool_)
-        self._rows: WeakKeyDictionary[Diagram, NDArray[np.intp]] = WeakKeyDictionary()
-
-    def rows_of(self, diagram: Diagram) -> NDArray[np.intp]:
-        if diagram not in self._rows:
-            self._rows[diagram] = np.array([self.index[name] for name in diagram.events], np.intp)
-        return self._rows[diagram]
-
-
-def usual_table(core: Core) -> EventTable:
-    return EventTable(core.plant, core.plant.clock())
-
-
-class Conditions:
-    """A situation as numbers. Only observed conclusions need more than that: they are the `evidence`."""
-
-    def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
-        self.core, plant = core, core.plant
-        self.situation = plant.resolve(situation)
-        self.table = core.once(usual_table) if time_hours is None else EventTable(plant, plant.clock(time_hours))
-        # A member of a common-cause group that works has been spared the shared causes too.
-        spared = [cause for name in self.situation.working for cause in (name, *plant.common_causes.get(name, ()))]
-        self.pinned = dict.fromkeys(spared, False) | dict.fromkeys(self.situation.failed, True)
-        self.evidence: list[Formula] = []
-        self.observed = set(map(plant.observation, self.situation.observed))
-        for name, holds in sorted(self.observed):
-            if name not in plant.events or plant.common_causes.get(name):
-                self.evidence.append(plant.expand(name) if holds else negation(plant.expand(name)))
-            elif self.pinned.setdefault(name, holds) != holds or (
-                name not in (*self.situation.failed, *spared)
-                and not self.table.usual[self.table.index[name], 1 - holds]
-            ):
-                raise self.impossible()
-        self.rows = self.table.usual.copy()
-        for name, state in self.pinned.items():
-            self.rows[self.table.index[name]] = OCCURRED if state else ABSENT
-
-    def is_fixed(self, event: str) -> bool:
-        return event in self.pinned or self.core.plant.events[event].kind == "switch"
-
-    def with_failed(self, event: str) -> "Conditions":
-        changed = copy.copy(self)
-        changed.pinned, changed.rows = self.pinned | {event: True}, self.rows.copy()
-        changed.rows[self.table.index[event]] = OCCURRED
-        return changed
-
-    def impossible(self) -> InputError:
-        return InputError(
-            f"the observation is impossible: {listing(self.situation.observed)} cannot hold in this situation,"
-            " or its chance is below 1e-308;"
-            " check what is marked as failed or working, and the switches"
-        )
-
-    def roots_for(self, formulas: Sequence[Formula]) -> list[Formula]:
-        """Under evidence a formula takes two roots: it holds with the evidence, and it fails with it."""
-        if not self.evidence:
-            return list(formulas)
-        return [all_of([side, *self.evidence]) for formula in formulas for side in (formula, negation(formula))]
-
-    def chances_in(self, diagram: Diagram) -> Floats:
-        return self.rows[self.table.rows_of(diagram), :2]
+from faultwise._model.formula import Formula
 
 
 class Assessment:
     """Formulas are referred to by position. Arrays have a row for every event of the plant."""
 
     def __init__(self, conditions: Conditions, formulas: Sequence[Formula]) -> None:
-        self.conditions = conditions
+        self.conditions, self.formulas = conditions, formulas
+        conditions.require_figures(formulas)
         self.diagram = conditions.core.solver.diagram(conditions.roots_for(formulas))
         self.evaluation = Evaluation(self.diagram, conditions.chances_in(self.diagram))
         self._sensitivities: dict[int, tuple[Floats, Floats]] = {}

@@ -19,6 +19,7 @@ class Bounds(Result):
 def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
     from faultwise._diagrams.bounds import bound
 
+    conditions.require_figures(formulas)
     solver = conditions.core.solver
     chances = {
         name: (row[0], row[1]) for name, row in zip(conditions.table.names, conditions.rows.tolist(), strict=True)

@@ -1,20 +1,24 @@
 """`contingencies`: every single and double outage, ranked."""
 
 import math
+import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._errors import InputError, LimitError
+from faultwise._diagrams.diagram import Floats
+from faultwise._errors import InputError, LimitError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._progress import report_progress
 from faultwise._result import Result, falling
 
 MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
+_BYTES_PER_OUTAGE, _BYTES_PER_LISTED = 64, 400
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Contingencies(Result):
     title: str
     depth: int
     goals: Mapping[str, GoalContingencies]
+    warnings: tuple[Problem, ...] = ()
 
 
 def contingencies(
@@ -60,6 +65,7 @@ def contingencies(
     plant, conditions = core.plant, Conditions(core, situation)
     names = plant.select_goals(goals)
     formulas = [plant.goal_formula(name) for name in names]
+    budget, deadline = core.solver.budget, time.monotonic() + core.solver.budget.seconds
     now, events = Assessment(conditions, formulas), conditions.table.names
     rows = np.array(
         [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp
@@ -67,24 +73,37 @@ def contingencies(
     count = len(names) * (len(rows) + (depth - 1) * math.comb(len(rows), 2))
     if count > (MOST_LISTED if top is None or top * len(names) > MOST_LISTED else MOST_OUTAGES):
         raise LimitError(f"{count:,} outages are too many; use --top, --goal or --depth 1")
+    listed = min(count, count if top is None else top * len(names))
+    if count * _BYTES_PER_OUTAGE + listed * _BYTES_PER_LISTED > budget.memory_mb * 2**20:
+        raise LimitError(
+            f"{count:,} outages do not fit the memory limit of {budget.memory_mb:g} MB;"
+            " raise --memory-limit, or use --top, --goal or --depth 1"
+        )
+
+    def if_lost(actions: Actions, goal: int) -> Floats:
+        if time.monotonic() > deadline:
+            raise LimitError(
+                f"the outages were not all tried within the time limit of {budget.seconds:g} s;"
+                " raise --time-limit, or use --goal or --depth 1"
+            )
+        return actions.if_lost(goal)[:, 0].take(rows)
+
     # A single outage is a pair of an event with itself.
     first, second = np.triu_indices(len(rows)) if depth == 2 else (np.arange(len(rows)),) * 2
-    alone = np.array([now.given(goal)[rows, 0, 0] for goal in range(len(names))])
+    single = Actions(now)
+    alone = np.array([if_lost(single, goal) for goal in range(len(names))])
     values = alone[:, first]
     for position, row in enumerate(rows[:-1].tolist() if depth == 2 else ()):
         report_progress("Trying the outages", position / len(rows))
         start = int(np.searchsorted(first, position)) + 1
-        others = rows[position + 1 :]
-        try:
-            after = Assessment(conditions.with_failed(events[row]), formulas)
-            values[:, start : start + len(others)] = [after.given(goal)[others, 0, 0] for goal in range(len(names))]
-        except InputError:  # The observations rule this outage out.
-            values[:, start : start + len(others)] = np.nan
+        after = Actions(now, [events[row]])
+        for goal in range(len(names)):
+            values[goal, start : start + len(rows) - position - 1] = if_lost(after, goal)[position + 1 :]
     results = {}
     for goal, name in enumerate(names):
         without = np.where(first == second, now.pair(goal)[0], np.maximum(alone[goal, first], alone[goal, second]))
         adds = values[goal] > without * (1 + 1e-9)
-        kept = np.flatnonzero(~np.isnan(values[goal]) & (adds | (not minimal)))
+        kept = np.flatnonzero(adds | (not minimal))
         kept = kept[np.argsort((first != second)[kept], kind="stable")]  # Of equal outages, single ones come first.
         worst = kept[falling(values[goal, kept])][:top]
         columns = (rows[first[worst]], rows[second[worst]], values[goal, worst], adds[worst])
@@ -93,4 +112,4 @@ def contingencies(
             for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
         )
         results[name] = GoalContingencies(plant.label(name), now.pair(goal)[0], len(kept), outages)
-    return Contingencies(plant.title, depth, results)
+    return Contingencies(plant.title, depth, results, plant.warnings)

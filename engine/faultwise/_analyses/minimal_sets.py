@@ -17,10 +17,10 @@ MOST_LISTED = 1_000_000
 
 @dataclass(frozen=True)
 class MinimalSet(Result):
-    """`probability` is that all of a cut set occur, or that none of a path set does."""
+    """`probability` is that all of a cut set occur, or that none of a path set does. It needs their figures."""
 
     events: tuple[str, ...]
-    probability: float
+    probability: float | None
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ def minimal_sets(
         MinimalSet(in_written_order(events), math.prod(sorted(probabilities[event] for event in events), start=1.0))
         for events in itertools.islice(families.likeliest(probabilities, smallest_first=smallest_first), listed)
     ]
-    top.sort(key=lambda found: (-rank(found.probability), len(found.events), [index[name] for name in found.events]))
+    top.sort(
+        key=lambda found: (-rank(found.probability or 0), len(found.events), [index[name] for name in found.events])
+    )
     top.sort(key=lambda found: smallest_first * len(found.events))
     by_order = families.by_order()
     return MinimalSets(sum(by_order.values()), by_order, tuple(top))

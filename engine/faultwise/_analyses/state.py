@@ -6,7 +6,8 @@ Events that are not known to have occurred count as absent. This is the plant as
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Assessment, Conditions, usual_table
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.conditions import usual_table
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._inference.deduction import Firing
@@ -74,7 +75,7 @@ class State:
             occurred = assessment.posterior[:, 1] == 0
             pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
             implied = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
-            implied |= {name: holds for name, holds in sorted(conditions.observed) if name not in self._plant.events}
+            implied |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
         events = zip(conditions.table.names, occurred.tolist(), strict=True)
         self._normal = normal.truth
         changes = {name: state for name, state in events if state != normal.truth[name]}
@@ -124,6 +125,8 @@ class State:
 def why(model: Model, name: str, situation: Situation | None = None) -> tuple[Step, ...]:
     """The chain of rules by which a conclusion holds, or does not, starting with the conclusion itself."""
     core = core_of(model)
+    if name in core.plant.parts:
+        name = core.plant.parts[name].group
     if not core.plant.knows(name):
         raise InputError(f"unknown name {name}{core.plant.hint(name)}")
     state = State(Conditions(core, situation))

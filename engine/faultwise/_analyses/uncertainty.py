@@ -44,7 +44,7 @@ def uncertainties(assessment: Assessment, clock: Clock, samples: int, seed: int)
         chances = np.repeat(conditions.chances_in(diagram)[:, :, None], sampler.size, axis=2)
         for name in doubtful:
             if name in diagram.event_index and name not in conditions.pinned:
-                probabilities = sampler.probabilities(name, events[name])
+                probabilities = sampler.probabilities(name, events[name]._replace(law=conditions.law(name)))
                 chances[diagram.event_index[name]] = probabilities, 1 - probabilities
         holds = root_values(diagram, chances)[:, 0]
         batches.append(ratio(holds[::2], holds[::2] + holds[1::2]) if conditions.evidence else holds)

@@ -52,6 +52,8 @@ def _band(goal: GoalAdvice) -> str:
 def _show_priorities(terminal: Terminal, model: Model, goal: GoalAdvice, *, with_causes: bool) -> None:
     describe = core_of(model).plant.describe
     terminal.heading(f"{goal.label}: {figure(goal.probability)}")
+    for note in goal.notes:
+        terminal.line(note, "dim", indent=2)
     repairs = [(describe(item.event), figure(item.probability_after)) for item in goal.restore_first]
     unchanged = {figure(goal.probability): "no change"}
     terminal.table(["Restore first", "Risk after"], [(event, unchanged.get(after, after)) for event, after in repairs])
@@ -67,7 +69,7 @@ def why(arguments: Namespace) -> None:
     model, situation = model_of(arguments), situation_of(arguments)
     steps = state.why(model, arguments.name, situation)
     if arguments.json:
-        print_json({"steps": [step.to_dict() for step in steps]})
+        print_json({"steps": [step.to_dict() for step in steps], "warnings": list(map(vars, model.warnings))})
         return
     terminal = Terminal()
     terminal.title(model, situation)

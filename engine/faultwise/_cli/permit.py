@@ -28,3 +28,5 @@ def run(arguments: Namespace) -> None:
         for name, goal in answer.goals.items()
     ]
     terminal.table(["Goal", "Risk now", "If out", "Limit", "Allows"], rows)
+    for note in answer.notes:
+        terminal.heading(note, "dim")

@@ -7,7 +7,7 @@ from typing import TypeVar
 from faultwise._errors import Problems, Source, error_at
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
-from faultwise._model.likely_mistakes import warn_of_likely_mistakes
+from faultwise._model.likely_mistakes import warn_of_doubtful_figures, warn_of_loose_ends
 from faultwise._model.plant import Plant
 from faultwise._model.validation import validate
 
@@ -24,6 +24,7 @@ class PlantBuilder:
         self.switched_off: dict[str, Source] = {}
         self.is_whole = True  # False once a file could not be read: its names would all seem unknown
         self.has_goals = False
+        self._units_stated: dict[Source, bool] = {}
         self.deferred: list[tuple[int, Callable[[], None]]] = []  # steps, by stage, that need every file
         self._defined: dict[tuple[int, str], Source] = {}
 
@@ -34,6 +35,10 @@ class PlantBuilder:
         section[name] = item
         self._defined[id(section), name] = source
 
+    def note_units(self, source: Source, *, are_stated: bool) -> None:
+        """A high rate is taken as meant where every figure of its line has a unit that cannot be a slip."""
+        self._units_stated[source] = are_stated and self._units_stated.get(source, True)
+
     def finish(self) -> Plant:
         if self.is_whole:
             for _, step in sorted(self.deferred, key=lambda staged: staged[0]):
@@ -42,8 +47,10 @@ class PlantBuilder:
             if not self.has_goals:
                 self._add_default_goals()
             validate(self.plant, self.problems, self.bad_events | self.concluded)
+            deliberate = {source for source, are_stated in self._units_stated.items() if are_stated}
+            warn_of_doubtful_figures(self.plant, deliberate, self.problems)
             if self.problems.pedantic and self.concluded <= self.plant.rules_for.keys():
-                warn_of_likely_mistakes(self.plant, self.problems)
+                warn_of_loose_ends(self.plant, self.problems)
         self.problems.raise_errors()
         return replace(self.plant, warnings=self.problems.in_order())
 

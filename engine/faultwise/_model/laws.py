@@ -9,6 +9,8 @@ from faultwise._model import repair
 from faultwise._model.chance import Chance, Clock, IndependentChances
 from faultwise._model.formula import Formula, Gate, all_of, any_of
 
+COMMON_CAUSE = "common cause"
+
 
 class Law(ABC):
     @abstractmethod
@@ -154,6 +156,7 @@ class Group(Law):
     voter: Law | None = None
     switch: Law | None = None
     beta: float = 0.0
+    stated: tuple[tuple[str, Law], ...] = ()  # parts whose law a situation replaces
 
     def structure(self) -> tuple[Formula, dict[str, Law]]:
         """When the group has failed, in terms of independent parts that each appear once."""
@@ -164,9 +167,9 @@ class Group(Law):
         if self.switch and len(units) > 1:
             parts["switch"] = self.switch
             failed = all_of([units[0], any_of(["switch", all_of(units[1:])])])
-        in_series = {"voter": self.voter, "common cause": Share(self.units[0], beta) if beta else None}
+        in_series = {"voter": self.voter, COMMON_CAUSE: Share(self.units[0], beta) if beta else None}
         present = {name: law for name, law in in_series.items() if law}
-        return any_of([failed, *present]), parts | present
+        return any_of([failed, *present]), parts | present | dict(self.stated)
 
     def chance(self, clock: Clock) -> Chance:
         failed, parts = self.structure()

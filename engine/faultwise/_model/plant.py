@@ -9,8 +9,10 @@ from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
 from faultwise._model.formula import Formula, any_of, node_of, signed_names, substitute, supplied
+from faultwise._model.group_parts import GroupPart, parts_of
+from faultwise._model.laws import Group, Law
 from faultwise._model.situation import Situation
-from faultwise._wording import choice_hint, suggestion
+from faultwise._wording import choice_hint, listing, suggestion
 
 _STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
 
@@ -46,6 +48,19 @@ class Plant:
         for rule in self.rules:
             by_conclusion.setdefault(rule.conclusion, []).append(rule)
         return by_conclusion
+
+    @cached_property
+    def parts(self) -> Mapping[str, GroupPart]:
+        return {name: part for name, part in parts_of(self.events) if not self.knows(name)}
+
+    def is_statable(self, name: str) -> bool:
+        return name in self.events or name in self.parts
+
+    def law(self, name: str) -> Law:
+        """Of an event, or of a group's part."""
+        if name not in self.events and isinstance(group := self.events[self.parts[name].group].law, Group):
+            return replace(group, beta=0.0).structure()[1][self.parts[name].key]
+        return self.events[name].law
 
     @cached_property
     def logic(self) -> Sequence[Rule]:
@@ -88,6 +103,8 @@ class Plant:
             return f"; did you mean {supplied(name)}?"
         if "," in name and all(self.knows(part.strip()) for part in name.split(",")):
             return "; give each name by itself"
+        if own := [part for part, (group, _) in self.parts.items() if group == name.rpartition(".")[0]]:
+            return f"; {name} is a group's part" if name in own else f"; the group's parts are {listing(own)}"
         labelled = (
             own for own, event in self.events.items() if event.label and name.casefold() in event.label.casefold()
         )
@@ -97,6 +114,8 @@ class Plant:
     def label(self, name: str) -> str:
         if label := self.labels.get(name) or (name in self.events and self.events[name].label):
             return label
+        if not self.knows(name) and (part := self.parts.get(name)):
+            return f"{self.label(part.group)}, {part.key}"
         return name if (node := node_of(name)) is None else f"{self.node_labels.get(node, node)} is supplied"
 
     def phrase(self, name: str, holds: bool) -> str:
@@ -150,10 +169,10 @@ class Plant:
                 raise InputError(
                     f"{name} is a conclusion, so it cannot be set; if it is known to hold, give it as observed"
                 )
-            if name not in self.events:
+            if not self.is_statable(name):
                 raise InputError(f"unknown event {name}{self.hint(name)}")
         for name, _ in map(self.observation, whole.observed):
-            if not self.knows(name):
+            if not (self.knows(name) or self.is_statable(name)):
                 raise InputError(f"unknown name {name} among the observations{self.hint(name)}")
         failed = set(whole.failed)
         for name in whole.working:

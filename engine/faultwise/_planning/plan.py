@@ -47,7 +47,9 @@ def plan(
         solution = Solution(solution.picks, False, 0.0) if is_feasible else solution
     if not is_feasible and not is_settled and not (limit and solution.picks is not None and solution.bound > limit):
         raise LimitError(f"no plan was found in {seconds:g} s, nor proved impossible; raise --time-limit")
-    result = Plan(goal, limit, budgets, is_feasible, is_feasible and solution.is_proved, "", before)
+    result = Plan(
+        goal, limit, budgets, is_feasible, is_feasible and solution.is_proved, "", before, warnings=core.plant.warnings
+    )
     if solution.picks is None:
         needs = [
             f"{r} {figure(sum(o.uses[:, search.resources.index(r)].min() for o in search.options))}" for r in budgets

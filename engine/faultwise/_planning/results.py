@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
 from faultwise._model.spares import installed_units
 from faultwise._planning import comparisons
@@ -61,6 +62,7 @@ class Plan(Result):
     equal_share: Alternative | None = None
     duplication: Duplication | None = None
     trade_off: tuple[Alternative, ...] | None = None
+    warnings: tuple[Problem, ...] = ()
 
 
 def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Assessment]:
@@ -129,7 +131,7 @@ def _obstacles(search: Search, assessment: Assessment, index: int) -> tuple[Obst
 def _why_stuck(search: Search, name: str) -> str:
     if (place := search.places.get(name)) is not None:
         return "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
-    if name in search.conditions.pinned:
+    if name in search.conditions.stated:
         return "is set by the situation"
     kind = search.conditions.core.plant.events[name].kind
     return "may not be given more units" if kind == "equipment" else f"is a {kind}, not equipment"

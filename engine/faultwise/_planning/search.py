@@ -31,7 +31,8 @@ class Search:
         if conditions.evidence:
             raise InputError("a plan is for the plant's design, so it cannot rest on an observed conclusion")
         self.conditions, self.goal, plant = conditions, goal, conditions.core.plant
-        self.places = {name: place for name, place in open_places(plant).items() if name not in conditions.pinned}
+        self.places = {name: place for name, place in open_places(plant).items() if name not in conditions.stated}
+        conditions.require_figures([plant.goal_formula(goal)])
         self.resources = resources_of(self.places)
         self.options = [
             Options(n, plant.events[n].law, place, self.resources, plant.clock()) for n, place in self.places.items()

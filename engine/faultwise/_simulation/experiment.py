@@ -12,8 +12,8 @@ from faultwise._diagrams.passes import Evaluation
 from faultwise._diagrams.sampling import states_where_true
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
-from faultwise._model.formula import all_of, substitute
-from faultwise._model.laws import Group
+from faultwise._model.formula import all_of, any_of, substitute
+from faultwise._model.laws import COMMON_CAUSE, Group
 from faultwise._model.situation import Situation
 from faultwise._simulation import kernel
 from faultwise._simulation.processes import NEVER, Process, process_of, stream_key
@@ -35,9 +35,18 @@ def _with_units_apart(core: Core, situation: Situation) -> tuple[Core, Situation
         events |= {names[part]: plant.events[name]._replace(law=law) for part, law in parts.items()}
         rules.append(Rule(substitute(failed, names.__getitem__), name))
         parts_of[name] = list(names.values())
+    for name, part in plant.parts.items():
+        own = [f"{part.group}`{key}" for key in (part.key, *[COMMON_CAUSE] * part.is_unit)]
+        parts_of[name] = [event for event in own if event in events]
+        rules.append(Rule(any_of(parts_of[name]), name))
+    # What is said of one part goes before what is said of its group.
+    down = [parts_of[name][0] for name in situation.failed if name in plant.parts]
+    up = [event for name in situation.working if name in plant.parts for event in parts_of[name]]
+    all_down = (p for name in situation.failed for p in parts_of.get(name, [name]) if p == name or "`unit" in p)
+    all_up = (part for name in situation.working for part in parts_of.get(name, [name]))
     apart = Situation(
-        failed=(p for name in situation.failed for p in parts_of.get(name, [name]) if p == name or "`unit" in p),
-        working=(part for name in situation.working for part in parts_of.get(name, [name])),
+        failed=(*down, *(event for event in all_down if event not in up)),
+        working=(event for event in all_up if event not in down),
         observed=situation.observed,
     )
     return (
@@ -53,7 +62,9 @@ class Experiment:
     def __init__(
         self, core: Core, situation: Situation | None, goals: Sequence[str], hours: float, seed: int, marks: Floats
     ) -> None:
-        conditions = Conditions(*_with_units_apart(core, core.plant.resolve(situation)))
+        as_stated = Conditions(core, situation)
+        as_stated.require_figures(map(core.plant.goal_formula, goals))
+        conditions = Conditions(*_with_units_apart(core, as_stated.situation))
         plant, solver = conditions.core.plant, conditions.core.solver
         diagram = solver.diagram([plant.goal_formula(goal) for goal in goals])
         self.hours, self._seed, self._marks = hours, seed, marks

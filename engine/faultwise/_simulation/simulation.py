@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from faultwise._errors import InputError
+from faultwise._errors import InputError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -54,6 +54,7 @@ class Simulation(Result):
     goals: Mapping[str, GoalSimulation]
     comparison: Comparison | None
     notes: tuple[str, ...]
+    warnings: tuple[Problem, ...] = ()
 
 
 def simulate(
@@ -119,7 +120,15 @@ def simulate(
         for name, tally, share in zip(names, tallies, allowed, strict=True)
     }
     return Simulation(
-        plant.title, hours, tallies[0].runs, seed, changed.plant.programme, results, compared, tuple(notes)
+        plant.title,
+        hours,
+        tallies[0].runs,
+        seed,
+        changed.plant.programme,
+        results,
+        compared,
+        tuple(notes),
+        plant.warnings,
     )
 
 

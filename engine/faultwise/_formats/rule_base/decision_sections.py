@@ -7,7 +7,7 @@ from faultwise._errors import InputError
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base.condition import ConditionParser
-from faultwise._formats.rule_base.event_laws import MOST_UNITS, UNIT_KEYS, read_law, read_part
+from faultwise._formats.rule_base.event_laws import MOST_UNITS, UNIT_KEYS, read_law, read_part, states_its_units
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import (
     INSTALLED,
@@ -101,6 +101,8 @@ def read_place(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
         tuple(_vote(vote, scope) for vote in fields["votes"].elements()) if "votes" in fields else (),
     )
 
+    builder.note_units(entry.source, are_stated=states_its_units(entry))
+
     def attach() -> None:
         if name in builder.bad_events:
             return
@@ -162,4 +164,5 @@ def read_measure(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -
         "required" in fields and fields["required"].flag(),
         entry.source,
     )
+    builder.note_units(entry.source, are_stated=states_its_units(entry))
     builder.define(builder.plant.measures, scope.prefix + name, measure, entry.source)

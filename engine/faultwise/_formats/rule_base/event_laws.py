@@ -1,6 +1,8 @@
 """Reads the figures of an event."""
 
+from faultwise._errors import InputError
 from faultwise._formats.entry import Entry, optional_text
+from faultwise._formats.quantities import parse_rate
 from faultwise._model import laws
 from faultwise._model.elements import Event
 from faultwise._model.repair import REPAIR_LAWS, Repair, RepairLaw
@@ -103,3 +105,24 @@ def _with_rate(entry: Entry, fields: dict[str, Entry], rate: float, repair_law: 
             raise entry.error("`repair_error_factor` needs `repair_law: lognormal`")
         repair = repair._replace(error_factor=fields["repair_error_factor"].number(1))
     return laws.Repaired(rate, repair)
+
+
+def states_its_units(entry: Entry) -> bool:
+    """Whether no rate in here can be a yearly one taken per hour, and no mtbf a number of years taken as hours."""
+    if isinstance(entry.content, list):
+        return all(map(states_its_units, entry.content))
+    for key, value in entry.content.items() if isinstance(entry.content, dict) else ():
+        if key in ("failure_rate", "mtbf"):
+            unit = value.text().lstrip("0123456789.,eE+- ") or value.notation.unit
+            if not unit or (key == "failure_rate" and _is_hourly(unit, value)):
+                return False
+        elif not states_its_units(value):
+            return False
+    return True
+
+
+def _is_hourly(unit: str, entry: Entry) -> bool:
+    try:
+        return parse_rate(f"1 {unit}", entry.notation) == 1
+    except InputError:  # The number is spelt in some other way, and may be bare.
+        return True

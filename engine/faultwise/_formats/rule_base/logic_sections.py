@@ -2,7 +2,7 @@
 
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.plant_builder import PlantBuilder
-from faultwise._formats.rule_base.event_laws import read_event
+from faultwise._formats.rule_base.event_laws import read_event, states_its_units
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
@@ -19,18 +19,24 @@ def read_events(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
             if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
                 continue
             builder.bad_events.add(scope.prefix + name)
-            event = read_event(entry, scope.repair_law)
+            event = _event(entry, scope, builder)
             event = event._replace(label=scope.labelled(event.label))
             if name in scope.overrides:
-                event = _overridden(event, scope.overrides[name], scope)
+                event = _overridden(event, scope.overrides[name], scope, builder)
             builder.define(builder.plant.events, scope.prefix + name, event, entry.source)
             builder.bad_events.discard(scope.prefix + name)
 
 
-def _overridden(old: Event, entry: Entry, scope: Scope) -> Event:
+def _event(entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
+    event = read_event(entry, scope.repair_law)
+    builder.note_units(entry.source, are_stated=states_its_units(entry))
+    return event
+
+
+def _overridden(old: Event, entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
     """New figures. What the event is called, and whether it is a hazard or uncertain, stays unless stated."""
     kept = {"label", "hazard", "error_factor"} - dict(entry.items()).keys()
-    return read_event(entry, scope.repair_law)._replace(**{key: getattr(old, key) for key in kept})
+    return _event(entry, scope, builder)._replace(**{key: getattr(old, key) for key in kept})
 
 
 def read_override(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
@@ -38,7 +44,7 @@ def read_override(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -
 
     def replace_figures() -> None:
         if old := builder.plant.events.get(name):
-            builder.plant.events[name] = _overridden(old, entry, scope)
+            builder.plant.events[name] = _overridden(old, entry, scope, builder)
         elif name not in builder.bad_events:
             raise entry.error(f"there is no such event to override{suggestion(name, builder.plant.events)}")
 

@@ -1,0 +1,136 @@
+"""The assumptions that can flatter a result, said where they do."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import ABSENT, OCCURRED, Conditions
+from faultwise._diagrams.diagram import Floats
+from faultwise._diagrams.passes import root_values
+from faultwise._model.group_parts import as_stated
+from faultwise._model.laws import COMMON_CAUSE, Group, Law, Share, Switch, Tested
+from faultwise._wording import figure, listing
+
+_MOST_CASES = 4096
+
+
+def independent_tests(now: Assessment, goal: int, support: Mapping[str, int]) -> str:
+    """Averaging each unit by itself is too kind to units that back each other up and are tested together."""
+    conditions, index = now.conditions, now.conditions.table.index
+    counts = {name: _unscheduled(conditions.law(name)) for name in support if name not in conditions.pinned}
+    tested = [name for name, count in counts.items() if count]
+    if not conditions.table.clock.long_run or sum(counts.values()) < 2:
+        return ""
+    rows, weights = conditions.rows.copy(), now.birnbaum(goal)
+    rows[[index[name] for name in tested]] = 1e-30, 1, 0, 0  # Not 0, which could contradict an observation.
+    alone = Assessment(conditions.with_rows(rows), now.formulas).birnbaum(goal)
+    # An event matters more while the others can fail only if they back it up.
+    found = [
+        name
+        for name in sorted(tested, key=index.__getitem__)
+        if weights[index[name]] > max(0.0, alone[index[name]] * (1 + 1e-9) if counts[name] < 2 else 0.0)
+    ]
+    return listing(found) and (
+        f"The redundant units of {listing(found)} are taken as tested at independent times. Units that are tested"
+        " together fail together more often: a third more for two, twice as often for three."
+    )
+
+
+def _unscheduled(law: Law) -> int:
+    """How many tested units with no schedule an event has. Those of a series group count as one."""
+    if isinstance(law, Group):
+        count = sum(map(_unscheduled, law.structure()[1].values()))
+        return count if law.need < len(law.units) else min(1, count)
+    if isinstance(law, Share):
+        return _unscheduled(law.whole)
+    return isinstance(law, Tested) and law.first_test_hours is None
+
+
+def is_brought_on_by_chance(now: Assessment, goal: int, support: Mapping[str, int]) -> bool:
+    """Whether events with only a probability can bring the goal on while nothing with a rate fails."""
+    conditions, table = now.conditions, now.conditions.table
+    rows = conditions.rows.copy()
+    for name in support.keys() - conditions.pinned.keys():
+        if isinstance(group := conditions.law(name), Group):
+            rated = [key for key, law in group.structure()[1].items() if law.chance(table.clock).has_rate]
+            at_rest = replace(group, stated=(*group.stated, *((key, Switch(False)) for key in rated)))
+            rows[table.index[name]] = at_rest.chance(table.clock)[:4]
+        elif table.chances[table.index[name]].has_rate:
+            rows[table.index[name]] = ABSENT
+    if not rows[[table.index[name] for name in support], :2].all(axis=1).any():
+        return False
+    return all(Assessment(conditions.with_rows(rows), now.formulas).pair(goal))
+
+
+def failed_alone(conditions: Conditions) -> dict[str, str]:
+    """What is marked as failed, though a cause that it shares may be behind that. Each comes with its event."""
+    plant, found = conditions.core.plant, {}
+    for name in conditions.situation.failed:
+        if name in plant.events:
+            causes = [conditions.pinned.get(cause) for cause in plant.common_causes.get(name, ())]
+            if None in causes and not any(causes):
+                found[name] = name
+        elif (part := plant.parts[name]).is_unit and part.group not in conditions.pinned:
+            group = conditions.degraded[part.group]
+            if COMMON_CAUSE in group.structure()[1] and dict(group.stated).get(COMMON_CAUSE) != Switch(False):
+                found[name] = part.group
+    return found
+
+
+class UnknownCause:
+    """The risks if what is marked as failed is only known to be down, for whatever cause."""
+
+    def __init__(self, now: Assessment) -> None:
+        self._alone = failed_alone(now.conditions)
+        self._risks = _risks_if_observed(now, self._alone) if self._alone else None
+
+    def of(self, goal: int, support: Mapping[str, int]) -> tuple[float | None, str]:
+        """The risk, and a remark on it. Both are empty where the assumption does not bear on the goal."""
+        if not (names := [name for name, event in self._alone.items() if event in support]):
+            return None, ""
+        remark = f"{listing(names)} {'is' if len(names) == 1 else 'are each'} taken to have failed by itself."
+        if self._risks is None:
+            return None, f"{remark} If the cause is unknown, give it as observed: it may be a common one."
+        risk = float(self._risks[goal])
+        return risk, f"{remark} If the cause is unknown, and so may be a common one, the risk is {figure(risk)}."
+
+
+def _risks_if_observed(now: Assessment, alone: Mapping[str, str]) -> Floats | None:
+    """Sums over the ways in which the members can be down, on the diagram at hand."""
+    conditions, table, plant = now.conditions, now.conditions.table, now.conditions.core.plant
+    rows = conditions.rows.copy()
+    for name, event in alone.items():
+        if name == event:
+            rows[table.index[name]] = table.usual[table.index[name]]
+        elif isinstance(group := plant.events[event].law, Group):
+            states = {plant.parts[n]: state for n, state in conditions.parts.items() if plant.parts[n].group == event}
+            down = [part for part, state in states.items() if state]
+            rows[table.index[event]] = as_stated(group, states, down, table.clock).chance(table.clock)[:4]
+    cases: list[tuple[float, dict[int, bool]]] = [(1.0, {})]
+    for member in (name for name, event in alone.items() if name == event):
+        causes = [table.index[cause] for cause in (*plant.common_causes[member], member)]
+        cases = [way for case in cases for way in _ways_down(*case, causes, rows) if way[0]]
+        if not 0 < len(cases) <= _MOST_CASES:
+            return None
+    chances = np.repeat(rows[:, :2, None], len(cases), axis=2)
+    for column, (_, occurred) in enumerate(cases):
+        for row, state in occurred.items():
+            chances[row, :, column] = (OCCURRED if state else ABSENT)[:2]
+    pairs = root_values(now.diagram, chances[table.rows_of(now.diagram)]) @ [weight for weight, _ in cases]
+    pairs = pairs[:, 0].reshape(-1, 2) if conditions.evidence else pairs
+    return np.asarray(pairs[:, 0] / pairs.sum(axis=1)) if pairs.any() else None
+
+
+def _ways_down(
+    weight: float, occurred: dict[int, bool], causes: list[int], rows: Floats
+) -> Iterator[tuple[float, dict[int, bool]]]:
+    """Disjoint cases, by the first of the causes that has occurred."""
+    if any(map(occurred.get, causes)):
+        yield weight, occurred
+        return
+    for cause in causes:
+        if cause not in occurred:
+            yield weight * rows.item(cause, 0), occurred | {cause: True}
+            weight, occurred = weight * rows.item(cause, 1), occurred | {cause: False}

@@ -1,0 +1,137 @@
+"""A situation as numbers."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultwise._core import Core
+from faultwise._diagrams.diagram import Diagram, Floats
+from faultwise._errors import InputError
+from faultwise._model.chance import Clock
+from faultwise._model.formula import Formula, all_of, negation
+from faultwise._model.group_parts import GroupPart, as_stated
+from faultwise._model.laws import Group, Law, Unquantified
+from faultwise._model.plant import Plant
+from faultwise._model.situation import Situation
+from faultwise._wording import listing
+
+OCCURRED, ABSENT = (1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0)
+
+
+class EventTable:
+    """The events of a plant as rows: probability, complement, failures and repairs per hour."""
+
+    def __init__(self, plant: Plant, clock: Clock) -> None:
+        self.names, self.clock = list(plant.events), clock
+        self.index = {name: index for index, name in enumerate(self.names)}
+        by_law = {law: law.chance(clock) for law in {event.law for event in plant.events.values()}}
+        self.chances = [by_law[event.law] for event in plant.events.values()]
+        self.usual: Floats = np.array([chance[:4] for chance in self.chances]).reshape(-1, 4)
+        self.is_equipment = np.array([event.kind == "equipment" for event in plant.events.values()], np.bool_)
+        self.unquantified = {name for name, event in plant.events.items() if isinstance(event.law, Unquantified)}
+        self._rows: WeakKeyDictionary[Diagram, NDArray[np.intp]] = WeakKeyDictionary()
+
+    def rows_of(self, diagram: Diagram) -> NDArray[np.intp]:
+        if diagram not in self._rows:
+            self._rows[diagram] = np.array([self.index[name] for name in diagram.events], np.intp)
+        return self._rows[diagram]
+
+
+def usual_table(core: Core) -> EventTable:
+    return EventTable(core.plant, core.plant.clock())
+
+
+class Conditions:
+    """Stated events are `pinned`, and groups with stated parts are `degraded`. Observed conclusions are `evidence`."""
+
+    def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
+        self.core, plant = core, core.plant
+        self.situation = plant.resolve(situation)
+        self.table = core.once(usual_table) if time_hours is None else EventTable(plant, plant.clock(time_hours))
+        # A member of a common-cause group that works has been spared the shared causes too.
+        spared = [cause for name in self.situation.working for cause in (name, *plant.common_causes.get(name, ()))]
+        self.pinned = dict.fromkeys(spared, False) | dict.fromkeys(self.situation.failed, True)
+        self.evidence: list[Formula] = []
+        self.observed = set(map(plant.observation, self.situation.observed))
+        for name, holds in sorted(self.observed):
+            if name in plant.rules_for or plant.common_causes.get(name):
+                self.evidence.append(plant.expand(name) if holds else negation(plant.expand(name)))
+            elif self.pinned.setdefault(name, holds) != holds or (
+                name not in (*self.situation.failed, *spared)
+                and not plant.law(name).chance(self.table.clock)[1 - holds]
+            ):
+                raise self.impossible()
+        self.parts = {name: self.pinned.pop(name) for name in list(self.pinned) if name not in plant.events}
+        self.degraded = self._degraded_groups()
+        self.rows = self.table.usual.copy()
+        for name, group in self.degraded.items():
+            self.rows[self.table.index[name]] = chance = group.chance(self.table.clock)[:4]
+            if name in self.pinned and not chance[1 - self.pinned[name]]:
+                raise InputError(f"the state given for {name} contradicts that of its parts")
+        for name, state in self.pinned.items():
+            self.rows[self.table.index[name]] = OCCURRED if state else ABSENT
+
+    def _degraded_groups(self) -> dict[str, Group]:
+        plant = self.core.plant
+        states: dict[str, dict[GroupPart, bool]] = {}
+        for name, state in self.parts.items():
+            states.setdefault(plant.parts[name].group, {})[plant.parts[name]] = state
+        seen = [plant.parts[name] for name, state in self.parts.items() if state and name not in self.situation.failed]
+        return {
+            name: as_stated(group, own, [part for part in seen if part in own], self.table.clock)
+            for name, own in states.items()
+            if isinstance(group := plant.events[name].law, Group)
+        }
+
+    def law(self, event: str) -> Law:
+        return self.degraded.get(event) or self.core.plant.events[event].law
+
+    @property
+    def stated(self) -> set[str]:
+        return self.pinned.keys() | self.degraded.keys()
+
+    def out_of_service(self) -> list[str]:
+        """The events that have occurred, and the groups with a part that has."""
+        groups = (self.core.plant.parts[name].group for name, state in self.parts.items() if state)
+        return list(dict.fromkeys([*(name for name, state in self.pinned.items() if state), *groups]))
+
+    def is_fixed(self, event: str) -> bool:
+        is_settled = event in self.degraded and not self.rows[self.table.index[event], :2].all()
+        return event in self.pinned or is_settled or self.core.plant.events[event].kind == "switch"
+
+    def with_rows(self, rows: Floats) -> "Conditions":
+        changed = copy.copy(self)
+        changed.rows = rows
+        return changed
+
+    def lacking_figures(self, formulas: Iterable[Formula]) -> list[str]:
+        """The events with no figures that these formulas, or the evidence, rest on."""
+        if not (unknown := self.table.unquantified - self.pinned.keys()):
+            return []
+        return sorted(unknown & self.core.plant.support(all_of([*formulas, *self.evidence])).keys())
+
+    def require_figures(self, formulas: Iterable[Formula]) -> None:
+        if lacking := self.lacking_figures(formulas):
+            raise InputError(
+                f"this needs probabilities, and there are no figures for {listing(lacking)};"
+                " `analyze --cut-sets`, `--path-sets` and `--formula` work without them"
+            )
+
+    def impossible(self) -> InputError:
+        return InputError(
+            f"the observation is impossible: {listing(self.situation.observed)} cannot hold in this situation,"
+            " or its chance is below 1e-308;"
+            " check what is marked as failed or working, and the switches"
+        )
+
+    def roots_for(self, formulas: Sequence[Formula]) -> list[Formula]:
+        """Under evidence a formula takes two roots: it holds with the evidence, and it fails with it."""
+        if not self.evidence:
+            return list(formulas)
+        return [all_of([side, *self.evidence]) for formula in formulas for side in (formula, negation(formula))]
+
+    def chances_in(self, diagram: Diagram) -> Floats:
+        return self.rows[self.table.rows_of(diagram), :2]
