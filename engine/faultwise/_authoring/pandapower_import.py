@@ -7,7 +7,7 @@ from typing import Any
 
 from faultwise._analyses.state import normal_state
 from faultwise._core import Core
-from faultwise._errors import InputError, ModelError, Problem, Problems
+from faultwise._errors import InputError, ModelError, Problem
 from faultwise._files import KNOWLEDGE, check_output, write_output
 from faultwise._formats.loader import read_plant
 from faultwise._formats.pandapower.network import NetworkWriter
@@ -40,7 +40,7 @@ def import_pandapower(net: Any, output: PathName, *, rates: PathName | None = No
     check_output(path, inputs)
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output}: the name must end in .yaml")
-    figures = read_rates(table, problems := Problems())
+    figures, warnings = read_rates(table)
     writer = NetworkWriter(read_grid(_read_net(net) if is_file else net), figures, reserves=reserves)
     content = writer.rule_base().encode()
     try:
@@ -55,7 +55,7 @@ def import_pandapower(net: Any, output: PathName, *, rates: PathName | None = No
     if not rates:
         notes.append("The figures are generic ones, from US Army TM 5-698-1; give your own table of rates.")
     write_output(path, content, keep=inputs)
-    return Import(str(output), tuple(notes), problems.in_order())
+    return Import(str(output), tuple(notes), warnings)
 
 
 def _never_supplied(plant: Plant) -> list[str]:
