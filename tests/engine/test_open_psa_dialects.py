@@ -7,6 +7,8 @@ import math
 import pytest
 
 import faultwise
+from faultwise._loading import core_of
+from faultwise._model.laws import Constant, Unquantified
 from mef import TIME, call, event, gate, model, probabilities, single, uses
 from oracle import approx
 
@@ -159,3 +161,35 @@ def test_convert_replaces_no_file_that_was_read(name, write, cli, tmp_path):
     run = cli("convert", write("include: part.xml\nequipment: table.csv"), "--output", tmp_path / name)
     assert (run.status, "file of the model itself" in run.err) == (2, True)
     assert (part.read_text(), table.read_text()) == before
+
+
+LOGIC = model(gate(call("and", *uses("grid", "diesel"))) + event("grid", 0.01) + "\n%s")
+
+
+@pytest.mark.parametrize(
+    ("definition", "line", "words"),
+    [(event("diesel", "<label>Diesel</label>"), 4, "no figures for diesel"), ("", 3, "no definition of diesel")],
+)
+def test_an_event_may_have_no_figures(definition, line, words, write, cli, tmp_path):
+    path = write(LOGIC % definition, "m.xml")
+    (warning,) = faultwise.load(path).warnings
+    assert (warning.line, warning.message.startswith(words)) == (line, True)
+    faultwise.convert(faultwise.load(path), tmp_path / "again.xml")
+    for file in (path, tmp_path / "again.xml"):
+        events = core_of(faultwise.load(file)).plant.events
+        assert {name: own.law for name, own in events.items()} == {"grid": Constant(0.01), "diesel": Unquantified()}
+    run = cli("convert", path, "--output", tmp_path / "m.yaml")
+    assert (run.status, f"{path}:{line}: diesel has no figures" in run.err) == (2, True)
+    assert not (tmp_path / "m.yaml").exists()
+    completed = write("include: m.xml\noverrides: {diesel: {probability: 0.05}}")
+    assert (probabilities(completed), faultwise.load(completed).warnings) == (approx({"top": 5e-4}), ())
+
+
+def test_a_mistyped_event_is_pointed_out(load):
+    assert "did you mean diesel1?" in load(LOGIC % event("diesel1", 0.05), "m.xml").warnings[0].message
+
+
+def test_a_common_cause_needs_figures_to_share(write, load):
+    write(model(gate(call("and", *uses("a", "b")))), "m.xml")
+    with pytest.raises(faultwise.ModelError, match="group G: its members have no figures"):
+        load("include: m.xml\ncommon_causes: {G: {members: [a, b], beta: 0.1}}")

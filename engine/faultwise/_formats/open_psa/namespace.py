@@ -19,9 +19,7 @@ class Namespace:
         self._by_path: dict[str, Definition] = {}
 
     def define(self, element: Element, kind: str, container: tuple[str, ...], *, private: bool) -> Definition:
-        own = element.get("name")
-        if "`" in own or not own.isprintable():
-            raise element.error(f"{own!r} cannot be a name: it holds a backtick or an invisible sign")
+        own = name_of(element)
         path = ".".join((*container, own))
         definition = Definition(path if private else own, kind, element, container)
         if first := self.definitions.get(definition.name) or (self._by_path.get(path) if container else None):
@@ -42,6 +40,12 @@ class Namespace:
         if private := next((name for name in self.definitions if name.endswith(f".{reference}")), None):
             return f"; did you mean {private}, which is private?"
         return suggestion(reference, self.definitions) or "; define it, or name the file that does"
+
+
+def name_of(element: Element) -> str:
+    if "`" in (name := element.get("name")) or not name.isprintable():
+        raise element.error(f"{name!r} cannot be a name: it holds a backtick or an invisible sign")
+    return name
 
 
 def is_private(element: Element, inherited: bool) -> bool:

@@ -3,19 +3,22 @@
 from collections.abc import Sequence
 from functools import partial
 
+from faultwise._errors import Source
 from faultwise._formats.open_psa.cause_groups import read_group
 from faultwise._formats.open_psa.elements import TRUTHS, Element, parse_xml
 from faultwise._formats.open_psa.figures import Figures
 from faultwise._formats.open_psa.formulas import read_formula
-from faultwise._formats.open_psa.namespace import Definition
+from faultwise._formats.open_psa.namespace import Definition, name_of
 from faultwise._formats.open_psa.outline import Outline
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in
-from faultwise._model.laws import Switch
+from faultwise._model.laws import Switch, Unquantified
 from faultwise._model.strata import loop_through, stratify
+from faultwise._wording import listing
 
 _MOST_HINTS = 30
+_LAST_STAGE = 2  # A rule base may still give figures to an event, or put it in a group.
 
 
 def read_open_psa(files: Sequence[tuple[str, bytes]], builder: PlantBuilder) -> None:
@@ -39,6 +42,7 @@ class _Reader:
         self._builder, self._plant = builder, builder.plant
         self._figures = Figures(outline.parameters, builder.plant.mission_hours, builder.problems)
         self._resolved: dict[tuple[object, ...], str] = {}
+        self._undefined: dict[str, Source] = {}  # basic events that are only used
 
     def read(self) -> None:
         outline, builder, definitions = self._outline, self._builder, self._events.definitions.values()
@@ -59,6 +63,9 @@ class _Reader:
         for group in outline.groups.definitions.values():
             with builder.problems:
                 read_group(group, outline.members[group.name], self._figures, builder)
+        for name, source in self._undefined.items():
+            builder.define(self._plant.events, name, Event(Unquantified(), source), source)
+        builder.deferred.append((_LAST_STAGE, self._report_missing_figures))
         builder.bad_events -= self._plant.events.keys()
         self._refuse_loops(self._plant.rules[first_rule:])
 
@@ -81,8 +88,11 @@ class _Reader:
                 )
             name = definition.name
         elif name not in self._plant.events and name not in elsewhere:
-            hint = self._events.hint(name) if len(self._builder.problems) < _MOST_HINTS else ""
-            raise reference.error(f"undefined {kind.replace('-', ' ')} {name}{hint}")
+            if kind != "basic-event":  # The standard asks for a definition of all but these.
+                hint = self._events.hint(name) if len(self._builder.problems) < _MOST_HINTS else ""
+                raise reference.error(f"undefined {kind.replace('-', ' ')} {name}{hint}")
+            if name not in self._builder.bad_events:
+                self._undefined.setdefault(name_of(reference), reference.source)
         self._resolved[key] = name
         return name
 
@@ -94,10 +104,26 @@ class _Reader:
             event = Event(
                 Switch(bool(element.content()) and element.content()[0].truth()), element.source, element.label()
             )
+        elif not element.content():
+            event = Event(Unquantified(), element.source, element.label())
         else:
             law, expression = self._figures.law(name, element.only_child("expression for its probability"), container)
             event = Event(law, element.source, element.label(), expression=expression)
         self._builder.define(self._plant.events, name, event, element.source)
+
+    def _report_missing_figures(self) -> None:
+        """One warning for all: a model of logic alone has thousands."""
+        for name, group in self._plant.cause_groups.items():
+            if isinstance(group.law, Unquantified):
+                self._builder.problems.error(group.source, f"common-cause group {name}: its members have no figures")
+        events = self._plant.events
+        bare = [name for name, event in events.items() if isinstance(event.law, Unquantified)]
+        outcome = "what rests on such an event has logic results only, and no probability"
+        if names := [name for name in bare if name not in self._undefined]:
+            self._builder.problems.warn(events[names[0]].source, f"no figures for {listing(names)}: {outcome}")
+        if names := [name for name in bare if name in self._undefined]:
+            hint = self._events.hint(names[0])
+            self._builder.problems.warn(events[names[0]].source, f"no definition of {listing(names)}: {outcome}{hint}")
 
     def _refuse_loops(self, gates: Sequence[Rule]) -> None:
         for stratum in stratify(gates):

@@ -131,6 +131,8 @@ class _Writer:
                 self._formula(element, operand)
 
     def _law(self, parent: Element, name: str, law: laws.Law) -> None:
+        if isinstance(law, laws.Unquantified):
+            return
         probability = law.chance(self._plant.clock()).probability
         if not (call := self._call(name, law, probability)):
             SubElement(parent, "float", value=repr(probability))

@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from faultwise._errors import InputError
 from faultwise._formats.losses import Losses
 from faultwise._formats.quantities import parse_rate
 from faultwise._formats.rule_base.reader import FORMAT
@@ -93,6 +94,11 @@ def write_rule_base(plant: Plant, losses: Losses, changed: Mapping[str, dict[str
         if event.group and name not in plant.common_causes:
             continue
         law = plant.cause_groups[event.group].law if event.group else event.law
+        if isinstance(law, laws.Unquantified):
+            raise InputError(
+                f"{event.source}: {name} has no figures, and every event of a rule base needs them;"
+                " give it some, or keep the model as Open-PSA"
+            )
         events[name] = changed.get(name) or event_fields(event, figures(name, law, plant.clock(), losses))
         if event.expression:
             losses.add("written by the means of their deviates", name)
