@@ -66,7 +66,7 @@ def test_a_slip_is_put_right(typed, meant, load):
 
 def test_an_expression_is_checked_at_the_hour_of_its_use(write, cli):
     path = write(single("\n" + call("mul", 2e-4, TIME)), "m.xml")
-    run = cli("analyze", path, "--time", 24, "--importance", "--cut-sets", 1, "--json")
+    run = cli("analyze", path, "--time", 24, "--explain", "--importance", "--cut-sets", 1, "--json")
     assert (run.json["goals"]["top"]["probability"], run.err) == (approx(0.0048), "")
     assert probabilities(write("mission_time: 100\ninclude: m.xml")) == approx({"top": 0.02})
     for options, words in [((), "at the mission time of 8760 h"), (("--time", 6000), "at hour 6000")]:

@@ -90,6 +90,9 @@ def analyze(
     plant = core.plant
     names = plant.select_goals(goals)
     conditions = Conditions(core, situation, time_hours)
+    wants_logic = cut_sets is not None or path_sets is not None or formula
+    if not wants_logic:
+        conditions.require_figures(map(plant.goal_formula, names))
     lacking = {name: conditions.lacking_figures([plant.goal_formula(name)]) for name in names}
     results = {name: _unquantified(conditions, name, events) for name, events in lacking.items() if events}
     quantified = [name for name in names if name not in results]
@@ -109,7 +112,7 @@ def analyze(
                 importance=importances(assessment, index) if importance else None,
                 uncertainty=spreads[index] if spreads else None,
             )
-    if cut_sets is not None or path_sets is not None or formula:
+    if wants_logic:
         diagram = core.solver.diagram([plant.goal_formula(name) for name in names])
         for index, name in enumerate(names):
             sets = partial(

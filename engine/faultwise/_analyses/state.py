@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.conditions import usual_table
+from faultwise._analyses.conditions import EventTable, usual_table
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._inference.deduction import Firing
@@ -42,7 +42,10 @@ class Step(Result):
 
 
 def normal_state(core: Core) -> NormalState:
-    table = core.once(usual_table)
+    return normal_state_by(core, core.once(usual_table))
+
+
+def normal_state_by(core: Core, table: EventTable) -> NormalState:
     return NormalState(core.plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)))
 
 

@@ -4,7 +4,7 @@ import copy
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.state import normal_state, rule_text
+from faultwise._analyses.state import normal_state, normal_state_by, rule_text
 from faultwise._core import Core
 from faultwise._diagrams.solver import Solver
 from faultwise._model.elements import Rule
@@ -26,7 +26,9 @@ class TraceEntry(Result):
 
 def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
     """Each rule once, in the order of its first firing."""
-    rules = list({id(firing.rule): firing.rule for firing in conditions.core.once(normal_state).firings}.values())
+    core, table = conditions.core, conditions.table
+    normal = core.once(normal_state) if table.clock.long_run else normal_state_by(core, table)
+    rules = list({id(firing.rule): firing.rule for firing in normal.firings}.values())
     if not rules:
         return ()
     assessment = Assessment(
