@@ -34,14 +34,20 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
 
 
 def check_output(path: str | os.PathLike[str], keep: Iterable[Path]) -> None:
-    """Refuses an output that is one of the files in `keep`, under whatever name."""
+    """Refuses an output that has no place to go, or is one of the files in `keep` under whatever name."""
     for kept in keep:
-        if same_file(path, kept):
+        if _same_file(path, kept):
             also = "" if Path(path).name == kept.name else f" ({kept})"
             raise InputError(f"{path}: the model is read from this file{also}, so it is not replaced. Name another.")
+    target = os.path.realpath(path)
+    # These never raise, unlike pathlib's.
+    if not os.path.isdir(Path(target).parent):  # noqa: PTH112
+        raise InputError(f"{path}: cannot be written: there is no folder {Path(target).parent}")
+    if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113
+        raise InputError(f"{path}: cannot be written: it is a folder or a device, not an ordinary file")
 
 
-def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+def _same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
     # Resolved as a write resolves it: `gone/../plant.yaml` names a file even where `gone` does not exist.
     try:
         return Path(os.path.realpath(one)).samefile(os.path.realpath(other))

@@ -5,11 +5,12 @@ from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
 
+from faultwise import _files
 from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
-from faultwise._files import write_output
+from faultwise._formats.loader import is_rule_base
 from faultwise._loading import Model, core_of
 from faultwise._planning.plan import plan
 from faultwise._planning.results import Plan
@@ -22,6 +23,10 @@ def run(arguments: Namespace) -> int:
     situation = situation_of(arguments)
     check_output(arguments.output, ".yaml", ".yml")
     check_output(arguments.plot, ".svg")
+    kept = _kept_files(model)
+    for path, keep in ((arguments.output, kept), (arguments.plot, model.files)):
+        if path:
+            _files.check_output(path, keep)
     if len(dict(arguments.budget)) < len(arguments.budget):
         raise InputError("a resource has two budgets; give one")
     with showing_progress():
@@ -37,11 +42,12 @@ def run(arguments: Namespace) -> int:
     if arguments.output and result.feasible:
         from faultwise._planning.building import planned_rule_base
 
-        write_output(arguments.output, planned_rule_base(model, result, Path(arguments.output).parent))
+        text = planned_rule_base(model, result, Path(arguments.output).parent)
+        _files.write_output(arguments.output, text, keep=kept)
     if arguments.plot and result.trade_off:
         from faultwise._drawing.redundancy import trade_off
 
-        write_output(arguments.plot, trade_off(result))
+        _files.write_output(arguments.plot, trade_off(result), keep=model.files)
     if not arguments.json:
         terminal = Terminal()
         terminal.title(model, situation)
@@ -55,6 +61,12 @@ def run(arguments: Namespace) -> int:
         if not result.feasible:
             print(result.summary, file=sys.stderr)
     return 0 if result.feasible else 1
+
+
+def _kept_files(model: Model) -> list[Path]:
+    """A model that is named as one rule base may be planned in place: the output is that file, amended."""
+    first, *others = core_of(model).plant.paths
+    return [file for file in model.files if others or file != first.resolve() or not is_rule_base(first)]
 
 
 def _amounts(uses: Mapping[str, float]) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from faultwise._errors import InputError
-from faultwise._files import write_output
+from faultwise._files import check_output, write_output
 from faultwise._loading import Model, PathName
 from faultwise._model.situation import Situation
 from faultwise._reporting import hypertext
@@ -26,6 +26,6 @@ def report(model: Model, output: PathName, situation: Situation | None = None) -
     path = Path(output)
     if path.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(f"{output}: the format follows the extension, which must be .html or .xlsx")
-    if path.resolve() in model.files:
-        raise InputError(f"{output} is a file of the model itself; choose another name")
-    write_output(path, render_report(model, "xlsx" if path.suffix.lower() == ".xlsx" else "html", situation))
+    check_output(path, model.files)
+    content = render_report(model, "xlsx" if path.suffix.lower() == ".xlsx" else "html", situation)
+    write_output(path, content, keep=model.files)

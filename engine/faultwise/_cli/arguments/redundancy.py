@@ -23,7 +23,7 @@ def add_commands(commands: Any) -> None:
     )
     plan.add_argument("--compare", action="store_true", help="the trade-off of cost against risk, and duplication")
     plan.add_argument("--plot", metavar="FILE", help="draw the trade-off in an .svg file")
-    plan.add_argument("--output", metavar="FILE", help="write the changed rule base")
+    plan.add_argument("--output", metavar="FILE", help="write the changed rule base, never over a file it includes")
     add_situation(plan)
 
     shares = command(kinds, "multiplicity", "redundancy.multiplicity", "units for subsystems in series", model=False)
