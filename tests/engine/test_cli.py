@@ -41,6 +41,7 @@ def test_commands_speak_to_people_and_to_programs(cli, command, words):
         ("advise busbar --scenario x", "unknown scenario x"),
         ("redundancy majority --element 1.5 --voter 0.9", "1.5 is not between 0 and 1"),
         ("redundancy majority --element 0.5 --voter 0.9 --units 4", "odd number"),
+        ("simulate bridge --runs 1000000001", "from 1 to 1,000,000,000,"),
         ("redundancy multiplicity --target 1 0.9", "below 1"),
     ],
 )
