@@ -36,7 +36,7 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
 def check_output(path: str | os.PathLike[str], keep: Iterable[Path]) -> None:
     """Refuses an output that has no place to go, or is one of the files in `keep` under whatever name."""
     for kept in keep:
-        if _same_file(path, kept):
+        if same_file(path, kept):
             also = "" if Path(path).name == kept.name else f" ({kept})"
             raise InputError(f"{path}: the model is read from this file{also}, so it is not replaced. Name another.")
     target = os.path.realpath(path)
@@ -47,7 +47,7 @@ def check_output(path: str | os.PathLike[str], keep: Iterable[Path]) -> None:
         raise InputError(f"{path}: cannot be written: it is a folder or a device, not an ordinary file")
 
 
-def _same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
     # Resolved as a write resolves it: `gone/../plant.yaml` names a file even where `gone` does not exist.
     try:
         return Path(os.path.realpath(one)).samefile(os.path.realpath(other))

@@ -1,18 +1,48 @@
-"""Compiles a kernel with numba. Importing this takes half a second, so only large jobs do."""
+"""Compiles a kernel with numba, which takes half a second to import, so only large jobs do."""
 
+import contextlib
+import functools
+import logging
+import pickle
 from collections.abc import Callable
 from typing import Any
 
-import numba
+from faultwise import _address_space
+
+_COMPILER_MB = 350  # LLVM aborts when it gets no memory.
 
 
-def native(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # There is no writable place for the machine code.
-        return numba.njit(nogil=True, error_model="numpy")(function)
+def native(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The machine code is kept on disk if it can be. A fault there costs only the time to compile again."""
+    kernel = uncached = _numba().njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # There is no writable place.
+        kernel = _numba().njit(cache=True, nogil=True, error_model="numpy")(function)
+
+    def run(*arguments: Any) -> Any:
+        nonlocal kernel
+        try:
+            return kernel(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:  # From the cache, before the kernel has started.
+            logging.getLogger("faultwise").warning(
+                "warning: numba's cache in %s cannot be used (%s), so each run compiles anew; NUMBA_CACHE_DIR moves it",
+                kernel.stats.cache_path,
+                getattr(error, "strerror", error),
+            )
+            if not kernel.signatures:  # If only the saving failed, the code is in memory.
+                kernel = uncached
+            return kernel(*arguments)
+
+    return run
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """For a kernel's helpers."""
-    return numba.njit(inline="always", error_model="numpy")(function)
+    return _numba().njit(inline="always", error_model="numpy")(function)
+
+
+@functools.cache
+def _numba() -> Any:
+    _address_space.require(_COMPILER_MB, "the compiler, numba")
+    import numba
+
+    return numba

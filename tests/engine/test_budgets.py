@@ -1,17 +1,20 @@
 """Bounds, the cache on disk, and stopping."""
 
+import itertools
 import os
 import random
 import select
 import signal
 import subprocess
 import sys
+import tracemalloc
+from types import SimpleNamespace
 
 import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._diagrams import bounds, build, cache
+from faultwise._diagrams import bounds, budget, build, cache, families
 from oracle import RandomPlant, approx
 
 
@@ -52,6 +55,49 @@ def test_bounds_are_useful_and_marked_as_bounds(cli, write):
 def test_the_time_limit_is_a_clear_error_where_bounds_do_not_help(cli, write):
     run = cli("advise", write(tangle(300, 900)), "--time-limit", "0.3")
     assert (run.status, "time limit of 0.3 s" in run.err) == (2, True)
+
+
+def two_of_each(count):
+    """2 ** count cut sets, on a tiny diagram."""
+    events = "".join(f"  a{i}: {{probability: 0.1}}\n  b{i}: {{probability: 0.2}}\n" for i in range(count))
+    return f"events:\n{events}rules: [{{if: {' and '.join(f'(a{i} or b{i})' for i in range(count))}, then: x}}]"
+
+
+@pytest.fixture
+def racing_clock(monkeypatch):
+    """For sets and formulas, each look at the clock takes a second."""
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+
+
+def test_the_time_limit_holds_while_sets_are_listed(cli, write, racing_clock):
+    path = write(two_of_each(10))
+    assert cli("analyze", path, "--cut-sets", 1, "--time-limit", 500).status == 0
+    run = cli("analyze", path, "--cut-sets", 1000, "--time-limit", 500)
+    assert (run.status, "time limit of 500 s" in run.err) == (2, True)
+
+
+def test_the_time_limit_holds_for_formulas(cli, racing_clock):
+    goal = cli("analyze", "ups", "--formula", "--time-limit", 3, "--json").json["goals"]["blackout"]
+    assert (goal["formula"]["logic"], "too large to write out" in goal["notes"][-1]) == (None, True)
+
+
+@pytest.mark.parametrize("flag", ["--cut-sets", "--path-sets"])
+def test_the_search_for_sets_can_pause_at_every_step(cli, write, monkeypatch, flag):
+    path = write(tangle(14, 25))
+    whole = cli("analyze", path, flag, 99, "--json").json
+    monkeypatch.setattr(families, "_STEPS_ON_LISTS", 1)
+    assert cli("analyze", path, flag, 99, "--json").json == whole
+
+
+def test_the_memory_limit_holds_while_sets_are_listed(write):
+    model = faultwise.load(write(two_of_each(30)), budget=faultwise.Budget(memory_mb=4))
+    assert faultwise.analyze(model, cut_sets=10).goals["x"].cut_sets.count == 2**30
+    tracemalloc.start()
+    with pytest.raises(faultwise.LimitError, match="minimal sets outgrew the memory limit of 4 MB"):
+        faultwise.analyze(model, cut_sets=100_000)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 << 20
 
 
 PAIR = "events: {{a: {{probability: {}}}, b: {{probability: 0.5}}}}\nrules: [{{if: a {} b, then: x}}]"

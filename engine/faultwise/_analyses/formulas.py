@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Conditions
+from faultwise._diagrams.budget import Allowance
 from faultwise._diagrams.diagram import FIRST_NODE, Diagram
 from faultwise._errors import LimitError
 from faultwise._model.formula import quoted
@@ -13,13 +14,14 @@ from faultwise._result import Result
 
 MOST_EVENTS, MOST_PRODUCTS, MOST_TERMS = 100, 300, 2000
 _MOST_PAIRS, _MOST_NODES = 30_000, 3000
+_BYTES_PER_TERM = 100
 
 
 @dataclass(frozen=True)
 class Formulas(Result):
     """The goal and its negation as sums of prime implicants, and its probability in terms of each event's `q(name)`.
 
-    None where the model is too large to write out.
+    None where the model is too large to write out, or to do so within its budget.
     """
 
     logic: str | None
@@ -27,8 +29,8 @@ class Formulas(Result):
     polynomial: str | None
 
 
-def formulas(conditions: Conditions, diagram: Diagram, root: int) -> Formulas:
-    writer = _Writer(conditions, diagram)
+def formulas(conditions: Conditions, diagram: Diagram, root: int, allowance: Allowance | None = None) -> Formulas:
+    writer = _Writer(conditions, diagram, (allowance or Allowance(conditions.core.solver.budget)).scratch())
     node = int(diagram.roots[root])
     return Formulas(
         _if_small(writer.logic, node, True), _if_small(writer.logic, node, False), _if_small(writer.polynomial, node)
@@ -45,8 +47,8 @@ def _if_small(write: Callable[..., str], *arguments: object) -> str | None:
 class _Writer:
     """A product is a set of bits: bit 2i for event i, and in logic bit 2i + 1 for its negation."""
 
-    def __init__(self, conditions: Conditions, diagram: Diagram) -> None:
-        self._diagram = diagram
+    def __init__(self, conditions: Conditions, diagram: Diagram, allowance: Allowance) -> None:
+        self._diagram, self._allowance = diagram, allowance
         self._order = sorted(
             range(len(diagram.events)), key=lambda event: conditions.table.index[diagram.events[event]]
         )
@@ -111,13 +113,13 @@ class _Writer:
         _limit(len(first) * len(second), _MOST_PAIRS)
         return frozenset(both for a in first for b in second if not (both := a | b) & both >> 1 & self._positive)
 
-    @staticmethod
-    def _absorbed(products: Iterable[int]) -> frozenset[int]:
+    def _absorbed(self, products: Iterable[int]) -> frozenset[int]:
         kept: list[int] = []
         for product in sorted(products, key=int.bit_count):
             if not any(product & shorter == shorter for shorter in kept):
                 kept.append(product)
                 _limit(len(kept), MOST_PRODUCTS)
+        self._allowance.spend(len(kept) * _BYTES_PER_TERM, "the formulas")
         return frozenset(kept)
 
     def _find_terms(self, node: int) -> Mapping[int, int]:
@@ -135,6 +137,7 @@ class _Writer:
                 terms[a | b] += first * second
         result = {bits: weight for bits, weight in terms.items() if weight}
         _limit(len(result), MOST_TERMS)
+        self._allowance.spend(len(result) * _BYTES_PER_TERM, "the formulas")
         return result
 
 

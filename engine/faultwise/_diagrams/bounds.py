@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._diagrams.budget import Budget, node_capacity
+from faultwise._diagrams.budget import Budget, node_capacity, outgrown, usable_mb
 from faultwise._diagrams.build import prepare
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.functions import Functions
@@ -60,6 +60,8 @@ def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str,
             if all(ends.lower == ends.upper for ends in found) or 3 * time.monotonic() - 2 * started > deadline:
                 break
     except (TimeoutError, MemoryError):
+        if not best and usable_mb(budget) < budget.memory_mb:
+            raise outgrown("the exact answer or bounds", budget) from None
         if not best:
             raise LimitError(
                 "neither the exact answer nor bounds fit the limits; raise --time-limit or --memory-limit"

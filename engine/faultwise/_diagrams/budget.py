@@ -1,9 +1,12 @@
-"""What building a diagram may cost."""
+"""What building a diagram, and reading sets off it, may cost."""
 
+import copy
 import math
+import time
 from dataclasses import dataclass
 
-from faultwise._errors import InputError
+from faultwise import _address_space
+from faultwise._errors import InputError, LimitError
 
 # A node, its share of the hash tables and of the cache, and its copy in the flat arrays.
 _BYTES_PER_NODE = 56
@@ -11,7 +14,7 @@ _BYTES_PER_NODE = 56
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Limits on the time and memory for building one exact diagram, and whether diagrams are kept on disk."""
+    """Limits on time and memory for one exact diagram or its minimal sets, and whether diagrams are kept on disk."""
 
     seconds: float = 60.0
     memory_mb: float = 2048.0
@@ -23,5 +26,38 @@ class Budget:
                 raise InputError(f"the {name} limit must be a number above 0, not {value:g}")
 
 
+def usable_mb(budget: Budget) -> float:
+    """Under a limit on the address space, half of what is left: tables double as they grow."""
+    return min(budget.memory_mb, _address_space.free_mb() / 2)
+
+
 def node_capacity(budget: Budget) -> int:
-    return max(64, min(1 << 30, int(budget.memory_mb * 2**20 / _BYTES_PER_NODE)))
+    return max(64, min(1 << 30, int(usable_mb(budget) * 2**20 / _BYTES_PER_NODE)))
+
+
+def outgrown(what: str, budget: Budget) -> LimitError:
+    if usable_mb(budget) < budget.memory_mb:
+        return _address_space.too_little(what)
+    return LimitError(f"{what} outgrew the memory limit of {budget.memory_mb:g} MB; raise --memory-limit")
+
+
+class Allowance:
+    """What is left of a budget, for work on a finished diagram. The clock starts when it is made."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self._deadline = budget, time.monotonic() + budget.seconds
+        self.bytes = usable_mb(budget) * 2**20
+
+    def spend(self, size: float, what: str) -> None:
+        """Takes `size` bytes, and looks at the clock."""
+        self.bytes -= size
+        if self.bytes < 0:
+            raise outgrown(what, self.budget)
+        if time.monotonic() > self._deadline:
+            raise LimitError(
+                f"{what} were not found within the time limit of {self.budget.seconds:g} s; raise --time-limit"
+            )
+
+    def scratch(self) -> "Allowance":
+        """For memory that is given back when a piece of work ends."""
+        return copy.copy(self)

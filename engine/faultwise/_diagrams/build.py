@@ -8,7 +8,7 @@ from functools import partial
 
 from oxidd.bcdd import BCDDFunction
 
-from faultwise._diagrams.budget import Budget, node_capacity
+from faultwise._diagrams.budget import Budget, node_capacity, outgrown
 from faultwise._diagrams.circuit import Circuit, circuit_of
 from faultwise._diagrams.diagram import Diagram, Fragment, assemble
 from faultwise._diagrams.functions import Functions, flatten
@@ -117,4 +117,4 @@ def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: flo
         ) from None
     finally:
         stop.set()
-    raise LimitError(f"the exact diagram outgrew the memory limit of {budget.memory_mb:g} MB; raise --memory-limit")
+    raise outgrown("the exact diagram", budget)

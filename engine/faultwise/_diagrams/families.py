@@ -3,31 +3,35 @@
 import heapq
 import itertools
 import math
-import time
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._diagrams.budget import Budget, node_capacity
+from faultwise._diagrams.budget import Allowance, outgrown
 from faultwise._diagrams.diagram import FALSE_NODE, FIRST_NODE, TRUE_NODE, Diagram
 from faultwise._diagrams.minimise import compiled, minimise
 from faultwise._diagrams.passes import Evaluation
-from faultwise._errors import LimitError
 from faultwise._progress import report_progress
 
 Flags: TypeAlias = NDArray[np.bool_]
 Chain: TypeAlias = "tuple[int, Chain] | None"
 _LARGEST_ON_LISTS = 1 << 14
-_ITEMS_PER_CALL = 50_000
+_STEPS_ON_LISTS, _STEPS_COMPILED = 50_000, 1_000_000  # between two looks at the clock
+# A slot in the kernel's tables; a node that is kept, as Python objects; a branch that the search has put by.
+_BYTES_PER_SLOT, _BYTES_PER_KEPT_NODE, _BYTES_PER_BRANCH = 56, 300, 330
+SETS = "the minimal sets"
 _IMPOSSIBLE = 1e4  # The cost of an event that cannot occur: above that of any float, yet finite.
 
 
 class Families:
     """Every event starts in the state `base`, and may change unless it is `fixed`. The root must become `target`."""
 
-    def __init__(self, diagram: Diagram, root: int, base: Flags, fixed: Flags, target: bool, budget: Budget) -> None:
+    def __init__(
+        self, diagram: Diagram, root: int, base: Flags, fixed: Flags, target: bool, allowance: Allowance
+    ) -> None:
+        self._allowance = allowance
         self._sources: list[int] = diagram.level_sources.tolist()
         roots = np.append(diagram.module_roots, diagram.roots[root])
         at_base = Evaluation(diagram, np.column_stack([base, ~base]).astype(float)).values[diagram.module_roots, 0] > 0
@@ -36,9 +40,9 @@ class Families:
         level_fixed = np.concatenate([fixed, np.zeros_like(at_base)])[diagram.level_sources]
         targets = np.append(~at_base, target)
         todo = _work_list(diagram, roots, level_base, level_fixed, targets)
-        family, nodes = _minimal(todo, len(diagram.high), len(diagram.levels), budget)
+        family, nodes = _minimal(todo, len(diagram.high), len(diagram.levels), allowance)
         tops = family[np.where(roots < FIRST_NODE, roots == targets, roots)]
-        self._nodes, self._tops = _compact(nodes, tops)
+        self._nodes, self._tops = _compact(nodes, tops, allowance)
 
     def by_order(self) -> dict[int, int]:
         """The count of each size is one digit of a very large number, so adding numbers adds the counts."""
@@ -49,12 +53,13 @@ class Families:
         return {order: count for order, count in enumerate(counts) if count}
 
     def _counts(self, bits: int) -> list[int]:
-        counts = [0, 1]
+        counts, allowance = [0, 1], self._allowance.scratch()
         for level, high, low in self._nodes[FIRST_NODE:]:
             source = self._sources[level]
             counts.append(
                 counts[low] + (counts[high] << bits if source >= 0 else counts[high] * counts[self._tops[~source]])
             )
+            allowance.spend(counts[-1].bit_length() // 7, SETS)
         return counts
 
     def likeliest(self, probabilities: Sequence[float], *, smallest_first: bool) -> Iterator[list[int]]:
@@ -73,6 +78,7 @@ class Families:
         ]
         while waiting and waiting[0][0] < math.inf:
             cost, _, pending, chosen = heapq.heappop(waiting)
+            before = len(waiting)
             while pending:  # Follow the best branch to its end, and keep each other branch for later.
                 node, pending = pending
                 if node >= FIRST_NODE:
@@ -85,6 +91,7 @@ class Families:
                     (pending, chosen), other = (take, leave) if taking[node] <= least[low] else (leave, take)
                     if (extra := abs(taking[node] - least[low])) < math.inf:
                         heapq.heappush(waiting, (cost + extra, next(age), *other))
+            self._allowance.spend((len(waiting) - before) * _BYTES_PER_BRANCH, SETS)
             events = []
             while chosen:
                 event, chosen = chosen
@@ -117,36 +124,40 @@ def _work_list(
 
 
 def _minimal(
-    todo: NDArray[np.int32], size: int, depth: int, budget: Budget
+    todo: NDArray[np.int32], size: int, depth: int, allowance: Allowance
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    deadline = time.monotonic() + budget.seconds
-    room = 1 << (2 * len(todo) + 64).bit_length()
-    while True:
-        room = min(room, 1 << node_capacity(budget).bit_length() - 1)
-        arrays = [todo.ravel(), *(np.zeros(n, np.int32) for n in (size, 3 * room, 2 * room, 3 * room, 8 * depth + 16))]
-        arrays[1][TRUE_NODE] = TRUE_NODE
-        tables: list[Any] = [array.tolist() for array in arrays] if room <= _LARGEST_ON_LISTS else arrays
-        kernel = minimise if room <= _LARGEST_ON_LISTS else compiled()
-        work, family, nodes, *scratch = tables
-        done, count = 0, FIRST_NODE
-        for start in range(0, len(todo), _ITEMS_PER_CALL):
-            report_progress("Finding the minimal sets", start / len(todo))
-            if start and time.monotonic() > deadline:
-                raise LimitError(f"the minimal sets were not found within {budget.seconds:g} s; raise --time-limit")
-            end = min(len(todo), start + _ITEMS_PER_CALL)
-            done, count = kernel(work, start, end, family, nodes, count, *scratch)
-            if done < end:
-                break
-        if done == len(todo):
-            return np.asarray(family, np.int32), np.asarray(nodes[: 3 * count], np.int32).reshape(-1, 3)
-        if 2 * room > node_capacity(budget):
-            raise LimitError(
-                f"the minimal sets outgrew the memory limit of {budget.memory_mb:g} MB; raise --memory-limit"
-            )
-        room *= 8
+    """In tables that are begun anew, larger, each time that they fill."""
+    most = 1 << max(64, min(1 << 29, int(allowance.bytes / _BYTES_PER_SLOT))).bit_length() - 1
+    room = min(most, 1 << (2 * len(todo) + 64).bit_length())
+    while not (found := _minimal_within(room, todo, size, depth, allowance)):
+        if room == most:
+            raise outgrown(SETS, allowance.budget)
+        room = min(most, 8 * room)
+    return found
 
 
-def _compact(nodes: NDArray[np.int32], tops: NDArray[np.int32]) -> tuple[list[list[int]], list[int]]:
+def _minimal_within(
+    room: int, todo: NDArray[np.int32], size: int, depth: int, allowance: Allowance
+) -> tuple[NDArray[np.int32], NDArray[np.int32]] | None:
+    arrays = [todo.ravel(), *(np.zeros(n, np.int32) for n in (size, 3 * room, 2 * room, 3 * room, 8 * depth + 16))]
+    arrays[1][TRUE_NODE] = TRUE_NODE
+    is_small = room <= _LARGEST_ON_LISTS
+    tables: list[Any] = [array.tolist() for array in arrays] if is_small else arrays
+    kernel, steps = (minimise, _STEPS_ON_LISTS) if is_small else (compiled(), _STEPS_COMPILED)
+    work, family, nodes, *scratch = tables
+    done, count = 0, FIRST_NODE
+    while done < len(todo):
+        if count == room:
+            return None
+        report_progress("Finding the minimal sets", done / len(todo))
+        allowance.spend(0, SETS)
+        done, count = kernel(work, done, steps, family, nodes, count, *scratch)
+    return np.asarray(family, np.int32), np.asarray(nodes[: 3 * count], np.int32).reshape(-1, 3)
+
+
+def _compact(
+    nodes: NDArray[np.int32], tops: NDArray[np.int32], allowance: Allowance
+) -> tuple[list[list[int]], list[int]]:
     """Drop the intermediate results, which are most of the nodes. Modules were done first, so the order holds."""
     live = np.zeros(len(nodes), np.bool_)
     live[[FALSE_NODE, TRUE_NODE]] = True
@@ -156,4 +167,5 @@ def _compact(nodes: NDArray[np.int32], tops: NDArray[np.int32]) -> tuple[list[li
         frontier = np.unique(nodes[frontier, 1:])
     number = np.cumsum(live) - 1
     kept = nodes[live]
+    allowance.spend(len(kept) * _BYTES_PER_KEPT_NODE, SETS)
     return np.column_stack([kept[:, 0], number[kept[:, 1:]]]).tolist(), number[tops].tolist()

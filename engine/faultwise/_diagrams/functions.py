@@ -1,5 +1,6 @@
 """Boolean functions held by oxidd: the algebra that rules fire in, and the way out to flat arrays."""
 
+import os
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
+from faultwise import _address_space
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment
 from faultwise._errors import LimitError
 from faultwise._model.formula import Algebra, Value
@@ -16,6 +18,10 @@ from faultwise._model.formula import Algebra, Value
 # With much less cache than this, single operations take exponential time.
 _NODES_PER_CACHE_ENTRY = 4
 _LARGEST_CACHE = 1 << 23
+# What a new manager reserves at once: its threads' stacks, and for each node its slot and its share of the cache.
+_POOL_STACK_MB, _MANAGER_MB, _RESERVED_BYTES_PER_NODE = 8, 32, 24
+_STACK_SETTING = "OXIDD_STACK_SIZE"
+_setting_lock = threading.Lock()
 
 
 class AbandonedError(Exception):
@@ -26,7 +32,7 @@ class Functions(Algebra[BCDDFunction]):
     """Raises `MemoryError` when `capacity` nodes are not enough."""
 
     def __init__(self, variables: int, capacity: int, stop: threading.Event) -> None:
-        self.manager = BCDDManager(capacity, min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY), 1)
+        self.manager = _new_manager(capacity)
         self.manager.add_vars(variables)
         self._capacity, self._stop = capacity, stop
 
@@ -68,6 +74,21 @@ class Functions(Algebra[BCDDFunction]):
             return operation(left, right)
 
 
+def _new_manager(capacity: int) -> BCDDManager:
+    """oxidd reserves 1 GiB of stack for a pool that stays idle here, as operations run in the calling thread."""
+    create = partial(BCDDManager, capacity, min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY), 1)
+    if not _address_space.is_limited():
+        return create()
+    with _setting_lock:
+        _address_space.require(_MANAGER_MB + capacity * _RESERVED_BYTES_PER_NODE / 2**20, "the diagram")
+        usual, os.environ[_STACK_SETTING] = os.environ.get(_STACK_SETTING), str(_POOL_STACK_MB << 20)
+        try:
+            return create()
+        finally:
+            del os.environ[_STACK_SETTING]
+            os.environ.update({} if usual is None else {_STACK_SETTING: usual})
+
+
 def in_pairs(join: Callable[[Value, Value], Value], values: list[Value]) -> Value:
     while len(values) > 1:
         joined = list(map(join, values[::2], values[1::2]))
@@ -86,8 +107,13 @@ def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment
             path = Path(folder, "diagram")
             functions[0].manager.export_dddmp(path, functions, ascii=True)
             head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
+        if not body.endswith(b".end\n"):  # oxidd does not report a fault in its last write.
+            raise OSError(f"the disk of {Path(folder).parent} is full")
     except OSError as error:
-        raise LimitError(f"the diagram cannot be written to the temporary folder: {error}") from None
+        raise LimitError(
+            f"the diagram cannot be written to the temporary folder: {error.strerror or error};"
+            " make room there, or name another in TMPDIR"
+        ) from None
     header = {words[0]: words[1:] for words in map(bytes.split, head.splitlines()) if words}
     rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
     del body

@@ -13,15 +13,18 @@ _TRY_LOW_TOO, _NOW_THE_LOW_BRANCH, _JOIN = 0, 1, 2
 
 
 def minimise(  # one loop with its own stack: numba cannot cache recursion, and a deep model would overflow it
-    todo: Any, start: int, end: int, family: Any, nodes: Any, count: int, unique: Any, memo: Any, stack: Any
+    todo: Any, start: int, steps: int, family: Any, nodes: Any, count: int, unique: Any, memo: Any, stack: Any
 ) -> tuple[int, int]:
-    """Work through `todo[start:end]`, until `nodes` is full. Returns how far it got, and the new count of nodes.
+    """Work through `todo` from `start`, for `steps` or until `nodes` is full. Returns the item reached, and `count`.
+
+    One item can take very long, so a call may end inside it. The next goes on from the bottom of `stack`.
 
     Flat records: `todo` has a diagram node, its level, its unchanged and its changed child (-1 if the variable is
     fixed); `nodes` has a level, a high and a low child; `memo` has two families and the first without supersets of the
     second's sets.
     """
     unique_mask, memo_mask, room = len(unique) - 1, len(memo) // 3 - 1, len(nodes) // 3
+    end = len(todo) // 4
     for item in range(start, end):
         unchanged = family[todo[4 * item + 2]]
         if todo[4 * item + 3] < 0:
@@ -30,7 +33,14 @@ def minimise(  # one loop with its own stack: numba cannot cache recursion, and 
         # The bottom frame joins (changed without unchanged) with unchanged.
         top = 0
         p, q = family[todo[4 * item + 3]], unchanged
+        if stack[0]:
+            top, p, q = stack[0], stack[1], stack[2]
+            stack[0] = 0
         while top >= 0:
+            if not steps:
+                stack[0], stack[1], stack[2] = top, p, q
+                return item, count
+            steps -= 1
             while q > _UNIT and p > _UNIT and nodes[3 * q] > nodes[3 * p]:
                 q = nodes[3 * q + 2]
             if q == _UNIT or p == q:

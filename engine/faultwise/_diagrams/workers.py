@@ -7,6 +7,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from faultwise import _address_space
+from faultwise._errors import LimitError
+
 Result = TypeVar("Result")
 
 # oxidd recurses once per variable.
@@ -34,6 +37,9 @@ def as_finished(
             usual = threading.stack_size(min(_LARGEST_STACK, megabytes << 20))
             try:
                 threading.Thread(target=work, args=(waiting.pop(),), daemon=True, name="faultwise-diagram").start()
+            except RuntimeError as error:
+                _address_space.require(megabytes + 1, "the diagram")
+                raise LimitError(f"the system gives no thread for the diagram: {error}") from None
             finally:
                 threading.stack_size(usual)
 

@@ -1,0 +1,41 @@
+"""Standard output and error that say so when they cannot be written, and never drop a part in silence."""
+
+import io
+import os
+import sys
+from typing import Any, TextIO
+
+
+class StreamError(Exception):
+    """Not an `OSError`, which argparse would swallow and other code would take for a fault of its own file."""
+
+
+class _Checked(io.FileIO):
+    title = ""
+
+    def write(self, content: Any, /) -> int:
+        try:
+            return super().write(content)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise StreamError(f"{self.title} cannot be written: {error.strerror}") from None
+
+
+def check_streams() -> None:
+    sys.stdout, sys.stderr = _checked(sys.stdout, "standard output"), _checked(sys.stderr, "standard error")
+
+
+def _checked(stream: TextIO | None, title: str) -> TextIO:
+    if stream is None:  # It was closed on purpose.
+        return io.TextIOWrapper(io.FileIO(os.devnull, "w"), "utf-8", "backslashreplace")
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if stream.isatty():
+        stream.reconfigure(errors="backslashreplace")
+        return stream
+    file = _Checked(stream.fileno(), "w", closefd=False)
+    file.title = title
+    # Buffered even under `python -u`, whose streams ignore that only a part of a write went through.
+    by_line = stream.line_buffering or stream.write_through
+    return io.TextIOWrapper(io.BufferedWriter(file), stream.encoding, "backslashreplace", line_buffering=by_line)
