@@ -130,3 +130,24 @@ def test_accounts_are_managed_from_the_command_line(cli, data, monkeypatch):
     assert "gateway" in cli("token", "list", "--data", data).out
     cli("user", "remove", "ann", "--data", data)
     assert cli("token", "list", "--json", "--data", data).json == {"tokens": []}
+
+
+@pytest.mark.parametrize(
+    ("allowed", "host"),
+    [
+        ("Console.invalid:8443", "console.invalid:8443"),
+        ("console.invalid:443", "console.invalid"),
+        ("[2001:DB8:0::1]:8000", "[2001:db8::1]:8000"),
+        ("2001:db8::1", "[2001:db8::1]"),
+        ("bücher.invalid", "xn--bcher-kva.invalid"),
+    ],
+)
+def test_an_allowed_host_is_known_as_browsers_send_it(open_desk, allowed, host):
+    desk = open_desk(allowed_hosts=[allowed])
+    assert [desk.get("/healthz", headers={"Host": own}).status_code for own in (host, "other.invalid")] == [200, 400]
+
+
+@pytest.mark.parametrize("name", ["https://a.invalid", "a.invalid/", "a.invalid:http", "*.invalid", "a,b", ":80", ""])
+def test_a_host_that_could_never_match_is_refused(cli, data, name):
+    run = cli("serve", "--data", data, "--allow-host", name)
+    assert (run.status, "is not a host name" in run.err) == (2, True)

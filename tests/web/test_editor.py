@@ -127,3 +127,35 @@ def test_a_plant_that_never_loaded_can_be_repaired(write, open_desk):
     desk, editor = open_desk(), f"{EDITOR}?file=parts/events.yaml"
     assert desk.submit(editor, text="events: {a: {probability: 0.7}}", base=base_of(desk, editor)).status_code == 303
     assert risk(desk) == 0.7
+
+
+def test_the_limit_counts_the_files_bytes_however_a_form_spells_them(desk, plant):
+    text = plant.read_text() + "#" + "я" * (3 << 19) + "\n"  # 3 MB in the file, and 9 MB in the request
+    assert desk.submit(EDITOR, text=text, base=base_of(desk)).status_code == 303
+    assert plant.read_text() == text
+
+
+def test_a_file_over_the_limit_is_named_and_the_typed_text_comes_back(desk, plant, monkeypatch):
+    monkeypatch.setattr("faultwise_web._pages.editor.MOST_BYTES_OF_MODELS", 1 << 20)
+    fitting = plant.read_text() + "# mine\n#"
+    fitting += "я" * 1000 + "x" * ((1 << 20) - len(fitting) - 2000)
+    assert desk.submit(EDITOR, text=fitting.replace("\n", "\r\n"), base=base_of(desk)).status_code == 303
+    text, base = fitting + "x", base_of(desk)
+    responses = [
+        desk.submit(EDITOR, text=text, base=base),
+        desk.submit(EDITOR, text=text, base=base, check=""),
+        desk.submit(f"{EDITOR}/preview", text=text),
+        desk.submit(f"{EDITOR}/upload", files=(io.BytesIO(text.encode()), "pumps.yaml")),
+        desk.submit("/plants/", files=(io.BytesIO(text.encode()), "pumps.yaml")),
+    ]
+    for response in responses:
+        with response.request.input_stream:  # The test client spools a large upload to a file.
+            assert response.status_code == 413
+            assert "pumps.yaml has 1,048,577 bytes, and the editor takes at most 1 MB" in response.text
+    assert (text in html.unescape(responses[0].text), plant.read_text()) == (True, fitting)
+
+
+def test_a_request_over_its_limit_is_told_the_limit(desk):
+    for path, limit in ((EDITOR, "8 MB"), ("/api/v1/models/pumps/what-if", "1 MB")):
+        response = desk.post(path, data={"text": "x"}, environ_overrides={"CONTENT_LENGTH": str(1 << 30)})
+        assert (response.status_code, limit in response.text) == (413, True)

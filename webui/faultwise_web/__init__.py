@@ -2,7 +2,7 @@
 
 from faultwise_web._accounts import Accounts
 from faultwise_web._app import create_app
-from faultwise_web._database import backup
+from faultwise_web._backup import backup
 from faultwise_web._server import serve
 
 __all__ = ["Accounts", "backup", "create_app", "serve"]

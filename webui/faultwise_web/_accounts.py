@@ -1,5 +1,6 @@
 """Who may use the console. Only hashes of passwords, sessions and tokens are stored."""
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from faultwise import InputError
-from faultwise_web._database import DEFAULT_FOLDER, Database, timestamp
+from faultwise_web._database import DEFAULT_FOLDER, Database, StorageError, timestamp
 
 ROLES = ("viewer", "dispatcher", "engineer")
 SESSION_LIFE = timedelta(days=7)
@@ -44,6 +45,9 @@ class Accounts:
             raise InputError(f"{name!r} cannot be a user's name; use up to 64 letters, digits and . _ @ -")
         values = (name, _checked_role(role), _hashed_password(password))
         self._change("INSERT OR IGNORE INTO users VALUES (?, ?, ?)", values, f"the user {name} exists already")
+        # Out of the log at once, so that even a careless copy of the one file asks for a sign-in.
+        with contextlib.suppress(StorageError):
+            self._database.rows("PRAGMA wal_checkpoint(FULL)")
 
     def set_role(self, name: str, role: str) -> None:
         self._change(

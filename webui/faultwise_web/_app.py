@@ -3,17 +3,19 @@
 import os
 from collections.abc import Iterable, Sequence
 
-from flask import Flask, render_template
+from flask import Flask, render_template, request
 from flask.json.provider import DefaultJSONProvider
 from flask.typing import ResponseReturnValue
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 import faultwise
 from faultwise_web import _api, _guards, _phrases
 from faultwise_web._accounts import Gatekeeper
 from faultwise_web._catalogue import Catalogue, NotReadyError
-from faultwise_web._context import Services, as_query, needs
-from faultwise_web._database import DEFAULT_FOLDER, MODELS_FOLDER, Database, StorageError
+from faultwise_web._context import Services, as_query, needs, services
+from faultwise_web._database import DEFAULT_FOLDER, MODELS_FOLDER, Database, DataLostError, StorageError
+from faultwise_web._guards import TooLargeError
+from faultwise_web._hosts import host_name
 from faultwise_web._jobs import BusyError, Jobs
 from faultwise_web._journal import StaleError
 from faultwise_web._pages import access, analysis, board, editor, insight, journal, studies, what_if
@@ -25,6 +27,8 @@ _STATUSES: dict[type[Exception], int] = {
     StaleError: 409,
     BusyError: 429,
     StorageError: 507,
+    DataLostError: 503,
+    TooLargeError: 413,
 }
 
 
@@ -43,6 +47,7 @@ def create_app(
 
     With `allowed_hosts` or `behind_tls` it is meant for others, and admits nobody without an account.
     """
+    hosts = frozenset(map(host_name, allowed_hosts))
     app = Flask(__name__)
     app.json = _OrderedJson(app)
     database = Database(data)
@@ -51,23 +56,31 @@ def create_app(
     catalogue = Catalogue(
         [models] if isinstance(models, str | os.PathLike) else models, database.folder / MODELS_FOLDER
     )
-    hosts = frozenset(host.lower() for host in allowed_hosts)
     app.extensions["faultwise"] = Services(database, gatekeeper, catalogue, Jobs(), hosts, behind_tls)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(_phrases.FILTERS, as_query=as_query)
     _guards.install(app)
     for module in (_api, access, board, what_if, insight, journal, studies, analysis, editor):
         app.register_blueprint(module.blueprint)
-    app.add_url_rule("/healthz", "healthz", needs(None)(lambda: {"status": "ok"}))
+    app.add_url_rule("/healthz", "healthz", _health)
     app.register_error_handler(HTTPException, _refusal)
     for kind in _STATUSES:
         app.register_error_handler(kind, _refusal)
     return app
 
 
+@needs(None)
+def _health() -> dict[str, str]:
+    services().gatekeeper.has_accounts()  # Raises if the database is lost, or cannot be read.
+    return {"status": "ok"}
+
+
 def _refusal(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, RequestEntityTooLarge):
+        error = _guards.request_too_large()
     if isinstance(error, HTTPException):
         message, status = error.description, error.code or 500
     else:
         message, status = str(error), next(_STATUSES[kind] for kind in type(error).__mro__ if kind in _STATUSES)
-    return {"error": message} if _guards.is_api() else render_template("error.html", message=message), status
+    is_for_program = _guards.is_api() or request.endpoint == "healthz"
+    return {"error": message} if is_for_program else render_template("error.html", message=message), status

@@ -44,6 +44,7 @@ class Plant:
             self.paths = (own_folder / paths[0].name,)
         self.version = Version()
         self.seats = threading.Semaphore(SEATS)
+        self.writing_seats = threading.Semaphore(2 * SEATS // 3)  # Writes that wait leave the rest to readers.
         self.reporting, self.editing = threading.Lock(), threading.Lock()
         self._watched: set[Path] = set(self.paths)
         self._stamps: dict[Path, tuple[int, int, int] | None] = {}

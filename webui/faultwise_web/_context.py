@@ -1,7 +1,8 @@
 """What every view needs from the application and the request."""
 
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from flask import abort, current_app, g, render_template, request
@@ -11,7 +12,7 @@ from faultwise_web._accounts import Gatekeeper, User
 from faultwise_web._catalogue import Catalogue, Plant
 from faultwise_web._database import Database
 from faultwise_web._jobs import Jobs
-from faultwise_web._journal import Journal, situation_of
+from faultwise_web._journal import Journal, Timeline, situation_of
 
 View = TypeVar("View", bound=Callable[..., Any])
 SITUATION_KEYS = ("failed", "working", "observed")
@@ -25,6 +26,7 @@ class Services:
     jobs: Jobs
     allowed_hosts: frozenset[str]  # If there are any, the console can be reached from elsewhere.
     behind_tls: bool
+    timelines: defaultdict[str, Timeline] = field(default_factory=lambda: defaultdict(Timeline))
 
 
 def services() -> Services:
@@ -52,7 +54,7 @@ def plant_named(name: str) -> Plant:
 
 
 def journal_of(name: str) -> Journal:
-    return Journal(services().database, name)
+    return Journal(services().database, name, services().timelines[name])
 
 
 def whole_number(key: str, default: int | None, most: int) -> int | None:

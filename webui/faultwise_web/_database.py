@@ -1,12 +1,14 @@
 """The console's SQLite database: its schema, its migrations, and transactions that are on disk when they end."""
 
+import math
 import os
-import shutil
 import sqlite3
+import tempfile
 import threading
+import time
 import weakref
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,8 @@ import faultwise
 DEFAULT_FOLDER = "faultwise-data"
 FILE_NAME = "faultwise.sqlite"
 MODELS_FOLDER = "models"
+_LOG_NAME = f"{FILE_NAME}-wal"
+_PATIENCE_SECONDS = 10.0  # with another program that is writing
 
 # The schema's version is the number of these that have run. A released one is never changed: add another.
 MIGRATIONS: list[tuple[str, ...]] = [
@@ -46,76 +50,134 @@ class StorageError(faultwise.FaultwiseError):
     """The disk refused. Nothing was changed."""
 
 
+class DataLostError(StorageError):
+    """SQLite would go on with files that have no name any more, and all that it took would be lost."""
+
+
 def timestamp(moment: datetime | None = None) -> str:
     return (moment or datetime.now(UTC)).isoformat(timespec="milliseconds")
 
 
+def connect(path: Path) -> sqlite3.Connection:
+    """To a database that the console has made. An empty one has lost its accounts, and must not pass for a new one."""
+    if path.stat().st_size:  # Opening a file of no bytes would delete its log.
+        connection = sqlite3.connect(path, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
+        connection.row_factory = sqlite3.Row
+        with ExitStack() as unless_whole:
+            unless_whole.callback(connection.close)
+            if connection.execute("PRAGMA user_version").fetchone()[0]:
+                unless_whole.pop_all()
+                return connection
+    raise _emptied(path, "is empty")
+
+
+def _emptied(path: Path, fault: str) -> StorageError:
+    return StorageError(
+        f"{path} {fault}: its accounts and journal are lost. Restore a backup, or remove {FILE_NAME}* to begin anew"
+    )
+
+
+def _create(path: Path) -> None:
+    """It appears with its schema, so that neither a crash nor a second process ever meets an empty one."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if path.with_name(_LOG_NAME).exists() and not path.exists():
+        raise _emptied(path, "is missing, though its log is there")
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".new-") as folder:
+        (draft := Path(folder, path.name)).touch(mode=0o600)
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+            connection.execute("BEGIN")
+            _migrate(connection, path)
+            connection.execute("COMMIT")
+            connection.execute("PRAGMA journal_mode = WAL")
+        try:
+            os.link(draft, path)  # Unlike a rename, it never replaces what another process has just made.
+        except OSError:
+            if not os.path.lexists(path):  # The file system has no links.
+                draft.rename(path)
+
+
+def _migrate(connection: sqlite3.Connection, path: Path) -> None:
+    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) > len(MIGRATIONS):
+        raise StorageError(f"{path} has schema {version}, from a later release; upgrade Faultwise")
+    for statements in MIGRATIONS[version:]:
+        for statement in statements:
+            connection.execute(statement)
+    connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
 class Database:
+    """One connection writes. While a thread has that one, the others read what is committed through a second."""
+
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).resolve()
-        self._lock = threading.RLock()
+        self._writing, self._reading = threading.RLock(), threading.Lock()
+        self._gave_up_at = -math.inf
         path = self.folder / FILE_NAME
         try:
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not path.exists():
-                path.touch(mode=0o600)
-            self._connection = sqlite3.connect(path, timeout=10, isolation_level=None, check_same_thread=False)
-            weakref.finalize(self, self._connection.close)
-            self._connection.row_factory = sqlite3.Row
+                _create(path)
+            self._writer = connect(path)
+            weakref.finalize(self, self._writer.close)
             for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-                self._connection.execute(f"PRAGMA {pragma}")
+                self._writer.execute(f"PRAGMA {pragma}")
+            self._reader = connect(path)
+            weakref.finalize(self, self._reader.close)
         except (OSError, sqlite3.Error) as error:
             raise StorageError(f"{path} cannot be opened: {error}") from None
-        if self._version() != len(MIGRATIONS):
-            self._migrate()
+        self._files = self._identities()
+        if self.rows("PRAGMA user_version")[0][0] != len(MIGRATIONS):
+            with self.transaction() as connection:
+                _migrate(connection, path)
 
-    def _version(self) -> int:
-        return int(self.rows("PRAGMA user_version")[0][0])
+    def _identities(self) -> list[tuple[int, int]]:
+        found = []
+        for name in (FILE_NAME, _LOG_NAME):
+            with suppress(OSError):
+                if (status := (self.folder / name).stat()).st_size or name == _LOG_NAME:
+                    found.append((status.st_dev, status.st_ino))
+        return found
 
-    def _migrate(self) -> None:
-        with self.transaction() as connection:
-            if (version := self._version()) > len(MIGRATIONS):
-                raise StorageError(
-                    f"{self.folder / FILE_NAME} has schema {version}, from a later release; upgrade Faultwise"
-                )
-            for statements in MIGRATIONS[version:]:
-                for statement in statements:
-                    connection.execute(statement)
-            connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+    def check_present(self) -> None:
+        if self._identities() != self._files:
+            raise DataLostError(
+                "the console's data folder, or the database in it, has been deleted or replaced;"
+                " stop the console, restore a backup, and start it again"
+            )
 
     def rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
-        with self._lock:
+        self.check_present()
+        try:
+            if not self._writing.acquire(blocking=False):
+                with self._reading:
+                    return self._reader.execute(query, values).fetchall()
             try:
-                return self._connection.execute(query, values).fetchall()
-            except sqlite3.Error as error:
-                raise StorageError(f"the database cannot be read: {error}") from None
+                return self._writer.execute(query, values).fetchall()
+            finally:
+                self._writing.release()
+        except sqlite3.Error as error:
+            raise StorageError(f"the database cannot be read: {error}") from None
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._lock:
+        with self._writing:
+            self.check_present()
             try:
-                self._connection.execute("BEGIN IMMEDIATE")
-                yield self._connection
-                self._connection.execute("COMMIT")
+                self._begin()
+                yield self._writer
+                self._writer.execute("COMMIT")
             except sqlite3.Error as error:
                 raise StorageError(f"nothing was saved, because the database refused: {error}") from None
             finally:
-                if self._connection.in_transaction:
-                    self._connection.rollback()
+                if self._writer.in_transaction:
+                    self._writer.rollback()
+            self.check_present()
 
-
-def backup(output: str | os.PathLike[str], *, data: str | os.PathLike[str] = DEFAULT_FOLDER) -> None:
-    """Copy the data folder to a new one, consistently, even while the console runs."""
-    source, target = Path(data), Path(output)
-    if not (source / FILE_NAME).is_file():
-        raise faultwise.InputError(f"{source} holds no data of the console")
-    if target.exists():
-        raise faultwise.InputError(f"{target} exists already; choose a new folder")
-    try:
-        target.mkdir(mode=0o700, parents=True)
-        with closing(sqlite3.connect(source / FILE_NAME)) as live, closing(sqlite3.connect(target / FILE_NAME)) as copy:
-            live.backup(copy)
-        if (source / MODELS_FOLDER).is_dir():
-            shutil.copytree(source / MODELS_FOLDER, target / MODELS_FOLDER)
-    except (OSError, sqlite3.Error) as error:
-        raise StorageError(f"the backup to {target} failed: {error}") from None
+    def _begin(self) -> None:
+        """Writes that queued behind one that gave up have had their wait."""
+        seconds = 0.1 if time.monotonic() - self._gave_up_at < 1 else _PATIENCE_SECONDS
+        self._writer.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
+        try:
+            self._writer.execute("BEGIN IMMEDIATE")
+        except sqlite3.OperationalError:
+            self._gave_up_at = time.monotonic()
+            raise

@@ -1,6 +1,5 @@
 """The checks that every request passes, and the headers on every response."""
 
-import ipaddress
 import threading
 from urllib.parse import urlsplit
 
@@ -10,9 +9,11 @@ from flask_wtf.csrf import CSRFProtect
 
 from faultwise_web._accounts import User
 from faultwise_web._context import plant_named, services
+from faultwise_web._hosts import ANY_ADDRESS, is_loopback
 
 MOST_BYTES, MOST_BYTES_OF_MODELS = 1 << 20, 8 << 20
-ANY_ADDRESS = "*"
+# A form spells a byte in up to six: a newline is %0D%0A.
+MOST_BYTES_OF_FORMS = 6 * MOST_BYTES_OF_MODELS + MOST_BYTES
 _SEAT_SECONDS = 1.5
 _READING = ("GET", "HEAD", "OPTIONS")
 _LOCAL_USER = User("local", "engineer")
@@ -25,10 +26,14 @@ _HEADERS = {
 }
 
 
+class TooLargeError(Exception):
+    pass
+
+
 def install(app: Flask) -> None:
     app.config.update(
         MAX_CONTENT_LENGTH=MOST_BYTES,
-        MAX_FORM_MEMORY_SIZE=MOST_BYTES_OF_MODELS,
+        MAX_FORM_MEMORY_SIZE=MOST_BYTES_OF_FORMS,
         WTF_CSRF_CHECK_DEFAULT=False,
         WTF_CSRF_TIME_LIMIT=None,  # A console stays open all shift.
         WTF_CSRF_SSL_STRICT=False,  # The Origin check does that job.
@@ -42,11 +47,13 @@ def install(app: Flask) -> None:
     app.teardown_request(_leave)
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def request_too_large() -> TooLargeError:
+    if request.blueprint != "editor":
+        return TooLargeError(f"the request is larger than the limit of {MOST_BYTES >> 20} MB")
+    return TooLargeError(
+        f"the editor takes at most {MOST_BYTES_OF_MODELS >> 20} MB in a file,"
+        f" and {MOST_BYTES_OF_FORMS >> 20} MB at a time"
+    )
 
 
 def is_api() -> bool:
@@ -59,7 +66,7 @@ def _admit() -> ResponseReturnValue | None:
         return None
     is_writing = request.method not in _READING
     if request.blueprint == "editor":
-        request.max_content_length = MOST_BYTES_OF_MODELS
+        request.max_content_length = MOST_BYTES_OF_FORMS
     if is_writing:
         _check_origin()
     role = vars(current_app.view_functions[request.endpoint]).get("role", "engineer" if is_writing else "viewer")
@@ -75,7 +82,10 @@ def _admit() -> ResponseReturnValue | None:
     if is_writing and (not is_api() or g.get("by_session")):
         current_app.extensions["csrf"].protect()
     if name := (request.view_args or {}).get("name"):
-        _enter(plant_named(name).seats)
+        plant = plant_named(name)
+        if is_writing and role != "viewer":
+            _enter(plant.writing_seats)
+        _enter(plant.seats)
     return None
 
 
@@ -116,11 +126,11 @@ def _enter(seats: threading.Semaphore) -> None:
     """A slow plant can fill only its own seats, and so cannot keep all of the server's threads."""
     if not seats.acquire(timeout=_SEAT_SECONDS):
         abort(429, "this plant is busy with other requests; try again in a moment")
-    g.seats = seats
+    g.setdefault("seats", []).append(seats)
 
 
 def _leave(_error: BaseException | None) -> None:
-    if seats := g.pop("seats", None):
+    for seats in g.pop("seats", ()):
         seats.release()
 
 

@@ -2,7 +2,10 @@
 
 import json
 import sqlite3
+import time
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import faultwise
@@ -12,6 +15,9 @@ from faultwise_web._database import Database, timestamp
 IN_SERVICE, FAILED = "in_service", "failed"
 STATES = (IN_SERVICE, FAILED, "maintenance")
 LONGEST_NOTE = 2000
+_LAST_ID = 2**63 - 1
+# An entry that is stamped further ahead says nothing of when those after it were made.
+_CREDIBLY_AHEAD = timedelta(days=31)
 
 
 class StaleError(Exception):
@@ -66,9 +72,23 @@ def _entry(row: sqlite3.Row) -> Entry:
     return Entry._make((*row[:-1], json.loads(row[-1])))
 
 
+class Timeline:
+    """When this process made each entry, by the clock that cannot be set."""
+
+    def __init__(self) -> None:
+        self._made: deque[tuple[float, int]] = deque(maxlen=100_000)
+
+    def add(self, entry: int) -> None:
+        self._made.append((time.monotonic(), entry))
+
+    def first_within(self, span: timedelta) -> int:
+        since = time.monotonic() - span.total_seconds()
+        return next((entry for moment, entry in self._made.copy() if moment >= since), _LAST_ID)
+
+
 class Journal:
-    def __init__(self, database: Database, plant: str) -> None:
-        self._database, self._plant = database, plant
+    def __init__(self, database: Database, plant: str, timeline: Timeline) -> None:
+        self._database, self._plant, self._timeline = database, plant, timeline
 
     def revision(self) -> int:
         rows = self._database.rows("SELECT revision FROM journal WHERE plant = ? ORDER BY id DESC LIMIT 1", self._plant)
@@ -81,15 +101,25 @@ class Journal:
 
     def entries(self, limit: int, before: int | None = None) -> list[Entry]:
         query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND id < ? ORDER BY id DESC LIMIT ?"
-        return list(
-            map(_entry, self._database.rows(query, self._plant, 2**63 - 1 if before is None else before, limit))
-        )
+        return list(map(_entry, self._database.rows(query, self._plant, _LAST_ID if before is None else before, limit)))
 
     def everything(self) -> Iterator[Entry]:
         before = None
         while page := self.entries(1000, before):
             yield from page
             before = page[-1].id
+
+    def recent(self, span: timedelta) -> list[Entry]:
+        """Newest first. The clock may have been set meanwhile, so an entry is left out only if it is surely older."""
+        now, rows = datetime.now(UTC), self._database.rows
+        since, ahead = timestamp(now - span), timestamp(now + _CREDIBLY_AHEAD)
+        query = "SELECT min(id) FROM journal WHERE plant = ? AND time BETWEEN ? AND ?"
+        first = min(rows(query, self._plant, since, ahead)[0][0] or _LAST_ID, self._timeline.first_within(span))
+        # The latest stamp before that. An entry that follows it with an earlier one was made at an unknown time.
+        query = "SELECT id FROM journal WHERE plant = ? AND id < ? AND time < ? ORDER BY time DESC, id DESC LIMIT 1"
+        last_old = next((row[0] for row in rows(query, self._plant, first, since)), 0)
+        query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND (id > ? OR time >= ?) ORDER BY id DESC"
+        return list(map(_entry, rows(query, self._plant, last_old, since)))
 
     def record(
         self, model: faultwise.Model, reports: Sequence[Report], user: str, revision: int | None
@@ -112,6 +142,7 @@ class Journal:
                         connection.execute(
                             "REPLACE INTO states VALUES (?, ?, ?)", (self._plant, report.event, entry.lastrowid)
                         )
+                        self._timeline.add(entry.lastrowid or 0)
                     return live.revision + 1, states, advice
 
 

@@ -16,7 +16,8 @@ from faultwise_web._accounts import Accounts
 from faultwise_web._app import create_app
 from faultwise_web._catalogue import SEATS
 from faultwise_web._database import DEFAULT_FOLDER
-from faultwise_web._guards import ANY_ADDRESS, MOST_BYTES_OF_MODELS, is_loopback
+from faultwise_web._guards import MOST_BYTES_OF_FORMS
+from faultwise_web._hosts import ANY_ADDRESS, host_name, is_loopback
 
 
 def serve(
@@ -30,7 +31,9 @@ def serve(
     open_browser: bool = False,
 ) -> None:
     """Serve until interrupted. Anything but plain loopback needs accounts."""
-    names = [*allowed_hosts, *([] if is_loopback(host) else [host, socket.gethostname(), ANY_ADDRESS])]
+    names = list(map(host_name, allowed_hosts))
+    if not is_loopback(host):
+        names += filter(None, [host, socket.gethostname(), ANY_ADDRESS])
     if (names or behind_tls) and not Accounts(data).users():
         raise faultwise.InputError(
             f"the console is not opened to others until accounts exist; add one with:"
@@ -42,7 +45,7 @@ def serve(
     settings: dict[str, Any] = {
         "threads": 3 * SEATS,
         "connection_limit": 500,
-        "max_request_body_size": 2 * MOST_BYTES_OF_MODELS,
+        "max_request_body_size": 2 * MOST_BYTES_OF_FORMS,
     }
     if behind_tls:
         settings |= {"url_scheme": "https", "trusted_proxy": "127.0.0.1", "trusted_proxy_headers": "x-forwarded-for"}

@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 import faultwise
 from faultwise_web._context import needs, plant_named, services, user
 from faultwise_web._database import StorageError
+from faultwise_web._guards import MOST_BYTES_OF_MODELS, TooLargeError
 from faultwise_web._preview import Preview
 from faultwise_web._workbench import TEXT_SUFFIXES, ConflictError, Workbench, add_plant, fingerprint
 
@@ -34,7 +35,7 @@ class _Desk:
     def saved_text(self) -> str:
         return faultwise.read_text(self.bench.path(self.file)) if self.is_text and self.content else ""
 
-    def page(self, text: str, base: str, preview: Preview, **values: object) -> str:
+    def page(self, text: str, base: str, preview: Preview | None, **values: object) -> str:
         bases = {file: fingerprint(self.bench.content(file)) for file in self.bench.files()}
         history = self.bench.history(self.file)
         return render_template(
@@ -68,6 +69,14 @@ class _Desk:
         return redirect(url_for(".page", name=self.plant.name, file=self.file, saved=1), 303)
 
 
+def _check_size(file: str, content: bytes) -> None:
+    if len(content) > MOST_BYTES_OF_MODELS:
+        raise TooLargeError(
+            f"{file} has {len(content):,} bytes, and the editor takes at most {MOST_BYTES_OF_MODELS >> 20} MB"
+            f" ({MOST_BYTES_OF_MODELS:,} bytes) in a file; split it, or change it on the server's disk"
+        )
+
+
 def _typed() -> str:
     return request.form.get("text", "").replace("\r\n", "\n")
 
@@ -82,6 +91,10 @@ def page(name: str) -> str:
 @blueprint.post("/<name>/editor")
 def save(name: str) -> ResponseReturnValue:
     desk, text, base = _Desk(name), _typed(), request.form.get("base", "")
+    try:
+        _check_size(desk.file, text.encode())
+    except TooLargeError as error:
+        return desk.page(text, base, None, refusal=f"Not saved: {error}."), 413
     if "check" in request.form:
         return desk.page(text, base, desk.bench.preview(desk.file, text.encode()))
     return desk.save(text.encode(), base, request.form.get("comment", ""), text)
@@ -89,8 +102,9 @@ def save(name: str) -> ResponseReturnValue:
 
 @blueprint.post("/<name>/editor/preview")
 def preview(name: str) -> str:
-    desk = _Desk(name)
-    return render_template("_preview.html", desk=desk, preview=desk.bench.preview(desk.file, _typed().encode()))
+    desk, content = _Desk(name), _typed().encode()
+    _check_size(desk.file, content)
+    return render_template("_preview.html", desk=desk, preview=desk.bench.preview(desk.file, content))
 
 
 @blueprint.post("/<name>/editor/roll-back")
@@ -123,6 +137,7 @@ def new_plant() -> ResponseReturnValue:
 
 
 def _uploaded() -> dict[str, bytes]:
-    return {file.filename: file.read() for file in request.files.getlist("files") if file.filename} or abort(
-        400, "choose a file to upload"
-    )
+    files = {file.filename: file.read() for file in request.files.getlist("files") if file.filename}
+    for file, content in files.items():
+        _check_size(file, content)
+    return files or abort(400, "choose a file to upload")

@@ -3,7 +3,6 @@
 import csv
 import io
 from datetime import UTC, datetime, timedelta
-from itertools import takewhile
 
 from flask import Blueprint, Response, send_file
 
@@ -54,6 +53,11 @@ def export(name: str) -> Response:
 @blueprint.get("/handover")
 def handover(name: str) -> str:
     scene, hours = Scene(name, plain=True), whole_number("hours", _SHIFT_HOURS, 24 * 31) or _SHIFT_HOURS
-    since = timestamp(datetime.now(UTC) - timedelta(hours=hours))
-    entries = list(takewhile(lambda entry: entry.time >= since, journal_of(name).everything()))
-    return scene.render("handover.html", entries=entries, hours=hours, now=timestamp(), **assessment(scene))
+    span = timedelta(hours=hours)
+    since = timestamp(datetime.now(UTC) - span)
+    entries, now = journal_of(name).recent(span), timestamp()
+    stamps = [now, *(entry.time for entry in entries), since]
+    is_clock_changed = stamps != sorted(stamps, reverse=True)
+    return scene.render(
+        "handover.html", entries=entries, hours=hours, now=now, is_clock_changed=is_clock_changed, **assessment(scene)
+    )

@@ -32,7 +32,8 @@
     try {
       const response = await fetch(form.dataset.preview, { method: "POST", body: new FormData(form) });
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
-      preview.replaceChildren(...(response.ok ? page.body.childNodes : [page.getElementById("error")]));
+      const refusal = page.getElementById("error") ?? `The text could not be checked: ${page.body.textContent}`;
+      preview.replaceChildren(...(response.ok ? page.body.childNodes : [refusal]));
     } catch {
       preview.textContent = "The text could not be checked: no answer came from the server.";
     }

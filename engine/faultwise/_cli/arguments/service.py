@@ -16,11 +16,11 @@ def add_commands(commands: Any) -> None:
     serve.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
     serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes a free one")
     serve.add_argument("--open", action="store_true", help="open the console in a browser")
-    repeatable(serve, "--allow-host", "NAME", "a name by which browsers reach the console")
+    repeatable(serve, "--allow-host", "NAME", "a name by which browsers reach the console, on any port")
     serve.add_argument("--behind-tls", action="store_true", help="a proxy on this machine serves it as https")
     _add_data(serve)
     backup = _store_command(commands, "backup", "backup", "copy the console's data, while it runs")
-    backup.add_argument("--output", required=True, metavar="DIR", help="a new folder")
+    backup.add_argument("--output", required=True, metavar="DIR", help="a new folder, outside the data folder")
 
     users = commands.add_parser("user", help="the console's accounts").add_subparsers(metavar="ACTION", required=True)
     for action, handler, summary in (
