@@ -48,6 +48,7 @@ from ._errors import Problem as Problem
 from ._formats.quantities import parse_hours as parse_hours
 from ._formats.quantities import parse_number as parse_number
 from ._formats.quantities import parse_probability as parse_probability
+from ._formats.tables.layout import TableLayout as TableLayout
 from ._loading import EventInfo as EventInfo
 from ._loading import Model as Model
 from ._loading import ScenarioInfo as ScenarioInfo

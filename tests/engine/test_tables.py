@@ -1,13 +1,10 @@
-"""Tables, rule bases and logs as people save them give the clean file's result, or name the cell."""
+"""Equipment tables and rule bases as people save them give the clean file's result, or name the cell."""
 
-import datetime
-import io
+import math
 
-import openpyxl
 import pytest
 
 import faultwise
-from faultwise._formats.tables.outage_log import read_outage_log
 from oracle import approx
 
 CLEAN = "name,label,mtbf,mttr,probability\nT1,Schalter Süd,21900,7.5,\nrelay,Relay,,,0.002\n"
@@ -25,17 +22,6 @@ def table(write):
 
 def probabilities(model):
     return {name: goal.probability for name, goal in faultwise.analyze(model, goals=list(model.events)).goals.items()}
-
-
-def workbook(rows, formats=None, cover=False):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    sheet = book.create_sheet() if cover else book.active
-    for row in rows:
-        sheet.append(row)
-    for cell, number_format in (formats or {}).items():
-        sheet[cell].number_format = number_format
-    book.save(stream)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251"])
@@ -64,6 +50,33 @@ SPELLINGS = {
     "Ukrainian": "Назва;Інтенсивність відмов, 1/рік;Час відновлення, год;Ймовірність\nT1;0,4;7,5;\nrelay;;;0,002",
     "Russian": "Наименование;λ, 1/год;Время восстановления, ч;Вероятность отказа\nT1;0,4;7,5;\nrelay;;;0,002",
     "one figure twice": "name,failure rate (/year),mtbf,mttr,unavailability\nT1,0.4,21900,7.5,0.00034\nrelay,,,,0.002",
+    "units above": ",1/year,min,%\nname,failure rate,mttr,probability\nT1,0.4,450,\nrelay,,,0.2",
+    "units twice": "name,failure rate (1/year),mttr (h),probability\n,p.a.,h,-\nT1,0.4,7.5,\nrelay,,,0.002",
+    "a column of units": "Наименование;λ;Ед. изм.;Время ремонта;Вероятность\nT1;0,4;1/год;7,5;\nrelay;;шт;;0,002",
+    "a unit after each": "name,mtbf,unit,mttr,unit,probability\nT1,2.5,years,450,min,\nrelay,,,,,0.002",
+    "a unit before each": "name,Units,mtbf,Units,mttr,probability\nT1,years,2.5,min,450,\nrelay,,,,,0.002",
+    "a named unit": "name,mtbf,mttr,probability,MTBF unit\nT1,2.5,7.5,,years\nrelay,,,0.002,",
+    "an untitled unit": "name;mtbf;;mttr;probability\nT1;2,5;years;7,5;\nrelay;;;;0,002",
+    "symbols": "Component,λ (f/yr),r (h),R (ohm),Q (Mvar),q\nT1,0.4,7.5,3,4,\nrelay,,,,,0.002",
+    "symbols after words": "Элемент;Параметр потока отказов ω, 1/год;Среднее время восстановления Tв, ч;q, о.е.\n"
+    "T1;0,4;7,5;\nrelay;;;0,002",
+    "multiples": "name;MTBF, тыс. ч;Тв, ч;Вероятность, 10⁻³\nT1;21,9;7,5;\nrelay;;;2",
+    "a power in the title": "name;λ·10⁶, 1/ч;Тв, ч;Вероятность\nT1;45,662100456621;7,5;\nrelay;;;0,002",
+    "units as words": "Asset ID,Annual failure rate,Minutes to repair,PFD\nT1,0.4,450,\nrelay,,,0.002",
+    "a repair rate": "name,λ (1/yr),μ (1/yr),probability\nT1,0.4,1168,\nrelay,,,0.002",
+    "round figures": "name,mtbf,mttr,probability,Life\nrelay,,,2e-3,1000 h\nT1,21900,7.5,,10 years",
+    "how often it is inspected": "name,mtbf,mttr,Inspection,probability\nT1,21900,7.5,annual,\nrelay,,,weekly,0.002",
+    "hours and minutes": "name,mtbf,mttr,probability\nT1,21900,7 h 30 min,\nrelay,,,0.002",
+    "exact beats partial": "name,MTBF,Crew repair time (h),MTTR,MTTR std dev,Outage duration,probability\n"
+    "T1,21900,1,7.5,2,3,\nrelay,,,,,,0.002",
+    "planned outages": ",,Planned,Forced,\nname,MTBF,Duration (h),Duration (h),probability\n"
+    "T1,21900,100,7.5,\nrelay,,,,0.002",
+    "titles in two rows": "Name,Reliability data,,\n,MTBF (years),MTTR (h),Probability\nT1,2.5,7.5,\nrelay,,,0.002",
+    "two languages": "Name,MTBF,MTTR,Probability\nНазва,Напрацювання на відмову,Час відновлення,Ймовірність\n"
+    "T1,21900,7.5,\nrelay,,,0.002",
+    "a printed form": "№ п/п;Найменування обладнання;MTBF;Час відновлення;Ймовірність\n;;років;год;\n1;2;3;4;5\n"
+    "1;T1;2,5;7,5;\n2;relay;;;0,002\n3;;;;",
+    "Total as a word": "loss,name,mtbf,mttr,probability\nTotal,T1,21900,7.5,\nPartial,relay,,,0.002",
     "headings and a total": "name,mtbf,mttr,probability\n"
     "Transformers,,,\nT1,21900,7.5,\nname,mtbf,mttr,probability\nrelay,,,0.002\nTotal,21900,7.5,0.002",
 }
@@ -72,21 +85,6 @@ SPELLINGS = {
 @pytest.mark.parametrize("text", SPELLINGS.values(), ids=SPELLINGS)
 def test_spellings(table, text):
     assert probabilities(table(text)) == approx(EXPECTED)
-
-
-def test_workbooks(table):
-    rows = [
-        ["Equipment"],
-        [],
-        [None, "Name", "MTBF", "MTTR", "Probability (%)"],
-        [None, "T1", 2.5, datetime.timedelta(hours=7.5)],
-        [None, "relay", None, None, 0.002],
-    ]
-    content = workbook(rows, {"C4": '0.0" years"', "E5": "0.0%"}, cover=True)
-    assert probabilities(table(content, "e.xlsx")) == approx(EXPECTED)
-    assert probabilities(table(workbook([["name", "mtbf", "mttr"], [7, 1.125, "1,5"]]), "e.xlsx")) == approx(
-        {"7": 1.5 / 2.625}
-    )
 
 
 @pytest.mark.parametrize(
@@ -104,9 +102,28 @@ def test_workbooks(table):
         ("name,probability\nT1,0.5\nT1,0.6", "repeated"),
         ("name,probability\nT1,", "T1: give exactly one of"),
         ('name,label,probability\nT1,"open,0.5\nT2,b,0.5', "quotation mark is not closed"),
-        ("part,cost\nT1,5", "no header row"),
-        (workbook([["name", "mtbf"], ["T1", "=1/2"]]), "cell B2.*formula has no stored value"),
-        (workbook([["name", "mtbf"], ["T1", datetime.date(2025, 5, 1)]]), "cell B2"),
+        ("part,cost\nT1,5", "no column for name, nor for probability or failure_rate.*row 1 are `part` and `cost`"),
+        ("List\nname,cost\nT1,5", "no column for probability or failure_rate or mtbf.*row 2"),
+        ("", "the table is empty"),
+        ("name;mtbf;mttr\n;Jahre;h\nT1;25;120", "the column mtbf, Jahre is taken as mtbf, but its unit is not"),
+        ("name,failure rate (1/km/yr)\nT1,0.1", "its unit is not understood"),
+        ("name,failure rate per km (1/yr)\nT1,0.1", "its unit is not understood"),
+        ("name;λ, 1/(100 км·год);Тв, ч\nT1;0,1;5", "its unit is not understood"),
+        ("name,mtbf,mttr (h/yr)\nT1,500,5", "its unit is not understood"),
+        ("name,mtbf,mttr (h)\n,h,days\nT1,500,5", "its unit is not understood"),
+        (",days,h\nname,mtbf (years),mttr\nT1,500,5", "another unit above it"),
+        ("name,mtbf,mttr,unit\nT1,500,5,days", "cell D2: it is not clear whose unit days is"),
+        ("name,mtbf,unit,mttr\nT1,500,days,5\nT2,5,Jahre,5", "cell C3: the unit Jahre is not understood"),
+        ("name,mtbf,mttr (min)\nT1,500,45:30", "stands under 'min'"),
+        ("Код;MTBF, год\nT1;5", "does not show which it is in"),
+        ("Назва;Описание;MTBF, год\nT1;x;5", "does not show which it is in"),
+        ("Наименование;MTBF\nЛінія;5 год", "hours in Ukrainian but a year in Russian"),
+        ("name,mtbf\nT1,5\nname,MTBF (years)\nT2,5", "csv:3: another table"),
+        ("name,mtbf,mttr,proof test interval\nT1,500,5,100", "leave one of the two columns out"),
+        ("name,active failure rate,passive failure rate\nT1,1,2", "surely gives"),
+        ("name,Вероятность безотказной работы\nT1,0.99", "no column for probability"),
+        ("<html><table><tr><td>name</td></tr></table>", "this is a web page"),
+        (b"\xd0\xcf\x11\xe0 damaged", "not a readable .xls workbook"),
         (b"PK\x03\x04 damaged", "not a readable .xlsx"),
     ],
     ids=lambda value: str(value)[:24],
@@ -122,45 +139,67 @@ def test_a_missing_repair_time_is_pointed_out(table):
 
 
 @pytest.mark.parametrize(
-    "content",
+    ("content", "words"),
     [
-        "start,end\n2025-03-01 23:00,2025-03-02 01:30\n2025-04-15T08:00,2025-04-15T08:45",
-        "Outages\nПочаток;Кінець;Причина\n15.04.2025 8:00;15.04.2025 8:45;гроза\n01.03.2025 23:00;02.03.2025 01:30;",
-        "Start Time,End Time\n3/1/2025 11:00 PM,3/2/2025 1:30 AM\n4/15/2025 8:00 AM,4/15/2025 8:45 AM",
-        "start date,start time,end date,end time\n1 Mar 2025,23:00,2 Mar 2025,01:30\n15/04/2025,08:00,15/04/2025,08:45",
-        "start,end\n2025-03-30T01:00+01:00,2025-03-30T04:30+02:00\n2025-04-15T08:00Z,2025-04-15T08:45Z",
-        "from (min);to (min)\n60;180\n120;210\n1 000,5;1 045,5",
-        workbook(
-            [
-                ["start", "end"],
-                *(
-                    [datetime.datetime(2025, 3, day, 1), datetime.datetime(2025, 3, day, *end)]
-                    for day, end in ((1, (3, 30)), (2, (1, 45)))
-                ),
-            ]
-        ),
+        ("name;MTBF (h);Reparaturzeit (h)\nT1;500;5", "the column Reparaturzeit (h) holds figures that are not used"),
+        ("Qty,name,mtbf,kV\n2,T1,500,10", "the columns `Qty` and `kV` hold figures"),
+        ("name;mtbf;\nT1;500;5", "the column C holds figures"),
+        ("name,mtbf,Dauer\nT1,500,5 Std", "the column Dauer holds figures"),
+        ("name,mtbf\nT1,500\nPump,\nTotal,500", "the rows 3 (Pump) and 4 (Total) are skipped"),
+        ("name,mtbf\nT1,500\n# T2,400", "row 3 (# T2) is skipped"),
+        ("T0,400\nname,mtbf\nT1,500", "row 1 (T0) is skipped"),
+        (",Jahre\nname,mtbf\nT1,500", "`Jahre` is not understood as its unit"),
+        ("All times in years\nname,mtbf\nT1,500", "`All times in years` is not understood"),
+        ("name,mtbf,Einheit\nT1,500,Jahre", "`Jahre` is not understood"),
+        ("name,Transformer MTBF (h)\nT1,500", "the column Transformer MTBF (h) is taken as mtbf"),
+        ("name,mtbf,Outage duration\nT1,500,5", "is read in hours, since it has no unit"),
+        ("name,probability,Outage duration (h)\nT1,0.1,5", "the column Outage duration (h) is not used in the rows"),
+        ("name;Тип;MTBF, год\nT1;Лінія;500", "'год' is read as hours"),
+        ("name,label,mtbf\nT1,Wyłącznik główny,500".encode("cp1250"), "its encoding seems to be cp1250"),
     ],
-    ids=["ISO", "Ukrainian", "American", "date and time apart", "zones", "overlapping numbers", "workbook"],
+    ids=lambda value: str(value)[:24],
 )
-def test_outage_logs(write, content):
-    assert read_outage_log(write(content, "log.csv"), 8760) == approx([2.5, 0.75])
+def test_every_load_warns_of_what_is_left_out_or_assumed(table, content, words):
+    (warning,) = table(content).warnings
+    assert words in warning.message
+
+
+def test_what_cannot_change_a_number_gives_no_warning(table):
+    text = "Plan for 2025\n# a comment\nNo.,name,Maker,Phase,mtbf\n1,T1,Acme 3,A,500\nNo.,name,Maker,Phase,mtbf\n2,,,,"
+    assert table(text).warnings == ()
+
+
+@pytest.mark.parametrize(("rate", "per_hour"), [("1e-5", 1e-5), ("1/year", 1 / 8760), ("1000 FIT", 1e-6)])
+def test_a_first_row_is_not_taken_for_units(table, rate, per_hour):
+    expected = {"pump": -math.expm1(-8760 * per_hour), "fan": -math.expm1(-0.876)}
+    assert probabilities(table(f"name,failure_rate\npump,{rate}\nfan,1e-4")) == approx(expected)
+
+
+def test_a_proof_test_interval(table):
+    model = table("Tag,λDU (FIT),Proof test interval (months)\nT1,1000,12")
+    exposure = 1e-6 * 8760
+    assert probabilities(model) == approx({"T1": 1 + math.expm1(-exposure) / exposure})
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"),
+    ("label", "encodings"),
     [
-        ("5,3", r"log.csv:2: cell B2 \(end\): the outage ends \(3\) before it starts"),
-        ("01/02/2025 10:00,01/02/2025 11:00", "day or the month first"),
-        ("2025-01-02 10:00,11:00", "not a whole date"),
-        ("2025-01-02 10:00,2025-01-02 11:00Z", "time zone"),
-        ("2025-01-02 10:00,", "has not ended"),
-        ("45306.4,45306.6", "format dates as dates"),
-        ("1,2\nabout 5,6\n7,8", "cell A3"),
+        ("Трансформатор главный", "cp1251 koi8-r cp866 iso8859-5 mac-cyrillic"),
+        ("ЛИНИЯ ЭЛЕКТРОПЕРЕДАЧИ", "cp1251 koi8-r cp866"),
+        ("Вимикач їдальні", "koi8-u cp1125"),
+        ("ТМГ-630 РУ-0,4кВ ЩСН ЯКНО кВт·ч", "cp1251"),
+        ("Disjoncteur côté réseau à éclairage", "cp1252 cp850 mac-roman"),
+        ("Línea de alimentación nº 2, 40 °C", "cp1252"),
+        ("Wyłącznik główny południe", "cp1250 iso8859-2 cp852"),
+        ("Vypínač přívodu, záložní zdroj", "cp1250 iso8859-2"),
+        ("Güç şalteri doğu ışık", "cp1254"),
+        ("Jungtuvas šiaurės įvadas", "cp1257"),
+        ("Μετασχηματιστής ισχύος", "cp1253"),
     ],
 )
-def test_bad_outage_logs(write, rows, words):
-    with pytest.raises(faultwise.ModelError, match=words):
-        read_outage_log(write(f"start,end\n{rows}", "log.csv"), 8760)
+def test_code_pages(table, label, encodings):
+    for encoding in encodings.split():
+        assert table(f"name;label;mtbf\nT1;{label};500".encode(encoding)).label("T1") == label, encoding
 
 
 def test_open_psa_in_a_declared_code_page(write):

@@ -1,13 +1,15 @@
 """`faultwise simulate` and `faultwise adequacy`."""
 
+import sys
 from argparse import Namespace
 
+from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._simulation.programmes import Comparison
 from faultwise._simulation.simulation import GoalSimulation, simulate
 from faultwise._simulation.tally import Interval
-from faultwise._wording import figure
+from faultwise._wording import counted, figure
 
 _BAR_WIDTH = 40
 
@@ -100,12 +102,20 @@ def adequacy(arguments: Namespace) -> None:
     model = model_of(arguments)
     options = {key: getattr(arguments, key) for key in ("hours", "goal", "runs", "seed")}
     with showing_progress():
-        result = adequacy(model, arguments.log, measures=arguments.measure, **options)
+        result = adequacy(model, arguments.log, measures=arguments.measure, layout=layout_of(arguments), **options)
+    for warning in result.warnings[len(model.warnings) :]:
+        print(warning, file=sys.stderr)
     if arguments.json:
         print_json(result.to_dict())
         return
     terminal = Terminal()
     terminal.title(model)
+    count = int(result.outages.observed)
+    joined = f" ({result.rows_read:,} rows, some of which overlap)" if result.rows_read != count else ""
+    terminal.line(
+        f"Read {counted(count, 'outage')}{joined}, {figure(result.outage_hours, 6)} h in all,"
+        f" in a period of {figure(result.hours, 6)} h"
+    )
     findings = (("Availability", result.availability), ("Outages", result.outages))
     terminal.table(
         ["", "Observed", "Expected", "p-value"], [(what, f.observed, f.expected, f.p_value) for what, f in findings]

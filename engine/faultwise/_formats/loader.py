@@ -8,7 +8,7 @@ from pathlib import Path
 
 from faultwise._errors import InputError
 from faultwise._files import bundled
-from faultwise._formats.model_files import ModelFiles, shown
+from faultwise._formats.model_files import TABLE_SUFFIXES, ModelFiles, shown
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.text import read_bytes
 from faultwise._model.elements import AdviceRule
@@ -49,7 +49,7 @@ def read_plant(
     rule_bases = []
     for path in paths:
         content = files.content(path)
-        if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        if path.suffix.lower() in TABLE_SUFFIXES:
             raise InputError(f"{path} is a table, not a model; name it under `equipment:` in a rule base")
         if is_rule_base(path, content):
             rule_bases.append(path)

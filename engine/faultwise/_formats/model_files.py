@@ -1,14 +1,22 @@
 """Fetches the files of one model, within limits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
-from faultwise._errors import InputError, Problems
+from faultwise._errors import InputError, Problems, Source
 from faultwise._files import KNOWLEDGE
 from faultwise._formats.entry import Entry
-from faultwise._formats.text import MOST_BYTES, decode, read_bytes
+from faultwise._formats.text import MOST_BYTES, decode, encodings_of, read_bytes
 
-MODEL_SUFFIXES = (".yaml", ".yml", ".xml", ".csv", ".tsv", ".xlsx")
+Table = TypeVar("Table")
+if TYPE_CHECKING:
+    from faultwise._formats.tables.layout import TableLayout
+
+    TableReader = Callable[[bytes, str, Problems, TableLayout], Table]
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+MODEL_SUFFIXES = (".yaml", ".yml", ".xml", *TABLE_SUFFIXES)
 MOST_INCLUDES = 5000
 MOST_BYTES_IN_ALL = 2 * MOST_BYTES
 
@@ -49,13 +57,19 @@ class ModelFiles:
 
         content = self.content(path)
         if path not in self._documents:
-            self._documents[path] = parse_yaml(decode(content, shown(path)), shown(path), self._problems)
+            if not (encodings := encodings_of(content)).is_sure:
+                self._problems.warn(Source(shown(path), 1), f"{encodings.doubt()}, save it as UTF-8")
+            text = decode(content, shown(path), encodings.names[0])
+            self._documents[path] = parse_yaml(text, shown(path), self._problems)
         return self._documents[path]
 
-    def table(self, path: Path) -> Entry:
-        from faultwise._formats.tables.equipment import read_equipment
+    def table(self, file: Path, reference: Entry, read: "TableReader[Table]") -> Table:
+        """The table that an entry of `file` names, with or without a layout."""
+        from faultwise._formats.tables.layout import read_reference
 
-        return read_equipment(self.content(path), shown(path), self._problems)
+        name, layout = read_reference(reference)
+        path = self.beside(file, name)
+        return read(self.content(path), shown(path), self._problems, layout)
 
 
 def shown(path: Path) -> str:

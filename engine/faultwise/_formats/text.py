@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 from faultwise._errors import InputError, Source, error_at
 
@@ -30,35 +31,42 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}") from None
 
 
-def decode(content: bytes, file: str) -> str:
-    """Text with plain newlines and composed letters, from any of the encodings that editors save."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked(content)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        raise error_at(
-            Source(file, content.count(b"\n", 0, error.start) + 1),
-            f"byte {content[error.start]:#x} is not valid in {encoding}; save the file as UTF-8",
-        ) from None
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+class Encodings(NamedTuple):
+    """Those that a file may be in, likeliest first."""
+
+    names: list[str]
+    is_sure: bool = True
+
+    def doubt(self) -> str:
+        return f"the file is not in UTF-8, and its encoding seems to be {self.names[0]}; if letters look wrong"
 
 
-def _unmarked(content: bytes) -> str:
+def encodings_of(content: bytes) -> Encodings:
+    if marked := [name for mark, name in _MARKS if content.startswith(mark)]:
+        return Encodings(marked[:1])
     start = content[:400]
     if start.count(0) > len(start) // 8:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        return Encodings(["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"])
     try:
         content.decode()
     except UnicodeDecodeError:
         # Whole characters of UTF-8 among the damage mean a damaged file, not a code page.
         lenient = content.decode(errors="replace")
-        if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
-            return "utf-8"
-        # In Windows-1251 whole words are high bytes; in 1252 they are accents next to Latin letters.
-        cyrillic = sum(
-            map(len, re.findall(rb"(?<![A-Za-z])[\xc0-\xff\xa5\xa8\xaa\xaf\xb2-\xb4\xb8\xba\xbf]{2,}", content))
-        )
-        cyrillic += len(re.findall(rb"(?<![A-Za-z\xc0-\xff])[\xc0-\xd6\xd8-\xdf](?=[0-9])", content))
-        western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][a-z]", content))
-        return "cp1251" if cyrillic > western else "cp1252"
-    return "utf-8"
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) <= lenient.count("\ufffd"):
+            from faultwise._formats.code_pages import code_pages
+
+            return Encodings(*code_pages(content))
+    return Encodings(["utf-8"])
+
+
+def decode(content: bytes, file: str, encoding: str = "") -> str:
+    """Text with plain newlines and composed letters, from any of the encodings that editors save."""
+    encoding = encoding or encodings_of(content).names[0]
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise error_at(
+            Source(file, content.count(b"\n", 0, error.start) + 1),
+            f"byte {content[error.start]:#x} is not valid in the encoding {encoding}; save the file as UTF-8",
+        ) from None
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from faultwise._errors import InputError
+from faultwise._errors import InputError, Problem
+from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.outage_log import read_outage_log
 from faultwise._loading import Model, PathName, core_of
 from faultwise._result import Result
@@ -32,12 +33,17 @@ class Finding(Result):
 
 @dataclass(frozen=True)
 class Adequacy(Result):
+    """The log had `rows_read` rows, and `outage_hours` in all. `warnings` are the model's, then the log's."""
+
     goal: str
     hours: float
     availability: Finding
     outages: Finding
     plausible: bool
     summary: str
+    rows_read: int = 0
+    outage_hours: float = 0.0
+    warnings: tuple[Problem, ...] = ()
 
 
 def adequacy(
@@ -49,6 +55,7 @@ def adequacy(
     measures: Iterable[str] = (),
     runs: int = USUAL_RUNS,
     seed: int = 0,
+    layout: TableLayout | None = None,
 ) -> Adequacy:
     """`log` lists the outages of one goal over a period of `hours`. Those that overlap count as one."""
     core = core_of(model)
@@ -58,7 +65,7 @@ def adequacy(
     check_run(hours, runs, seed)
     if runs < 1000:
         raise InputError(f"{runs} runs are too few to judge by; use 1000 or more")
-    lengths = read_outage_log(Path(log), hours)
+    lengths, rows, warnings = read_outage_log(Path(log), hours, layout)
     down, count = sum(lengths) / hours, len(lengths)
     experiment = Experiment(core.under(measures), None, goals, float(hours), seed, np.array([[down, count]]))
     with pool_of(None, None) as pool:
@@ -72,7 +79,17 @@ def adequacy(
         if not found.plausible
     ]
     summary = f"The log is not plausible under the model: {'; '.join(doubts)}." if doubts else _AGREES
-    return Adequacy(goals[0], hours, availability, outages, not doubts, summary)
+    return Adequacy(
+        goals[0],
+        hours,
+        availability,
+        outages,
+        not doubts,
+        summary,
+        rows,
+        float(sum(lengths)),
+        (*model.warnings, *warnings),
+    )
 
 
 _AGREES = "The log is plausible under the model. That does not prove the model right: a short log can rule out little."

@@ -12,6 +12,7 @@ from faultwise._cli.arguments.common import (
     probability,
     repeatable,
 )
+from faultwise._cli.arguments.tables import add_layout
 
 
 def _precision(text: str) -> tuple[float, bool]:
@@ -41,7 +42,7 @@ def add_commands(commands: Any) -> None:
     add_situation(simulate)
 
     adequacy = command(commands, "adequacy", "simulate.adequacy", "whether an outage log is plausible under the model")
-    adequacy.add_argument("--log", required=True, metavar="FILE", help="a table with the columns start and end")
+    adequacy.add_argument("--log", required=True, metavar="FILE", help="a table with a start, and an end or a duration")
     adequacy.add_argument(
         "--hours", type=hours, required=True, metavar="H", help="how long the log was kept, such as '5 years'"
     )
@@ -50,3 +51,4 @@ def add_commands(commands: Any) -> None:
     for parser in (simulate, adequacy):
         parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
         add_measures(parser)
+    add_layout(adequacy)

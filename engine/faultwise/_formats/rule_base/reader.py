@@ -108,7 +108,9 @@ class RuleBaseReader:
             if key == "include":
                 self._include(entry, scope)
             else:
-                table = self._files.table(self._files.beside(scope.chain[-1], entry.text()))
+                from faultwise._formats.tables.equipment import read_equipment
+
+                table = self._files.table(scope.chain[-1], entry, read_equipment)
                 logic_sections.read_events(table, scope, self._builder)
         except (InputError, ModelError) as error:
             self._builder.is_whole = False

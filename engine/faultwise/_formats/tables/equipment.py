@@ -1,79 +1,96 @@
 """An equipment table: one event in each row."""
 
 import math
-import re
 
-from faultwise._errors import Problems, Source, error_at
+from faultwise._errors import Problems, Source
 from faultwise._formats.entry import Entry
-from faultwise._formats.quantities import Notation
-from faultwise._formats.tables.equipment_columns import NUMERIC, Column, columns_of, is_header
-from faultwise._formats.tables.sheets import Row, Sheet, column_letter, read_sheet
+from faultwise._formats.tables.cells import NONE
+from faultwise._formats.tables.equipment_columns import EQUIPMENT
+from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.tables.records import Record, read_records
 
-_NONE, _UNKNOWN = ("-", "–", "—", "none"), ("", "n/a", "na", "н/д", "null")
 # Data sheets give one figure in several forms, each rounded to two or three digits.
 _ROUNDING = 0.05
 
 
-def read_equipment(content: bytes, file: str, problems: Problems) -> Entry:
+def read_equipment(content: bytes, file: str, problems: Problems, layout: TableLayout | None = None) -> Entry:
     """The table in the shape of an `events` section."""
-    sheet = read_sheet(content, file, is_header, "a `name` column, and one of `probability`, `failure_rate` or `mtbf`")
-    columns = columns_of(sheet, Source(file, sheet.header.line), problems)
-    languages = {column.language for column in columns.values()} - {""}
-    mark = sheet.decimal_mark(column.position for column in columns.values() if column.key in NUMERIC)
-    notation = Notation("", languages.pop() if len(languages) == 1 else "", mark)
     events: dict[str, Entry] = {}
-    for row in sheet.rows:
+    for record in read_records(content, file, EQUIPMENT, problems, layout):
         with problems:
-            entry = _event(row, sheet, columns, notation, Source(file, row.line))
-            if entry and "mttr" in columns and row.cell(columns["mttr"].position).text.casefold() in _UNKNOWN:
-                _warn_if_unrepaired(entry, problems)
-            if entry and events.setdefault(entry.key, entry) is not entry:
+            settle_figures(record, problems)
+            entry = record.entry("name")
+            if events.setdefault(entry.key, entry) is not entry:
                 raise entry.error(f"repeated (first on line {events[entry.key].source.line}); keep one")
-    return Entry(dict(events), Source(file, sheet.header.line))
+    return Entry(dict(events), Source(file, 1))
 
 
-def _warn_if_unrepaired(entry: Entry, problems: Problems) -> None:
-    keys = dict(entry.items()).keys()
-    if keys & {"failure_rate", "mtbf"} and "test_interval" not in keys:
-        problems.warn(entry.source, f"{entry.key} has no mttr, so it is never repaired; if that is meant, write -")
+def settle_figures(record: Record, problems: Problems) -> None:
+    """Leaves the keys of an event. Of figures that say the same in two ways, one is kept if they agree."""
+    fields = record.fields
+    if {"failure_rate", "mtbf"} <= fields.keys():
+        _keep_one(
+            record, "failure_rate", "mtbf", _agree(fields["mtbf"].hours() * fields["failure_rate"].rate(), 1), problems
+        )
+    if "repair_rate" in fields:
+        _turn_repair_rate(record, problems)
+    main = "failure_rate" if "failure_rate" in fields else "mtbf"
+    if {"mttr", "test_interval"} <= fields.keys() and not _drop_unsure(record, problems, "test_interval"):
+        raise fields["mttr"].error(
+            "a tested event is put right at its test and has no `mttr`; leave one of the two columns out with `ignore:`"
+        )
+    if {main, "mttr", "probability"} <= fields.keys():
+        rate = fields[main].rate() if main == "failure_rate" else 1 / fields[main].hours(zero=False)
+        odds, stated = rate * fields["mttr"].hours(), fields["probability"].probability()
+        _keep_one(record, main, "probability", _agree(stated, odds / (1 + odds)), problems)
+    elif {main, "probability"} <= fields.keys():
+        _drop_unsure(record, problems, "probability", main)
+    if main in fields:
+        _warn_if_unrepaired(record, problems)
+    elif fields.keys() & {"probability", "state"}:
+        for key in fields.keys() & {"mttr", "test_interval"}:
+            _drop_unsure(record, problems, key)
 
 
-def _event(row: Row, sheet: Sheet, columns: dict[str, Column], notation: Notation, source: Source) -> Entry | None:
-    sheet.refuse_overflow(row, source)
-    fields: dict[str, Entry] = {}
-    for key, column in columns.items():
-        cell = row.cell(column.position)
-        # Over a column of rates, "(year)" can only mean per year.
-        unit = re.sub(r"^(?=[^\W\d]+$)(?!fit$|fpmh$)", "/", column.unit) if key == "failure_rate" else column.unit
-        own = Notation(unit, column.language or notation.language, "." if cell.is_typed else notation.decimal_mark)
-        entry = Entry(cell.text, source, f"cell {column_letter(column.position)}{row.line} ({key})", own)
-        if cell.fault:
-            raise entry.error(cell.fault)
-        if cell.text.casefold() not in (*_NONE, *_UNKNOWN) or (cell.text and key == "name"):
-            fields[key] = entry
-    texts = [cell.text for cell in row.cells if cell.text]
-    is_heading = fields.keys() <= {"name", "label"} and len(texts) == 1 and not re.search(r"^\S*\d\S*$", texts[0])
-    if not fields or is_heading:
-        return None
-    if "name" not in fields:
-        raise error_at(source, f"cell {column_letter(columns['name'].position)}{row.line}: the name is missing")
-    name = fields.pop("name").text()
-    return Entry(_without_repeats(fields), source, name)
+def _agree(stated: float, implied: float) -> bool:
+    return math.isclose(stated, implied, rel_tol=_ROUNDING)
 
 
-def _without_repeats(fields: dict[str, Entry]) -> dict[str, Entry]:
-    """The rate stands for an MTBF, and with a repair time for an unavailability, that agree with it."""
-    if "failure_rate" not in fields and "mtbf" not in fields:
-        return fields
-    rate = fields["failure_rate"].rate() if "failure_rate" in fields else 1 / fields["mtbf"].hours(zero=False)
-    if "failure_rate" in fields and (mtbf := fields.pop("mtbf", None)):
-        _require_agreement(mtbf, mtbf.hours() * rate, 1.0)
-    if "mttr" in fields and (probability := fields.pop("probability", None)):
-        odds = rate * fields["mttr"].hours()
-        _require_agreement(probability, probability.probability(), odds / (1 + odds))
-    return fields
-
-
-def _require_agreement(entry: Entry, stated: float, implied: float) -> None:
-    if not math.isclose(stated, implied, rel_tol=_ROUNDING):
+def _keep_one(record: Record, key: str, repeat: str, agree: bool, problems: Problems) -> None:
+    if agree:
+        # A probability says less than a rate with its repair time, so it never takes their place.
+        is_surer = repeat != "probability" and record.columns[repeat].is_sure and not record.columns[key].is_sure
+        del record.fields[key if is_surer else repeat]
+    elif not _drop_unsure(record, problems, repeat, key):
+        entry = record.fields[repeat]
         raise entry.error(f"{entry.text()} contradicts the row's other figures; correct it, or leave it empty")
+
+
+def _drop_unsure(record: Record, problems: Problems, *keys: str) -> bool:
+    """A column that was recognised only loosely gives way where it does not fit the row."""
+    columns = {key: record.columns.get(key) or record.columns["repair_rate"] for key in keys}
+    if len(unsure := [key for key, column in columns.items() if not column.is_sure]) != 1:
+        return False
+    del record.fields[unsure[0]]
+    problems.warn(
+        record.header,
+        f"the column {columns[unsure[0]].heading.shown} is not used in the rows whose other figures it does not go"
+        " with; leave it or the others out with `ignore:`",
+    )
+    return True
+
+
+def _turn_repair_rate(record: Record, problems: Problems) -> None:
+    fields, entry = record.fields, record.fields["repair_rate"]
+    if "mttr" in fields:
+        _keep_one(record, "mttr", "repair_rate", _agree(fields["mttr"].hours() * entry.rate(), 1), problems)
+    if fields.pop("repair_rate", None) and entry.rate():
+        fields["mttr"] = Entry(f"{1 / entry.rate()!r} h", entry.source, entry.key)
+
+
+def _warn_if_unrepaired(record: Record, problems: Problems) -> None:
+    cells = [record.row.cell(record.columns[key].position) for key in record.columns.keys() & {"mttr", "repair_rate"}]
+    is_meant = record.fields.keys() & {"mttr", "test_interval"} or any(cell.text.casefold() in NONE for cell in cells)
+    if cells and not is_meant and "name" in record.fields:
+        name = record.fields["name"].text()
+        problems.warn(record.source, f"{name} has no mttr, so it is never repaired; if that is meant, write -")

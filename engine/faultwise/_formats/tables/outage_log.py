@@ -1,133 +1,56 @@
-"""A table of outages: the start and end of each, as dates or as hours into the period."""
+"""A table of outages: when each started, and when it ended or how long it lasted."""
 
-import re
-import warnings
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
-from dateutil import parser as dates
-
-from faultwise._errors import Problems, Source
-from faultwise._formats.entry import Entry
-from faultwise._formats.quantities import Notation
-from faultwise._formats.tables.sheets import Sheet, column_letter, read_sheet
+from faultwise._errors import Problem, Problems, Source, error_at
+from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.tables.period_columns import ENDS, PERIOD_ROLES, STARTS
+from faultwise._formats.tables.periods import Period, read_periods
+from faultwise._formats.tables.records import read_records
+from faultwise._formats.tables.roles import TableKind
 from faultwise._formats.text import read_bytes
 from faultwise._wording import figure
 
-_TITLES = {
-    "start": re.compile(r"\b(start(ed)?|begin|began|from|поч[аи]т\w+|начал\w+)\b"),
-    "end": re.compile(
-        r"\b(end(ed)?|finish(ed)?|stop|to|until|restored|кін(ець|ця)|закінчення|кон(ец|ца)|окончани\w)\b"
-    ),
-}
-_SHORT_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d{2})(?![\d:])")
-_HOURS = re.compile(r"[-+]?[\d\s']*[.,]?\d+([.,]\d+)?([eE][-+]?\d+)?\s*[^\W\d]*")
+OUTAGES = TableKind(PERIOD_ROLES, needs=(STARTS, ENDS), by_flags=True)
+_SERIAL_DATES = (36_526, 51_136)  # The years 2000 to 2039, as a spreadsheet counts days.
 
 
-def _columns(titles: list[str]) -> dict[str, list[int]]:
-    """One column for each end of an outage, or two if date and time stand apart."""
-    words = [re.sub("(?<=[a-z])(?=[A-Z])|_", " ", title).casefold() for title in titles]
-    found = {
-        key: [index for index, title in enumerate(words) if pattern.search(title)] for key, pattern in _TITLES.items()
-    }
-    return found if all(found.values()) and set(found["start"]).isdisjoint(found["end"]) else {}
+class OutageLog(NamedTuple):
+    lengths: list[float]  # In hours, with the outages that overlap or touch joined.
+    rows: int
+    warnings: tuple[Problem, ...]
 
 
-def read_outage_log(path: Path, period_hours: float) -> list[float]:
-    """The length in hours of each outage, with those that overlap or touch joined."""
-    file, problems = str(path), Problems()
-    sheet = read_sheet(read_bytes(path), file, lambda titles: bool(_columns(titles)), "the columns `start` and `end`")
-    rows = _entries(sheet, file)
-    texts = [entry.content for row in rows for entry in row if isinstance(entry.content, str)]
-    clock = _Clock(texts)
-    spans = []
-    for first, last in rows:
-        with problems:
-            start, end = clock.hour(first), clock.hour(last)
-            if end < start:
-                raise last.error(f"the outage ends ({last.text()}) before it starts ({first.text()})")
-            spans.append((start, end, last))
+def read_outage_log(path: Path, period_hours: float, layout: TableLayout | None = None) -> OutageLog:
+    problems, periods, layout = Problems(), [], layout or TableLayout()
+    content = read_bytes(path)
+    with problems:
+        periods = read_periods(read_records(content, str(path), OUTAGES, problems, layout), problems, layout.dates)
     problems.raise_errors()
-    spans.sort(key=lambda span: span[:2])
+    periods.sort(key=lambda period: (period.start, period.end))
+    if not periods:
+        problems.warn(Source(str(path), 1), "the log lists no outages")
+    elif not periods[0].moment and _SERIAL_DATES[0] < periods[0].start and periods[-1].end < _SERIAL_DATES[1]:
+        problems.warn(
+            periods[0].record.source, "the numbers are read as hours; if they are dates, format them as dates"
+        )
     joined: list[list[float]] = []
-    for start, end, entry in spans:
-        if (reach := end - (spans[0][0] if clock.has_dates else 0)) > period_hours * (1 + 1e-12):
-            hint = "" if clock.has_dates else "; numbers are hours into the period, so format dates as dates"
-            raise entry.error(f"the log spans {figure(reach, 6)} h, more than the period of {period_hours:g} h{hint}")
-        if joined and start <= joined[-1][1]:
-            joined[-1][1] = max(end, joined[-1][1])
-        else:
-            joined.append([start, end])
-    return [end - start for start, end in joined]
+    for period in periods:
+        _require_within(period, periods[0], period_hours)
+        if period.has_time and joined and period.start <= joined[-1][1]:
+            joined[-1][1] = max(period.end, joined[-1][1])
+        elif period.has_time:
+            joined.append([period.start, period.end])
+    # Two outages of one day whose times are not known cannot be said to overlap.
+    lengths = [end - start for start, end in joined] + [p.end - p.start for p in periods if not p.has_time]
+    if sum(lengths) > period_hours * (1 + 1e-12):
+        raise error_at(periods[-1].record.source, f"the outages add up to more than the period of {period_hours:g} h")
+    return OutageLog(lengths, len(periods), problems.in_order())
 
 
-def _entries(sheet: Sheet, file: str) -> list[list[Entry]]:
-    columns = _columns([cell.text for cell in sheet.header.cells])
-    mark = sheet.decimal_mark(own[0] for own in columns.values())
-    rows = []
-    for row in sheet.rows:
-        sheet.refuse_overflow(row, Source(file, row.line))
-        entries = []
-        for key, own in columns.items():
-            cells = [row.cell(column) for column in own]
-            unit = re.search(r"[(\[,]\s*(\w+)", sheet.header.cells[own[0]].text)
-            notation = Notation(unit[1] if unit else "", "", "." if cells[0].is_typed else mark)
-            parts = [re.sub(" 00:00:00$", "", cell.text) if cells[1:] else cell.text for cell in cells]
-            parts = [
-                str(timedelta(seconds=float(p[:-2]))) if c.is_typed and p.endswith(" s") and cells[1:] else p
-                for c, p in zip(cells, parts, strict=True)
-            ]
-            entries.append(
-                Entry(
-                    " ".join(parts).strip() or None,
-                    Source(file, row.line),
-                    f"cell {column_letter(own[0])}{row.line} ({key})",
-                    notation,
-                )
-            )
-            if cells[0].fault:
-                raise entries[-1].error(cells[0].fault)
-        if any(entry.content for entry in entries):
-            rows.append(entries)
-    return rows
-
-
-class _Clock:
-    """Whether 01/02 is in January or February is decided by the whole log, never by a guess."""
-
-    def __init__(self, texts: list[str]) -> None:
-        self.has_dates = 2 * sum(bool(_HOURS.fullmatch(text)) for text in texts) <= len(texts)
-        short = [found for found in map(_SHORT_DATE.search, texts) if found]
-        orders = {True for found in short if int(found[1]) > 12} | {False for found in short if int(found[3]) > 12}
-        if not orders and all(found[2] == "." or int(found[1]) == int(found[3]) for found in short):
-            orders = {True}  # Where dates have dots, the day comes first.
-        self._day_first = orders.pop() if len(orders) == 1 else None
-        self._has_zones: bool | None = None
-
-    def hour(self, entry: Entry) -> float:
-        if entry.content is None:
-            raise entry.error("it is empty; for an outage that has not ended, give the end of the period")
-        if not self.has_dates:
-            return entry.hours()
-        moment = self._moment(entry)
-        if self._has_zones not in (None, has_zone := moment.tzinfo is not None):
-            raise entry.error("some times have a time zone and others none; give all or none")
-        self._has_zones = has_zone
-        return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime(2000, 1, 1, tzinfo=UTC)) / timedelta(hours=1)
-
-    def _moment(self, entry: Entry) -> datetime:
-        text = entry.text()
-        is_short = bool(_SHORT_DATE.search(text))
-        if is_short and self._day_first is None:
-            raise entry.error(f"{text} could have the day or the month first; write dates like 2025-03-01 14:30")
-        try:
-            with warnings.catch_warnings(action="error"):  # An unknown time zone is only a warning there.
-                first, second = (
-                    dates.parse(text, default=default, dayfirst=is_short and bool(self._day_first))
-                    for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
-                )
-            if first == second and not _HOURS.fullmatch(text):
-                return first
-        except (ValueError, OverflowError, Warning):
-            pass
-        raise entry.error(f"{text} is not a whole date; write it like 2025-03-01 14:30")
+def _require_within(period: Period, first: Period, hours: float) -> None:
+    if (reach := period.end - (first.start if first.moment else 0)) > hours * (1 + 1e-12):
+        hint = "" if first.moment else "; numbers are hours into the period, so format dates as dates"
+        message = f"the log spans {figure(reach, 6)} h, more than the period of {hours:g} h{hint}"
+        raise error_at(period.record.source, message)
