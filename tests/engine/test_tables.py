@@ -66,6 +66,7 @@ SPELLINGS = {
     "a repair rate": "name,λ (1/yr),μ (1/yr),probability\nT1,0.4,1168,\nrelay,,,0.002",
     "round figures": "name,mtbf,mttr,probability,Life\nrelay,,,2e-3,1000 h\nT1,21900,7.5,,10 years",
     "how often it is inspected": "name,mtbf,mttr,Inspection,probability\nT1,21900,7.5,annual,\nrelay,,,weekly,0.002",
+    "full width": "name,mtbf,mttr （min）,probability\nT1,２１９００,450,\nrelay,,,0.002",
     "hours and minutes": "name,mtbf,mttr,probability\nT1,21900,7 h 30 min,\nrelay,,,0.002",
     "exact beats partial": "name,MTBF,Crew repair time (h),MTTR,MTTR std dev,Outage duration,probability\n"
     "T1,21900,1,7.5,2,3,\nrelay,,,,,,0.002",

@@ -26,6 +26,7 @@ _MULTIPLES = {
 }
 _SCALES = {word: scale for scale, words in _MULTIPLES.items() for word in words.split()}
 _TYPOGRAPHY = str.maketrans("−–‑⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹’", "----+0123456789'")
+_TYPOGRAPHY |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # The full-width forms of ASCII.
 _SCALE = re.compile(
     rf"(?:[x×·*х] ?)?(?:(?:10(?:\^|(?=-))|1?e)(?P<power>[-+]?\d\d?)|(?P<round>10+)|(?P<word>{'|'.join(_SCALES)})"
     r"(?![^\W\d])\.?)(?!\d)[ ,]*(?P<rest>.*)"
@@ -60,7 +61,9 @@ _NAMED = {
 
 def plain(text: str) -> str:
     """Without raised digits, long dashes and odd spaces."""
-    return " ".join(re.sub("(?<=10)(?=[⁰¹²³⁴-⁹])", "^", text).translate(_TYPOGRAPHY).split())
+    if not text.isascii():
+        text = re.sub("(?<=10)(?=[⁰¹²³⁴-⁹])", "^", text).translate(_TYPOGRAPHY)
+    return " ".join(text.split())
 
 
 @functools.lru_cache(maxsize=1024)

@@ -56,18 +56,17 @@ def data_rows(reading: Reading, columns: Mapping[str, Column]) -> list[Row]:
         and all(row.cell(key.position).text for key in keys)
         and not is_waived(row, reading.layout)
     ]
-    rows = []
+    rows, used = [], {column.position: column for column in columns.values()}
     for row in reading.rows:
-        own = row.own_cells()
         if not row.is_comment and not _has_figures(row) and is_header(row, reading.kind, reading.layout):
             raise reading.error("another table, with other titles, starts here; give it a sheet of its own", row.line)
         if row.is_comment:
             skipped += [row] if any(row.cell(position).is_figure for position in figures if position) else []
-        elif not any(column.position in own for column in columns.values()) and (
+        elif row.own_cells().keys().isdisjoint(used) and (
             _is_blank(row) or any(row.cell(key.position).merged_with == "above" for key in keys)
         ):
             continue  # A numbered line of a form that is not filled in, or the rest of a merged row.
-        elif _is_total(row, keys) or _is_heading(row, keys, columns):
+        elif _is_total(row, keys) or _is_heading(row, keys, used):
             skipped.append(row)
         else:
             rows.append(row)
@@ -96,8 +95,7 @@ def _is_total(row: Row, keys: list[Column]) -> bool:
     )
 
 
-def _is_heading(row: Row, keys: list[Column], columns: Mapping[str, Column]) -> bool:
-    used = {column.position: column for column in columns.values()}
+def _is_heading(row: Row, keys: list[Column], used: Mapping[int, Column]) -> bool:
     own = {position: cell for position, cell in row.own_cells().items() if cell.has_value}
     if len(own) != 1:
         # With no name there is nothing to read, but an outage without its times is an omission.

@@ -9,7 +9,8 @@ from faultwise._formats.quantities import written_unit
 from faultwise._formats.units import unit_of
 
 MOST_ROWS, MOST_CELLS = 200_000, 5_000_000
-NONE, UNKNOWN = ("-", "–", "—", "none"), ("", "n/a", "na", "н/д", "null")
+NONE = ("-", "–", "—", "none")
+_NO_VALUE = {*NONE, "", "n/a", "na", "н/д", "null"}
 
 
 class Cell(NamedTuple):
@@ -21,7 +22,7 @@ class Cell(NamedTuple):
 
     @property
     def has_value(self) -> bool:
-        return bool(self.fault) or self.text.casefold() not in (*NONE, *UNKNOWN)
+        return bool(self.fault) or self.text.casefold() not in _NO_VALUE
 
     @property
     def is_figure(self) -> bool:

@@ -32,7 +32,8 @@ def language_of(reading: Reading, columns: Mapping[str, Column]) -> Language:
     if reading.layout.language:
         return reading.layout.language
     titles = [cell.text for row in (*reading.header.before[-1:], *reading.header.rows) for cell in row.cells.values()]
-    cells = {f"{cell.text} {cell.unit}" for row in reading.rows for cell in row.cells.values()}
+    texts = (f"{cell.text} {cell.unit}" for row in reading.rows for cell in row.cells.values())
+    cells = {text for text in texts if not text.isascii()}
     units = {text for text in cells if unit_of(text.strip()) or unit_of((written_unit(text) or "").partition(" ")[0])}
     is_in_cells = any(map(_YEAR_OR_HOUR.search, units))
     if not is_in_cells and not any(_YEAR_OR_HOUR.search(column.unit) for column in columns.values()):
