@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, current_app, request
 import faultwise
 from faultwise_web._answers import advise
 from faultwise_web._context import journal_of, needs, plant_named, services, user, whole_number
+from faultwise_web._items import items_of
 from faultwise_web._journal import Report, situation_of, unknown_event
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
@@ -71,7 +72,7 @@ def _situation(name: str, revision: int, states: Mapping[str, str], advice: faul
 @blueprint.put("/models/<name>/equipment/<path:event>")
 @needs("dispatcher")
 def report_one(name: str, event: str) -> dict[str, Any]:
-    if event not in (model := plant_named(name).ready().working_model).events:
+    if event not in items_of(model := plant_named(name).ready().working_model):
         abort(404, unknown_event(model, event))
     body = _body("state", "note", "revision")
     return _record(name, [{"event": event} | body], body.get("revision"))

@@ -11,6 +11,7 @@ import faultwise
 from faultwise_web._accounts import Gatekeeper, User
 from faultwise_web._catalogue import Catalogue, Plant
 from faultwise_web._database import Database
+from faultwise_web._items import items_of
 from faultwise_web._jobs import Jobs
 from faultwise_web._journal import Journal, Timeline, situation_of
 
@@ -91,7 +92,9 @@ class Scene:
         self.pulse = pulse(self.live.revision, self.version.number)
 
     def render(self, template: str, **values: Any) -> str:
-        return render_template(template, scene=self, plant=self.plant, model=self.model, **values)
+        return render_template(
+            template, scene=self, plant=self.plant, model=self.model, items=items_of(self.model), **values
+        )
 
 
 def pulse(revision: int, version: int) -> str:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import faultwise
 from faultwise_web._answers import advise
 from faultwise_web._database import Database, timestamp
+from faultwise_web._items import items_of
 
 IN_SERVICE, FAILED = "in_service", "failed"
 STATES = (IN_SERVICE, FAILED, "maintenance")
@@ -52,13 +53,13 @@ class Live(NamedTuple):
     latest: Mapping[str, Entry]
 
     def states(self, model: faultwise.Model) -> dict[str, str]:
-        usual = {name: FAILED if event.is_on else IN_SERVICE for name, event in model.events.items()}
+        usual = {name: FAILED if event.is_on else IN_SERVICE for name, event in items_of(model).items()}
         return usual | {name: entry.state for name, entry in self.latest.items() if name in usual}
 
 
 def situation_of(model: faultwise.Model, states: Mapping[str, str]) -> faultwise.Situation:
     """Equipment in service has its usual probability. A switch is on when it is not in service."""
-    events = model.events
+    events = items_of(model)
     return faultwise.Situation(
         failed=(name for name, state in states.items() if state != IN_SERVICE and not events[name].is_on),
         working=(name for name, state in states.items() if state == IN_SERVICE and events[name].is_on),
@@ -159,7 +160,7 @@ def _check(model: faultwise.Model, reports: Sequence[Report]) -> None:
     if len({report.event for report in reports}) < max(1, len(reports)):
         raise faultwise.InputError("report one or more events, each once")
     for event, state, note in reports:
-        if event not in model.events:
+        if event not in items_of(model):
             raise faultwise.InputError(unknown_event(model, event))
         if state not in STATES:
             raise faultwise.InputError(f"the state of {event} must be one of {', '.join(STATES)}")

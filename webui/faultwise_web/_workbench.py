@@ -14,7 +14,7 @@ from faultwise_web._preview import Preview, preview_of
 from faultwise_web._saving import create_folder, write_file
 
 TEXT_SUFFIXES = (*MODEL_SUFFIXES, ".csv", ".tsv")
-_FILE_NAME = re.compile(r"\w[\w .()-]{0,100}\.(yaml|yml|xml|csv|tsv|xlsx)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"\w[\w .()-]{0,100}\.(yaml|yml|xml|csv|tsv|xlsx|xls|ods)", re.IGNORECASE)
 
 
 class ConflictError(Exception):
@@ -28,7 +28,7 @@ def fingerprint(content: bytes | None) -> str:
 def _checked_name(name: str) -> str:
     if not _FILE_NAME.fullmatch(name):
         raise faultwise.InputError(
-            f"{name} cannot be used: give it a plain name that ends in .yaml, .xml, .csv or .xlsx"
+            f"{name} cannot be used: give it a plain name that ends in .yaml, .xml, .csv, .xlsx, .xls or .ods"
         )
     return name
 

@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 import faultwise
 from faultwise_web._context import Scene, as_query
 from faultwise_web._forms import Form
+from faultwise_web._items import items_of
 from faultwise_web._journal import FAILED, IN_SERVICE
 from faultwise_web._pages.board import assessment
 
@@ -27,12 +28,12 @@ def page(name: str) -> ResponseReturnValue:
         state, _, event = change.partition(":")
         query = as_query(situation)
         query |= {key: [other for other in names if other != event] for key, names in query.items()}
-        if event in model.events and (state == FAILED) != model.events[event].is_on:
+        if event in items_of(model) and (state == FAILED) != items_of(model)[event].is_on:
             query["failed" if state == FAILED else "working"].append(event)
         return redirect(url_for(".page", name=name, **query))
     states = {
         event: FAILED if event in situation.failed or (info.is_on and event not in situation.working) else IN_SERVICE
-        for event, info in model.events.items()
+        for event, info in items_of(model).items()
     }
     return scene.render("what_if.html", states=states, **assessment(scene))
 
