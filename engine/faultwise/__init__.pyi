@@ -49,6 +49,15 @@ from ._formats.quantities import parse_hours as parse_hours
 from ._formats.quantities import parse_number as parse_number
 from ._formats.quantities import parse_probability as parse_probability
 from ._formats.tables.layout import TableLayout as TableLayout
+from ._grid.indices import Contribution as Contribution
+from ._grid.indices import Indices as Indices
+from ._grid.indices import LoadIndices as LoadIndices
+from ._grid.indices import indices as indices
+from ._grid.restore import restore as restore
+from ._grid.results import Loading as Loading
+from ._grid.results import SwitchingPlan as SwitchingPlan
+from ._grid.results import SwitchingStep as SwitchingStep
+from ._grid.results import WaitingLoads as WaitingLoads
 from ._loading import EventInfo as EventInfo
 from ._loading import Model as Model
 from ._loading import ScenarioInfo as ScenarioInfo

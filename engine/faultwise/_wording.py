@@ -81,3 +81,7 @@ def duration(hours: float, *, round_down: bool = False) -> str:
             amount = float(f"{math.floor(hours / size / digit + 1e-9) * digit if round_down else hours / size:.2g}")
             return f"{amount:,.10g} {unit}{'' if amount == 1 else 's'}"
     return "less than a second" if hours else "no time"
+
+
+def power(kilowatts: float) -> str:
+    return f"{figure(kilowatts / 1000, 3)} MW" if kilowatts >= 999.5 else f"{figure(kilowatts, 3)} kW"

@@ -76,6 +76,12 @@ def test_the_time_limit_holds_while_sets_are_listed(cli, write, racing_clock):
     assert (run.status, "time limit of 500 s" in run.err) == (2, True)
 
 
+def test_the_goals_share_one_time_limit_for_their_sets(cli, write, racing_clock):
+    path = write(two_of_each(10).replace("then: x}", "then: x}, {if: x, then: y}") + "\ngoals: [x, y]")
+    options = ("--cut-sets", 100, "--time-limit", 500)
+    assert [cli("analyze", path, *options, *goal).status for goal in (("--goal", "x"), ())] == [0, 2]
+
+
 def test_the_time_limit_holds_for_formulas(cli, racing_clock):
     goal = cli("analyze", "ups", "--formula", "--time-limit", 3, "--json").json["goals"]["blackout"]
     assert (goal["formula"]["logic"], "too large to write out" in goal["notes"][-1]) == (None, True)

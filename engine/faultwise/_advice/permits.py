@@ -1,7 +1,7 @@
 """`permit`: may this be taken out of service now, and for how long?"""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
@@ -98,9 +98,9 @@ def _notes(now: Assessment, out: Sequence[str], goals: Sequence[str]) -> tuple[s
     notes = [independent_tests(now, index, plant.support(now.formulas[index])) for index in range(len(goals))]
     if alone := list(failed_alone(conditions)):
         stated = conditions.situation
-        unknown = Situation(
-            failed=(name for name in stated.failed if name not in alone),
-            working=stated.working,
+        unknown = replace(
+            stated,
+            failed=tuple(name for name in stated.failed if name not in alone),
             observed=(*stated.observed, *alone),
         )
         note = f"This takes {listing(alone)} to have failed by itself. If the cause is unknown, it may be a common one"

@@ -17,6 +17,7 @@ from faultwise._analyses.frequency import onsets_per_hour
 from faultwise._analyses.importance import Importance, importances
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
 from faultwise._analyses.uncertainty import Uncertainty, uncertainties
+from faultwise._diagrams.budget import Allowance
 from faultwise._errors import LimitError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
@@ -113,17 +114,17 @@ def analyze(
                 uncertainty=spreads[index] if spreads else None,
             )
     if wants_logic:
-        diagram = core.solver.diagram([plant.goal_formula(name) for name in names])
+        diagram = conditions.core.solver.diagram([plant.goal_formula(name) for name in names])
+        allowance = Allowance(core.budget)
         for index, name in enumerate(names):
-            sets = partial(
-                minimal_sets, conditions, diagram, index, smallest_first=smallest_first or bool(lacking[name])
-            )
+            by_size = smallest_first or bool(lacking[name])
+            sets = partial(minimal_sets, conditions, diagram, index, smallest_first=by_size, allowance=allowance)
             results[name] = _with_logic(
                 results[name],
                 conditions,
                 None if cut_sets is None else sets(cut_sets, cuts=True),
                 None if path_sets is None else sets(path_sets, cuts=False),
-                formulas(conditions, diagram, index) if formula else None,
+                formulas(conditions, diagram, index, allowance) if formula else None,
             )
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
     if quantified:

@@ -15,7 +15,7 @@ from faultwise._errors import InputError, LimitError, ModelError, Problem, Probl
 from faultwise._formats.loader import locate, read_plant
 from faultwise._inference.deduction import Deduction
 from faultwise._loading import PathName
-from faultwise._model.formula import Algebra
+from faultwise._model.formula import MANY_STATES
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._wording import figure
@@ -59,7 +59,7 @@ def check(
     expectations = tuple(_verify_scenarios(core, problems))
     _warn_of_the_impossible(core, problems)
     for name, goal in core.plant.goals.items():
-        if core.plant.links and core.once(normal_state).truth[name]:
+        if (core.plant.links or core.plant.wiring) and core.once(normal_state).truth[name]:
             problems.warn(
                 goal.source, f"the goal {name} holds with everything in service; is a `not` or a link missing?"
             )
@@ -88,31 +88,15 @@ def _verify_scenarios(core: Core, problems: Problems) -> Iterator[Expected]:
                 )
 
 
-class _ManyStates(Algebra[int]):
-    """Each bit of an integer is one state of the plant."""
-
-    def constant(self, truth: bool) -> int:
-        return -truth
-
-    def negate(self, value: int) -> int:
-        return ~value
-
-    def conjoin(self, values: list[int]) -> int:
-        result = -1
-        for value in values:
-            result &= value
-        return result
-
-
 def _warn_of_the_impossible(core: Core, problems: Problems) -> None:
     """Random states clear most conclusions cheaply; a diagram decides the rest."""
     plant, draw = core.plant, random.Random(0).getrandbits
     states = {
         name: (draw(64) & draw(64) & draw(64)) << 192 | (draw(64) | draw(64) | draw(64)) << 128 | draw(127) << 1 | 1
-        for name in plant.events
+        for name in (*plant.events, *plant.settings)
     }
-    seen = Deduction(core.once(normal_state).program, _ManyStates()).derive(states)
-    if not (suspects := [name for name in plant.rules_for if not seen[name]]):
+    seen = Deduction(core.once(normal_state).program, MANY_STATES).derive(states)
+    if not (suspects := [name for name in plant.rules_for if not seen[name] and name not in plant.grid_conclusions]):
         return
     try:
         witnesses = Witnesses(core.solver.diagram(suspects))

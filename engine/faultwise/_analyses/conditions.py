@@ -12,6 +12,7 @@ from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._errors import InputError
 from faultwise._model.chance import Clock
 from faultwise._model.formula import Formula, all_of, negation
+from faultwise._model.grid.equipment import is_open
 from faultwise._model.group_parts import GroupPart, as_stated
 from faultwise._model.laws import Group, Law, Unquantified
 from faultwise._model.plant import Plant
@@ -48,8 +49,12 @@ class Conditions:
     """Stated events are `pinned`, and groups with stated parts are `degraded`. Observed conclusions are `evidence`."""
 
     def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
-        self.core, plant = core, core.plant
+        plant = core.plant
         self.situation = plant.resolve(situation)
+        positions = (
+            (is_open(name), name in self.situation.open) for name in (*self.situation.open, *self.situation.closed)
+        )
+        self.core = core.with_changed(frozenset(name for name, truth in positions if truth != plant.settings[name]))
         self.table = core.once(usual_table) if time_hours is None else EventTable(plant, plant.clock(time_hours))
         # A member of a common-cause group that works has been spared the shared causes too.
         spared = [cause for name in self.situation.working for cause in (name, *plant.common_causes.get(name, ()))]

@@ -65,7 +65,7 @@ def contingencies(
     plant, conditions = core.plant, Conditions(core, situation)
     names = plant.select_goals(goals)
     formulas = [plant.goal_formula(name) for name in names]
-    budget, deadline = core.solver.budget, time.monotonic() + core.solver.budget.seconds
+    budget, deadline = core.budget, time.monotonic() + core.budget.seconds
     now, events = Assessment(conditions, formulas), conditions.table.names
     rows = np.array(
         [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp

@@ -46,7 +46,9 @@ def normal_state(core: Core) -> NormalState:
 
 
 def normal_state_by(core: Core, table: EventTable) -> NormalState:
-    return NormalState(core.plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)))
+    return NormalState(
+        core.plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)) | core.plant.settings
+    )
 
 
 def _reasons(firings: Iterable[Firing[bool]]) -> dict[str, dict[int, Firing[bool]]]:
@@ -82,6 +84,7 @@ class State:
         events = zip(conditions.table.names, occurred.tolist(), strict=True)
         self._normal = normal.truth
         changes = {name: state for name, state in events if state != normal.truth[name]}
+        changes |= {name: not normal.truth[name] for name in core.changed}
         self.truth, firings = normal.revised(changes | implied)
         self._reasons = core.once(_normal_reasons) | _reasons(firings)
 

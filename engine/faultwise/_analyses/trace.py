@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.state import normal_state, normal_state_by, rule_text
-from faultwise._core import Core
 from faultwise._diagrams.solver import Solver
 from faultwise._model.elements import Rule
+from faultwise._model.formula import names_in
 from faultwise._result import Result
 
 
@@ -28,7 +28,10 @@ def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
     """Each rule once, in the order of its first firing."""
     core, table = conditions.core, conditions.table
     normal = core.once(normal_state) if table.clock.long_run else normal_state_by(core, table)
+    # Of the grid's own rules, only those are shown whose conclusions a written rule uses.
+    asked = {name for rule in core.plant.written_rules for name in names_in(rule.condition)} | core.plant.goals.keys()
     rules = list({id(firing.rule): firing.rule for firing in normal.firings}.values())
+    rules = [rule for rule in rules if rule.conclusion not in core.plant.grid_conclusions or rule.conclusion in asked]
     if not rules:
         return ()
     assessment = Assessment(
@@ -51,5 +54,6 @@ def _settled(conditions: Conditions) -> Conditions:
     chances = zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True)
     certain = [Rule(not absent, name) for name, (occurred, absent) in chances if not (occurred and absent)]
     if certain:
-        settled.core = Core(core.plant, Solver([*core.solver.rules, *certain], core.solver.budget))
+        settled.core = copy.copy(core)
+        settled.core.solver = Solver([*core.solver.rules, *certain], core.budget)
     return settled

@@ -11,6 +11,7 @@ from faultwise._result import rank
 from faultwise._wording import VERDICTS, bound_figure, figure
 
 _MOST_EVENTS = 25
+_MOST_SETS = 5000  # Laying out a table of more would outlast the search for them.
 
 
 def run(arguments: Namespace) -> None:
@@ -94,7 +95,7 @@ def _show_logic(terminal: Terminal, goal: GoalAnalysis) -> None:
             terminal.heading(f"Minimal {kind} sets: {sets.count:,}")
             terminal.line("; ".join(f"{count:,} of order {order}" for order, count in sets.by_order.items()), indent=2)
             rows = [(", ".join(found.events) or "(nothing more is needed)", found.probability) for found in sets.top]
-            terminal.table(["Events", "Probability"], rows)
+            terminal.table(["Events", "Probability"], rows, _MOST_SETS)
     titles = ("The goal holds if", "The goal is avoided if", "Its probability")
     for title, text in zip(titles, vars(goal.formula).values() if goal.formula else (), strict=False):
         if text:

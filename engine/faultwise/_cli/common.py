@@ -27,9 +27,8 @@ def model_of(arguments: Namespace) -> Model:
 
 
 def situation_of(arguments: Namespace) -> Situation:
-    return Situation(
-        failed=arguments.failed, working=arguments.working, observed=arguments.observed, scenarios=arguments.scenario
-    )
+    keys = ("failed", "working", "observed", "open", "closed", "locked")
+    return Situation(scenarios=arguments.scenario, **{key: getattr(arguments, key) for key in keys})
 
 
 def check_output(path: str | None, *suffixes: str) -> None:

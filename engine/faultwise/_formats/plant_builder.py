@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from faultwise._errors import Problems, Source, error_at
+from faultwise._formats.entry import Entry
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
+from faultwise._model.grid.equipment import Grid
 from faultwise._model.likely_mistakes import warn_of_doubtful_figures, warn_of_loose_ends
 from faultwise._model.plant import Plant
 from faultwise._model.validation import validate
@@ -24,6 +26,10 @@ class PlantBuilder:
         self.switched_off: dict[str, Source] = {}
         self.is_whole = True  # False once a file could not be read: its names would all seem unknown
         self.has_goals = False
+        self.grid: Grid | None = None
+        self.kinds: dict[str, Entry] = {}  # of sections
+        self.described_nodes: dict[str, Source] = {}
+        self.bad_switches: set[str] = set()
         self._units_stated: dict[Source, bool] = {}
         self.deferred: list[tuple[int, Callable[[], None]]] = []  # steps, by stage, that need every file
         self._defined: dict[tuple[int, str], Source] = {}
@@ -46,6 +52,11 @@ class PlantBuilder:
                     step()
             if not self.has_goals:
                 self._add_default_goals()
+            if self.grid:
+                from faultwise._formats.grid_expansion import expand_grid
+
+                if not expand_grid(self.grid, self):  # All its names would seem unknown.
+                    self.problems.raise_errors()
             validate(self.plant, self.problems, self.bad_events | self.concluded)
             deliberate = {source for source, are_stated in self._units_stated.items() if are_stated}
             warn_of_doubtful_figures(self.plant, deliberate, self.problems)

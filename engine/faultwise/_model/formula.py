@@ -9,6 +9,7 @@ Operator: TypeAlias = Literal["and", "or", "not", "xor", "atleast"]
 Formula: TypeAlias = "str | bool | Gate"
 Value = TypeVar("Value")
 
+CALLS = ("supplied", "restorable", "tripped", "open")
 KEYWORDS = frozenset({"and", "or", "not", "xor", "true", "false"})
 # All non-ASCII characters but spaces count as letters: `\w` misses the vowel signs of many scripts.
 NAME_PATTERN = r"(?:[\w.\-]|[^\x00-\x7f\s])+"
@@ -45,7 +46,17 @@ def supplied(node: str) -> str:
 
 
 def node_of(name: str) -> str | None:
-    return name[9:-1] if name.startswith("supplied(") and name.endswith(")") else None
+    return argument_of(name, "supplied")
+
+
+def argument_of(name: str, function: str) -> str | None:
+    return name[len(function) + 1 : -1] if name.startswith(f"{function}(") and name.endswith(")") else None
+
+
+def call_in(name: str) -> tuple[str, str] | None:
+    """The function and the argument, for the names that are about a node or a switch."""
+    function, _, rest = name.partition("(")
+    return (function, rest[:-1]) if function in CALLS and rest.endswith(")") else None
 
 
 def signed_names(formula: Formula, sign: int = 1) -> Iterator[tuple[str, int]]:
@@ -73,8 +84,8 @@ def substitute(formula: Formula, replace: Callable[[str], Formula]) -> Formula:
 
 def quoted(name: str) -> str:
     """A name as a condition must spell it."""
-    if (node := node_of(name)) is not None:
-        return supplied(quoted(node))
+    if call := call_in(name):
+        return f"{call[0]}({quoted(call[1])})"
     return name if _PLAIN_NAME.fullmatch(name) and name.lower() not in KEYWORDS else f"`{name}`"
 
 
@@ -157,4 +168,20 @@ class Truth(Algebra[bool]):
         return sum(values) >= minimum
 
 
-TRUTH = Truth()
+class ManyStates(Algebra[int]):
+    """Each bit of an integer is one state of the plant."""
+
+    def constant(self, truth: bool) -> int:
+        return -truth
+
+    def negate(self, value: int) -> int:
+        return ~value
+
+    def conjoin(self, values: list[int]) -> int:
+        result = -1
+        for value in values:
+            result &= value
+        return result
+
+
+TRUTH, MANY_STATES = Truth(), ManyStates()

@@ -8,13 +8,20 @@ from faultwise._caching import cached_property
 from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
-from faultwise._model.formula import Formula, any_of, node_of, signed_names, substitute, supplied
+from faultwise._model.formula import Formula, any_of, call_in, signed_names, substitute, supplied
+from faultwise._model.grid.wiring import Wiring
 from faultwise._model.group_parts import GroupPart, parts_of
 from faultwise._model.laws import Group, Law
 from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint, listing, suggestion
 
 _STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
+_CALL_WORDS = {
+    "supplied": ("is dead", "is supplied"),
+    "restorable": ("cannot be restored by switching", "can be restored by switching"),
+    "tripped": ("has not tripped", "tripped"),
+    "open": ("is closed", "is open"),
+}
 
 
 @dataclass(eq=False)
@@ -30,6 +37,10 @@ class Plant:
     node_labels: dict[str, str] = field(default_factory=dict)
     sources: list[str] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    wiring: Wiring | None = None
+    grid_rules: tuple[Rule, ...] = ()  # the last of `rules`: those that the grid expands into
+    is_grid_fed: bool = False  # whether other rules supply its nodes too
+    settings: dict[str, bool] = field(default_factory=dict)  # names that are never in doubt, as they usually are
     cause_groups: dict[str, CauseGroup] = field(default_factory=dict)
     common_causes: dict[str, list[str]] = field(default_factory=dict)  # member → the events it shares with others
     levels: list[Level] = field(default_factory=list)
@@ -48,6 +59,14 @@ class Plant:
         for rule in self.rules:
             by_conclusion.setdefault(rule.conclusion, []).append(rule)
         return by_conclusion
+
+    @property
+    def written_rules(self) -> Sequence[Rule]:
+        return self.rules[: len(self.rules) - len(self.grid_rules)]
+
+    @cached_property
+    def grid_conclusions(self) -> frozenset[str]:
+        return frozenset(rule.conclusion for rule in self.grid_rules)
 
     @cached_property
     def parts(self) -> Mapping[str, GroupPart]:
@@ -96,7 +115,7 @@ class Plant:
         return signs
 
     def knows(self, name: str) -> bool:
-        return name in self.events or name in self.rules_for
+        return name in self.events or name in self.rules_for or name in self.settings
 
     def hint(self, name: str) -> str:
         if self.knows(supplied(name)):
@@ -116,13 +135,25 @@ class Plant:
             return label
         if not self.knows(name) and (part := self.parts.get(name)):
             return f"{self.label(part.group)}, {part.key}"
-        return name if (node := node_of(name)) is None else f"{self.node_labels.get(node, node)} is supplied"
+        return self.phrase(name, True) if call_in(name) else name
+
+    def node_label(self, node: str) -> str:
+        load = self.wiring.grid.loads.get(node) if self.wiring and node not in self.wiring.nodes else None
+        return self.node_labels.get(node) or (load.label if load else "") or node
+
+    def load_label(self, load: str) -> str:
+        return (self.wiring.grid.loads[load].label if self.wiring else "") or load
+
+    def switch_label(self, switch: str) -> str:
+        gear = self.wiring.grid.switches.get(switch) if self.wiring else None
+        return (gear.label if gear else "") or switch
 
     def phrase(self, name: str, holds: bool) -> str:
         if name in self.events:
             return f"{self.label(name)} ({_STATE_WORDS[self.events[name].kind][holds]})"
-        if (node := node_of(name)) is not None:
-            return f"{self.node_labels.get(node, node)} is {'supplied' if holds else 'dead'}"
+        if call := call_in(name):
+            subject = self.switch_label if call[0] in ("tripped", "open") else self.node_label
+            return f"{subject(call[1])} {_CALL_WORDS[call[0]][holds]}"
         if holds and self.label(name) != name:
             return self.label(name)
         return f"{name} holds" if holds else f"“{self.label(name)}” does not hold"
@@ -130,7 +161,7 @@ class Plant:
     def describe(self, name: str) -> str:
         """The label, with the name by which to find it in the rule base."""
         label = self.label(name)
-        return label if label == name or node_of(name) else f"{label} ({name})"
+        return label if label == name or call_in(name) else f"{label} ({name})"
 
     def clock(self, time_hours: float | None = None) -> Clock:
         if time_hours is None:
@@ -145,6 +176,11 @@ class Plant:
         for goal in goals:
             if not self.knows(goal):
                 raise InputError(f"unknown goal {goal}{self.hint(goal)}")
+        if not goals and not self.goals and self.wiring:
+            raise InputError(
+                f"{self.paths[0]}: loads are not goals; use `faultwise indices`, name one such as"
+                f" 'supplied({next(reversed(self.wiring.nodes), 'NODE')})' with --goal, or add a rule"
+            )
         if not goals and not self.goals:
             raise InputError(f"{self.paths[0]}: there is nothing to analyse; add a rule or name a goal under `goals`")
         return goals or tuple(self.goals)
@@ -159,12 +195,12 @@ class Plant:
             if name not in self.scenarios:
                 raise InputError(f"unknown scenario {name}{choice_hint(name, self.scenarios)}")
             parts.append(self.scenarios[name].situation)
-        whole = Situation(
-            failed=(name for part in parts for name in part.failed),
-            working=(name for part in parts for name in part.working),
-            observed=(name for part in parts for name in part.observed),
-        )
+        keys = [key for key in vars(parts[0]) if key != "scenarios"]
+        whole = Situation(**{key: [name for part in parts for name in getattr(part, key)] for key in keys})
+        self._check_switches(whole)
         for name in (*whole.failed, *whole.working):
+            if self.wiring and name in self.wiring.switches:
+                raise InputError(f"{name} is a switch; give it as open, closed or locked")
             if name in self.rules_for:
                 raise InputError(
                     f"{name} is a conclusion, so it cannot be set; if it is known to hold, give it as observed"
@@ -172,6 +208,8 @@ class Plant:
             if not self.is_statable(name):
                 raise InputError(f"unknown event {name}{self.hint(name)}")
         for name, _ in map(self.observation, whole.observed):
+            if name in self.settings:
+                raise InputError(f"{name} is a position; give the switch as open or closed")
             if not (self.knows(name) or self.is_statable(name)):
                 raise InputError(f"unknown name {name} among the observations{self.hint(name)}")
         failed = set(whole.failed)
@@ -179,6 +217,17 @@ class Plant:
             if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
                 raise InputError(f"{name} is given as both failed and working")
         return whole
+
+    def _check_switches(self, situation: Situation) -> None:
+        for name in (*situation.open, *situation.closed, *situation.locked):
+            if self.wiring is None:
+                raise InputError(f"{name} is given as a switch of a grid, but there is no `grid` section")
+            if name in self.wiring.grid.switches and name not in self.wiring.switches:
+                raise InputError(f"the switch {name} has a cost, so it is on offer and not yet built")
+            if name not in self.wiring.switches:
+                raise InputError(f"unknown switch {name}{suggestion(name, self.wiring.switches)}")
+        for name in set(situation.open) & set(situation.closed):
+            raise InputError(f"{name} is given as both open and closed")
 
     def observation(self, text: str) -> tuple[str, bool]:
         """`NAME` was seen to hold, and `not NAME` not to."""

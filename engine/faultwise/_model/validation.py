@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator
 
 from faultwise._errors import InputError, Problems, Source
-from faultwise._model.formula import names_in, node_of
+from faultwise._model.formula import call_in, names_in, node_of
+from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.plant import Plant
 from faultwise._model.strata import loop_through, negated_in_loop, stratify
 from faultwise._model.subjects import plant_names
@@ -21,6 +22,9 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
                 rules[0].source,
                 f"{name} is an event ({plant.events[name].source}), so no rule can conclude it; rename one of the two",
             )
+    for rule in plant.written_rules if plant.wiring else ():
+        if (call := call_in(rule.conclusion)) and call[0] != "supplied":
+            problems.error(rule.source, f"{rule.conclusion} belongs to the grid, so no rule can conclude it")
     for name, source in uses(plant):
         if not plant.knows(name) and name not in unreadable:
             problems.error(source, _unknown(plant, name, with_hint=len(problems) < _MOST_HINTS))
@@ -32,7 +36,7 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
             if not any(event in unreadable for event in stated):
                 problems.error(scenario.source, f"scenario {name}: {error}")
     _warn_of_look_alikes(plant, problems)
-    for stratum in stratify(plant.rules):
+    for stratum in stratify(plant.rules if plant.is_grid_fed else plant.written_rules):
         if stratum.is_loop and (found := next(negated_in_loop(stratum), None)):
             problems.error(
                 found[0].source,
@@ -44,7 +48,10 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
 def _warn_of_look_alikes(plant: Plant, problems: Problems) -> None:
     """A mistyped conclusion or node is no unknown name: it quietly becomes a new one."""
     first: dict[str, str] = {}
-    for name in (*plant.events, *plant.rules_for):
+    for name in (
+        *plant.events,
+        *(name for name in plant.rules_for if name not in plant.grid_conclusions or node_of(name)),
+    ):
         if (other := first.setdefault(skeleton(name), name)) != name:
             source = plant.events[name].source if name in plant.events else plant.rules_for[name][0].source
             problems.warn(source, f"{name} and {other} are two names, and differ {look_alikes(name, other)}")
@@ -52,8 +59,9 @@ def _warn_of_look_alikes(plant: Plant, problems: Problems) -> None:
 
 def uses(plant: Plant) -> Iterator[tuple[str, Source]]:
     """Every place that relies on an event or a conclusion."""
-    for rule in plant.rules:
+    for rule in plant.written_rules:
         yield from ((name, rule.source) for name in names_in(rule.condition))
+    yield from ((name, plant.events[name].source) for name in _grid_events(plant))
     for level in plant.levels:
         yield from ((name, level.source) for name in names_in(level.condition))
     for advice in plant.advice.values():
@@ -64,7 +72,23 @@ def uses(plant: Plant) -> Iterator[tuple[str, Source]]:
         yield from ((name, expected.source) for name, expected in scenario.expect.items())
 
 
+def _grid_events(plant: Plant) -> Iterator[str]:
+    if wiring := plant.wiring:
+        parts = (part(switch) for switch in wiring.switches for part in (fails_to_trip, fails_to_close))
+        yield from (name for name in (*wiring.fault_points, *parts) if name in plant.events)
+
+
 def _unknown(plant: Plant, name: str, with_hint: bool) -> str:
+    if (call := call_in(name)) and call[0] != "supplied":
+        if plant.wiring is None:
+            return f"{name} needs a `grid` section"
+        if call[0] == "restorable":
+            return f"unknown node {call[1]}{suggestion(call[1], plant.wiring.nodes if with_hint else ())}"
+        if call[1] in plant.wiring.switches:
+            return f"{call[1]} is a disconnector, which never trips"
+        if call[1] in plant.wiring.grid.switches:
+            return f"the switch {call[1]} has a cost, so it is on offer and not yet built"
+        return f"unknown switch {call[1]}{suggestion(call[1], plant.wiring.switches if with_hint else ())}"
     if (node := node_of(name)) is not None:
         nodes = [other for other in map(node_of, plant.rules_for if with_hint else ()) if other]
         return f"unknown network node {node}{suggestion(node, nodes) or '; make it a source, or lead a link to it'}"

@@ -61,7 +61,7 @@ def duplication(search: Search) -> Duplication:
     core, goal = search.conditions.core, search.goal
     plant = core.plant
     doubled = {name: plant.events[name]._replace(law=Group((plant.events[name].law,) * 2)) for name in search.places}
-    subsystems = Core(replace(plant, events=plant.events | doubled), core.solver)
+    subsystems = core.with_plant(replace(plant, events=plant.events | doubled))
 
     def twin(name: str) -> str:
         return f"`{name}" if name in search.places or name in plant.rules_for else name
@@ -69,7 +69,7 @@ def duplication(search: Search) -> Duplication:
     twins = [Rule(substitute(rule.condition, twin), twin(rule.conclusion)) for rule in plant.rules]
     both = Rule(all_of([goal, twin(goal)]), "`both`")
     events = plant.events | {twin(name): plant.events[name] for name in search.places}
-    channels = Core.of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), core.solver.budget)
+    channels = Core.of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), core.budget)
     try:
         channel_level = _risk(Conditions(channels, search.conditions.situation), both.conclusion)
     except LimitError:

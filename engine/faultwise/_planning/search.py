@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._analyses.assessment import Conditions
-from faultwise._core import Core
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError
 from faultwise._model.spares import open_places, resources_of
@@ -88,7 +87,7 @@ class Search:
         events = dict(core.plant.events)
         for options, pick in zip(self.options, picks, strict=True):
             events[options.name] = events[options.name]._replace(law=options.filling(pick).law)
-        return Conditions(Core(replace(core.plant, events=events), core.solver), self.conditions.situation)
+        return Conditions(core.with_plant(replace(core.plant, events=events)), self.conditions.situation)
 
 
 def _search(problem: Problem) -> Outcome:

@@ -48,12 +48,10 @@ def _with_units_apart(core: Core, situation: Situation) -> tuple[Core, Situation
         failed=(*down, *(event for event in all_down if event not in up)),
         working=(event for event in all_up if event not in down),
         observed=situation.observed,
+        open=situation.open,
+        closed=situation.closed,
     )
-    return (
-        (Core.of(replace(plant, events=events, rules=rules), core.solver.budget), apart)
-        if groups
-        else (core, situation)
-    )
+    return (Core.of(replace(plant, events=events, rules=rules), core.budget), apart) if groups else (core, situation)
 
 
 class Experiment:

@@ -45,8 +45,6 @@ def run(
     activity: str = "Simulating",
     is_enough: Callable[[list[Tally]], bool] = lambda _: False,
 ) -> list[Tally]:
-    if not 1 <= runs <= MOST_RUNS:
-        raise InputError(f"the number of runs must be from 1 to {MOST_RUNS:,}, not {runs:,}")
     size = experiment.chunk_size
     futures = (pool.submit(experiment.run, first, min(size, runs - first)) for first in range(0, runs, size))
     report_progress(activity, 0.0)

@@ -13,11 +13,11 @@ from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
 from faultwise._simulation.programmes import Comparison, candidates, comparison
-from faultwise._simulation.running import pool_of, run
+from faultwise._simulation.running import MOST_RUNS, pool_of, run
 from faultwise._simulation.tally import LONGEST, OUTAGES, UNAVAILABILITY, Bar, Interval, Tally
 from faultwise._wording import bound_figure
 
-USUAL_RUNS, MOST_RUNS_FOR_PRECISION, MOST_RUNS = 100_000, 20_000_000, 10**12
+USUAL_RUNS, MOST_RUNS_FOR_PRECISION = 100_000, 20_000_000
 _QUANTILES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 
 
@@ -85,6 +85,7 @@ def simulate(
     hours = plant.mission_hours if hours is None else hours
     widths = [width for width in (precision, relative_precision) if width is not None]
     runs = runs if runs is not None else MOST_RUNS_FOR_PRECISION if widths else USUAL_RUNS
+    runs = min(runs, MOST_RUNS) if widths else runs  # With a precision it is only a ceiling.
     check_run(hours, runs, seed)
     if not all(0 < width < math.inf for width in widths):
         raise InputError("the precision must be above 0")

@@ -68,6 +68,9 @@ def add_situation(parser: argparse.ArgumentParser) -> None:
     repeatable(group, "--failed", "EVENT", "it has occurred; for a switch, it is on")
     repeatable(group, "--working", "EVENT", "it has surely not occurred; for a switch, it is off")
     repeatable(group, "--observed", "NAME", "it is known to hold (or 'not NAME'); all else is conditioned on it")
+    repeatable(group, "--open", "SWITCH", "on a grid: it stands open")
+    repeatable(group, "--closed", "SWITCH", "on a grid: it stands closed")
+    repeatable(group, "--locked", "SWITCH", "on a grid: it must not be operated")
     repeatable(group, "--scenario", "NAME", "a situation stored in the rule base")
 
 

@@ -23,7 +23,9 @@ def add_commands(commands: Any) -> None:
     simulate = command(commands, "simulate", "simulate.run", "the distribution of availability over a period")
     repeatable(simulate, "--goal", "GOAL", "only this goal")
     simulate.add_argument("--hours", type=hours, metavar="H", help="the operating period; default: the mission time")
-    simulate.add_argument("--runs", type=count, metavar="N", help="default: 100,000; with --precision, the most to run")
+    simulate.add_argument(
+        "--runs", type=count, metavar="N", help="up to 1e9; default: 100,000; with --precision, the most to run"
+    )
     simulate.add_argument(
         "--required", type=probability, metavar="K", help="an availability; default: from the goal's limit"
     )
@@ -47,7 +49,7 @@ def add_commands(commands: Any) -> None:
         "--hours", type=hours, required=True, metavar="H", help="how long the log was kept, such as '5 years'"
     )
     adequacy.add_argument("--goal", type=name_text, help="the goal whose outages these are")
-    adequacy.add_argument("--runs", type=count, default=100_000, metavar="N", help="default: 100,000")
+    adequacy.add_argument("--runs", type=count, default=100_000, metavar="N", help="1000 to 1e9; default: 100,000")
     for parser in (simulate, adequacy):
         parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
         add_measures(parser)

@@ -5,12 +5,12 @@ from typing import Any
 
 from faultwise._errors import InputError
 from faultwise._formats.pandapower.grid import Branch, End, Grid, Part, Switch
-from faultwise._formats.pandapower.rates import over_length
 from faultwise._formats.rule_base.event_laws import MOST_UNITS
 from faultwise._formats.rule_base.reader import FORMAT
 from faultwise._formats.rule_base.writer import dump, event_fields, law_fields
 from faultwise._model import laws
 from faultwise._model.elements import Event
+from faultwise._model.scaling import over_length
 from faultwise._wording import listing
 
 _PREAMBLE = """\

@@ -1,6 +1,5 @@
 """The table of rates: figures by kind of element, and a line's for its length."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from faultwise._formats.model_files import shown
 from faultwise._formats.rule_base.reader import FORMAT
 from faultwise._formats.rule_base.writer import dump
 from faultwise._formats.text import read_bytes
-from faultwise._model import laws
 from faultwise._model.elements import Event
 from faultwise._wording import choice_hint
 
@@ -37,19 +35,3 @@ def read_rates(path: Path) -> tuple[dict[str, Event], tuple[Problem, ...]]:
             problems.error(event.source, f"{name}: repeated (first on line {rates[kind].source.line}); keep one")
     problems.raise_errors()
     return rates, plant.warnings
-
-
-def over_length(law: laws.Law, km: float) -> laws.Law:
-    """From the law of one kilometre. The line fails when any of its kilometres does."""
-    match law:
-        case laws.Unrepaired(rate) | laws.Repaired(rate) | laws.Tested(rate):
-            return replace(law, rate=rate * km)
-        case laws.Constant() | laws.Weibull() if not km:
-            return laws.Constant(0.0)
-        case laws.Constant(probability) if probability < 1:
-            return laws.Constant(-math.expm1(km * math.log1p(-probability)))
-        case laws.Weibull(scale, shape):
-            return replace(law, scale_hours=scale * math.exp(min(700.0, -math.log(km) / shape)))
-        case laws.Group(units):  # Its voter and its switch have no length.
-            return replace(law, units=tuple(over_length(unit, km) for unit in units))
-    return law

@@ -7,13 +7,13 @@ from faultwise._errors import InputError
 from faultwise._formats.entry import Entry
 from faultwise._formats.quantities import parse_number
 from faultwise._model.elements import Comparison, Probability, Quantity
-from faultwise._model.formula import KEYWORDS, NAME_PATTERN, Formula, Gate, Operator, negation, supplied
+from faultwise._model.formula import CALLS, KEYWORDS, NAME_PATTERN, Formula, Gate, Operator, negation
 from faultwise._wording import choice_hint
 
 MOST_NESTING = 64
 _LOOSEST_FIRST: tuple[Operator, ...] = ("or", "xor", "and")
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
-_FUNCTIONS = ("atleast", "works", "supplied")
+_FUNCTIONS = ("atleast", "works", *CALLS)
 _TOKEN = re.compile(rf"`[^`]+`|[\d.]+[eE]\+\d+|{NAME_PATTERN}|[<>=!]=|\S")
 _NAME = re.compile(rf"`[^`]+`|{NAME_PATTERN}")
 _HINTS = {
@@ -99,7 +99,7 @@ class ConditionParser:
             return self._comparison()
         if self._take("("):
             formula = self._chain(0, depth + 1)
-        elif self._tokens[-2] == "(" and not self._is_call("supplied"):
+        elif self._tokens[-2] == "(" and not any(map(self._is_call, CALLS)):
             formula = self._call(depth + 1)
         else:
             name = self._reference()
@@ -132,12 +132,13 @@ class ConditionParser:
         return self._tokens.pop().strip("`")
 
     def _reference(self) -> str:
-        if not self._is_call("supplied"):
+        if not any(map(self._is_call, CALLS)):
             return self._name()
+        function = self._tokens[-1].lower()
         del self._tokens[-2:]
-        node = self._name()
+        argument = self._name()
         self._expect(")", "')'")
-        return supplied(node)
+        return f"{function}({argument})"
 
     def _comparison(self) -> str:
         left = self._quantity()

@@ -57,13 +57,14 @@ def _words(entry: Entry, parser: ConditionParser) -> tuple[str | tuple[Quantity]
 
 
 def read_scenario(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
-    fields = entry.fields(("label", "failed", "working", "observed", "expect"))
+    fields = entry.fields(("label", "failed", "working", "observed", "open", "closed", "locked", "expect"))
     failed, working = (scope.names(fields[key]) if key in fields else [] for key in ("failed", "working"))
     observed = [
         f"not {scope.name(name[4:].strip(), entry)}" if name.startswith("not ") else scope.name(name, entry)
         for name in (fields["observed"].names() if "observed" in fields else ())
     ]
-    situation = Situation(failed=failed, working=working, observed=observed)
+    switches = {key: scope.names(fields[key]) for key in ("open", "closed", "locked") if key in fields}
+    situation = Situation(failed=failed, working=working, observed=observed, **switches)
     expect = {
         scope.name(bare_name(key, value), value): _expectation(value)
         for key, value in (fields["expect"].items() if "expect" in fields else ())

@@ -11,9 +11,9 @@ from faultwise._wording import listing
 MOST_UNITS = 200
 _REPAIR_KEYS = ("mttr", "repair_law", "repair_error_factor")
 _RATE_KEYS = (*_REPAIR_KEYS, "test_interval", "first_test")
-_MAIN_KEYS = ("probability", "failure_rate", "mtbf", "weibull", "state")
+MAIN_KEYS = ("probability", "failure_rate", "mtbf", "weibull", "state")
 _GROUP_KEYS = ("need", "voter", "switch", "beta")
-UNIT_KEYS = (*_MAIN_KEYS[:-1], *_RATE_KEYS)
+UNIT_KEYS = (*MAIN_KEYS[:-1], *_RATE_KEYS)
 LAW_KEYS = (*UNIT_KEYS, "units", *_GROUP_KEYS)
 EVENT_KEYS = ("label", *LAW_KEYS, "state", "hazard", "error_factor")
 
@@ -70,10 +70,10 @@ def _listed_units(entry: Entry, repair_law: RepairLaw) -> tuple[laws.Law, ...]:
 
 
 def _unit(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> laws.Law:
-    stated = [key for key in _MAIN_KEYS if key in fields]
+    stated = [key for key in MAIN_KEYS if key in fields]
     if len(stated) != 1:
         found = listing([f"`{key}`" for key in stated]) or "none"
-        raise entry.error(f"give exactly one of {listing(_MAIN_KEYS, 'or')}; found {found}")
+        raise entry.error(f"give exactly one of {listing(MAIN_KEYS, 'or')}; found {found}")
     if stated[0] in ("failure_rate", "mtbf"):
         rate = fields["failure_rate"].rate() if "failure_rate" in fields else 1 / fields["mtbf"].hours(zero=False)
         return _with_rate(entry, fields, rate, repair_law)

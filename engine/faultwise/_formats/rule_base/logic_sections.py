@@ -14,17 +14,20 @@ from faultwise._wording import suggestion
 def read_events(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
     for key, entry in section.items():
         with builder.problems:
-            name = bare_name(key, entry)
-            scope.mentioned.add(name)
-            if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
-                continue
-            builder.bad_events.add(scope.prefix + name)
-            event = _event(entry, scope, builder)
-            event = event._replace(label=scope.labelled(event.label))
-            if name in scope.overrides:
-                event = _overridden(event, scope.overrides[name], scope, builder)
-            builder.define(builder.plant.events, scope.prefix + name, event, entry.source)
-            builder.bad_events.discard(scope.prefix + name)
+            add_event(bare_name(key, entry), entry, scope, builder)
+
+
+def add_event(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
+    scope.mentioned.add(name)
+    if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
+        return
+    builder.bad_events.add(scope.prefix + name)
+    event = _event(entry, scope, builder)
+    event = event._replace(label=scope.labelled(event.label))
+    if name in scope.overrides:
+        event = _overridden(event, scope.overrides[name], scope, builder)
+    builder.define(builder.plant.events, scope.prefix + name, event, entry.source)
+    builder.bad_events.discard(scope.prefix + name)
 
 
 def _event(entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:

@@ -10,6 +10,7 @@ from faultwise._formats.entry import Entry, bare_name, optional_text, unknown_ke
 from faultwise._formats.model_files import ModelFiles
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base import decision_sections, logic_sections
+from faultwise._formats.rule_base.grid_section import read_grid
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate
@@ -22,6 +23,7 @@ MOST_INCLUDE_DEPTH = 20
 _WHOLE: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
     "events": logic_sections.read_events,
     "network": logic_sections.read_network,
+    "grid": read_grid,
     "goals": logic_sections.read_goals,
 }
 _LISTED: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {

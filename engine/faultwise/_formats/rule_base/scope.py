@@ -6,7 +6,7 @@ from pathlib import Path
 
 from faultwise._formats.entry import Entry
 from faultwise._formats.rule_base.condition import ConditionParser
-from faultwise._model.formula import Formula, node_of, supplied
+from faultwise._model.formula import Formula, call_in
 from faultwise._model.repair import RepairLaw
 
 
@@ -21,9 +21,9 @@ class Scope:
     mentioned: set[str] = field(default_factory=set)
 
     def resolve(self, name: str) -> Formula:
-        if (node := node_of(name)) is not None and name not in self.bound:
-            outer = self.resolve(node)
-            return supplied(outer if isinstance(outer, str) else self.prefix + node)
+        if (call := call_in(name)) and name not in self.bound:
+            outer = self.resolve(call[1])
+            return f"{call[0]}({outer if isinstance(outer, str) else self.prefix + call[1]})"
         self.mentioned.add(name)
         return self.bound.get(name, self.prefix + name)
 

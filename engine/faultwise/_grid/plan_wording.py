@@ -1,0 +1,129 @@
+"""Says why each step is taken, and why a load waits."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from faultwise._grid.results import Loading, SwitchingStep, WaitingLoads
+from faultwise._grid.standing import Standing
+from faultwise._grid.switching.order import is_isolating
+from faultwise._grid.switching.problem import Problem
+from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.wiring import ROOT
+from faultwise._wording import counted, listing, power
+
+
+def loadings(supply: Supply) -> Iterator[Loading]:
+    """From the sources down."""
+    for number, flow in reversed(supply.flows_kw.items()):
+        if (joint := supply.wiring.joints[number]).capacity_kw < math.inf:
+            yield Loading(joint.rated, flow, joint.capacity_kw, flow / joint.capacity_kw)
+
+
+class Narrator:
+    """`states` are those before each step and after the last."""
+
+    def __init__(self, standing: Standing, problem: Problem, states: Sequence[Supply]) -> None:
+        self._standing, self._problem, self._states, self._end = standing, problem, states, states[-1]
+        self._wiring, self._plant = standing.wiring, standing.plant
+
+    def size(self, loads: Iterable[str]) -> tuple[float, int]:
+        own = [self._wiring.grid.loads[name] for name in loads]
+        return math.fsum(load.power_kw for load in own), sum(load.customers for load in own)
+
+    def amount(self, loads: Iterable[str]) -> str:
+        kw, customers = self.size(loads)
+        return f"{power(kw)}, {counted(customers, 'customer')}"
+
+    def _named(self, loads: Sequence[str]) -> str:
+        known = self._wiring.grid.loads
+        first = sorted(loads, key=lambda name: (-known[name].priority, -known[name].power_kw))
+        return f"{listing([known[name].label or name for name in first], most=2)} ({self.amount(loads)})"
+
+    def _faults_among(self, points: Iterable[int]) -> str:
+        faults = self._standing.faults
+        return listing([self._plant.label(faults[point]) for point in points if point in faults], most=3)
+
+    def steps(self, moves: Sequence[int]) -> Iterator[SwitchingStep]:
+        for joint, before, after in zip(moves, self._states, self._states[1:], strict=False):
+            gained, lost = (
+                self._wiring.loads_among(
+                    point for point in self._wiring.loads_at if point in now.live and point not in other.live
+                )
+                for now, other in ((after, before), (before, after))
+            )
+            words = [self._why_open(joint, lost)] if before.closed[joint] else []
+            if gained:
+                words.append(self._what_returns(gained, after))
+            elif not words:
+                words.append("Prepares the way for the next closing.")
+            yield SwitchingStep(
+                "open" if before.closed[joint] else "close",
+                self._wiring.joints[joint].switch,
+                " ".join(words),
+                tuple(gained),
+                tuple(lost),
+                self.size(gained)[0],
+            )
+
+    def _what_returns(self, loads: Sequence[str], after: Supply) -> str:
+        points = [self._wiring.nodes[self._wiring.grid.loads[name].node] for name in loads]
+        source = self._wiring.joints[after.path(points[0])[-1]].rated
+        return f"Brings back {self._named(loads)} from {self._plant.node_labels.get(source, source)}."
+
+    def _why_open(self, joint: int, lost: Sequence[str]) -> str:
+        problem, end = self._problem, self._end
+        ends = self._wiring.joints[joint][:2]
+        darkened = f" Interrupts {self._named(lost)}." if lost else ""
+        if joint in problem.isolating:
+            return f"Isolates the work.{darkened}"
+        dead = self._wiring.reach((point for point in ends if point not in end.live), end.closed.__getitem__)
+        if is_isolating(problem, end, joint):
+            known = self._faults_among(dead)
+            return f"Isolates the fault on {known}." if known else "Isolates the area where the fault may lie."
+        if lost:
+            return f"Makes room on this feeder. Interrupts {self._named(lost)}, until another picks that up."
+        if shed := self._wiring.loads_among(dead):
+            return f"Leaves off {self._named(shed)}, which the feeder cannot carry."
+        return "Splits the dead area, so that two feeders share it."
+
+    def waiting(self, reachable: set[int], *, by_power_flow: bool) -> Iterator[WaitingLoads]:
+        """`reachable` are the points that a source could feed, were there no capacities."""
+        wiring, problem, standing = self._wiring, self._problem, self._standing
+        faulted = {wiring.zones[point] for point in (*problem.faults, *problem.freed)}
+        sound = [
+            wiring.zones[first] not in faulted and wiring.zones[second] not in faulted
+            for first, second, *_ in wiring.joints
+        ]
+        but_for_locks = set(wiring.reach([ROOT], sound.__getitem__))
+        groups: dict[tuple[str, str], list[str]] = {}
+        zone_faults: dict[int, list[int]] = {}
+        for point in standing.faults:
+            zone_faults.setdefault(wiring.zones[point], []).append(point)
+        for point, names in wiring.loads_at.items():
+            if point in self._end.live:
+                continue
+            if own := zone_faults.get(wiring.zones[point]):
+                why = "fault", f"no switch parts them from the fault on {self._faults_among(own)}"
+            elif point in problem.freed:
+                why = "work", "no switch parts them from the work"
+            elif point in standing.suspects or (standing.suspects and point not in but_for_locks):
+                why = "unlocated", "the fault has not been located"
+            elif point not in but_for_locks:
+                obstacle = "the work" if problem.freed else "a fault" if standing.faults else ""
+                why = "no_path", f"every path to them runs through {obstacle}" if obstacle else "nothing leads to them"
+            elif point not in reachable:
+                why = "locked", f"{self._in_the_way(reachable, but_for_locks)} may not be operated"
+            elif not wiring.worth[point]:
+                why = "no_power", "they have no power or no priority, so no operation is spent on them"
+            elif by_power_flow:
+                why = "power_flow", "no plan was found that takes them within the limits of voltage and loading"
+            else:
+                why = "capacity", "the feeders that reach them cannot carry more"
+            groups.setdefault(why, []).extend(names)
+        for (cause, reason), names in groups.items():
+            yield WaitingLoads(tuple(names), *self.size(names), cause, reason)  # type: ignore[arg-type]
+
+    def _in_the_way(self, reachable: set[int], but_for_locks: set[int]) -> str:
+        joints, denied = self._wiring.joints, but_for_locks - reachable
+        names = [joints[joint].switch for joint in sorted(self._problem.fixed) if denied & set(joints[joint][:2])]
+        return listing([self._plant.switch_label(name) for name in names], most=3)

@@ -1,0 +1,100 @@
+"""`restore`: the switching order that isolates the faults and brings back the most load."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import Literal
+
+from faultwise._analyses.conditions import Conditions
+from faultwise._errors import FaultwiseError, InputError
+from faultwise._grid.plan_wording import Narrator, loadings
+from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.standing import Standing
+from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.replay import is_borne_out
+from faultwise._grid.switching.search import Judge, Search
+from faultwise._loading import Model, core_of
+from faultwise._model.grid.supply import Supply
+from faultwise._model.situation import Situation
+from faultwise._result import rank
+from faultwise._wording import counted, listing
+
+
+def restore(model: Model, situation: Situation | None = None, *, seconds: float = 60.0) -> SwitchingPlan:
+    """The plan that restores the most priority × power in the fewest operations. Faultwise operates nothing.
+
+    After `seconds` it is the best safe plan so far, and not `optimal`.
+    """
+    if not 0 < seconds < math.inf:
+        raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
+    return switching_plan(Standing(Conditions(core_of(model), situation)), seconds)
+
+
+def switching_plan(
+    standing: Standing, seconds: float, freed: Collection[int] = (), judge: Judge | None = None
+) -> SwitchingPlan:
+    """`freed` are points to be isolated for work."""
+    problem, wiring = Problem.of(standing, freed), standing.wiring
+    search = Search(problem, seconds, standing.conditions.core.budget.memory_mb, judge)
+    states = [problem.start]
+    for joint in search.best.moves:
+        states.append(problem.supply_with([was != (own == joint) for own, was in enumerate(states[-1].closed)]))
+    if not (all(map(problem.is_safe, states[1:])) and is_borne_out(standing, states)):
+        raise FaultwiseError("the rules do not bear out the plan that was found, so none is shown; please report this")
+    narrator, end = Narrator(standing, problem, states), states[-1]
+    loads: dict[str, Literal["supplied", "restored", "waiting"]] = {}
+    for name, load in wiring.grid.loads.items():
+        point = wiring.nodes[load.node]
+        loads[name] = "waiting" if point not in end.live else "supplied" if point in problem.start.live else "restored"
+    restored, waiting = ([name for name in loads if loads[name] == state] for state in ("restored", "waiting"))
+    return SwitchingPlan(
+        _summary(narrator, len(search.best.moves), restored, waiting),
+        tuple(standing.faults.values()),
+        tuple(
+            name for name in wiring.switches if standing.closed[joint := wiring.joint_of[name]] > problem.closed[joint]
+        ),
+        tuple(narrator.steps(search.best.moves)),
+        len(search.best.moves),
+        *narrator.size(restored),
+        *narrator.size(waiting),
+        loads,
+        tuple(narrator.waiting(search.reachable, by_power_flow=judge is not None)),
+        max(loadings(end), key=lambda loading: rank(loading.share), default=None),
+        search.is_proved,
+        tuple(_notes(standing, problem, search, is_judged=judge is not None)),
+        standing.plant.warnings,
+    )
+
+
+def _summary(narrator: Narrator, operations: int, restored: Sequence[str], waiting: Sequence[str]) -> str:
+    rest = f"{narrator.amount(waiting)} must wait." if waiting else "Every load is then supplied."
+    if restored:
+        return f"Switching brings back {narrator.amount(restored)}, in {counted(operations, 'operation')}. {rest}"
+    if operations:
+        return f"It takes {counted(operations, 'operation')}. {rest}"
+    return f"Switching brings nothing back. {rest}" if waiting else "Every load is supplied."
+
+
+def _notes(standing: Standing, problem: Problem, search: Search, *, is_judged: bool) -> Iterator[str]:
+    wiring, label, end = standing.wiring, standing.plant.switch_label, search.best.end
+    if not search.is_proved:
+        yield "Unproved: this plan is safe, but the search did not rule out a better one."
+    if standing.unlocated:
+        names = listing([label(wiring.joints[joint].switch) for joint in standing.unlocated])
+        yield f"No known fault explains the trip of {names}, so all that it protects stays dead. Locate the fault."
+    if out := [name for name in wiring.grid.infeeds if wiring.nodes[name] in problem.start.shorted]:
+        yield f"A fault has reached the source {listing(out)}, which is taken to come back once the fault is isolated."
+    for joint in search.best.moves:
+        if (chance := standing.close_chances.get(joint)) is not None:
+            name = label(wiring.joints[joint].switch)
+            yield f"{name} closes with a chance of {chance:.3g}. If it does not, lock it and plan again."
+    if problem.overloaded:
+        names = listing([wiring.joints[joint].rated for joint in reversed(problem.overloaded)])
+        yield f"Overloaded already: {names}. The plan adds no load there, and does not relieve it."
+    if unchecked := _unchecked(end):
+        yield f"Capacity was not checked on {listing(unchecked)}: flows in a closed loop are unknown."
+    if search.best.moves and not is_judged:
+        yield "Voltage was not checked." if wiring.is_rated else "Voltage was not checked, and no capacities are given."
+
+
+def _unchecked(end: Supply) -> list[str]:
+    return [name for joint in sorted(end.sweep.in_loops) if (name := end.wiring.joints[joint].rated)]

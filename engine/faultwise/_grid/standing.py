@@ -1,0 +1,79 @@
+"""How a grid stands in a situation: its positions, locks and faults, by the numbers of its wiring."""
+
+from collections.abc import Sequence
+
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import Conditions
+from faultwise._caching import cached_property
+from faultwise._errors import InputError
+from faultwise._model.formula import argument_of
+from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
+from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.wiring import Wiring
+from faultwise._model.plant import Plant
+
+
+def wiring_of(plant: Plant) -> Wiring:
+    if plant.wiring is None:
+        raise InputError(f"{plant.paths[0]} has no `grid` section, so it has no switches or loads")
+    return plant.wiring
+
+
+class Standing:
+    """`faults` holds the events at each faulted point. `unlocated` are the trips seen that no known fault explains.
+
+    `wiring` replaces the plant's own, to try offers.
+    """
+
+    def __init__(self, conditions: Conditions, wiring: Wiring | None = None) -> None:
+        self.conditions, self.plant = conditions, conditions.core.plant
+        self.wiring = wiring = wiring or wiring_of(self.plant)
+        situation, joint_of = conditions.situation, wiring.joint_of
+        self.closed = list(wiring.normally_closed)
+        for name in (*situation.open, *situation.closed):
+            self.closed[joint_of[name]] = name not in situation.open
+        self.locked = {joint_of[name] for name in situation.locked}
+        seen = [argument_of(name, "tripped") for name, holds in sorted(conditions.observed) if holds]
+        # A trip alone settles nothing that a plan may rest on, and needs no diagram.
+        is_plain = len(conditions.evidence) == sum(map(bool, seen))
+        self._chances = conditions.rows[:, :2] if is_plain else Assessment(conditions, [True]).posterior
+        self.trip_chances = {
+            joint_of[name]: self._works(fails_to_trip(name), gear.trip_chance)
+            for name, gear in wiring.switches.items()
+            if gear.protects
+        }
+        self.close_chances = {
+            joint_of[name]: chance
+            for name, gear in wiring.switches.items()
+            if not self.closed[joint_of[name]] and (chance := self._works(fails_to_close(name), gear.close_chance)) < 1
+        }
+        self.barriers = {joint for joint, chance in self.trip_chances.items() if chance}
+        self.faults = self._faults()
+        self.supply = self.supply_with(self.closed)
+        self.unlocated = [joint_of[name] for name in seen if name and joint_of[name] not in self.supply.tripped]
+
+    def _works(self, event: str, usual: float) -> float:
+        index = self.conditions.table.index
+        return self._chances.item(index[event], 1) if event in index else usual
+
+    def _faults(self) -> dict[int, str]:
+        names = self.conditions.table.names
+        occurred = {names[row] for row in (self._chances[:, 1] == 0).nonzero()[0].tolist()}
+        occurred.update(member for member, causes in self.plant.common_causes.items() if occurred & set(causes))
+        occurred.update(name for name, holds in self.conditions.observed if holds)
+        return {point: name for name, point in self.wiring.fault_points.items() if name in occurred}
+
+    def supply_with(self, closed: Sequence[bool]) -> Supply:
+        return Supply(self.wiring, closed, self.faults, self.barriers)
+
+    @cached_property
+    def suspects(self) -> dict[int, int]:
+        """The points where an unlocated fault may lie, each with the joint that it tripped."""
+        wiring, fed_by, found = self.wiring, self.supply.sweep.fed_by, {}
+        for joint in self.unlocated:
+            ends = wiring.joints[joint][:2]
+            is_radial = joint not in self.supply.sweep.in_loops
+            beyond = [end for end in ends if is_radial and fed_by.get(end, [-1])[0] == joint] or ends
+            passes = wiring.reach(beyond, lambda j, own=joint: self.closed[j] and j != own and j not in self.barriers)  # type: ignore[misc]
+            found.update(dict.fromkeys(passes, joint))
+        return found

@@ -1,0 +1,68 @@
+"""Puts the operations of a plan in a dispatcher's order: isolate, then restore the most first.
+
+A load that moves to another feeder is opened off just before it is picked up, so that it is dark for one step only.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from faultwise._grid.switching.problem import Problem
+from faultwise._model.grid.supply import Supply
+
+
+def in_order(problem: Problem, end: Supply) -> list[int] | None:
+    """The joints to operate, such that every state on the way is safe. None if no such order is found."""
+    wiring, now = problem.wiring, problem.start
+    waiting = {joint: None for joint, was in enumerate(problem.closed) if was != end.closed[joint]}
+    moves: list[int] = []
+
+    def worth(supply: Supply) -> float:
+        return sum(wiring.worth[point] for point in wiring.loads_at if point in supply.live)
+
+    while waiting:
+        openings = [joint for joint in waiting if now.closed[joint]]
+        isolating = [joint for joint in openings if is_isolating(problem, end, joint)]
+        pickups = [_pickup(now, end, joint) for joint in waiting if not now.closed[joint]]
+        choice = None
+        for groups in ([isolating], pickups, ([joint] for joint in openings)):
+            safe = [(after, group) for group in groups if group and (after := _tried(problem, now, group))]
+            if choice := max(safe, key=lambda tried: worth(tried[0]), default=None):
+                break
+        if choice is None:
+            return None
+        now, group = choice
+        moves += group
+        for joint in group:
+            del waiting[joint]
+    return moves
+
+
+def is_isolating(problem: Problem, end: Supply, joint: int) -> bool:
+    """Whether opening it parts a fault from the rest, and darkens nothing."""
+    ends = problem.wiring.joints[joint][:2]
+    if any(point in problem.start.live for point in ends):
+        return False
+    dead = problem.wiring.reach((p for p in ends if p not in end.live), end.closed.__getitem__)
+    return any(point in problem.faults for point in dead)
+
+
+def _pickup(now: Supply, end: Supply, joint: int) -> Sequence[int]:
+    """A closing from the live side, after the openings around all that it will feed."""
+    wiring = now.wiring
+    near, far = wiring.joints[joint][:2]
+    if end.sweep.fed_by.get(near, [-1])[0] == joint:
+        near, far = far, near
+    if near not in now.live:
+        return ()
+    fed = wiring.reach([far], lambda own: now.closed[own] and end.closed[own])
+    around = {own: None for point in fed for own, _ in wiring.neighbours[point] if now.closed[own] > end.closed[own]}
+    return [*around, joint]
+
+
+def _tried(problem: Problem, now: Supply, joints: Iterable[int]) -> Supply | None:
+    for joint in joints:
+        closed = list(now.closed)
+        closed[joint] = not closed[joint]
+        now = problem.supply_with(closed)
+        if not problem.is_safe(now):
+            return None
+    return now

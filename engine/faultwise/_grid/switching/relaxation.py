@@ -1,0 +1,61 @@
+"""The problem as if power could be split freely between paths. No radial plan is better, and this solves at once.
+
+It names the few ties that are worth trying, and proves that the others cannot help.
+"""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+from faultwise._grid.switching.first_plan import least_cost
+from faultwise._grid.switching.highs import Matrix, Row
+from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span
+from faultwise._model.grid.wiring import ROOT
+
+
+class Lead(NamedTuple):
+    """Ties to try, and a floor under the cost of any plan that closes one not yet tried."""
+
+    ties: list[Span]
+    cost: float
+
+
+class Relaxation:
+    def __init__(self, skeleton: Skeleton, deadline: float) -> None:
+        self._matrix = matrix = Matrix(deadline)
+        spans = [span for span in skeleton.spans() if FAULT not in span.ends]
+        total = sum(hub.power_kw for hub in skeleton.hubs.values())
+        flows = {span: matrix.variable(-(most := min(span.capacity_kw, total)), most, whole=False) for span in spans}
+        self.ties = {span: matrix.variable() for span in spans if span.to_close}
+        for span, closed in self.ties.items():
+            for sign in (1, -1):
+                matrix.require(-math.inf, [(flows[span], sign), (closed, -min(span.capacity_kw, total))], 0)
+        self._worth: dict[int, float] = {}
+        for number, hub in skeleton.hubs.items():
+            if number > ROOT:
+                served = matrix.variable(hub.must_live, whole=False)
+                inflow = [(flows[span], 1 if span.ends[1] == number else -1) for span in hub.spans if span in flows]
+                matrix.require(0, [*inflow, (served, -hub.power_kw)], 0)
+                self._worth[served] = 0.0 if hub.must_live else hub.worth
+        # Each closing beyond the number of dead islands needs an opening too.
+        _, self._openings, islands = least_cost(skeleton)
+        further = matrix.variable(0, math.inf, whole=False)
+        matrix.require(-math.inf, [(further, -1), *((closed, 1) for closed in self.ties.values())], islands)
+        cheapest = min((skeleton.cost(span.opener) for span in spans if span.opener is not None), default=0)
+        self._costs = {closed: skeleton.closing_cost(span) for span, closed in self.ties.items()} | {further: cheapest}
+
+    def most_worth(self) -> float:
+        """Of the hubs that need not live. Infinite if the time ran out."""
+        found = self._matrix.minimise({served: -worth for served, worth in self._worth.items()})
+        return -found.objective if found.is_proved else math.inf
+
+    def lead(self, tried: Collection[Span] | None, worth: float) -> Lead:
+        """Towards at least this worth. With nothing `tried`, a plan need close no tie at all."""
+        rows: list[Row] = [(worth, self._worth.items(), math.inf)]
+        if tried is not None:
+            rows.append((1, [(closed, 1) for span, closed in self.ties.items() if span not in tried], math.inf))
+        found = self._matrix.minimise(self._costs, rows)
+        ties = [span for span, closed in self.ties.items() if found.values and found.values[closed] > 0.5]
+        # A plan that leaves load dead may leave a fault's island alone.
+        openings = 0 if any(self._worth.values()) else self._openings
+        return Lead(ties, found.objective + openings - 1e-6 if found.is_proved else 0.0)
