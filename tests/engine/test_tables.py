@@ -120,7 +120,6 @@ def test_spellings(table, text):
         ("Назва;Описание;MTBF, год\nT1;x;5", "does not show which it is in"),
         ("Наименование;MTBF\nЛінія;5 год", "hours in Ukrainian but a year in Russian"),
         ("name,mtbf\nT1,5\nname,MTBF (years)\nT2,5", "csv:3: another table"),
-        ("name,mtbf,mttr,proof test interval\nT1,500,5,100", "leave one of the two columns out"),
         ("name,active failure rate,passive failure rate\nT1,1,2", "surely gives"),
         ("name,Вероятность безотказной работы\nT1,0.99", "no column for probability"),
         ("<html><table><tr><td>name</td></tr></table>", "this is a web page"),
@@ -176,8 +175,10 @@ def test_a_first_row_is_not_taken_for_units(table, rate, per_hour):
     assert probabilities(table(f"name,failure_rate\npump,{rate}\nfan,1e-4")) == approx(expected)
 
 
-def test_a_proof_test_interval(table):
-    model = table("Tag,λDU (FIT),Proof test interval (months)\nT1,1000,12")
+@pytest.mark.parametrize(("title", "hours"), [("", ""), (",MTTR (h)", ",8")])
+def test_a_proof_test_interval(table, title, hours):
+    model = table(f"Tag,λDU (FIT),Proof test interval (months){title}\nT1,1000,12{hours}")
+    assert ["repair time is not used" in warning.message for warning in model.warnings] == [True] * bool(title)
     exposure = 1e-6 * 8760
     assert probabilities(model) == approx({"T1": 1 + math.expm1(-exposure) / exposure})
 

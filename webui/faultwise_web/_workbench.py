@@ -14,7 +14,7 @@ from faultwise_web._preview import Preview, preview_of
 from faultwise_web._saving import create_folder, write_file
 
 TEXT_SUFFIXES = (*MODEL_SUFFIXES, ".csv", ".tsv")
-_FILE_NAME = re.compile(r"\w[\w .()-]{0,100}\.(yaml|yml|xml|csv|tsv|xlsx|xls|ods)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"\w[\w .()-]{0,100}\.(yaml|yml|xml|csv|tsv|xlsx|xlsm|xls|ods)", re.IGNORECASE)
 
 
 class ConflictError(Exception):

@@ -36,8 +36,11 @@ def settle_figures(record: Record, problems: Problems) -> None:
         _turn_repair_rate(record, problems)
     main = "failure_rate" if "failure_rate" in fields else "mtbf"
     if {"mttr", "test_interval"} <= fields.keys() and not _drop_unsure(record, problems, "test_interval"):
-        raise fields["mttr"].error(
-            "a tested event is put right at its test and has no `mttr`; leave one of the two columns out with `ignore:`"
+        del fields["mttr"]
+        problems.warn(
+            record.header,
+            "the repair time is not used in the rows that have a test interval, since a tested event is put right at"
+            " its test; leave one of the two columns out with `ignore:`",
         )
     if {main, "mttr", "probability"} <= fields.keys():
         rate = fields[main].rate() if main == "failure_rate" else 1 / fields[main].hours(zero=False)
