@@ -17,7 +17,7 @@ command = Path(sys.executable).with_name("faultwise")
 answer = json.loads(subprocess.check_output([command, "advise", "busbar", "--json"]))
 assert round(answer["goals"]["O5"]["probability"], 5) == 0.03179
 assert answer["advice"]
-assert len(faultwise.examples()) >= 6
+assert len(faultwise.examples()) >= 8
 assert all(faultwise.check(name).passed for name in faultwise.examples())
 
 client = create_app(data="data").test_client()

@@ -1,9 +1,9 @@
 """One unit of a group can be marked, and the model's warnings reach the console."""
 
 import pytest
-from oracle import approx
 
 from faultwise_web import create_app
+from oracle import approx
 
 API = "/api/v1/models/plant"
 

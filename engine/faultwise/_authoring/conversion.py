@@ -31,6 +31,11 @@ def convert(model: Model, output: PathName) -> Conversion:
     if any(same_file(path, file) for file in plant.files):
         raise InputError(f"{output} is a file of the model itself; choose another name")
     if path.suffix.lower() == ".xml":
+        if plant.wiring and not plant.goals:
+            raise InputError(
+                f"{plant.paths[0]}: a fault tree needs a goal, and loads are not goals;"
+                " add a rule such as {if: not supplied(LOAD), then: load_off}"
+            )
         plant.select_goals()
         content = write_open_psa(plant, losses)
     elif path.suffix.lower() not in (".yaml", ".yml"):

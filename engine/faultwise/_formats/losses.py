@@ -22,6 +22,10 @@ class Losses:
         for section in sections:
             if section == "network" and plant.links:
                 self.add("written as plain logic", "the network")
+            elif section == "grid" and plant.wiring:
+                self.add("written as plain logic", "the grid, with its switches in their normal positions")
+                for part in ("loads", "capacities", "operating times", "offers", "coordinates"):
+                    self.add("left out of the grid, wherever it has them", part)
             elif content.get(section):
                 self.add("sections left out", section)
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from faultwise._model.elements import Place
+from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.laws import Group, Law
 from faultwise._model.plant import Plant
 
@@ -13,10 +14,12 @@ DEFAULT_MOST_UNITS = 8
 
 def open_places(plant: Plant) -> Mapping[str, Place]:
     """With no `redundancy` section, any equipment may have more units, at a cost of 1 each."""
+    switches = plant.wiring.switches if plant.wiring else ()
+    chances = {event(switch) for switch in switches for event in (fails_to_trip, fails_to_close)}  # not equipment
     return plant.places or {
         name: Place({}, event.source, None, {COST: 1.0})
         for name, event in plant.events.items()
-        if event.kind == "equipment" and name not in plant.common_causes
+        if event.kind == "equipment" and name not in plant.common_causes and name not in chances
     }
 
 

@@ -9,21 +9,30 @@ from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.efficiency import coverage_remark
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
+from faultwise._formats.rule_base.grid_writer import rules_as_written
 from faultwise._loading import Model, core_of
 from faultwise._model import laws
-from faultwise._model.formula import render
+from faultwise._model.formula import names_in, render
 from faultwise._model.situation import Situation
 from faultwise._model.strata import stratify
-from faultwise._reporting.document import Cell, Document, Picture, Section, Table
+from faultwise._reporting.document import Block, Cell, Document, Picture, Section, Table
+from faultwise._reporting.grid import grid_sections
 from faultwise._reporting.over_time import courses, in_time
 from faultwise._result import rank
 from faultwise._wording import VERDICTS, bound_figure, figure, listing
 
 _CUT_SETS = 20
-Block = str | Table | Picture
 
 
 def contents(model: Model, situation: Situation | None) -> Document:
+    plant = core_of(model).plant
+    sections = _goal_sections(model, situation) if plant.goals or not plant.wiring else []
+    if plant.wiring:
+        sections[1:1] = grid_sections(model, plant.wiring.grid, situation)
+    return Document(model.title, [*sections, Section("Inputs and assumptions", list(_inputs(model, situation)))])
+
+
+def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
     try:
         analysis, remarks = analyze(model, situation, importance=True, cut_sets=_CUT_SETS), []
     except LimitError as error:
@@ -47,7 +56,7 @@ def contents(model: Model, situation: Situation | None) -> Document:
             )
     if analysis.efficiency:
         sections.append(Section("Efficiency", list(_efficiency(model, analysis))))
-    return Document(model.title, [*sections, Section("Inputs and assumptions", list(_inputs(model, situation)))])
+    return sections
 
 
 def _verdicts(analysis: Analysis) -> Iterator[Block]:
@@ -76,12 +85,13 @@ def _verdicts(analysis: Analysis) -> Iterator[Block]:
 
 
 def _logic(model: Model, situation: Situation | None, name: str, goal: GoalAnalysis) -> Iterator[Block]:
-    rules = [
-        (rule.conclusion, render(rule.condition))
-        for stratum in reversed(stratify(core_of(model).plant.rules, [name]))
-        for rule in stratum.rules
-    ]
-    yield Picture(fault_tree(model, name, situation), Table("Fault tree", ["Holds", "If"], rules))
+    plant = core_of(model).plant
+    rules = [rule for stratum in reversed(stratify(list(rules_as_written(plant)), [name])) for rule in stratum.rules]
+    rows: list[tuple[str, Cell]] = [(rule.conclusion, render(rule.condition)) for rule in rules]
+    if plant.grid_conclusions.isdisjoint([name, *(used for rule in rules for used in names_in(rule.condition))]):
+        yield Picture(fault_tree(model, name, situation), Table("Fault tree", ["Holds", "If"], rows))
+    elif rows:  # A tree of the grid's own rules would only redraw the grid, and less clearly.
+        yield Table("Rules", ["Holds", "If"], rows)
     if sets := goal.cut_sets:
         orders = listing([f"{count:,} of order {order}" for order, count in sets.by_order.items()], most=12)
         rows = [
@@ -135,9 +145,8 @@ def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
         for (name, event), risk in zip(plant.events.items(), risks, strict=True)
     ]
     yield Table("Events", ["Name", "Label", "Figures", "Probability"], events)
-    yield Table(
-        "Rules", ["If", "Then", "Because"], [(render(r.condition), r.conclusion, r.because) for r in plant.rules]
-    )
+    if rules := [(render(rule.condition), rule.conclusion, rule.because) for rule in rules_as_written(plant)]:
+        yield Table("Rules", ["If", "Then", "Because"], rules)
     yield from (f"Warning: {warning.message}." for warning in plant.warnings)
 
 

@@ -16,15 +16,18 @@ class Table(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """`outline` says the same where SVG cannot be shown."""
+    """`outline` says the same where SVG cannot be shown. It has no rows if other tables do that."""
 
     svg: str
     outline: Table
 
 
+Block: TypeAlias = str | Table | Picture
+
+
 class Section(NamedTuple):
     title: str
-    blocks: Sequence[str | Table | Picture]
+    blocks: Sequence[Block]
 
 
 class Document(NamedTuple):

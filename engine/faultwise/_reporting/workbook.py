@@ -24,6 +24,8 @@ def workbook(document: Document) -> bytes:
         sheet = _Sheet(book.create_sheet(name))
         sheet.row([f"{document.title}: {section.title}"], bold=True)
         for block in section.blocks:
+            if isinstance(block, Picture) and not block.outline.rows:
+                continue
             sheet.row([])
             if isinstance(block, str):
                 sheet.row([block])

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from faultwise._errors import LimitError
+from faultwise._formats.open_psa.unrolling import sweeps
 from faultwise._model.formula import Algebra, Formula, Gate, all_of, any_of, names_in, negation
 from faultwise._model.plant import Plant
-from faultwise._model.strata import Stratum, stratify
-
-_MOST_UNROLLED_RULES = 500_000
+from faultwise._model.settling import settled_rules
+from faultwise._model.strata import stratify
 
 
 class _Tidy(Algebra[Formula]):
@@ -51,29 +50,27 @@ class _Tidy(Algebra[Formula]):
 
 def fault_tree(plant: Plant, unused_name: Callable[[str], str]) -> tuple[dict[str, Formula], dict[str, str]]:
     """The gates, and the new name of each goal that is an event or is used by a rule."""
-    tidy, strata = _Tidy(), stratify(plant.rules, plant.goals)
+    rules = settled_rules(plant.rules, plant.settings) if plant.settings else plant.rules
+    tidy, strata = _Tidy(), stratify(rules, plant.goals)
     used = {name for stratum in strata for rule in stratum.rules for name in names_in(rule.condition)}
     inner = {goal: unused_name(f"{goal}-inner") for goal in plant.goals if goal in used or goal in plant.events}
-    known: dict[str, Formula] = {name: inner.get(name, name) for name in (*plant.events, *plant.rules_for)}
+    conditions: dict[str, list[Formula]] = {}
+    for rule in rules:
+        conditions.setdefault(rule.conclusion, []).append(rule.condition)
+    known: dict[str, Formula] = {name: inner.get(name, name) for name in (*plant.events, *conditions)}
     gates: dict[str, Formula] = dict(inner)
     for stratum in strata:
-        rounds = _rounds(stratum)
+        orders = sweeps(stratum)
         if stratum.is_loop:
             known.update(dict.fromkeys(stratum.conclusions, False))
-        for sweep in range(1, rounds + 1):
-            for name in stratum.conclusions:
-                gate = inner.get(name, name) if sweep == rounds else unused_name(f"{name}-round{sweep}")
-                gates[gate] = tidy.disjoin([tidy.evaluate(rule.condition, known) for rule in plant.rules_for[name]])
-                known[name] = gates[gate] if sweep < rounds and isinstance(gates[gate], bool) else gate
+        for sweep, order in enumerate(orders, 1):
+            is_last = sweep == len(orders)
+            for name in order:
+                gate = inner.get(name, name) if is_last else unused_name(f"{name}-round{sweep}")
+                gates[gate] = tidy.disjoin([tidy.evaluate(condition, known) for condition in conditions[name]])
+                known[name] = gates[gate] if not is_last and isinstance(gates[gate], bool) else gate
     needed, waiting = set(plant.goals), list(plant.goals)
     for gate in waiting:
         waiting.extend(fresh := [name for name in names_in(gates[gate]) if name in gates and name not in needed])
         needed.update(fresh)
     return {name: formula for name, formula in gates.items() if name in needed}, inner
-
-
-def _rounds(stratum: Stratum) -> int:
-    """Each sweep of a loop derives one more conclusion at least, or none is left to derive."""
-    if len(stratum.conclusions) * len(stratum.rules) > _MOST_UNROLLED_RULES:
-        raise LimitError(f"the loop through {stratum.conclusions[0]} is too large to unroll into a fault tree")
-    return len(stratum.conclusions)

@@ -44,7 +44,7 @@ class _Writer:
             if goal in plant.events:
                 losses.add("renamed, so that a goal can have the name", f"{goal} to {self._names[name]}")
         for name in plant.rules_for:
-            if name not in self._gates and inner.get(name) not in self._gates:
+            if name not in plant.grid_conclusions and name not in self._gates and inner.get(name) not in self._gates:
                 losses.add("left out, since no goal rests on them", name)
 
     def _unused(self, name: str) -> str:
@@ -68,7 +68,8 @@ class _Writer:
             parts = [name] if name in self._members or name in hiding else name.split(".")
             spellings[name] = name if all(map(_IDENTIFIER.fullmatch, parts)) else self._identifier(name)
             if spellings[name] != name and (
-                name in self._plant.goals or (self._plant.knows(name) and not node_of(name))
+                name in self._plant.goals
+                or (self._plant.knows(name) and not node_of(name) and name not in self._plant.grid_conclusions)
             ):
                 self._losses.add("renamed to fit XML", f"{name} to {spellings[name]}")
         return spellings
@@ -99,7 +100,7 @@ class _Writer:
         for name, goal in plant.goals.items():
             if goal.limit is not None:
                 self._losses.add("written without their limit", name)
-        self._losses.sections(plant, "network", "efficiency", "advice", "scenarios", "redundancy", "safety")
+        self._losses.sections(plant, "grid", "network", "efficiency", "advice", "scenarios", "redundancy", "safety")
         return self._root
 
     def _container(self, path: tuple[str, ...]) -> Element:

@@ -9,6 +9,7 @@ import yaml
 from faultwise._errors import InputError
 from faultwise._formats.losses import Losses
 from faultwise._formats.quantities import parse_rate
+from faultwise._formats.rule_base.grid_writer import grid_fields, rules_as_written
 from faultwise._formats.rule_base.reader import FORMAT
 from faultwise._model import laws
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
@@ -104,18 +105,20 @@ def write_rule_base(plant: Plant, losses: Losses, changed: Mapping[str, dict[str
             losses.add("written by the means of their deviates", name)
     losses.sections(plant, "network", "advice", "scenarios", "redundancy", "safety")
     keys = {model: key for key, model in MODEL_KEYS.items()}
+    grid = plant.wiring and grid_fields(plant, plant.wiring.grid, events)
     document = _stated(
         faultwise=FORMAT,
         title=plant.title,
         mission_time=plant.mission_hours != HOURS_PER_YEAR and plant.mission_hours,
         events=events,
+        grid=grid,
         common_causes={
             name: {"members": list(g.members), keys[g.model]: list(g.factors)} for name, g in plant.cause_groups.items()
         },
         rules=[
             {"if": render(rule.condition), "then": rule.conclusion}
             | _stated(label=plant.labels.get(rule.conclusion), because=rule.because)
-            for rule in plant.rules
+            for rule in rules_as_written(plant)
         ],
         goals={
             name: _stated(label=plant.labels.get(name), downtime_budget=goal.downtime_budget_hours)
