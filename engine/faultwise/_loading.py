@@ -27,6 +27,22 @@ class EventInfo:
 
 
 @dataclass(frozen=True)
+class SwitchInfo:
+    label: str
+    kind: Literal["breaker", "fuse", "disconnector"]
+    is_open: bool = False  # as it usually stands
+
+
+@dataclass(frozen=True)
+class LoadInfo:
+    label: str
+    node: str
+    power_kw: float
+    customers: int
+    priority: float
+
+
+@dataclass(frozen=True)
 class ScenarioInfo:
     label: str
     situation: Situation
@@ -53,6 +69,15 @@ class Model:
     def parts(self) -> Mapping[str, str]:
         """The units, voters and switches of groups, which a situation can state too, each with its group."""
         return {name: part.group for name, part in self._core.plant.parts.items()}
+
+    @property
+    def switches(self) -> Mapping[str, SwitchInfo]:
+        """The grid's switches, without those that are only on offer."""
+        return self._core.once(_switch_infos)
+
+    @property
+    def loads(self) -> Mapping[str, LoadInfo]:
+        return self._core.once(_load_infos)
 
     @property
     def conclusions(self) -> tuple[str, ...]:
@@ -86,18 +111,33 @@ class Model:
         return self._core.plant.warnings
 
     def label(self, name: str) -> str:
-        """The label of an event or a conclusion, or its name if it has none. `not NAME` gives the opposite."""
-        return (
-            self._core.plant.label(name)
-            if (seen := self._core.plant.observation(name))[1]
-            else self._core.plant.phrase(*seen)
-        )
+        """The label of an event, conclusion, switch or load, or else its name. `not NAME` gives the opposite."""
+        plant = self._core.plant
+        if plant.wiring and not (plant.knows(name) or plant.is_statable(name)):
+            if name in plant.wiring.grid.switches:
+                return plant.switch_label(name)
+            if name in plant.wiring.grid.loads:
+                return plant.load_label(name)
+        return plant.label(name) if (seen := plant.observation(name))[1] else plant.phrase(*seen)
 
 
 def _event_infos(core: Core) -> dict[str, EventInfo]:
     return {
         name: EventInfo(core.plant.label(name), event.kind, event.law == Switch(True))
         for name, event in core.plant.events.items()
+    }
+
+
+def _switch_infos(core: Core) -> dict[str, SwitchInfo]:
+    built = core.plant.wiring.switches if core.plant.wiring else {}
+    return {name: SwitchInfo(gear.label or name, gear.kind, gear.is_open) for name, gear in built.items()}
+
+
+def _load_infos(core: Core) -> dict[str, LoadInfo]:
+    loads = core.plant.wiring.grid.loads if core.plant.wiring else {}
+    return {
+        name: LoadInfo(load.label or name, load.node, load.power_kw, load.customers, load.priority)
+        for name, load in loads.items()
     }
 
 
