@@ -1,0 +1,258 @@
+"""Random small grids, and their answers by plain enumeration. Nothing here uses the product.
+
+A grid is the `grid` section as a dictionary of bare numbers: kW, hours, and failures a year.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import yaml
+
+BEHIND = ("behind the sources",)
+UNITS = {"failure_rate": "/year", "mttr": "h", "operating_time": "h", "switching_time": "h"}
+
+
+def random_grid(rng, *, rated=False, loops=False, doubts=False, offers=False, distinct=False, most_switches=9):
+    """With `distinct`, no two sets of loads have the same worth, so the best plan's loads are unique."""
+    sources = [f"s{i}" for i in range(rng.choice([1, 2, 2, 3]))]
+    nodes, sections, switches = list(sources), {}, {}
+
+    def switch(kinds, **place):
+        gear = switches[f"W{len(switches)}"] = {"kind": rng.choice(kinds), **place}
+        if rng.random() < 0.3:
+            gear["operating_time"] = rng.choice([0, 0.1, 0.5, 3])
+        if doubts and gear["kind"] != "disconnector" and rng.random() < 0.3:
+            gear["trip_chance"] = rng.choice([0.9, 0.5, 0.5, 0])
+        if doubts and rng.random() < (0.4 if gear.get("open") else 0.05):
+            gear["close_chance"] = rng.choice([0.6, 0.6, 0.25, 0])
+        if offers and rng.random() < 0.2:
+            gear["cost"] = rng.randint(1, 3)
+
+    def section(start, end):
+        figures = {"failure_rate": rng.choice([0.1, 0.2, 0.7]), "mttr": rng.choice([0.3, 2, 4, 8])}
+        sections[name := f"L{len(sections)}"] = {"from": start, "to": end, **figures}
+        return name
+
+    usual, tree = ["disconnector"] * 3 + ["breaker", "fuse"], []
+    for index in range(rng.randint(3, 7)):
+        start = sources[index] if index < len(sources) else rng.choice(nodes + nodes[-2:])
+        nodes.append(f"n{index}")
+        tree.append((section(start, nodes[-1]), start, nodes[-1]))
+    for _ in range(rng.randint(1, 3)):
+        pair, is_open = rng.sample(nodes, 2), not (loops and rng.random() < 0.4)
+        if rng.random() < 0.5:
+            switch(usual, between=pair, open=is_open)
+        else:
+            switch(usual, section=section(*pair), at=rng.choice(pair), open=is_open)
+    places = [(name, node) for name, *ends in tree for node in [*ends, ends[0]] if node not in sources]
+    heads = [(name, start) for name, start, _ in tree if start in sources and rng.random() < 0.85]
+    for name, node in (heads + rng.sample(places, len(places)))[: most_switches - len(switches)]:
+        switch(["breaker"] if node in sources else usual, section=name, at=node)
+
+    scale, loads = rng.choice([1, 1, 1, 100, 0.37, 1e-6, 1e7]), {}
+    for index, node in enumerate(node for node in nodes + nodes[-1:] if rng.random() < (0.1, 0.8)[node[0] == "n"]):
+        size = rng.choice([0, 1, 1, 2, 3, 3, 5, 8])
+        size += 2.0 ** -(index + 1) if distinct and size else 0
+        priority = 1 if distinct else rng.choice([1, 1, 1, 1, 2, 10, 0.5, 0])
+        loads[f"P{index}"] = {"at": node, "power": size * scale, "customers": rng.randint(0, 9), "priority": priority}
+    loads = loads or {"P0": {"at": nodes[-1], "power": scale, "customers": 1, "priority": 1}}
+    grid = {
+        "switching_time": rng.choice([1, 1, 0.25]),
+        "sources": {name: {} for name in sources},
+        "nodes": {node: {"failure_rate": 0.05, "mttr": 6} for node in nodes if rng.random() < 0.08},
+        "sections": sections,
+        "switches": switches,
+        "loads": loads,
+    }
+    plain = PlainGrid(grid)
+    flows = plain.flows(plain.normal, plain.protect(plain.normal, ()).live)
+    for name, own in (grid["sources"] | sections).items() if rated else ():
+        if rng.random() < 0.6:
+            own["capacity"] = flows.get(name, 0) + rng.choice([0, 1, 2, 3, 4, 6, 2.5]) * scale or scale
+    return grid
+
+
+def rule_base(grid, **other_sections):
+    def written(key, value):
+        if isinstance(value, dict):
+            return {name: written(name, own) for name, own in value.items() if own != {} or key == "sources"}
+        return f"{value} {UNITS[key]}" if key in UNITS else value
+
+    return yaml.safe_dump({"faultwise": 1, "grid": written("", grid), **other_sections}, sort_keys=False)
+
+
+class State(NamedTuple):
+    shorted: set
+    live: set
+    tripped: set
+
+
+class Best(NamedTuple):
+    worth: float
+    operations: int
+    off_normal: int
+    live: set
+
+
+class PlainGrid:
+    """Places are nodes, sections, and the gaps between switches. Positions are the set of the closed switches."""
+
+    def __init__(self, grid, bought=()):
+        self.grid, self.loads = grid, grid["loads"]
+        self.switches = {name: own for name, own in grid["switches"].items() if "cost" not in own or name in bought}
+        self.normal = frozenset(name for name, own in self.switches.items() if not own.get("open"))
+        self.figures = grid["sections"] | grid.get("nodes", {})
+        self.capacities = {
+            name: own["capacity"] for name, own in (grid["sources"] | grid["sections"]).items() if "capacity" in own
+        }
+        edges = [(BEHIND, name, None) for name in grid["sources"]]
+        edges += [(*own["between"], name) for name, own in grid["switches"].items() if "between" in own]
+        for name, section in grid["sections"].items():
+            for node in (section["from"], section["to"]):
+                place = node
+                for switch, own in grid["switches"].items():
+                    if (own.get("section"), own.get("at")) == (name, node):
+                        edges.append((place, place := ("past", switch), switch))
+                edges.append((place, name, None))
+        self.edges = [
+            (a, b, switch if switch in self.switches else None)
+            for a, b, switch in edges
+            if switch is None or switch in self.switches or not grid["switches"][switch].get("open")
+        ]
+        self.around = {}
+        for number, (a, b, switch) in enumerate(self.edges):
+            self.around.setdefault(a, []).append((b, switch, number))
+            self.around.setdefault(b, []).append((a, switch, number))
+        self.ends = {switch: (a, b) for a, b, switch in self.edges if switch}
+
+    def spread(self, starts, through, avoiding=(), without=None):
+        found = list(starts)
+        for place in found:
+            for beyond, switch, number in self.around.get(place, ()):
+                passes = (switch is None or switch in through) and number != without
+                if passes and beyond != BEHIND and beyond not in avoiding and beyond not in found:
+                    found.append(beyond)
+        return set(found)
+
+    def protect(self, closed, faults, stuck=()):
+        holding = {name for name in closed if self.switches[name]["kind"] != "disconnector" and name not in stuck}
+        shorted = self.spread(faults, closed - holding)
+        live = self.spread([BEHIND], closed, shorted)
+        return State(shorted, live, {n for n in holding if shorted & {*self.ends[n]} and live & {*self.ends[n]}})
+
+    def restorable(self, faults, usable):
+        return self.spread([BEHIND], usable, self.spread(faults, ()))
+
+    def flows(self, closed, live):
+        """By source and section: the load that would go dark without it. In a closed loop, that is not its flow."""
+        flows, dead = {}, self.around.keys() - live
+        for number, (a, b, switch) in enumerate(self.edges):
+            if switch is None and b in live and (a == BEHIND or b in self.grid["sections"]):
+                lost = live - self.spread([BEHIND], closed, dead, without=number)
+                flows[b] = max(flows.get(b, 0), sum(own["power"] for own in self.loads.values() if own["at"] in lost))
+        return flows
+
+    def worth(self, live):
+        return math.fsum(own["priority"] * own["power"] for own in self.loads.values() if own["at"] in live)
+
+    def chances(self, key, among):
+        """Each set of these switches that may fail in this way, with its chance."""
+        doubtful = {name: own[key] for name, own in self.switches.items() if key in own and name in among}
+        for fails in itertools.product((False, True), repeat=len(doubtful)):
+            failing = set(itertools.compress(doubtful, fails))
+            if chance := math.prod(1 - own if name in failing else own for name, own in doubtful.items()):
+                yield failing, chance
+
+    def indices(self, closed, locked=(), strikes=None):
+        """By fault and load: interruptions and hours a year. `strikes` gives each fault's places, rate and repair."""
+        strikes = strikes or {name: ([name], own["failure_rate"], own["mttr"]) for name, own in self.figures.items()}
+        before, found = self.protect(closed, ()).live, {}
+        for name, (places, rate, repair) in strikes.items():
+            own = found[name] = {load: [0.0, 0.0] for load in self.loads}
+            for (stuck, chance), (jammed, other) in itertools.product(
+                self.chances("trip_chance", closed), self.chances("close_chance", self.switches.keys() - closed)
+            ):
+                state = self.protect(closed, places, stuck)
+                dark = [load for load in self.loads if self.loads[load]["at"] in before - state.live]
+                back = self._times_back(closed, places, state, {*locked, *jammed}) if dark else {}
+                for load in dark:
+                    own[load][0] += rate * chance * other
+                    own[load][1] += rate * chance * other * min(repair, back.get(load, math.inf))
+        return found
+
+    def _times_back(self, closed, faults, state, fixed):
+        usual, back = self.grid["switching_time"], {}
+        hours = {name: own.get("operating_time", usual) for name, own in self.switches.items() if name not in fixed}
+        for time in sorted({usual, *hours.values()}):
+            movable, start = {name for name in hours if hours[name] <= time}, closed - state.tripped
+            out = state.shorted & self.grid["sources"].keys() if time < usual else set()
+            barred = self.spread(faults, start - movable)
+            plain = self.without_sources(out)
+            if self.capacities:
+                stuck = closed if state.shorted & self.grid["sources"].keys() else self.never("trip_chance")
+                live = Switching(plain, start, faults, movable, stuck).best().live
+                shed = [own["at"] for own in self.loads.values() if own["power"] and own["at"] not in live]
+                barred |= self.spread(shed, start - movable)
+            live = plain.spread([BEHIND], start | movable, barred)  # A load with no power needs only a path.
+            for name, load in self.loads.items():
+                if load["at"] in live:
+                    back.setdefault(name, time)
+        return back
+
+    def without_sources(self, out):
+        sources = {name: own for name, own in self.grid["sources"].items() if name not in out}
+        return PlainGrid(self.grid | {"sources": sources}, self.switches) if out else self
+
+    def never(self, key):
+        return {name for name, own in self.switches.items() if own.get(key) == 0}
+
+
+class Switching:
+    """Every order of operations from `start`. What is overloaded at the start may stay so, but gets no more."""
+
+    def __init__(self, plain, start, faults, movable, stuck=()):
+        self.plain, self.start, self.faults, self.movable, self.stuck = plain, frozenset(start), faults, movable, stuck
+        self._states, self._sound = {}, {}
+        self.first = self.state(self.start)
+        flows = plain.flows(self.start, self.first.live)
+        self.limits = {name: max(most, flows.get(name, 0)) for name, most in plain.capacities.items()}
+        self.kept = {own["at"] for own in plain.loads.values()} & self.first.live
+
+    def state(self, closed):
+        if closed not in self._states:
+            self._states[closed] = self.plain.protect(closed, self.faults, self.stuck)
+        return self._states[closed]
+
+    def is_safe(self, closed, switch):
+        before, after = self.state(closed), self.state(closed ^ {switch})
+        if switch not in closed and before.live.issuperset(self.plain.ends[switch]):
+            return False
+        return not (after.tripped or after.shorted & before.live) and self._is_sound(closed ^ {switch})
+
+    def _is_sound(self, closed):
+        if closed not in self._sound:
+            plain, live = self.plain, self.state(closed).live
+            flows = plain.flows(closed, live) if self.limits else {}
+            dead = plain.around.keys() - live
+            self._sound[closed] = all(flows.get(n, 0) <= most * (1 + 1e-9) for n, most in self.limits.items()) and all(
+                plain.spread([BEHIND], closed - {name}, dead) != live
+                for name in closed - self.start
+                if live.issuperset(plain.ends[name])
+            )
+        return self._sound[closed]
+
+    def best(self, is_an_end=lambda closed: True):
+        steps, queue = {self.start: 0}, [self.start]
+        for closed in queue:
+            for switch in sorted(self.movable):
+                if (after := closed ^ {switch}) not in steps and self.is_safe(closed, switch):
+                    steps[after] = steps[closed] + 1
+                    queue.append(after)
+        ends = [
+            Best(self.plain.worth(live), count, len(closed ^ self.plain.normal), live)
+            for closed, count in steps.items()
+            if self.kept <= (live := self.state(closed).live) and is_an_end(closed)
+        ]
+        most = max(end.worth for end in ends)
+        return min((end for end in ends if end.worth >= most * (1 - 1e-12)), key=lambda end: end[1:3])
