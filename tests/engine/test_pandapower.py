@@ -8,9 +8,9 @@ import re
 import pytest
 
 import faultwise
-from faultwise._formats.pandapower.rates import over_length
 from faultwise._model.chance import Clock
 from faultwise._model.laws import Weibull
+from faultwise._model.scaling import over_length
 from mef import probabilities
 from oracle import approx
 

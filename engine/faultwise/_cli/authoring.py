@@ -52,9 +52,9 @@ def init(arguments: Namespace) -> None:
 def import_pandapower(arguments: Namespace) -> None:
     from faultwise._authoring import pandapower_import
 
-    result = pandapower_import.import_pandapower(
-        arguments.net, arguments.output, rates=arguments.rates, reserves=arguments.reserves
-    )
+    keys = ("rates", "reserves", "grid", "ties", "feeder_breakers", "line_switches")
+    options = {key: getattr(arguments, key) for key in keys}
+    result = pandapower_import.import_pandapower(arguments.net, arguments.output, **options)
     _wrote(arguments, result.to_dict(), result.notes, result.warnings)
 
 

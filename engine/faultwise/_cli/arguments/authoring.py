@@ -16,7 +16,7 @@ def add_commands(commands: Any) -> None:
     init = command(commands, "init", "authoring.init", "write a commented rule base to start from", model=False)
     init.add_argument("path", nargs="?", default="plant.yaml", metavar="FILE", help="or a folder; default: plant.yaml")
 
-    summary = "write a pandapower network as a rule base of its connectivity, not its power flow"
+    summary = "write a pandapower network as a rule base of its connectivity, not its power flow, or as a grid"
     net = command(commands, "import-pandapower", "authoring.import_pandapower", summary, model=False)
     net.add_argument("net", metavar="NET", help="a file from pandapower.to_json")
     net.add_argument("--output", required=True, metavar="FILE", help="a .yaml file")
@@ -28,6 +28,14 @@ def add_commands(commands: Any) -> None:
     net.add_argument(
         "--reserves", action="store_true", help="open switches close when needed; by default they stay open"
     )
+    grid = net.add_argument_group("as a grid, for restore, indices and locate")
+    for flag, meaning in {
+        "--grid": "write switches, loads, capacities and coordinates",
+        "--ties": "lines that are out of service become open ties",
+        "--feeder-breakers": "add a breaker where a branch leaves a source or a substation without one",
+        "--line-switches": "add a disconnector at each end of a branch that has no switch",
+    }.items():
+        grid.add_argument(flag, action="store_true", help=meaning)
 
     command(commands, "schema", "authoring.schema", "print the JSON Schema of a rule base", model=False)
     command(commands, "examples", "authoring.examples", "list the bundled examples", model=False)

@@ -27,7 +27,7 @@ _BOTH_WAYS = (
     "DC links and converters are taken to carry power both ways, and to feed a side that has no other source,"
     " whatever their control mode."
 )
-_NO_LENGTHS = "Every line is exactly 1 km long, as in a converted power-flow case: rates per km need the real lengths."
+NO_LENGTHS = "Every line is exactly 1 km long, as in a converted power-flow case: rates per km need the real lengths."
 
 
 class NetworkWriter:
@@ -40,9 +40,7 @@ class NetworkWriter:
 
     def rule_base(self) -> str:
         grid = self._grid
-        if not grid.sources or not grid.loads:
-            needs = "the network needs a load, and an external grid, a slack generator or a DC source, in service."
-            raise InputError(" ".join([needs, *grid.notes]))
+        grid.require_supply()
         for source, bus in grid.sources:
             self._links.append({"from": source.name, "to": bus, "via": self._event(source) + self._end(End(bus))})
         for branch in grid.branches:
@@ -75,9 +73,8 @@ class NetworkWriter:
             yield f"Taken as perfect, since the rates have no row for them: {listing(list(self._perfect))}."
         if any(branch.part.kind in ("converter", "dc_link") for branch in branches):
             yield _BOTH_WAYS
-        lengths = [branch.length_km for branch in branches if branch.length_km is not None]
-        if "line" in self._rates and len(lengths) > 1 and set(lengths) == {1}:
-            yield _NO_LENGTHS
+        if "line" in self._rates and self._grid.lacks_lengths:
+            yield NO_LENGTHS
 
     def _branch(self, branch: Branch) -> None:
         buses, vias = [end.bus for end in branch.ends], [self._end(end) for end in branch.ends]

@@ -1,11 +1,10 @@
 """Reads pandapower's element tables, and names everything that it leaves out."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._formats.pandapower.grid import Attached, Branch, Coupler, End, Grid, Part, Switch
+from faultwise._formats.pandapower.grid import Attached, Branch, Coupler, End, Grid, Part, Switch, number
 from faultwise._wording import listing, printable
 
 
@@ -35,12 +34,14 @@ _READ = (*_BUSES, "switch", *_BRANCHES, *_SOURCES, *_LOADS)
 _TIES = "Branches that are out of service are left out, and are no reserves"
 
 
-def read_grid(net: Any) -> Grid:
-    return _Reader(net).read()
+def read_grid(net: Any, *, ties: bool = False) -> Grid:
+    """With `ties`, lines that are out of service are read too."""
+    return _Reader(net, ties).read()
 
 
 class _Reader:
-    def __init__(self, net: Any) -> None:
+    def __init__(self, net: Any, ties: bool) -> None:
+        self._ties = ties
         self._net, self._grid = net, Grid(str(net.name or "Imported network"))
         self._known_buses = {f"{table}_{index}" for table in _BUSES for index, _ in self._rows(table)}
         self._switches: dict[str, list[End]] = {}  # by branch
@@ -75,13 +76,14 @@ class _Reader:
 
     def _in_service(self, table: str, kind: str, reason: str = "Out of service, and left out") -> Iterator[Part]:
         for index, row in self._rows(table):
-            if _number(part := _part(table, index, kind, row), "in_service"):
+            if number(part := _part(table, index, kind, row), "in_service") or (self._ties and kind == "line"):
                 yield part
             else:
+                self._grid.has_idle_lines |= kind == "line"
                 self._leave_out(reason, part.name)
 
     def _bus(self, part: Part, column: str) -> str:
-        name = f"{'bus_dc' if 'bus_dc' in column else 'bus'}_{int(_number(part, column))}"
+        name = f"{'bus_dc' if 'bus_dc' in column else 'bus'}_{int(number(part, column))}"
         if name not in self._known_buses:
             raise InputError(f"{part.name} is connected to {name}, which the network does not have")
         return name
@@ -96,7 +98,7 @@ class _Reader:
     def _read_sources(self) -> None:
         for table, column in _SOURCES.items():
             for part in self._in_service(table, "source"):
-                if table == "gen" and not _number(part, "slack", 0):
+                if table == "gen" and not number(part, "slack", 0):
                     self._leave_out("Generators that are not slack are not sources", part.name)
                 elif self._are_live(part, [bus := self._bus(part, column)], 1):
                     self._grid.sources.append(Attached(part, bus))
@@ -105,8 +107,8 @@ class _Reader:
         tables = {layout.letter: table for table, layout in _BRANCHES.items() if layout.letter}
         for index, row in self._rows("switch"):
             part = _part("switch", index, "switch", row)
-            switch, bus = Switch(part, bool(_number(part, "closed"))), self._bus(part, "bus")
-            element = int(_number(part, "element"))
+            switch, bus = Switch(part, bool(number(part, "closed"))), self._bus(part, "bus")
+            element = int(number(part, "element"))
             if row.et == "b":
                 if self._are_live(part, [bus, other := self._bus(part, "element")], 2):
                     self._grid.couplers.append(Coupler(switch, (bus, other)))
@@ -125,8 +127,8 @@ class _Reader:
             switches.get(end.bus, switches[buses[0]]).extend(end.switches)
         if not self._are_live(part, buses, 3 if has_poles else 2):
             return
-        length = _number(part, "length_km") if part.kind == "line" else None
-        if (parallel := _number(part, "parallel", 1)) < 1 or parallel % 1:
+        length = number(part, "length_km") if part.kind == "line" else None
+        if (parallel := number(part, "parallel", 1)) < 1 or parallel % 1:
             raise InputError(f"{part.name}: parallel is {parallel:g}, but must be a whole number from 1")
         ends = tuple(End(bus, tuple(own)) for bus, own in switches.items() if bus in self._grid.buses)
         self._grid.branches.append(Branch(part, ends, length, int(parallel), has_poles))
@@ -143,16 +145,3 @@ def _part(table: str, index: int, kind: str, row: Any) -> Part:
     name, given = f"{table}_{index}", row.get("name")
     label = given.strip() if isinstance(given, str) else ""
     return Part(name, kind, label or name.replace("_", " ").capitalize(), row)
-
-
-def _number(part: Part, column: str, default: float | None = None) -> float:
-    """A figure, an index or a flag."""
-    try:
-        value = float(part.row.get(column))
-    except (TypeError, ValueError):
-        value = math.nan
-    if math.isnan(value) and default is not None:
-        return default
-    if not 0 <= value < math.inf:
-        raise InputError(f"{part.name}: {column} cannot be {part.row.get(column, 'missing')}")
-    return value
