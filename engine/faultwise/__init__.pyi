@@ -48,6 +48,9 @@ from ._errors import Problem as Problem
 from ._formats.quantities import parse_hours as parse_hours
 from ._formats.quantities import parse_number as parse_number
 from ._formats.quantities import parse_probability as parse_probability
+from ._formats.signals.elements import SignalDevice as SignalDevice
+from ._formats.signals.elements import SignalPoint as SignalPoint
+from ._formats.signals.elements import Signals as Signals
 from ._formats.tables.layout import TableLayout as TableLayout
 from ._grid.indices import Contribution as Contribution
 from ._grid.indices import Indices as Indices
@@ -77,6 +80,7 @@ from ._planning.results import Plan as Plan
 from ._progress import watch_progress as watch_progress
 from ._reporting.report import render_report as render_report
 from ._reporting.report import report as report
+from ._signals import read_signals as read_signals
 from ._simulation.adequacy import Adequacy as Adequacy
 from ._simulation.adequacy import Finding as Finding
 from ._simulation.adequacy import adequacy as adequacy

@@ -19,6 +19,9 @@ def add_commands(commands: Any) -> None:
     repeatable(serve, "--allow-host", "NAME", "a name by which browsers reach the console, on any port")
     serve.add_argument("--behind-tls", action="store_true", help="a proxy on this machine serves it as https")
     _add_data(serve)
+    signals = command(commands, "signals", "signals.run", "read every point of a signals file once", model=False)
+    signals.add_argument("file", metavar="FILE", help="the signals file")
+    signals.add_argument("model", nargs="*", metavar="MODEL", help="a model to check the names and states against")
     backup = _store_command(commands, "backup", "backup", "copy the console's data, while it runs")
     backup.add_argument("--output", required=True, metavar="DIR", help="a new folder, outside the data folder")
 

@@ -1,0 +1,1 @@
+"""The signals file: which devices to read, and what their points mean."""

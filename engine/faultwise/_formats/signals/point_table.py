@@ -1,0 +1,32 @@
+"""A table of points: one in each row."""
+
+from faultwise._errors import Problems
+from faultwise._formats.entry import Entry
+from faultwise._formats.signals.points import KINDS
+from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.tables.records import read_records
+from faultwise._formats.tables.roles import Role, TableKind
+
+_ADDRESS = "address|addr|modbus|адреса|адрес"
+POINTS = TableKind(
+    (
+        Role("name", titles="назва|ім'я|позначення|название|имя|обозначение", loose="item|equipment|switch|event"),
+        Role("device", titles="пристрій|устройство", loose="rtu|plc|server", filler="name"),
+        Role("coil", "number", titles="coils", filler=_ADDRESS),
+        Role("discrete_input", "number", titles="дискретний вхід|дискретный вход", filler=_ADDRESS),
+        Role("holding_register", "number", titles="регістр зберігання|регистр хранения", filler=_ADDRESS),
+        Role("input_register", "number", titles="вхідний регістр|входной регистр", filler=_ADDRESS),
+        Role("node", titles="node id|nodeid|вузол|узел", filler="opc|ua|opcua"),
+        Role("bit", "number", titles="біт|бит", filler="no|number", never="two"),
+        # As text, so that a cell which says neither yes nor no is refused, and not passed over.
+        Role("two_bit", titles="two bits|double point"),
+        Role("if_set", titles="when set|якщо 1|если 1"),
+        Role("if_clear", titles="when clear|якщо 0|если 0"),
+    ),
+    needs=(("name",), ("device",), KINDS, ("if_set",), ("if_clear",)),
+)
+
+
+def read_point_table(content: bytes, file: str, problems: Problems, layout: TableLayout) -> list[Entry]:
+    """The rows, in the shape of a `points` list."""
+    return [Entry(dict(row.fields), row.source) for row in read_records(content, file, POINTS, problems, layout)]

@@ -1,0 +1,29 @@
+"""What the watcher knows at one moment."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+
+class DeviceStatus(NamedTuple):
+    status: Literal["good", "lost"]
+    since: datetime  # in UTC
+    reason: str = ""  # why it is lost
+    is_starting: bool = False  # It counts as lost, but only because the first poll has not ended.
+    undelivered: str = ""  # what the callback raised, for as long as changes wait
+
+
+class PointStatus(NamedTuple):
+    device: str
+    state: str | None = None  # the last that was believed; None until there is one
+    is_stale: bool = True  # Its device is lost, or its value is of bad quality.
+    reason: str = ""  # why it is stale
+    is_chattering: bool = False  # `state` is held.
+
+
+class Snapshot(NamedTuple):
+    """It never changes. `version` grows whenever anything else in it would differ, and only then."""
+
+    version: int
+    devices: Mapping[str, DeviceStatus]
+    points: Mapping[str, PointStatus]  # by the name that each feeds
