@@ -2,8 +2,19 @@
 
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._drawing.history import history
-from faultwise._drawing.network import supply_network
+from faultwise._drawing.one_line.drawing import one_line, supply_network
+from faultwise._drawing.one_line.legend import one_line_legend
 from faultwise._drawing.redundancy import trade_off, voting
 from faultwise._drawing.simulation import histogram, programmes
 
-__all__ = ["fault_tree", "histogram", "history", "programmes", "supply_network", "trade_off", "voting"]
+__all__ = [
+    "fault_tree",
+    "histogram",
+    "history",
+    "one_line",
+    "one_line_legend",
+    "programmes",
+    "supply_network",
+    "trade_off",
+    "voting",
+]

@@ -22,7 +22,7 @@ def supply_network(model: Model, situation: Situation | None = None, *, link: Li
     plant = core.plant
     if not plant.links:
         return None
-    state, cells = State(Conditions(core, situation)), _layout(plant)
+    state, cells = State(Conditions(core, situation)), tiers(plant)
     centres = {
         node: (_MARGIN + _BOX_WIDTH / 2 + column * _COLUMN, _MARGIN + _BOX_HEIGHT / 2 + row * _ROW)
         for node, (column, row) in cells.items()
@@ -92,7 +92,7 @@ def _draw_link(
         svg.add(group, "path", d="M{} {}m-6 -6l12 12m0 -12l-12 12".format(*middle), stroke=svg.RED, stroke_width=3)
 
 
-def _layout(plant: Plant) -> dict[str, tuple[float, int]]:
+def tiers(plant: Plant) -> dict[str, tuple[float, int]]:
     """Each node's column and row: below all that feeds it, and near its neighbours."""
     import networkx as nx
 

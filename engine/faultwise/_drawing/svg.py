@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 # Each reads on white and on a dark page. All else is drawn in the page's text colour.
 INK, BLUE, ORANGE, RED, GREEN = "currentColor", "#3b82d6", "#d9822b", "#e5484d", "#2f9e68"
 GREY = "#8a919e"
-CHARACTER_WIDTH = 6.6
+FONTS, CHARACTER_WIDTH = "system-ui, sans-serif", 6.6
 Linker = Callable[[str], str]
 
 
@@ -17,7 +17,7 @@ def canvas(width: float, height: float, description: str, *, is_interactive: boo
         width=round(width),
         height=round(height),
         role="group" if is_interactive else "img",
-        font_family="system-ui, sans-serif",
+        font_family=FONTS,
         font_size=12,
     )
     add(root, "title", description)

@@ -1,0 +1,1 @@
+"""Where things go. Points are complex numbers, with the imaginary axis pointing down the page."""

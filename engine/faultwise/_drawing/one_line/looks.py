@@ -1,0 +1,72 @@
+"""How each part stands in a situation. What is live, failed or tripped is what the rules have concluded."""
+
+from typing import NamedTuple
+
+from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.state import State, normal_state
+from faultwise._drawing.one_line.sketch import Part
+from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.standing import Standing
+from faultwise._model.formula import TRUTH, argument_of
+from faultwise._model.grid.equipment import is_open
+
+
+class Look(NamedTuple):
+    """The `tone` is quiet wherever things are as they normally are. `steps` have their number and action."""
+
+    state: str
+    tone: str
+    is_live: bool
+    is_locked: bool = False
+    steps: tuple[tuple[int, str], ...] = ()
+    outlook: str = ""
+
+
+_LIVE, _CLOSED = Look("live", "quiet", True), Look("closed", "quiet", True)
+
+
+class Looks:
+    def __init__(self, conditions: Conditions, plan: SwitchingPlan | None) -> None:
+        core, state = conditions.core, State(conditions)
+        self._truth, self._normal = state.truth, core.once(normal_state).truth
+        if core.plant.common_causes:
+            self._truth = self._truth | {name: state.holds(name) for name in core.plant.common_causes}
+        self._locked = set(conditions.situation.locked)
+        self._outlooks = plan.loads if plan else {}
+        self._steps: dict[str, tuple[tuple[int, str], ...]] = {}
+        for number, step in enumerate(plan.steps if plan else (), 1):
+            self._steps[step.switch] = (*self._steps.get(step.switch, ()), (number, step.action))
+        is_trip_seen = any(holds and argument_of(name, "tripped") for name, holds in conditions.observed)
+        self._suspects = Standing(conditions).suspects if is_trip_seen else {}
+
+    def of(self, part: Part) -> Look:
+        truth, normal = self._truth, self._normal
+        is_live = any(map(truth.get, part.live)) and part.point not in self._suspects
+        if part.kind == "switch":
+            return self._switch(part, is_live)
+        if part.event and truth[part.event]:
+            is_usual = normal[part.event]
+            return Look("dead", "quiet", False) if is_usual else Look("faulted", "alarm", False)
+        if is_live and (part.passable is True or TRUTH.evaluate(part.passable, truth)):
+            return _LIVE
+        if part.event and part.point in self._suspects:
+            return Look("suspect", "dead", False)
+        was_live = any(map(normal.get, part.live)) and TRUTH.evaluate(part.passable, normal)
+        outlook = self._outlooks.get(part.name, "") if part.kind == "load" else ""
+        tone = "plan" if outlook == "restored" else "dead" if was_live or outlook == "waiting" else "quiet"
+        return Look("dead", tone, False, outlook=outlook if outlook != "supplied" else "")
+
+    def _switch(self, part: Part, is_live: bool) -> Look:
+        position = is_open(part.name)
+        stands_open, steps, is_locked = self._truth[position], self._steps.get(part.name, ()), part.name in self._locked
+        if part.about and self._truth.get(part.about):
+            return Look("tripped", "alarm", is_live, is_locked, steps)
+        if is_locked or stands_open != self._normal[position]:
+            tone = "changed"
+        elif steps:
+            tone = "plan"
+        elif is_live and not stands_open:
+            return _CLOSED
+        else:
+            tone = "dead" if not is_live and any(map(self._normal.get, part.live)) else "quiet"
+        return Look("open" if stands_open else "closed", tone, is_live, is_locked, steps)

@@ -1,0 +1,175 @@
+"""What there is to draw, of a grid and of a network alike: nodes, and the branches between them."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from faultwise._model.elements import Link
+from faultwise._model.formula import Formula, supplied
+from faultwise._model.grid.rules import GridRules, tripped
+from faultwise._model.grid.wiring import Wiring
+from faultwise._model.plant import Plant
+from faultwise._wording import counted, power
+
+# A grid does not say which sections are transformers, so their names must.
+_TRANSFORMER = re.compile(r"trafo|transformer|xfmr|^t[rx]?[-_.\d]", re.IGNORECASE)
+_LINE = re.compile(r"\b(line|cable|tie|feeder)\b", re.IGNORECASE)
+MAJOR, USUAL, MINOR = range(3)
+
+
+@dataclass(eq=False)
+class Part:
+    """It is live if one of `live` holds. `about` is what `why` explains, and `event` is its own failure.
+
+    A part with no `kind` is mere wire, and cannot be chosen.
+    """
+
+    kind: str
+    name: str
+    label: str = ""
+    symbol: str = ""
+    rank: int = MINOR
+    live: tuple[str, ...] = ()
+    about: str = ""
+    event: str = ""
+    remark: str = ""
+    point: int = 0  # in the wiring
+    passable: Formula = True
+
+
+class Branch(NamedTuple):
+    """`parts` follow each other from the start, and `wires` own what lies before, between and after them.
+
+    The `body` is the index of the part that stands in the middle. The others keep to the ends.
+    """
+
+    start: str
+    end: str
+    parts: tuple[Part, ...]
+    wires: tuple[Part, ...]
+    body: int
+    is_open: bool = False
+    is_one_way: bool = False
+
+    def gear_at(self, node: str) -> tuple[Part, ...]:
+        return self.parts[: self.body] if node == self.start else self.parts[: self.body : -1]
+
+    def beyond(self, node: str) -> str:
+        return self.end if node == self.start else self.start
+
+    @property
+    def cells(self) -> int:
+        """The least length, on a lattice whose cells hold one switch each."""
+        return max(3, len(self.parts) + 1 + (self.parts[self.body].symbol == "transformer"))
+
+
+@dataclass(eq=False)
+class Sketch:
+    nodes: dict[str, Part] = field(default_factory=dict)
+    branches: list[Branch] = field(default_factory=list)
+    loads: dict[str, list[Part]] = field(default_factory=dict)  # by node
+    places: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def sources(self) -> list[str]:
+        return [name for name, part in self.nodes.items() if part.kind == "source"]
+
+
+def sketch_of(plant: Plant) -> Sketch:
+    sketch = Sketch()
+    if plant.wiring:
+        _add_grid(sketch, plant, plant.wiring)
+    _add_network(sketch, plant)
+    return sketch
+
+
+def _node(plant: Plant, name: str, *, is_source: bool) -> Part:
+    kind, rank = ("source", MAJOR) if is_source else ("node", USUAL if name in plant.node_labels else MINOR)
+    return Part(kind, name, plant.node_labels.get(name) or name, "", rank, (supplied(name),), supplied(name))
+
+
+def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
+    grid, live, nodes = wiring.grid, GridRules(wiring, wiring.zones, ()).live, sketch.nodes
+    sketch.places = grid.places
+    for name, point in wiring.nodes.items():
+        nodes[name] = _node(plant, name, is_source=name in grid.infeeds)
+        nodes[name].point, nodes[name].event = point, name if name in wiring.fault_points else ""
+    for name, load in grid.loads.items():
+        at, size = nodes[load.node], f"{power(load.power_kw)}, {counted(load.customers, 'customer')}"
+        about = at.about if name in nodes else supplied(name)
+        part = Part("load", name, plant.load_label(name), "load", USUAL, at.live, about, "", size, at.point)
+        sketch.loads.setdefault(load.node, []).append(part)
+        if at.kind == "node" and at.label == part.label:
+            at.rank = MINOR
+    at_ends: dict[tuple[str, str], list[str]] = {}
+    for name, gear in grid.switches.items():
+        if gear.section:
+            at_ends.setdefault((gear.section, gear.nodes[0]), []).append(name)
+        elif name in wiring.switches or not gear.is_open:
+            start, end = gear.nodes
+            part = _switch(plant, wiring, live, name) if name in wiring.switches else Part("", name)
+            sketch.branches.append(Branch(start, end, (part,), (nodes[start], nodes[end]), 0, gear.is_open))
+    junctions = {name: point for point, (kind, name) in enumerate(wiring.points) if kind == "junction"}
+
+    def inwards(section: str, node: str) -> Iterator[tuple[Part, Part]]:
+        """Each switch, with the owner of the wire before it. An open switch that is only on offer leaves a gap."""
+        wire = nodes[node]
+        for name in (stated := at_ends.get((section, node), [])):
+            if name in wiring.switches:
+                yield _switch(plant, wiring, live, name), wire
+                if point := junctions.get(name):
+                    wire = Part("", name, live=(live(point),), point=point)
+        if any(grid.switches[name].is_open for name in stated if name not in wiring.switches):
+            yield Part("", section, symbol="gap"), wire
+
+    for name, (start, end, *_) in grid.sections.items():
+        point, label = wiring.sections[name], plant.label(name)
+        is_open = any(grid.switches[own].is_open for node in (start, end) for own in at_ends.get((name, node), ()))
+        is_transformer = any(map(_TRANSFORMER.search, (name, label))) and not _LINE.search(label)
+        body = Part(
+            "section", name, label, "transformer" * is_transformer, MINOR, (live(point),), name, name, "", point
+        )
+        head, tail = list(inwards(name, start)), list(inwards(name, end))[::-1]
+        parts, wires = ((*(p[i] for p in head), *[body] * (i + 1), *(p[i] for p in tail)) for i in (0, 1))
+        sketch.branches.append(Branch(start, end, parts, wires, len(head), is_open))
+
+
+def _switch(plant: Plant, wiring: Wiring, live: Callable[[int], str], name: str) -> Part:
+    gear, joint = wiring.switches[name], wiring.joints[wiring.joint_of[name]]
+    rank = MAJOR if gear.kind == "breaker" or gear.is_open else MINOR
+    sides, about = (live(joint.first), live(joint.second)), tripped(name) if gear.protects else ""
+    return Part("switch", name, plant.switch_label(name), gear.kind, rank, sides, about, remark=gear.kind)
+
+
+def _add_network(sketch: Sketch, plant: Plant) -> None:
+    arriving: dict[str, list[Link]] = {}
+    for link in plant.links:
+        for node in (link.start, link.end):
+            if node not in sketch.nodes:
+                sketch.nodes[node] = _node(plant, node, is_source=node in plant.sources)
+                sketch.nodes[node].rank = min(sketch.nodes[node].rank, USUAL)
+        for node in (link.end, link.start)[: 1 + link.both_ways]:
+            arriving.setdefault(node, []).append(link)
+    for node, links in arriving.items():
+        # Equipment on every way into a node is the busbar itself.
+        own = [name for name in links[0].via if name in plant.events and all(name in link.via for link in links)]
+        if own and len(links) > 1 and not sketch.nodes[node].event:
+            sketch.nodes[node].event, sketch.nodes[node].remark = own[0], plant.label(own[0])
+    for link in plant.links:
+        start, end = sketch.nodes[link.start], sketch.nodes[link.end]
+        live = start.live + end.live * link.both_ways
+        parts = [_equipment(plant, name, live) for name in link.via if name not in (start.event, end.event)]
+        parts = parts or [Part("section", f"{link.start} – {link.end}", "", live=live, about=end.about)]
+        body = parts[-1]
+        body.passable, body.label = link.passable, body.label or f"{start.label} – {end.label}"
+        wires = (body,) * (len(parts) + 1)
+        sketch.branches.append(
+            Branch(link.start, link.end, tuple(parts), wires, len(parts) - 1, is_one_way=not link.both_ways)
+        )
+
+
+def _equipment(plant: Plant, name: str, live: tuple[str, ...]) -> Part:
+    label = plant.label(name)
+    is_transformer = any(map(_TRANSFORMER.search, (name, label))) and not _LINE.search(label)
+    return Part("event", name, label, "transformer" if is_transformer else "equipment", MINOR, live, name, name)

@@ -1,0 +1,83 @@
+"""The symbols. Each lies along the x axis about the origin, and takes its colour from the group that holds it."""
+
+from html import escape
+
+from faultwise._drawing import svg
+
+# Each reads on white and on a dark page, and bears white text.
+TONES = {"quiet": "#757d8c", "dead": "#d4730f", "alarm": "#dc3a40", "changed": "#9061dc", "plan": "#2b76d2"}
+HALF_LENGTHS = {"breaker": 5.5, "disconnector": 6.0, "fuse": 7.0, "transformer": 11.5, "equipment": 6.0, "gap": 5.0}
+DASHES = "4 3.5"
+BOLT, PADLOCK = (
+    "M2 -7L-4.5 1.2H-.6L-2 7L4.5 -1.6H.6Z",
+    "M-4.5 -1h9v7h-9zM-3.2 -1v-2a3.2 3.2 0 0 1 6.4 0v2H1.7v-2a1.7 1.7 0 0 0 -3.4 0v2z",
+)
+_SQUARE, _CARTRIDGE, _ARROW = "M-5.5 -5.5h11v11h-11z", "M-7 -3.5h14v7h-14z", "M-7 -5L3 0L-7 5z"
+
+
+def _circle(across: float, radius: float) -> str:
+    return f"M{across - radius:g} 0a{radius} {radius} 0 1 0 {2 * radius} 0a{radius} {radius} 0 1 0 {-2 * radius} 0"
+
+
+# By symbol and state: the outline, and whether it is filled. The state "" stands for all others.
+_SHAPES = {
+    ("breaker", "closed"): (_SQUARE, True),
+    ("breaker", "open"): (_SQUARE, False),
+    ("breaker", "tripped"): (f"{_SQUARE}l11 11m0 -11l-11 11", False),
+    ("disconnector", "closed"): (f"M-6 0H6M4 -3.5v7{_circle(-4, 1.1)}", True),
+    ("disconnector", ""): (f"M-6 0h1L3 -7.5M5 -3.5v7M5 0h1{_circle(-5, 1.1)}", True),
+    ("fuse", "closed"): (f"{_CARTRIDGE}M-7 0H7", False),
+    ("fuse", "open"): (_CARTRIDGE, False),
+    ("fuse", "tripped"): (f"{_CARTRIDGE}M-3.5 -6l7 12m0 -12l-7 12", False),
+    ("transformer", ""): (_circle(-4.5, 7) + _circle(4.5, 7), False),
+    ("equipment", "live"): ("M-6 -4h12v8h-12z", True),
+    ("equipment", "faulted"): ("M-6 -4h12v8h-12zM-6 -7l12 14m0 -14l-12 14", False),
+    ("equipment", ""): ("M-6 -4h12v8h-12z", False),
+    ("load", "live"): (_ARROW, True),
+    ("load", "waiting"): ("M-5 -7H5L-5 7H5z", True),
+    ("load", ""): (_ARROW, False),
+    ("source", ""): (f"{_circle(0, 11)}M-6 0q3 -7 6 0t6 0", False),
+    ("dot", "live"): (_circle(0, 2.4), True),
+    ("dot", ""): (_circle(0, 2.6), False),
+}
+
+
+def shape(symbol: str, state: str, place: str) -> str:
+    """`place` is the value of a `transform`."""
+    outline, is_filled = _SHAPES.get((symbol, state)) or _SHAPES[symbol, ""]
+    hollow = "" if is_filled else ' fill="none"'
+    return f'<path class="symbol" transform="{place}" d="{outline}"{hollow}/>'
+
+
+def wire(path: str, *, is_live: bool, width: float = 0, kind: str = "wire") -> str:
+    extra = ("" if is_live else f' stroke-dasharray="{DASHES}"') + (f' stroke-width="{width:.3g}"' if width else "")
+    return f'<path class="{kind}" d="{path}" fill="none"{extra}/>'
+
+
+def band(path: str, width: float) -> str:
+    """A wash behind the wires where a fault is, or may be."""
+    return (
+        f'<path class="band" d="{path}" fill="none" stroke="{TONES["alarm"]}" stroke-opacity=".2"'
+        f' stroke-width="{width:.3g}"/>'
+    )
+
+
+def toned(tone: str) -> str:
+    return f'stroke="{TONES[tone]}" fill="{TONES[tone]}"'
+
+
+def xy(point: complex) -> str:
+    return f"{round(point.real, 1):g} {round(point.imag, 1):g}"
+
+
+def safe(text: str) -> str:
+    """For content and for attributes alike."""
+    return escape(text if text.isprintable() else "".join(filter(str.isprintable, text)))
+
+
+def document(first: complex, size: complex, scale: float, title: str, attributes: str, content: str) -> str:
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {attributes} viewBox="{xy(first)} {xy(size)}"'
+        f' width="{size.real * scale:.0f}" height="{size.imag * scale:.0f}" font-family="{svg.FONTS}"'
+        f' stroke-linejoin="round"><title>{safe(title)}</title>{content}</svg>'
+    )
