@@ -22,7 +22,29 @@ _WORDS = {
 def one_line(
     model: Model, situation: Situation | None = None, *, plan: SwitchingPlan | None = None, link: Linker | None = None
 ) -> str | None:
-    """The one-line diagram of a grid or a network, or None if the model has neither."""
+    """The one-line diagram of a grid or a network, or None if the model has neither.
+
+    With a `plan`, its steps are numbered at their switches. `link` gives the address behind each conclusion or event.
+    The layout depends on the model alone. There is no style, script, id or CSS variable in the picture: all is set by
+    presentation attributes, which any style sheet overrides. Text has the page's colour, and there is no background.
+
+    `svg.one-line` has `data-scale`, the pixels to a unit at full view. In its `g.items`, each `g.item` has
+    `tabindex="-1"`, a `<title>` in words, and:
+
+    - `data-kind` and `data-state`. A `section`, `node`, `source` or `event` (equipment on a link) is `live`, `dead`,
+      `faulted` or `suspect`. A `load` is `live` or `dead`. A `switch` is `closed`, `open` or `tripped`.
+    - `data-name`. Names differ within a kind, except in a network, where one may stand on several links.
+    - `data-at`: "x y" in the units of the `viewBox`.
+    - Where they apply: `data-about` (a name for `why`), `data-event` (the event that can be given as failed),
+      `data-locked="true"`, `data-steps` (such as "1 4"), and a load's `data-plan` (`restored` or `waiting`).
+    - A class for its tone, which sets its `stroke` and `fill`: `quiet` (as normal), `dead`, `alarm`, `changed`, `plan`.
+    - Inside: `.hit` (with `stroke-opacity="0"`), `.band`, `.wire`, `.bar`, `.symbol`, and a `text.label` that is
+      `major`, `usual` or `minor`. A minor label is small, and has `display="none"` until a style sheet shows it.
+
+    `g.pins` holds the tags, the most urgent first. Each `g.pin` has a tone, one of the classes `fault`, `trip`, `step`,
+    `lock` and `moved`, and its item's `data-for-kind` and `data-for`. Its `.pin-body` is scaled about the item by
+    1 / `data-scale`; divide that by the zoom to keep its size.
+    """
     core = core_of(model)
     if not (core.plant.wiring and core.plant.wiring.nodes) and not core.plant.links:
         return None

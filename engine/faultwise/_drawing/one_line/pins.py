@@ -44,7 +44,7 @@ def pins_for(figure: Figure, look: Look) -> Iterator[Pin]:
 
 def pinned(sheet: Sheet, pins: Sequence[tuple[Figure, Pin]]) -> Iterator[str]:
     """In a crowd, the less urgent keep only their sign."""
-    unit = 1 / min(sheet.scale, 1.1)
+    unit = 1 / sheet.scale
     ordered = sorted(pins, key=lambda own: (_URGENCY.index(own[1].role), len(own[1].sign), own[1].sign))
     taken = [Box.around(figure.box.centre, (16 + 16j) * unit) for figure, _ in ordered[:_MOST_PLACED]]
     for count, (figure, pin) in enumerate(ordered):
@@ -84,7 +84,8 @@ def tag(pin: Pin, corner: complex) -> str:
     words = f'{text} x="12" font-weight="600" fill="#fff">{safe(pin.words)}</text>' if pin.words else ""
     return (
         f'<g transform="translate({xy(corner + _HEIGHT * (0.5 + 0.5j))})">'
-        f'<rect x="-10" y="-10" width="{pin_width(pin):.0f}" height="{_HEIGHT}" rx="10" stroke="none"/>{sign}{words}</g>'
+        f'<rect x="-10" y="-10" width="{pin_width(pin):.0f}" height="{_HEIGHT}" rx="10" stroke="none"/>'
+        f"{sign}{words}</g>"
     )
 
 

@@ -16,7 +16,7 @@ from faultwise._drawing.one_line.sketch import MAJOR, Branch, Part, Sketch, sket
 from faultwise._drawing.one_line.symbols import HALF_LENGTHS, safe, xy
 from faultwise._model.plant import Plant
 
-_MOST_IN_TIERS, _LARGEST_SCALE, _SMALL_FONTS = 40, 1.25, (6.5, 4.5, 3)
+_MOST_IN_TIERS, _LARGEST_SCALE, _SMALL_FONTS = 40, 1.2, (6.5, 4.5, 3)
 _CORNERS = (1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
 _LAYERS = ("", "section", "node", "source", "event", "load", "switch")
 

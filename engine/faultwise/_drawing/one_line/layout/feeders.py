@@ -64,7 +64,8 @@ class Feeders:
         return math.ceil(label_size(part.label).real / CELL + 0.3) if part.rank <= self._style.detail else 1
 
     def _busbar(self, block: Block, node: str, row: int, depth: float) -> None:
-        forest, fan, taps = self._forest, Block(), []
+        forest, fan = self._forest, Block()
+        taps: list[float] = []
         ends: dict[int, int] = {}
         hanging: list[Part | int | str] = [*self._sketch.loads.get(node, ()), *self._below(node)]
         for tie in forest.ties_at[node]:

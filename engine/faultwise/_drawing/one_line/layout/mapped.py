@@ -49,7 +49,8 @@ def on_map(sketch: Sketch) -> Placement:
         symbols.add(at)
     twins: dict[frozenset[str], int] = {}
     for branch in sketch.branches:
-        twins[pair] = twins.get(pair := frozenset(branch[:2]), -1) + 1
+        pair = frozenset(branch[:2])
+        twins[pair] = twins.get(pair, -1) + 1
         placement.runs.append(run := _run(branch, spots, twins[pair], symbols))
         for start, end in itertools.pairwise(run.corners):
             for step in range(0, int(abs(end - start)), CELL // 2):
