@@ -9,6 +9,7 @@ from faultwise._formats.entry import Entry
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
 from faultwise._model.grid.equipment import Grid
+from faultwise._model.grid.mistyped import warn_of_mistyped_nodes
 from faultwise._model.likely_mistakes import warn_of_doubtful_figures, warn_of_loose_ends
 from faultwise._model.plant import Plant
 from faultwise._model.validation import validate
@@ -27,6 +28,8 @@ class PlantBuilder:
         self.is_whole = True  # False once a file could not be read: its names would all seem unknown
         self.has_goals = False
         self.grid: Grid | None = None
+        self.is_grid_whole = True  # False once a part of it could not be read
+        self.switching_times: list[tuple[bool, float]] = []  # as read, each with whether an instance states it
         self.kinds: dict[str, Entry] = {}  # of sections
         self.described_nodes: dict[str, Source] = {}
         self.bad_switches: set[str] = set()
@@ -46,7 +49,7 @@ class PlantBuilder:
         self._units_stated[source] = are_stated and self._units_stated.get(source, True)
 
     def finish(self) -> Plant:
-        if self.is_whole:
+        if self.is_whole and self.is_grid_whole:
             for _, step in sorted(self.deferred, key=lambda staged: staged[0]):
                 with self.problems:
                     step()
@@ -55,15 +58,34 @@ class PlantBuilder:
             if self.grid:
                 from faultwise._formats.grid_expansion import expand_grid
 
+                self._require_a_source(self.grid)
+                self._settle_switching_time(self.grid)
                 if not expand_grid(self.grid, self):  # All its names would seem unknown.
                     self.problems.raise_errors()
             validate(self.plant, self.problems, self.bad_events | self.concluded)
             deliberate = {source for source, are_stated in self._units_stated.items() if are_stated}
+            warn_of_mistyped_nodes(self.plant, self.problems)
             warn_of_doubtful_figures(self.plant, deliberate, self.problems)
             if self.problems.pedantic and self.concluded <= self.plant.rules_for.keys():
                 warn_of_loose_ends(self.plant, self.problems)
         self.problems.raise_errors()
         return replace(self.plant, warnings=self.problems.in_order())
+
+    def _require_a_source(self, grid: Grid) -> None:
+        is_fed = grid.infeeds or any(node_of(rule.conclusion) for rule in self.plant.rules)
+        if grid.sections and not is_fed:
+            first = next(iter(grid.sections.values()))
+            self.problems.error(first.source, "the grid has no `sources`; list the nodes that have power there")
+            self.problems.raise_errors()
+
+    def _settle_switching_time(self, grid: Grid) -> None:
+        """A file's own switches have its time already. The file that includes is read last, and sets the rest."""
+        if outer := [hours for is_instance, hours in self.switching_times if not is_instance]:
+            grid.switching_hours = outer[-1]
+        elif self.switching_times:  # An instance's time counts for sources, but not for the switches of other files.
+            for name, gear in grid.switches.items():
+                grid.switches[name] = gear._replace(operating_hours=grid.operating_hours(name))
+            grid.switching_hours = max(hours for _, hours in self.switching_times)
 
     def _add_default_goals(self) -> None:
         rules = self.plant.rules

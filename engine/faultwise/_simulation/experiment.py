@@ -27,7 +27,8 @@ def _with_units_apart(core: Core, situation: Situation) -> tuple[Core, Situation
     """Each unit of a group fails and is repaired by itself. A group that has failed starts with all its units down."""
     plant = core.plant
     groups = {name: event.law for name, event in plant.events.items() if isinstance(event.law, Group)}
-    events, rules = {name: event for name, event in plant.events.items() if name not in groups}, list(plant.rules)
+    events = {name: event for name, event in plant.events.items() if name not in groups}
+    rules = list(plant.written_rules)
     parts_of: dict[str, list[str]] = {}
     for name, group in groups.items():
         failed, parts = group.structure()
@@ -39,6 +40,7 @@ def _with_units_apart(core: Core, situation: Situation) -> tuple[Core, Situation
         own = [f"{part.group}`{key}" for key in (part.key, *[COMMON_CAUSE] * part.is_unit)]
         parts_of[name] = [event for event in own if event in events]
         rules.append(Rule(any_of(parts_of[name]), name))
+    rules += plant.grid_rules
     # What is said of one part goes before what is said of its group.
     down = [parts_of[name][0] for name in situation.failed if name in plant.parts]
     up = [event for name in situation.working if name in plant.parts for event in parts_of[name]]

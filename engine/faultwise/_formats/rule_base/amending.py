@@ -9,6 +9,7 @@ import yaml
 
 from faultwise._errors import InputError
 from faultwise._files import KNOWLEDGE
+from faultwise._formats.rule_base.grid_parts import TABLE_PARTS, is_table_file
 from faultwise._formats.rule_base.writer import dump
 from faultwise._formats.text import decode, read_bytes
 
@@ -114,10 +115,14 @@ def _overrides(text: str, root: yaml.MappingNode, events: Mapping[str, Mapping[s
 def _moved_references(root: yaml.Node, old: Path, new: Path) -> Iterator[Edit]:
     if old.resolve() == new.resolve():
         return
-    for section in filter(None, (_field(root, "include"), _field(root, "equipment"))):
+    sections = {key: _field(root, key) for key in ("include", "equipment")}
+    sections |= {part: _field(_field(root, "grid"), part) for part in TABLE_PARTS}
+    for key, section in sections.items():
         for entry in section.value if isinstance(section, yaml.SequenceNode) else [section]:
             reference = _field(entry, "file") if isinstance(entry, yaml.MappingNode) else entry
-            if reference and reference.value:
+            if not isinstance(reference, yaml.ScalarNode) or reference.tag.endswith(":null"):
+                continue
+            if reference.value and (reference is entry or is_table_file(key, reference.value)):
                 target = (old / reference.value.replace("\\", "/")).resolve()
                 yield reference.start_mark.index, reference.end_mark.index, _inline(reference_to(target, new))
 

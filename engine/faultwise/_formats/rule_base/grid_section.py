@@ -4,9 +4,11 @@ import math
 
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.grid_units import is_apparent, kilometres, kilowatts
+from faultwise._formats.model_files import ModelFiles
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base import logic_sections
-from faultwise._formats.rule_base.event_laws import EVENT_KEYS, LAW_KEYS, MAIN_KEYS
+from faultwise._formats.rule_base.event_laws import EVENT_KEYS, LAW_KEYS, MAIN_KEYS, UNIT_KEYS
+from faultwise._formats.rule_base.grid_parts import rows_of
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.grid.equipment import SWITCH_KINDS, Grid, Infeed, Load, Section, Switchgear
 from faultwise._model.scaling import over_length
@@ -30,18 +32,26 @@ class GridReader:
         self._grid = builder.grid = builder.grid or Grid()
         self._switching_hours: float | None = None
         self._doubts: dict[str, list[tuple[str, Entry]]] = {}
+        self._measured: set[str] = set()  # the kinds that some section has a length of
+        self._unmeasured: dict[str, tuple[str, Entry]] = {}
 
-    def read(self, fields: dict[str, Entry]) -> None:
-        if "switching_time" in fields:
-            self._grid.switching_hours = self._switching_hours = fields["switching_time"].hours()
+    def read(self, fields: dict[str, Entry], files: ModelFiles) -> None:
+        with self._builder.problems:
+            if "switching_time" in fields:
+                self._switching_hours = fields["switching_time"].hours()
+                self._builder.switching_times.append((bool(self._scope.prefix), self._switching_hours))
         if "sources" in fields and not isinstance((listed := fields["sources"]).content, dict):
             named = {element.name(): Entry(None, element.source) for element in listed.elements()}
             fields = fields | {"sources": Entry(named, listed.source)}
         readers = (self._source, self._kind, self._node, self._section, self._switch, self._load)
         for key, read in zip(GRID_KEYS[1:], readers, strict=True):
-            for name, entry in fields[key].items() if key in fields else ():
+            rows = rows_of(key, fields[key], self._scope.chain[-1], files, self._builder) if key in fields else ()
+            for name, entry in rows:
                 with self._builder.problems:
                     read(bare_name(name, entry), entry)
+        for name, (kind, entry) in self._unmeasured.items():
+            if kind in self._measured:
+                self._doubt(name, entry, "there is no length for {}, as there is for others of the kind; 1 km is taken")
         for message, found in self._doubts.items():
             self._builder.problems.warn(found[0][1].source, message.format(listing([name for name, _ in found])))
 
@@ -72,7 +82,7 @@ class GridReader:
 
     def _kind(self, name: str, entry: Entry) -> None:
         self._builder.define(self._builder.kinds, self._scope.prefix + name, entry, entry.source)
-        entry.fields(KIND_KEYS)
+        entry.fields(KIND_KEYS)  # also if no section has this kind
 
     def _node(self, name: str, entry: Entry) -> None:
         fields = {"label": entry} if isinstance(entry.content, str) else entry.fields(NODE_KEYS)
@@ -94,13 +104,21 @@ class GridReader:
     def _section(self, name: str, entry: Entry) -> None:
         whole = self._scope.prefix + name
         self._builder.bad_events.add(whole)
+        if name in self._scope.bound:
+            self._scope.mentioned.add(name)
+            raise entry.error("`with` cannot replace a section; give it other figures under the include's `events`")
         own = entry.fields(SECTION_KEYS, required=("from", "to"))
         start, end = self._node_at(own["from"]), self._node_at(own["to"])
         if start == end:
             raise entry.error(f"the section leads from {start} to itself")
         usual = self._usual(own["kind"]) if "kind" in own else {}
         if has_own_rate := not own.keys().isdisjoint(MAIN_KEYS):
-            usual = {key: value for key, value in usual.items() if key not in MAIN_KEYS}
+            replaced = MAIN_KEYS if own.keys() & {"failure_rate", "mtbf"} else (*MAIN_KEYS, *UNIT_KEYS)
+            usual = {key: value for key, value in usual.items() if key not in replaced}
+        elif "kind" in own and "length" in own:
+            self._measured.add(own["kind"].name())
+        elif "kind" in own:
+            self._unmeasured[name] = own["kind"].name(), entry
         fields = {key: value for key, value in usual.items() if key != "label"} | own
         if fields.keys().isdisjoint((*LAW_KEYS, "state")):
             fields["probability"] = Entry("0", entry.source)
@@ -118,7 +136,7 @@ class GridReader:
         kinds = self._builder.kinds
         if (found := kinds.get(self._scope.prefix + kind.name()) or kinds.get(kind.name())) is None:
             raise kind.error(f"unknown kind {kind.name()}{choice_hint(kind.name(), kinds)}")
-        return dict(found.items())
+        return found.fields(KIND_KEYS)
 
     def _switch(self, name: str, entry: Entry) -> None:
         self._builder.bad_switches.add(whole := self._scope.prefix + name)
@@ -164,5 +182,8 @@ class GridReader:
         self._builder.define(self._grid.loads, self._scope.prefix + name, load, entry.source)
 
 
-def read_grid(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
-    GridReader(scope, builder).read(section.fields(GRID_KEYS))
+def read_grid(section: Entry, scope: Scope, builder: PlantBuilder, files: ModelFiles) -> None:
+    known = len(builder.problems)
+    with builder.problems:
+        GridReader(scope, builder).read(section.fields(GRID_KEYS), files)
+    builder.is_grid_whole &= not builder.problems.has_errors_since(known)

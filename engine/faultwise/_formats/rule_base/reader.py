@@ -23,7 +23,6 @@ MOST_INCLUDE_DEPTH = 20
 _WHOLE: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
     "events": logic_sections.read_events,
     "network": logic_sections.read_network,
-    "grid": read_grid,
     "goals": logic_sections.read_goals,
 }
 _LISTED: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
@@ -38,7 +37,18 @@ _NAMED: dict[str, Callable[[str, Entry, Scope, PlantBuilder], None]] = {
     "redundancy": decision_sections.read_place,
     "safety": decision_sections.read_measure,
 }
-SECTIONS = ("faultwise", "title", "mission_time", "repair_law", "include", "equipment", *_WHOLE, *_LISTED, *_NAMED)
+SECTIONS = (
+    "faultwise",
+    "title",
+    "mission_time",
+    "repair_law",
+    "include",
+    "equipment",
+    "grid",
+    *_WHOLE,
+    *_LISTED,
+    *_NAMED,
+)
 
 
 class RuleBaseReader:
@@ -96,6 +106,8 @@ class RuleBaseReader:
 
     def _read_section(self, key: str, section: Entry, scope: Scope) -> None:
         builder = self._builder
+        if key == "grid":
+            read_grid(section, scope, builder, self._files)
         if key in _WHOLE:
             _WHOLE[key](section, scope, builder)
         for entry in section.elements() if key in _LISTED else ():
@@ -150,7 +162,9 @@ class RuleBaseReader:
         label = outer.labelled(optional_text(fields, "label") or fields["as"].name())
         scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides)
         self.read(scope)
-        for name, entry in (given | overrides).items() if self._builder.is_whole else ():
+        for name, entry in (
+            (given | overrides).items() if self._builder.is_whole and self._builder.is_grid_whole else ()
+        ):
             is_event = prefix + name in self._builder.plant.events or prefix + name in self._builder.bad_events
             if name not in scope.mentioned or (name in overrides and not is_event):
                 what = "event" if name in overrides else "name"
