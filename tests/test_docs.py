@@ -60,6 +60,7 @@ def test_the_validation_table_shows_what_the_product_computes():
     )
     blackout, down, vote = ups.goals["blackout"], access.goals["down"], faultwise.majority(0.9, 0.95)
     server, supply, battery = (down.importance[name] for name in ("server", "supply1", "battery1"))
+    rbts = faultwise.indices(faultwise.load("rbts-bus2"))
     computed = [
         *(entry.probability for entry in busbar.trace),
         *(blackout.availability, blackout.path_sets.count, *ups.efficiency.levels.values(), ups.efficiency.coefficient),
@@ -71,6 +72,7 @@ def test_the_validation_table_shows_what_the_product_computes():
             down.mean_down_hours,
         ),
         *(down.path_sets.count, vote.voter_threshold, vote.optimum),
+        *(rbts.saifi, rbts.saidi_hours, rbts.energy_not_supplied_kwh),
     ]
     shown = map(Decimal, re.findall(r"\| ([\d.e-]+) \|\n", text_of("validation.md")))
     for figure, value in zip(shown, computed, strict=True):

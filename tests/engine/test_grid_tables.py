@@ -139,6 +139,17 @@ def test_a_column_with_no_unit_is_named(grid):
     assert_is_the_village(grid(loads=table("loads", "Name,Bus,Power,Customers", rows)), "is read in kW")
 
 
+def test_an_empty_count_of_customers_is_named(grid):
+    rows = ["mill,a,0.4,", *ROWS["loads"][1:3], "houses,c,0.9,59"]
+    assert_is_the_village(grid(loads=table("loads", rows=rows)), "counts as 1 customer; see row 2")
+
+
+def test_an_empty_repair_time_is_the_kinds(grid):
+    rows = ["N1,north,a,0.2,,line", *ROWS["sections"][1:]]
+    sections = table("sections", f"{HEADERS['sections']},Type", rows)
+    assert_is_the_village(grid(GRID + "  kinds: {line: {failure_rate: 9 /year, mttr: 4}}", sections=sections))
+
+
 def test_a_row_out_of_service_is_named(grid):
     rows = [*(f"{row},yes" for row in ROWS["loads"]), "forge,a,9,9,no"]
     assert_is_the_village(grid(loads=table("loads", f"{HEADERS['loads']},In service", rows)), "left out: forge")
@@ -147,6 +158,7 @@ def test_a_row_out_of_service_is_named(grid):
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
+        ({"sections": HEADERS["sections"]}, "lists no sections"),
         ({"loads": table("loads", "Name,Bus,Demand (A),Customers")}, "not a unit such as kW"),
         ({"loads": table("loads", rows=[*ROWS["loads"], "mill,b,1,1"])}, "mill is defined twice"),
         ({"sections": table("sections", "Line,Here,To,Failure rate (1/year),MTTR")}, "no column for from"),

@@ -16,6 +16,7 @@ from faultwise._formats.tables.title_units import normal
 from faultwise._wording import listing
 
 _MEASURES = {"length": (KILOMETRES, "km"), "capacity": (KILOWATTS, "kW"), "power": (KILOWATTS, "kW")}
+_REPAIR = ("mttr", "repair_rate")
 _PER_LENGTH = re.compile(r"(?<![\w^-])(\d+)?\s*(km|км|mi|miles?)\b")
 _PER_TIME = re.compile(r"\b(year|yr|a|annum|h|hour|рік|год)\b")
 
@@ -24,7 +25,10 @@ def read_grid_table(
     part: str, kinds: Collection[str], content: bytes, file: str, problems: Problems, layout: TableLayout
 ) -> list[Entry]:
     """The rows, each in the shape that it has under this `part` of a `grid` section."""
+    known = len(problems)
     records = read_records(content, file, KINDS_OF_TABLE[part], problems, layout)
+    if not records and not problems.has_errors_since(known):
+        (problems.error if part == "sections" else problems.warn)(Source(file, 1), f"the table lists no {part}")
     for key in _MEASURES:
         _settle_unit(key, records, problems)
     # Other tables refer to a row by its ID, unless that is only a serial number.
@@ -45,6 +49,9 @@ def read_grid_table(
             elif part == "nodes":
                 settle_figures(record, problems)
             rows.append(record.entry(key))
+    if uncounted := [own for own in records if "customers" in own.columns and "customers" not in own.fields]:
+        lines = listing([str(own.source.line) for own in uncounted])
+        problems.warn(uncounted[0].source, f"a load with an empty cell counts as 1 customer; see row {lines}")
     if idle:
         problems.warn(idle[0].source, f"not in service, and so left out: {listing([row.key for row in idle], most=20)}")
     return rows
@@ -91,6 +98,8 @@ def _settle_section(record: Record, kinds: Collection[str], problems: Problems) 
     if "rate_per_length" in fields:
         _spread_rate(record)
         record = record._replace(columns={"failure_rate": record.columns["rate_per_length"], **record.columns})
+    if kinds and "kind" in fields and fields.keys().isdisjoint(_REPAIR):  # The kind has the repair time.
+        record = record._replace(columns={key: own for key, own in record.columns.items() if key not in _REPAIR})
     settle_figures(record, problems)
     if not kinds and not fields.keys().isdisjoint(MAIN_KEYS):
         fields.pop("kind", None)  # It only describes the section.
