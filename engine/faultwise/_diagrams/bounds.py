@@ -98,7 +98,7 @@ class _Search:
 
     def _bracket(self, part: Part, nodes: int) -> list[Range]:
         """A module that is known only within bounds takes two variables: it surely holds; if not, it is in doubt."""
-        order = Orders(self._circuit, part).familiar_small_first()
+        order = Orders(self._circuit, part).candidates()[0]()
         chances = []
         for number in order:
             (surely, rest), (at_most, never) = self._known[number]

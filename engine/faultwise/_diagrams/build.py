@@ -9,13 +9,14 @@ from functools import partial
 from oxidd.bcdd import BCDDFunction
 
 from faultwise._diagrams.budget import Budget, node_capacity, outgrown
-from faultwise._diagrams.circuit import Circuit, circuit_of
+from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.diagram import Diagram, Fragment, assemble
 from faultwise._diagrams.functions import Functions, flatten
 from faultwise._diagrams.modules import Part, split
 from faultwise._diagrams.orders import Orders
 from faultwise._diagrams.part_rules import PartRules
 from faultwise._diagrams.simplify import simplify
+from faultwise._diagrams.translation import circuit_of
 from faultwise._diagrams.workers import Result, as_finished
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction
@@ -60,8 +61,8 @@ def runs(circuit: Circuit, parts: Sequence[Part]) -> Iterator[list[Part]]:
 class _Attempt:
     """One variable order, and how far it got."""
 
-    def __init__(self, part_rules: PartRules, choose: Callable[[], list[int]]) -> None:
-        self._part_rules, self._choose = part_rules, choose
+    def __init__(self, part_rules: PartRules, choose: Callable[[], list[int]], is_mesh: bool) -> None:
+        self._part_rules, self._choose, self._is_mesh = part_rules, choose, is_mesh
         self._deduction: Deduction[BCDDFunction] | None = None
         self.capacity = 0
         self.order: list[int] = []
@@ -73,7 +74,7 @@ class _Attempt:
 
     def run(self, capacity: int, stop: threading.Event) -> "_Attempt":
         self.order, self.capacity = self.order or self._choose(), capacity
-        algebra = Functions(len(self.order), capacity, stop)
+        algebra = Functions(len(self.order), capacity, stop, for_mesh=self._is_mesh)
         self._deduction = Deduction(self._part_rules.program, algebra)
         try:
             self.functions = self._part_rules.fire(self._deduction, self.order, algebra.manager.var)
@@ -84,16 +85,20 @@ class _Attempt:
         return self
 
 
+def _mesh_rounds(effort: int) -> list[tuple[int, ...]]:
+    """The sweep leads, and all but surely wins."""
+    return [(max(1 << 17, 5 * effort),), (max(1 << 22, 40 * effort), *_ROUNDS[1][1:]), _ROUNDS[-1]]
+
+
 def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: float) -> Fragment:
     """Race variable orders under a growing number of nodes. The first to finish wins."""
     part_rules = PartRules(circuit, parts)
+    orders = [lambda: [variable for part in reversed(parts) for variable in Orders(circuit, part).small_first()]]
     if len(parts) == 1:
-        attempts = [_Attempt(part_rules, choose) for choose in Orders(circuit, parts[0]).candidates()]
-    else:
-        attempts = [
-            _Attempt(part_rules, lambda: [v for p in reversed(parts) for v in Orders(circuit, p).small_first()])
-        ]
+        orders = Orders(circuit, parts[0]).candidates()
     variables = sum(len(part.variables) for part in parts)
+    effort = max((circuit.steps.get(gate, 0) for part in parts for gate in part.gates), default=0)
+    attempts = [_Attempt(part_rules, choose, effort > 0) for choose in orders]
     stop = threading.Event()
 
     def finished(jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
@@ -103,7 +108,7 @@ def solve(circuit: Circuit, parts: Sequence[Part], budget: Budget, deadline: flo
         return as_finished(jobs, threads=2, variables=variables, deadline=deadline, tick=tick)
 
     try:
-        for allowances in _ROUNDS:
+        for allowances in _mesh_rounds(effort) if effort else _ROUNDS:
             most = node_capacity(budget) // min(2, len(allowances))
             entrants = zip(attempts, (min(most, max(nodes, 16 * variables)) for nodes in allowances), strict=False)
             for attempt in finished([partial(one.run, nodes, stop) for one, nodes in entrants if nodes > one.capacity]):

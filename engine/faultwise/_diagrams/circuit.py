@@ -5,13 +5,11 @@ numbered after all of its inputs.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
-from faultwise._diagrams.sweeps import narrow_order
 from faultwise._model.elements import Rule
-from faultwise._model.formula import Algebra, Formula, Gate, names_in
-from faultwise._model.strata import Stratum, stratify
+from faultwise._model.formula import Algebra
 
 TRUE, FALSE = 0, 1
 
@@ -27,9 +25,17 @@ class Node(NamedTuple):
 
 
 class Circuit(Algebra[int]):
+    """`met` numbers the events and modules under loops, in the order in which a sweep over the loops meets them.
+
+    `steps` are the gates that eliminate a mesh, each with the nodes that its mesh is expected to take. They are many
+    times slower if they are merged or taken in another order.
+    """
+
     def __init__(self) -> None:
         self.nodes = [Node("true")]
         self.roots: list[int] = []
+        self.met: dict[int, int] = {}
+        self.steps: dict[int, int] = {}
         self._literals: dict[object, int] = {}
 
     def add(self, node: Node, key: object = None) -> int:
@@ -92,7 +98,7 @@ class Circuit(Algebra[int]):
 
         for number in gates:
             node = self.nodes[number]
-            literal = conjunction(number, current) if node.kind == "and" else None
+            literal = conjunction(number, current) if node.kind == "and" and number not in self.steps else None
             if literal is None:
                 if replaced.keys().isdisjoint(node.inputs):
                     continue
@@ -105,57 +111,6 @@ class Circuit(Algebra[int]):
                     literal = self.add(node._replace(inputs=tuple(inputs)))
             if literal != 2 * number:
                 replaced[2 * number], replaced[2 * number + 1] = literal, literal ^ 1
+                if number in self.steps and self.nodes[literal >> 1].inputs:
+                    self.steps[literal >> 1] = self.steps[number]
         self.roots = [current(root) for root in self.roots]
-
-
-class _Literals(dict[str, int]):
-    """Names met for the first time are events, since conclusions are entered before they are used."""
-
-    def __init__(self, circuit: Circuit) -> None:
-        self.circuit = circuit
-
-    def __missing__(self, name: str) -> int:
-        self[name] = self.circuit.add(Node("event", name=name))
-        return self[name]
-
-
-def circuit_of(rules: Sequence[Rule], roots: Sequence[Formula]) -> Circuit:
-    circuit = Circuit()
-    literals = _Literals(circuit)
-    for stratum in stratify(rules, [name for root in roots for name in names_in(root)]):
-        if stratum.is_loop:
-            _add_loop(stratum, literals)
-        else:
-            alternatives = [circuit.evaluate(rule.condition, literals) for rule in stratum.rules]
-            literals[stratum.conclusions[0]] = circuit.disjoin(alternatives)
-    circuit.roots = [circuit.evaluate(root, literals) for root in roots]
-    return circuit
-
-
-def _add_loop(stratum: Stratum, literals: _Literals) -> None:
-    circuit, members = literals.circuit, set(stratum.conclusions)
-    edges = ((rule.conclusion, name) for rule in stratum.rules for name in names_in(rule.condition) if name in members)
-    rank = {name: index for index, name in enumerate(narrow_order(edges))}
-    inputs = {TRUE: 0}  # A gate needs an input, and a loop may have no other.
-
-    def localise(formula: Formula) -> Formula:
-        if members.isdisjoint(names_in(formula)):
-            return str(inputs.setdefault(circuit.evaluate(formula, literals), len(inputs)))
-        if not isinstance(formula, Gate):
-            return f"m{rank[str(formula)]}"
-        operands = formula.operands
-        if formula.operator in ("and", "or"):
-            inside = [operand for operand in operands if not members.isdisjoint(names_in(operand))]
-            outside = tuple(operand for operand in operands if members.isdisjoint(names_in(operand)))
-            operands = (*inside, Gate(formula.operator, outside)) if outside else operands
-        return formula._replace(operands=tuple(map(localise, operands)))
-
-    def later_end(rule: Rule) -> int:
-        return max(rank.get(name, 0) for name in (rule.conclusion, *names_in(rule.condition)))
-
-    # A link's variables stand at its later end, so those of a busy bus are not all drawn to the front.
-    ordered = sorted(stratum.rules, key=later_end)
-    rules = tuple(Rule(localise(rule.condition), f"m{rank[rule.conclusion]}") for rule in ordered)
-    loop = circuit.add(Node("loop", tuple(inputs), rules=rules))
-    for name in stratum.conclusions:
-        literals[name] = circuit.add(Node("member", (loop,), name=f"m{rank[name]}"))

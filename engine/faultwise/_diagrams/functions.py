@@ -18,8 +18,8 @@ from faultwise._model.formula import Algebra, Value
 # With much less cache than this, single operations take exponential time.
 _NODES_PER_CACHE_ENTRY = 4
 _LARGEST_CACHE = 1 << 23
-# What a new manager reserves at once: its threads' stacks, and for each node its slot and its share of the cache.
-_POOL_STACK_MB, _MANAGER_MB, _RESERVED_BYTES_PER_NODE = 8, 32, 24
+# What a new manager reserves at once: its threads' stacks, and a slot for each node and each entry of the cache.
+_POOL_STACK_MB, _MANAGER_MB, _RESERVED_BYTES = 8, 32, 20
 _STACK_SETTING = "OXIDD_STACK_SIZE"
 _setting_lock = threading.Lock()
 
@@ -31,8 +31,10 @@ class AbandonedError(Exception):
 class Functions(Algebra[BCDDFunction]):
     """Raises `MemoryError` when `capacity` nodes are not enough."""
 
-    def __init__(self, variables: int, capacity: int, stop: threading.Event) -> None:
-        self.manager = _new_manager(capacity)
+    def __init__(self, variables: int, capacity: int, stop: threading.Event, *, for_mesh: bool = False) -> None:
+        # Each step of an elimination meets again what the steps before it worked out, so the cache must hold it all.
+        usual = min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY)
+        self.manager = _new_manager(capacity, 1 << capacity.bit_length() - 1 if for_mesh else usual)
         self.manager.add_vars(variables)
         self._capacity, self._stop = capacity, stop
 
@@ -74,13 +76,13 @@ class Functions(Algebra[BCDDFunction]):
             return operation(left, right)
 
 
-def _new_manager(capacity: int) -> BCDDManager:
+def _new_manager(capacity: int, cache: int) -> BCDDManager:
     """oxidd reserves 1 GiB of stack for a pool that stays idle here, as operations run in the calling thread."""
-    create = partial(BCDDManager, capacity, min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY), 1)
+    create = partial(BCDDManager, capacity, cache, 1)
     if not _address_space.is_limited():
         return create()
     with _setting_lock:
-        _address_space.require(_MANAGER_MB + capacity * _RESERVED_BYTES_PER_NODE / 2**20, "the diagram")
+        _address_space.require(_MANAGER_MB + (capacity + cache) * _RESERVED_BYTES / 2**20, "the diagram")
         usual, os.environ[_STACK_SETTING] = os.environ.get(_STACK_SETTING), str(_POOL_STACK_MB << 20)
         try:
             return create()

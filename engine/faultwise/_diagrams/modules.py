@@ -71,7 +71,11 @@ def split(circuit: Circuit) -> list[Part]:
                 stack.extend(literal >> 1 for literal in circuit.nodes[number].inputs)
         return Part(roots, sorted(gates), sorted(variables))
 
-    return [*(part([2 * number], number) for number in sorted(modules)), part(circuit.roots, None)]
+    parts = [part([2 * number], number) for number in sorted(modules)]
+    for module in parts if circuit.met else ():
+        if met := [circuit.met[number] for number in module.variables if number in circuit.met]:
+            circuit.met[module.roots[0] >> 1] = max(met)
+    return [*parts, part(circuit.roots, None)]
 
 
 def _separate_independent_inputs(circuit: Circuit) -> None:

@@ -1,6 +1,5 @@
 """Variable orders. None is best for every model, so several are raced."""
 
-import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -19,12 +18,28 @@ class Orders:
     """Each method lists a part's variables from the top of the diagram down."""
 
     def __init__(self, circuit: Circuit, part: Part) -> None:
-        self._part = part
-        self._loops = {gate for gate in part.gates if circuit.nodes[gate].kind == "loop"}
+        self._circuit, self._part = circuit, part
         self._below = {gate: [x >> 1 for x in circuit.nodes[gate].inputs if x >> 1] for gate in part.gates}
 
     def candidates(self) -> list[Callable[[], list[int]]]:
-        return [self.familiar_small_first, self.settled, self.large_first, self.familiar_large_first, self.small_first]
+        walks = [self.familiar_small_first, self.settled, self.large_first, self.familiar_large_first, self.small_first]
+        return [self.swept, *walks[:-1]] if self._met else walks
+
+    def swept(self) -> list[int]:
+        """What a sweep over the loops meets last comes first. Other variables stand by those read with them."""
+        met = dict(self._met)
+        for gate, inputs in self._below.items():
+            if known := [met[number] for number in inputs if number in met]:
+                met[gate] = max(known)
+        for gate, inputs in reversed(self._below.items()):
+            for number in inputs:
+                met.setdefault(number, met.get(gate, -1))
+        return sorted(self.small_first(), key=lambda number: (-met.get(number, -1), number in self._met))
+
+    @cached_property
+    def _met(self) -> dict[int, int]:
+        met = self._circuit.met
+        return {number: met[number] for number in self._part.variables if number in met}
 
     def small_first(self) -> list[int]:
         return self._walk(lambda inputs, _: iter(sorted(inputs, key=self._weight.__getitem__)))
@@ -105,10 +120,7 @@ class Orders:
                 if number not in seen:
                     seen.add(number)
                     if number in self._below:
-                        # A loop's inputs are in the order of a sweep over the network already.
-                        inputs = self._below[number]
-                        groups = [[one] for one in inputs] if number in self._loops else [inputs]
-                        stack.append(itertools.chain.from_iterable(choose(group, seen) for group in groups))
+                        stack.append(choose(self._below[number], seen))
                         break
                     order.append(number)
             else:

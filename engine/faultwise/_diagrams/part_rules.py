@@ -1,5 +1,6 @@
 """Some parts of a simplified circuit, as rules again, ready for experta to fire."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from faultwise._diagrams.circuit import FALSE, TRUE, Circuit
@@ -8,6 +9,8 @@ from faultwise._inference.deduction import Deduction, Program
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate, Value, names_in, negation, substitute
 from faultwise._model.strata import Stratum
+
+_DEEPEST_RULE = 4
 
 
 class PartRules:
@@ -19,23 +22,40 @@ class PartRules:
         strata: list[Stratum] = []
         for part in parts:
             variables = set(part.variables)
-            strata.extend(self._stratum(number, variables) for number in part.gates)
+            strata.extend(self._strata(part, variables))
             self._roots.extend(_formula(root, variables) for root in part.roots)
         self.program = Program(strata)
 
-    def _stratum(self, number: int, variables: set[int]) -> Stratum:
-        node = self._circuit.nodes[number]
-        operands = tuple(_formula(literal, variables) for literal in node.inputs)
-        if node.kind == "loop":
-            rules = tuple(_loop_rules(node.rules, f"g{number}", operands))
-            return Stratum(tuple({rule.conclusion: None for rule in rules}), rules, True)
-        condition: Formula
-        match node.kind:
-            case "and" | "xor" | "atleast":
-                condition = Gate(node.kind, operands, node.minimum)
-            case _:
-                condition = f"{operands[0]}{node.name}"
-        return Stratum((f"g{number}",), (Rule(condition, f"g{number}"),), False)
+    def _strata(self, part: Part, variables: set[int]) -> Iterator[Stratum]:
+        """A firing costs more than a small gate, so a gate that has one reader is written into that reader's rule."""
+        nodes = self._circuit.nodes
+        reads = Counter([literal >> 1 for number in part.gates for literal in nodes[number].inputs])
+        own_rule = {root >> 1 for root in part.roots}
+        own_rule.update(x >> 1 for number in part.gates if nodes[number].kind == "loop" for x in nodes[number].inputs)
+        nested: dict[int, tuple[Formula, int]] = {}
+        for number in part.gates:
+            node, depth = nodes[number], 1
+            operands = []
+            for literal in node.inputs:
+                if inner := nested.pop(literal >> 1, None):
+                    operands.append(negation(inner[0]) if literal & 1 else inner[0])
+                    depth = max(depth, inner[1] + 1)
+                else:
+                    operands.append(_formula(literal, variables))
+            condition: Formula
+            match node.kind:
+                case "loop":
+                    rules = tuple(_loop_rules(node.rules, f"g{number}", operands))
+                    yield Stratum(tuple({rule.conclusion: None for rule in rules}), rules, True)
+                    continue
+                case "and" | "xor" | "atleast":
+                    condition = Gate(node.kind, tuple(operands), node.minimum)
+                case _:
+                    condition = f"{operands[0]}{node.name}"
+            if reads[number] == 1 and number not in own_rule and depth < _DEEPEST_RULE:
+                nested[number] = condition, depth
+            else:
+                yield Stratum((f"g{number}",), (Rule(condition, f"g{number}"),), False)
 
     def fire(self, deduction: Deduction[Value], order: Sequence[int], variable: Callable[[int], Value]) -> list[Value]:
         """The value of each root, given that of the variable at each position of `order`."""

@@ -11,6 +11,8 @@ _WIDEST_ABSORBED = 200
 
 
 def simplify(circuit: Circuit) -> None:
+    if 2 * len(circuit.steps) > len(circuit.nodes):
+        return
     size = _size(circuit)
     for _ in range(_MOST_ROUNDS):
         _merge_nested(circuit)
@@ -32,7 +34,10 @@ def _merge_nested(circuit: Circuit) -> None:
     inner = {
         2 * number
         for number, readers in circuit.readers(gates).items()
-        if len(readers) == 1 and not readers[0] & 1 and nodes[number].kind == nodes[readers[0] >> 1].kind == "and"
+        if len(readers) == 1
+        and not readers[0] & 1
+        and nodes[number].kind == nodes[readers[0] >> 1].kind == "and"
+        and circuit.steps.keys().isdisjoint((number, readers[0] >> 1))
     }
 
     def merged(number: int, current: Callable[[int], int]) -> int | None:

@@ -1,5 +1,6 @@
 """The order in which conclusions can be drawn, and the loops among them."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -25,48 +26,38 @@ def stratify(rules: Sequence[Rule], wanted: Iterable[str] | None = None) -> list
         for conclusion, own in rules_for.items()
     }
     starts = list(uses) if wanted is None else [name for name in wanted if name in uses]
-    order, has_loop = _depth_first(uses, starts)
-    if not has_loop:
-        return [Stratum((name,), tuple(rules_for[name]), False) for name in order]
-
-    import networkx as nx  # Slow to import, and most fault trees have no loop.
-
-    position = {name: index for index, name in enumerate(order)}
-    graph: nx.DiGraph[str] = nx.DiGraph((name, used) for name in order for used in uses[name])
-    graph.add_nodes_from(order)
-    components = nx.strongly_connected_components(graph)
-    groups = [sorted(component, key=position.__getitem__) for component in components]
-    # A depth-first search leaves a component for good only after all that the component uses.
-    groups.sort(key=lambda group: position[group[-1]])
     return [
         Stratum(
             tuple(group),
-            tuple(rule for name in group for rule in rules_for[name]),
+            tuple([rule for name in group for rule in rules_for[name]]),
             len(group) > 1 or group[0] in uses[group[0]],
         )
-        for group in groups
+        for group in _components(uses, starts)
     ]
 
 
-def _depth_first(uses: Mapping[str, list[str]], starts: list[str]) -> tuple[list[str], bool]:
-    order: list[str] = []
-    finished: dict[str, bool] = {}
-    has_loop = False
-    stack: list[tuple[str | None, Iterator[str]]] = [(None, iter(starts))]
-    while stack:
-        name, rest = stack[-1]
-        for used in rest:
-            if used not in finished:
-                finished[used] = False
-                stack.append((used, iter(uses[used])))
-                break
-            has_loop |= not finished[used]
-        else:
-            stack.pop()
-            if name is not None:
-                finished[name] = True
-                order.append(name)
-    return order, has_loop
+def _components(uses: Mapping[str, list[str]], starts: list[str]) -> Iterator[list[str]]:
+    """The strongly connected components, by Tarjan's method: networkx takes longer to import than most analyses."""
+    lowest: dict[str, float] = {}  # by name: the earliest visit that it leads back to, while its component is open
+    finished: list[str] = []
+    stack: list[tuple[str, Iterator[str], float, int]] = []
+    for start in starts:
+        if start not in lowest:
+            stack.append((start, iter(uses[start]), lowest.setdefault(start, len(lowest)), 0))
+        while stack:
+            name, rest, visit, first = stack[-1]
+            for used in rest:
+                if used not in lowest:
+                    stack.append((used, iter(uses[used]), lowest.setdefault(used, len(lowest)), len(finished)))
+                    break
+            else:
+                stack.pop()
+                finished.append(name)
+                lowest[name] = min([visit, *[lowest[used] for used in uses[name]]])
+                if lowest[name] == visit:
+                    group, finished[first:] = finished[first:], []
+                    lowest.update(dict.fromkeys(group, math.inf))
+                    yield group
 
 
 def loop_through(stratum: Stratum, rule: Rule, used: str) -> list[str]:
