@@ -9,7 +9,7 @@ from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
 from faultwise._drawing.tree_shape import Branch, shape
 from faultwise._loading import Model, core_of
-from faultwise._model.formula import node_of
+from faultwise._model.formula import argument_of, node_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._wording import figure
@@ -23,6 +23,7 @@ _SYMBOLS = {
     "xnor": f"{_OR}M-18 41Q0 29 18 41",
     "event": "M0 0a13 13 0 1 0 .01 0Z",
     "switch": "M0 0L14 11V26H-14V11Z",
+    "undeveloped": "M0 0L18 13L0 26L-18 13Z",
     "folded": "M0 0L17 28H-17Z",
 }
 
@@ -32,12 +33,18 @@ def fault_tree(
 ) -> str:
     """What does not fit is folded into a triangle; `link` gives the address that opens a conclusion.
 
-    A network node is drawn by how it goes dead. With `whole`, the top gate shows all of its inputs.
+    A node is drawn by how it goes dead: on a grid, by the faults that are each enough, and the rest as one.
+    With `whole`, the top gate shows all of its inputs.
     """
     core = core_of(model)
     (top,) = core.plant.select_goals([top])
     conditions = Conditions(core, situation)
-    root = shape(State(conditions), top, node_of(top) is None or top in core.plant.goals, whole=whole)
+    root = shape(
+        State(conditions),
+        top,
+        not (node_of(top) or argument_of(top, "restorable")) or top in core.plant.goals,
+        whole=whole,
+    )
     branches = root.walk()
     expanded = {branch: core.plant.expand(branch.statement) for branch in branches}
     statements = sorted(set(expanded.values()), key=repr)
@@ -78,7 +85,7 @@ class _Painter:
 
     def _node(self, branch: Branch, name: str, x: float, y: float) -> None:
         plant, words = self._plant, self._words(branch, name)
-        address = self._link(name) if self._link and name in plant.rules_for else None
+        address = self._link(name) if self._link and name in plant.rules_for and not branch.words else None
         hint = f"{words}{f' ({name})' if name else ''}: {self._risks[branch]}{', holds now' * branch.is_active}"
         group = svg.group(self._canvas, hint, address, class_="active" if branch.is_active else None)
         svg.box(
@@ -89,10 +96,12 @@ class _Painter:
             svg.text(group, x, y + 34 - 6.5 * len(lines) + 13 * index, line, "middle", font_size=11)
         svg.text(group, x, y + _BOX_HEIGHT - 7, self._risks[branch], "middle", font_weight=700)
         leaf = (
-            "folded"
+            "undeveloped"
+            if branch.words
+            else "folded"
             if name in plant.rules_for
             else "switch"
-            if not name or plant.events[name].kind == "switch"
+            if name not in plant.events or plant.events[name].kind == "switch"
             else "event"
         )
         if branch.gate != "is":
@@ -108,6 +117,8 @@ class _Painter:
             )
 
     def _words(self, branch: Branch, name: str) -> str:
+        if branch.words:
+            return branch.words
         if not name:
             return {"and": "All of", "or": "Any of", "": "Always" if branch.is_active else "Never"}.get(
                 branch.gate, "These"

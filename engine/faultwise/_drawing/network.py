@@ -1,5 +1,6 @@
 """The supply network, with power flowing down the page."""
 
+from collections.abc import Container, Iterable
 from xml.etree.ElementTree import Element
 
 from faultwise._analyses.assessment import Conditions
@@ -22,7 +23,7 @@ def supply_network(model: Model, situation: Situation | None = None, *, link: Li
     plant = core.plant
     if not plant.links:
         return None
-    state, cells = State(Conditions(core, situation)), tiers(plant)
+    state, cells = State(Conditions(core, situation)), tiers(plant.links, plant.sources)
     centres = {
         node: (_MARGIN + _BOX_WIDTH / 2 + column * _COLUMN, _MARGIN + _BOX_HEIGHT / 2 + row * _ROW)
         for node, (column, row) in cells.items()
@@ -92,24 +93,25 @@ def _draw_link(
         svg.add(group, "path", d="M{} {}m-6 -6l12 12m0 -12l-12 12".format(*middle), stroke=svg.RED, stroke_width=3)
 
 
-def tiers(plant: Plant) -> dict[str, tuple[float, int]]:
+def tiers(links: Iterable[Link], sources: Container[str], nodes: Iterable[str] = ()) -> dict[str, tuple[float, int]]:
     """Each node's column and row: below all that feeds it, and near its neighbours."""
     import networkx as nx
 
     graph: nx.DiGraph[str] = nx.DiGraph()
-    for link in plant.links:
+    for link in links:
         graph.add_edges_from([(link.start, link.end), (link.end, link.start)][: 1 + link.both_ways])
+    graph.add_nodes_from(nodes)
     rings = nx.condensation(graph)
     row: dict[str, int] = {}
     for ring in nx.topological_sort(rings):
         members = sorted(rings.nodes[ring]["members"])
         feeders = {node: [row[other] for other in graph.predecessors(node) if other in row] for node in members}
-        entries = [node for node in members if feeders[node] or node in plant.sources] or members[:1]
+        entries = [node for node in members if feeders[node] or node in sources] or members[:1]
         top = 1 + max((above for node in entries for above in feeders[node]), default=-1)
         for depth, layer in enumerate(nx.bfs_layers(graph.subgraph(members), entries)):
             row.update(dict.fromkeys(layer, top + depth))
     for node in graph:
-        if not graph.in_degree(node):
+        if graph.out_degree(node) and not graph.in_degree(node):
             row[node] = min(row[below] for below in graph.successors(node)) - 1
     layers: dict[int, list[str]] = {}
     for node in graph:

@@ -3,14 +3,18 @@
 from dataclasses import dataclass, field
 
 from faultwise._analyses.state import State
-from faultwise._model.formula import TRUTH, Formula, Gate, any_of, negation
+from faultwise._drawing.grid_causes import causes_of_loss
+from faultwise._model.formula import TRUTH, Formula, Gate, all_of, any_of, negation
 
 _MOST_LEAVES, _MOST_INPUTS, _MOST_DEPTH = 9, 6, 6
 
 
 @dataclass(eq=False)
 class Branch:
-    """`formula` has the value `side`. A conclusion with no `gate` is folded; `hidden` inputs are left out."""
+    """`formula` has the value `side`. A conclusion with no `gate` is folded; `hidden` inputs are left out.
+
+    One with `words` is not developed further.
+    """
 
     formula: Formula
     side: bool
@@ -19,6 +23,7 @@ class Branch:
     gate: str = ""
     inputs: list["Branch"] = field(default_factory=list)
     hidden: int = 0
+    words: str = ""
 
     @property
     def statement(self) -> Formula:
@@ -43,7 +48,20 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
             formula, side = formula.operands[0], not side
         return Branch(formula, side, TRUTH.evaluate(formula, truth) == side, depth)
 
-    def open_up(parent: Branch) -> list[Branch]:
+    def follow_grid(parent: Branch) -> None:
+        if (causes := causes_of_loss(state.conditions, str(parent.formula))) is None:
+            parent.words = plant.phrase(str(parent.formula), parent.side)
+            return
+        side, depth = not parent.side, parent.depth + 1
+        parent.inputs = [branch(fault, side, depth) for fault in causes.faults]
+        if causes.others:
+            rest = all_of([negation(parent.formula), *map(negation, causes.faults)])
+            words = causes.others if side else f"Not: {causes.others.lower()}"
+            parent.inputs.append(Branch(rest, side, TRUTH.evaluate(rest, truth) == side, depth, words=words))
+        parent.inputs = parent.inputs or [branch(False, side, depth)]
+        parent.gate = "is" if len(parent.inputs) == 1 else "or" if side else "and"
+
+    def follow_rules(parent: Branch) -> None:
         is_named = isinstance(parent.formula, str)
         logic = any_of(rule.condition for rule in plant.rules_for[str(parent.formula)]) if is_named else parent.formula
         inner = branch(logic, parent.side, parent.depth + 1)
@@ -59,11 +77,15 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
                 b for b in parent.inputs if not (_is_constant(state, b) and b.is_active == (parent.gate == "and"))
             ]
             parent.inputs = telling or parent.inputs
+
+    def open_up(parent: Branch) -> list[Branch]:
+        (follow_grid if parent.formula in plant.grid_conclusions else follow_rules)(parent)
         if len(parent.inputs) > _MOST_INPUTS and not (whole and parent.depth == 0):
-            parent.inputs.sort(key=lambda own: (not own.is_active, -risks.get(own.formula, 1.0)))
+            parent.inputs.sort(key=lambda own: (not own.is_active, -risks.get(own.formula, not own.words)))
             parent.hidden, parent.inputs = len(parent.inputs) - _MOST_INPUTS + 1, parent.inputs[: _MOST_INPUTS - 1]
         # A bracket has no name by which to open it later.
-        return [named for b in parent.inputs for named in (open_up(b) if isinstance(b.formula, Gate) else [b])]
+        inputs = (own for own in parent.inputs if not own.words)
+        return [named for b in inputs for named in (open_up(b) if isinstance(b.formula, Gate) else [b])]
 
     root = branch(top, side, 0)
     waiting, opened = [root], set()

@@ -1,33 +1,17 @@
-"""Finds room for labels, on a raster of what the sheet already holds."""
+"""Measures labels, and finds room for them."""
 
 import functools
-import math
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
-import numpy as np
+from faultwise._drawing.one_line.figure import Figure
+from faultwise._drawing.one_line.raster import Box, Raster, beside
+from faultwise._drawing.one_line.sketch import USUAL
+from faultwise._drawing.one_line.symbols import safe
 
-FONT, LEADING = 11, 1.15
-_LONGEST_LINE = 18
-
-
-class Box(NamedTuple):
-    first: complex
-    last: complex
-
-    @classmethod
-    def around(cls, centre: complex, size: complex) -> "Box":
-        return cls(centre - size / 2, centre + size / 2)
-
-    @property
-    def centre(self) -> complex:
-        return (self.first + self.last) / 2
-
-
-def label_lines(label: str) -> list[str]:
-    return [label] if len(label) <= _LONGEST_LINE else textwrap.wrap(label, _LONGEST_LINE, max_lines=2, placeholder="…")
+FONT, BOLD = 11, 1.13
+_LEADING, _LONGEST_LINE = 1.15, 18
 
 
 def text_width(text: str) -> float:
@@ -39,57 +23,55 @@ def text_width(text: str) -> float:
 def _letter_width(letter: str) -> float:
     if letter in "mwMW@%…" or unicodedata.east_asian_width(letter) in "WF":
         return 1.0
-    return 0.36 if letter in " ijlftrI.,:;'()-" else 0.72 if letter.isupper() else 0.63
+    return 0.3 if letter in " ijlI.,:;'" else 0.42 if letter in "ftr()-" else 0.72 if letter.isupper() else 0.63
+
+
+def _lines(label: str, longest: int) -> list[str]:
+    return [label] if len(label) <= longest else textwrap.wrap(label, longest, max_lines=2, placeholder="…") or [""]
+
+
+def _size(lines: Sequence[str]) -> complex:
+    return complex(max(map(text_width, lines)), len(lines) * _LEADING - 0.15)
 
 
 @functools.lru_cache(4096)
-def label_size(label: str) -> complex:
-    lines = label_lines(label)
-    return complex(max(map(text_width, lines), default=0), len(lines) * LEADING) * FONT
+def label_width(label: str) -> float:
+    return _size(_lines(label, _LONGEST_LINE)).real * FONT
 
 
-def beside(anchor: Box, size: complex, ways: Iterable[complex], gap: float) -> Iterator[Box]:
-    """The boxes that touch the anchor in these directions."""
-    reach = (anchor.last - anchor.first + size) / 2 + gap * (1 + 1j)
-    return (Box.around(anchor.centre + complex(way.real * reach.real, way.imag * reach.imag), size) for way in ways)
+def write(raster: Raster, figure: Figure, font: float, importance: str) -> str:
+    """The label's element, or nothing if it has no room."""
+    part, anchor = figure.part, figure.box.centre
+    is_bold = part.kind == "source" or (bool(figure.bar) and part.rank <= USUAL)
+    shapes = [_lines(part.label, _LONGEST_LINE)]
+    if len(words := part.label.split()) == 2 and len(shapes[0]) == 1:
+        shapes.append(words)
+    for lines in shapes:
+        size = _size(lines) * font
+        size += size.real * (BOLD - 1) * is_bold
+        if box := next(filter(raster.is_free, _options(figure, size, font)), None):
+            break
+    else:
+        return ""
+    raster.take(box)
+    side = (box.first.real >= anchor.real) - (box.last.real <= anchor.real)
+    x, y = box.centre.real - side * size.real / 2, box.first.imag + font * 0.82
+    more = "".join(f' <tspan x="{x:.1f}" dy="{font * _LEADING:.1f}">{safe(line)}</tspan>' for line in lines[1:])
+    return (
+        f'<text class="label {importance}" x="{x:.1f}" y="{y:.1f}" font-size="{font:.3g}"'
+        + ' fill="currentColor" stroke="none"'
+        + ("", ' text-anchor="middle"', ' text-anchor="end"')[1 - side]
+        + ' font-weight="600"' * is_bold
+        + (' display="none"' if importance == "minor" else ' opacity=".7"' * (part.rank > USUAL))
+        + f">{safe(lines[0])}{more}</text>"
+    )
 
 
-class Raster:
-    def __init__(self, sheet: Box) -> None:
-        size = sheet.last - sheet.first
-        self._sheet, self._grain = sheet, max(1.0, math.sqrt(size.real * size.imag / 2e7))
-        self._taken = np.zeros((int(size.imag / self._grain) + 1, int(size.real / self._grain) + 1), np.bool_)
-
-    def _slices(self, box: Box, step: int = 1) -> tuple[slice, slice]:
-        first, last = (box.first - self._sheet.first) / self._grain, (box.last - self._sheet.first) / self._grain
-        return (
-            slice(max(0, int(first.imag)), max(0, int(last.imag) + 1), step),
-            slice(max(0, int(first.real)), max(0, int(last.real) + 1), step),
-        )
-
-    def take(self, box: Box) -> None:
-        self._taken[self._slices(box)] = True
-
-    def take_line(self, start: complex, end: complex, width: float) -> None:
-        gap, half = end - start, width * (0.5 + 0.5j)
-        pieces = 1 + int(min(abs(gap.real), abs(gap.imag)) / 3)
-        for piece in range(pieces):
-            size = complex(abs(gap.real), abs(gap.imag)) / pieces + 2 * half
-            self.take(Box.around(start + gap * (piece + 0.5) / pieces, size))
-
-    def holds(self, box: Box) -> bool:
-        margins = box.first - self._sheet.first, self._sheet.last - box.last
-        return all(margin.real >= 0 and margin.imag >= 0 for margin in margins)
-
-    def is_free(self, box: Box) -> bool:
-        return self.holds(box) and not self._taken[self._slices(box)].any()
-
-    def share_taken(self, box: Box) -> float:
-        """From a sample, so that it costs the same at any scale."""
-        sample = self._taken[self._slices(box, 1 + int((box.last - box.first).imag / self._grain / 12))]
-        return np.count_nonzero(sample) / max(1, sample.size)
-
-    def copy(self) -> "Raster":
-        other = Raster(self._sheet)
-        other._taken |= self._taken
-        return other
+def _options(figure: Figure, size: complex, font: float) -> Iterator[Box]:
+    anchor = figure.box
+    if figure.bar and figure.part.kind != "source":  # along a busbar, between its taps
+        taps = (anchor.first + step for step in range(0, int((anchor.last - anchor.first).real) - 10, 5))
+        inside = (box for at in taps for box in beside(Box(at, at + 6j), size, (1 - 1j,), 2))
+        yield from (box for box in inside if box.last.real < anchor.last.real + size.real / 3)
+    for gap in (3, 2 + font / 2, *[1.5 * font] * (figure.part.rank < USUAL)):
+        yield from beside(anchor, size, figure.ways, gap)

@@ -44,6 +44,10 @@ class Looks:
         is_live = any(map(truth.get, part.live)) and part.point not in self._suspects
         if part.kind == "switch":
             return self._switch(part, is_live)
+        if part.symbol == "disconnector":  # on a link of a network
+            is_live = is_live and TRUTH.evaluate(part.passable, truth)
+            tone = "quiet" if truth[part.event] == normal[part.event] else "changed"
+            return Look("open" if truth[part.event] else "closed", tone, is_live)
         if part.event and truth[part.event]:
             is_usual = normal[part.event]
             return Look("dead", "quiet", False) if is_usual else Look("faulted", "alarm", False)

@@ -2,13 +2,16 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._drawing import svg
-from faultwise._drawing.one_line.labels import Box, beside, text_width
+from faultwise._drawing.one_line.figure import Figure
+from faultwise._drawing.one_line.labels import BOLD, text_width
 from faultwise._drawing.one_line.looks import Look
-from faultwise._drawing.one_line.sheet import Figure, Sheet
+from faultwise._drawing.one_line.raster import Box, beside
+from faultwise._drawing.one_line.sheet import Sheet
+from faultwise._drawing.one_line.sketch import Part
 from faultwise._drawing.one_line.symbols import BOLT, PADLOCK, TONES, safe, toned, xy
 
 _HEIGHT, _FONT, _MOST_WORDED, _MOST_PLACED = 20, 11.5, 14, 40
@@ -25,12 +28,17 @@ class Pin(NamedTuple):
     words: str
 
 
-def pins_for(figure: Figure, look: Look) -> Iterator[Pin]:
-    part = figure.part
+def pins_of(looks: Iterable[tuple[Figure, Look]]) -> list[tuple[Figure, Pin]]:
+    """The most urgent first. In a crowd, the rest keep only their sign."""
+    pins = [(figure, pin) for figure, look in looks if look.tone != "quiet" for pin in _pins(figure.part, look)]
+    pins.sort(key=lambda own: (_URGENCY.index(own[1].role), len(own[1].sign), own[1].sign))
+    return pins[:_MOST_WORDED] + [(figure, pin._replace(words="")) for figure, pin in pins[_MOST_WORDED:]]
+
+
+def _pins(part: Part, look: Look) -> Iterator[Pin]:
     if look.state == "faulted":
-        label = svg.shortened(part.remark if part.kind == "node" and part.remark else part.label, 30)
-        yield Pin("fault", "alarm", BOLT, label)
-    if part.kind == "switch":
+        yield Pin("fault", "alarm", BOLT, svg.shortened(part.failure or part.label, 32))
+    if look.state in ("open", "closed", "tripped"):
         label = svg.shortened(part.label, 24)
         if look.state == "tripped":
             yield Pin("trip", "alarm", "!", f"{label} {'blown' if part.symbol == 'fuse' else 'tripped'}")
@@ -43,33 +51,31 @@ def pins_for(figure: Figure, look: Look) -> Iterator[Pin]:
 
 
 def pinned(sheet: Sheet, pins: Sequence[tuple[Figure, Pin]]) -> Iterator[str]:
-    """In a crowd, the less urgent keep only their sign."""
-    unit = 1 / sheet.scale
-    ordered = sorted(pins, key=lambda own: (_URGENCY.index(own[1].role), len(own[1].sign), own[1].sign))
-    taken = [Box.around(figure.box.centre, (16 + 16j) * unit) for figure, _ in ordered[:_MOST_PLACED]]
-    for count, (figure, pin) in enumerate(ordered):
-        pin = pin if count < _MOST_WORDED else pin._replace(words="")
-        at, size = figure.box.centre, complex(pin_width(pin), _HEIGHT)
-        box = _place(sheet, at, size * unit, unit, taken) if count < _MOST_PLACED else Box.around(at, size * unit)
+    unit, ringed = 1 / sheet.scale, set()
+    taken = [Box.around(figure.box.centre, (16 + 16j) * unit) for figure, _ in pins[:_MOST_PLACED]]
+    for count, (figure, pin) in enumerate(pins):
+        at, size = figure.box.centre, complex(pin_width(pin), _HEIGHT) * unit
+        box = _place(sheet, at, size, unit, taken) if count < _MOST_PLACED else Box.around(at, size)
         taken.append(box)
         first, last = (box.first - at) / unit, (box.last - at) / unit
         foot = complex(min(max(0, first.real + 8), last.real - 8), min(max(0, first.imag), last.imag))
-        ring = cmath.rect(10, cmath.phase(foot))
+        radius = min(11, 5 + 6 * sheet.scale)
+        if pin.role == "fault" and not figure.symbols:
+            mark = f'<path d="{BOLT}" transform="scale(1.35)" stroke="#fff" stroke-width=".7"/>'
+        else:
+            mark = f'<circle r="{radius:.1f}" fill="none" stroke-width="1.3"/>' * (figure not in ringed)
+        ringed.add(figure)
         yield (
             f'<g class="pin {pin.role} {pin.tone}" data-for-kind="{figure.part.kind}"'
             f' data-for="{safe(figure.part.name)}" transform="translate({xy(at)})" {toned(pin.tone)}>'
-            f'<g class="pin-body" transform="scale({unit:.3g})">'
-            + (
-                f'<circle r="9" stroke="none"/><path d="{BOLT}" fill="#fff" stroke="none"/>'
-                if pin.role == "fault" and not figure.symbols
-                else '<circle r="10" fill-opacity=".12" stroke-width="1.2" pointer-events="none"/>'
-            )
-            + f'<path d="M{xy(ring)}L{xy(foot)}" stroke-width="1.2"/>{tag(pin, first)}</g></g>'
+            f'<g class="pin-body" transform="scale({unit:.3g})">{mark}'
+            f'<path d="M{xy(cmath.rect(radius, cmath.phase(foot)))}L{xy(foot)}" stroke-width="1.3"/>'
+            f"{tag(pin, first)}</g></g>"
         )
 
 
 def pin_width(pin: Pin) -> float:
-    return _HEIGHT + (text_width(pin.words) * _FONT * 1.06 + 9 if pin.words else 0)
+    return _HEIGHT + (text_width(pin.words) * _FONT * BOLD + 8 if pin.words else 0)
 
 
 def tag(pin: Pin, corner: complex) -> str:
@@ -95,10 +101,10 @@ def _place(sheet: Sheet, at: complex, size: complex, unit: float, taken: Sequenc
     near = [box for box in taken if abs(box.centre - at) < size.real + 250 * unit]
     for gap in (15, 28, 45, 66, 92):
         for box in beside(Box(at, at), size, _WAYS, gap * unit):
-            if (cost := gap / 600) >= least:
+            if (cost := gap / 500) >= least:
                 return best
             if sheet.clutter.holds(box):
-                cost += sheet.clutter.share_taken(box)
+                cost += 2 * sheet.clutter.share_taken(box)
                 if cost < least and (cost := cost + sum(_touch(box, other, 2 * unit) for other in near)) < least:
                     best, least = box, cost
     return best

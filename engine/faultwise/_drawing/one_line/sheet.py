@@ -3,44 +3,30 @@
 import cmath
 import itertools
 import math
-from dataclasses import dataclass, field
 
+from faultwise._analyses.state import normal_state
 from faultwise._core import Core
-from faultwise._drawing.network import tiers
-from faultwise._drawing.one_line.labels import FONT, LEADING, Box, Raster, beside, label_lines, label_size
+from faultwise._drawing.one_line.figure import Figure
+from faultwise._drawing.one_line.labels import FONT, write
 from faultwise._drawing.one_line.layout.arranging import as_feeders
 from faultwise._drawing.one_line.layout.mapped import is_mapped, on_map
 from faultwise._drawing.one_line.layout.placement import PANE, Placement, Run, bounds, fit, heading
 from faultwise._drawing.one_line.layout.tiers import in_tiers
+from faultwise._drawing.one_line.raster import Box, Raster
 from faultwise._drawing.one_line.sketch import MAJOR, Branch, Part, Sketch, sketch_of
-from faultwise._drawing.one_line.symbols import HALF_LENGTHS, safe, xy
+from faultwise._drawing.one_line.symbols import HALF_LENGTHS, xy
 from faultwise._model.plant import Plant
 
-_MOST_IN_TIERS, _LARGEST_SCALE, _SMALL_FONTS = 40, 1.2, (6.5, 4.5, 3)
+_LARGEST_SCALE, _SMALL_FONTS = 1.2, (6.5, 4.5, 3)
 _CORNERS = (1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
 _LAYERS = ("", "section", "node", "source", "event", "load", "switch")
-
-
-@dataclass(eq=False)
-class Figure:
-    """A part as drawn. `box` holds its symbol, and its label lies one of `ways` from there if it can."""
-
-    part: Part
-    box: Box = field(default_factory=lambda: Box(0, 0))
-    ways: tuple[complex, ...] = ()
-    symbols: list[tuple[str, str]] = field(default_factory=list)  # each with its transform
-    wires: str = ""
-    bar: str = ""
-    hit: str = ""
-    label: str = ""
-    painted: dict[object, str] = field(default_factory=dict)  # by the look that it had
 
 
 class Sheet:
     """`scale` is that of the full view. `clutter` is what can be seen there."""
 
     def __init__(self, core: Core) -> None:
-        sketch = sketch_of(core.plant)
+        sketch = sketch_of(core.plant, core.once(normal_state).truth)
         placement = _layout(core.plant, sketch)
         self.box = _frame(placement)
         self.scale = fit(self.box.last - self.box.first)
@@ -92,6 +78,8 @@ class Sheet:
                 self._symbol(figure, part.symbol, at, way, complex(2 * half - 1, 15 if half > 10 else 11))
                 figure.hit += f"M{xy(at - way * max(0.1, half - 7))}L{xy(at + way * max(0.1, half - 7))}"
         self._wire(branch.wires[-1], [*drawn, *corners[passed + 1 :]])
+        for owner in branch.wires if branch.is_open else ():
+            self._figure(owner).is_reserve = owner.kind not in ("node", "source")
         if branch.is_one_way:
             way = heading(*corners[-2:])
             tip = corners[-1] - way * 3
@@ -111,7 +99,7 @@ class Sheet:
         if part.kind == "source":
             figure.symbols.clear()
             self._symbol(figure, "source", end, 1, 23 + 23j)
-            figure.ways = (1, -1, -1j, *_CORNERS)
+            figure.ways = (1, -1, -1j, 1j, *_CORNERS)
         else:
             self._symbol(figure, "load", end, way, 10 + 11j)
             figure.ways = (complex(round(way.real), round(way.imag)), 1j, -1j, 1, -1, *_CORNERS)
@@ -126,40 +114,11 @@ class Sheet:
         for figure in named:
             part = figure.part
             if part.rank <= detail and (self.scale > 0.25 or part.kind == "source"):
-                self._write(figure, font, "major" if part.rank == MAJOR else "usual")
+                figure.label = write(self._raster, figure, font, "major" if part.rank == MAJOR else "usual")
         self.clutter = self._raster.copy()
         for figure in named:
             for size in _SMALL_FONTS:
-                if not figure.label:
-                    self._write(figure, size, "minor")
-
-    def _write(self, figure: Figure, font: float, importance: str) -> None:
-        part, anchor = figure.part, figure.box
-        is_bold = part.kind == "source" or (bool(figure.bar) and part.rank <= 1)
-        size = label_size(part.label) * font / FONT
-        size = complex(size.real * (1.12 if is_bold else 1), size.imag - 0.15 * font)
-        options = [beside(anchor, size, figure.ways, gap) for gap in (3, 2 + font / 2)]
-        if figure.bar and part.kind != "source" and (length := (anchor.last - anchor.first).real) > 10:
-            taps = (anchor.first + step for step in range(0, int(length), 5))
-            options.insert(1, (own for at in taps for own in beside(Box(at, at + 6j), size, (1 - 1j, 1 + 1j), 2)))
-        box = next(filter(self._raster.is_free, itertools.chain(*options)), None)
-        if box is None:
-            return
-        self._raster.take(box)
-        side = (box.first.real >= anchor.centre.real) - (box.last.real <= anchor.centre.real)
-        x = box.centre.real - side * size.real / 2
-        lines = "".join(
-            f'<tspan x="{x:.1f}" y="{box.first.imag + font * (0.82 + LEADING * row):.1f}">{safe(line)}</tspan>'
-            for row, line in enumerate(label_lines(part.label))
-        )
-        figure.label = (
-            f'<text class="label {importance}" font-size="{font:.3g}" fill="currentColor" stroke="none"'
-            + ("", ' text-anchor="middle"', ' text-anchor="end"')[1 - side]
-            + ' font-weight="600"' * is_bold
-            + ' opacity=".7"' * (part.rank > 1 and importance != "minor")
-            + ' display="none"' * (importance == "minor")
-            + f">{lines}</text>"
-        )
+                figure.label = figure.label or write(self._raster, figure, size, "minor")
 
 
 def _is_bare_link(part: Part) -> bool:
@@ -169,11 +128,7 @@ def _is_bare_link(part: Part) -> bool:
 def _layout(plant: Plant, sketch: Sketch) -> Placement:
     if is_mapped(sketch):
         return on_map(sketch)
-    if not plant.wiring and len(sketch.nodes) <= _MOST_IN_TIERS:
-        cells = tiers(plant)
-        if max(row for _, row in cells.values()) < 7 and max(column for column, _ in cells.values()) < 7:
-            return in_tiers(sketch, cells)
-    return as_feeders(sketch)
+    return in_tiers(plant, sketch) or as_feeders(sketch)
 
 
 def _frame(placement: Placement) -> Box:

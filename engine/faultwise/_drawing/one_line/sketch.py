@@ -1,21 +1,22 @@
 """What there is to draw, of a grid and of a network alike: nodes, and the branches between them."""
 
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from faultwise._model.elements import Link
-from faultwise._model.formula import Formula, supplied
+from faultwise._model.formula import TRUTH, Formula, substitute, supplied
 from faultwise._model.grid.rules import GridRules, tripped
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.plant import Plant
 from faultwise._wording import counted, power
 
 # A grid does not say which sections are transformers, so their names must.
-_TRANSFORMER = re.compile(r"trafo|transformer|xfmr|^t[rx]?[-_.\d]", re.IGNORECASE)
-_LINE = re.compile(r"\b(line|cable|tie|feeder)\b", re.IGNORECASE)
-MAJOR, USUAL, MINOR = range(3)
+_TRANSFORMER = re.compile(r"trafo|transformer|xfmr|^t[rx][-_.\d]|^t_", re.IGNORECASE)
+_NO_TRANSFORMER = re.compile(r"\b(line|cable|tie|spur|breaker|switch|fuse)\b", re.IGNORECASE)
+MAJOR, USUAL, MINOR, LEAST = range(4)  # ranks of labels; the last is never seen at full view
 
 
 @dataclass(eq=False)
@@ -36,6 +37,8 @@ class Part:
     remark: str = ""
     point: int = 0  # in the wiring
     passable: Formula = True
+    is_statable: bool = True  # false if its `event` is a conclusion
+    failure: str = ""  # the words for its event, where the label will not do
 
 
 class Branch(NamedTuple):
@@ -76,11 +79,11 @@ class Sketch:
         return [name for name, part in self.nodes.items() if part.kind == "source"]
 
 
-def sketch_of(plant: Plant) -> Sketch:
+def sketch_of(plant: Plant, normal: Mapping[str, bool]) -> Sketch:
     sketch = Sketch()
     if plant.wiring:
         _add_grid(sketch, plant, plant.wiring)
-    _add_network(sketch, plant)
+    _add_network(sketch, plant, normal)
     return sketch
 
 
@@ -98,10 +101,10 @@ def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
     for name, load in grid.loads.items():
         at, size = nodes[load.node], f"{power(load.power_kw)}, {counted(load.customers, 'customer')}"
         about = at.about if name in nodes else supplied(name)
-        part = Part("load", name, plant.load_label(name), "load", USUAL, at.live, about, "", size, at.point)
+        part = Part("load", name, plant.load_label(name), "load", USUAL, at.live, about, remark=size, point=at.point)
         sketch.loads.setdefault(load.node, []).append(part)
-        if at.kind == "node" and at.label == part.label:
-            at.rank = MINOR
+        if at.kind == "node" and part.label in (at.label, at.name):
+            at.rank = LEAST
     at_ends: dict[tuple[str, str], list[str]] = {}
     for name, gear in grid.switches.items():
         if gear.section:
@@ -109,7 +112,8 @@ def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
         elif name in wiring.switches or not gear.is_open:
             start, end = gear.nodes
             part = _switch(plant, wiring, live, name) if name in wiring.switches else Part("", name)
-            sketch.branches.append(Branch(start, end, (part,), (nodes[start], nodes[end]), 0, gear.is_open))
+            wires = tuple(Part("", node, live=nodes[node].live, point=nodes[node].point) for node in gear.nodes)
+            sketch.branches.append(Branch(start, end, (part,), wires, 0, gear.is_open))
     junctions = {name: point for point, (kind, name) in enumerate(wiring.points) if kind == "junction"}
 
     def inwards(section: str, node: str) -> Iterator[tuple[Part, Part]]:
@@ -126,10 +130,8 @@ def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
     for name, (start, end, *_) in grid.sections.items():
         point, label = wiring.sections[name], plant.label(name)
         is_open = any(grid.switches[own].is_open for node in (start, end) for own in at_ends.get((name, node), ()))
-        is_transformer = any(map(_TRANSFORMER.search, (name, label))) and not _LINE.search(label)
-        body = Part(
-            "section", name, label, "transformer" * is_transformer, MINOR, (live(point),), name, name, "", point
-        )
+        symbol = "transformer" * _is_transformer(name, label)
+        body = Part("section", name, label, symbol, live=(live(point),), about=name, event=name, point=point)
         head, tail = list(inwards(name, start)), list(inwards(name, end))[::-1]
         parts, wires = ((*(p[i] for p in head), *[body] * (i + 1), *(p[i] for p in tail)) for i in (0, 1))
         sketch.branches.append(Branch(start, end, parts, wires, len(head), is_open))
@@ -142,7 +144,7 @@ def _switch(plant: Plant, wiring: Wiring, live: Callable[[int], str], name: str)
     return Part("switch", name, plant.switch_label(name), gear.kind, rank, sides, about, remark=gear.kind)
 
 
-def _add_network(sketch: Sketch, plant: Plant) -> None:
+def _add_network(sketch: Sketch, plant: Plant, normal: Mapping[str, bool]) -> None:
     arriving: dict[str, list[Link]] = {}
     for link in plant.links:
         for node in (link.start, link.end):
@@ -154,22 +156,46 @@ def _add_network(sketch: Sketch, plant: Plant) -> None:
     for node, links in arriving.items():
         # Equipment on every way into a node is the busbar itself.
         own = [name for name in links[0].via if name in plant.events and all(name in link.via for link in links)]
-        if own and len(links) > 1 and not sketch.nodes[node].event:
-            sketch.nodes[node].event, sketch.nodes[node].remark = own[0], plant.label(own[0])
+        own = [name for name in own if plant.events[name].kind == "equipment"]
+        part = sketch.nodes[node]
+        if not part.event and part.kind == "node" and (node in own or (own and len(links) > 1)):
+            part.event = node if node in own else own[0]
+            part.failure = part.remark = plant.label(part.event)
+    blocks = _block_labels(plant)
     for link in plant.links:
         start, end = sketch.nodes[link.start], sketch.nodes[link.end]
-        live = start.live + end.live * link.both_ways
-        parts = [_equipment(plant, name, live) for name in link.via if name not in (start.event, end.event)]
-        parts = parts or [Part("section", f"{link.start} – {link.end}", "", live=live, about=end.about)]
-        body = parts[-1]
-        body.passable, body.label = link.passable, body.label or f"{start.label} – {end.label}"
-        wires = (body,) * (len(parts) + 1)
-        sketch.branches.append(
-            Branch(link.start, link.end, tuple(parts), wires, len(parts) - 1, is_one_way=not link.both_ways)
-        )
+        busbars, live = (start.event, end.event), start.live + end.live * link.both_ways
+        parts = [_equipment(plant, name, blocks) for name in link.via if name not in busbars]
+        parts = parts or [Part("section", f"{link.start} – {link.end}", f"{start.label} – {end.label}")]
+        passable = substitute(link.passable, lambda name, own=busbars: name not in own and name)  # type: ignore[misc]
+        for part in parts:
+            part.live, part.passable = live, passable
+        body = (len(parts) - 1) // 2
+        wires, is_open = (parts[body],) * (len(parts) + 1), not TRUTH.evaluate(passable, normal)
+        sketch.branches.append(Branch(link.start, link.end, tuple(parts), wires, body, is_open, not link.both_ways))
 
 
-def _equipment(plant: Plant, name: str, live: tuple[str, ...]) -> Part:
-    label = plant.label(name)
-    is_transformer = any(map(_TRANSFORMER.search, (name, label))) and not _LINE.search(label)
-    return Part("event", name, label, "transformer" if is_transformer else "equipment", MINOR, live, name, name)
+def _block_labels(plant: Plant) -> dict[str, str]:
+    """By the name of each included block: the words with which all its labels begin."""
+    labels: dict[str, list[list[str]]] = {}
+    for name in (*plant.events, *plant.labels):
+        if "." in name and plant.label(name) != name:
+            labels.setdefault(name.rpartition(".")[0], []).append(plant.label(name).split())
+    found = {}
+    for block, own in labels.items():
+        shared = itertools.takewhile(lambda words: len(words) > 1 == len(set(words)), zip(*own, strict=False))
+        found[block] = " ".join(words[0] for words in shared).rstrip(":")
+    return found
+
+
+def _equipment(plant: Plant, name: str, blocks: Mapping[str, str]) -> Part:
+    """A conclusion's label tells of a failure, so it would mislead beside equipment that works."""
+    failure, event = plant.label(name), plant.events.get(name)
+    label = failure if event else blocks.get(name.rpartition(".")[0]) or name
+    symbol = "transformer" if _is_transformer(name, label) else "equipment"
+    symbol = "disconnector" if event and event.kind == "switch" else symbol
+    return Part("event", name, label, symbol, about=name, event=name, is_statable=bool(event), failure=failure)
+
+
+def _is_transformer(name: str, label: str) -> bool:
+    return any(map(_TRANSFORMER.search, (name, label))) and not _NO_TRANSFORMER.search(label)

@@ -6,12 +6,12 @@ from faultwise._drawing import svg
 
 # Each reads on white and on a dark page, and bears white text.
 TONES = {"quiet": "#757d8c", "dead": "#d4730f", "alarm": "#dc3a40", "changed": "#9061dc", "plan": "#2b76d2"}
-HALF_LENGTHS = {"breaker": 5.5, "disconnector": 6.0, "fuse": 7.0, "transformer": 11.5, "equipment": 6.0, "gap": 5.0}
-DASHES = "4 3.5"
+HALF_LENGTHS = {"breaker": 5.5, "disconnector": 6.0, "fuse": 7.0, "transformer": 11.5, "equipment": 4.5, "gap": 5.0}
 BOLT, PADLOCK = (
     "M2 -7L-4.5 1.2H-.6L-2 7L4.5 -1.6H.6Z",
     "M-4.5 -1h9v7h-9zM-3.2 -1v-2a3.2 3.2 0 0 1 6.4 0v2H1.7v-2a1.7 1.7 0 0 0 -3.4 0v2z",
 )
+_BOX = "M-4.5 -3h9v6h-9z"
 _SQUARE, _CARTRIDGE, _ARROW = "M-5.5 -5.5h11v11h-11z", "M-7 -3.5h14v7h-14z", "M-7 -5L3 0L-7 5z"
 
 
@@ -30,9 +30,9 @@ _SHAPES = {
     ("fuse", "open"): (_CARTRIDGE, False),
     ("fuse", "tripped"): (f"{_CARTRIDGE}M-3.5 -6l7 12m0 -12l-7 12", False),
     ("transformer", ""): (_circle(-4.5, 7) + _circle(4.5, 7), False),
-    ("equipment", "live"): ("M-6 -4h12v8h-12z", True),
-    ("equipment", "faulted"): ("M-6 -4h12v8h-12zM-6 -7l12 14m0 -14l-12 14", False),
-    ("equipment", ""): ("M-6 -4h12v8h-12z", False),
+    ("equipment", "live"): (_BOX, True),
+    ("equipment", "faulted"): (f"{_BOX}M-6 -6l12 12m0 -12l-12 12", False),
+    ("equipment", ""): (_BOX, False),
     ("load", "live"): (_ARROW, True),
     ("load", "waiting"): ("M-5 -7H5L-5 7H5z", True),
     ("load", ""): (_ARROW, False),
@@ -50,7 +50,9 @@ def shape(symbol: str, state: str, place: str) -> str:
 
 
 def wire(path: str, *, is_live: bool, width: float = 0, kind: str = "wire") -> str:
-    extra = ("" if is_live else f' stroke-dasharray="{DASHES}"') + (f' stroke-width="{width:.3g}"' if width else "")
+    dash = max(4, 2 * min(width, 3))
+    extra = "" if is_live else f' stroke-dasharray="{dash:.2g} {0.7 * dash:.2g}"'
+    extra += f' stroke-width="{width:.3g}"' if width else ""
     return f'<path class="{kind}" d="{path}" fill="none"{extra}/>'
 
 

@@ -1,7 +1,7 @@
 """Chooses among the ways to hang the feeders: large in the pane, with few turns and short ties."""
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from faultwise._drawing.one_line.layout.block import Block
@@ -9,10 +9,11 @@ from faultwise._drawing.one_line.layout.feeders import Feeders, Style
 from faultwise._drawing.one_line.layout.forest import TOP, Forest
 from faultwise._drawing.one_line.layout.lattice import finish
 from faultwise._drawing.one_line.layout.placement import CELL, LEGIBLE, Placement, fit
-from faultwise._drawing.one_line.sketch import MAJOR, MINOR, USUAL, Sketch
+from faultwise._drawing.one_line.sketch import LEAST, MAJOR, MINOR, USUAL, Sketch
 
 _MOST_LABELLED = 150  # nodes; no more can show their labels in the pane
-_EFFORT = 10_000  # nodes laid out in trials, which keeps a large grid linear
+_LEAST_GAIN = 0.003
+_EFFORT = 8_000  # nodes laid out in trials, which keeps a large grid linear
 
 
 class Trial(NamedTuple):
@@ -25,6 +26,12 @@ class Trial(NamedTuple):
 
 def as_feeders(sketch: Sketch) -> Placement:
     forest, size = Forest(sketch), len(sketch.nodes)
+    for node in forest.spurs:
+        if sketch.nodes[node].rank == MINOR and forest.children[node]:
+            sketch.nodes[node].rank = LEAST
+        if forest.children[node]:
+            for part in sketch.branches[forest.entry[node]].parts:
+                part.rank = LEAST if part.rank == MINOR and part.kind == "section" else part.rank
     for detail in (MINOR, USUAL, MAJOR) if size <= _MOST_LABELLED else (MAJOR,):
         best = min((_trial(forest, style) for style in _shapes(forest, detail)), key=lambda trial: trial.cost)
         if best.scale >= LEGIBLE:
@@ -32,8 +39,13 @@ def as_feeders(sketch: Sketch) -> Placement:
     best = min(best, _trial(forest, _facing(forest, best)), key=lambda trial: trial.cost)
     changes = list(_changes(forest, best))
     for change in (changes * 2)[: _EFFORT // size]:
-        best = min(best, _trial(forest, _changed(forest, best.style, change)), key=lambda trial: trial.cost)
-    return finish(sketch, best.block, best.style.detail)
+        trials = [_trial(forest, _changed(forest, best.style, change))]
+        if isinstance(change[1], int) or change[0] == "turn":
+            trials.append(_trial(forest, _facing(forest, trials[0])))
+        if (trial := min(trials, key=lambda own: own.cost)).cost < best.cost - _LEAST_GAIN:
+            best = trial
+    # Labels that were given no room may find some.
+    return finish(sketch, best.block, max(best.style.detail, USUAL if best.scale > 0.75 else MAJOR))
 
 
 def _trial(forest: Forest, style: Style) -> Trial:
@@ -61,7 +73,7 @@ def _shapes(forest: Forest, detail: int) -> Iterator[Style]:
 
 def _facing(forest: Forest, trial: Trial) -> Style:
     """Each tie, and each limb that holds one, goes to the side where its other end lies."""
-    sides: dict[Hashable, int] = {}
+    sides = dict(trial.style.sides)
     pull = dict.fromkeys((TOP, *forest.parent), 0)
     for node, parent in reversed(forest.parent.items()):
         for tie in forest.ties_at[node]:

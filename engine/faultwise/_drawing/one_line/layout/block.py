@@ -1,7 +1,6 @@
 """A piece of a drawing on the lattice, with the outline by which pieces are pushed together."""
 
 from collections.abc import Hashable
-from typing import Self
 
 _GAP = 2  # It leaves a track for a tie.
 
@@ -43,10 +42,9 @@ class Block:
                 (min(was[0], left + across), max(was[1], right + across)) if was else (left + across, right + across)
             )
 
-    def upside_down(self) -> Self:
+    def upside_down(self) -> None:
         self.lines = {key: [point.conjugate() for point in line] for key, line in self.lines.items()}
         self.rows = {-row: taken for row, taken in self.rows.items()}
-        return self
 
     @property
     def corners(self) -> tuple[complex, complex]:

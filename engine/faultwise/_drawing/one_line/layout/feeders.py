@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
-from faultwise._drawing.one_line.labels import label_size
+from faultwise._drawing.one_line.labels import label_width
 from faultwise._drawing.one_line.layout.block import Block
 from faultwise._drawing.one_line.layout.forest import TOP, Forest
 from faultwise._drawing.one_line.layout.lattice import stub_cells
@@ -61,7 +61,7 @@ class Feeders:
 
     def _room(self, part: Part) -> int:
         """The cells across that its label needs."""
-        return math.ceil(label_size(part.label).real / CELL + 0.3) if part.rank <= self._style.detail else 1
+        return math.ceil(label_width(part.label) / CELL + 0.3) if part.rank <= self._style.detail else 1
 
     def _busbar(self, block: Block, node: str, row: int, depth: float) -> None:
         forest, fan = self._forest, Block()
@@ -96,25 +96,28 @@ class Feeders:
     def _feeder(self, first: str, depth: float) -> Block:
         """It is entered at the origin, and runs down from there."""
         whole, node, side = Block(), first, self._style.sides.get(("turn", first), 1)
-        at, down = 0j, 1
+        at, last, down = 0j, 0j, 1
         while True:
             run, end, following = self._run(node, depth - at.imag if down > 0 else at.imag - 2)
             if whole.rows:
-                run = run if down > 0 else run.upside_down()
-                start, at = at, complex(whole.clearance(run, side, at.imag), at.imag)
-                lead = [*whole.lines.pop(("turn", node)), at]
+                if down < 0:  # It must stay below the busbar.
+                    at = complex(at.real, max(at.imag, max(run.rows) + 3))
+                    run.upside_down()
+                whole.reserve(last, at)
+                turn, at = at, complex(whole.clearance(run, side, at.imag), at.imag)
                 whole.take(run, at)
-                whole.lines["branch", self._forest.entry[node]][:1] = lead
-                whole.reserve(start, at)
+                whole.lines["branch", self._forest.entry[node]][:1] = last, turn, at
+                whole.reserve(turn, at)
             else:
                 whole = run
             if not following:
                 return whole
             self.turns.append(first)
             last = at + end * down * 1j
-            at = complex(at.real, max(whole.rows) + 1 if down > 0 else min(at.imag + min(run.rows) - 1, last.imag - 2))
-            at = complex(at.real, max(at.imag, last.imag + 2)) if down > 0 else at
-            whole.draw(("turn", following), last, at)
+            if down > 0:
+                at = complex(at.real, max(at.imag + max(run.rows) + 1, last.imag + 2))
+            else:
+                at = complex(at.real, min(at.imag + min(run.rows) - 1, last.imag - 2))
             node, down = following, -down
 
     def _run(self, node: str, depth: float) -> tuple[Block, int, str]:
@@ -148,7 +151,10 @@ class Feeders:
         # The farthest first, so that the nearer ones pass outside them.
         for child, side, level in sorted(limbs, key=lambda limb: -limb[2]):
             limb = self._feeder(child, depth - level)
-            at = complex(block.clearance(limb, side, level), level)
+            across = side * block.clearance(limb, side, level)
+            if node:  # The feeder goes on below, to its turn.
+                across = max(across, 2 - side * limb.corners[side < 0].real)
+            at = complex(side * across, level)
             block.take(limb, at)
             block.lines["branch", forest.entry[child]].insert(0, level * 1j)
             block.reserve(level * 1j, at)

@@ -17,7 +17,7 @@ def stub_cells(branch: Branch, node: str) -> int:
     return max(2, len(branch.gear_at(node)) + 1 + bool(symbol) + 2 * (symbol == "transformer"))
 
 
-def finish(sketch: Sketch, block: Block, detail: int, *, centres_ties: bool = True) -> Placement:
+def finish(sketch: Sketch, block: Block, detail: int) -> Placement:
     """The block's lines are ("bar", node), ("branch", number), ("stub", number, node), and a lead by its part."""
     lines, router, runs = block.lines, Router(), {}
     leads = {key: line for key, line in lines.items() if isinstance(key, Part)}
@@ -50,8 +50,7 @@ def finish(sketch: Sketch, block: Block, detail: int, *, centres_ties: bool = Tr
         branch = sketch.branches[number]
         cells = [*out[:-1], *router.route(out, back), *back[-2::-1]]
         symbol = branch.parts[branch.body].symbol
-        is_free = not symbol or (centres_ties and symbol != "transformer")
-        lay(number, cells, 0 if is_free else len(branch.gear_at(branch.end)) + 1 + (symbol == "transformer"))
+        lay(number, cells, len(branch.gear_at(branch.end)) + 2 if symbol == "transformer" else 0)
     size = (block.size + 6 + 5j) * CELL
     room = PANE / min(fit(size), 1)
     across, down = (CELL * min(_MOST_STRETCH, own) for own in (room.real / size.real, room.imag / size.imag))

@@ -1,15 +1,16 @@
 """A grid by its coordinates. Nodes move only as far as their symbols need, and branches are straight."""
 
+import bisect
 import cmath
 import itertools
 import math
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from faultwise._drawing.one_line.layout.placement import CELL, Placement, Run, Seat, bounds, fit, heading
-from faultwise._drawing.one_line.sketch import MAJOR, MINOR, Branch, Sketch
+from faultwise._drawing.one_line.layout.placement import CELL, PANE, Placement, Run, Seat, bounds, fit, heading
+from faultwise._drawing.one_line.sketch import MAJOR, MINOR, USUAL, Branch, Sketch
 
-_APART, _ROUNDS = 3.4 * CELL, 120
+_APART, _ROUNDS, _MOST_IN_FULL = 3.4 * CELL, 120, 16
 _WAYS = [1j, 1, -1, -1j, *(cmath.rect(1, math.pi * (2 * eighth + 1) / 4) for eighth in range(4))]
 _WAYS += [way * cmath.rect(1, math.pi / 8) for way in _WAYS]
 
@@ -40,36 +41,67 @@ class _Crowd:
 
 
 def on_map(sketch: Sketch) -> Placement:
-    spots = _scaled(sketch)
+    is_schematic = _is_schematic(sketch)
+    spots = _scaled(sketch, is_schematic=is_schematic)
     _fill_in(sketch, spots)
     _spread(sketch, spots)
-    placement, symbols, wires = Placement(), _Crowd(1.3 * CELL), _Crowd(2 * CELL)
+    placement, symbols, wires = Placement(), _Crowd(1.5 * CELL), _Crowd(2 * CELL)
     for node, at in spots.items():
         placement.bars[node] = at, at
         symbols.add(at)
+        wires.add(at)
     twins: dict[frozenset[str], int] = {}
-    for branch in sketch.branches:
+    runs = {}
+    for number, branch in sorted(enumerate(sketch.branches), key=lambda own: _slants(own[1], spots)):
         pair = frozenset(branch[:2])
         twins[pair] = twins.get(pair, -1) + 1
-        placement.runs.append(run := _run(branch, spots, twins[pair], symbols))
-        for start, end in itertools.pairwise(run.corners):
-            for step in range(0, int(abs(end - start)), CELL // 2):
-                wires.add(start + heading(start, end) * step)
-    for node, part in sketch.nodes.items():
-        for own in [part] * (part.kind == "source") + sketch.loads.get(node, []):
-            ways = [-way for way in _WAYS] if own is part else _WAYS
-            ends = (spots[node] + way * CELL * reach for reach in (2, 3, 4) for way in ways)
-            end = max(ends, key=lambda at: min(symbols.room(at), 1.3 * wires.room(at)) - abs(at - spots[node]) / 9 // 1)
-            placement.leads[own] = spots[node], end
-            symbols.add(end)
-            symbols.add(end - heading(spots[node], end) * 6)
+        runs[number] = _run(branch, _course(branch, spots, twins[pair], wires if is_schematic else None), symbols)
+        for at in _samples(runs[number].corners):
+            wires.add(at)
+    placement.runs = [runs[number] for number in range(len(runs))]
     first, last = bounds(list(spots.values()))
-    placement.extent = [first - 4 * CELL, last + 4 * CELL]
-    placement.detail = MINOR if fit(last - first) > 0.9 else MAJOR
+    onward: dict[str, list[complex]] = {}  # At a dead end, the load lies straight ahead.
+    for branch, (corners, _) in zip(sketch.branches, placement.runs, strict=True):
+        for node, way in ((branch.start, heading(corners[1], corners[0])), (branch.end, heading(*corners[-2:]))):
+            onward[node] = [] if node in onward else [way]
+    for node, part in sketch.nodes.items():
+        at = spots[node]
+        for own in [part] * (part.kind == "source") + sketch.loads.get(node, []):
+            outwards = -1 if at.real < (first + last).real / 2 else 1
+            ways = [-1j, outwards, *_WAYS] if own is part else [*onward.get(node, ()), *_WAYS]
+            end = _free_end([at + way * CELL * reach for reach in (2.3, 3.3, 4.3) for way in ways], symbols, wires)
+            placement.leads[own] = at, end
+            for taken in (end, end - heading(at, end) * 6, *(end + way * 6 for way in _WAYS[:4] if own is part)):
+                symbols.add(taken)
+            if own is part and is_schematic:
+                placement.bars[node] = at - 10, at + 10
+    for part, (_, end) in placement.leads.items():
+        room = (6 if part.kind == "source" else 3) * CELL + 8j
+        placement.extent += end - room, end + room
+    placement.detail = MAJOR if fit(last - first) < 0.75 else USUAL if len(spots) > _MOST_IN_FULL else MINOR
     return placement
 
 
-def _scaled(sketch: Sketch) -> dict[str, complex]:
+def _free_end(options: list[complex], symbols: _Crowd, wires: _Crowd) -> complex:
+    def room(at: complex) -> float:
+        return min(symbols.room(at), CELL + wires.room(at) / 3)
+
+    return next((at for at in options if room(at) >= 1.5 * CELL), None) or max(options, key=room)
+
+
+def _slants(branch: Branch, spots: Mapping[str, complex]) -> bool:
+    gap = spots[branch.end] - spots[branch.start]
+    return min(abs(gap.real), abs(gap.imag)) > 1e-3 * abs(gap)
+
+
+def _is_schematic(sketch: Sketch) -> bool:
+    """Whether the coordinates are those of a drawing, and not of the ground."""
+    spots = {node: complex(*place) / 4 for node, place in sketch.places.items()}
+    slants = [_slants(branch, spots) for branch in sketch.branches if branch.start in spots and branch.end in spots]
+    return sum(slants) < len(slants) / 2
+
+
+def _scaled(sketch: Sketch, *, is_schematic: bool) -> dict[str, complex]:
     spots = {node: complex(*sketch.places[node]).conjugate() for node in sketch.nodes if node in sketch.places}
     largest = max(max(abs(at.real), abs(at.imag)) for at in spots.values())
     first, last = bounds(list(spots.values()))
@@ -77,9 +109,11 @@ def _scaled(sketch: Sketch) -> dict[str, complex]:
     # Degrees of longitude are shorter than those of latitude.
     is_geographic = largest <= 180 and 10 < abs(first.imag) < 85 and abs(size) * largest < 3
     squeeze = math.cos(math.radians(first.imag)) if is_geographic else 1
+    if is_schematic and size.real and size.imag:  # A drawing may be stretched to the pane.
+        squeeze = min(max(0.5, size.imag / size.real * PANE.real / PANE.imag), 2)
     spots = {node: (at / largest - first / largest) / abs(size) for node, at in spots.items()}
     spots = {node: complex(at.real * squeeze, at.imag) * 1e4 for node, at in spots.items()}
-    filling = 0.8 * fit(bounds(list(spots.values()))[1])
+    filling = 0.82 * fit(bounds(list(spots.values()))[1])
     placed = [branch for branch in sketch.branches if branch.start in spots and branch.end in spots]
     needs = [own.cells * CELL / length for own in placed if (length := abs(spots[own.start] - spots[own.end]))]
     needed = 0.8 * statistics.median(needs) if needs else 0
@@ -136,24 +170,47 @@ def _spread(sketch: Sketch, spots: dict[str, complex]) -> None:
             return
 
 
-def _run(branch: Branch, spots: dict[str, complex], twin: int, symbols: _Crowd) -> Run:
-    """The second and later branches between two nodes bow out. Gear slides inwards until it has room."""
+def _course(branch: Branch, spots: dict[str, complex], twin: int, wires: _Crowd | None) -> list[complex]:
+    """Later branches between the same two nodes bow out. Among `wires`, a slanting one goes round a free corner."""
     start, end = spots[branch.start], spots[branch.end]
-    way, corners = heading(start, end), [start, end]
     if twin:
-        aside = way * (1j if branch.start < branch.end else -1j) * (-1) ** twin * ((twin + 1) // 2) * 1.5 * CELL
-        corners = [start, start := start + aside, end := end + aside, corners[1]]
-    span, seats = [0.0, abs(end - start)], {}
+        side = (1j if branch.start < branch.end else -1j) * (-1) ** twin
+        aside = heading(start, end) * side * ((twin + 1) // 2) * 1.5 * CELL
+        return [start, start + aside, end + aside, end]
+    if wires and min(abs((end - start).real), abs((end - start).imag)) > 2 * CELL:
+        for corner in (complex(start.real, end.imag), complex(end.real, start.imag)):
+            if all(wires.room(at) > 0.9 * CELL for at in _samples([start, corner, end])[3:-3]):
+                return [start, corner, end]
+    return [start, end]
+
+
+def _samples(corners: list[complex]) -> list[complex]:
+    legs = itertools.pairwise(corners)
+    return [a + heading(a, b) * step for a, b in legs for step in range(0, int(abs(b - a)), CELL // 2)]
+
+
+def _run(branch: Branch, corners: list[complex], symbols: _Crowd) -> Run:
+    """Gear slides inwards from its end until it has room."""
+    marks = [0.0, *itertools.accumulate(abs(end - start) for start, end in itertools.pairwise(corners))]
+
+    def seat(along: float) -> Seat:
+        leg = min(max(0, bisect.bisect(marks, along) - 1), len(corners) - 2)
+        return Seat(leg, corners[leg] + heading(*corners[leg : leg + 2]) * (along - marks[leg]))
+
+    def room(along: float) -> float:
+        return min(CELL, symbols.room(seat(along).at), *(abs(along - mark) + 2 for mark in marks))
+
+    span, seats = [0.0, marks[-1]], {}
     order = [*range(branch.body), *range(len(branch.parts) - 1, branch.body, -1), branch.body]
     for done, index in enumerate(order):
-        slack = max(0, int(span[1] - span[0]) - CELL * (len(order) - done + 1))
+        slack, is_tail = max(0, int(span[1] - span[0]) - CELL * (len(order) - done + 1)), index > branch.body
         if index == branch.body:
             options = [sum(span) / 2 + step * side for step in range(0, slack // 2 + 1, 3) for side in (1, -1)]
         else:
-            is_tail = index > branch.body
-            options = [span[is_tail] + (CELL + step) * (-1 if is_tail else 1) for step in range(0, slack + 1, 3)]
-        along = max(options[:24], key=lambda own: min(CELL - 0.5, symbols.room(start + way * own)))
-        span[index > branch.body], seats[index] = along, Seat(bool(twin), start + way * along)
+            first = CELL + min(slack // 6, 6)
+            options = [span[is_tail] + step * (-1) ** is_tail for step in range(first, CELL + slack + 1, 3)]
+        span[is_tail] = next((own for own in options[:24] if room(own) > CELL - 0.5), 0) or max(options[:24], key=room)
+        seats[index] = seat(span[is_tail])
         if branch.parts[index].symbol:
-            symbols.add(start + way * along)
+            symbols.add(seats[index].at)
     return Run(corners, [seats[index] for index in range(len(order))])
