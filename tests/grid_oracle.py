@@ -254,5 +254,5 @@ class Switching:
             for closed, count in steps.items()
             if self.kept <= (live := self.state(closed).live) and is_an_end(closed)
         ]
-        most = max(end.worth for end in ends)
-        return min((end for end in ends if end.worth >= most * (1 - 1e-12)), key=lambda end: end[1:3])
+        most = max((end.worth for end in ends), default=0)
+        return min((end for end in ends if end.worth >= most * (1 - 1e-12)), key=lambda end: end[1:3], default=None)

@@ -118,6 +118,6 @@ class Interruptions:
                     search = Search(problem, self._seconds * _SHARE_OF_ONE_PLAN, memory_mb, any_order=True)
                     if not search.is_proved:
                         self.unproved.update(dict.fromkeys(fault.event for fault in own))
-                    live = search.best.end.live
-                    waiting = [p for p in waiting if p not in (live if wiring.power_kw[p] else search.reachable)]
+                    waiting = [point for point in waiting if point not in search.best.end.live]
+                    waiting = [point for point in waiting if wiring.power_kw[point] or point not in search.reachable]
                     self._wait(own, waiting, *stage[:2])

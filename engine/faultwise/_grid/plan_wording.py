@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from faultwise._grid.results import Loading, SwitchingStep, WaitingLoads
+from faultwise._grid.results import Cause, Loading, SwitchingStep, WaitingLoads
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.order import is_isolating
 from faultwise._grid.switching.problem import Problem
@@ -65,9 +65,11 @@ class Narrator:
                 self.size(gained)[0],
             )
 
+    def _points(self, loads: Iterable[str]) -> list[int]:
+        return [self._wiring.nodes[self._wiring.grid.loads[name].node] for name in loads]
+
     def _what_returns(self, loads: Sequence[str], after: Supply) -> str:
-        points = [self._wiring.nodes[self._wiring.grid.loads[name].node] for name in loads]
-        source = self._wiring.joints[after.path(points[0])[-1]].rated
+        source = self._wiring.joints[after.path(self._points(loads)[0])[-1]].rated
         return f"Brings back {self._named(loads)} from {self._plant.node_labels.get(source, source)}."
 
     def _why_open(self, joint: int, lost: Sequence[str]) -> str:
@@ -80,22 +82,27 @@ class Narrator:
         if is_isolating(problem, end, joint):
             known = self._faults_among(dead)
             return f"Isolates the fault on {known}." if known else "Isolates the area where the fault may lie."
+        if lost and not any(point in end.live for point in self._points(lost)):
+            return f"Drops {self._named(lost)}, which cannot be carried during the work."
         if lost:
             return f"Makes room on this feeder. Interrupts {self._named(lost)}, until another picks that up."
         if shed := self._wiring.loads_among(dead):
             return f"Leaves off {self._named(shed)}, which the feeder cannot carry."
         return "Splits the dead area, so that two feeders share it."
 
-    def waiting(self, reachable: set[int], *, by_power_flow: bool) -> Iterator[WaitingLoads]:
-        """`reachable` are the points that a source could feed, were there no capacities."""
+    def waiting(self, *, by_power_flow: bool, is_proved: bool) -> Iterator[WaitingLoads]:
         wiring, problem, standing = self._wiring, self._problem, self._standing
+        if all(point in self._end.live for point in wiring.loads_at):
+            return
+        reachable = problem.reachable
         faulted = {wiring.zones[point] for point in (*problem.faults, *problem.freed)}
         sound = [
             wiring.zones[first] not in faulted and wiring.zones[second] not in faulted
             for first, second, *_ in wiring.joints
         ]
         but_for_locks = set(wiring.reach([ROOT], sound.__getitem__))
-        groups: dict[tuple[str, str], list[str]] = {}
+        groups: dict[tuple[Cause, str], list[str]] = {}
+        why: tuple[Cause, str]
         zone_faults: dict[int, list[int]] = {}
         for point in standing.faults:
             zone_faults.setdefault(wiring.zones[point], []).append(point)
@@ -117,11 +124,13 @@ class Narrator:
                 why = "no_power", "they have no power or no priority, so no operation is spent on them"
             elif by_power_flow:
                 why = "power_flow", "no plan was found that takes them within the limits of voltage and loading"
-            else:
+            elif is_proved:
                 why = "capacity", "the feeders that reach them cannot carry more"
+            else:
+                why = "capacity", "no plan was found that takes them within the capacities"
             groups.setdefault(why, []).extend(names)
         for (cause, reason), names in groups.items():
-            yield WaitingLoads(tuple(names), *self.size(names), cause, reason)  # type: ignore[arg-type]
+            yield WaitingLoads(tuple(names), *self.size(names), cause, reason)
 
     def _in_the_way(self, reachable: set[int], but_for_locks: set[int]) -> str:
         joints, denied = self._wiring.joints, but_for_locks - reachable

@@ -1,17 +1,19 @@
 """`restore`: the switching order that isolates the faults and brings back the most load."""
 
+import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import Literal
 
 from faultwise._analyses.conditions import Conditions
-from faultwise._errors import FaultwiseError, InputError
+from faultwise._errors import FaultwiseError, InputError, LimitError
 from faultwise._grid.plan_wording import Narrator, loadings
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
+from faultwise._grid.switching.candidates import Judge
 from faultwise._grid.switching.problem import Problem
 from faultwise._grid.switching.replay import is_borne_out
-from faultwise._grid.switching.search import Judge, Search
+from faultwise._grid.switching.search import Search
 from faultwise._loading import Model, core_of
 from faultwise._model.grid.supply import Supply
 from faultwise._model.situation import Situation
@@ -33,12 +35,9 @@ def switching_plan(
     standing: Standing, seconds: float, freed: Collection[int] = (), judge: Judge | None = None
 ) -> SwitchingPlan:
     """`freed` are points to be isolated for work."""
-    problem, wiring = Problem.of(standing, freed), standing.wiring
-    search = Search(problem, seconds, standing.conditions.core.budget.memory_mb, judge)
-    states = [problem.start]
-    for joint in search.best.moves:
-        states.append(problem.supply_with([was != (own == joint) for own, was in enumerate(states[-1].closed)]))
-    if not (all(map(problem.is_safe, states[1:])) and is_borne_out(standing, states)):
+    (problem, search), wiring = _searched(standing, seconds, freed, judge), standing.wiring
+    states = list(itertools.accumulate(search.best.moves, problem.after, initial=problem.start))
+    if not (all(map(problem.is_safe_step, states, search.best.moves, states[1:])) and is_borne_out(standing, states)):
         raise FaultwiseError("the rules do not bear out the plan that was found, so none is shown; please report this")
     narrator, end = Narrator(standing, problem, states), states[-1]
     loads: dict[str, Literal["supplied", "restored", "waiting"]] = {}
@@ -57,12 +56,26 @@ def switching_plan(
         *narrator.size(restored),
         *narrator.size(waiting),
         loads,
-        tuple(narrator.waiting(search.reachable, by_power_flow=judge is not None)),
+        tuple(narrator.waiting(by_power_flow=judge is not None, is_proved=search.is_proved)),
         max(loadings(end), key=lambda loading: rank(loading.share), default=None),
         search.is_proved,
         tuple(_notes(standing, problem, search, is_judged=judge is not None)),
         standing.plant.warnings,
     )
+
+
+def _searched(
+    standing: Standing, seconds: float, freed: Collection[int], judge: Judge | None
+) -> tuple[Problem, Search]:
+    """Work on one side of a closed loop can overload the other. Only then may live load be dropped."""
+    for may_drop in (False, True):
+        problem = Problem.of(standing, freed, may_drop=may_drop)
+        search = Search(problem, seconds, standing.conditions.core.budget.memory_mb, judge)
+        if search.best.cost < math.inf:
+            return problem, search
+    if search.is_proved:
+        raise InputError("no order of switching frees the work within the capacities")
+    raise LimitError("no order of switching was found that frees the work within the capacities")
 
 
 def _summary(narrator: Narrator, operations: int, restored: Sequence[str], waiting: Sequence[str]) -> str:

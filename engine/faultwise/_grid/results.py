@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from faultwise._errors import Problem
 from faultwise._result import Result
+
+Cause: TypeAlias = Literal["fault", "work", "unlocated", "no_path", "locked", "capacity", "power_flow", "no_power"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class WaitingLoads(Result):
     loads: tuple[str, ...]
     power_kw: float
     customers: int
-    cause: Literal["fault", "work", "unlocated", "no_path", "locked", "capacity", "power_flow", "no_power"]
+    cause: Cause
     reason: str
 
 

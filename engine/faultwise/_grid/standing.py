@@ -69,11 +69,9 @@ class Standing:
     @cached_property
     def suspects(self) -> dict[int, int]:
         """The points where an unlocated fault may lie, each with the joint that it tripped."""
-        wiring, fed_by, found = self.wiring, self.supply.sweep.fed_by, {}
-        for joint in self.unlocated:
-            ends = wiring.joints[joint][:2]
-            is_radial = joint not in self.supply.sweep.in_loops
-            beyond = [end for end in ends if is_radial and fed_by.get(end, [-1])[0] == joint] or ends
-            passes = wiring.reach(beyond, lambda j, own=joint: self.closed[j] and j != own and j not in self.barriers)  # type: ignore[misc]
-            found.update(dict.fromkeys(passes, joint))
-        return found
+        return {point: joint for joint in self.unlocated for point in self._protected_by(joint)}
+
+    def _protected_by(self, joint: int) -> list[int]:
+        ends, sweep = self.wiring.joints[joint][:2], self.supply.sweep
+        beyond = [end for end in ends if joint not in sweep.in_loops and sweep.fed_by.get(end, [-1])[0] == joint]
+        return self.wiring.reach(beyond or ends, lambda j: self.closed[j] and j != joint and j not in self.barriers)

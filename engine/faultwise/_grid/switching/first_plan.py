@@ -4,6 +4,7 @@ import bisect
 import math
 from collections import deque
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span
 from faultwise._model.grid.supply import TOLERANCE
@@ -76,11 +77,16 @@ def _offer(
         yield (-worth, skeleton.closing_cost(tie), loading(lengths[-1])), dict(island[: lengths[-1]])
 
 
-def least_cost(skeleton: Skeleton) -> tuple[int, int, int]:
-    """To restore all: floors under the cost of the closings and of the openings, and the number of dead islands.
+class Floor(NamedTuple):
+    """The least that the closings and the openings can cost, and the number of dead islands."""
 
-    Each island with load needs a way in of its own, and an opening of its own if it hangs on a fault.
-    """
+    closings: int
+    openings: int
+    islands: int
+
+
+def least_cost(skeleton: Skeleton) -> Floor:
+    """To restore all, each island with load needs a way in of its own, and an opening if it hangs on a fault."""
     hubs, seen = skeleton.hubs, {ROOT, FAULT, *_grown(skeleton, ROOT, {})}
     closings = openings = islands = 0
     for start in hubs:
@@ -94,5 +100,5 @@ def least_cost(skeleton: Skeleton) -> tuple[int, int, int]:
                 )
                 closings += min(map(skeleton.closing_cost, ways_in), default=0)
                 if any(span.is_closed and FAULT in span.ends for span in spans):
-                    openings += min((skeleton.cost(s.opener) for s in spans if s.opener is not None), default=0)
-    return closings, openings, islands
+                    openings += min((skeleton.problem.cost(s.opener) for s in spans if s.opener is not None), default=0)
+    return Floor(closings, openings, islands)

@@ -3,20 +3,25 @@
 A load that moves to another feeder is opened off just before it is picked up, so that it is dark for one step only.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from faultwise._grid.switching.problem import Problem
 from faultwise._model.grid.supply import Supply
 
 
-def in_order(problem: Problem, end: Supply) -> list[int] | None:
-    """The joints to operate, such that every state on the way is safe. None if no such order is found."""
-    wiring, now = problem.wiring, problem.start
+def in_order(problem: Problem, end: Supply, passes: Callable[[Supply], bool] = lambda _: True) -> list[int] | None:
+    """The joints to operate, such that every state is safe and `passes`. None if no such order is found."""
+    now = problem.start
     waiting = {joint: None for joint, was in enumerate(problem.closed) if was != end.closed[joint]}
     moves: list[int] = []
 
-    def worth(supply: Supply) -> float:
-        return sum(wiring.worth[point] for point in wiring.loads_at if point in supply.live)
+    def tried(joints: Iterable[int]) -> Supply | None:
+        state = now
+        for joint in joints:
+            before, state = state, problem.after(state, joint)
+            if not (problem.is_safe_step(before, joint, state) and passes(state)):
+                return None
+        return state
 
     while waiting:
         openings = [joint for joint in waiting if now.closed[joint]]
@@ -24,8 +29,8 @@ def in_order(problem: Problem, end: Supply) -> list[int] | None:
         pickups = [_pickup(now, end, joint) for joint in waiting if not now.closed[joint]]
         choice = None
         for groups in ([isolating], pickups, ([joint] for joint in openings)):
-            safe = [(after, group) for group in groups if group and (after := _tried(problem, now, group))]
-            if choice := max(safe, key=lambda tried: worth(tried[0]), default=None):
+            safe = [(after, group) for group in groups if group and (after := tried(group))]
+            if choice := max(safe, key=lambda pair: problem.worth(pair[0].live), default=None):
                 break
         if choice is None:
             return None
@@ -56,13 +61,3 @@ def _pickup(now: Supply, end: Supply, joint: int) -> Sequence[int]:
     fed = wiring.reach([far], lambda own: now.closed[own] and end.closed[own])
     around = {own: None for point in fed for own, _ in wiring.neighbours[point] if now.closed[own] > end.closed[own]}
     return [*around, joint]
-
-
-def _tried(problem: Problem, now: Supply, joints: Iterable[int]) -> Supply | None:
-    for joint in joints:
-        closed = list(now.closed)
-        closed[joint] = not closed[joint]
-        now = problem.supply_with(closed)
-        if not problem.is_safe(now):
-            return None
-    return now

@@ -1,16 +1,18 @@
 """What a switching plan starts from, and what makes a state safe."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 
+from faultwise._caching import cached_property
 from faultwise._grid.standing import Standing
 from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.wiring import ROOT
 
 
 class Problem:
     """The state after protection, with the tripped switches open.
 
     `faults` are points that must stay dead. The `fixed` joints may not be operated. The `isolating` ones must be
-    opened, to free the `freed` points for work.
+    opened, to free the `freed` points for work. The loads at the `kept` points must be live at the end.
     """
 
     def __init__(
@@ -21,6 +23,8 @@ class Problem:
         fixed: Collection[int],
         barriers: Collection[int],
         freed: Collection[int] = (),
+        *,
+        may_drop: bool = False,
     ) -> None:
         self.wiring = wiring = standing.wiring
         self.closed, self.faults, self.barriers, self.freed = closed, faults, barriers, set(freed)
@@ -32,31 +36,71 @@ class Problem:
         for joint in self.overloaded:
             self.capacities_kw[joint] = self.start.flows_kw[joint]
         border = (pair for point in self.freed for pair in wiring.neighbours[point])
-        self.isolating = sorted(joint for joint, beyond in border if closed[joint] and beyond not in self.freed)
+        self._border = sorted(joint for joint, beyond in border if beyond not in self.freed)
+        self.isolating = [joint for joint in self._border if closed[joint]]
         # The search starts once they are open.
         self.isolated = list(closed)
         for joint in self.isolating:
             self.isolated[joint] = False
         self.remaining = self.supply_with(self.isolated) if self.isolating else self.start
-        self.kept = {point for point in wiring.loads_at if point in self.remaining.live}
-        self.barred = set(
-            wiring.reach([*faults, *freed], lambda joint: self.isolated[joint] and not self.can_move(joint))
-        )
+        self.kept = set() if may_drop else wiring.loads_at.keys() & self.remaining.live & self.start.live
+        self.barred = self.tied_to([*faults, *freed])
 
     @classmethod
-    def of(cls, standing: Standing, freed: Collection[int] = ()) -> "Problem":
+    def of(cls, standing: Standing, freed: Collection[int] = (), *, may_drop: bool = False) -> "Problem":
         """A switch that may not close is planned with, unless it is sure not to."""
         closed = list(standing.closed)
         for joint in (*standing.supply.tripped, *standing.unlocated):
             closed[joint] = False
         jammed = [joint for joint, chance in standing.close_chances.items() if not chance]
-        return cls(standing, closed, {*standing.faults, *standing.suspects}, jammed, standing.barriers, freed)
+        faults = {*standing.faults, *standing.suspects}
+        return cls(standing, closed, faults, jammed, standing.barriers, freed, may_drop=may_drop)
 
     def can_move(self, joint: int) -> bool:
         return bool(self.wiring.joints[joint].switch) and joint not in self.fixed
 
+    def can_carry(self, joint: int) -> bool:
+        first, second, *_ = self.wiring.joints[joint]
+        return (self.isolated[joint] or self.can_move(joint)) and not (first in self.barred or second in self.barred)
+
+    def tied_to(self, points: Iterable[int]) -> set[int]:
+        """All that no operation can part from them."""
+        return set(self.wiring.reach(points, lambda joint: self.isolated[joint] and not self.can_move(joint)))
+
+    @cached_property
+    def reachable(self) -> set[int]:
+        """The points that a source could feed, were there no capacities."""
+        return set(self.wiring.reach([ROOT], self.can_carry))
+
+    def worth(self, live: Container[int]) -> float:
+        """What there is to gain: the kept loads are left out, so that a small gain is not lost among them."""
+        return sum(self.wiring.worth[point] for point in self._at_stake if point in live)
+
+    @cached_property
+    def _at_stake(self) -> list[int]:
+        return [point for point in self.wiring.loads_at if point not in self.kept]
+
+    @cached_property
+    def operation_cost(self) -> int:
+        """One operation outweighs all that could be put back to normal."""
+        return 1 + sum(map(self.can_move, self._differing(self.wiring.normally_closed)))
+
+    def cost(self, joint: int) -> int:
+        return self.operation_cost - (self.isolated[joint] != self.wiring.normally_closed[joint])
+
+    def cost_of(self, closed: Sequence[bool]) -> int:
+        return sum(map(self.cost, self._differing(closed)))
+
+    def _differing(self, closed: Sequence[bool]) -> list[int]:
+        return [joint for joint, was in enumerate(self.isolated) if closed[joint] != was]
+
     def supply_with(self, closed: Sequence[bool]) -> Supply:
         return Supply(self.wiring, closed, self.faults, self.barriers)
+
+    def after(self, before: Supply, joint: int) -> Supply:
+        closed = list(before.closed)
+        closed[joint] = not closed[joint]
+        return self.supply_with(closed)
 
     def is_safe(self, supply: Supply) -> bool:
         """No fault is live, no new loop is closed, and nothing is overloaded."""
@@ -64,5 +108,11 @@ class Problem:
             return False
         return not (self.wiring.is_rated and supply.overloaded(self.capacities_kw))
 
+    def is_safe_step(self, before: Supply, joint: int, after: Supply) -> bool:
+        """Nor does it join two live parts, or close onto a fault that no protection parts from the source."""
+        joins = after.closed[joint] and all(end in before.live for end in self.wiring.joints[joint][:2])
+        return not joins and before.live.isdisjoint(after.shorted) and self.is_safe(after)
+
     def is_an_end(self, supply: Supply) -> bool:
-        return self.is_safe(supply) and all(point in supply.live for point in self.kept)
+        is_freed = not any(supply.closed[joint] for joint in self._border)
+        return is_freed and self.is_safe(supply) and all(point in supply.live for point in self.kept)

@@ -5,24 +5,26 @@ without flow variables, and the relaxation is far tighter than with a variable f
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from faultwise._grid.switching.candidates import Objection
 from faultwise._grid.switching.first_plan import Tree
 from faultwise._grid.switching.highs import Matrix, Row
-from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span
-from faultwise._model.grid.supply import TOLERANCE
+from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span, TooLargeError
+from faultwise._model.grid.supply import TOLERANCE, Supply
 from faultwise._model.grid.wiring import ROOT
 
 _BYTES_PER_PATH = 30_000
-
-
-class TooLargeError(Exception):
-    """The paths do not fit the memory allowed."""
+# A drop of voltage grows faster than the load, so a line through an overloaded state overrates it in the others.
+_SHARE_OF_EXCESS_FORGIVEN = 0.25
 
 
 class Answer(NamedTuple):
+    """`worth` is what the solver makes it, within its tolerances."""
+
     tree: Tree | None
+    worth: float
     is_proved: bool  # best, or impossible
 
 
@@ -44,10 +46,11 @@ class Programme:
         self._worth: dict[int, float] = {}
         self._costs: dict[int, float] = {}
         for path in self._paths:
-            index, hub = self._matrix.variable(), skeleton.hubs[path.hub]
+            index = self._matrix.variable()
             self._at[path.hub].append(index)
             self._over[path.span].append(index)
-            self._worth[index] = 0.0 if hub.must_live else hub.worth
+            self._worth[index] = skeleton.worths.get(path.hub, 0.0)
+        self._heeded = 0
         self._be_radial()
         self._count_operations()
         self._keep_capacities()
@@ -94,7 +97,7 @@ class Programme:
                 self._require(0, [*terms, (closed, -1)], 0)
             elif not span.to_close:
                 if span.opener is not None:
-                    self._costs[opened := self._matrix.variable()] = self._skeleton.cost(span.opener)
+                    self._costs[opened := self._matrix.variable()] = self._skeleton.problem.cost(span.opener)
                     terms.append((opened, 1.0))
                 for end in span.ends:
                     if end > ROOT or (end == ROOT and not span.returns):
@@ -102,8 +105,8 @@ class Programme:
 
     def _keep_capacities(self) -> None:
         """Paths are in depth-first order, so those that continue one follow it directly."""
-        paths = self._paths
-        powers = [self._skeleton.hubs[path.hub].power_kw for path in paths]
+        paths, unit = self._paths, self._skeleton.unit_kw
+        powers = [self._skeleton.hubs[path.hub].power_kw / unit for path in paths]
         below, ends = list(powers), list(range(1, len(paths) + 1))
         for index, path in reversed(list(enumerate(paths))):
             if path.parent >= 0:
@@ -111,26 +114,42 @@ class Programme:
                 ends[path.parent] = max(ends[path.parent], ends[index])
         tightest: dict[int, float] = {-1: math.inf}
         for index, (_, span, parent) in enumerate(paths):
-            tightest[index] = min(tightest[parent], capacity := span.capacity_kw)
+            tightest[index] = min(tightest[parent], capacity := span.capacity_kw * TOLERANCE / unit)
             if capacity < min(tightest[parent], below[index]):
                 terms = [(own, powers[own]) for own in range(index, ends[index]) if powers[own]]
                 self._require(-math.inf, [*terms, (index, -capacity)], 0)
 
-    def forbid_tree(self, tree: Tree) -> None:
+    def forbid(self, tree: Tree) -> None:
         used = set(tree.values())
         terms = [(index, 1.0 if path.span in used else -1.0) for index, path in enumerate(self._paths)]
         self._require(-math.inf, terms, len(used) - 1)
 
-    def forbid_together(self, joints: Collection[int]) -> None:
-        """These joints must not all carry power."""
-        spans = [span for span in self._over if any(joint in joints for joint in span.joints)]
-        self._require(-math.inf, ((index, 1) for span in spans for index in self._over[span]), len(spans) - 1)
+    def heed(self, objections: Sequence[tuple[Objection, Supply]]) -> None:
+        """Takes what each joint added to be in proportion to its flow, and keeps the sum within what is allowed."""
+        span_of = {joint: span for span in self._over for joint in span.joints}
+        for (parts, found, allowed), state in objections[self._heeded :]:
+            per_kw, rest = dict[Span, float](), found
+            for joint in (joint for joint in parts if joint in span_of):
+                part = max(0.0, parts[joint]) if (flow := state.flows_kw.get(joint)) else 0.0
+                per_kw[span_of[joint]] = per_kw.get(span_of[joint], 0.0) + part / (flow or 1)
+                rest -= part
+            most = allowed + _SHARE_OF_EXCESS_FORGIVEN * (found - allowed)
+            self._limit_along(list(per_kw.items()), rest, most)
+        self._heeded = len(objections)
+
+    def _limit_along(self, spans: list[tuple[Span, float]], rest: float, most: float) -> None:
+        """A load counts for the spans that its path shares with these, and the `rest` counts if all are in use."""
+        terms, shared = [], {-1: (0, 0.0, True)}  # by path: how many it shares, their weight, and if it still follows
+        for index, (hub, span, parent) in enumerate(self._paths):
+            depth, weight, follows = shared[parent]
+            if follows := follows and depth < len(spans) and spans[depth][0] is span:
+                depth, weight = depth + 1, weight + spans[depth][1]
+            shared[index] = depth, weight, follows
+            terms.append((index, weight * self._skeleton.hubs[hub].power_kw + rest * (follows and depth == len(spans))))
+        self._require(-math.inf, terms, max(0.0, most))
 
     def most_worth(self, at_least: float) -> Answer:
-        """Worth is that of the hubs that need not live."""
-        # The solver's absolute tolerance must lie far below the least load.
-        scale = min([1.0, *filter(None, self._worth.values())])
-        objective = {index: -worth / scale for index, worth in self._worth.items()}
+        objective = {index: -worth for index, worth in self._worth.items()}
         return self._solve(objective, [(at_least, self._worth.items(), math.inf)])
 
     def least_cost(self, worth: float, at_most: float) -> Answer:
@@ -139,5 +158,6 @@ class Programme:
     def _solve(self, objective: dict[int, float], rows: list[Row]) -> Answer:
         values, _, is_proved = self._matrix.minimise(objective, rows)
         if values is None:
-            return Answer(None, is_proved)
-        return Answer({path.hub: path.span for path, x in zip(self._paths, values, strict=False) if x > 0.5}, is_proved)
+            return Answer(None, 0.0, is_proved)
+        tree = {path.hub: path.span for path, share in zip(self._paths, values, strict=False) if share > 0.5}
+        return Answer(tree, sum(values[index] * worth for index, worth in self._worth.items()), is_proved)

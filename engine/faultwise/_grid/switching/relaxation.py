@@ -10,7 +10,10 @@ from typing import NamedTuple
 from faultwise._grid.switching.first_plan import least_cost
 from faultwise._grid.switching.highs import Matrix, Row
 from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span
+from faultwise._model.grid.supply import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
+
+_ROUNDING = 1e-3  # Costs are whole numbers.
 
 
 class Lead(NamedTuple):
@@ -24,24 +27,25 @@ class Relaxation:
     def __init__(self, skeleton: Skeleton, deadline: float) -> None:
         self._matrix = matrix = Matrix(deadline)
         spans = [span for span in skeleton.spans() if FAULT not in span.ends]
-        total = sum(hub.power_kw for hub in skeleton.hubs.values())
-        flows = {span: matrix.variable(-(most := min(span.capacity_kw, total)), most, whole=False) for span in spans}
+        unit, total = skeleton.unit_kw, sum(hub.power_kw for hub in skeleton.hubs.values())
+        most = {span: min(span.capacity_kw * TOLERANCE, total) / unit for span in spans}
+        flows = {span: matrix.variable(-most[span], most[span], whole=False) for span in spans}
         self.ties = {span: matrix.variable() for span in spans if span.to_close}
         for span, closed in self.ties.items():
             for sign in (1, -1):
-                matrix.require(-math.inf, [(flows[span], sign), (closed, -min(span.capacity_kw, total))], 0)
+                matrix.require(-math.inf, [(flows[span], sign), (closed, -most[span])], 0)
         self._worth: dict[int, float] = {}
         for number, hub in skeleton.hubs.items():
             if number > ROOT:
                 served = matrix.variable(hub.must_live, whole=False)
                 inflow = [(flows[span], 1 if span.ends[1] == number else -1) for span in hub.spans if span in flows]
-                matrix.require(0, [*inflow, (served, -hub.power_kw)], 0)
-                self._worth[served] = 0.0 if hub.must_live else hub.worth
+                matrix.require(0, [*inflow, (served, -hub.power_kw / unit)], 0)
+                self._worth[served] = skeleton.worths.get(number, 0.0)
         # Each closing beyond the number of dead islands needs an opening too.
         _, self._openings, islands = least_cost(skeleton)
         further = matrix.variable(0, math.inf, whole=False)
         matrix.require(-math.inf, [(further, -1), *((closed, 1) for closed in self.ties.values())], islands)
-        cheapest = min((skeleton.cost(span.opener) for span in spans if span.opener is not None), default=0)
+        cheapest = min((skeleton.problem.cost(span.opener) for span in spans if span.opener is not None), default=0)
         self._costs = {closed: skeleton.closing_cost(span) for span, closed in self.ties.items()} | {further: cheapest}
 
     def most_worth(self) -> float:
@@ -58,4 +62,13 @@ class Relaxation:
         ties = [span for span, closed in self.ties.items() if found.values and found.values[closed] > 0.5]
         # A plan that leaves load dead may leave a fault's island alone.
         openings = 0 if any(self._worth.values()) else self._openings
-        return Lead(ties, found.objective + openings - 1e-6 if found.is_proved else 0.0)
+        return Lead(ties, found.objective + openings - _ROUNDING if found.is_proved else 0.0)
+
+    def widened(self, tried: set[Span] | None, more: list[Span], worth: float) -> set[Span]:
+        """About twice the ties, since each round costs as much as all before it."""
+        if tried is None:
+            return set(more)
+        wider = {*tried, *more}
+        while more and len(wider) < 2 * len(tried):
+            wider.update(more := self.lead(wider, worth).ties)
+        return wider if more else set(self.ties)

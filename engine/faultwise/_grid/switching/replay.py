@@ -12,8 +12,9 @@ from faultwise._model.strata import Stratum
 
 
 def is_borne_out(standing: Standing, states: Sequence[Supply]) -> bool:
-    """Whether the rules find the same trips at first, none after, the same points live, and no two live parts joined.
+    """Whether the rules find the same trips at first, none after, and the same points live in each state.
 
+    No step may join two live parts, or short a live one.
     `states` are those before each step and after the last. One run of experta takes them all, a bit for each.
     """
     wiring, states = standing.wiring, [standing.supply, *states]
@@ -48,5 +49,7 @@ def is_borne_out(standing: Standing, states: Sequence[Supply]) -> bool:
             return False
         if closings & was_live[0] & was_live[1]:
             return False
+    if any(known[rules.live(head)] << 1 & known[rules.shorted(head)] & every for head in rules.heads):
+        return False
     watched = {*rules.heads, *wiring.loads_at}
     return all(known[rules.live(p)] & every == bits([p in state.live for state in states]) for p in watched)

@@ -1,13 +1,20 @@
 """A problem reduced to what a plan can change: chains become one span, and branches with no choice join their stem."""
 
 import math
+from collections.abc import Container
 from dataclasses import dataclass, field
 
+from faultwise._caching import cached_property
 from faultwise._grid.switching.problem import Problem
 from faultwise._model.grid.supply import TOLERANCE, Sweep
 from faultwise._model.grid.wiring import ROOT
 
 FAULT = -1  # all that must stay dead, as one hub
+_WIDEST_RANGE = 1e6
+
+
+class TooLargeError(Exception):
+    """A method cannot take this skeleton within its limits."""
 
 
 @dataclass(eq=False, slots=True)
@@ -38,7 +45,6 @@ class Hub:
     power_kw: float = 0.0
     worth: float = 0.0
     must_live: bool = False
-    is_live: bool = False
     spans: dict[Span, None] = field(default_factory=dict)
 
 
@@ -46,36 +52,46 @@ class Skeleton:
     """With `restore_all`, every load that a source can reach must live. Without `rated`, capacities are left out."""
 
     def __init__(self, problem: Problem, *, restore_all: bool, rated: bool) -> None:
-        self.problem, self._rated = problem, rated
-        wiring, closed = problem.wiring, problem.isolated
-        abnormal = sum(problem.can_move(j) for j, usual in enumerate(wiring.normally_closed) if usual != closed[j])
-        self.operation_cost = abnormal + 1  # One operation outweighs all that could be put back to normal.
-        self.hubs = {ROOT: Hub(is_live=True), FAULT: Hub()}
-        hub_of = self._merge_points()
+        self.problem, self.restores_all, self._rated = problem, restore_all, rated
+        wiring, self.hubs = problem.wiring, {ROOT: Hub(), FAULT: Hub()}
+        merged = self._unchanging()
+        hub_of = self._hubs_of_points(merged)
         for point, number in enumerate(hub_of):
             if number != FAULT:
                 hub = self.hubs.get(number) or self.hubs.setdefault(number, Hub())
-                hub.is_live |= point in problem.remaining.live
                 if point in wiring.loads_at:
                     hub.power_kw, hub.worth = hub.power_kw + wiring.power_kw[point], hub.worth + wiring.worth[point]
                     hub.must_live |= point in problem.kept
-        self._add_spans(hub_of)
+        self._add_spans(hub_of, merged)
         self._keep_reachable()
         for hub in self.hubs.values() if restore_all else ():
             hub.must_live |= hub.worth > 0
         self._shrink()
-
-    def cost(self, joint: int) -> int:
-        problem = self.problem
-        return self.operation_cost - (problem.isolated[joint] != problem.wiring.normally_closed[joint])
+        self.has_frozen_loops = self._could_gain_by_opening(merged, hub_of)
 
     def closing_cost(self, span: Span) -> int:
-        return sum(map(self.cost, span.to_close))
+        return sum(map(self.problem.cost, span.to_close))
 
     def spans(self) -> list[Span]:
         return list({span: None for hub in self.hubs.values() for span in hub.spans})
 
-    def _merge_points(self) -> list[int]:
+    @cached_property
+    def unit_kw(self) -> float:
+        """In this and the next, a solver's absolute tolerances lie far below the least load."""
+        return _unit([hub.power_kw for hub in self.hubs.values()])
+
+    @cached_property
+    def worths(self) -> dict[int, float]:
+        """Of the hubs that need not live."""
+        worths = {number: hub.worth for number, hub in self.hubs.items() if number > ROOT and not hub.must_live}
+        unit = _unit(list(worths.values()))
+        return {number: worth / unit for number, worth in worths.items()}
+
+    def share_of_worth(self, live: Container[int]) -> float:
+        """A hub has the number of one of its points."""
+        return sum(worth for number, worth in self.worths.items() if number in live)
+
+    def _unchanging(self) -> set[int]:
         """Loops that are closed already stay as they are. With no capacities, so does all that is live."""
         problem, wiring = self.problem, self.problem.wiring
         closed, barred, live = problem.isolated, problem.barred, problem.remaining.live
@@ -83,16 +99,29 @@ class Skeleton:
         def neighbours(point: int) -> list[tuple[int, int]]:
             return [pair for pair in wiring.neighbours[point] if closed[pair[0]] and pair[1] not in barred]
 
-        merged = Sweep(neighbours, (point for point in range(len(wiring.points)) if point not in barred)).in_loops
-        self.has_frozen_loops = any(map(problem.can_move, merged))
+        # The live part has been swept already, unless a source that is out, or a fault, hangs on it.
+        is_swept = not problem.remaining.tripped and all(p in live or p in barred for _, p in wiring.neighbours[ROOT])
+        starts = (p for p in range(len(wiring.points)) if p not in barred and not (is_swept and p in live))
+        merged = Sweep(neighbours, starts).in_loops | problem.remaining.sweep.in_loops
         if not self._rated:
-            merged |= {joint for joint, _ in problem.remaining.sweep.fed_by.values()}
-        hub_of = wiring.blocks(merged.__contains__) if merged else list(range(len(wiring.points)))
-        at_root = {hub_of[point] for joint, point in wiring.neighbours[ROOT] if joint in merged and point in live}
-        return [FAULT if p in barred else ROOT if hub in at_root else hub for p, hub in enumerate(hub_of)]
+            return merged | {joint for joint, _ in problem.remaining.sweep.fed_by.values()}
+        return merged | {j for j, p in wiring.neighbours[ROOT] if p in live and problem.capacities_kw[j] == math.inf}
 
-    def _add_spans(self, hub_of: list[int]) -> None:
-        problem = self.problem
+    def _hubs_of_points(self, merged: set[int]) -> list[int]:
+        problem, wiring = self.problem, self.problem.wiring
+        hub_of = wiring.blocks(merged.__contains__) if merged else list(range(len(wiring.points)))
+        at_root = {hub_of[p] for joint, p in wiring.neighbours[ROOT] if joint in merged and p in problem.remaining.live}
+        return [FAULT if p in problem.barred else ROOT if hub in at_root else hub for p, hub in enumerate(hub_of)]
+
+    def _could_gain_by_opening(self, merged: set[int], hub_of: list[int]) -> bool:
+        """A loop at the root has no limit, so parting it gains nothing if each feeder can be parted from it instead."""
+        joints = self.problem.wiring.joints
+        frozen = {hub_of[joints[joint].first] for joint in merged if self.problem.can_move(joint)}
+        feeders = (span for span in self.hubs[ROOT].spans if all(joints[j].first != ROOT for j in span.joints))
+        return bool(frozen - {ROOT}) or (ROOT in frozen and any(span.is_solid for span in feeders))
+
+    def _add_spans(self, hub_of: list[int], merged: set[int]) -> None:
+        problem, returning = self.problem, set[int]()
         step = _common_step([hub.power_kw for hub in self.hubs.values()])
         for number, joint in enumerate(problem.wiring.joints):
             ends = hub_of[joint.first], hub_of[joint.second]
@@ -103,6 +132,11 @@ class Skeleton:
                 continue
             if problem.isolated[number]:
                 returns = joint.first == ROOT and joint.second not in problem.remaining.live
+                if returns and number in merged:  # Sources in one loop come back together, with no known flows.
+                    if ends[1] in returning:
+                        continue
+                    returning.add(ends[1])
+                    capacity = math.inf
                 self._link(Span(ends, [number], [], number if can_move else None, capacity, returns))
             elif can_move and FAULT not in ends:
                 self._link(Span(ends, [number], [number], None, capacity))
@@ -162,7 +196,7 @@ class Skeleton:
             (first.beyond(middle), second.beyond(middle)),
             longer,
             to_close,
-            min(openers, key=self.cost, default=None),
+            min(openers, key=self.problem.cost, default=None),
             min(first.capacity_kw, second.capacity_kw),
         )
 
@@ -190,3 +224,7 @@ class Skeleton:
 def _common_step(powers_kw: list[float]) -> float:
     """The largest whole number of kW of which all are multiples, or 0."""
     return math.gcd(*map(int, powers_kw)) if all(power == int(power) for power in powers_kw) else 0
+
+
+def _unit(amounts: list[float]) -> float:
+    return max(min(filter(None, amounts), default=1.0), sum(amounts) / _WIDEST_RANGE)

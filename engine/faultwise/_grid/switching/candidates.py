@@ -1,0 +1,70 @@
+"""Checks the switch positions that a method proposes, and keeps the best."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from faultwise._grid.switching.order import in_order
+from faultwise._grid.switching.problem import Problem
+from faultwise._model.grid.supply import TOLERANCE, Supply
+
+
+class Objection(NamedTuple):
+    """A quantity that was `found` above what is `allowed`, such as a drop of voltage.
+
+    `parts` has what each joint adds to it, along a path from the root, and is empty if that is not known.
+    """
+
+    parts: Mapping[int, float]
+    found: float
+    allowed: float
+
+
+# Looks at a state that is safe by connection and capacity.
+Judge: TypeAlias = Callable[[Supply], Objection | None]
+
+
+class Found(NamedTuple):
+    """`moves` are the joints to operate, in order."""
+
+    moves: Sequence[int]
+    end: Supply
+    worth: float
+    cost: float
+
+
+class Candidates:
+    """With `any_order`, moves are not put in order. Until a plan is found, the `best` has infinite cost."""
+
+    def __init__(self, problem: Problem, judge: Judge | None, *, any_order: bool) -> None:
+        self.problem, self.judge, self.any_order = problem, judge, any_order
+        self.best = Found((), problem.start, -math.inf, math.inf)
+        self.objections: list[tuple[Objection, Supply]] = []
+        # False once positions were turned down that another order of operations might have reached.
+        self.is_fair = True
+        self._most_worth = problem.worth(problem.reachable)
+
+    @property
+    def has_all(self) -> bool:
+        return self.best.worth * TOLERANCE >= self._most_worth
+
+    def consider(self, closed: Sequence[bool]) -> bool:
+        """Whether these positions can be reached safely. If so, they become the best unless that is better."""
+        problem, best = self.problem, self.best
+        end = problem.remaining if closed is problem.isolated else problem.supply_with(closed)
+        if not problem.is_an_end(end):
+            return False
+        worth, cost = problem.worth(end.live), problem.cost_of(closed)
+        if not (worth > best.worth * TOLERANCE or (worth * TOLERANCE >= best.worth and cost < best.cost)):
+            return True
+        if self.judge and (objection := self.judge(end)):
+            self.objections.append((objection, end))
+            return False
+        if (moves := () if self.any_order else in_order(problem, end, self._passes)) is None:
+            self.is_fair = False
+            return False
+        self.best = Found(moves, end, worth, cost)
+        return True
+
+    def _passes(self, state: Supply) -> bool:
+        return not (self.judge and self.judge(state))

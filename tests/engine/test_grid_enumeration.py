@@ -1,0 +1,184 @@
+"""Plans, indices and risks on random grids, against plain enumeration. GRID_SEEDS=1000 runs more of them."""
+
+import itertools
+import math
+import os
+import random
+
+import pytest
+
+import faultwise
+from faultwise import Situation
+from faultwise._analyses.conditions import Conditions
+from faultwise._grid.restore import switching_plan
+from faultwise._grid.standing import Standing
+from faultwise._grid.switching import packing
+from faultwise._loading import core_of
+from grid_oracle import PlainGrid, Switching, random_grid, rule_base
+
+SEEDS = int(os.environ.get("GRID_SEEDS", "60"))
+
+
+@pytest.fixture(params=["tables", "programmes"])
+def method(request, monkeypatch):
+    """Small grids would never come to the integer programmes."""
+    if request.param == "programmes":
+        monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+
+
+def drawn(seed, **kinds):
+    """A grid, its present positions and its locks."""
+    rng = random.Random(seed)
+    odds = {"rated": 0.7, "loops": 0.3, "doubts": 0.3, "offers": 0.2}
+    plain = PlainGrid(random_grid(rng, **{kind: rng.random() < share for kind, share in odds.items()} | kinds))
+    moved, locked = (
+        {name for name in plain.switches if rng.random() < share} for share in (rng.choice([0, 0.2]), 0.08)
+    )
+    return rng, plain, plain.normal ^ moved, locked
+
+
+def situation(plain, closed, locked, **known):
+    return Situation(open=plain.normal - closed, closed=closed - plain.normal, locked=locked, **known)
+
+
+def replayed(plan, switching):
+    closed = switching.start
+    for step in plan.steps:
+        assert step.switch in switching.movable
+        assert (step.action == "open") == (step.switch in closed)
+        assert switching.is_safe(closed, step.switch)
+        before, closed = switching.state(closed).live, closed ^ {step.switch}
+        gained = switching.state(closed).live - before
+        assert set(step.restores) == {name for name, own in switching.plain.loads.items() if own["at"] in gained}
+    assert switching.kept <= switching.state(closed).live
+    return closed
+
+
+def assert_best(plan, switching, best):
+    plain, closed = switching.plain, replayed(plan, switching)
+    live = switching.state(closed).live
+    waiting = {name for name, own in plain.loads.items() if own["at"] not in live}
+    assert {name for name, state in plan.loads.items() if state == "waiting"} == waiting
+    assert sorted(name for group in plan.waiting for name in group.loads) == sorted(waiting)
+    assert plan.unserved_kw == pytest.approx(sum(plain.loads[name]["power"] for name in waiting), rel=1e-9, abs=0)
+    assert plan.optimal
+    assert plain.worth(live) == pytest.approx(best.worth, rel=1e-9, abs=0)
+    assert (plan.operations, len(closed ^ plain.normal)) == (best.operations, best.off_normal)
+
+
+def after_protection(plain, closed, locked, faults):
+    stuck = plain.never("trip_chance")
+    tripped = plain.protect(closed, faults, stuck).tripped
+    movable = plain.switches.keys() - locked - (plain.never("close_chance") - closed)
+    return tripped, Switching(plain, closed - tripped, faults, movable, stuck)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_plans_are_safe_and_best(seed, load, method):
+    rng, plain, closed, locked = drawn(seed)
+    model = load(rule_base(plain.grid))
+    for count in (1, 1, rng.choice([0, 2, 3])):
+        faults = rng.sample(sorted(plain.figures), count)
+        tripped, switching = after_protection(plain, closed, locked, faults)
+        now = situation(plain, closed, locked, failed=faults)
+        plan = faultwise.restore(model, now)
+        assert set(plan.tripped) == tripped
+        assert_best(plan, switching, switching.best())
+        replayed(switching_plan(Standing(Conditions(core_of(model), now)), 0), switching)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_work_is_freed_with_the_least_load_dropped(seed, load):
+    rng, plain, closed, _ = drawn(seed)
+    section, *faults = rng.sample(sorted(plain.grid["sections"]), rng.choice([1, 1, 2]))
+    zone = plain.spread([section], ())
+    if zone & plain.grid["sources"].keys():
+        return
+    standing = Standing(Conditions(core_of(load(rule_base(plain.grid))), situation(plain, closed, (), failed=faults)))
+    wiring = standing.wiring
+    freed = [point for point, own in enumerate(wiring.zones) if own == wiring.zones[wiring.sections[section]]]
+    _, switching = after_protection(plain, closed, set(), faults)
+    border = {name for name, ends in plain.ends.items() if len(zone & set(ends)) == 1}
+    switching.kept &= switching.state(switching.start - border).live & switching.first.live
+    best = switching.best(lambda positions: not positions & border)
+    if best is None:  # It leaves a closed loop, and what remains cannot carry all.
+        switching.kept = set()
+        best = switching.best(lambda positions: not positions & border)
+    if best is None:
+        with pytest.raises(faultwise.InputError, match="no order of switching frees the work"):
+            switching_plan(standing, 60, freed)
+        return
+    plan = switching_plan(standing, 60, freed)
+    assert not replayed(plan, switching) & border
+    assert_best(plan, switching, best)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_all_that_an_unlocated_trip_protects_stays_dead(seed, load):
+    _, plain, _, locked = drawn(seed, loops=False, doubts=False)
+    closed, model = plain.normal, load(rule_base(plain.grid))
+    causes = {name: plain.protect(closed, [name]).tripped for name in plain.figures}
+    for switch in sorted(set().union(*causes.values()))[:2]:
+        suspects = plain.protect(closed, [name for name in causes if switch in causes[name]]).shorted
+        switching = Switching(plain, closed - {switch}, suspects, plain.switches.keys() - locked)
+        plan = faultwise.restore(model, Situation(observed=[f"tripped({switch})"], locked=locked))
+        assert plan.tripped == (switch,)
+        assert_best(plan, switching, switching.best())
+
+
+def with_common_cause(rng, plain):
+    """Two sections get the same figures, and a quarter of their faults strike both."""
+    pair = rng.sample(sorted(plain.grid["sections"]), 2)
+    strikes = {name: ([name], own["failure_rate"], own["mttr"]) for name, own in plain.figures.items()}
+    for name in pair:
+        plain.figures[name].update(failure_rate=0.4, mttr=4)
+        strikes[name] = [name], 0.3, 4
+    strikes[f"storm[{' '.join(pair)}]"] = pair, 0.1, 4
+    return strikes, {"common_causes": {"storm": {"members": pair, "beta": 0.25}}}
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_indices_agree_for_each_load_and_section(seed, load):
+    rng, plain, closed, locked = drawn(seed, distinct=True, most_switches=7)
+    strikes, more = with_common_cause(rng, plain) if seed % 3 == 0 else (None, {})
+    expected = plain.indices(closed, locked, strikes)
+    found = faultwise.indices(load(rule_base(plain.grid, **more)), situation(plain, closed, locked))
+    assert found.exact
+    for name, own in found.loads.items():
+        totals = [sum(by_load[name][column] for by_load in expected.values()) for column in (0, 1)]
+        assert [own.interruptions_per_year, own.hours_per_year] == pytest.approx(totals), name
+    for fault, by_load in expected.items():
+        energy = sum(plain.loads[name]["power"] * hours for name, (_, hours) in by_load.items())
+        own = found.sections.get(fault)
+        assert (own.energy_not_supplied_kwh if own else 0) == pytest.approx(energy, rel=1e-9, abs=0), fault
+    for index in ("saifi", "saidi_hours", "energy_not_supplied_kwh") if found.customers else ():
+        assert sum(getattr(own, index) for own in found.sections.values()) == pytest.approx(getattr(found, index))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_risks_agree(seed, load):
+    rng, plain, closed, _ = drawn(seed, doubts=True, rated=False)
+    chances = dict.fromkeys(rng.sample(sorted(plain.figures), min(5, len(plain.figures))), rng.choice([0.1, 0.4]))
+    for name, own in plain.figures.items():
+        del own["failure_rate"], own["mttr"]
+        own["probability"] = chances.get(name, 0)
+    places = {name: own["at"] for name, own in plain.loads.items()} | {o["at"]: o["at"] for o in plain.loads.values()}
+    guards = [name for name, own in plain.switches.items() if own["kind"] != "disconnector"]
+    expected = {(kind, name): 0.0 for kind in ("supplied", "restorable") for name in places}
+    expected |= {("tripped", name): 0.0 for name in guards}
+    for fails in itertools.product((False, True), repeat=len(chances)):
+        faults = list(itertools.compress(chances, fails))
+        weight = math.prod(own if name in faults else 1 - own for name, own in chances.items())
+        for stuck, chance in plain.chances("trip_chance", closed):
+            state = plain.protect(closed, faults, stuck)
+            for name in state.tripped:
+                expected["tripped", name] += weight * chance
+            for name, node in places.items():
+                expected["supplied", name] += weight * chance * (node in state.live)
+        for jammed, chance in plain.chances("close_chance", plain.switches.keys() - closed):
+            reached = plain.restorable(faults, plain.switches.keys() - jammed)
+            for name, node in places.items():
+                expected["restorable", name] += weight * chance * (node in reached)
+    rules = [{"if": f"{kind}({name})", "then": f"{kind}_{name}"} for kind, name in expected]
+    found = faultwise.analyze(load(rule_base(plain.grid, rules=rules)), situation(plain, closed, ()))
+    assert {key: found.goals["_".join(key)].probability for key in expected} == pytest.approx(expected)
