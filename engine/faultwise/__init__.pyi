@@ -56,6 +56,11 @@ from ._grid.indices import Contribution as Contribution
 from ._grid.indices import Indices as Indices
 from ._grid.indices import LoadIndices as LoadIndices
 from ._grid.indices import indices as indices
+from ._grid.locate import Indicator as Indicator
+from ._grid.locate import Location as Location
+from ._grid.locate import locate as locate
+from ._grid.offers.choose import Purchase as Purchase
+from ._grid.offers.choose import choose_offers as choose_offers
 from ._grid.restore import restore as restore
 from ._grid.results import Loading as Loading
 from ._grid.results import SwitchingPlan as SwitchingPlan

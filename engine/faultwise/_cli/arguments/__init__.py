@@ -3,7 +3,7 @@
 import argparse
 
 from faultwise import __version__
-from faultwise._cli.arguments import analyses, authoring, grid, redundancy, service, simulation
+from faultwise._cli.arguments import analyses, authoring, grid, locate, redundancy, service, simulation
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -16,6 +16,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     analyses.add_commands(commands)
     grid.add_commands(commands)
+    locate.add_commands(commands)
     redundancy.add_commands(commands)
     simulation.add_commands(commands)
     authoring.add_commands(commands)

@@ -26,6 +26,15 @@ def add_commands(commands: Any) -> None:
     plan.add_argument("--output", metavar="FILE", help="write the changed rule base, never over a file it includes")
     add_situation(plan)
 
+    grid = command(kinds, "grid", "offers.run", "which of a grid's offered switches and ties to buy")
+    grid.add_argument(
+        "--budget", type=budget_amount, action="append", default=[], metavar="cost=AMOUNT", help="default: no limit"
+    )
+    grid.add_argument(
+        "--minimise", "--minimize", choices=("saidi", "saifi", "energy"), default="saidi", help="default: saidi"
+    )
+    add_situation(grid)
+
     shares = command(kinds, "multiplicity", "redundancy.multiplicity", "units for subsystems in series", model=False)
     shares.add_argument("--target", type=probability, required=True, metavar="P", help="the reliability to reach")
     shares.add_argument("reliabilities", type=probability, nargs="+", metavar="p", help="each subsystem's reliability")

@@ -1,0 +1,1 @@
+"""Which of the switches on offer to buy."""
