@@ -67,7 +67,8 @@ def choose_offers(
     market = Market(conditions, minimise, budget, time.monotonic() + seconds)
     choice, expected, doubt = _search(market)
     after = indices_of(market.standing(choice), for_indices) if choice else before
-    if not doubt and not (after.exact and math.isclose(_loss(after, minimise), expected, rel_tol=1e-7)):
+    is_exact = after.exact or minimise == "saifi"  # No plan bears on SAIFI.
+    if not doubt and not (is_exact and math.isclose(_loss(after, minimise), expected, rel_tol=1e-7)):
         doubt = _UNSURE_PLANS
     if _loss(after, minimise) * ROUNDING >= _loss(before, minimise):
         choice, after = 0, before
