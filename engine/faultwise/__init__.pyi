@@ -1,7 +1,7 @@
 # The public API. `__init__.py` reads this list, and so do type checkers.
 from ._advice.advise import Advice as Advice
 from ._advice.advise import advise as advise
-from ._advice.consultation import Recommendation as Recommendation
+from ._advice.messages import Recommendation as Recommendation
 from ._advice.permits import GoalPermit as GoalPermit
 from ._advice.permits import Permit as Permit
 from ._advice.permits import permit as permit
@@ -9,6 +9,7 @@ from ._advice.priorities import Cause as Cause
 from ._advice.priorities import GoalAdvice as GoalAdvice
 from ._advice.priorities import Protection as Protection
 from ._advice.priorities import Restoration as Restoration
+from ._advice.repairs import Repair as Repair
 from ._analyses.analysis import Analysis as Analysis
 from ._analyses.analysis import GoalAnalysis as GoalAnalysis
 from ._analyses.analysis import analyze as analyze

@@ -64,6 +64,26 @@ def bound_figure(value: float, *, up: bool) -> str:
     return figure(float(decimal.Context(4, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value)))
 
 
+def mid_sentence(text: str) -> str:
+    return text[0].lower() + text[1:] if text.startswith(("The ", "An ", "No ", "Neither ", "Both ")) else text
+
+
+def odds(chance: float) -> str:
+    """A probability in words, to two digits. A chance short of certainty is never rounded up to it."""
+    if not 0 < chance < 1:
+        return "100%" if chance > 0 else "nil"
+    if chance >= 0.00995:
+        digits = 2 if chance < 0.99 else min(16, 1 - math.floor(math.log10(1 - chance)))
+        return f"{100 * chance:.{digits}g}%"
+    if chance < 1e-15:
+        return "less than 1 in 1,000 trillion"
+    cases = float(f"{1 / chance:.2g}")
+    for word, size in (("trillion", 1e12), ("billion", 1e9), ("million", 1e6)):
+        if cases >= size:
+            return f"1 in {cases / size:,.10g} {word}"
+    return f"1 in {cases:,.0f}"
+
+
 def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 

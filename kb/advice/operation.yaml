@@ -3,54 +3,68 @@ faultwise: 1
 advice:
   - name: goal-lost
     for: goal
-    if: lost and probability_after < 1
+    if: lost and probability_after < 1 and not grid_outage
     severity: urgent
+    action: Restore {best_restore}.
+    reason: That ends {goal}.
     say: >
       Restore {best_restore} now. {goal} has happened; this repair ends it, and leaves a risk of {probability_after}.
 
   - name: goal-lost-several-repairs
     for: goal
-    if: lost and best_restore and not probability_after < 1
+    if: lost and best_restore and not probability_after < 1 and not grid_outage
     severity: urgent
+    action: Restore {best_restore}.
+    reason: It is the first of several repairs needed to end {goal}.
     say: >
       {goal} has happened, and no single repair is known to end it. Of {failed}, start with {best_restore}.
 
   - name: goal-lost-cause-unknown
     for: goal
-    if: lost and not best_restore
+    if: lost and not best_restore and not grid_outage
     severity: urgent
+    action: Find what has failed, and mark it.
+    reason: No equipment that is marked as out explains {goal}.
     say: >
       {goal} has happened, and no equipment that bears on it is marked as out. Check the switches, the hazards and the
       likely causes, and mark what you find.
 
   - name: limit-exceeded
     for: goal
-    if: probability > limit and not lost and probability_after < probability
+    if: probability > limit and not lost and probability_after < probability and not grid_outage
     severity: urgent
+    action: Restore {best_restore}.
+    reason: The risk of {goal} is {probability}, over its limit; start no planned work.
     say: >
       Restore {best_restore} first, and start no planned work. The risk of {goal} is {probability}, over its limit of
       {limit}; this repair brings it to {probability_after}.
 
   - name: limit-exceeded-nothing-to-restore
     for: goal
-    if: probability > limit and not lost and not probability_after < probability
+    if: probability > limit and not lost and not probability_after < probability and not grid_outage
     severity: warning
+    action: Start no planned work, and keep reserves ready.
+    reason: The risk of {goal} is {probability}, over its limit, and no single repair lowers it.
     say: >
       Start no planned work, and keep reserves ready. The risk of {goal} is {probability}, over its limit of {limit},
       and no single repair lowers it.
 
   - name: new-single-point-of-failure
     for: goal
-    if: new_single_points
+    if: new_single_points and not grid_outage
     severity: urgent
+    action: Keep work away from {new_single_points}.
+    reason: One more failure there can bring on {goal}.
     say: >
       Keep work away from {new_single_points}: a single point of failure there now brings on {goal}, whose risk is
       {probability} against the usual {baseline}.
 
   - name: risk-raised
     for: goal
-    if: ratio > 2 and not probability > limit and not lost and probability_after < probability
+    if: ratio > 2 and not probability > limit and not lost and probability_after < probability and not grid_outage
     severity: warning
+    action: Restore {best_restore}.
+    reason: The risk of {goal} is {ratio} times the usual.
     say: >
       Restore {best_restore} when you can. The risk of {goal} is {ratio} times the usual; this repair brings it from
       {probability} to {probability_after}.

@@ -1,30 +1,48 @@
 """`advise`: the whole answer to a situation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from faultwise._advice.consultation import Adviser, Facts, Recommendation, Subject
+from faultwise._advice.consultation import Adviser, Subject
 from faultwise._advice.design_facts import plans, voted_groups, weak_elements
-from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice, single_points
+from faultwise._advice.facts import Facts
+from faultwise._advice.goal_facts import GoalFacts
+from faultwise._advice.messages import Recommendation, in_order_of_repairs, messages
+from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
+from faultwise._advice.repairs import Repair, order_of_repairs
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.state import State, Step
+from faultwise._analyses.supports import Supports
 from faultwise._core import Core
 from faultwise._errors import Problem
 from faultwise._formats.loader import built_in_advice
+from faultwise._grid.results import SwitchingPlan
 from faultwise._loading import Model, core_of
-from faultwise._model.elements import Probability
+from faultwise._model.elements import SEVERITIES, Probability
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import SITE, plant_names, quantities
 from faultwise._result import Result
 
+if TYPE_CHECKING:
+    from faultwise._advice.grid_facts import GridOutlook
+
 
 @dataclass(frozen=True)
 class Advice(Result):
+    """`restoration`, `customers_off` and `power_off_kw` are None unless the plant has a grid."""
+
     title: str
     goals: Mapping[str, GoalAdvice]
     consequences: tuple[Step, ...]
     advice: tuple[Recommendation, ...]
     warnings: tuple[Problem, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+    restoration: SwitchingPlan | None = None
+    customers_off: int | None = None
+    power_off_kw: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 class _Preparation:
@@ -32,7 +50,7 @@ class _Preparation:
 
     def __init__(self, core: Core) -> None:
         plant = core.plant
-        self.goals = plant.select_goals()
+        self.goals = tuple(plant.goals) if plant.wiring else plant.select_goals()
         rules = {**plant.advice, **{name: rule for name, rule in built_in_advice().items() if name not in plant.advice}}
         self.adviser = Adviser(rule for rule in rules.values() if rule)
         self.tested = {name for rule in self.adviser.rules for name in plant_names(rule)}
@@ -40,10 +58,9 @@ class _Preparation:
         self.names = list(dict.fromkeys([*self.goals, *asked]))
         self.formulas = [plant.expand(name) for name in self.names]
         self.usual = Assessment(Conditions(core, None), self.formulas)
-        self.supports = [plant.support(formula) for formula in self.formulas[: len(self.goals)]]
-        outlook = Outlook(self.usual)
-        self.single_points = [set(single_points(outlook, index)) for index in range(len(self.goals))]
-        self.as_usual = [_assess(outlook, self, index) for index in range(len(self.goals))]
+        self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
+        self.outlook = Outlook(self.usual, self.usual)
+        self.as_usual: dict[tuple[str, bool], GoalAdvice] = {}
         design = {
             "weak_element": weak_elements(self.usual),
             "plan": plans(self.usual),
@@ -53,52 +70,71 @@ class _Preparation:
         # Rules about the design that name nothing of the plant give the same advice in every situation.
         lasting = [rule for rule in self.adviser.rules if rule.subject in design and not plant_names(rule)]
         subjects = [(kind, Subject(facts, {}, {})) for kind, facts in self.design]
-        self.lasting_advice = Adviser(lasting).consult(plant, subjects)
+        self.lasting_advice = messages(plant, Adviser(lasting).consult(subjects))
         self.position = {rule.name: position for position, rule in enumerate(self.adviser.rules)}
         self.adviser = Adviser(rule for rule in self.adviser.rules if rule not in lasting)
         self.design = [(kind, facts) for kind, facts in self.design if kind in self.adviser.subjects]
 
 
-def advise(model: Model, situation: Situation | None = None) -> Advice:
-    """Each goal's risk, what has followed already, what to restore and protect, and the advice that fires."""
+def advise(model: Model, situation: Situation | None = None, *, details: bool | Iterable[str] = True) -> Advice:
+    """Each goal's risk, what has followed already, what to do, the order of repairs, and on a grid the switching plan.
+
+    `details` names the goals that are to have their `protect` and `likely_causes`: all, none or some. With many goals
+    those lists are most of the work. Causes that follow from an observation are the same for all, and always given.
+    """
     core = core_of(model)
-    ready = core.once(_Preparation)
-    conditions = Conditions(core, situation)
-    now = Assessment(conditions, ready.formulas)
-    outlook, state, stated = Outlook(now), State(conditions), conditions.stated
-    # A goal that rests on nothing in the situation is as usual.
-    assessed = [
-        _assess(outlook, ready, index)
-        if conditions.evidence or not stated.isdisjoint(support)
-        else ready.as_usual[index]
-        for index, support in enumerate(ready.supports)
+    plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
+    detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
+    outlook, state = Outlook(Assessment(conditions, ready.formulas), ready.usual), State(conditions)
+    goals, grid = dict(_goals(ready, outlook, detailed)), _grid_outlook(state)
+    repairs = order_of_repairs(outlook, ready.goals, is_switching=bool(grid and grid.is_switching))
+    goal_facts = GoalFacts(outlook, ready.outlook, state, grid)
+    facts = [
+        (SITE, {}),
+        *(grid.facts(repairs, ready.adviser.subjects) if grid else ()),
+        *(("goal", goal_facts.of(i, name, goals[name], ready.supports[i])) for i, name in enumerate(ready.goals)),
+        *_equipment(ready, outlook.now, state),
+        *ready.design,
     ]
-    goals = {name: goal for name, (goal, _) in zip(ready.goals, assessed, strict=True)}
     truth = {name: state.holds(name) for name in ready.tested}
-    probabilities = {name: now.pair(index)[0] for index, name in enumerate(ready.names)}
-    facts = [(SITE, {}), *(("goal", own) for _, own in assessed), *_equipment(ready, now, state), *ready.design]
-    advice = ready.adviser.consult(core.plant, ((kind, Subject(own, truth, probabilities)) for kind, own in facts))
-    ordered = sorted((*advice, *ready.lasting_advice), key=lambda item: ready.position[item.rule])
-    return Advice(core.plant.title, goals, state.consequences(), tuple(ordered), core.plant.warnings)
+    probabilities = {name: outlook.now.pair(index)[0] for index, name in enumerate(ready.names)}
+    fired = ready.adviser.consult((kind, Subject(own, truth, probabilities)) for kind, own in facts)
+    fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
+    note = locks_left_out(conditions, [*ready.names, *ready.tested])
+    return Advice(
+        plant.title,
+        goals,
+        state.consequences(),
+        tuple(sorted((*messages(plant, fired), *ready.lasting_advice), key=lambda own: SEVERITIES.index(own.severity))),
+        plant.warnings,
+        repairs,
+        grid.plan if grid else None,
+        grid.customers_off if grid else None,
+        grid.power_off_kw if grid else None,
+        (note,) if note else (),
+    )
 
 
-def _assess(outlook: Outlook, ready: _Preparation, index: int) -> tuple[GoalAdvice, Facts]:
-    name, fatal = ready.goals[index], single_points(outlook, index)
-    goal = goal_advice(outlook, ready.usual, index, name, ready.supports[index])
-    best = goal.restore_first[0] if goal.restore_first else None
-    return goal, {
-        "goal": (name,),
-        "probability": goal.probability,
-        "baseline": goal.baseline,
-        "ratio": goal.probability / goal.baseline if goal.baseline else None,
-        "limit": goal.limit,
-        "lost": goal.band == "lost",
-        "failed": tuple(item.event for item in goal.restore_first),
-        "best_restore": (best.event,) if best else (),
-        "probability_after": best.probability_after if best else None,
-        "single_points": tuple(event for event in fatal if event in ready.single_points[index]),
-        "new_single_points": tuple(event for event in fatal if event not in ready.single_points[index]),
-    }
+def _grid_outlook(state: State) -> "GridOutlook | None":
+    if not state.conditions.core.plant.wiring:
+        return None
+    from faultwise._advice.grid_facts import GridOutlook
+
+    return GridOutlook(state)
+
+
+def _goals(ready: _Preparation, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:
+    conditions = outlook.now.conditions
+    stated = conditions.core.once(Supports).bits(conditions.stated)
+    is_all_new = conditions.evidence or conditions.core.changed or conditions.situation.locked
+    for index, (name, support) in enumerate(zip(ready.goals, ready.supports, strict=True)):
+        key = name, name in detailed
+        if is_all_new or stated & support.bits:
+            yield name, goal_advice(outlook, index, name, support, in_detail=key[1])
+        else:  # A goal that rests on nothing in the situation is as usual.
+            if key not in ready.as_usual:
+                ready.as_usual[key] = goal_advice(ready.outlook, index, name, support, in_detail=key[1])
+            yield name, ready.as_usual[key]
 
 
 def _equipment(ready: _Preparation, now: Assessment, state: State) -> Iterator[tuple[str, Facts]]:

@@ -1,69 +1,101 @@
 """Facts about the plant's design. They do not depend on the situation, so they are found once."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from faultwise._advice.consultation import Facts
+from faultwise._advice.facts import Facts
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.supports import Supports
 from faultwise._analyses.voting import vote
+from faultwise._diagrams.all_roots import weighted_birnbaum
 from faultwise._errors import FaultwiseError
 from faultwise._loading import Model
+from faultwise._model.chance import Chance
+from faultwise._model.elements import Place
 from faultwise._model.laws import Group
 from faultwise._model.plant import Plant
 from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
 from faultwise._result import rank
 from faultwise._wording import listing
 
-_WEAKEST = 3
+_WEAKEST, _MOST_ELEMENTS, _MOST_PLANS = 3, 12, 3
+_WEIGHT_OVER_LIMIT = 10.0
 _PLANNING_SECONDS = 1.0
 
 
+def _places(plant: Plant) -> dict[str, Place]:
+    """Those that may have more units. A second cable beside a section would not stop its short circuit."""
+    places = open_places(plant).items()
+    return {name: place for name, place in places if place.installed_uses is not None and name not in plant.grid_events}
+
+
 def weak_elements(usual: Assessment) -> Iterator[Facts]:
-    """The equipment with the largest shares of each goal's risk, among that which may be given more units."""
+    """The equipment with the largest shares of each goal's risk, among the dozen with the most in all the goals."""
     plant, table = usual.conditions.core.plant, usual.conditions.table
-    places = {name for name, place in open_places(plant).items() if place.installed_uses is not None}
-    for index, goal in enumerate(plant.goals):
-        gains = table.usual[:, 0] * usual.birnbaum(index)
-        rows = [row for row in np.flatnonzero(gains > 0).tolist() if table.names[row] in places]
-        for row in sorted(rows, key=lambda row: -rank(gains.item(row)))[:_WEAKEST]:
-            yield _weak_element(usual, index, goal, row)
+    if not ((places := _places(plant)) and plant.goals):
+        return
+    risks, weights = [usual.pair(index)[0] for index in range(len(plant.goals))], np.zeros(len(usual.formulas))
+    for index, (goal, risk) in enumerate(zip(plant.goals, risks, strict=True)):
+        if risk > 1e-300:
+            weights[index] = (_WEIGHT_OVER_LIMIT if is_within(risk, plant.limit(goal)) is False else 1.0) / risk
+    shares = (usual.evaluation.chances[:, 0] * weighted_birnbaum(usual.evaluation, weights)).tolist()
+    ranked = sorted(
+        (-rank(share), table.index[name])
+        for name, share in zip(usual.diagram.events, shares, strict=True)
+        if name in places and share > 0
+    )
+    rows = sorted(row for _, row in ranked[:_MOST_ELEMENTS])
+    names = [table.names[row] for row in rows]
+    given = usual.both_ways(names)[..., 0]
+    gains = (table.usual[rows, :1] * (given[:, 0] - given[:, 1])).T.tolist()
+
+    @functools.cache
+    def with_units(name: str, units: int) -> Chance:
+        return with_more_units(plant.events[name].law, places[name], units).chance(plant.clock())
+
+    for index, (goal, risk) in enumerate(zip(plant.goals, risks, strict=True)):
+        largest = sorted((-rank(gain), own) for own, gain in enumerate(gains[index]) if gain > 1e-12 * risk > 0)
+        for _, own in largest[:_WEAKEST]:
+            name, chance = names[own], functools.partial(with_units, names[own])
+            facts = _with_more_units(plant, name, places[name], chance, given[own, :, index].tolist(), goal, risk)
+            yield {"goal": (goal,), "element": (name,), "share": gains[index][own] / risk, **facts}
 
 
-def _weak_element(usual: Assessment, index: int, goal: str, row: int) -> Facts:
-    plant, table = usual.conditions.core.plant, usual.conditions.table
-    name, probability, limit = table.names[row], usual.pair(index)[0], plant.limit(goal)
-    law, place = plant.events[name].law, open_places(plant)[name]
-    given = usual.given(index)[row, :, 0]
+def _with_more_units(
+    plant: Plant, name: str, place: Place, chance: Callable[[int], Chance], given: list[float], goal: str, risk: float
+) -> Facts:
+    law, limit = plant.events[name].law, plant.limit(goal)
 
     def solved(units: int) -> float:
         """A goal is linear in each event's probability, so this is the changed plant's exact value."""
-        return float(given @ with_more_units(law, place, units).chance(plant.clock())[:2])
+        return given[0] * chance(units)[0] + given[1] * chance(units)[1]
 
     installed = installed_units(law)
     counts = range(installed + 1, most_units(law, place) + 1)
-    needed = None if is_within(probability, limit) else next((n for n in counts if is_within(solved(n), limit)), None)
+    needed = (
+        None if is_within(risk, limit) is not False else next((n for n in counts if is_within(solved(n), limit)), None)
+    )
     return {
-        "goal": (goal,),
-        "element": (name,),
-        "share": float(table.usual[row, 0] * usual.birnbaum(index)[row] / probability),
-        "probability": probability,
+        "probability": risk,
         "limit": limit,
         "units": installed,
         "probability_with_spare": solved(installed + 1) if counts else None,
         "units_needed": needed,
         "probability_with_units": needed and solved(needed),
-        "probability_if_perfect": float(given[1]),
+        "probability_if_perfect": given[1],
     }
 
 
 def plans(usual: Assessment) -> Iterator[Facts]:
-    """The planner's answer for each goal that is over its limit by design."""
+    """The planner's answer for the few goals that are furthest over their limits by design."""
     core = usual.conditions.core
-    for index, goal in enumerate(core.plant.goals):
-        limit = core.plant.limit(goal)
-        if not limit or is_within(usual.pair(index)[0], limit):
+    limits = [(goal, core.plant.limit(goal), usual.pair(index)[0]) for index, goal in enumerate(core.plant.goals)]
+    over = [(goal, limit, risk / limit) for goal, limit, risk in limits if limit and not is_within(risk, limit)]
+    for goal, limit, _ in sorted(over, key=lambda own: -own[2])[:_MOST_PLANS]:
+        if not core.plant.places and any(name in core.plant.grid_events for name in core.once(Supports).of(goal)):
             continue
         from faultwise._planning.plan import plan
 

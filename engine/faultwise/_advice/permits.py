@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.assumptions import failed_alone, independent_tests
+from faultwise._analyses.assumptions import failed_alone, independent_tests, locks_left_out
+from faultwise._analyses.supports import Supports
 from faultwise._errors import FaultwiseError, InputError, Problem
+from faultwise._grid.results import SwitchingPlan
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
@@ -32,6 +34,8 @@ class GoalPermit(Result):
 
 @dataclass(frozen=True)
 class Permit(Result):
+    """`switching` frees the sections of a grid that are among the equipment, if they can be freed."""
+
     equipment: tuple[str, ...]
     allowed: bool
     hours: float | None
@@ -39,6 +43,7 @@ class Permit(Result):
     goals: Mapping[str, GoalPermit]
     notes: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
+    switching: SwitchingPlan | None = None
 
 
 def permit(
@@ -50,6 +55,7 @@ def permit(
 ) -> Permit:
     """No, if any goal would then be lost or over its limit. Else, until the added risk has used the budget up.
 
+    On a grid the risks are those after the switching that frees the sections, and dropping load makes it No.
     `budget_hours` is the expected extra downtime that one job may cause; it overrides each goal's `downtime_budget`.
     """
     core = core_of(model)
@@ -62,10 +68,11 @@ def permit(
     for name in names:
         if now.pinned.get(name) or now.parts.get(name):
             raise InputError(f"{name} is out of service already")
-    goals = plant.select_goals()
+    goals = tuple(plant.goals) if plant.wiring else plant.select_goals()
+    plan, changed, refusal, remark = _isolation(now, names)
     formulas = [plant.goal_formula(goal) for goal in goals]
     usual, before = Assessment(Conditions(core, None), formulas), Assessment(now, formulas)
-    after = Actions(before, names)
+    after = Actions(before, names, changed=changed)
     results = {}
     for index, goal in enumerate(goals):
         risk, (raised, availability), limit = before.pair(index)[0], after.risk(index), plant.limit(goal)
@@ -84,19 +91,38 @@ def permit(
         key=lambda goal: (spans[goal], results[goal].probability == 1, -results[goal].probability_if_out),
         default=None,
     )
-    notes = _notes(before, names, goals)
+    notes = _notes(before, names, goals, changed)
+    if refusal:
+        if goals and plan is None:
+            notes += ("With no switching to free it, the risks shown are those of a short circuit there.",)
+        return Permit(names, False, 0.0, refusal, results, notes, plant.warnings, plan)
     if tightest is None:
+        allowed, hours = True, None
         summary = f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now."
-        return Permit(names, True, None, summary, results, notes, plant.warnings)
-    worst = results[tightest]
-    summary = _summary(plant.label(tightest), worst)
-    return Permit(names, worst.allowed, worst.hours, summary, results, notes, plant.warnings)
+        summary = summary if goals else "Yes. No goal is stated, so no risk limits the time."
+    else:
+        worst = results[tightest]
+        allowed, hours, summary = worst.allowed, worst.hours, _summary(plant.label(tightest), worst)
+    summary = f"{summary} {remark}" if allowed and remark else summary
+    return Permit(names, allowed, hours, summary, results, notes, plant.warnings, plan)
 
 
-def _notes(now: Assessment, out: Sequence[str], goals: Sequence[str]) -> tuple[str, ...]:
+def _isolation(now: Conditions, out: Sequence[str]) -> tuple[SwitchingPlan | None, frozenset[str] | None, str, str]:
+    if not (sections := [name for name in out if name in now.core.plant.grid_faults]):
+        return None, None, "", ""
+    from faultwise._advice.isolation import isolation
+
+    return isolation(now, sections)
+
+
+def _notes(
+    now: Assessment, out: Sequence[str], goals: Sequence[str], changed: frozenset[str] | None
+) -> tuple[str, ...]:
     conditions, plant = now.conditions, now.conditions.core.plant
-    notes = [independent_tests(now, index, plant.support(now.formulas[index])) for index in range(len(goals))]
-    if alone := list(failed_alone(conditions)):
+    supports = conditions.core.once(Supports)
+    notes = [independent_tests(now, index, supports.of(formula)) for index, formula in enumerate(now.formulas)]
+    notes.append(locks_left_out(conditions, goals))
+    if goals and (alone := list(failed_alone(conditions))):
         stated = conditions.situation
         unknown = replace(
             stated,
@@ -105,7 +131,7 @@ def _notes(now: Assessment, out: Sequence[str], goals: Sequence[str]) -> tuple[s
         )
         note = f"This takes {listing(alone)} to have failed by itself. If the cause is unknown, it may be a common one"
         try:
-            after = Actions(Assessment(Conditions(conditions.core, unknown), now.formulas), out)
+            after = Actions(Assessment(Conditions(conditions.core, unknown), now.formulas), out, changed=changed)
             risks = [f"{figure(after.risk(index)[0])} for “{plant.label(goal)}”" for index, goal in enumerate(goals)]
             notes.append(f"{note}, and the risk during the work is {listing(risks)}.")
         except FaultwiseError:  # The permit itself stands.

@@ -1,16 +1,17 @@
 """For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.actions import Actions
+from faultwise._analyses.actions import Actions, bits_of
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import UnknownCause, independent_tests
+from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
+from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank
 
@@ -53,12 +54,36 @@ class GoalAdvice(Result):
 class Outlook:
     """The goals in one situation, with all that is shared between them."""
 
-    def __init__(self, now: Assessment) -> None:
-        self.now, self.actions, self.unknown_cause = now, Actions(now), UnknownCause(now)
+    def __init__(self, now: Assessment, usual: Assessment) -> None:
+        self.now, self.usual, self.actions, self.unknown_cause = now, usual, Actions(now), UnknownCause(now)
+        table = now.conditions.table
+        rows = sorted(table.index[name] for name in now.conditions.out_of_service())
+        self.repairable = [table.names[row] for row in rows if table.is_equipment[row]]
+        self.if_restored = self.actions.if_restored(self.repairable)
+        self.risks_after: list[list[float]] = self.if_restored[:, :, 0].T.tolist()
+
+    @cached_property
+    def harm_alone(self) -> dict[str, Floats]:
+        """By repairable event and goal: the risk that it would add if nothing else were known."""
+        if not self.usual.formulas:
+            return dict.fromkeys(self.repairable, np.empty(0))
+        risks = self.usual.both_ways(self.repairable)[..., 0]
+        return dict(zip(self.repairable, risks[:, 0] - risks[:, 1], strict=True))
+
+    @cached_property
+    def single_points(self) -> list[int]:
+        """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
+        equipment = bits_of(self.now.conditions.table.is_equipment)
+        return [bits & equipment if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(self.actions.decisive())]
+
+    @cached_property
+    def observed_causes(self) -> tuple[Cause, ...]:
+        return _likely_causes(self.now, self.now.posterior[:, 0])
 
 
-def goal_advice(outlook: Outlook, usual: Assessment, index: int, name: str, support: Mapping[str, int]) -> GoalAdvice:
-    now, plant = outlook.now, usual.conditions.core.plant
+def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str], *, in_detail: bool) -> GoalAdvice:
+    now, usual, plant = outlook.now, outlook.usual, outlook.now.conditions.core.plant
+    causes = outlook.observed_causes if now.conditions.evidence else None
     if_cause_unknown, remark = outlook.unknown_cause.of(index, support)
     (probability, availability), baseline, limit = now.pair(index), usual.pair(index)[0], plant.limit(name)
     is_high = probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit)
@@ -69,31 +94,19 @@ def goal_advice(outlook: Outlook, usual: Assessment, index: int, name: str, supp
         baseline,
         limit,
         "lost" if not availability else "high" if is_high else "raised" if is_raised else "normal",
-        _restore_first(outlook, usual, index, support),
-        _protect(outlook, index),
-        _likely_causes(now, index),
+        _restore_first(outlook, index, support),
+        _protect(outlook, index) if in_detail else (),
+        _likely_causes(now, now.diagnostic(index)) if causes is None and in_detail else causes or (),
         if_cause_unknown,
-        tuple(filter(None, (remark, independent_tests(now, index, support)))),
+        tuple(filter(None, (remark, independent_tests(now, index, support), locks_left_out(now.conditions, [name])))),
     )
 
 
-def single_points(outlook: Outlook, index: int) -> list[str]:
-    """The equipment whose failure alone would make the goal certain."""
-    table = outlook.now.conditions.table
-    fatal = table.is_equipment & (outlook.actions.if_lost(index)[:, 1] == 0) & (outlook.now.pair(index)[1] > 0)
-    return [table.names[row] for row in np.flatnonzero(fatal)]
-
-
-def _restore_first(
-    outlook: Outlook, usual: Assessment, index: int, support: Collection[str]
-) -> tuple[Restoration, ...]:
-    table, ranked = outlook.now.conditions.table, []
-    for name in outlook.now.conditions.out_of_service():
-        if name in support and table.is_equipment[row := table.index[name]]:
-            after = outlook.actions.if_restored(index, name)[0]
-            # Where no single repair helps, start with what does most harm by itself.
-            ranked.append((rank(after), -rank(usual.birnbaum(index)[row]), row, after))
-    return tuple(Restoration(table.names[row], after) for *_, row, after in sorted(ranked))
+def _restore_first(outlook: Outlook, index: int, support: Container[str]) -> tuple[Restoration, ...]:
+    own = [pair for pair in zip(outlook.repairable, outlook.risks_after[index], strict=True) if pair[0] in support]
+    if len(own) > 1:  # Where no single repair helps, start with what does most harm by itself.
+        own.sort(key=lambda pair: (rank(pair[1]), -rank(outlook.harm_alone[pair[0]].item(index))))
+    return tuple(Restoration(*pair) for pair in own)
 
 
 def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:
@@ -102,10 +115,9 @@ def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:
     return _ranked(Protection, table.names, rows, actions.if_lost(index)[rows, 0])
 
 
-def _likely_causes(now: Assessment, index: int) -> tuple[Cause, ...]:
+def _likely_causes(now: Assessment, posterior: Floats) -> tuple[Cause, ...]:
     """The events that the observations make more likely. With no observation, those that the goal would."""
     conditions = now.conditions
-    posterior = now.posterior[:, 0] if conditions.evidence else now.diagnostic(index)
     rows = np.flatnonzero(posterior > conditions.rows[:, 0] * (1 + 1e-9))
     return _ranked(Cause, conditions.table.names, rows, posterior[rows])
 

@@ -1,14 +1,19 @@
 """The risk after an action. Taking equipment out, losing it or repairing it changes the goal, not what was observed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import OCCURRED, Conditions
-from faultwise._diagrams.diagram import Floats
+from faultwise._core import Core
+from faultwise._diagrams.all_roots import decisive_events
+from faultwise._diagrams.diagram import Diagram, Floats
+from faultwise._diagrams.solver import Solver
 from faultwise._diagrams.two_moments import TwoMoments
-from faultwise._model.formula import all_of
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula, all_of, substitute
 from faultwise._model.group_parts import restored, with_parts_out
 from faultwise._model.laws import Group
 
@@ -19,19 +24,34 @@ class Actions:
     Each result is a pair: the probability that a formula holds, and that it does not.
     """
 
-    def __init__(self, now: Assessment, out: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        now: Assessment,
+        out: Collection[str] = (),
+        *,
+        repaired: Collection[str] = (),
+        changed: frozenset[str] | None = None,
+    ) -> None:
+        """`changed` are the positions that are not as usual afterwards, if switches are operated."""
         self._now, conditions = now, now.conditions
         self._after: Assessment | None = None
         self._found: dict[int, tuple[Floats, Floats]] = {}
-        rows = _taken_out(conditions, out)
-        if conditions.evidence:
-            solver = conditions.core.solver
-            diagram = solver.diagram([*now.formulas, all_of(conditions.evidence)])
+        rows, core = _taken_out(conditions, out), conditions.core
+        for name in repaired:
+            rows[conditions.table.index[name], :2] = self._once_restored(name)
+        later = core if changed is None or changed == core.changed else core.with_changed(changed)
+        if not now.formulas or not (conditions.evidence or out or repaired or later is not core):
+            self._after = now
+        elif conditions.evidence:
+            solver, formulas = (core.solver, now.formulas) if later is core else _across(core, later, now.formulas)
+            diagram = solver.diagram([*formulas, all_of(conditions.evidence)])
             self._rows = conditions.table.rows_of(diagram)
             tables = _coupled(rows[self._rows, :2], conditions.chances_in(diagram))
             self._moments = TwoMoments(diagram, tables, solver.budget)
         else:
-            self._after = Assessment(conditions.with_rows(rows), now.formulas) if out else now
+            afterwards = conditions.with_rows(rows)
+            afterwards.core = later
+            self._after = Assessment(afterwards, now.formulas)
 
     def risk(self, formula: int) -> tuple[float, float]:
         if self._after:
@@ -51,18 +71,30 @@ class Actions:
         more, less = np.where(lost[0] + sure[0] < 1, [lost[0], sure[0]], [sure[1], lost[1]])
         return np.where(abs(more - less) > 1e-12 * more, more - less, 0.0)
 
-    def if_restored(self, formula: int, event: str) -> tuple[float, float]:
-        conditions = self._now.conditions
-        row, group = conditions.table.index[event], conditions.degraded.get(event)
-        after = (
-            np.array(restored(group).chance(conditions.table.clock)[:2]) if group else conditions.table.usual[row, :2]
-        )
+    def if_restored(self, events: Sequence[str]) -> Floats:
+        """By event and formula."""
+        conditions, formulas = self._now.conditions, range(len(self._now.formulas))
+        after = np.array([self._once_restored(name) for name in events]).reshape(-1, 2)
+        if not (events and formulas):
+            return np.empty((len(events), len(formulas), 2))
         if self._after:
-            pair = after @ self._after.given(formula)[row]
-        else:
-            pair = np.tensordot(_coupled(after, conditions.rows[row, :2]), self._with_evidence(formula)[1][row], 2)
-        holds, fails = _normalised(pair).tolist()
-        return holds, fails
+            return _normalised(self._after.with_one_changed(events, after))
+        rows = [conditions.table.index[name] for name in events]
+        tables = _coupled(after, conditions.rows[rows, :2])
+        pairs = [np.einsum("eab,eabs->es", tables, self._with_evidence(formula)[1][rows]) for formula in formulas]
+        return _normalised(np.stack(pairs, axis=1))
+
+    def _once_restored(self, event: str) -> Floats:
+        table, group = self._now.conditions.table, self._now.conditions.degraded.get(event)
+        return np.array(restored(group).chance(table.clock)[:2]) if group else table.usual[table.index[event], :2]
+
+    def decisive(self) -> list[int]:
+        """By formula, with a bit for each row: the events whose loss would make it certain."""
+        formulas, after = range(len(self._now.formulas)), self._after
+        if after and formulas and len(after.diagram.high) < len(formulas) * _cost_of_a_pass_down(after.diagram):
+            rows = after.conditions.table.rows_of(after.diagram).tolist()
+            return decisive_events(after.diagram, after.evaluation.chances, rows)
+        return [bits_of(self.if_lost(formula)[:, 1] == 0) for formula in formulas]
 
     def _if_set(self, formula: int) -> Floats:
         if self._after:
@@ -77,6 +109,26 @@ class Actions:
             by_event[:], by_event[self._rows] = table[:, 0], given[..., 0]
             self._found[formula] = table[:, 0], by_event
         return self._found[formula]
+
+
+def bits_of(truths: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")
+
+
+def _cost_of_a_pass_down(diagram: Diagram) -> float:
+    """Roughly, in nodes visited by plain Python."""
+    return 3 * len(diagram.levels) + len(diagram.high) / 50
+
+
+def _across(before: Core, after: Core, formulas: Sequence[Formula]) -> tuple[Solver, list[Formula]]:
+    """The rules twice over the same events, for the two sets of positions, and the formulas under the second."""
+    concluded = {rule.conclusion for rule in after.solver.rules}
+
+    def later(name: str) -> str:
+        return f"afterwards({name})" if name in concluded else name
+
+    rules = [Rule(substitute(rule.condition, later), later(rule.conclusion)) for rule in after.solver.rules]
+    return Solver([*before.solver.rules, *rules], before.budget), [substitute(own, later) for own in formulas]
 
 
 def _normalised(pairs: Floats) -> Floats:

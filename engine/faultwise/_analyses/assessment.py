@@ -6,7 +6,8 @@ import numpy as np
 
 from faultwise._analyses.conditions import Conditions as Conditions
 from faultwise._caching import cached_property
-from faultwise._diagrams.diagram import Floats
+from faultwise._diagrams.all_roots import with_one_changed
+from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._model.formula import Formula
 
@@ -17,11 +18,23 @@ class Assessment:
     def __init__(self, conditions: Conditions, formulas: Sequence[Formula]) -> None:
         self.conditions, self.formulas = conditions, formulas
         conditions.require_figures(formulas)
-        self.diagram = conditions.core.solver.diagram(conditions.roots_for(formulas))
-        self.evaluation = Evaluation(self.diagram, conditions.chances_in(self.diagram))
         self._sensitivities: dict[int, tuple[Floats, Floats]] = {}
-        if not sum(self._joint(0)):
+        if formulas and not sum(self._joint(0)):
             raise conditions.impossible()
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        """With no formulas, it is built only if the causes of an observation are asked for."""
+        return self.conditions.core.solver.diagram(self.conditions.roots_for(self.formulas or [True]))
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return Evaluation(self.diagram, self.conditions.chances_in(self.diagram))
+
+    def with_one_changed(self, events: Sequence[str], pairs: Floats) -> Floats:
+        """With no evidence. By event and formula: the pair, if that event alone had the pair given for it."""
+        columns = [self.diagram.event_index.get(name, -1) for name in events]
+        return with_one_changed(self.diagram, self.evaluation.chances, columns, pairs)
 
     def _joint(self, formula: int) -> tuple[float, float]:
         if self.conditions.evidence:
@@ -70,6 +83,12 @@ class Assessment:
             return prior
         weights = prior * self.joint_given(0).sum(axis=2)
         return ratio(weights, weights.sum(axis=1, keepdims=True))
+
+    def both_ways(self, events: Sequence[str]) -> Floats:
+        """With no evidence. As `given`, but for a few events and every formula: by event, its state and formula."""
+        pairs = np.tile(np.eye(2), (len(events), 1))
+        cases = self.with_one_changed([name for name in events for _ in range(2)], pairs)
+        return cases.reshape(len(events), 2, len(self.diagram.roots), 2)
 
     def diagnostic(self, formula: int) -> Floats:
         """By event: the probability that it has occurred if the formula holds."""

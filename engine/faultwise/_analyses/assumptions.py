@@ -1,14 +1,16 @@
 """The assumptions that can flatter a result, said where they do."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import ABSENT, OCCURRED, Conditions
+from faultwise._core import Core
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import root_values
+from faultwise._model.formula import argument_of, names_in
 from faultwise._model.group_parts import as_stated
 from faultwise._model.laws import COMMON_CAUSE, Group, Law, Share, Switch, Tested
 from faultwise._wording import figure, listing
@@ -16,10 +18,39 @@ from faultwise._wording import figure, listing
 _MOST_CASES = 4096
 
 
-def independent_tests(now: Assessment, goal: int, support: Mapping[str, int]) -> str:
+def locks_left_out(conditions: Conditions, names: Iterable[str]) -> str:
+    """A remark, if switches are locked and any of these names rests on `restorable`."""
+    core, locked = conditions.core, conditions.situation.locked
+    if not locked or core.once(_resting_on_restorable).isdisjoint(names):
+        return ""
+    switches = listing([core.plant.switch_label(switch) for switch in locked])
+    return (
+        f"What can be restored by switching is judged as if {switches} were not locked; the switching plan heeds locks."
+    )
+
+
+def _resting_on_restorable(core: Core) -> set[str]:
+    users: dict[str, list[str]] = {}
+    for rule in core.plant.rules:
+        for name in names_in(rule.condition):
+            users.setdefault(name, []).append(rule.conclusion)
+    waiting = [name for name in core.plant.grid_conclusions if argument_of(name, "restorable")]
+    found = set(waiting)
+    for name in waiting:
+        waiting.extend(fresh := set(users.get(name, ())) - found)
+        found |= fresh
+    return found
+
+
+def _tested_units(core: Core) -> list[str]:
+    return [name for name, event in core.plant.events.items() if _unscheduled(event.law)]
+
+
+def independent_tests(now: Assessment, goal: int, support: Container[str]) -> str:
     """Averaging each unit by itself is too kind to units that back each other up and are tested together."""
     conditions, index = now.conditions, now.conditions.table.index
-    counts = {name: _unscheduled(conditions.law(name)) for name in support if name not in conditions.pinned}
+    own = (name for name in conditions.core.once(_tested_units) if name in support and name not in conditions.pinned)
+    counts = {name: _unscheduled(conditions.law(name)) for name in own}
     tested = [name for name, count in counts.items() if count]
     if not conditions.table.clock.long_run or sum(counts.values()) < 2:
         return ""
@@ -84,9 +115,9 @@ class UnknownCause:
 
     def __init__(self, now: Assessment) -> None:
         self._alone = failed_alone(now.conditions)
-        self._risks = _risks_if_observed(now, self._alone) if self._alone else None
+        self._risks = _risks_if_observed(now, self._alone) if self._alone and now.formulas else None
 
-    def of(self, goal: int, support: Mapping[str, int]) -> tuple[float | None, str]:
+    def of(self, goal: int, support: Container[str]) -> tuple[float | None, str]:
         """The risk, and a remark on it. Both are empty where the assumption does not bear on the goal."""
         if not (names := [name for name, event in self._alone.items() if event in support]):
             return None, ""

@@ -10,6 +10,7 @@ import numpy as np
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assumptions import locks_left_out
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, LimitError, Problem
 from faultwise._loading import Model, core_of
@@ -45,6 +46,7 @@ class Contingencies(Result):
     depth: int
     goals: Mapping[str, GoalContingencies]
     warnings: tuple[Problem, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def contingencies(
@@ -112,4 +114,5 @@ def contingencies(
             for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
         )
         results[name] = GoalContingencies(plant.label(name), now.pair(goal)[0], len(kept), outages)
-    return Contingencies(plant.title, depth, results, plant.warnings)
+    note = locks_left_out(conditions, names)
+    return Contingencies(plant.title, depth, results, plant.warnings, (note,) if note else ())

@@ -3,22 +3,27 @@
 Events that are not known to have occurred count as absent. This is the plant as it stands, not a probability.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.conditions import EventTable, usual_table
+from faultwise._analyses.deciding import deciding_names
+from faultwise._analyses.grid_story import GridStory
+from faultwise._analyses.trips import seen_trips, shorts_behind_trips
+from faultwise._caching import cached_property
 from faultwise._core import Core
+from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError
-from faultwise._inference.deduction import Firing
 from faultwise._inference.revision import NormalState
 from faultwise._loading import Model, core_of
 from faultwise._model.elements import Rule
-from faultwise._model.formula import TRUTH, Formula, Gate, node_of, render
+from faultwise._model.formula import argument_of, call_in, names_in, node_of, render, supplied
+from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
-from faultwise._wording import listing
+from faultwise._wording import listing, mid_sentence
 
 
 @dataclass(frozen=True)
@@ -51,42 +56,49 @@ def normal_state_by(core: Core, table: EventTable) -> NormalState:
     )
 
 
-def _reasons(firings: Iterable[Firing[bool]]) -> dict[str, dict[int, Firing[bool]]]:
-    """The first firing that gave a conclusion is its reason. Failing that, the last firing of each of its rules."""
-    reasons: dict[str, dict[int, Firing[bool]]] = {}
-    proved: set[str] = set()
-    for firing in firings:
-        if (name := firing.rule.conclusion) not in proved:
-            if firing.value:
-                proved.add(name)
-                reasons[name] = {}
-            reasons.setdefault(name, {})[id(firing.rule)] = firing
-    return reasons
+def _fired_rules(core: Core) -> dict[str, list[Rule]]:
+    """By conclusion, in firing order."""
+    rules: dict[str, dict[int, Rule]] = {}
+    for firing in core.once(normal_state).firings:
+        rules.setdefault(firing.rule.conclusion, {})[id(firing.rule)] = firing.rule
+    return {name: list(own.values()) for name, own in rules.items()}
 
 
-def _normal_reasons(core: Core) -> dict[str, dict[int, Firing[bool]]]:
-    return _reasons(core.once(normal_state).firings)
+def _told(core: Core) -> list[str]:
+    """The conclusions worth telling. Of a grid's, they are the trips, the loads, and what the user's rules name."""
+    plant, fired = core.plant, core.once(_fired_rules)
+    if not plant.wiring:
+        return list(fired)
+    named = {name for rule in plant.written_rules for name in names_in(rule.condition)} | plant.goals.keys()
+    named.update(map(supplied, plant.wiring.grid.loads))
+    trips = [name for name in map(tripped, plant.wiring.switches) if name in fired]
+    rest = (name for name in fired if name not in plant.grid_conclusions or (name in named and call_in(name)))
+    return list(dict.fromkeys([*trips, *rest]))
 
 
 class State:
     def __init__(self, conditions: Conditions) -> None:
         core = conditions.core
         self.conditions, self._plant, normal = conditions, core.plant, core.once(normal_state)
-        implied: dict[str, bool] = {}
-        occurred = conditions.rows[:, 1] == 0
-        if conditions.evidence:
+        self._normal, self._rules = normal.truth, core.once(_fired_rules)
+        changes = self._changes(conditions.rows)
+        trips = seen_trips(conditions)
+        shorts = shorts_behind_trips(conditions, normal.truth | changes) if trips else None
+        self._unlocated = shorts or {}
+        # Trips alone need no diagram: the rules spread their short circuits.
+        if conditions.evidence and (shorts is None or len(trips) < len(conditions.evidence)):
             watched = core.once(_watched)
             assessment = Assessment(conditions, watched or [True])
-            occurred = assessment.posterior[:, 1] == 0
+            changes = self._changes(assessment.posterior)
             pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
-            implied = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
-            implied |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
-        events = zip(conditions.table.names, occurred.tolist(), strict=True)
-        self._normal = normal.truth
-        changes = {name: state for name, state in events if state != normal.truth[name]}
-        changes |= {name: not normal.truth[name] for name in core.changed}
-        self.truth, firings = normal.revised(changes | implied)
-        self._reasons = core.once(_normal_reasons) | _reasons(firings)
+            changes |= {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
+        changes |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
+        self.truth, self._proofs = normal.revised(changes | dict.fromkeys(self._unlocated.values(), True))
+
+    def _changes(self, chances: Floats) -> dict[str, bool]:
+        events = zip(self.conditions.table.names, (chances[:, 1] == 0).tolist(), strict=True)
+        changes = {name: state for name, state in events if state != self._normal[name]}
+        return changes | {name: not self._normal[name] for name in sorted(self.conditions.core.changed)}
 
     def holds(self, name: str) -> bool:
         members = self._plant.common_causes
@@ -101,7 +113,7 @@ class State:
         """The conclusions that differ from the normal state, and the goals that hold, in firing order."""
         return tuple(
             self._step(name)
-            for name in self._reasons
+            for name in self.conditions.core.once(_told)
             if self.truth[name] != self._normal[name] or (self.truth[name] and name in self._plant.goals)
         )
 
@@ -109,23 +121,40 @@ class State:
         steps: dict[str, Step] = {}
         waiting = [name]
         for current in waiting:
-            if current in self._reasons and current not in steps:
-                steps[current] = self._step(current)
-                waiting.extend(steps[current].causes)
+            if current in self._rules and current not in steps:
+                steps[current] = step = self._step(current)
+                is_whole = current in self._plant.grid_conclusions  # Its sentence tells why the switch tripped.
+                waiting.extend(cause for cause in step.causes if not (is_whole and argument_of(cause, "tripped")))
         return tuple(steps.values())
 
+    @cached_property
+    def _story(self) -> GridStory:
+        return GridStory(self.conditions.core, self.holds, self.truth, self._unlocated)
+
     def _step(self, name: str) -> Step:
-        holds, firings = self.truth[name], list(self._reasons[name].values())
+        holds, proof = self.truth[name], self._proofs.get(name)
         statement = self._plant.phrase(name, holds)
-        if firings[0].value != holds:
+        if holds != bool(proof) or self._is_only_implied(name):
             reason = "was observed" if (name, holds) in self.conditions.observed else "follows from what was observed"
             return Step(name, holds, statement, f"{statement}: this {reason}.", (), ())
-        causes = {cause: f.premises[cause] for f in firings for cause in _deciding(f.rule.condition, f.premises)}
+        if name in self._plant.grid_conclusions and call_in(name):
+            words, decisive = self._story.reason(name)
+            note = locks_left_out(self.conditions, [name])
+            return Step(name, holds, statement, f"{statement}, because {words}. {note}".rstrip(), decisive, ())
+        rules, premises = ([proof.rule], proof.premises) if proof else (self._rules[name], self.truth)
+        causes = {cause: premises[cause] for rule in rules for cause in deciding_names(rule.condition, premises)}
         causes = {cause: value for cause, value in causes.items() if value != self._normal[cause]} or causes
-        reasons = listing([_mid_sentence(self._plant.phrase(cause, value)) for cause, value in causes.items()])
-        remarks = dict.fromkeys(firing.rule.because for firing in firings if holds and firing.rule.because)
+        reasons = listing([mid_sentence(self._plant.phrase(cause, value)) for cause, value in causes.items()])
+        remarks = dict.fromkeys(rule.because for rule in rules if holds and rule.because)
         text = " ".join([f"{statement}, because {reasons}." if causes else f"{statement}, always.", *remarks])
-        return Step(name, holds, statement, text, tuple(causes), tuple(rule_text(firing.rule) for firing in firings))
+        return Step(name, holds, statement, text, tuple(causes), tuple(map(rule_text, rules)))
+
+    def _is_only_implied(self, name: str) -> bool:
+        """Whether a part of a grid is dead or cut off by an observation, with no known cause."""
+        is_place = name in self._plant.grid_conclusions and call_in(name) and not argument_of(name, "tripped")
+        if not (is_place and self.conditions.evidence) or self.truth[name] or not self._normal[name]:
+            return False
+        return all(self.holds(cause) == self._normal[cause] for cause in self._story.reason(name).causes)
 
 
 def why(model: Model, name: str, situation: Situation | None = None) -> tuple[Step, ...]:
@@ -133,7 +162,7 @@ def why(model: Model, name: str, situation: Situation | None = None) -> tuple[St
     core = core_of(model)
     if name in core.plant.parts:
         name = core.plant.parts[name].group
-    if not core.plant.knows(name):
+    if not core.plant.knows(name) or core.plant.is_inner(name):
         raise InputError(f"unknown name {name}{core.plant.hint(name)}")
     state = State(Conditions(core, situation))
     statement = core.plant.phrase(name, state.holds(name))
@@ -142,21 +171,6 @@ def why(model: Model, name: str, situation: Situation | None = None) -> tuple[St
 
 def rule_text(rule: Rule) -> RuleText:
     return RuleText(render(rule.condition), rule.because, *rule.source)
-
-
-def _mid_sentence(text: str) -> str:
-    return text[0].lower() + text[1:] if text.startswith(("The ", "An ", "No ", "Neither ", "Both ")) else text
-
-
-def _deciding(formula: Formula, premises: Mapping[str, bool]) -> Iterator[str]:
-    """The names that give a formula its value: of an OR that holds, only those that hold."""
-    if isinstance(formula, str):
-        yield formula
-    elif isinstance(formula, Gate):
-        value = TRUTH.evaluate(formula, premises)
-        for operand in formula.operands:
-            if formula.operator in ("not", "xor") or TRUTH.evaluate(operand, premises) == value:
-                yield from _deciding(operand, premises)
 
 
 def _watched(core: Core) -> list[str]:

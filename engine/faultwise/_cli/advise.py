@@ -1,29 +1,86 @@
 """`faultwise advise` and `faultwise why`."""
 
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Sequence
 
-from faultwise._advice.advise import advise
+from faultwise._advice.advise import Advice, advise
+from faultwise._advice.messages import Recommendation
 from faultwise._advice.priorities import GoalAdvice
 from faultwise._analyses import state
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
+from faultwise._formats.loader import built_in_advice
 from faultwise._loading import Model, core_of
-from faultwise._wording import figure
+from faultwise._wording import counted, figure, listing, odds, power
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}
+_BANDS = ("lost", "high", "raised", "normal")
 _MOST_ROWS, _MOST_STEPS = 5, 30
 
 
 def run(arguments: Namespace) -> None:
     model, situation = model_of(arguments), situation_of(arguments)
     with showing_progress():
-        answer = advise(model, situation)
+        answer = advise(model, situation, details=arguments.json or arguments.detail)
     if arguments.json:
         print_json(answer.to_dict())
         return
     terminal = Terminal()
     terminal.title(model, situation)
+    if answer.customers_off or answer.power_off_kw:
+        customers = counted(answer.customers_off or 0, "customer")
+        terminal.heading(f"Off now: {customers} ({power(answer.power_off_kw or 0)}).")
+    elif answer.restoration:
+        terminal.heading("Every load is supplied.")
+    is_observed = bool(core_of(model).plant.resolve(situation).observed)
+    (_show_detail if arguments.detail else _show_brief)(terminal, model, answer, with_causes=is_observed)
+    for note in answer.notes:
+        terminal.heading(note, "dim")
+
+
+def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
+    goals = sorted(answer.goals.values(), key=lambda goal: _BANDS.index(goal.band))
+    rows = [
+        [goal.label, _band(goal), odds(goal.probability), odds(goal.baseline), odds(goal.limit) if goal.limit else ""]
+        for goal in goals[:_MOST_ROWS]
+    ]
+    terminal.table(["Goal", "State", "Risk", "Usual", "Limit"], rows)
+    if rest := Counter(map(_band, goals[_MOST_ROWS:])):
+        terminal.line(f"... and {listing([f'{count:,} more {band}' for band, count in rest.items()])}", "dim", indent=2)
+    shown = [item for item in answer.advice if not _is_on_design(item)]
+    terminal.heading("What to do" if shown else "Nothing needs doing now.")
+    for item in shown:
+        terminal.line(f"{item.severity.upper():<8}{item.action}", _STYLES[item.severity], indent=2)
+        if item.reason:
+            terminal.line(item.reason, indent=10)
+    _show_work(terminal, model, answer)
+    if with_causes and goals:
+        describe = core_of(model).plant.describe  # with the name by which to mark what is found
+        causes = [[describe(cause.event), odds(cause.probability)] for cause in goals[0].likely_causes]
+        terminal.table(["Likely cause", "Chance"], causes[:_MOST_ROWS])
+    for note in list({n: None for goal in goals for n in goal.notes if n not in answer.notes})[:_MOST_ROWS]:
+        terminal.heading(note, "dim")
+    design = f", {counted(left, 'remark')} on the design" if (left := len(answer.advice) - len(shown)) else ""
+    terminal.heading(f"--detail gives exact figures{design} and what has followed.", "dim")
+
+
+def _is_on_design(item: Recommendation) -> bool:
+    built_in = built_in_advice().get(item.rule)
+    return bool(item.severity == "info" and built_in and built_in.source.file == item.file)
+
+
+def _show_work(terminal: Terminal, model: Model, answer: Advice) -> None:
+    if answer.restoration and answer.restoration.steps:
+        from faultwise._cli.restore import show_plan
+
+        show_plan(terminal, model, answer.restoration)
+    if len(answer.repairs) > bool(answer.restoration):
+        rows = [[f"{number}.", repair.label, repair.reason] for number, repair in enumerate(answer.repairs, 1)]
+        terminal.table(["", "Restore first", "Why"], rows, _MOST_STEPS)
+
+
+def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
     terminal.table(
         ["Goal", "State", "Risk", "Usual", "Limit"],
         [[goal.label, _band(goal), goal.probability, goal.baseline, goal.limit] for goal in answer.goals.values()],
@@ -32,7 +89,9 @@ def run(arguments: Namespace) -> None:
         terminal.heading("Advice")
     for item in answer.advice:
         terminal.line(f"{item.severity.upper()} ({item.rule})", _STYLES[item.severity], indent=2)
-        terminal.line(item.text, indent=4)
+        for text in item.details if len(item.details) <= _MOST_ROWS else [item.text]:
+            terminal.line(text, indent=4)
+    _show_work(terminal, model, answer)
     if answer.consequences:
         terminal.heading("What has followed")
         _show_steps(terminal, answer.consequences[:_MOST_STEPS], with_rules=False)
@@ -40,9 +99,8 @@ def run(arguments: Namespace) -> None:
             terminal.line(
                 f"... and {len(answer.consequences) - _MOST_STEPS:,} more; --json gives them all", "dim", indent=2
             )
-    is_observed = bool(core_of(model).plant.resolve(situation).observed)
     for goal in answer.goals.values():
-        _show_priorities(terminal, model, goal, with_causes=is_observed)
+        _show_priorities(terminal, model, goal, with_causes=with_causes)
 
 
 def _band(goal: GoalAdvice) -> str:

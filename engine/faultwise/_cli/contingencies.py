@@ -35,5 +35,7 @@ def run(arguments: Namespace) -> None:
             (" + ".join(outage.events), outage.probability, verdicts[outage.within_limit]) for outage in goal.outages
         ]
         terminal.table(["Outage", "Risk", "Limit"], rows)
+    for note in result.notes:
+        terminal.heading(note, "dim")
     if is_digest:
         terminal.heading("Outages with an event that adds nothing are left out. --top N or --json gives more.", "dim")

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from faultwise._advice.permits import permit
 from faultwise._cli.common import model_of, print_json, situation_of
+from faultwise._cli.restore import show_plan
 from faultwise._cli.terminal import Terminal
 from faultwise._wording import duration
 
@@ -28,5 +29,7 @@ def run(arguments: Namespace) -> None:
         for name, goal in answer.goals.items()
     ]
     terminal.table(["Goal", "Risk now", "If out", "Limit", "Allows"], rows)
+    if answer.switching:
+        show_plan(terminal, model, answer.switching)
     for note in answer.notes:
         terminal.heading(note, "dim")

@@ -92,6 +92,7 @@ class Probability(NamedTuple):
 
 
 Quantity: TypeAlias = float | str | Probability  # A string names a fact about the rule's subject.
+Words: TypeAlias = tuple[str | tuple[Quantity], ...]  # text, with the quantities that it quotes
 
 
 class Comparison(NamedTuple):
@@ -108,9 +109,11 @@ class AdviceRule(NamedTuple):
     condition: Formula
     comparisons: Mapping[str, Comparison]
     severity: Severity
-    say: tuple[str | tuple[Quantity], ...]
+    say: Words
     source: Source
     condition_text: str
+    action: Words = ()
+    reason: Words = ()
 
 
 class UnitKind(NamedTuple):

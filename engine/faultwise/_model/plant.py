@@ -1,6 +1,6 @@
 """A whole plant, read and validated."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint, listing, suggestion
 
 _STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
+_FAILURE_WORDS = {"fails_to_trip": "failed to trip", "fails_to_close": "does not close"}
 _CALL_WORDS = {
     "supplied": ("is dead", "is supplied"),
     "restorable": ("cannot be restored by switching", "can be restored by switching"),
@@ -67,6 +68,21 @@ class Plant:
     @cached_property
     def grid_conclusions(self) -> frozenset[str]:
         return frozenset(rule.conclusion for rule in self.grid_rules)
+
+    @cached_property
+    def grid_faults(self) -> Collection[str]:
+        """The events that are short circuits."""
+        return self.wiring.fault_points.keys() if self.wiring else ()
+
+    @cached_property
+    def grid_events(self) -> frozenset[str]:
+        """The short circuits, and the failures of switches."""
+        failures = (f"{name}.{way}" for name in (self.wiring.switches if self.wiring else ()) for way in _FAILURE_WORDS)
+        return frozenset(name for name in (*self.grid_faults, *failures) if name in self.events)
+
+    def is_inner(self, name: str) -> bool:
+        """Whether it is a step of the grid's expansion, which means nothing to a user."""
+        return name in self.grid_conclusions and not call_in(name)
 
     @cached_property
     def parts(self) -> Mapping[str, GroupPart]:
@@ -127,7 +143,7 @@ class Plant:
         labelled = (
             own for own, event in self.events.items() if event.label and name.casefold() in event.label.casefold()
         )
-        by_name = suggestion(name, [*self.events, *self.rules_for])
+        by_name = suggestion(name, [*self.events, *(own for own in self.rules_for if not self.is_inner(own))])
         return by_name or next((f"; did you mean {own}?" for own in labelled if len(name) > 3), "")
 
     def label(self, name: str) -> str:
@@ -149,6 +165,12 @@ class Plant:
         return (gear.label if gear else "") or switch
 
     def phrase(self, name: str, holds: bool) -> str:
+        if name in self.grid_faults:
+            label = self.label(name) if self.label(name) != name else self.node_label(name)
+            return f"{label} has {'a' if holds else 'no known'} fault"
+        switch, _, failure = name.rpartition(".")
+        if holds and self.wiring and switch in self.wiring.switches and failure in _FAILURE_WORDS:
+            return f"{self.switch_label(switch)} {_FAILURE_WORDS[failure]}"
         if name in self.events:
             return f"{self.label(name)} ({_STATE_WORDS[self.events[name].kind][holds]})"
         if call := call_in(name):

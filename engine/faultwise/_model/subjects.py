@@ -10,7 +10,7 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     SITE: (),
     "goal": (
         *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
-        *("best_restore", "probability_after", "single_points", "new_single_points"),
+        *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
     ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),
@@ -32,13 +32,33 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
         *("has_voter", "threshold", "lower", "upper"),
     ),
     "equipment": ("equipment", "failed", "probability"),
+    "grid": (
+        *("faults", "trips", "unlocated", "suspects", "cause", "customers_off", "off_kw", "off_load"),
+        *("operations", "steps", "restored_customers", "restored_kw", "restored_load"),
+        *("waiting", "waiting_customers", "waiting_kw", "waiting_load", "waiting_reason", "repairs"),
+    ),
+    "feeder": (
+        *("feeder", "customers", "load_kw", "bottleneck", "loading", "usual_loading", "carried"),
+        *("reserves", "usual_reserves", "switching"),
+    ),
 }
+# Actions that differ only in these lists are one action, on all that the lists hold.
+POOLED = ("single_points", "new_single_points", "feeder", "goal")
+# The short form gives these as a percentage, or as 1 in so many.
+CHANCES = frozenset(
+    (
+        *("probability", "baseline", "limit", "probability_after", "probability_with_spare"),
+        *("probability_with_units", "probability_if_perfect", "element_reliability", "voter_reliability"),
+        *("reliability", "threshold", "lower", "upper"),
+    )
+)
+SHARES = frozenset(("share", "loading", "usual_loading"))
 
 
 def quantities(rule: AdviceRule) -> Iterator[Quantity]:
     for comparison in rule.comparisons.values():
         yield from (comparison.left, comparison.right)
-    yield from (part[0] for part in rule.say if isinstance(part, tuple))
+    yield from (part[0] for part in (*rule.say, *rule.action, *rule.reason) if isinstance(part, tuple))
 
 
 def plant_names(rule: AdviceRule) -> list[str]:

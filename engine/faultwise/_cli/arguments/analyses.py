@@ -34,11 +34,12 @@ def add_commands(commands: Any) -> None:
     outages.add_argument("--minimal", action="store_true", help="drop outages with an event that adds nothing")
     add_situation(outages)
 
-    advise = command(commands, "advise", "advise.run", "what has followed, what to restore, and what to protect")
+    advise = command(commands, "advise", "advise.run", "what to do now, what to restore, and what to protect")
+    advise.add_argument("--detail", action="store_true", help="exact figures, what has followed, and each goal's lists")
     add_situation(advise)
 
     permit = command(commands, "permit", "permit.run", "whether equipment may be taken out now, and for how long")
-    repeatable(permit, "--out", "EVENT", "the equipment to take out")
+    repeatable(permit, "--out", "EVENT", "the equipment, or the section of a grid, to take out")
     permit.add_argument(
         "--budget", type=hours, metavar="TIME", help="the extra downtime that the job may be expected to cause"
     )

@@ -20,6 +20,7 @@ from faultwise._model.elements import (
     Scenario,
     UnitKind,
     Vote,
+    Words,
 )
 from faultwise._model.situation import Situation
 from faultwise._model.spares import installed_units
@@ -28,7 +29,7 @@ from faultwise._wording import suggestion
 
 
 def read_advice(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
-    fields = entry.fields(("name", "for", "if", "severity", "say", "enabled"), required=("name",))
+    fields = entry.fields(("name", "for", "if", "severity", "say", "action", "reason", "enabled"), required=("name",))
     name = scope.prefix + fields["name"].text()
     if "enabled" in fields and not fields["enabled"].flag():
         if "say" not in fields and name not in builder.plant.advice:
@@ -40,12 +41,17 @@ def read_advice(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     parser = ConditionParser(scope.resolve, FACTS_OF[subject])
     condition = parser.parse(fields["if"])
     severity = fields["severity"].choice(SEVERITIES) if "severity" in fields else "warning"
-    say = _words(fields["say"], parser)
-    rule = AdviceRule(name, subject, condition, parser.comparisons, severity, say, entry.source, fields["if"].text())
+    if "reason" in fields and "action" not in fields:
+        raise fields["reason"].error("a `reason` needs the `action` that it is for")
+    say, action, reason = (_words(fields[key], parser) if key in fields else () for key in ("say", "action", "reason"))
+    written = fields["if"].text()
+    rule = AdviceRule(
+        name, subject, condition, parser.comparisons, severity, say, entry.source, written, action, reason
+    )
     builder.define(builder.plant.advice, name, rule, entry.source)
 
 
-def _words(entry: Entry, parser: ConditionParser) -> tuple[str | tuple[Quantity], ...]:
+def _words(entry: Entry, parser: ConditionParser) -> Words:
     parts: list[str | tuple[Quantity]] = []
     for index, text in enumerate(re.split(r"\{([^{}]+)\}", " ".join(entry.text().split()))):
         try:

@@ -1,0 +1,54 @@
+"""Facts about each goal. Where the advice on a grid covers a fault, they say so, and the goals' rules keep quiet."""
+
+from typing import TYPE_CHECKING
+
+from faultwise._advice.facts import Facts
+from faultwise._advice.priorities import GoalAdvice, Outlook, Restoration
+from faultwise._analyses.state import State, normal_state
+from faultwise._analyses.supports import NameSet, Supports
+from faultwise._core import Core
+
+if TYPE_CHECKING:
+    from faultwise._advice.grid_facts import GridOutlook
+
+
+def _grid_bits(core: Core) -> int:
+    return core.once(Supports).bits(core.plant.grid_events)
+
+
+class GoalFacts:
+    def __init__(self, outlook: Outlook, usual: Outlook, state: State, grid: "GridOutlook | None") -> None:
+        core = state.conditions.core
+        self._outlook, self._usual, self._plant, self._supports = outlook, usual, core.plant, core.once(Supports)
+        self._has_outage, normal = bool(grid and grid.has_outage), core.once(normal_state).truth
+        self._places = self._supports.bits(self._supports.places)
+        self._changed = self._supports.bits(n for n in self._supports.places if state.truth[n] != normal[n])
+        # On a radial grid every section is a single point. What matters there is whether a feeder has a reserve.
+        self._by_design = ~core.once(_grid_bits)
+        self._news = self._by_design if grid and grid.is_disturbed else -1
+
+    def of(self, index: int, name: str, goal: GoalAdvice, support: NameSet) -> Facts:
+        best, is_lost = goal.restore_first[0] if goal.restore_first else None, goal.band == "lost"
+        is_covered = self._has_outage and bool(support.bits & (self._changed if is_lost else self._places))
+        if is_covered and (other := self._best_beside_the_grid(goal)):
+            best, is_covered = other, False
+        fatal, usual = self._outlook.single_points[index], self._usual.single_points[index]
+        return {
+            "goal": (name,),
+            "probability": goal.probability,
+            "baseline": goal.baseline,
+            "ratio": goal.probability / goal.baseline if goal.baseline else None,
+            "limit": goal.limit,
+            "lost": is_lost,
+            "failed": tuple(item.event for item in goal.restore_first),
+            "best_restore": (best.event,) if best else (),
+            "probability_after": best.probability_after if best else None,
+            "single_points": self._supports.named(fatal & usual & self._by_design),
+            "new_single_points": self._supports.named(fatal & ~usual & self._news),
+            "grid_outage": is_covered,
+        }
+
+    def _best_beside_the_grid(self, goal: GoalAdvice) -> Restoration | None:
+        others = (item for item in goal.restore_first if item.event not in self._plant.grid_events)
+        best = next(others, None)
+        return best if best and (best.probability_after or 0.0) < goal.probability * (1 - 1e-9) else None

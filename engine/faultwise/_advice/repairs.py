@@ -1,0 +1,113 @@
+"""One order of repairs for the whole plant."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultwise._advice.priorities import Outlook
+from faultwise._analyses.actions import Actions
+from faultwise._analyses.analysis import is_within
+from faultwise._diagrams.diagram import Floats
+from faultwise._grid.standing import wiring_of
+from faultwise._model.grid.wiring import ROOT
+from faultwise._model.plant import Plant
+from faultwise._result import Result, rank
+from faultwise._wording import counted, listing, power
+
+_MOST_CHOSEN_AFRESH = 10
+
+
+@dataclass(frozen=True)
+class Repair(Result):
+    """What a repair does, once those before it are done.
+
+    It `ends` goals that have happened, and brings others `within_limit`. `customers` and `power_kw` are those that no
+    switching can reach without it. `excess_removed` sums the risk over limits, and `risk_removed` all risk.
+    """
+
+    event: str
+    label: str
+    reason: str
+    ends: tuple[str, ...]
+    within_limit: tuple[str, ...]
+    customers: int
+    power_kw: float
+    excess_removed: float
+    risk_removed: float
+
+
+def order_of_repairs(outlook: Outlook, goals: Sequence[str], *, is_switching: bool) -> tuple[Repair, ...]:
+    """Next is that which ends the most goals, then reaches the most load, then removes the most risk over limits.
+
+    While switching is still to be done, a line is not put first for the goals that it would end.
+    """
+    plant, waiting = outlook.now.conditions.core.plant, list(outlook.repairable)
+    before = np.array([outlook.now.pair(index) for index in range(len(goals))]).reshape(-1, 2)
+    done: list[Repair] = []
+    while waiting:
+        tried = waiting[: None if len(done) < _MOST_CHOSEN_AFRESH else 1]
+        actions = Actions(outlook.now, repaired=[repair.event for repair in done]) if done else None
+        pairs = actions.if_restored(tried) if actions else outlook.if_restored
+        faults = {name for name in waiting if name in plant.grid_faults}
+        reached = _within_reach(plant, faults) if faults else set()
+        ranked = []
+        for event, after in zip(tried, pairs[:, : len(goals)], strict=True):
+            loads = _within_reach(plant, faults - {event}) - reached if event in faults else set()
+            repair, worth = _repair(plant, event, goals, before, after, loads)
+            ends = 0 if is_switching and event in faults else len(repair.ends)
+            harm = float(outlook.harm_alone[event][: len(goals)].sum()) if len(tried) > 1 else 0.0
+            gains = (ends, worth, repair.excess_removed, repair.risk_removed, harm)
+            ranked.append(([-rank(gain) for gain in gains], repair, after))
+        ranked.sort(key=lambda item: item[0])
+        _, repair, before = ranked[0]
+        done.append(repair)
+        waiting = [*(item[1].event for item in ranked[1:]), *waiting[len(tried) :]]
+    return tuple(done)
+
+
+def _within_reach(plant: Plant, faults: Collection[str]) -> set[str]:
+    """The loads to which some path avoids these faults. Capacities and locks are left out."""
+    wiring = wiring_of(plant)
+    faulted = {wiring.zones[wiring.fault_points[name]] for name in faults}
+    is_sound = [zone not in faulted for zone in wiring.zones]
+    joints = wiring.joints
+    return set(wiring.loads_among(wiring.reach([ROOT], lambda j: is_sound[joints[j][0]] and is_sound[joints[j][1]])))
+
+
+def _repair(
+    plant: Plant, event: str, goals: Sequence[str], before: Floats, after: Floats, loads: Collection[str]
+) -> tuple[Repair, float]:
+    """And the priority × power of the loads."""
+    ends, within, excess, removed = [], [], 0.0, 0.0
+    for index in np.flatnonzero(abs(before - after).max(axis=1, initial=0) > 0).tolist():
+        (was, was_spared), (risk, spared), limit = (
+            before[index].tolist(),
+            after[index].tolist(),
+            plant.limit(goals[index]),
+        )
+        if spared and not was_spared:
+            ends.append(goals[index])
+        elif math.isclose(was, risk, rel_tol=1e-11):
+            continue
+        elif is_within(risk, limit) and not is_within(was, limit):
+            within.append(goals[index])
+        removed += was - risk
+        excess += 0.0 if limit is None else max(was, limit) - max(risk, limit)
+    own = [plant.wiring.grid.loads[name] for name in loads] if plant.wiring else []
+    customers, power_kw = sum(load.customers for load in own), math.fsum(load.power_kw for load in own)
+
+    def some(names: Sequence[str]) -> str:
+        return counted(len(names), "goal") if len(names) > 2 else listing([f"“{plant.label(n)}”" for n in names])
+
+    if own:
+        reason = f"Brings back {counted(customers, 'customer')} ({power(power_kw)}) that switching cannot reach."
+    elif ends or within:
+        reason = f"Ends {some(ends)}." if ends else f"Brings {some(within)} back within the limit."
+    elif removed > 0:
+        reason = "Lowers a risk that is over its limit." if excess > 0 else "Lowers the risk."
+    else:
+        reason = "Restores the usual paths." if event in plant.grid_faults else "Lowers no risk by itself."
+    repair = Repair(event, plant.label(event), reason, tuple(ends), tuple(within), customers, power_kw, excess, removed)
+    return repair, math.fsum(load.priority * load.power_kw for load in own)
