@@ -76,6 +76,7 @@ class RatedLosses:
                     self.is_proved &= search.is_proved
                     end = search.best.end
                     used |= sum(bit for joint, bit in offers.items() if end.closed[joint] != problem.closed[joint])
-                    waiting = [p for p in waiting if p not in (end.live if wiring.power_kw[p] else search.reachable)]
+                    waiting = [point for point in waiting if point not in end.live]
+                    waiting = [point for point in waiting if wiring.power_kw[point] or point not in search.reachable]
                     periods.append((stage.hours, stage.until, chance * size(waiting)))
         return Course(periods, used)
