@@ -39,12 +39,8 @@ def fault_tree(
     core = core_of(model)
     (top,) = core.plant.select_goals([top])
     conditions = Conditions(core, situation)
-    root = shape(
-        State(conditions),
-        top,
-        not (node_of(top) or argument_of(top, "restorable")) or top in core.plant.goals,
-        whole=whole,
-    )
+    is_about_supply = bool(node_of(top) or argument_of(top, "restorable"))
+    root = shape(State(conditions), top, not is_about_supply or top in core.plant.goals, whole=whole)
     branches = root.walk()
     expanded = {branch: core.plant.expand(branch.statement) for branch in branches}
     statements = sorted(set(expanded.values()), key=repr)

@@ -36,6 +36,7 @@ def one_line(
     - A class for its tone, which sets its `stroke` and `fill`: `quiet` (as normal), `dead`, `alarm`, `changed`, `plan`.
     - Inside: `.hit` (with `stroke-opacity="0"`), `.band`, `.wire`, `.bar`, `.symbol`, and a `text.label` that is
       `major`, `usual` or `minor`. A minor label is small, and has `display="none"` until a style sheet shows it.
+      The others are sized for the full view, and stay in place if made smaller. Strokes keep their width at any zoom.
 
     `g.pins` holds the tags, the most urgent first. Each `g.pin` has a tone, one of the classes `fault`, `trip`, `step`,
     `lock` and `moved`, and its item's `data-for-kind` and `data-for`. Its `.pin-body` is scaled about the item by

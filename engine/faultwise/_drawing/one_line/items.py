@@ -10,8 +10,8 @@ _WORDS = {"suspect": "dead; the fault may be here", "restored": "the plan restor
 
 
 def weight_at(scale: float) -> float:
-    """The width of a line. It grows as the drawing shrinks, until it would clog the symbols."""
-    return min(2.0, max(1.5, 1 / scale))
+    """The width of a line in pixels. On a large grid it is finer, so as not to clog the symbols."""
+    return min(1.6, max(1.1, 1.7 * scale))
 
 
 def item_markup(figure: Figure, look: Look, scale: float, *, is_labelled: bool) -> str:
@@ -42,12 +42,12 @@ def item_markup(figure: Figure, look: Look, scale: float, *, is_labelled: bool) 
 def _strokes(figure: Figure, look: Look, scale: float) -> str:
     drawn, is_quiet = "", look.tone == "quiet"
     if look.state == "suspect" or (look.state == "faulted" and figure.part.point):
-        drawn += symbols.band(figure.hit, max(12, 10 / scale))
+        drawn += symbols.band(figure.hit, 12)
     if figure.wires:
-        width = weight_at(scale) * 0.6 * figure.is_reserve if is_quiet else max(2, 1.8 / scale)
-        drawn += symbols.wire(figure.wires, is_live=look.is_live, width=width)
+        width = weight_at(scale) * 0.6 * figure.is_reserve if is_quiet else 2
+        drawn += symbols.wire(figure.wires, is_live=look.is_live, width=width, is_lead=figure.part.kind == "load")
     if figure.bar:
-        drawn += symbols.wire(figure.bar, is_live=look.is_live, width=4.5, kind="bar")
+        drawn += symbols.wire(figure.bar, is_live=look.is_live, width=3 * weight_at(scale), kind="bar")
     for symbol, place in figure.symbols:
         state, upright = ("waiting", place.partition("rotate")[0]) if look.outlook == "waiting" else (look.state, place)
         emphasis = "scale(1.4)" * (symbol == "load" and not is_quiet and scale < 0.7)

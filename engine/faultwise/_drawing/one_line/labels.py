@@ -56,7 +56,7 @@ def write(raster: Raster, figure: Figure, font: float, importance: str) -> str:
     raster.take(box)
     side = (box.first.real >= anchor.real) - (box.last.real <= anchor.real)
     x, y = box.centre.real - side * size.real / 2, box.first.imag + font * 0.82
-    more = "".join(f' <tspan x="{x:.1f}" dy="{font * _LEADING:.1f}">{safe(line)}</tspan>' for line in lines[1:])
+    more = "".join(f' <tspan x="{x:.1f}" dy="{_LEADING}em">{safe(line)}</tspan>' for line in lines[1:])
     return (
         f'<text class="label {importance}" x="{x:.1f}" y="{y:.1f}" font-size="{font:.3g}"'
         + ' fill="currentColor" stroke="none"'
@@ -73,5 +73,5 @@ def _options(figure: Figure, size: complex, font: float) -> Iterator[Box]:
         taps = (anchor.first + step for step in range(0, int((anchor.last - anchor.first).real) - 10, 5))
         inside = (box for at in taps for box in beside(Box(at, at + 6j), size, (1 - 1j,), 2))
         yield from (box for box in inside if box.last.real < anchor.last.real + size.real / 3)
-    for gap in (3, 2 + font / 2, *[1.5 * font] * (figure.part.rank < USUAL)):
+    for gap in (1.5, 3, 5, 8) if font < 4 else (3, 2 + font / 2, *[1.5 * font] * (figure.part.rank < USUAL)):
         yield from beside(anchor, size, figure.ways, gap)

@@ -57,8 +57,7 @@ def pinned(sheet: Sheet, pins: Sequence[tuple[Figure, Pin]]) -> Iterator[str]:
         at, size = figure.box.centre, complex(pin_width(pin), _HEIGHT) * unit
         box = _place(sheet, at, size, unit, taken) if count < _MOST_PLACED else Box.around(at, size)
         taken.append(box)
-        first, last = (box.first - at) / unit, (box.last - at) / unit
-        foot = complex(min(max(0, first.real + 8), last.real - 8), min(max(0, first.imag), last.imag))
+        first, foot = (box.first - at) / unit, (_nearest(box, at, 8 * unit) - at) / unit
         radius = min(11, 5 + 6 * sheet.scale)
         if pin.role == "fault" and not figure.symbols:
             mark = f'<path d="{BOLT}" transform="scale(1.35)" stroke="#fff" stroke-width=".7"/>'
@@ -105,9 +104,24 @@ def _place(sheet: Sheet, at: complex, size: complex, unit: float, taken: Sequenc
                 return best
             if sheet.clutter.holds(box):
                 cost += 2 * sheet.clutter.share_taken(box)
-                if cost < least and (cost := cost + sum(_touch(box, other, 2 * unit) for other in near)) < least:
+                if cost < least and (cost := cost + _hindrance(at, box, near, unit)) < least:
                     best, least = box, cost
     return best
+
+
+def _hindrance(at: complex, box: Box, others: Sequence[Box], unit: float) -> float:
+    """For covering another pin, and less for leading the line to the item behind one."""
+    halfway = (at + _nearest(box, at, 8 * unit)) / 2
+    line = Box(halfway, halfway)
+    return sum(
+        2 * _touch(box, other, 2 * unit) + 0.3 * (abs(other.centre - at) > unit and _touch(line, other, 4 * unit))
+        for other in others
+    )
+
+
+def _nearest(box: Box, at: complex, inset: float) -> complex:
+    first, last = box.first + inset, box.last - inset
+    return complex(min(max(at.real, first.real), last.real), min(max(at.imag, box.first.imag), box.last.imag))
 
 
 def _touch(one: Box, other: Box, gap: float) -> bool:

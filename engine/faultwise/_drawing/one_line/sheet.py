@@ -17,7 +17,7 @@ from faultwise._drawing.one_line.sketch import MAJOR, Branch, Part, Sketch, sket
 from faultwise._drawing.one_line.symbols import HALF_LENGTHS, xy
 from faultwise._model.plant import Plant
 
-_LARGEST_SCALE, _SMALL_FONTS = 1.2, (6.5, 4.5, 3)
+_LARGEST_SCALE, _SMALL_FONTS = 1.2, (6, 4.5, 3, 2.2)
 _CORNERS = (1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
 _LAYERS = ("", "section", "node", "source", "event", "load", "switch")
 

@@ -11,6 +11,7 @@ BOLT, PADLOCK = (
     "M2 -7L-4.5 1.2H-.6L-2 7L4.5 -1.6H.6Z",
     "M-4.5 -1h9v7h-9zM-3.2 -1v-2a3.2 3.2 0 0 1 6.4 0v2H1.7v-2a1.7 1.7 0 0 0 -3.4 0v2z",
 )
+_STEADY = 'vector-effect="non-scaling-stroke"'  # Widths and dashes are in pixels, at any zoom.
 _BOX = "M-4.5 -3h9v6h-9z"
 _SQUARE, _CARTRIDGE, _ARROW = "M-5.5 -5.5h11v11h-11z", "M-7 -3.5h14v7h-14z", "M-7 -5L3 0L-7 5z"
 
@@ -46,21 +47,21 @@ def shape(symbol: str, state: str, place: str) -> str:
     """`place` is the value of a `transform`."""
     outline, is_filled = _SHAPES.get((symbol, state)) or _SHAPES[symbol, ""]
     hollow = "" if is_filled else ' fill="none"'
-    return f'<path class="symbol" transform="{place}" d="{outline}"{hollow}/>'
+    return f'<path class="symbol" transform="{place}" d="{outline}"{hollow} {_STEADY}/>'
 
 
-def wire(path: str, *, is_live: bool, width: float = 0, kind: str = "wire") -> str:
-    dash = max(4, 2 * min(width, 3))
-    extra = "" if is_live else f' stroke-dasharray="{dash:.2g} {0.7 * dash:.2g}"'
+def wire(path: str, *, is_live: bool, width: float = 0, kind: str = "wire", is_lead: bool = False) -> str:
+    extra = "" if is_live else ' stroke-dasharray="4 3"'
+    extra += ' pointer-events="none"' * is_lead  # It would hide its node from the mouse.
     extra += f' stroke-width="{width:.3g}"' if width else ""
-    return f'<path class="{kind}" d="{path}" fill="none"{extra}/>'
+    return f'<path class="{kind}" d="{path}" fill="none"{extra} {_STEADY}/>'
 
 
 def band(path: str, width: float) -> str:
     """A wash behind the wires where a fault is, or may be."""
     return (
         f'<path class="band" d="{path}" fill="none" stroke="{TONES["alarm"]}" stroke-opacity=".2"'
-        f' stroke-width="{width:.3g}"/>'
+        f' stroke-width="{width:.3g}" {_STEADY}/>'
     )
 
 
