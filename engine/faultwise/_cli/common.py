@@ -28,7 +28,8 @@ def model_of(arguments: Namespace) -> Model:
 
 def situation_of(arguments: Namespace) -> Situation:
     keys = ("failed", "working", "observed", "open", "closed", "locked")
-    return Situation(scenarios=arguments.scenario, **{key: getattr(arguments, key) for key in keys})
+    stated = {key: getattr(arguments, key) for key in keys}
+    return Situation(scenarios=arguments.scenario, since=dict(arguments.since), back=dict(arguments.back), **stated)
 
 
 def check_output(path: str | None, *suffixes: str) -> None:

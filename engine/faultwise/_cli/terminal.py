@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
-from faultwise._wording import figure
+from faultwise._wording import duration, figure
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 Cell = str | float | None
@@ -21,6 +21,8 @@ class Terminal:
     def title(self, model: Model, situation: Situation | None = None) -> None:
         self.line(model.title, "bold underline")
         for word, names in vars(core_of(model).plant.resolve(situation)).items():
+            if word in ("since", "back"):
+                names = [f"{name} {'in ' * (word == 'back')}{duration(hours)}" for name, hours in names.items()]
             if names:
                 self.line(f"{word.capitalize()}: {', '.join(names)}")
 

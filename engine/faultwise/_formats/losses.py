@@ -29,6 +29,17 @@ class Losses:
             elif content.get(section):
                 self.add("sections left out", section)
 
+    def timing(self, plant: Plant) -> None:
+        """A fault tree has no clock."""
+        for rule in plant.rules:
+            if rule.after_hours:
+                self.add("written without their delay, so they follow at once and the risks change", rule.conclusion)
+        for name, event in plant.events.items():
+            if event.on_demand is not None and (name in plant.common_causes or not event.group):
+                self.add("no longer drawn anew at each demand", name)
+        if plant.crews:
+            self.add("sections left out", "crews")
+
     def messages(self) -> tuple[str, ...]:
         messages = []
         for what, names in self._names.items():

@@ -90,6 +90,7 @@ class PlantBuilder:
     def _add_default_goals(self) -> None:
         rules = self.plant.rules
         used = {name for rule in rules for name in names_in(rule.condition) if name != rule.conclusion}
+        used.update(name for event in self.plant.events.values() for name in names_in(event.on_demand or False))
         for rule in rules:
             if rule.conclusion not in used and node_of(rule.conclusion) is None:
                 self.plant.goals.setdefault(rule.conclusion, Goal(rule.source))

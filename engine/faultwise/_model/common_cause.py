@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from faultwise._errors import error_at
 from faultwise._model.elements import CauseGroup
+from faultwise._model.formula import any_of
 from faultwise._model.laws import Share
 from faultwise._model.plant import Plant
 
@@ -39,7 +40,14 @@ def add_group(plant: Plant, name: str, group: CauseGroup) -> None:
             shared = f"{name}[{' '.join(subset)}]"
             label = f"Common cause of {', '.join(subset)}"
             like = plant.events[members[0]]
-            plant.events[shared] = like._replace(law=Share(law, share), source=source, label=label, hazard=True)
+            demands = {demand: None for member in subset if (demand := plant.events[member].on_demand) is not None}
+            plant.events[shared] = like._replace(
+                law=Share(law, share),
+                source=source,
+                label=label,
+                hazard=True,
+                on_demand=any_of(demands) if demands else None,
+            )
             for member in subset:
                 plant.common_causes[member].append(shared)
 

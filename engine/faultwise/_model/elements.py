@@ -25,6 +25,7 @@ class Event(NamedTuple):
     error_factor: float = 1.0
     expression: "Call | None" = None  # the probability with its random deviates
     group: str = ""  # the common-cause group of whose law this is a share
+    on_demand: "Formula | None" = None  # it is drawn anew each time this starts to hold, and lasts as long
 
     @property
     def kind(self) -> Literal["equipment", "hazard", "switch"]:
@@ -46,6 +47,7 @@ class Rule(NamedTuple):
     conclusion: str
     source: Source = NOWHERE
     because: str = ""
+    after_hours: float = 0.0  # how long the condition must have held without a break
 
 
 class Goal(NamedTuple):
@@ -140,6 +142,7 @@ class Place(NamedTuple):
     beta: float = 0.0
     switch: UnitKind | None = None
     votes: tuple[Vote, ...] = ()
+    cold: bool = False  # whether the added units wait without ageing
 
     def prices(self) -> list[Mapping[str, float]]:
         parts: list[UnitKind | Vote | None] = [*self.kinds.values(), *self.votes, self.switch]

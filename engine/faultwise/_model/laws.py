@@ -157,6 +157,7 @@ class Group(Law):
     switch: Law | None = None
     beta: float = 0.0
     stated: tuple[tuple[str, Law], ...] = ()  # parts whose law a situation replaces
+    cold: bool = False  # whether only the first `need` working units run, while the others wait and do not age
 
     def structure(self) -> tuple[Formula, dict[str, Law]]:
         """When the group has failed, in terms of independent parts that each appear once."""

@@ -12,7 +12,7 @@ from faultwise._model.formula import Formula, any_of, call_in, signed_names, sub
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.group_parts import GroupPart, parts_of
 from faultwise._model.laws import Group, Law
-from faultwise._model.situation import Situation
+from faultwise._model.situation import Situation, merged
 from faultwise._wording import choice_hint, listing, suggestion
 
 _STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
@@ -31,6 +31,7 @@ class Plant:
 
     title: str = ""
     mission_hours: float = HOURS_PER_YEAR
+    crews: int | None = None  # how many repairs can go on at once, if there is a limit
     events: dict[str, Event] = field(default_factory=dict)
     rules: list[Rule] = field(default_factory=list)
     goals: dict[str, Goal] = field(default_factory=dict)
@@ -217,8 +218,7 @@ class Plant:
             if name not in self.scenarios:
                 raise InputError(f"unknown scenario {name}{choice_hint(name, self.scenarios)}")
             parts.append(self.scenarios[name].situation)
-        keys = [key for key in vars(parts[0]) if key != "scenarios"]
-        whole = Situation(**{key: [name for part in parts for name in getattr(part, key)] for key in keys})
+        whole = merged(parts)
         self._check_switches(whole)
         for name in (*whole.failed, *whole.working):
             if self.wiring and name in self.wiring.switches:
@@ -238,7 +238,20 @@ class Plant:
         for name in whole.working:
             if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
                 raise InputError(f"{name} is given as both failed and working")
+        self._check_times(whole)
         return whole
+
+    def _check_times(self, situation: Situation) -> None:
+        seen = dict(map(self.observation, situation.observed))
+        for name in (*situation.since, *situation.back):
+            if name in self.rules_for:
+                raise InputError(f"{name} is a conclusion; `since` and `back` are for the events behind it")
+            if not self.is_statable(name):
+                raise InputError(f"unknown event {name}{self.hint(name)}")
+            if name in situation.back and name not in situation.failed and not seen.get(name):
+                raise InputError(f"{name} has a time to be back, but is not given as failed")
+            if name not in (*situation.failed, *situation.working, *seen):
+                raise InputError(f"{name} has a time since when, but is not given as failed or working")
 
     def _check_switches(self, situation: Situation) -> None:
         for name in (*situation.open, *situation.closed, *situation.locked):

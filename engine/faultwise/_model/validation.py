@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from faultwise._errors import InputError, Problems, Source
+from faultwise._model.elements import Rule
 from faultwise._model.formula import call_in, names_in, node_of
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.plant import Plant
@@ -43,6 +44,32 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
                 f"a loop runs through the negated conclusion {found[1]}: {' -> '.join(loop_through(stratum, *found))};"
                 " it has no single meaning, so state the loop without `not`, `works` or `xor`",
             )
+    _refuse_loops_in_time(plant, problems)
+
+
+def _refuse_loops_in_time(plant: Plant, problems: Problems) -> None:
+    """A delay that waits for its own conclusion, or a demand that rests on its own outcome."""
+    demands = [
+        Rule(plant.expand(event.on_demand), name, event.source)
+        for name, event in plant.events.items()
+        if event.on_demand is not None
+    ]
+    delayed = [rule for rule in plant.written_rules if rule.after_hours]
+    for rules, is_demand in ((delayed, False), (demands, True)):
+        logic = [*plant.logic, *demands] if is_demand else plant.rules
+        for stratum in stratify(logic, [rule.conclusion for rule in rules]) if rules else ():
+            members = set(stratum.conclusions) if stratum.is_loop else set()
+            inside = ((rule, name) for rule in rules if rule.conclusion in members for name in names_in(rule.condition))
+            if found := next(((rule, name) for rule, name in inside if name in members), None):
+                loop = " -> ".join(loop_through(stratum, *found))
+                problems.error(
+                    found[0].source,
+                    f"the demand on {found[0].conclusion} depends on its own outcome: {loop};"
+                    " name what calls for it, such as the loss of the normal supply alone"
+                    if is_demand
+                    else f"a delay lies inside a loop: {loop}; it has no single meaning,"
+                    " so put `after` on a rule that leads into the loop or out of it",
+                )
 
 
 def _warn_of_look_alikes(plant: Plant, problems: Problems) -> None:
@@ -61,6 +88,9 @@ def uses(plant: Plant) -> Iterator[tuple[str, Source]]:
     """Every place that relies on an event or a conclusion."""
     for rule in plant.written_rules:
         yield from ((name, rule.source) for name in names_in(rule.condition))
+    for event in plant.events.values():
+        if event.on_demand is not None:
+            yield from ((name, event.source) for name in names_in(event.on_demand))
     yield from ((name, plant.events[name].source) for name in _grid_events(plant))
     for level in plant.levels:
         yield from ((name, level.source) for name in names_in(level.condition))

@@ -19,7 +19,7 @@ from faultwise._reporting.document import Block, Cell, Document, Picture, Sectio
 from faultwise._reporting.grid import grid_sections
 from faultwise._reporting.over_time import courses, in_time
 from faultwise._result import rank
-from faultwise._wording import VERDICTS, bound_figure, figure, listing
+from faultwise._wording import VERDICTS, bound_figure, duration, figure, listing
 
 _CUT_SETS = 20
 
@@ -137,7 +137,10 @@ def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
         " these figures unless they are marked otherwise."
     )
     for word, names in vars(conditions.situation).items():
-        if names:
+        if word in ("since", "back"):
+            words = "has been so for" if word == "since" else "is back in"
+            yield from (f"{model.label(name)} {words} {duration(hours)}." for name, hours in names.items())
+        elif names:
             yield f"Taken as {word}: {listing([model.label(name) for name in names], most=len(names))}."
     risks = conditions.rows[:, 0].tolist()
     events = [
@@ -169,5 +172,5 @@ def _law(law: laws.Law) -> str:
         case laws.Group(units, need, voter, switch, beta):
             parts = [f"{need} of {len(units)} units must work", *map(_law, dict.fromkeys(units))]
             parts += [f"{title}: {_law(part)}" for title, part in (("voter", voter), ("switch", switch)) if part]
-            return "; ".join(parts + [f"beta factor {figure(beta)}"] * bool(beta))
+            return "; ".join(parts + [f"beta factor {figure(beta)}"] * bool(beta) + ["cold spares"] * law.cold)
     return "an Open-PSA expression"

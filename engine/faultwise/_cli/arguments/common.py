@@ -40,6 +40,13 @@ def budget_amount(text: str) -> tuple[str, float]:
     return name_text(resource.strip()), number(amount)
 
 
+def event_time(text: str) -> tuple[str, float]:
+    event, _, time = text.rpartition("=")
+    if not event:
+        raise argparse.ArgumentTypeError(f"write it like grid=20min, not {text}")
+    return name_text(event.strip()), hours(time)
+
+
 def command(
     commands: Any, name: str, handler: str, summary: str, *, model: bool = True, json: bool = True
 ) -> argparse.ArgumentParser:
@@ -71,6 +78,8 @@ def add_situation(parser: argparse.ArgumentParser) -> None:
     repeatable(group, "--open", "SWITCH", "on a grid: it stands open")
     repeatable(group, "--closed", "SWITCH", "on a grid: it stands closed")
     repeatable(group, "--locked", "SWITCH", "on a grid: it must not be operated")
+    for flag, summary in (("--since", "how long it has been so; default: 0"), ("--back", "how long until it returns")):
+        group.add_argument(flag, action="append", default=[], type=event_time, metavar="EVENT=TIME", help=summary)
     repeatable(group, "--scenario", "NAME", "a situation stored in the rule base")
 
 

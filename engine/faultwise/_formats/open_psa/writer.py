@@ -100,6 +100,7 @@ class _Writer:
         for name, goal in plant.goals.items():
             if goal.limit is not None:
                 self._losses.add("written without their limit", name)
+        self._losses.timing(plant)
         self._losses.sections(plant, "grid", "network", "efficiency", "advice", "scenarios", "redundancy", "safety")
         return self._root
 

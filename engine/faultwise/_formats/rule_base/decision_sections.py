@@ -22,7 +22,7 @@ from faultwise._model.elements import (
     Vote,
     Words,
 )
-from faultwise._model.situation import Situation
+from faultwise._model.situation import TIMES, Situation
 from faultwise._model.spares import installed_units
 from faultwise._model.subjects import FACTS_OF, SITE
 from faultwise._wording import suggestion
@@ -63,20 +63,25 @@ def _words(entry: Entry, parser: ConditionParser) -> Words:
 
 
 def read_scenario(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
-    fields = entry.fields(("label", "failed", "working", "observed", "open", "closed", "locked", "expect"))
+    fields = entry.fields(("label", "failed", "working", "observed", "open", "closed", "locked", *TIMES, "expect"))
     failed, working = (scope.names(fields[key]) if key in fields else [] for key in ("failed", "working"))
     observed = [
         f"not {scope.name(name[4:].strip(), entry)}" if name.startswith("not ") else scope.name(name, entry)
         for name in (fields["observed"].names() if "observed" in fields else ())
     ]
     switches = {key: scope.names(fields[key]) for key in ("open", "closed", "locked") if key in fields}
-    situation = Situation(failed=failed, working=working, observed=observed, **switches)
+    since, back = (_hours_by_event(fields[key], scope) if key in fields else {} for key in TIMES)
+    situation = Situation(failed=failed, working=working, observed=observed, since=since, back=back, **switches)
     expect = {
         scope.name(bare_name(key, value), value): _expectation(value)
         for key, value in (fields["expect"].items() if "expect" in fields else ())
     }
     scenario = Scenario(scope.labelled(optional_text(fields, "label")), situation, expect, entry.source)
     builder.define(builder.plant.scenarios, scope.prefix + name, scenario, entry.source)
+
+
+def _hours_by_event(entry: Entry, scope: Scope) -> dict[str, float]:
+    return {scope.name(bare_name(key, value), value): value.hours() for key, value in entry.items()}
 
 
 def _expectation(entry: Entry) -> Expectation:

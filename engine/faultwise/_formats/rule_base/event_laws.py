@@ -1,5 +1,7 @@
 """Reads the figures of an event."""
 
+from collections.abc import Iterable
+
 from faultwise._errors import InputError
 from faultwise._formats.entry import Entry, optional_text
 from faultwise._formats.quantities import parse_rate
@@ -12,10 +14,10 @@ MOST_UNITS = 200
 _REPAIR_KEYS = ("mttr", "repair_law", "repair_error_factor")
 _RATE_KEYS = (*_REPAIR_KEYS, "test_interval", "first_test")
 MAIN_KEYS = ("probability", "failure_rate", "mtbf", "weibull", "state")
-_GROUP_KEYS = ("need", "voter", "switch", "beta")
+_GROUP_KEYS = ("need", "voter", "switch", "beta", "standby")
 UNIT_KEYS = (*MAIN_KEYS[:-1], *_RATE_KEYS)
 LAW_KEYS = (*UNIT_KEYS, "units", *_GROUP_KEYS)
-EVENT_KEYS = ("label", *LAW_KEYS, "state", "hazard", "error_factor")
+EVENT_KEYS = ("label", *LAW_KEYS, "state", "hazard", "error_factor", "on_demand")
 
 
 def read_event(entry: Entry, repair_law: RepairLaw) -> Event:
@@ -23,6 +25,10 @@ def read_event(entry: Entry, repair_law: RepairLaw) -> Event:
     law = read_law(entry, fields, repair_law)
     if isinstance(law, laws.Switch) and (extra := fields.keys() - {"state", "label", "hazard"}):
         raise entry.error(f"a switch has a `state` and no `{min(extra)}`")
+    if "on_demand" in fields and not is_drawn(law):
+        raise fields["on_demand"].error(
+            "this goes with `probability`, the chance of failing one demand; make failures in service a second event"
+        )
     return Event(
         law,
         entry.source,
@@ -30,6 +36,24 @@ def read_event(entry: Entry, repair_law: RepairLaw) -> Event:
         "hazard" in fields and fields["hazard"].flag(),
         fields["error_factor"].number(1) if "error_factor" in fields else 1.0,
     )
+
+
+def is_drawn(law: laws.Law | None) -> bool:
+    """Whether it is all fixed chances, which a demand can draw anew."""
+    if isinstance(law, laws.Group):
+        return all(is_drawn(part) for part in (*law.units, law.voter, law.switch) if part)
+    return isinstance(law, laws.Constant)
+
+
+def read_standby(fields: dict[str, Entry], units: Iterable[laws.Law]) -> bool:
+    """Whether the spares are cold."""
+    is_cold = "standby" in fields and fields["standby"].choice(("hot", "cold")) == "cold"
+    if is_cold and not all(isinstance(unit, laws.Unrepaired | laws.Repaired) for unit in units):
+        raise fields["standby"].error(
+            "cold spares need a `failure_rate` or an `mtbf`, and no `test_interval`;"
+            " for a spare that may fail to start, give the group a `switch`"
+        )
+    return is_cold
 
 
 def read_law(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> laws.Law:
@@ -49,7 +73,8 @@ def read_law(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> l
     if "switch" in fields and need > 1:
         raise entry.error("a `switch` brings in spares for one working unit; with `need` above 1, use `voter`")
     voter, switch = (read_part(fields[key], repair_law) if key in fields else None for key in ("voter", "switch"))
-    return laws.Group(units, need, voter, switch, fields["beta"].probability() if "beta" in fields else 0.0)
+    beta = fields["beta"].probability() if "beta" in fields else 0.0
+    return laws.Group(units, need, voter, switch, beta, cold=read_standby(fields, units))
 
 
 def read_part(entry: Entry, repair_law: RepairLaw) -> laws.Law:

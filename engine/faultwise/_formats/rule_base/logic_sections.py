@@ -1,12 +1,14 @@
 """Reads the sections that say how a plant fails: events, common causes, rules, the network and goals."""
 
+from dataclasses import replace
+
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.plant_builder import PlantBuilder
-from faultwise._formats.rule_base.event_laws import read_event, states_its_units
+from faultwise._formats.rule_base.event_laws import is_drawn, read_event, states_its_units
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
-from faultwise._model.formula import all_of, negation, supplied
+from faultwise._model.formula import Formula, all_of, negation, supplied
 from faultwise._model.laws import Group, Switch
 from faultwise._wording import suggestion
 
@@ -25,7 +27,9 @@ def add_event(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
     event = _event(entry, scope, builder)
     event = event._replace(label=scope.labelled(event.label))
     if name in scope.overrides:
-        event = _overridden(event, scope.overrides[name], scope, builder)
+        event = _overridden(
+            event, scope.overrides[name], replace(scope.outer or scope, repair_law=scope.repair_law), builder
+        )
     builder.define(builder.plant.events, scope.prefix + name, event, entry.source)
     builder.bad_events.discard(scope.prefix + name)
 
@@ -33,13 +37,21 @@ def add_event(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
 def _event(entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
     event = read_event(entry, scope.repair_law)
     builder.note_units(entry.source, are_stated=states_its_units(entry))
-    return event
+    demand = dict(entry.items()).get("on_demand")
+    return event._replace(on_demand=_demand(demand, scope)) if demand else event
+
+
+def _demand(entry: Entry, scope: Scope) -> Formula:
+    if entry.text().casefold() in ("true", "false", "yes"):
+        raise entry.error("give the condition that makes the demand, such as the loss of the mains")
+    return scope.condition(entry)
 
 
 def _overridden(old: Event, entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
-    """New figures. What the event is called, and whether it is a hazard or uncertain, stays unless stated."""
-    kept = {"label", "hazard", "error_factor"} - dict(entry.items()).keys()
-    return _event(entry, scope, builder)._replace(**{key: getattr(old, key) for key in kept})
+    """New figures. The label, the demand, and whether it is a hazard or uncertain, stay unless stated."""
+    new = _event(entry, scope, builder)
+    kept = {"label", "hazard", "error_factor", *["on_demand"] * is_drawn(new.law)} - dict(entry.items()).keys()
+    return new._replace(**{key: getattr(old, key) for key in kept})
 
 
 def read_override(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
@@ -73,6 +85,8 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, builder: PlantBuild
         laws = {plant.events[member].law for member in members}
         if len(laws) != 1 or isinstance(law := laws.pop(), Switch | Group):
             raise entry.error("the members must be single units with the same figures")
+        if len({plant.events[member].on_demand is None for member in members}) > 1:
+            raise entry.error("either all the members are `on_demand`, or none")
         model = common_cause.MODEL_KEYS[stated[0]]
         common_cause.add_group(
             plant, scope.prefix + name, CauseGroup(model, tuple(members), law, tuple(factors), entry.source)
@@ -84,10 +98,10 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, builder: PlantBuild
 def read_rule(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     if isinstance(entry.content, dict) and isinstance(then := entry.content.get("then", entry).content, str):
         builder.concluded.add(str(scope.resolve(then.strip().strip("`"))))
-    fields = entry.fields(("if", "then", "because", "label"), required=("if", "then"))
+    fields = entry.fields(("if", "after", "then", "because", "label"), required=("if", "then"))
     conclusion = scope.name(fields["then"].name(), fields["then"])
     rule = Rule(scope.condition(fields["if"]), conclusion, fields["if"].source, optional_text(fields, "because"))
-    builder.plant.rules.append(rule)
+    builder.plant.rules.append(rule._replace(after_hours=fields["after"].hours()) if "after" in fields else rule)
     if label := optional_text(fields, "label"):
         builder.plant.labels.setdefault(conclusion, scope.labelled(label))
 

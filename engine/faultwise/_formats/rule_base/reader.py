@@ -19,6 +19,7 @@ from faultwise._wording import suggestion
 
 FORMAT = 1
 MOST_INCLUDE_DEPTH = 20
+MOST_CREWS = 10_000
 
 _WHOLE: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
     "events": logic_sections.read_events,
@@ -42,6 +43,7 @@ SECTIONS = (
     "title",
     "mission_time",
     "repair_law",
+    "crews",
     "include",
     "equipment",
     "grid",
@@ -56,6 +58,7 @@ class RuleBaseReader:
         self._builder, self._files = builder, files
         self._merged: set[tuple[Path, str]] = set()
         self._mission: Source | None = None
+        self._crews: Source | None = None
 
     def read(self, scope: Scope) -> None:
         """Read the last file of the scope's chain. A file that is reached twice is merged once."""
@@ -100,9 +103,22 @@ class RuleBaseReader:
                 if len(scope.chain) == 1:
                     raise entry.error(message)
                 self._builder.problems.warn(entry.source, f"mission_time is ignored: {message}")
+        if entry := sections.get("crews"):
+            self._read_crews(entry, scope)
         if "repair_law" in sections:
             return replace(scope, repair_law=sections["repair_law"].choice(REPAIR_LAWS))
         return scope
+
+    def _read_crews(self, entry: Entry, scope: Scope) -> None:
+        plant, crews = self._builder.plant, entry.count(MOST_CREWS)
+        if self._crews is None and not scope.prefix:
+            plant.crews, self._crews = crews, entry.source
+        elif crews != plant.crews:
+            message = f"the whole model shares its crews, and has {plant.crews or 'no limit'}"
+            message += f" ({self._crews or 'default'})"
+            if len(scope.chain) == 1:
+                raise entry.error(message)
+            self._builder.problems.warn(entry.source, f"crews is ignored: {message}")
 
     def _read_section(self, key: str, section: Entry, scope: Scope) -> None:
         builder = self._builder
@@ -160,7 +176,7 @@ class RuleBaseReader:
         given, overrides = (dict(fields[key].items()) if key in fields else {} for key in ("with", "events"))
         bound = {name: self._binding(prefix + name, entry, outer) for name, entry in given.items()}
         label = outer.labelled(optional_text(fields, "label") or fields["as"].name())
-        scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides)
+        scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides, outer=outer)
         self.read(scope)
         for name, entry in (
             (given | overrides).items() if self._builder.is_whole and self._builder.is_grid_whole else ()

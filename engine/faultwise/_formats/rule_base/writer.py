@@ -71,7 +71,7 @@ def _group_fields(group: laws.Group) -> dict[str, Any] | None:
         return None
     whole = {**(runs[0][0] or {}), "units": runs[0][1]} if len(runs) == 1 else {"units": units}
     parts = {key: law_fields(law) for key, law in (("voter", group.voter), ("switch", group.switch)) if law}
-    return whole | _stated(need=group.need > 1 and group.need, beta=group.beta) | parts
+    return whole | _stated(need=group.need > 1 and group.need, beta=group.beta, standby=group.cold and "cold") | parts
 
 
 def _stated(**fields: object) -> dict[str, Any]:
@@ -86,7 +86,8 @@ def figures(name: str, law: laws.Law, clock: Clock, losses: Losses) -> dict[str,
 
 def event_fields(event: Event, law: Mapping[str, object]) -> dict[str, Any]:
     extras = _stated(hazard=event.hazard, error_factor=event.error_factor > 1 and event.error_factor)
-    return _stated(label=event.label) | dict(law) | extras
+    demand = _stated(on_demand=event.on_demand is not None and render(event.on_demand))
+    return _stated(label=event.label) | dict(law) | demand | extras
 
 
 def write_rule_base(plant: Plant, losses: Losses, changed: Mapping[str, dict[str, Any]]) -> str:
@@ -110,13 +111,14 @@ def write_rule_base(plant: Plant, losses: Losses, changed: Mapping[str, dict[str
         faultwise=FORMAT,
         title=plant.title,
         mission_time=plant.mission_hours != HOURS_PER_YEAR and plant.mission_hours,
+        crews=plant.crews,
         events=events,
         grid=grid,
         common_causes={
             name: {"members": list(g.members), keys[g.model]: list(g.factors)} for name, g in plant.cause_groups.items()
         },
         rules=[
-            {"if": render(rule.condition), "then": rule.conclusion}
+            {"if": render(rule.condition), **_stated(after=rule.after_hours), "then": rule.conclusion}
             | _stated(label=plant.labels.get(rule.conclusion), because=rule.because)
             for rule in rules_as_written(plant)
         ],

@@ -3,7 +3,7 @@
 import math
 
 from faultwise._errors import Problems, Source
-from faultwise._formats.entry import Entry
+from faultwise._formats.entry import Entry, is_flag
 from faultwise._formats.tables.cells import NONE
 from faultwise._formats.tables.equipment_columns import EQUIPMENT
 from faultwise._formats.tables.layout import TableLayout
@@ -11,6 +11,7 @@ from faultwise._formats.tables.records import Record, read_records
 
 # Data sheets give one figure in several forms, each rounded to two or three digits.
 _ROUNDING = 0.05
+_STANDBY = dict.fromkeys(("col", "хол"), "cold") | dict.fromkeys(("hot", "гар", "гор"), "hot")
 
 
 def read_equipment(content: bytes, file: str, problems: Problems, layout: TableLayout | None = None) -> Entry:
@@ -34,6 +35,7 @@ def settle_figures(record: Record, problems: Problems) -> None:
         )
     if "repair_rate" in fields:
         _turn_repair_rate(record, problems)
+    _settle_timing(record, problems)
     main = "failure_rate" if "failure_rate" in fields else "mtbf"
     if {"mttr", "test_interval"} <= fields.keys() and not _drop_unsure(record, problems, "test_interval"):
         del fields["mttr"]
@@ -53,6 +55,20 @@ def settle_figures(record: Record, problems: Problems) -> None:
     elif fields.keys() & {"probability", "state"}:
         for key in fields.keys() & {"mttr", "test_interval"}:
             _drop_unsure(record, problems, key)
+
+
+def _settle_timing(record: Record, problems: Problems) -> None:
+    """Columns with these titles often hold a tick or a figure, which is not what the keys mean."""
+    fields = record.fields
+    if (entry := fields.get("standby")) and (kind := _STANDBY.get(entry.text().casefold()[:3])):
+        fields["standby"] = Entry(kind, entry.source, entry.key)
+        if kind == "hot":
+            del fields["standby"]
+    elif fields.pop("standby", None):
+        problems.warn(record.header, "the standby column is not used in the rows where it says neither hot nor cold")
+    if (entry := fields.get("on_demand")) and (is_flag(entry.text()) or not entry.text().strip("0123456789.,eE+-% ")):
+        del fields["on_demand"]
+        problems.warn(record.header, "the on-demand column is not used in the rows where it holds no condition")
 
 
 def _agree(stated: float, implied: float) -> bool:

@@ -115,6 +115,8 @@ _FURTHER = (
     Role("error_factor", "number", alone="error factor"),
     Role("repair_error_factor", "number"),
     Role("hazard", titles="загроза|небезпека|угроза|опасность", alone="hazard|загроза|небезпека|угроза|опасность"),
+    Role("standby", titles="вид резерву|вид резерва", alone="standby"),
+    Role("on_demand", titles="на вимогу|по требованию", alone="on demand"),
     Role("repair_law", titles="закон відновлення|закон восстановления"),
 )
 EVENT_ROLES = (_LABEL, *_MAIN, *_FURTHER)  # For any table whose rows are events.
