@@ -83,7 +83,9 @@ class Scene:
         self.is_supposed = supposed or ("supposed" in request.args and not plain)
         self.live = journal_of(name).live()
         self.live_situation = situation_of(self.model, self.live.states(self.model))
-        stated = {key: [value for value in request.args.getlist(key) if value and not plain] for key in SITUATION_KEYS}
+        stated: dict[str, Any] = {
+            key: [value for value in request.args.getlist(key) if value and not plain] for key in SITUATION_KEYS
+        }
         if not self.is_supposed:
             stated = as_query(self.live_situation) | {"observed": stated["observed"]}
         self.situation = faultwise.Situation(**stated)
