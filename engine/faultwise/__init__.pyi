@@ -64,6 +64,7 @@ from ._grid.offers.choose import Purchase as Purchase
 from ._grid.offers.choose import choose_offers as choose_offers
 from ._grid.restore import restore as restore
 from ._grid.results import Loading as Loading
+from ._grid.results import PowerFlow as PowerFlow
 from ._grid.results import SwitchingPlan as SwitchingPlan
 from ._grid.results import SwitchingStep as SwitchingStep
 from ._grid.results import WaitingLoads as WaitingLoads

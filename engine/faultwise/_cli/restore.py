@@ -13,7 +13,15 @@ from faultwise._wording import counted, listing, power
 def run(arguments: Namespace) -> None:
     model, situation = model_of(arguments), situation_of(arguments)
     with showing_progress():
-        plan = restore(model, situation, seconds=arguments.time_limit)
+        plan = restore(
+            model,
+            situation,
+            seconds=arguments.time_limit,
+            power_flow=arguments.power_flow,
+            min_voltage_pu=arguments.min_voltage,
+            max_voltage_pu=arguments.max_voltage,
+            max_loading_percent=arguments.max_loading,
+        )
     if arguments.json:
         print_json(plan.to_dict())
         return
@@ -42,7 +50,12 @@ def show_plan(terminal: Terminal, model: Model, plan: SwitchingPlan) -> None:
     if top := plan.highest_loading:
         carried = f"{power(top.power_kw)} of {power(top.capacity_kw)}"
         terminal.heading(f"Highest loading: {top.name}, at {top.share:.0%} ({carried}).", "")
-    elif plan.notes:
+    elif plan.notes or plan.power_flow:
         terminal.line("")
+    if (flow := plan.power_flow) and flow.lowest_voltage_at:
+        found = f"the lowest voltage is {flow.lowest_voltage_pu:.3f} pu, at {plant.node_label(flow.lowest_voltage_at)}"
+        if flow.highest_loading_at:
+            found += f"; the highest loading is {flow.highest_loading_percent:.0f}%, on {flow.highest_loading_at}"
+        terminal.line(f"By AC power flow, {found}.")
     for note in plan.notes:
         terminal.line(note, "dim")

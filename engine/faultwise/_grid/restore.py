@@ -3,7 +3,8 @@
 import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
 from faultwise._analyses.conditions import Conditions
 from faultwise._errors import FaultwiseError, InputError, LimitError
@@ -21,20 +22,46 @@ from faultwise._result import rank
 from faultwise._wording import counted, listing
 
 
-def restore(model: Model, situation: Situation | None = None, *, seconds: float = 60.0) -> SwitchingPlan:
+def restore(
+    model: Model,
+    situation: Situation | None = None,
+    *,
+    seconds: float = 60.0,
+    power_flow: Any = None,
+    min_voltage_pu: float | None = None,
+    max_voltage_pu: float | None = None,
+    max_loading_percent: float | None = None,
+) -> SwitchingPlan:
     """The plan that restores the most priority × power in the fewest operations. Faultwise operates nothing.
 
     After `seconds` it is the best safe plan so far, and not `optimal`.
+
+    `power_flow` is the pandapower network that the grid was imported from, or its JSON file. Every step must then keep
+    the limits that are given, else the network's own, else 0.9 to 1.1 per unit and 100%.
     """
     if not 0 < seconds < math.inf:
         raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
-    return switching_plan(Standing(Conditions(core_of(model), situation)), seconds)
+    standing = Standing(Conditions(core_of(model), situation))
+    limits = min_voltage_pu, max_voltage_pu, max_loading_percent
+    if power_flow is None:
+        if any(limit is not None for limit in limits):
+            raise InputError("limits of voltage and loading need --power-flow")
+        return switching_plan(standing, seconds)
+    from faultwise._grid.power_flow.check import Limits, PowerFlowCheck
+
+    check = PowerFlowCheck(power_flow, Limits(*limits), Problem.of(standing).start)
+    plan, end = _plan_and_end(standing, seconds, (), check.objection)
+    return replace(plan, power_flow=check.report(end), notes=(*plan.notes, *check.notes()))
 
 
-def switching_plan(
-    standing: Standing, seconds: float, freed: Collection[int] = (), judge: Judge | None = None
-) -> SwitchingPlan:
+def switching_plan(standing: Standing, seconds: float, freed: Collection[int] = ()) -> SwitchingPlan:
     """`freed` are points to be isolated for work."""
+    return _plan_and_end(standing, seconds, freed, None)[0]
+
+
+def _plan_and_end(
+    standing: Standing, seconds: float, freed: Collection[int], judge: Judge | None
+) -> tuple[SwitchingPlan, Supply]:
     (problem, search), wiring = _searched(standing, seconds, freed, judge), standing.wiring
     states = list(itertools.accumulate(search.best.moves, problem.after, initial=problem.start))
     if not (all(map(problem.is_safe_step, states, search.best.moves, states[1:])) and is_borne_out(standing, states)):
@@ -45,7 +72,7 @@ def switching_plan(
         point = wiring.nodes[load.node]
         loads[name] = "waiting" if point not in end.live else "supplied" if point in problem.start.live else "restored"
     restored, waiting = ([name for name in loads if loads[name] == state] for state in ("restored", "waiting"))
-    return SwitchingPlan(
+    plan = SwitchingPlan(
         _summary(narrator, len(search.best.moves), restored, waiting),
         tuple(standing.faults.values()),
         tuple(
@@ -62,6 +89,7 @@ def switching_plan(
         tuple(_notes(standing, problem, search, is_judged=judge is not None)),
         standing.plant.warnings,
     )
+    return plan, end
 
 
 def _searched(

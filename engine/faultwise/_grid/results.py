@@ -42,6 +42,16 @@ class Loading(Result):
 
 
 @dataclass(frozen=True)
+class PowerFlow(Result):
+    """The extremes after the last step, by AC power flow, and where they are. None if nothing is live."""
+
+    lowest_voltage_pu: float | None
+    lowest_voltage_at: str | None
+    highest_loading_percent: float | None
+    highest_loading_at: str | None
+
+
+@dataclass(frozen=True)
 class SwitchingPlan(Result):
     """`optimal` is false if the search was cut short: the plan is then safe, but a better one may exist."""
 
@@ -60,3 +70,4 @@ class SwitchingPlan(Result):
     optimal: bool
     notes: tuple[str, ...]
     warnings: tuple[Problem, ...] = ()
+    power_flow: PowerFlow | None = None

@@ -1,0 +1,1 @@
+"""The check of a switching plan by AC power flow, with pandapower."""
