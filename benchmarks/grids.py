@@ -68,8 +68,11 @@ def main() -> None:
         for shape, sizes in shapes.items():
             paths = [write_grid(Path(folder, f"{index}.yaml"), *size) for index, size in enumerate(sizes)]
             for command, *flags in (["indices"], ["restore", "--failed", "main0_10"]):
-                large, small = side_by_side(*([FAULTWISE, command, path, *flags] for path in paths), repeats=3)
-                verdicts.ratio(f"{command}, 10,000 sections against 1,000, {shape}, s", large.seconds, small.seconds, 15)
+                runs: list[Command] = [[FAULTWISE, command, path, *flags] for path in paths]
+                large, small = side_by_side(*runs, repeats=3)
+                verdicts.ratio(
+                    f"{command}, 10,000 sections against 1,000, {shape}, s", large.seconds, small.seconds, 15
+                )
     verdicts.finish()
 
 

@@ -51,7 +51,7 @@ class Candidates:
     def consider(self, closed: Sequence[bool]) -> bool:
         """Whether these positions can be reached safely. If so, they become the best unless that is better."""
         problem, best = self.problem, self.best
-        end = problem.remaining if closed is problem.isolated else problem.supply_with(closed)
+        end = problem.supply_with(closed)
         if not problem.is_an_end(end):
             return False
         worth, cost = problem.worth(end.live), problem.cost_of(closed)

@@ -7,6 +7,8 @@ from faultwise._grid.standing import Standing
 from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import ROOT
 
+_MOST_STATES = 16
+
 
 class Problem:
     """The state after protection, with the tripped switches open.
@@ -29,6 +31,7 @@ class Problem:
         self.wiring = wiring = standing.wiring
         self.closed, self.faults, self.barriers, self.freed = closed, faults, barriers, set(freed)
         self.fixed = {*fixed, *standing.locked}
+        self._states: dict[bytes, Supply] = {}
         self.start = self.supply_with(closed)
         # What is overloaded already may stay so, but gets no more.
         self.capacities_kw = [joint.capacity_kw for joint in wiring.joints]
@@ -95,7 +98,12 @@ class Problem:
         return [joint for joint, was in enumerate(self.isolated) if closed[joint] != was]
 
     def supply_with(self, closed: Sequence[bool]) -> Supply:
-        return Supply(self.wiring, closed, self.faults, self.barriers)
+        """The latest states are kept, since a plan's are asked for again when it is ordered, checked and worded."""
+        if (key := bytes(closed)) not in self._states:
+            if len(self._states) >= _MOST_STATES:
+                del self._states[next(iter(self._states))]
+            self._states[key] = Supply(self.wiring, closed, self.faults, self.barriers)
+        return self._states[key]
 
     def after(self, before: Supply, joint: int) -> Supply:
         closed = list(before.closed)

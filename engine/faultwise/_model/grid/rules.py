@@ -6,7 +6,7 @@ from faultwise._errors import Source
 from faultwise._model.elements import NOWHERE, Rule
 from faultwise._model.formula import Formula, all_of, any_of, negation, supplied
 from faultwise._model.grid.equipment import Switchgear, fails_to_close, fails_to_trip, is_open
-from faultwise._model.grid.wiring import Wiring
+from faultwise._model.grid.wiring import ROOT, Wiring
 
 
 def tripped(switch: str) -> str:
@@ -27,17 +27,21 @@ class GridRules:
         self._faults: dict[int, list[str]] = {head: [] for head in self.heads}
         for event, point in wiring.fault_points.items():
             self._faults[blocks[point]].append(event)
+        self._shorted, self._live, self._reached = dict[int, str](), dict[int, str](), dict[int, str]()
+        for head in (ROOT, *self.heads):
+            kind, name = wiring.points[head]
+            self._shorted[head] = f"shorted({kind} {name})"
+            self._live[head] = supplied(name) if kind == "node" else f"live({kind} {name})"
+            self._reached[head] = restorable(name) if kind == "node" else f"reachable({kind} {name})"
 
     def shorted(self, point: int) -> str:
-        return f"shorted({' '.join(self._wiring.points[self._blocks[point]])})"
+        return self._shorted[self._blocks[point]]
 
     def live(self, point: int) -> str:
-        kind, name = self._wiring.points[self._blocks[point]]
-        return supplied(name) if kind == "node" else f"live({kind} {name})"
+        return self._live[self._blocks[point]]
 
     def _reachable(self, point: int) -> str:
-        kind, name = self._wiring.points[self._blocks[point]]
-        return restorable(name) if kind == "node" else f"reachable({kind} {name})"
+        return self._reached[self._blocks[point]]
 
     def _crossings(self) -> Iterator[tuple[str, Switchgear, int, int]]:
         """Each switch, in each direction."""
