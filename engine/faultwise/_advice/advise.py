@@ -85,7 +85,7 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     core = core_of(model)
     plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
     detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
-    outlook, state = Outlook(Assessment(conditions, ready.formulas), ready.usual), State(conditions)
+    outlook, state = Outlook(Assessment(conditions, ready.formulas), ready.usual), State(conditions, only_named=True)
     goals, grid = dict(_goals(ready, outlook, detailed)), _grid_outlook(state)
     repairs = order_of_repairs(outlook, ready.goals, is_switching=bool(grid and grid.is_switching))
     goal_facts = GoalFacts(outlook, ready.outlook, state, grid)

@@ -1,21 +1,21 @@
 """`contingencies`: every single and double outage, ranked."""
 
 import math
-import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.outages import OutageRisks
+from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, LimitError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
-from faultwise._progress import report_progress
 from faultwise._result import Result, falling
 
 MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
@@ -67,52 +67,59 @@ def contingencies(
     plant, conditions = core.plant, Conditions(core, situation)
     names = plant.select_goals(goals)
     formulas = [plant.goal_formula(name) for name in names]
-    budget, deadline = core.budget, time.monotonic() + core.budget.seconds
     now, events = Assessment(conditions, formulas), conditions.table.names
     rows = np.array(
         [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp
     )
-    count = len(names) * (len(rows) + (depth - 1) * math.comb(len(rows), 2))
-    if count > (MOST_LISTED if top is None or top * len(names) > MOST_LISTED else MOST_OUTAGES):
-        raise LimitError(f"{count:,} outages are too many; use --top, --goal or --depth 1")
-    listed = min(count, count if top is None else top * len(names))
-    if count * _BYTES_PER_OUTAGE + listed * _BYTES_PER_LISTED > budget.memory_mb * 2**20:
-        raise LimitError(
-            f"{count:,} outages do not fit the memory limit of {budget.memory_mb:g} MB;"
-            " raise --memory-limit, or use --top, --goal or --depth 1"
-        )
-
-    def if_lost(actions: Actions, goal: int) -> Floats:
-        if time.monotonic() > deadline:
-            raise LimitError(
-                f"the outages were not all tried within the time limit of {budget.seconds:g} s;"
-                " raise --time-limit, or use --goal or --depth 1"
-            )
-        return actions.if_lost(goal)[:, 0].take(rows)
-
-    # A single outage is a pair of an event with itself.
-    first, second = np.triu_indices(len(rows)) if depth == 2 else (np.arange(len(rows)),) * 2
-    single = Actions(now)
-    alone = np.array([if_lost(single, goal) for goal in range(len(names))])
-    values = alone[:, first]
-    for position, row in enumerate(rows[:-1].tolist() if depth == 2 else ()):
-        report_progress("Trying the outages", position / len(rows))
-        start = int(np.searchsorted(first, position)) + 1
-        after = Actions(now, [events[row]])
-        for goal in range(len(names)):
-            values[goal, start : start + len(rows) - position - 1] = if_lost(after, goal)[position + 1 :]
+    risks, each = OutageRisks(now, rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
+    at_once = 1 if risks.is_narrow and depth == 2 else len(names)
+    _check_size(len(names) * each, at_once * each, None if top is None else top * len(names), core.budget)
     results = {}
     for goal, name in enumerate(names):
-        without = np.where(first == second, now.pair(goal)[0], np.maximum(alone[goal, first], alone[goal, second]))
-        adds = values[goal] > without * (1 + 1e-9)
+        alone, risk = risks.alone[goal], now.pair(goal)[0]
+        # A single outage is a pair of an event with itself. Of equal outages, single ones come first.
+        first = second = np.arange(len(rows))
+        values, without = alone, np.full(len(rows), risk)
+        is_settled = not minimal and top is not None and np.count_nonzero(alone == 1) >= top
+        if depth == 2 and not is_settled:
+            a, b, both = _pairs(risks, goal, minimal=minimal)
+            first, second, values = np.append(first, a), np.append(second, b), np.append(values, both)
+            without = np.append(without, np.maximum(alone[a], alone[b]))
+        adds = values > without * (1 + 1e-9)
         kept = np.flatnonzero(adds | (not minimal))
-        kept = kept[np.argsort((first != second)[kept], kind="stable")]  # Of equal outages, single ones come first.
-        worst = kept[falling(values[goal, kept])][:top]
-        columns = (rows[first[worst]], rows[second[worst]], values[goal, worst], adds[worst])
+        worst = kept[falling(values[kept])][:top]
+        columns = (rows[first[worst]], rows[second[worst]], values[worst], adds[worst])
         outages = tuple(
             Outage((events[a], events[b])[a == b :], value, is_within(value, plant.limit(name)), is_minimal)
             for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
         )
-        results[name] = GoalContingencies(plant.label(name), now.pair(goal)[0], len(kept), outages)
+        results[name] = GoalContingencies(plant.label(name), risk, len(kept) if minimal else each, outages)
     note = locks_left_out(conditions, names)
     return Contingencies(plant.title, depth, results, plant.warnings, (note,) if note else ())
+
+
+def _pairs(risks: OutageRisks, goal: int, *, minimal: bool) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """The double outages and their risks. With `minimal`, only those that could be minimal."""
+    alone = risks.alone[goal]
+    own, table = risks.together(goal, (alone < 1) | (not minimal))
+    if minimal:
+        first, second = np.triu_indices(len(own), 1)
+        return own[first], own[second], table[first, second]
+    # An event that does not bear on the goal leaves the risk as the other makes it.
+    bears = np.isin(np.arange(len(alone)), own)
+    whole = np.where(bears[:, None], alone[:, None], alone[None, :])
+    whole[np.ix_(own, own)] = table
+    first, second = np.triu_indices(len(alone), 1)
+    return first, second, whole[first, second]
+
+
+def _check_size(count: int, held: int, wanted: int | None, budget: Budget) -> None:
+    """Of `count` outages, so many are `held` at one time, and so many `wanted` in the lists."""
+    listed = count if wanted is None else min(count, wanted)
+    if listed > MOST_LISTED or held > MOST_OUTAGES:
+        raise LimitError(f"{count:,} outages are too many; use --top, --goal or --depth 1")
+    if held * _BYTES_PER_OUTAGE + listed * _BYTES_PER_LISTED > budget.memory_mb * 2**20:
+        raise LimitError(
+            f"{count:,} outages do not fit the memory limit of {budget.memory_mb:g} MB;"
+            " raise --memory-limit, or use --top, --goal or --depth 1"
+        )

@@ -76,10 +76,25 @@ def _told(core: Core) -> list[str]:
     return list(dict.fromkeys([*trips, *rest]))
 
 
+def _named_state(core: Core) -> NormalState:
+    """The rules of `restorable` are a third of a grid's, and most rule bases never ask."""
+    plant, normal = core.plant, core.once(normal_state)
+    advised = (name for rule in plant.advice.values() if rule for name in plant_names(rule))
+    used = (name for rule in plant.written_rules for name in (rule.conclusion, *names_in(rule.condition)))
+    unused = {name for name in plant.grid_conclusions if name.startswith(("restorable(", "reachable("))}
+    return normal.without(unused) if unused and unused.isdisjoint([*plant.goals, *advised, *used]) else normal
+
+
 class State:
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, conditions: Conditions, *, only_named: bool = False) -> None:
+        """With `only_named`, `restorable` is left out unless the rule base or an observation names it."""
         core = conditions.core
-        self.conditions, self._plant, normal = conditions, core.plant, core.once(normal_state)
+        is_brief = only_named and not any(argument_of(name, "restorable") for name, _ in conditions.observed)
+        self.conditions, self._plant, normal = (
+            conditions,
+            core.plant,
+            core.once(_named_state if is_brief else normal_state),
+        )
         self._normal, self._rules = normal.truth, core.once(_fired_rules)
         changes = self._changes(conditions.rows)
         trips = seen_trips(conditions)

@@ -83,6 +83,15 @@ class NormalState:
         self.truth = Deduction(self.program, TRUTH, self.firings.append).derive(events)
         self.proofs = {firing.rule.conclusion: firing for firing in reversed(self.firings) if firing.value}
 
+    def without(self, conclusions: Collection[str]) -> "NormalState":
+        """One that neither knows nor revises these, on which no other may rest."""
+        rest = object.__new__(NormalState)
+        rest.strata = [stratum for stratum in self.strata if stratum.conclusions[0] not in conclusions]
+        rest.program, rest.firings = self.program, self.firings
+        rest.truth = {name: value for name, value in self.truth.items() if name not in conclusions}
+        rest.proofs = {name: proof for name, proof in self.proofs.items() if name not in conclusions}
+        return rest
+
     @cached_property
     def _layers(self) -> list[_Layer]:
         depths: dict[str, int] = {}
