@@ -7,8 +7,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from faultwise._caching import cached_property
 from faultwise._core import Core
+from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Diagram, Floats
+from faultwise._diagrams.solutions import Solution, solve
+from faultwise._diagrams.solver import Settled
 from faultwise._errors import InputError
 from faultwise._model.chance import Clock
 from faultwise._model.formula import Formula, all_of, negation
@@ -34,6 +38,15 @@ class EventTable:
         self.is_equipment = np.array([event.kind == "equipment" for event in plant.events.values()], np.bool_)
         self.unquantified = {name for name, event in plant.events.items() if isinstance(event.law, Unquantified)}
         self._rows: WeakKeyDictionary[Diagram, NDArray[np.intp]] = WeakKeyDictionary()
+
+    @cached_property
+    def certain(self) -> Settled:
+        return self.certain_in(self.usual)
+
+    def certain_in(self, rows: Floats) -> Settled:
+        """The events that have occurred for sure, or surely not, and do not come and go."""
+        found = np.flatnonzero(~(rows[:, :2].all(axis=1) | rows[:, 2:].any(axis=1)))
+        return frozenset(zip([self.names[row] for row in found.tolist()], (rows[found, 1] == 0).tolist(), strict=True))
 
     def rows_of(self, diagram: Diagram) -> NDArray[np.intp]:
         if diagram not in self._rows:
@@ -137,6 +150,9 @@ class Conditions:
         if not self.evidence:
             return list(formulas)
         return [all_of([side, *self.evidence]) for formula in formulas for side in (formula, negation(formula))]
+
+    def solve(self, roots: Sequence[Formula], effort: Effort | None = None) -> Solution:
+        return solve(self.core.solver, roots, self.table.certain_in(self.rows), self.table.certain, effort)
 
     def chances_in(self, diagram: Diagram) -> Floats:
         return self.rows[self.table.rows_of(diagram), :2]

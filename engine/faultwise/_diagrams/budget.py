@@ -4,12 +4,14 @@ import copy
 import math
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultwise import _address_space
 from faultwise._errors import InputError, LimitError
 
 # A node, its share of the hash tables and of the cache, and its copy in the flat arrays.
 _BYTES_PER_NODE = 56
+CHEAP_NODES = 1 << 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,18 @@ class Budget:
                 raise InputError(f"the {name} limit must be a number above 0, not {value:g}")
 
 
+class Effort(NamedTuple):
+    """The share of a budget that one try at a diagram gets. `nodes` is for each of its parts."""
+
+    seconds: float
+    nodes: int = 1 << 30
+
+
+def glance(budget: Budget) -> Effort:
+    """Enough for a diagram that is cheap."""
+    return Effort(budget.seconds / 6, CHEAP_NODES)
+
+
 def usable_mb(budget: Budget) -> float:
     """Under a limit on the address space, half of what is left: tables double as they grow."""
     return min(budget.memory_mb, _address_space.free_mb() / 2)
@@ -39,6 +53,12 @@ def outgrown(what: str, budget: Budget) -> LimitError:
     if usable_mb(budget) < budget.memory_mb:
         return _address_space.too_little(what)
     return LimitError(f"{what} outgrew the memory limit of {budget.memory_mb:g} MB; raise --memory-limit")
+
+
+def out_of_time(budget: Budget) -> LimitError:
+    return LimitError(
+        f"the exact diagram was not built within the time limit of {budget.seconds:g} s; raise --time-limit"
+    )
 
 
 class Allowance:

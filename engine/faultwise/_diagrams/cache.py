@@ -34,8 +34,15 @@ def folder() -> Path:
     return Path(base or Path.home() / ".cache", "faultwise")
 
 
-def key_of(rules: Sequence[Rule], roots: Sequence[Formula]) -> str:
-    structure = (_VERSION, [(rule.condition, rule.conclusion) for rule in rules], tuple(roots))
+def digest_of(rules: Sequence[Rule]) -> str:
+    return _digest((_VERSION, [(rule.condition, rule.conclusion) for rule in rules]))
+
+
+def key_of(digest: str, roots: Sequence[Formula], settled: Iterable[tuple[str, bool]]) -> str:
+    return _digest((digest, tuple(roots), sorted(settled)))
+
+
+def _digest(structure: object) -> str:
     return hashlib.sha256(repr(structure).encode()).hexdigest()
 
 

@@ -1,6 +1,6 @@
 """Turns rules into a circuit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from faultwise._diagrams.circuit import Circuit, Node
 from faultwise._diagrams.loops import Sweep, add_loop
@@ -20,9 +20,11 @@ class _Literals(dict[str, int]):
         return self[name]
 
 
-def circuit_of(rules: Sequence[Rule], roots: Sequence[Formula]) -> Circuit:
+def circuit_of(rules: Sequence[Rule], roots: Sequence[Formula], settled: Mapping[str, bool]) -> Circuit:
+    """The `settled` events are written in as constants."""
     circuit = Circuit()
     literals = _Literals(circuit)
+    literals.update({name: circuit.constant(truth) for name, truth in settled.items()})
     asked = [name for root in roots for name in names_in(root)]
     strata = stratify(rules, asked)
     wanted = {*asked, *_read_from_outside(strata)} if any(stratum.is_loop for stratum in strata) else set()
