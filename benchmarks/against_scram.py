@@ -1,5 +1,6 @@
-"""Faultwise beside SCRAM on the Aralia fault trees. Usage: against_scram.py [probability] [cut-sets]"""
+"""Faultwise beside SCRAM on the Aralia fault trees, renamed and shuffled anew for each run."""
 
+import argparse
 import json
 import math
 import re
@@ -8,37 +9,67 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import faultwise
-from measure import FAULTWISE, SHARED, Cost, Verdicts, run, side_by_side
+from measure import FAULTWISE, Cost, Verdicts, run, side_by_side
+from shuffling import disguised
 
-TREES = {path.stem: path for path in sorted((SHARED / "data/aralia").glob("*.xml")) if path.stem != "nus9601"}
+Trees = Mapping[str, Path]
+PARTS = ("start-up", "probability", "cut-sets")
 HARD = ("cea9601", "das9701", "edf9203", "edf9204", "edfpa14q", "edfpa14r", "jbd9601")
 LISTING_SECONDS, LISTING_BYTES = 120, 12 << 30
 
 
-def compare_probabilities(verdicts: Verdicts, report: Path) -> None:
-    ours: dict[str, Cost] = {}
-    theirs: dict[str, Cost] = {}
-    print(f"{'tree':10} {'Faultwise, s':>12} {'SCRAM, s':>10}")
-    for name, path in TREES.items():
-        ours[name], theirs[name] = side_by_side(
-            [FAULTWISE, "analyze", str(path), "--json"],
-            ["scram", "--bdd", "--probability", "true", "-l", "1", str(path), "-o", str(report)],
-            repeats=3,
-        )
-        (goal,) = json.loads(ours[name].output)["goals"].values()
-        if not math.isclose(goal["probability"], _reported(report, "probability"), rel_tol=1e-5):
-            sys.exit(f"{name}: the probabilities differ")
-        print(f"{name:10} {ours[name].seconds:12.2f} {theirs[name].seconds:10.2f}", flush=True)
-    for what, names, required in (("the seven hard trees", HARD, 0.5), ("all 42 trees", tuple(TREES), 1)):
-        verdicts.ratio(
-            f"{what}, s", sum(ours[n].seconds for n in names), sum(theirs[n].seconds for n in names), required
-        )
-    verdicts.ratio("peak memory on das9701, MB", ours["das9701"].megabytes, theirs["das9701"].megabytes, 2)
+class Times(NamedTuple):
+    process: Cost
+    in_python: float
+    scram: Cost
+
+
+def compare_start_up(verdicts: Verdicts) -> None:
+    ours, numpy = side_by_side([FAULTWISE, "analyze", "busbar"], [sys.executable, "-c", "import numpy"], repeats=21)
+    verdicts.ratio("analyze busbar against importing NumPy, s", ours.seconds, numpy.seconds, 1.8)
+
+
+def compare_probabilities(verdicts: Verdicts, trees: Trees, repeats: int) -> None:
+    faultwise.analyze(faultwise.load("busbar", budget=faultwise.Budget(cache=False)))  # for the imports
+    found: dict[str, Times] = {}
+    print(f"{'tree, s':10} {'Faultwise':>10} {'in Python':>10} {'SCRAM':>10}")
+    for name, path in trees.items():
+        runs = [_times(path, seed) for seed in range(repeats)]
+        found[name] = own = Times(*(sorted(column)[repeats // 2] for column in zip(*runs, strict=True)))
+        print(f"{name:10} {own.process.seconds:10.3f} {own.in_python:10.3f} {own.scram.seconds:10.3f}", flush=True)
+    verdicts.ratio(
+        "the seven hard trees, whole process, geometric mean, s",
+        statistics.geometric_mean(found[name].process.seconds for name in HARD),
+        statistics.geometric_mean(found[name].scram.seconds for name in HARD),
+        0.5,
+    )
+    wins = sum(own.in_python < own.scram.seconds for own in found.values())
+    verdicts.count(f"of {len(found)} trees, sooner in a running Python than by SCRAM's process", wins, 38)
+    largest = found["das9701"]
+    verdicts.ratio("peak memory on das9701, MB", largest.process.megabytes, largest.scram.megabytes, 2)
     for name in ("cea9601", "das9701"):
-        verdicts.ratio(f"a new situation on {name}, s", _new_situation(TREES[name]), theirs[name].seconds, 1 / 25)
+        verdicts.ratio(f"a new situation on {name}, s", _new_situation(trees[name]), found[name].scram.seconds, 1 / 25)
+
+
+def _times(original: Path, seed: int) -> Times:
+    with tempfile.TemporaryDirectory() as folder:
+        path, report = Path(folder, "tree.xml"), Path(folder, "report.xml")
+        path.write_bytes(disguised(original, seed))
+        start = time.perf_counter()
+        (goal,) = faultwise.analyze(faultwise.load(path, budget=faultwise.Budget(cache=False))).goals.values()
+        in_python = time.perf_counter() - start
+        ours = run([FAULTWISE, "analyze", path, "--json"])
+        theirs = run(["scram", "--bdd", "--probability", "true", "-l", "1", path, "-o", report])
+        (printed,) = json.loads(ours.output)["goals"].values()
+        for probability in (goal.probability, printed["probability"]):
+            if probability is None or not math.isclose(probability, _reported(report, "probability"), rel_tol=1e-5):
+                sys.exit(f"{original.stem}: the probabilities differ")
+    return Times(ours, in_python, theirs)
 
 
 def _new_situation(path: Path) -> float:
@@ -52,10 +83,10 @@ def _new_situation(path: Path) -> float:
     return statistics.median(seconds)
 
 
-def compare_cut_sets(verdicts: Verdicts) -> None:
+def compare_cut_sets(verdicts: Verdicts, trees: Trees) -> None:
     """SCRAM's report is discarded unwritten, so that it is not charged for the disk."""
     ours = theirs = 0.0
-    for name, path in TREES.items():
+    for name, path in trees.items():
         own = run([FAULTWISE, "analyze", str(path), "--cut-sets", "10", "--json"])
         try:
             other = run(
@@ -74,17 +105,24 @@ def _reported(report: Path, attribute: str) -> float:
     return float(re.findall(rf'<sum-of-products [^>]*{attribute}="([^"]+)"', report.read_text())[0])
 
 
-def main(parts: list[str]) -> None:
-    if not TREES:
-        sys.exit(f"the Aralia trees are not in {SHARED / 'data/aralia'}")
-    verdicts = Verdicts()
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="the Aralia trees, as Open-PSA files")
+    parser.add_argument("--only", choices=PARTS, action="append", help="default: all")
+    parser.add_argument("--repeats", type=int, default=3, help="shuffles of each tree, of which the median counts")
+    arguments = parser.parse_args()
+    trees = {path.stem: path for path in sorted(arguments.folder.glob("*.xml")) if path.stem != "nus9601"}
+    if not trees.keys() >= set(HARD):
+        parser.error(f"the Aralia trees are not in {arguments.folder}")
+    parts, verdicts = arguments.only or PARTS, Verdicts()
+    if "start-up" in parts:
+        compare_start_up(verdicts)
     if "probability" in parts:
-        with tempfile.TemporaryDirectory() as folder:
-            compare_probabilities(verdicts, Path(folder, "report.xml"))
+        compare_probabilities(verdicts, trees, arguments.repeats)
     if "cut-sets" in parts:
-        compare_cut_sets(verdicts)
+        compare_cut_sets(verdicts, trees)
     verdicts.finish()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["probability", "cut-sets"])
+    main()

@@ -24,10 +24,11 @@ class Cost(NamedTuple):
 
 
 def run(command: Command, timeout: float = 600) -> Cost:
-    """One process with a cold diagram cache."""
+    """One process with a cold diagram cache. Python keeps its compiled modules, as it does in an installation."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, env=os.environ | {"FAULTWISE_CACHE": cache})
+        process = subprocess.Popen(command, stdout=output, env=environment | {"FAULTWISE_CACHE": cache})
         watchdog = threading.Timer(timeout, process.kill)
         watchdog.start()
         _, status, usage = os.wait4(process.pid, 0)
@@ -64,6 +65,10 @@ class Verdicts:
             f" (at most {required:.3g}: {'met' if is_met else 'MISSED'})",
             flush=True,
         )
+
+    def count(self, what: str, found: int, required: int) -> None:
+        self._missed |= found < required
+        print(f"{what}: {found} (at least {required}: {'met' if found >= required else 'MISSED'})", flush=True)
 
     def finish(self) -> None:
         sys.exit(int(self._missed))

@@ -84,3 +84,13 @@ def test_many_rings_on_one_bus_fit_a_small_budget(write):
     )
     goal = faultwise.analyze(faultwise.load(path, budget=faultwise.Budget(memory_mb=50))).goals["dark"]
     assert goal.availability == approx(0.99 * (1 - (1 - 0.99**3) ** 2) ** 30)
+
+
+def test_a_small_analysis_imports_no_library_that_it_does_not_need():
+    script = (
+        "import sys; from faultwise._cli.main import main; main(['analyze', 'busbar', '--no-cache']);"
+        "assert not {'rich', 'networkx', 'importlib.metadata', 'numba', 'scipy'} & sys.modules.keys();"
+        "import oxidd; from faultwise._diagrams.oxidd_api import BCDDManager;"
+        "assert oxidd.bcdd.BCDDManager is BCDDManager"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

@@ -1,18 +1,25 @@
 """What the commands share: the model, the situation, and JSON output."""
 
+import functools
 import json
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
 from faultwise._loading import Model, load
 from faultwise._model.situation import Situation
 from faultwise._progress import watch_progress
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_SECONDS_UNSHOWN = 0.5
 
 
 def budget_of(arguments: Namespace) -> Budget:
@@ -44,26 +51,26 @@ def print_json(document: Any) -> None:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    if not sys.stderr.isatty():
+    """On a terminal, once the work has taken long enough to wait for."""
+    started = time.monotonic()
+    with ExitStack() as stack:
+
+        @functools.cache
+        def display() -> "Progress":
+            from rich.console import Console
+            from rich.progress import Progress, TimeElapsedColumn
+
+            columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+            progress = Progress(*columns, console=Console(stderr=True), transient=True, get_time=time.monotonic)
+            progress.add_task("", total=None)
+            progress.tasks[0].start_time = started
+            return stack.enter_context(progress)
+
+        def show(activity: str, fraction: float | None) -> None:
+            if time.monotonic() > started + _SECONDS_UNSHOWN:
+                total, completed = None if fraction is None else 1, min(fraction or 0, 0.999)
+                display().update(display().task_ids[0], description=activity, total=total, completed=completed)
+
+        if sys.stderr.isatty():
+            stack.enter_context(watch_progress(show))
         yield
-        return
-    from rich.console import Console
-    from rich.progress import Progress, TimeElapsedColumn
-
-    columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
-    display = Progress(*columns, console=Console(stderr=True), transient=True)
-    task = display.add_task("", total=None)
-
-    def show(activity: str, fraction: float | None) -> None:
-        if (display.tasks[0].elapsed or 0) > 0.5:
-            display.update(
-                task, description=activity, total=None if fraction is None else 1, completed=min(fraction or 0, 0.999)
-            )
-            display.start()
-
-    try:
-        with watch_progress(show):
-            yield
-    finally:
-        if display.live.is_started:
-            display.stop()

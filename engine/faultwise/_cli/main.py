@@ -53,7 +53,7 @@ def _dispatch(arguments: argparse.Namespace) -> int:
 def run() -> NoReturn:
     # NumPy's linear algebra would start a thread per core, which costs more than it gains on these sizes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(500_000, 20, 20)
     if _address_space.is_limited():
         _address_space.share_one_heap()
     check_streams()

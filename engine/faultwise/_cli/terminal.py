@@ -1,22 +1,37 @@
 """Headings, paragraphs and tables. Users' text is never read as markup or as terminal codes."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
+from faultwise._caching import cached_property
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._wording import duration, figure
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_WIDTH = 120
+_FORCING_STYLE = ("FORCE_COLOR", "TTY_COMPATIBLE")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 Cell = str | float | None
 
 
 class Terminal:
+    """rich is slow to import and to lay out, so lines that need no wrapping and no style go without it."""
+
     def __init__(self) -> None:
+        self._is_plain = not (sys.stdout.isatty() or any(map(os.environ.get, _FORCING_STYLE)))
+
+    @cached_property
+    def _console(self) -> "Console":
         from rich.console import Console
 
-        self._console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 120)
+        width = None if sys.stdout.isatty() else _WIDTH
+        return Console(markup=False, emoji=False, highlight=False, width=width)
 
     def title(self, model: Model, situation: Situation | None = None) -> None:
         self.line(model.title, "bold underline")
@@ -27,10 +42,13 @@ class Terminal:
                 self.line(f"{word.capitalize()}: {', '.join(names)}")
 
     def heading(self, text: str, style: str = "bold") -> None:
-        self._console.print()
+        print()
         self.line(text, style)
 
     def line(self, text: str, style: str = "", indent: int = 0) -> None:
+        if self._is_plain and text.isprintable() and len(text) * (1 if text.isascii() else 2) + indent <= _WIDTH:
+            print(" " * indent + text.rstrip())
+            return
         from rich.text import Text
 
         for line in Text(_CONTROL.sub("?", text), style).wrap(self._console, max(20, self._console.width - indent)):

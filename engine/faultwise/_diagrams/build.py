@@ -4,6 +4,7 @@ import itertools
 import time
 from collections.abc import Iterator, Mapping, Sequence
 
+from faultwise._collector import without_collection
 from faultwise._diagrams.budget import Budget, Effort, out_of_time
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.diagram import Diagram, Fragment, assemble
@@ -19,6 +20,7 @@ _SMALL_PART = 12
 _PARTS_PER_RUN = 1000
 
 
+@without_collection()
 def prepare(
     rules: Sequence[Rule], roots: Sequence[Formula], settled: Mapping[str, bool] | None = None
 ) -> tuple[Circuit, list[Part]]:

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from oxidd.bcdd import BCDDFunction, BCDDManager
 
 from faultwise import _address_space
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment
+from faultwise._diagrams.oxidd_api import BCDDFunction, BCDDManager
 from faultwise._errors import LimitError
 from faultwise._model.formula import Algebra, Value
 

@@ -22,7 +22,7 @@ class Orders:
         self._below = {gate: [x >> 1 for x in circuit.nodes[gate].inputs if x >> 1] for gate in part.gates}
 
     def candidates(self) -> list[Callable[[], list[int]]]:
-        walks = [self.familiar_small_first, self.settled, self.large_first, self.familiar_large_first, self.small_first]
+        walks = [self.familiar_small_first, self.large_first, self.small_first, self.familiar_large_first, self.settled]
         return [self.swept, *walks[:-1]] if self._met else walks
 
     def swept(self) -> list[int]:

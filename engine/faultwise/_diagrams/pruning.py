@@ -6,10 +6,10 @@ A function that grows too large loses its least likely paths, so it still implie
 from dataclasses import dataclass
 
 import numpy as np
-from oxidd.bcdd import BCDDFunction
 
 from faultwise._diagrams.diagram import FIRST_NODE, TRUE_NODE, Floats, assemble
 from faultwise._diagrams.functions import Functions, flatten, in_pairs
+from faultwise._diagrams.oxidd_api import BCDDFunction
 from faultwise._diagrams.passes import Evaluation
 from faultwise._model.formula import Algebra
 

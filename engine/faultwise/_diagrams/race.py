@@ -4,22 +4,25 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from oxidd.bcdd import BCDDFunction
-
 from faultwise._caching import cached_property
-from faultwise._diagrams.budget import Budget, node_capacity, outgrown
+from faultwise._diagrams.budget import CHEAP_NODES, Budget, node_capacity, outgrown
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.diagram import Fragment
 from faultwise._diagrams.functions import Functions, flatten
 from faultwise._diagrams.modules import Part
 from faultwise._diagrams.orders import Orders
+from faultwise._diagrams.oxidd_api import BCDDFunction
 from faultwise._diagrams.part_rules import PartRules
 from faultwise._diagrams.workers import Result, as_finished
 from faultwise._inference.deduction import Deduction
 from faultwise._progress import report_progress
 
 # The nodes allowed to each of the leading orders. Two run at a time.
-_ROUNDS = ((1 << 16,), (1 << 23, 1 << 19, 1 << 19, 1 << 19, 1 << 19), (1 << 23,) * 5, (1 << 30,))
+_RIVALS, _LATER_ROUNDS = (1 << 20, 1 << 20, 1 << 19, 1 << 19), ((1 << 23,) * 5, (1 << 30,))
+# Room for nodes takes time to set up, so the leader's first share goes by the part's gates times its variables.
+_NODES_BY_SIZE, _SMALL_SIZE = 80, 4000
+# The leader mostly wins, and sooner if no other order takes turns with it in Python.
+_HEAD_START_SECONDS, _HEAD_START_BY_GATE = 0.05, 2e-4
 _LEAST_NODES_PER_VARIABLE = 64
 
 
@@ -56,6 +59,7 @@ class Race:
     def __init__(self, circuit: Circuit, parts: Sequence[Part]) -> None:
         self._circuit, self._parts = circuit, parts
         self._variables = sum(len(part.variables) for part in parts)
+        self._gates = sum(len(part.gates) for part in parts)
         self._mesh_nodes = max((circuit.steps.get(gate, 0) for part in parts for gate in part.gates), default=0)
 
     @cached_property
@@ -67,11 +71,13 @@ class Race:
         part_rules = PartRules(circuit, parts)
         return [_Attempt(part_rules, choose, self._mesh_nodes > 0) for choose in orders]
 
-    def _rounds(self) -> Sequence[Sequence[int]]:
+    def _rounds(self, most_nodes: int) -> Sequence[Sequence[int]]:
         """On a mesh the sweep leads, and all but surely wins."""
-        if not (nodes := self._mesh_nodes):
-            return _ROUNDS
-        return [(max(1 << 17, 5 * nodes),), (max(1 << 22, 40 * nodes), *_ROUNDS[1][1:]), _ROUNDS[-1]]
+        if nodes := self._mesh_nodes:
+            return [(max(1 << 17, 5 * nodes),), (max(1 << 22, 40 * nodes), *_RIVALS), _LATER_ROUNDS[-1]]
+        size = self._gates * self._variables if len(self._parts) == 1 else 0
+        rounds = [(min(1 << 23, max(1 << 20, _NODES_BY_SIZE * size)), *_RIVALS), *_LATER_ROUNDS]
+        return [(CHEAP_NODES,), *rounds] if size < _SMALL_SIZE or most_nodes <= CHEAP_NODES else rounds
 
     def run(self, budget: Budget, deadline: float, most_nodes: int) -> Fragment:
         """Raises `TimeoutError` at the deadline."""
@@ -81,10 +87,13 @@ class Race:
             def tick() -> None:
                 report_progress("Firing the rules", max(attempt.progress for attempt in attempts))
 
-            return as_finished(jobs, threads=2, variables=self._variables, deadline=deadline, tick=tick)
+            head_start = _HEAD_START_SECONDS + _HEAD_START_BY_GATE * self._gates
+            return as_finished(
+                jobs, threads=2, variables=self._variables, deadline=deadline, tick=tick, head_start=head_start
+            )
 
         try:
-            for allowances in self._rounds():
+            for allowances in self._rounds(most_nodes):
                 least = _LEAST_NODES_PER_VARIABLE * self._variables
                 most = node_capacity(budget) // min(2, len(allowances))
                 entrants = zip(attempts, (min(most, max(least, min(most_nodes, n))) for n in allowances), strict=False)

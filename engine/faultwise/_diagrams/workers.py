@@ -19,9 +19,19 @@ _stack_size_lock = threading.Lock()
 
 
 def as_finished(
-    jobs: Sequence[Callable[[], Result]], *, threads: int, variables: int, deadline: float, tick: Callable[[], None]
+    jobs: Sequence[Callable[[], Result]],
+    *,
+    threads: int,
+    variables: int,
+    deadline: float,
+    tick: Callable[[], None],
+    head_start: float = 0.0,
 ) -> Iterator[Result]:
-    """The jobs' results as they come. Raises `TimeoutError` at the deadline; stopping the jobs is up to the caller."""
+    """The jobs' results as they come. Raises `TimeoutError` at the deadline; stopping the jobs is up to the caller.
+
+    The first job runs alone for `head_start` seconds.
+    """
+    alone_until = time.monotonic() + head_start
     waiting = list(reversed(jobs))
     megabytes = 16 + variables * _STACK_BYTES_PER_VARIABLE // 2**20
     results: queue.SimpleQueue[tuple[Result] | BaseException] = queue.SimpleQueue()
@@ -45,11 +55,12 @@ def as_finished(
 
     running = 0
     while waiting or running:
-        while waiting and running < threads:
+        wait = alone_until - time.monotonic()
+        while waiting and running < (1 if wait > 0 else threads):
             start_next()
             running += 1
         try:
-            result = results.get(timeout=max(0.0, min(0.1, deadline - time.monotonic())))
+            result = results.get(timeout=max(0.0, min(0.1, wait if wait > 0 else 0.1, deadline - time.monotonic())))
         except queue.Empty:
             if time.monotonic() >= deadline:
                 raise TimeoutError from None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from faultwise._collector import without_collection
 from faultwise._errors import Source
 from faultwise._formats.open_psa.cause_groups import read_group
 from faultwise._formats.open_psa.elements import TRUTHS, Element, parse_xml
@@ -21,6 +22,7 @@ _MOST_HINTS = 30
 _LAST_STAGE = 2  # A rule base may still give figures to an event, or put it in a group.
 
 
+@without_collection()
 def read_open_psa(files: Sequence[tuple[str, bytes]], builder: PlantBuilder) -> None:
     """Names are gathered first, since any file may refer to any other."""
     outline = Outline([file for file, _ in files], builder.problems)

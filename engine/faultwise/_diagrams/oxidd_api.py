@@ -1,0 +1,29 @@
+"""Imports oxidd's native module alone. The package around it looks up its version, which takes a tenth of a start."""
+
+import importlib.machinery
+import importlib.util
+import sys
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+_NATIVE = "oxidd._oxidd"
+
+
+def _native() -> ModuleType:
+    package = None if "oxidd" in sys.modules else importlib.util.find_spec("oxidd")
+    spec = package and importlib.machinery.PathFinder.find_spec(_NATIVE, package.submodule_search_locations)
+    if not (spec and spec.loader):
+        return importlib.import_module("oxidd.bcdd")
+    # A host program that imports oxidd later finds it there, and so gets the same classes.
+    module = sys.modules[_NATIVE] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+if TYPE_CHECKING:
+    from oxidd.bcdd import BCDDFunction, BCDDManager
+else:
+    _module = _native()
+    BCDDFunction, BCDDManager = _module.BCDDFunction, _module.BCDDManager
+
+__all__ = ["BCDDFunction", "BCDDManager"]
