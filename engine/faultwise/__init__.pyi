@@ -28,6 +28,7 @@ from ._analyses.minimal_sets import MinimalSet as MinimalSet
 from ._analyses.minimal_sets import MinimalSets as MinimalSets
 from ._analyses.multiplicity import Multiplicity as Multiplicity
 from ._analyses.multiplicity import multiplicity as multiplicity
+from ._analyses.sequences import SequenceAnalysis as SequenceAnalysis
 from ._analyses.state import RuleText as RuleText
 from ._analyses.state import Step as Step
 from ._analyses.state import why as why

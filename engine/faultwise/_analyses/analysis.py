@@ -26,6 +26,7 @@ from faultwise._result import Result
 from faultwise._wording import listing
 
 if TYPE_CHECKING:
+    from faultwise._analyses.sequences import SequenceAnalysis
     from faultwise._analyses.trace import TraceEntry
 
 
@@ -61,6 +62,7 @@ class Analysis(Result):
     efficiency: Efficiency | None = None
     trace: tuple[TraceEntry, ...] | None = None
     warnings: tuple[Problem, ...] = ()
+    sequences: Mapping[str, Mapping[str, SequenceAnalysis]] | None = None  # by initiating event
 
 
 def analyze(
@@ -78,14 +80,20 @@ def analyze(
     formula: bool = False,
     uncertainty: int | None = None,
     seed: int = 0,
+    sequences: bool = True,
 ) -> Analysis:
     """Each goal in the long run, or at `time_hours` after a start in working order.
 
     `cut_sets` and `path_sets` count all minimal sets and list that many: the likeliest, or the smallest.
     `uncertainty` is a number of samples of the uncertain figures. If the exact answer does not fit the model's budget,
-    each goal has `bounds` and no `probability`.
+    each goal has `bounds` and no `probability`. The `sequences` of event trees get the same results as goals.
     """
     core = core_of(model)
+    if sequences and core.plant.event_trees:
+        from faultwise._analyses.sequences import Extras, with_sequences
+
+        extras = Extras(importance, cut_sets, path_sets, smallest_first, formula, uncertainty, seed)
+        return with_sequences(core.under(measures), situation, goals, time_hours, explain, extras)
     core.once(refuse_overlap)
     core = core.under(measures)
     plant = core.plant

@@ -30,6 +30,8 @@ def convert(model: Model, output: PathName) -> Conversion:
     plant, path, losses = core.plant, Path(output), Losses()
     if any(same_file(path, file) for file in plant.files):
         raise InputError(f"{output} is a file of the model itself; choose another name")
+    if plant.event_trees and not plant.goals:
+        raise InputError(f"{plant.paths[0]}: event trees are not converted, and this model has no goal beside them")
     if path.suffix.lower() == ".xml":
         if plant.wiring and not plant.goals:
             raise InputError(
@@ -51,6 +53,9 @@ def convert(model: Model, output: PathName) -> Conversion:
             f"the model does not fit this format, so nothing was written: {error.problems[0].message}"
         ) from None
     write_output(path, content, keep=plant.files)
+    if plant.event_trees and not written.event_trees:
+        for tree in plant.event_trees.functional_events:
+            losses.add("event trees left out, with their sequences", tree)
     kept = {warning.message for warning in written.warnings}  # A rule base may still include the file.
     for warning in plant.warnings:
         if NOT_ANALYSED in warning.message and warning.message not in kept:

@@ -1,6 +1,7 @@
 """`faultwise analyze`."""
 
 from argparse import Namespace
+from typing import TYPE_CHECKING
 
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.efficiency import coverage_remark
@@ -9,6 +10,9 @@ from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model, core_of
 from faultwise._result import rank
 from faultwise._wording import VERDICTS, bound_figure, figure
+
+if TYPE_CHECKING:
+    from faultwise._analyses.sequences import SequenceAnalysis
 
 _MOST_EVENTS = 25
 _MOST_SETS = 5000  # Laying out a table of more would outlast the search for them.
@@ -44,6 +48,10 @@ def run(arguments: Namespace) -> None:
         _show_goal(terminal, model, name, goal)
         _show_logic(terminal, goal)
     _show_efficiency(terminal, analysis)
+    if analysis.sequences:
+        from faultwise._cli.sequences import show_sequences
+
+        show_sequences(terminal, model, analysis.sequences, (_show_spread, _show_importance, _show_logic))
 
 
 def _show_trace(terminal: Terminal, analysis: Analysis) -> None:
@@ -74,11 +82,19 @@ def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) 
             ("Within a year (approximate)", goal.approximate_failure_within_year),
         ]
     )
+    _show_spread(terminal, goal)
+    for note in goal.notes:
+        terminal.line(note, "dim", indent=2)
+    _show_importance(terminal, goal)
+
+
+def _show_spread(terminal: Terminal, goal: "GoalAnalysis | SequenceAnalysis") -> None:
     if spread := goal.uncertainty:
         interval = f"{figure(spread.lower, 3)} to {figure(spread.upper, 3)}, median {figure(spread.median, 3)}"
         terminal.line(f"With the doubt in its figures, 90% of {spread.samples:,} samples give {interval}.", indent=2)
-    for note in goal.notes:
-        terminal.line(note, "dim", indent=2)
+
+
+def _show_importance(terminal: Terminal, goal: "GoalAnalysis | SequenceAnalysis") -> None:
     if goal.importance:
         relevant = [(event, row) for event, row in goal.importance.items() if row.birnbaum != 0]
         relevant.sort(key=lambda item: (-rank(item[1].positive_contribution or 0), -rank(item[1].birnbaum or 0)))
@@ -89,7 +105,7 @@ def _show_goal(terminal: Terminal, model: Model, name: str, goal: GoalAnalysis) 
         )
 
 
-def _show_logic(terminal: Terminal, goal: GoalAnalysis) -> None:
+def _show_logic(terminal: Terminal, goal: "GoalAnalysis | SequenceAnalysis") -> None:
     for kind, sets in (("cut", goal.cut_sets), ("path", goal.path_sets)):
         if sets:
             terminal.heading(f"Minimal {kind} sets: {sets.count:,}")

@@ -8,6 +8,7 @@ from faultwise._caching import cached_property
 from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
+from faultwise._model.event_trees import EventTrees
 from faultwise._model.formula import Formula, any_of, call_in, signed_names, substitute, supplied
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.group_parts import GroupPart, parts_of
@@ -45,6 +46,7 @@ class Plant:
     settings: dict[str, bool] = field(default_factory=dict)  # names that are never in doubt, as they usually are
     cause_groups: dict[str, CauseGroup] = field(default_factory=dict)
     common_causes: dict[str, list[str]] = field(default_factory=dict)  # member → the events it shares with others
+    event_trees: EventTrees | None = None
     levels: list[Level] = field(default_factory=list)
     advice: dict[str, AdviceRule | None] = field(default_factory=dict)  # None switches a built-in rule off
     scenarios: dict[str, Scenario] = field(default_factory=dict)
@@ -204,6 +206,8 @@ class Plant:
                 f"{self.paths[0]}: loads are not goals; use `faultwise indices`, name one such as"
                 f" 'supplied({next(reversed(self.wiring.nodes), 'NODE')})' with --goal, or add a rule"
             )
+        if not goals and not self.goals and self.event_trees:
+            raise InputError(f"{self.paths[0]}: there are event trees, but no goals; use `analyze` or `report`")
         if not goals and not self.goals:
             raise InputError(f"{self.paths[0]}: there is nothing to analyse; add a rule or name a goal under `goals`")
         return goals or tuple(self.goals)

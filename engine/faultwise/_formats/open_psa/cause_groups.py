@@ -60,7 +60,7 @@ def _factors(
         level = factor.whole_number("level") if "level" in factor.attributes else level + 1
         if level in by_level:
             raise factor.error(f"common-cause group {group.name}: level {level} has two factors")
-        expression = figures.expression(factor.only_child("expression"), group.container)
+        expression = figures.event_figure(factor.only_child("expression"), group.container)
         if isinstance(expression, Call):
             taken = "at the mission time" if expression.is_timed else "at its mean"
             problems.warn(factor.source, f"a factor of {group.name} varies, and is always taken {taken}")

@@ -1,9 +1,12 @@
 """Reads numerical expressions, and recognises the laws among them."""
 
+import copy
 import math
 import re
+from collections.abc import Callable, Mapping
 
-from faultwise._errors import Problems
+from faultwise._caching import cached_property
+from faultwise._errors import ModelError, Problems
 from faultwise._formats.open_psa.elements import TRUTHS, Element
 from faultwise._formats.open_psa.namespace import Definition, Namespace
 from faultwise._model import laws
@@ -20,11 +23,36 @@ _UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 _UNCONVERTED_UNITS = ("years", "years-1", "fit")
 
 
+class OffPathError(ModelError):
+    """A test of the path was met where there is none."""
+
+
 class Figures:
     def __init__(self, parameters: Namespace, mission_hours: float, problems: Problems) -> None:
         self._parameters, self._mission_hours, self._problems = parameters, mission_hours, problems
         self._means = Evaluator(mission_hours)
         self._read: dict[str, Expression] = {}
+        self._test: Callable[[Element], bool] | None = None
+        self._in_laws: list[tuple[Element, tuple[str, ...]]] = []
+
+    def on_path(self, parameters: Mapping[str, Expression], test: Callable[[Element], bool]) -> "Figures":
+        """As they are on one path of an event tree, which has set these parameters and answers the tests."""
+        figures = copy.copy(self)
+        figures._read, figures._test = dict(parameters), test
+        return figures
+
+    @cached_property
+    def parameters_of_events(self) -> set[str]:
+        """Those on which the law of some event rests. Ask only once all events are read."""
+        found: set[str] = set()
+        waiting = list(self._in_laws)
+        for element, container in waiting:
+            waiting.extend((child, container) for child in element.content())
+            used = self._parameters.find(element.get("name"), container) if element.tag == "parameter" else None
+            if used and used.name not in found:
+                found.add(used.name)
+                waiting.append((used.element, used.container))
+        return found
 
     def parameter(self, definition: Definition, path: tuple[str, ...] = (), depth: int = 0) -> Expression:
         name, _, element, container = definition
@@ -60,8 +88,13 @@ class Figures:
                 )
             _check_unit(element, definition.element.attributes.get("unit", "").strip())
             return self.parameter(definition, path, depth + 1)
-        if tag in ("extern-function", "test-initiating-event", "test-functional-event"):
-            raise element.error(f"<{tag}> cannot be evaluated: external code and event trees are not run")
+        if tag == "extern-function":
+            raise element.error(f"<{tag}> cannot be evaluated: external code is not run")
+        if tag in ("test-initiating-event", "test-functional-event"):
+            if self._test is None:
+                cause = f"<{tag}> cannot be evaluated for a basic event, which has one probability on all paths"
+                raise OffPathError(element.error(cause).problems)
+            return float(self._test(element))
         if tag not in FUNCTIONS:
             raise element.unexpected([*FUNCTIONS, "float", "parameter", MISSION_TIME, "mission-time"], "an expression")
         if tag == "exponential" and len(element.children) == 4:  # The standard has both names for it.
@@ -103,9 +136,13 @@ class Figures:
     def mean(self, expression: Expression) -> float:
         return float(self._means(expression))
 
+    def event_figure(self, element: Element, container: tuple[str, ...]) -> Expression:
+        self._in_laws.append((element, container))
+        return self.expression(element, container)
+
     def law(self, name: str, element: Element, container: tuple[str, ...]) -> tuple[laws.Law, Call | None]:
         """The law by the means of its deviates, and the expression to sample if it has any."""
-        expression = self.expression(element, container)
+        expression = self.event_figure(element, container)
         sampled = expression if isinstance(expression, Call) and expression.is_random else None
         if isinstance(expression, Call) and expression.is_timed:
             return self._known_law(expression) or self._computed(name, expression, element), sampled

@@ -36,6 +36,9 @@ class Namespace:
         )
         return next(paths) or self.definitions.get(reference) or next(filter(None, paths), None)
 
+    def elements(self) -> dict[str, Element]:
+        return {name: definition.element for name, definition in self.definitions.items()}
+
     def hint(self, reference: str) -> str:
         if private := next((name for name in self.definitions if name.endswith(f".{reference}")), None):
             return f"; did you mean {private}, which is private?"

@@ -16,22 +16,23 @@ _OTHER_FILES = {
     "scram": "it is a project of SCRAM's; name the input files that it lists",
     "report": "it is a report of results; name the model that was analysed",
 }
-_ONLY_FAULT_TREES = "only fault trees are"
+_OF_EVENT_TREES = ("event-tree", "initiating-event", "initiating-event-group", "rule")
+_NOT_SUMMED = "each sequence is given by itself"
 # By what follows `define-`: what its absence does to the results.
 _LEFT_OUT = {
-    "event-tree": _ONLY_FAULT_TREES,
-    "initiating-event": _ONLY_FAULT_TREES,
-    "initiating-event-group": _ONLY_FAULT_TREES,
-    "consequence": _ONLY_FAULT_TREES,
-    "consequence-group": _ONLY_FAULT_TREES,
-    "rule": _ONLY_FAULT_TREES,
+    "consequence": _NOT_SUMMED,
+    "consequence-group": _NOT_SUMMED,
     "alignment": "its phases are ignored, and house events keep the values with which they are defined",
     "substitution": "probabilities and cut sets are those of the trees without it",
     "extern-library": "external code is not run",
     "extern-function": "external code is not run",
 }
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
-_KNOWN = (*EVENTS, *_CONTAINERS, "define-parameter", "define-CCF-group", *(f"define-{part}" for part in _LEFT_OUT))
+_KNOWN = (
+    *EVENTS,
+    *_CONTAINERS,
+    *(f"define-{part}" for part in ("parameter", "CCF-group", *_OF_EVENT_TREES, *_LEFT_OUT)),
+)
 
 
 class Outline:
@@ -39,6 +40,14 @@ class Outline:
         self._files, self._problems = files, problems
         self.events, self.parameters, self.groups = Namespace(), Namespace(), Namespace()
         self.members: dict[str, list[Definition]] = {}  # by common-cause group
+        self._event_trees: dict[str, Namespace] = {}  # by what follows `define-`
+
+    @property
+    def has_event_trees(self) -> bool:
+        return bool(self._event_trees)
+
+    def of_event_trees(self, kind: str) -> dict[str, Element]:
+        return self._event_trees.get(kind, Namespace()).elements()
 
     def add_file(self, root: Element) -> None:
         if root.tag not in _ROOTS:
@@ -57,6 +66,8 @@ class Outline:
         if tag != kind and kind in _LEFT_OUT:
             part = f"{kind.replace('-', ' ')} {element.attributes.get('name', '').strip()}".strip()
             self._problems.warn(element.source, f"the {part}{NOT_ANALYSED}; {_LEFT_OUT[kind]}")
+        elif tag != kind and kind in _OF_EVENT_TREES:
+            self._event_trees.setdefault(kind, Namespace()).define(element, kind, (), private=False)
         elif tag in _CONTAINERS:
             element.allow("name", *(["role"] if tag == "define-component" else []))
             inner = container if tag == "model-data" else (*container, element.get("name"))

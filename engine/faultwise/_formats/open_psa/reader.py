@@ -1,13 +1,14 @@
-"""Reads the fault trees of one or more Open-PSA files into a plant."""
+"""Reads the fault trees and event trees of one or more Open-PSA files into a plant."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 from faultwise._collector import without_collection
 from faultwise._errors import Source
 from faultwise._formats.open_psa.cause_groups import read_group
 from faultwise._formats.open_psa.elements import TRUTHS, Element, parse_xml
-from faultwise._formats.open_psa.figures import Figures
+from faultwise._formats.open_psa.figures import Figures, OffPathError
 from faultwise._formats.open_psa.formulas import read_formula
 from faultwise._formats.open_psa.namespace import Definition, name_of
 from faultwise._formats.open_psa.outline import Outline
@@ -49,7 +50,7 @@ class _Reader:
     def read(self) -> None:
         outline, builder, definitions = self._outline, self._builder, self._events.definitions.values()
         for parameter in outline.parameters.definitions.values():
-            with builder.problems:
+            with builder.problems, suppress(OffPathError):  # An event tree may use it.
                 self._figures.parameter(parameter)
         builder.concluded.update(definition.name for definition in definitions if definition.kind == "gate")
         builder.bad_events.update(definition.name for definition in definitions if definition.kind != "gate")
@@ -65,6 +66,11 @@ class _Reader:
         for group in outline.groups.definitions.values():
             with builder.problems:
                 read_group(group, outline.members[group.name], self._figures, builder)
+        if outline.has_event_trees:
+            from faultwise._formats.open_psa.event_trees.reader import EventTreeReader
+
+            trees = EventTreeReader(outline, self._figures, partial(self._resolve, (), elsewhere), builder)
+            builder.deferred.append((_LAST_STAGE, trees.walk))
         for name, source in self._undefined.items():
             builder.define(self._plant.events, name, Event(Unquantified(), source), source)
         builder.deferred.append((_LAST_STAGE, self._report_missing_figures))

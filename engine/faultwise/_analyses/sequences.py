@@ -1,0 +1,176 @@
+"""The sequences of event trees. Their rules are solved as goals are; then the collected expressions weigh them."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+from faultwise._analyses.bounding import Bounds
+from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.formulas import Formulas
+from faultwise._analyses.importance import Importance
+from faultwise._analyses.minimal_sets import MinimalSets
+from faultwise._analyses.uncertainty import Uncertainty
+from faultwise._analyses.weighted_importance import weighted_importance
+from faultwise._core import Core
+from faultwise._errors import LimitError
+from faultwise._loading import Model
+from faultwise._model.event_trees import Case, EndState, EventTrees
+from faultwise._model.situation import Situation
+from faultwise._result import Result
+from faultwise._wording import listing
+
+
+@dataclass(frozen=True)
+class SequenceAnalysis(Result):
+    """The `probability` is that given the initiating event, unless the tree collects that event or its frequency."""
+
+    label: str
+    probability: float | None
+    exact: bool
+    bounds: Bounds | None = None
+    importance: Mapping[str, Importance] | None = None
+    cut_sets: MinimalSets | None = None
+    path_sets: MinimalSets | None = None
+    formula: Formulas | None = None
+    uncertainty: Uncertainty | None = None
+    notes: tuple[str, ...] = ()
+
+
+class Extras(NamedTuple):
+    """What is asked for beside the probabilities, as `analyze` takes it."""
+
+    importance: bool = False
+    cut_sets: int | None = None
+    path_sets: int | None = None
+    smallest_first: bool = False
+    formula: bool = False
+    uncertainty: int | None = None
+    seed: int = 0
+
+    @property
+    def has_logic(self) -> bool:
+        return self.cut_sets is not None or self.path_sets is not None or self.formula
+
+
+def with_sequences(
+    core: Core,
+    situation: Situation | None,
+    goals: Iterable[str],
+    time_hours: float | None,
+    explain: bool,
+    extras: Extras,
+) -> Analysis:
+    """The goals, if there are any, are analysed as they would be without the event trees."""
+    plant = core.plant
+    analysis = Analysis(plant.title, time_hours, {}, warnings=plant.warnings)
+    if goals or plant.goals:
+        options = extras._asdict() | {"explain": explain, "sequences": False}
+        analysis = analyze(Model(core), situation, goals=goals, time_hours=time_hours, **options)
+    trees = plant.event_trees
+    return replace(analysis, sequences=trees and analyze_sequences(core, trees, situation, time_hours, extras))
+
+
+def analyze_sequences(
+    core: Core, trees: EventTrees, situation: Situation | None, time_hours: float | None, extras: Extras
+) -> dict[str, dict[str, SequenceAnalysis]]:
+    ends = [end for initiator in trees.initiators.values() for end in initiator.sequences.values()]
+    names = [case.conclusion for end in ends for case in end.cases]
+    if extras.has_logic:
+        names += [end.logic for end in ends if end.logic]
+    solved = SolvedCases(core, names, situation, time_hours, extras)
+    return {
+        name: {own: solved.sequence(end) for own, end in initiator.sequences.items()}
+        for name, initiator in trees.initiators.items()
+    }
+
+
+def _with_tree_rules(core: Core) -> Core:
+    """A safety measure's device brings on the plant's goals, and no sequence."""
+    plant = core.plant
+    rules = [*(plant.event_trees.rules if plant.event_trees else ()), *plant.rules]
+    return Core.of(replace(plant, rules=rules, event_trees=None, levels=[], programme=()), core.budget)
+
+
+class SolvedCases:
+    def __init__(
+        self, core: Core, names: Iterable[str], situation: Situation | None, time_hours: float | None, extras: Extras
+    ) -> None:
+        core = core.once(_with_tree_rules)
+        conditions = Conditions(core, situation, time_hours)
+        self._hour, self._extras = conditions.table.clock.hour, extras
+        self._has_evidence = bool(conditions.evidence)
+        self._lacking = {name: conditions.lacking_figures([name]) for name in dict.fromkeys(names)}
+        self._remarks: list[str] = []
+        if not any(event.error_factor > 1 or event.expression for event in core.plant.events.values()):
+            extras = extras._replace(uncertainty=None)
+        solve = partial(self._solve, Model(core), situation, time_hours)
+        try:
+            self._goals = solve(extras)
+        except LimitError as error:
+            if not (extras.has_logic or extras.importance):
+                raise
+            self._goals = solve(Extras())
+            self._remarks.append(f"Only the probability is given: {error}.")
+
+    def _solve(
+        self, model: Model, situation: Situation | None, time_hours: float | None, extras: Extras
+    ) -> Mapping[str, GoalAnalysis]:
+        if not (names := [name for name, events in self._lacking.items() if extras.has_logic or not events]):
+            return {}
+        return analyze(model, situation, goals=names, time_hours=time_hours, **extras._asdict()).goals
+
+    def total(self, label: str, cases: Sequence[Case]) -> SequenceAnalysis:
+        if lacking := sorted({event for case in cases for event in self._lacking[case.conclusion]}):
+            return SequenceAnalysis(label, None, True, notes=(f"There are no figures for {listing(lacking)}.",))
+        terms = [
+            (math.prod((factor.value(self._hour) for factor in case.factors), start=1.0), self._goals[case.conclusion])
+            for case in cases
+        ]
+        if bounded := [goal for _, goal in terms if goal.bounds]:
+            ends = [(weight, goal.bounds or Bounds(*[goal.probability or 0.0] * 2)) for weight, goal in terms]
+            lower = math.fsum(weight * own.lower for weight, own in ends)
+            upper = math.fsum(weight * own.upper for weight, own in ends)
+            return SequenceAnalysis(label, None, False, Bounds(lower, upper), notes=bounded[0].notes)
+        probability = math.fsum(weight * (goal.probability or 0.0) for weight, goal in terms)
+        notes = [note for _, goal in terms if not goal.exact for note in goal.notes if note.startswith("Approximate")]
+        if probability > 1 + 1e-9:
+            notes.append("A figure above 1 is a frequency, or else the expressions of a fork add up to more than 1.")
+        return SequenceAnalysis(
+            label,
+            probability,
+            all(goal.exact for _, goal in terms),
+            importance=weighted_importance(terms, probability),
+            uncertainty=_spread(cases, terms),
+            notes=tuple(dict.fromkeys(notes)),
+        )
+
+    def sequence(self, end: EndState) -> SequenceAnalysis:
+        found = self.total(end.label, end.cases)
+        if logic := self._goals.get(end.logic):
+            found = replace(found, cut_sets=logic.cut_sets, path_sets=logic.path_sets, formula=logic.formula)
+        return replace(found, notes=(*found.notes, *self._remarks, *self._caveats(end, found)))
+
+    def _caveats(self, end: EndState, found: SequenceAnalysis) -> Iterator[str]:
+        if found.cut_sets or found.path_sets or found.formula:
+            yield "A set names only what fails, or only what works, and its probability is that of those events alone."
+            if any(case.factors for case in end.cases):
+                yield "Sets and formulas leave the collected expressions aside."
+            if self._has_evidence:
+                yield "Sets and formulas leave the observed conclusions aside."
+            if found.formula and None in vars(found.formula).values():
+                yield "The model is too large to write out all its formulas."
+        elif self._extras.has_logic and not end.logic:
+            yield "A sequence that collects no formula has no sets."
+        if self._extras.uncertainty is not None and not found.uncertainty:
+            yield "A sequence is sampled only for the doubt in basic events, and if it has one set of fixed factors."
+
+
+def _spread(cases: Sequence[Case], terms: Sequence[tuple[float, GoalAnalysis]]) -> Uncertainty | None:
+    """Percentiles can be scaled, but not added."""
+    weight, spread = terms[0][0], terms[0][1].uncertainty
+    if not spread or len(cases) > 1 or any(factor.is_random for factor in cases[0].factors):
+        return None
+    return Uncertainty(spread.samples, *(weight * x for x in (spread.mean, spread.median, spread.lower, spread.upper)))
