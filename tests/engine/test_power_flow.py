@@ -75,6 +75,8 @@ def test_a_plan_that_fails_makes_way_for_the_next(net, model, fault, operations)
     assert plan.power_flow.lowest_voltage_pu == pytest.approx(swept(net, fault, plan.steps))
     assert any("Voltage was not checked" in note for note in unchecked.notes)
     assert not any("Voltage was not checked" in note for note in plan.notes)
+    assert any("ruled out plans" in note for note in plan.notes)
+    assert plan.power_flow.highest_loading_at is None  # Its lines have no ratings.
     if operations:
         assert (plan.operations, plan.unserved_kw) == (operations, 0)
     else:

@@ -88,7 +88,7 @@ class Narrator:
             return f"Makes room on this feeder. Interrupts {self._named(lost)}, until another picks that up."
         if shed := self._wiring.loads_among(dead):
             return f"Leaves off {self._named(shed)}, which the feeder cannot carry."
-        return "Splits the dead area, so that two feeders share it."
+        return "Splits the dead area, so that its parts can be fed separately."
 
     def waiting(self, *, by_power_flow: bool, is_proved: bool) -> Iterator[WaitingLoads]:
         wiring, problem, standing = self._wiring, self._problem, self._standing

@@ -96,12 +96,14 @@ def _searched(
     standing: Standing, seconds: float, freed: Collection[int], judge: Judge | None
 ) -> tuple[Problem, Search]:
     """Work on one side of a closed loop can overload the other. Only then may live load be dropped."""
+    is_proved = True
     for may_drop in (False, True):
         problem = Problem.of(standing, freed, may_drop=may_drop)
         search = Search(problem, seconds, standing.conditions.core.budget.memory_mb, judge)
+        is_proved = search.is_proved = is_proved and search.is_proved
         if search.best.cost < math.inf:
             return problem, search
-    if search.is_proved:
+    if is_proved:
         raise InputError("no order of switching frees the work within the capacities")
     raise LimitError("no order of switching was found that frees the work within the capacities")
 

@@ -37,6 +37,7 @@ class PowerFlowCheck:
             raise InputError("the limits of voltage and loading must be numbers above 0")
         if not (limits.min_voltage_pu or 0) < (limits.max_voltage_pu or 2) <= 2:
             raise InputError("the limits of voltage are per unit, like 0.95 and 1.05, and the lowest comes first")
+        self._has_objected = False
         self._wiring, self._flows = start.wiring, dict[tuple[bool, ...], Flow | None]()
         network = self._network = Network(read_net(net) if isinstance(net, str | os.PathLike) else net, start.wiring)
 
@@ -75,6 +76,11 @@ class PowerFlowCheck:
             yield {n: excess for n, value in values.items() if (excess := sign * (value - limits[n])) > _ROUNDING}
 
     def objection(self, state: Supply) -> Objection | None:
+        found = self._worst_excess(state)
+        self._has_objected |= found is not None
+        return found
+
+    def _worst_excess(self, state: Supply) -> Objection | None:
         if (flow := self._flow(state)) is None:
             return self._collapse(state)
         low, overloaded, high = self._excesses(flow)
@@ -109,6 +115,8 @@ class PowerFlowCheck:
         return PowerFlow(voltages.get(node or ""), node, loadings.get(section or ""), section)
 
     def notes(self) -> Iterator[str]:
+        if self._has_objected:
+            yield "The power flow ruled out plans that connection and capacity alone would allow."
         if self._beyond_already:
             names = listing(self._beyond_already)
             yield f"Out of bounds before any switching: {names}. The plan makes that no worse, and does not mend it."

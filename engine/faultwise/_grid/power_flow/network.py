@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from faultwise._errors import InputError
 from faultwise._formats.pandapower.elements import Element, grid_elements
 from faultwise._formats.pandapower.layout import Layout
-from faultwise._formats.pandapower.ratings import demand_kva
+from faultwise._formats.pandapower.ratings import capacity_kw, demand_kva
 from faultwise._formats.pandapower.reader import read_grid
 from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import Wiring
@@ -44,6 +44,8 @@ class Network:
             )
         loads, drawn = wiring.grid.loads, {load.name: demand_kva(load).real for load, _ in layout.grid.loads}
         self.other_powers = [n for n in loads if not math.isclose(loads[n].power_kw, drawn[n], rel_tol=_SAME_POWER)]
+        buses = layout.grid.buses
+        self._rated = {name for name, span in layout.sections.items() if capacity_kw(span, buses, 1) < math.inf}
         self._switches = {name: own.row for name, own in self.elements.switches.items() if name in wiring.switches}
         for name in (name for name in wiring.switches if name in self.elements.added):
             branch, bus = self.elements.added[name]
@@ -100,7 +102,9 @@ class Network:
         if dead := [name for name, voltage in voltages.items() if math.isnan(voltage)]:
             raise InputError(f"the network does not match the model: its power flow leaves {listing(dead)} dead")
         loadings = {n: self.stated(Element(f"res_{o.table}", o.row), "loading_percent") for n, o in sections.items()}
-        return Flow(voltages, {name: loading for name, loading in loadings.items() if math.isfinite(loading)})
+        return Flow(
+            voltages, {name: loading for name, loading in loadings.items() if name in self._rated and loading >= 0}
+        )
 
     def _switch(self, state: Supply, live: set[Element]) -> None:
         net, wiring, elements = self._net, self._wiring, self.elements
