@@ -2,11 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from faultwise._errors import InputError
 from faultwise._model import repair
 from faultwise._model.chance import Chance, Clock, IndependentChances
+from faultwise._model.cold_spares import ColdUnit, behind_switch, too_few_work
 from faultwise._model.formula import Formula, Gate, all_of, any_of
 
 COMMON_CAUSE = "common cause"
@@ -145,7 +147,7 @@ class Share(Law):
 
 @dataclass(frozen=True)
 class Group(Law):
-    """Units in active parallel, of which `need` must work.
+    """Units in parallel, of which `need` must work.
 
     The voter is in series with them all, and the switch with all but the first. A share `beta` of the first
     unit's failures takes every unit down at once.
@@ -160,9 +162,9 @@ class Group(Law):
     cold: bool = False  # whether only the first `need` working units run, while the others wait and do not age
 
     def structure(self) -> tuple[Formula, dict[str, Law]]:
-        """When the group has failed, in terms of independent parts that each appear once."""
+        """When the group has failed, in terms of parts that each appear once. Only cold units depend on others."""
         beta = self.beta if len(self.units) > 1 else 0.0
-        parts = {f"unit {n}": Share(unit, 1 - beta) if beta else unit for n, unit in enumerate(self.units, 1)}
+        parts = {f"unit {n}": self._own(unit, 1 - beta) if beta else unit for n, unit in enumerate(self.units, 1)}
         units = tuple(parts)
         failed: Formula = Gate("atleast", units, len(units) - self.need + 1)
         if self.switch and len(units) > 1:
@@ -172,8 +174,28 @@ class Group(Law):
         present = {name: law for name, law in in_series.items() if law}
         return any_of([failed, *present]), parts | present | dict(self.stated)
 
+    def _own(self, unit: Law, share: float) -> Law:
+        if self.cold and isinstance(unit, Unrepaired | Repaired):
+            return replace(unit, rate=unit.rate * share)
+        return Share(unit, share)
+
+    def _cold_chance(self, parts: Mapping[str, Law], clock: Clock) -> Chance:
+        """A unit that is stated to have failed is left out, and one that is stated to work never fails."""
+        units = [
+            ColdUnit(getattr(law, "rate", 0.0), getattr(law, "repair", None))
+            for key, law in parts.items()
+            if key.startswith("unit") and law != Switch(True)
+        ]
+        chance = too_few_work(units, self.need, clock)
+        if "switch" in parts:
+            chance = behind_switch(parts["switch"].chance(clock), parts["unit 1"].chance(clock), chance)
+        in_series = [parts[key].chance(clock) for key in ("voter", COMMON_CAUSE) if key in parts]
+        return IndependentChances().at_least(1, [chance, *in_series])
+
     def chance(self, clock: Clock) -> Chance:
         failed, parts = self.structure()
+        if self.cold:
+            return self._cold_chance(parts, clock)
         chances = {law: law.chance(clock) for law in set(parts.values())}
         return IndependentChances().evaluate(failed, {name: chances[law] for name, law in parts.items()})
 

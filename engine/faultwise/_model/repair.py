@@ -30,6 +30,14 @@ class Repair(NamedTuple):
         return self.mean_hours + self.delay_hours
 
     @property
+    def is_memoryless(self) -> bool:
+        return self.law == "exponential" and not self.delay_hours
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.law == "fixed" or self.mean_hours == 0 or (self.law == "lognormal" and self.sigma == 0)
+
+    @property
     def sigma(self) -> float:
         return math.log(self.error_factor) / NORMAL_95TH_PERCENTILE
 
@@ -43,9 +51,9 @@ def at_hour(rate: float, repair: Repair, hour: float) -> Chance:
     """The state at an hour of an element that was working at hour 0."""
     if rate == 0 or repair.down_hours == 0:
         return in_the_long_run(rate, repair)
-    if repair.law == "fixed" or repair.mean_hours == 0 or (repair.law == "lognormal" and repair.sigma == 0):
+    if repair.is_fixed:
         return _fixed_repair(rate, repair.down_hours, hour)
-    if repair.law == "exponential" and repair.delay_hours == 0:
+    if repair.is_memoryless:
         return two_state(0.0, rate, 1 / repair.mean_hours, hour)
     return _renewal(rate, repair, hour)
 
@@ -57,6 +65,18 @@ def two_state(initial: float, rate: float, repair_rate: float, hour: float) -> C
     down = initial * remembered + (rate / total * settled if total else 0.0)
     up = (1 - initial) * remembered + (repair_rate / total * settled if total else 0.0)
     return Chance(down, up, rate * up, repair_rate * down, has_rate=True)
+
+
+def matching_repair_rate(repair: Repair, hour: float) -> float:
+    """The exponential repair that keeps a unit down as long as this one does, on average, within so many hours."""
+    if repair.is_memoryless or not 0 < hour < math.inf:
+        return 1 / repair.down_hours
+    within = min(hour, repair.down_hours) if repair.is_fixed else float(_down_time_within(repair, np.array(hour)))
+    low, high = 0.0, 1 / within
+    for _ in range(60):
+        rate = (low + high) / 2
+        low, high = (rate, high) if -math.expm1(-rate * hour) / rate > within else (low, rate)
+    return low
 
 
 def _fixed_repair(rate: float, down_hours: float, hour: float) -> Chance:

@@ -49,7 +49,7 @@ def filled(law: Law, place: Place, added: tuple[Law, ...]) -> Law:
     units = (law, *added) if place.keep else added
     if len(units) == 1:
         return units[0]
-    return Group(units, switch=place.switch.law if place.switch else None, beta=place.beta)
+    return Group(units, switch=place.switch.law if place.switch else None, beta=place.beta, cold=place.cold)
 
 
 def with_more_units(law: Law, place: Place, total: int) -> Law:

@@ -50,7 +50,7 @@ class Options:
         for row, vote in enumerate(self._votes, len(parallel)):
             self.uses[row] += amounts(vote.uses)
         # There can be thousands of plain parallel groups, so those take a closed form.
-        quick = np.empty((0, 2)) if is_group else self._in_parallel(parallel, clock)
+        quick = np.empty((0, 2)) if is_group or place.cold else self._in_parallel(parallel, clock)
         rest = [self.filling(row).law.chance(clock)[:2] for row in range(len(quick), len(self.added))]
         self.pairs = np.vstack([quick, *rest])
 

@@ -8,6 +8,7 @@ import numpy as np
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
+from faultwise._model.laws import Group
 from faultwise._model.spares import installed_units
 from faultwise._planning import comparisons
 from faultwise._planning.comparisons import Alternative, Duplication
@@ -111,6 +112,8 @@ def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> C
         arrangement = f", voting {filling.vote.need} of {filling.vote.units}"
     elif search.places[name].switch and sum(filling.units.values()) > 1:
         arrangement = ", behind a switch"
+    if isinstance(filling.law, Group) and filling.law.cold:
+        arrangement += ", in cold standby"
     figures = law_fields(filling.law) or {"probability": filling.law.chance(plant.clock()).probability}
     return Change(
         name,

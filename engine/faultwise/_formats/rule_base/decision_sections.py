@@ -7,7 +7,15 @@ from faultwise._errors import InputError
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base.condition import ConditionParser
-from faultwise._formats.rule_base.event_laws import MOST_UNITS, UNIT_KEYS, read_law, read_part, states_its_units
+from faultwise._formats.rule_base.event_laws import (
+    MOST_UNITS,
+    UNIT_KEYS,
+    is_cold,
+    read_law,
+    read_part,
+    require_cold_units,
+    states_its_units,
+)
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import (
     INSTALLED,
@@ -22,8 +30,9 @@ from faultwise._model.elements import (
     Vote,
     Words,
 )
+from faultwise._model.laws import Group, Law
 from faultwise._model.situation import TIMES, Situation
-from faultwise._model.spares import installed_units
+from faultwise._model.spares import installed_unit, installed_units
 from faultwise._model.subjects import FACTS_OF, SITE
 from faultwise._wording import suggestion
 
@@ -96,7 +105,7 @@ def _expectation(entry: Entry) -> Expectation:
 
 def read_place(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     name = scope.name(key, entry)
-    fields = entry.fields(("uses", "max_units", "keep", "mix", "kinds", "beta", "switch", "votes"))
+    fields = entry.fields(("uses", "max_units", "keep", "mix", "kinds", "beta", "switch", "votes", "standby"))
     keep, mix = (key not in fields or fields[key].flag() for key in ("keep", "mix"))
     kinds = {kind: _unit_kind(value, scope) for kind, value in (fields["kinds"].items() if "kinds" in fields else ())}
     if INSTALLED in kinds:
@@ -111,6 +120,7 @@ def read_place(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
         fields["beta"].probability() if "beta" in fields else 0.0,
         _switch(fields["switch"], scope) if "switch" in fields else None,
         tuple(_vote(vote, scope) for vote in fields["votes"].elements()) if "votes" in fields else (),
+        is_cold(fields),
     )
 
     builder.note_units(entry.source, are_stated=states_its_units(entry))
@@ -128,9 +138,19 @@ def read_place(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
             raise entry.error("units cannot be added to a member of a common-cause group; use `units` with `beta`")
         if keep and place.max_units and place.max_units < (installed := installed_units(event.law)):
             raise entry.error(f"max_units is less than the {installed} units installed")
+        _check_standby(entry, place, event.law)
         builder.define(builder.plant.places, name, place, entry.source)
 
     builder.deferred.append((2, attach))
+
+
+def _check_standby(entry: Entry, place: Place, law: Law) -> None:
+    group = law if place.keep and isinstance(law, Group) else None
+    if group and place.cold and not group.cold:
+        raise entry.error("an installed group keeps its arrangement; for cold spares, give it `standby: cold` too")
+    if place.cold or (group and group.cold):
+        installed = [installed_unit(law)] * (place.keep or place.installed_uses is not None)
+        require_cold_units(entry, [*installed, *(kind.law for kind in place.kinds.values())])
 
 
 def _uses(fields: dict[str, Entry], default: dict[str, float]) -> dict[str, float]:

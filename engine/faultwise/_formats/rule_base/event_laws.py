@@ -45,15 +45,16 @@ def is_drawn(law: laws.Law | None) -> bool:
     return isinstance(law, laws.Constant)
 
 
-def read_standby(fields: dict[str, Entry], units: Iterable[laws.Law]) -> bool:
-    """Whether the spares are cold."""
-    is_cold = "standby" in fields and fields["standby"].choice(("hot", "cold")) == "cold"
-    if is_cold and not all(isinstance(unit, laws.Unrepaired | laws.Repaired) for unit in units):
-        raise fields["standby"].error(
+def is_cold(fields: dict[str, Entry]) -> bool:
+    return "standby" in fields and fields["standby"].choice(("hot", "cold")) == "cold"
+
+
+def require_cold_units(entry: Entry, units: Iterable[laws.Law]) -> None:
+    if not all(isinstance(unit, laws.Unrepaired | laws.Repaired) for unit in units):
+        raise entry.error(
             "cold spares need a `failure_rate` or an `mtbf`, and no `test_interval`;"
             " for a spare that may fail to start, give the group a `switch`"
         )
-    return is_cold
 
 
 def read_law(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> laws.Law:
@@ -74,7 +75,9 @@ def read_law(entry: Entry, fields: dict[str, Entry], repair_law: RepairLaw) -> l
         raise entry.error("a `switch` brings in spares for one working unit; with `need` above 1, use `voter`")
     voter, switch = (read_part(fields[key], repair_law) if key in fields else None for key in ("voter", "switch"))
     beta = fields["beta"].probability() if "beta" in fields else 0.0
-    return laws.Group(units, need, voter, switch, beta, cold=read_standby(fields, units))
+    if is_cold(fields):
+        require_cold_units(fields["standby"], units)
+    return laws.Group(units, need, voter, switch, beta, cold=is_cold(fields))
 
 
 def read_part(entry: Entry, repair_law: RepairLaw) -> laws.Law:
