@@ -56,8 +56,8 @@ def new_situations(*cases: tuple[faultwise.Model, Sequence[str]]) -> list[float]
     return [statistics.median(costs) for costs in zip(*rounds, strict=True)]
 
 
-def boards(grid: Path, events: Sequence[Sequence[str]]) -> list[float]:
-    """The median cost of marking a fault in the console, and drawing the board: on the grid, and on the hospital."""
+def in_the_console(grid: Path, events: Sequence[Sequence[str]]) -> list[float]:
+    """The median cost of marking a fault and reading the situation: on the grid, and on the hospital."""
     with tempfile.TemporaryDirectory() as data:
         apps = {grid.stem: create_app([grid], data=Path(data, "grid")), "hospital": create_app(data=Path(data, "own"))}
         clients = {plant: app.test_client() for plant, app in apps.items()}
@@ -65,7 +65,7 @@ def boards(grid: Path, events: Sequence[Sequence[str]]) -> list[float]:
         def mark(plant: str, event: str, state: str) -> None:
             client = clients[plant]
             changed = client.put(f"/api/v1/models/{plant}/equipment/{event}", json={"state": state})
-            if (changed.status_code, client.get(f"/plants/{plant}/").status_code) != (200, 200):
+            if (changed.status_code, client.get(f"/api/v1/models/{plant}/situation").status_code) != (200, 200):
                 raise SystemExit(f"the console did not take {event} on {plant}: {changed.text[:200]}")
 
         costs: dict[str, list[float]] = {plant: [] for plant in apps}
@@ -99,8 +99,8 @@ def main() -> None:
         cases = [(grid, list(grid.events)[::4]), (hospital, list(hospital.events))]
         slow, fast = new_situations(*cases)
         print(f"a new situation in the engine, Oberrhein against the hospital: ratio {slow / fast:.3g}")
-        slow, fast = boards(path, [events for _, events in cases])
-        verdicts.ratio("a change of state and the board, Oberrhein against the hospital", slow, fast, 10)
+        slow, fast = in_the_console(path, [events for _, events in cases])
+        verdicts.ratio("the same through the console's API, with the change of state", slow, fast, 10)
     verdicts.finish()
 
 

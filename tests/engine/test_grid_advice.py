@@ -1,12 +1,14 @@
 """Advice, explanations and permits on a grid that is small enough to work by hand."""
 
 import itertools
+import random
 import re
 
 import pytest
 
 import faultwise
 from faultwise import Situation
+from grid_oracle import PlainGrid, random_grid, rule_base
 from oracle import approx
 
 VILLAGE = """
@@ -201,3 +203,25 @@ def test_a_permit_is_refused(load, out, situation, words, has_plan):
 def test_a_permit_needs_no_goals(load):
     answer = faultwise.permit(load(VILLAGE), "N1")
     assert (answer.allowed, answer.hours, answer.switching.unserved_kw) == (True, None, 0)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_advice_and_explanations_on_random_grids(seed, load):
+    rng = random.Random(seed)
+    grid = random_grid(rng, rated=seed % 2 == 1, loops=seed % 3 == 0)
+    model, plain = load(rule_base(grid)), PlainGrid(grid)
+    for _ in range(4):
+        faults = rng.sample(list(grid["sections"]), min(len(grid["sections"]), rng.randint(1, 2)))
+        closed = frozenset(name for name in plain.switches if (name in plain.normal) != (rng.random() < 0.15))
+        situation = Situation(failed=faults, closed=sorted(closed), open=sorted(plain.switches.keys() - closed))
+        state, answer = plain.protect(closed, faults), faultwise.advise(model, situation)
+        off = [own for own in grid["loads"].values() if own["at"] not in state.live]
+        assert answer.power_off_kw == approx(sum(own["power"] for own in off))
+        assert len([item for item in answer.advice if not item.rule.startswith("feeder")]) == bool(off)
+        sound = plain.restorable(faults, set(plain.switches))
+        for name, own in grid["loads"].items():
+            for call, places in (("supplied", state.live), ("restorable", sound)):
+                (step,) = faultwise.why(model, f"{call}({name})", situation)
+                assert step.holds == (own["at"] in places)
+                assert set(step.causes) & set(model.events) <= set(faults)
+                assert {cause[8:-1] for cause in step.causes if cause.startswith("tripped(")} <= state.tripped

@@ -128,3 +128,36 @@ def test_a_double_outage_that_all_but_prevents_the_goal_keeps_its_digits(load):
     model = load(events + "rules: [{if: a and (c or not b), then: x}]")
     outages = {own.events: own.probability for own in faultwise.contingencies(model).goals["x"].outages}
     assert outages["a", "b"] == approx(1e-18)
+
+
+@pytest.mark.parametrize("seed", range(950, 965))
+def test_many_goals_after_an_observation_agree_with_enumeration(seed, write):
+    plant = RandomPlant(seed, events=5)
+    copies = {f"g{number}": name for number, name in zip(range(10), itertools.cycle(plant.conclusions))}
+    text = plant.text(goals=copies).replace("rules:", "".join(["rules:", *map(_copy, copies.items())]))
+    rule = "advice: [{name: all, for: goal, if: 'true', say: '{goal} {single_points} {new_single_points}'}]"
+    seen = plant.random.choice(plant.conclusions)
+    truths = {frozenset(occurred): truth for occurred, truth in plant.states()}
+    holds = truths[frozenset({"e0", "e1"})][seen]
+    weights = {own: plant.weight(own, {"e0": 1}) for own in truths if "e0" in own and truths[own][seen] == holds}
+    situation = Situation(failed=["e0"], observed=[seen if holds else f"not {seen}"])
+    answer = faultwise.advise(faultwise.load(write(text + rule)), situation, details=False)
+    for item in (item for item in answer.advice if item.rule == "all"):
+        goal, *points = item.names
+        name, usual = copies[goal], plant.events["e0"]
+        fatal = {event for event in plant.events if all(truths[own | {event}][name] for own in weights)}
+        assert set(points) == (set() if all(truths[own][name] for own in weights) else fatal)
+        after = sum(w * (usual * truths[o][name] + (1 - usual) * truths[o - {"e0"}][name]) for o, w in weights.items())
+        for repair in answer.goals[goal].restore_first:
+            assert repair.probability_after == approx(after / sum(weights.values()))
+
+
+def _copy(pair):
+    return f"\n  - {{if: {pair[1]}, then: {pair[0]}}}"
+
+
+def test_contingencies_heed_a_switch_that_is_off(load):
+    events = "events: {a: {probability: 0.1}, b: {probability: 0.2}, c: {probability: 0.3}, bypass: {state: no}}\n"
+    model = load(events + "rules: [{if: (bypass and c) or (a and b and not bypass), then: x}]")
+    outages = {own.events: own.probability for own in faultwise.contingencies(model, minimal=True).goals["x"].outages}
+    assert outages == approx({("a", "b"): 1, ("a",): 0.2, ("b",): 0.1})

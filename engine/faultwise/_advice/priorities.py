@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.actions import Actions, bits_of
+from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
@@ -73,8 +73,7 @@ class Outlook:
     @cached_property
     def single_points(self) -> list[int]:
         """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
-        equipment = bits_of(self.now.conditions.table.is_equipment)
-        return [bits & equipment if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(self.actions.decisive())]
+        return [bits if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(self.actions.decisive())]
 
     @cached_property
     def observed_causes(self) -> tuple[Cause, ...]:

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import OCCURRED, Conditions
+from faultwise._caching import cached_property
 from faultwise._core import Core
+from faultwise._diagrams.all_moments import AllMoments
 from faultwise._diagrams.all_roots import decisive_events
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.solver import Solver
@@ -16,6 +18,8 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, substitute
 from faultwise._model.group_parts import restored, with_parts_out
 from faultwise._model.laws import Group
+
+MOST_GOALS_ONE_BY_ONE = 8
 
 
 class Actions:
@@ -46,12 +50,19 @@ class Actions:
             solver, formulas = (core.solver, now.formulas) if later is core else _across(core, later, now.formulas)
             diagram = solver.diagram([*formulas, all_of(conditions.evidence)])
             self._rows = conditions.table.rows_of(diagram)
-            tables = _coupled(rows[self._rows, :2], conditions.chances_in(diagram))
-            self._moments = TwoMoments(diagram, tables, solver.budget)
+            self._diagram, self._tables = diagram, _coupled(rows[self._rows, :2], conditions.chances_in(diagram))
         else:
             afterwards = conditions.with_rows(rows)
             afterwards.core = later
             self._after = Assessment(afterwards, now.formulas)
+
+    @cached_property
+    def _moments(self) -> TwoMoments:
+        return TwoMoments(self._diagram, self._tables, self._now.conditions.core.budget)
+
+    @cached_property
+    def _all_moments(self) -> AllMoments | None:
+        return AllMoments(self._diagram) if len(self._now.formulas) > MOST_GOALS_ONE_BY_ONE else None
 
     def risk(self, formula: int) -> tuple[float, float]:
         if self._after:
@@ -81,20 +92,61 @@ class Actions:
             return _normalised(self._after.with_one_changed(events, after))
         rows = [conditions.table.index[name] for name in events]
         tables = _coupled(after, conditions.rows[rows, :2])
+        if (shared := self._all_if_changed(events, tables)) is not None:
+            return _normalised(shared)
         pairs = [np.einsum("eab,eabs->es", tables, self._with_evidence(formula)[1][rows]) for formula in formulas]
         return _normalised(np.stack(pairs, axis=1))
+
+    def _all_if_changed(self, events: Sequence[str], changed: Floats) -> Floats | None:
+        """By event and formula, jointly with the evidence. None where it is better to go formula by formula."""
+        found = []
+        for name, table in zip(events, changed, strict=True):
+            tables = self._tables.copy()
+            if name in self._diagram.event_index:
+                tables[self._diagram.event_index[name]] = table
+            if not (pairs := self._all_moments and self._all_moments.chances(tables.reshape(-1, 4).tolist())):
+                return None
+            found.append(pairs)
+        return np.array(found)
 
     def _once_restored(self, event: str) -> Floats:
         table, group = self._now.conditions.table, self._now.conditions.degraded.get(event)
         return np.array(restored(group).chance(table.clock)[:2]) if group else table.usual[table.index[event], :2]
 
     def decisive(self) -> list[int]:
-        """By formula, with a bit for each row: the events whose loss would make it certain."""
+        """By formula, with a bit for each row: the equipment whose loss would make it certain."""
+        equipment = _bits_of(self._now.conditions.table.is_equipment)
+        return [bits & equipment for bits in self._decisive(equipment)]
+
+    def _decisive(self, equipment: int) -> list[int]:
         formulas, after = range(len(self._now.formulas)), self._after
         if after and formulas and len(after.diagram.high) < len(formulas) * _cost_of_a_pass_down(after.diagram):
             rows = after.conditions.table.rows_of(after.diagram).tolist()
             return decisive_events(after.diagram, after.evaluation.chances, rows)
-        return [bits_of(self.if_lost(formula)[:, 1] == 0) for formula in formulas]
+        if not after and self._all_moments and (found := self._decisive_after_evidence(self._all_moments, equipment)):
+            return found
+        return [_bits_of(self.if_lost(formula)[:, 1] == 0) for formula in formulas]
+
+    def _decisive_after_evidence(self, moments: AllMoments, equipment: int) -> list[int] | None:
+        """The two moments part only for the few events that two cheaper passes leave in doubt."""
+        anyhow = decisive_events(self._diagram, self._tables.sum(axis=2), self._rows.tolist())[:-1]
+        if not (lost_before := moments.cases(self._cases(equipment, rising=0))):
+            return None
+        in_doubt = 0
+        for sure, (_, spared) in zip(anyhow, lost_before, strict=True):
+            in_doubt |= equipment & ~sure & ~spared if spared < 0 else 0
+        if not (cases := moments.cases(self._cases(equipment, rising=in_doubt)) if in_doubt else lost_before):
+            return None
+        return [~spared for _, spared in cases]
+
+    def _cases(self, equipment: int, rising: int) -> list[list[int]]:
+        """The tables, with a case for the loss of each item. Unless it is `rising`, it was lost before as well."""
+        tables = []
+        for row, ways in zip(self._rows.tolist(), (self._tables > 0).reshape(-1, 4).tolist(), strict=True):
+            own = 1 << row & equipment
+            lost = (own * (ways[0] or ways[2]), own * (ways[1] or ways[3]) & rising, 0, 0)
+            tables.append([-way & ~own | bit for way, bit in zip(ways, lost, strict=True)])
+        return tables
 
     def _if_set(self, formula: int) -> Floats:
         if self._after:
@@ -111,7 +163,7 @@ class Actions:
         return self._found[formula]
 
 
-def bits_of(truths: NDArray[np.bool_]) -> int:
+def _bits_of(truths: NDArray[np.bool_]) -> int:
     return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")
 
 

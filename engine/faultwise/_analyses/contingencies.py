@@ -72,7 +72,7 @@ def contingencies(
         [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp
     )
     risks, each = OutageRisks(now, rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
-    at_once = 1 if risks.is_narrow and depth == 2 else len(names)
+    at_once = 1 if depth == 2 and risks.is_narrow else len(names)
     _check_size(len(names) * each, at_once * each, None if top is None else top * len(names), core.budget)
     results = {}
     for goal, name in enumerate(names):

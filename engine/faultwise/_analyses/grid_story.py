@@ -1,57 +1,24 @@
 """Why a part of a grid is as it is: what the rules derived, told by trips and faults instead of zone by zone."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from faultwise._analyses.deciding import deciding_names
+from faultwise._analyses.grid_reading import GridReading, Reason
 from faultwise._caching import cached_property
 from faultwise._core import Core
-from faultwise._model.formula import Formula, Gate, call_in
+from faultwise._model.formula import call_in, names_in
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip, is_open
-from faultwise._model.grid.rules import GridRules, tripped
-from faultwise._model.grid.supply import Supply
-from faultwise._model.grid.wiring import ROOT, Wiring
+from faultwise._model.grid.rules import tripped
+from faultwise._model.grid.wiring import ROOT
 from faultwise._wording import listing, mid_sentence
 
 
-class Reason(NamedTuple):
-    """`words` follow "because"."""
-
-    words: str
-    causes: tuple[str, ...] = ()
-
-
-class GridNames:
-    """By point: the names under which the rules conclude about it."""
-
-    def __init__(self, core: Core) -> None:
-        plant = core.plant
-        assert plant.wiring
-        self.wiring: Wiring = plant.wiring
-        wiring, points = self.wiring, range(len(self.wiring.points))
-        rules = GridRules(wiring, wiring.zones, wiring.switches)
-        self.shorted, self.live = list(map(rules.shorted, points)), list(map(rules.live, points))
-        self.fault_at = {point: name for name, point in wiring.fault_points.items()}
-        self.source_at = {wiring.nodes[name]: name for name in wiring.grid.infeeds}
-        self.usual = Supply(wiring, wiring.normally_closed, (), ())
-        heads = {name: wiring.zones[point] for point, name in enumerate(self.live) if point}
-        # Such a rule was given a second premise: that no short circuit has reached the node.
-        self.fed_from_outside: dict[int, list[Formula]] = {}
-        for rule in plant.written_rules:
-            if rule.conclusion in heads and isinstance(rule.condition, Gate):
-                self.fed_from_outside.setdefault(heads[rule.conclusion], []).append(rule.condition.operands[0])
-
-    def point_of(self, place: str) -> int:
-        nodes = self.wiring.nodes
-        return nodes[place] if place in nodes else nodes[self.wiring.grid.loads[place].node]
-
-
-class GridStory:
-    """`holds` gives what the rules derived. `unlocated` are the switches seen to trip with no known fault."""
+class GridStory(GridReading):
+    """`unlocated` are the switches seen to trip with no known fault."""
 
     def __init__(self, core: Core, holds: Callable[[str], bool], truth: Mapping[str, bool], unlocated: Collection[str]):
-        self._plant, self._names = core.plant, core.once(GridNames)
-        self._wiring, self._holds, self._truth, self._unlocated = self._names.wiring, holds, truth, unlocated
+        super().__init__(core, holds, truth)
+        self._unlocated = unlocated
         self._dead: dict[int, Reason] = {}
         self._cut_off: dict[int, Reason] = {}
         self._shorts: dict[int, Reason] = {}
@@ -64,33 +31,6 @@ class GridStory:
         if function == "supplied":
             return self._of_live(point) if self._truth[name] else self._of_dead(point)
         return self._of_restorable(point) if self._truth[name] else self._of_cut_off(point)
-
-    def _is_closed(self, joint: int) -> bool:
-        switch = self._wiring.joints[joint].switch
-        return not (switch and self._truth[is_open(switch)])
-
-    def _is_live(self, point: int) -> bool:
-        return point == ROOT or self._truth[self._names.live[point]]
-
-    def _is_shorted(self, point: int) -> bool:
-        return point != ROOT and self._truth[self._names.shorted[point]]
-
-    def _is_stuck(self, event: str) -> bool:
-        return event in self._truth and self._holds(event)
-
-    def _faults(self, points: Iterable[int]) -> list[str]:
-        return [name for point in sorted(points) if (name := self._names.fault_at.get(point)) and self._holds(name)]
-
-    def _switches_at(self, points: Iterable[int]) -> dict[str, int]:
-        joints = sorted({joint for point in points for joint, _ in self._wiring.neighbours[point]})
-        return {switch: joint for joint in joints if (switch := self._wiring.joints[joint].switch)}
-
-    def _area(self, point: int, passes: Callable[[int], bool], belongs: Callable[[int], bool]) -> list[int]:
-        joints = self._wiring.joints
-        return self._wiring.reach([point], lambda joint: passes(joint) and all(map(belongs, joints[joint][:2])))
-
-    def _stated(self, names: Sequence[str]) -> Reason:
-        return Reason(listing([mid_sentence(self._plant.phrase(n, self._holds(n))) for n in names]), tuple(names))
 
     def _of_short(self, point: int) -> Reason:
         def passes(joint: int) -> bool:
@@ -146,8 +86,8 @@ class GridStory:
         return Reason(words, tuple(dict.fromkeys(cause for reason in reasons for cause in reason.causes)))
 
     def _outside_causes(self, point: int) -> list[str]:
-        known = _Lookup(self._holds)
         conditions = self._names.fed_from_outside[point]
+        known = {name: self._holds(name) for condition in conditions for name in names_in(condition)}
         return list(dict.fromkeys(name for condition in conditions for name in deciding_names(condition, known)))
 
     def _cutting(self, area: Sequence[int], switches: Mapping[str, int]) -> list[str]:
@@ -160,28 +100,6 @@ class GridStory:
             or [switch for switch, joint in opened.items() if any(map(self._is_live, self._wiring.joints[joint][:2]))]
             or list(opened)
         )
-
-    def _way(self, point: int, passes: Callable[[int], bool], ends: Collection[int]) -> tuple[int, list[str]] | None:
-        """The nearest of the `ends`, by the open switches on the way, and the switches from there to the point."""
-        ways: dict[int, tuple[int, int]] = {}
-        front = [(point, -1, -1)]
-        while front:
-            later: list[tuple[int, int, int]] = []
-            for here, joint, before in front:
-                if here in ways or here == ROOT:
-                    continue
-                ways[here] = joint, before
-                if here in ends:
-                    end, switches = here, []
-                    while here != point:
-                        joint, here = ways[here]
-                        switches.append(self._wiring.joints[joint].switch)
-                    return end, list(filter(None, switches))
-                for own, beyond in self._wiring.neighbours[here]:
-                    if passes(own):
-                        (front if self._is_closed(own) else later).append((beyond, own, here))
-            front = later
-        return None
 
     def _of_live(self, point: int) -> Reason:
         def passes(joint: int) -> bool:
@@ -243,14 +161,6 @@ class GridStory:
             reason = Reason(f"{found.words}, and no other path leads to it" if causes else "nothing leads to it")
             self._cut_off |= dict.fromkeys(area, reason._replace(causes=found.causes))
         return self._cut_off[point]
-
-
-class _Lookup(dict[str, bool]):
-    def __init__(self, holds: Callable[[str], bool]) -> None:
-        self._holds = holds
-
-    def __missing__(self, name: str) -> bool:
-        return self._holds(name)
 
 
 def _chained(effect: Reason, cause: Reason) -> Reason:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.actions import Actions
+from faultwise._analyses.actions import MOST_GOALS_ONE_BY_ONE, Actions
 from faultwise._analyses.assessment import Assessment
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
@@ -14,7 +14,7 @@ from faultwise._diagrams.pairs import RootPairs
 from faultwise._errors import LimitError
 from faultwise._progress import report_progress
 
-_MOST_NODES_PER_LEVEL, _MOST_GOALS_ONE_BY_ONE = 30, 8
+_MOST_NODES_PER_LEVEL, _MOST_NODES = 30, 2_000_000
 
 
 class OutageRisks:
@@ -24,13 +24,19 @@ class OutageRisks:
         self._now, self._rows, self._budget = now, rows, now.conditions.core.budget
         self._deadline = time.monotonic() + self._budget.seconds
         self._names = [now.conditions.table.names[row] for row in rows.tolist()]
-        diagram = now.diagram
-        self.is_narrow = not now.conditions.evidence and len(diagram.high) < _MOST_NODES_PER_LEVEL * len(diagram.levels)
+
+    @cached_property
+    def is_narrow(self) -> bool:
+        now, diagram = self._now, self._now.diagram
+        if now.conditions.evidence or len(diagram.high) > _MOST_NODES:
+            return False
+        most = _MOST_NODES_PER_LEVEL * len(diagram.levels) * min(len(now.formulas), MOST_GOALS_ONE_BY_ONE)
+        return len(self._pairs.nodes_under(range(len(now.formulas)), most)) <= most
 
     @cached_property
     def alone(self) -> Floats:
         """By goal and event."""
-        if self.is_narrow and len(self._now.formulas) > _MOST_GOALS_ONE_BY_ONE:
+        if len(self._now.formulas) > MOST_GOALS_ONE_BY_ONE and self.is_narrow:
             return self._now.with_one_changed(self._names, np.tile([1.0, 0.0], (len(self._names), 1)))[:, :, 0].T
         return self._with_one_more(Actions(self._now), range(len(self._now.formulas)))
 
@@ -41,7 +47,7 @@ class OutageRisks:
             return own, self._every_pair[goal][np.ix_(own, own)]
         self._check_time()
         report_progress("Trying the outages", goal / len(self._now.formulas))
-        nodes = self._pairs.nodes_under(goal)
+        nodes = self._pairs.nodes_under([goal])
         own = np.flatnonzero(wanted & np.isin(self._in_diagram, self._pairs.events_among(nodes)))
         if len(own) < 2:
             return own, np.zeros((len(own), len(own)))
@@ -52,7 +58,7 @@ class OutageRisks:
 
     @cached_property
     def _pairs(self) -> RootPairs:
-        return RootPairs(self._now.diagram, self._now.evaluation.chances)
+        return RootPairs(self._now.diagram, self._now.evaluation.chances, self._in_diagram)
 
     @cached_property
     def _in_diagram(self) -> NDArray[np.intp]:

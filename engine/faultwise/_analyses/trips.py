@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.grid_story import GridNames
+from faultwise._analyses.grid_reading import GridNames
 from faultwise._model.formula import argument_of
 from faultwise._model.grid.equipment import fails_to_trip, is_open
 from faultwise._model.grid.supply import Supply

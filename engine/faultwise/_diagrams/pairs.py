@@ -3,6 +3,9 @@
 The passes go node by node, on vectors with a case for each first event. The second event enters by the derivative.
 """
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,17 +18,23 @@ _CANCELLATION = 1e-3
 
 
 class RootPairs:
-    def __init__(self, diagram: Diagram, chances: Floats) -> None:
+    def __init__(self, diagram: Diagram, chances: Floats, changing: NDArray[np.intp]) -> None:
+        """A branch that no event among the `changing` can lead to is left out."""
         self._diagram, self._chances = diagram, chances
-        self._high, self._low = diagram.high.tolist(), diagram.low.tolist()
-        self._sources: list[int] = np.append(diagram.level_sources, 0)[diagram.node_levels].tolist()
+        sources = np.append(diagram.level_sources, -1)[diagram.node_levels]
+        is_barred = np.append(chances == 0, [[False, False]], axis=0)
+        is_barred[changing] = False
+        no_high, no_low = is_barred[sources.clip(min=-1)].T
+        self._high = np.where(no_high, diagram.low, diagram.high).tolist()
+        self._low = np.where(no_low, diagram.high, diagram.low).tolist()
+        self._sources: list[int] = sources.tolist()
         self._modules = diagram.module_roots.tolist()
 
-    def nodes_under(self, root: int) -> list[int]:
-        """Each after all that it rests on."""
-        seen, waiting = {FALSE_NODE, TRUE_NODE}, [int(self._diagram.roots[root])]
+    def nodes_under(self, roots: Iterable[int], most: float = math.inf) -> list[int]:
+        """Each after all that it rests on. The search stops when it has more than the `most`."""
+        seen, waiting = {FALSE_NODE, TRUE_NODE}, [int(self._diagram.roots[root]) for root in roots]
         for node in waiting:
-            if node not in seen:
+            if node not in seen and len(seen) <= most + FIRST_NODE:
                 seen.add(node)
                 waiting += (self._high[node], self._low[node])
                 if (source := self._sources[node]) < 0:
