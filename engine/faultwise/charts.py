@@ -1,5 +1,6 @@
 """Pictures of results. Each function returns an SVG document that can be saved, or placed in a page."""
 
+from faultwise._drawing.event_tree import event_tree
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._drawing.history import history
 from faultwise._drawing.one_line.drawing import one_line, supply_network
@@ -8,6 +9,7 @@ from faultwise._drawing.redundancy import trade_off, voting
 from faultwise._drawing.simulation import histogram, programmes
 
 __all__ = [
+    "event_tree",
     "fault_tree",
     "histogram",
     "history",

@@ -67,8 +67,8 @@ def with_sequences(
     plant = core.plant
     analysis = Analysis(plant.title, time_hours, {}, warnings=plant.warnings)
     if goals or plant.goals:
-        options = extras._asdict() | {"explain": explain, "sequences": False}
-        analysis = analyze(Model(core), situation, goals=goals, time_hours=time_hours, **options)
+        plain = partial(analyze, Model(core), situation, time_hours=time_hours, explain=explain, sequences=False)
+        analysis = plain(goals=goals, **extras._asdict())
     trees = plant.event_trees
     return replace(analysis, sequences=trees and analyze_sequences(core, trees, situation, time_hours, extras))
 
@@ -98,11 +98,11 @@ class SolvedCases:
     def __init__(
         self, core: Core, names: Iterable[str], situation: Situation | None, time_hours: float | None, extras: Extras
     ) -> None:
-        core = core.once(_with_tree_rules)
+        core, wanted = core.once(_with_tree_rules), set(names)  # In the rules' order, they share a diagram.
         conditions = Conditions(core, situation, time_hours)
         self._hour, self._extras = conditions.table.clock.hour, extras
         self._has_evidence = bool(conditions.evidence)
-        self._lacking = {name: conditions.lacking_figures([name]) for name in dict.fromkeys(names)}
+        self._lacking = {name: conditions.lacking_figures([name]) for name in core.plant.rules_for if name in wanted}
         self._remarks: list[str] = []
         if not any(event.error_factor > 1 or event.expression for event in core.plant.events.values()):
             extras = extras._replace(uncertainty=None)

@@ -1,6 +1,7 @@
 """What a report says."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from faultwise import __version__
 from faultwise._advice.advise import advise
@@ -16,9 +17,10 @@ from faultwise._model.formula import names_in, render
 from faultwise._model.situation import Situation
 from faultwise._model.strata import stratify
 from faultwise._reporting.document import Block, Cell, Document, Picture, Section, Table
+from faultwise._reporting.findings import cut_sets, roles
 from faultwise._reporting.grid import grid_sections
 from faultwise._reporting.over_time import courses, in_time
-from faultwise._result import rank
+from faultwise._reporting.sequences import sequence_sections
 from faultwise._wording import VERDICTS, bound_figure, duration, figure, listing
 
 _CUT_SETS = 20
@@ -26,37 +28,50 @@ _CUT_SETS = 20
 
 def contents(model: Model, situation: Situation | None) -> Document:
     plant = core_of(model).plant
-    sections = _goal_sections(model, situation) if plant.goals or not plant.wiring else []
+    sections = _goal_sections(model, situation) if plant.goals or not (plant.wiring or plant.event_trees) else []
+    if plant.event_trees:
+        overviews, details = sequence_sections(model, plant.event_trees, situation)
+        sections = [*sections[:1], *overviews, *sections[1:], *details]
+    if plant.wiring and not plant.goals:
+        sections.append(_recommendations(model, situation))
     if plant.wiring:
         sections[1:1] = grid_sections(model, plant.wiring.grid, situation)
     return Document(model.title, [*sections, Section("Inputs and assumptions", list(_inputs(model, situation)))])
 
 
 def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
+    of_goals = partial(analyze, model, situation, importance=True, sequences=False)
     try:
-        analysis, remarks = analyze(model, situation, importance=True, cut_sets=_CUT_SETS), []
+        analysis, remarks = of_goals(cut_sets=_CUT_SETS), []
     except LimitError as error:
-        analysis, remarks = analyze(model, situation, importance=True), [f"Cut sets are left out: {error}."]
+        analysis, remarks = of_goals(), [f"Cut sets are left out: {error}."]
     sections = [Section("Verdicts", [*_verdicts(analysis), *remarks])]
     if not any(goal.bounds for goal in analysis.goals.values()):
-        advice = [(item.severity, item.text, item.rule) for item in advise(model, situation).advice]
-        sections.append(
-            Section(
-                "Recommendations",
-                [Table("", ["Severity", "Advice", "Rule"], advice) if advice else "No advice rule fires."],
-            )
-        )
+        sections.append(_recommendations(model, situation))
         curves = courses(core_of(model), situation)
         for name, goal in analysis.goals.items():
             sections.append(
                 Section(
                     goal.label,
-                    [*_logic(model, situation, name, goal), *_roles(model, goal), *in_time(goal, curves[name])],
+                    [
+                        *_logic(model, situation, name, goal),
+                        *roles(model, goal.importance),
+                        *in_time(goal, curves[name]),
+                    ],
                 )
             )
     if analysis.efficiency:
         sections.append(Section("Efficiency", list(_efficiency(model, analysis))))
     return sections
+
+
+def _recommendations(model: Model, situation: Situation | None) -> Section:
+    try:
+        advice = [(item.severity, item.text, item.rule) for item in advise(model, situation).advice]
+    except LimitError as error:
+        return Section("Recommendations", [f"They are left out: {error}."])
+    table = Table("", ["Severity", "Advice", "Rule"], advice)
+    return Section("Recommendations", [table if advice else "No advice rule fires."])
 
 
 def _verdicts(analysis: Analysis) -> Iterator[Block]:
@@ -92,31 +107,7 @@ def _logic(model: Model, situation: Situation | None, name: str, goal: GoalAnaly
         yield Picture(fault_tree(model, name, situation), Table("Fault tree", ["Holds", "If"], rows))
     elif rows:  # A tree of the grid's own rules would only redraw the grid, and less clearly.
         yield Table("Rules", ["Holds", "If"], rows)
-    if sets := goal.cut_sets:
-        orders = listing([f"{count:,} of order {order}" for order, count in sets.by_order.items()], most=12)
-        rows = [
-            (" + ".join(map(model.label, found.events)) or "(nothing more)", found.probability) for found in sets.top
-        ]
-        yield Table("The likeliest minimal cut sets", ["Events", "Probability"], rows)
-        yield f"There are {sets.count:,} minimal cut sets{f': {orders}' if orders else ''}."
-
-
-def _roles(model: Model, goal: GoalAnalysis) -> Iterator[Block]:
-    roles = [(model.label(event), role) for event, role in (goal.importance or {}).items() if role.birnbaum]
-    roles.sort(key=lambda item: -rank(abs(item[1].positive_contribution or 0)))
-    rows = [(label, role.birnbaum, role.positive_contribution, role.negative_contribution) for label, role in roles]
-    if rows:
-        yield Table(
-            "The role of each element",
-            ["Event", "Significance", "Positive contribution", "Negative contribution"],
-            rows,
-            "bars",
-        )
-        yield (
-            "Significance is the change in the goal's probability between the event being impossible and certain. The"
-            " positive contribution is the availability gained if the element were perfect; the negative one is the"
-            " change if it fails."
-        )
+    yield from cut_sets(model, goal.cut_sets)
 
 
 def _efficiency(model: Model, analysis: Analysis) -> Iterator[Block]:
@@ -147,7 +138,8 @@ def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
         (name, event.label, _law(event.law), risk)
         for (name, event), risk in zip(plant.events.items(), risks, strict=True)
     ]
-    yield Table("Events", ["Name", "Label", "Figures", "Probability"], events)
+    if events:
+        yield Table("Events", ["Name", "Label", "Figures", "Probability"], events)
     if rules := [(render(rule.condition), rule.conclusion, rule.because) for rule in rules_as_written(plant)]:
         yield Table("Rules", ["If", "Then", "Because"], rules)
     yield from (f"Warning: {warning.message}." for warning in plant.warnings)
