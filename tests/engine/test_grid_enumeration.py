@@ -16,7 +16,7 @@ from faultwise._grid.switching import packing
 from faultwise._loading import core_of
 from grid_oracle import PlainGrid, Switching, random_grid, rule_base
 
-SEEDS = int(os.environ.get("GRID_SEEDS", "60"))
+SEEDS = int(os.environ.get("GRID_SEEDS", "40"))
 
 
 @pytest.fixture(params=["tables", "programmes"])

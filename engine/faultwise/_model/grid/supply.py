@@ -41,16 +41,33 @@ class Sweep:
                         highest[stack[-1][0]] = min(highest[stack[-1][0]], highest[point])
 
 
+def _live_sweep(wiring: Wiring, closed: Sequence[bool], shorted: Container[int]) -> Sweep:
+    """Most states are radial, and a search that need not mark loops takes half the time."""
+    neighbours, stack = wiring.neighbours, [(-1, ROOT, ROOT)]
+    sweep = Sweep(neighbours.__getitem__, ())
+    rank, fed_by = sweep.rank, sweep.fed_by
+    while stack:
+        entry, above, point = stack.pop()
+        if point in rank:
+            return Sweep(lambda own: [n for n in neighbours[own] if closed[n[0]] and n[1] not in shorted], [ROOT])
+        rank[point], fed_by[point] = len(rank), (entry, above)
+        for joint, beyond in reversed(neighbours[point]):
+            if joint != entry and closed[joint] and beyond not in shorted:
+                stack.append((joint, point, beyond))
+    del fed_by[ROOT]
+    sweep.highest = rank
+    return sweep
+
+
 class Supply:
     """The state after protection, with the switches as they stand. `barriers` are the joints that trip."""
 
     def __init__(self, wiring: Wiring, closed: Sequence[bool], faults: Collection[int], barriers: Container[int]):
         self.wiring, self.closed = wiring, closed
         self.shorted = shorted = set(wiring.reach(faults, lambda joint: closed[joint] and joint not in barriers))
-        neighbours = wiring.neighbours
-        self.sweep = Sweep(lambda point: [n for n in neighbours[point] if closed[n[0]] and n[1] not in shorted], [ROOT])
+        self.sweep = _live_sweep(wiring, closed, shorted)
         self.live = self.sweep.rank.keys()
-        border = (pair for point in shorted for pair in neighbours[point])
+        border = (pair for point in shorted for pair in wiring.neighbours[point])
         self.tripped = sorted(joint for joint, beyond in border if closed[joint] and beyond and beyond in self.live)
 
     @cached_property
