@@ -32,10 +32,10 @@ def contents(model: Model, situation: Situation | None) -> Document:
     if plant.event_trees:
         overviews, details = sequence_sections(model, plant.event_trees, situation)
         sections = [*sections[:1], *overviews, *sections[1:], *details]
-    if plant.wiring and not plant.goals:
-        sections.append(_recommendations(model, situation))
     if plant.wiring:
         sections[1:1] = grid_sections(model, plant.wiring.grid, situation)
+    if plant.wiring and not plant.goals:
+        sections.append(_recommendations(model, situation))
     return Document(model.title, [*sections, Section("Inputs and assumptions", list(_inputs(model, situation)))])
 
 
