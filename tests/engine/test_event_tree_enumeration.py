@@ -12,6 +12,7 @@ from pytest import approx
 import faultwise
 from event_tree_oracle import EVENTS, INITIATORS, RandomTrees
 from faultwise import Situation
+from faultwise._diagrams import bounds, build
 
 KINDS = ["formulas", "expressions", "mixed"]
 
@@ -65,6 +66,20 @@ def test_importance_and_cut_sets(seed, kind, load):
             assert minimal <= {frozenset()}
         else:
             assert {frozenset(own.events) for own in found.cut_sets.top} == minimal
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bounds_enclose_the_sequences(seed, load, monkeypatch):
+    def refuse(*_):
+        raise faultwise.LimitError("refused")
+
+    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(bounds, "_NODES_KEPT", (4,))
+    trees = RandomTrees(seed, "mixed")
+    expected = trees.probabilities("I0")
+    for name, found in faultwise.analyze(load(trees.text(), "trees.xml")).sequences["I0"].items():
+        assert (found.exact, found.probability) == (False, None)
+        assert found.bounds.lower - 1e-15 <= expected[name] <= found.bounds.upper + 1e-15
 
 
 @pytest.mark.parametrize("kind", ["formulas", "expressions"])

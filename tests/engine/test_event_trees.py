@@ -236,3 +236,11 @@ def test_the_picture_and_the_report(load):
 
 def test_a_grid_with_no_goals_gets_recommendations():
     assert "<h2>Recommendations" in faultwise.render_report(faultwise.load("rbts-bus2"), "html").decode()
+
+
+def test_paths_that_double_without_end_are_given_up(load):
+    rules = "".join(named("define-rule", f"r{n}", named("rule", f"r{n + 1}") * 2) for n in range(40))
+    plant = load(
+        text(named("rule", "r0") + OK, beside=START + rules + named("define-rule", "r40", "<block/>")), "t.xml"
+    )
+    assert "more than 200,000 steps" in plant.warnings[0].message

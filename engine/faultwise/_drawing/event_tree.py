@@ -56,6 +56,16 @@ def _width(texts: Sequence[str], character: float = svg.CHARACTER_WIDTH * 1.1) -
     return max(map(len, texts), default=0) * character
 
 
+def _state_words(states: Sequence[str], room: float) -> dict[str, str]:
+    """Their first letters, if the columns are narrow and these tell the states apart."""
+    words = {state: svg.shortened(state, _LONGEST_STATE) for state in states}
+    if _width(list(words.values()), _SMALL_CHARACTER) + 8 > room:
+        for length in (1, 2):
+            if len({state[:length] for state in words}) == len(words):
+                return {state: state[:length] for state in words}
+    return words
+
+
 class _Painter:
     def __init__(self, trees: EventTrees, name: str, paths: Sequence[TreePath], found: list[SequenceAnalysis]) -> None:
         self._initiator: Initiator = trees.initiators[name]
@@ -69,14 +79,17 @@ class _Painter:
         names, figures = _width([*self._ends, "Sequence"]), _width([*map(amount, found), "Probability"])
         room = (_FULL_WIDTH - names - figures - 2 * (_GAP + _MARGIN) - _LEAD) / max(1, len(columns))
         titles = _width([svg.shortened(title, _LONGEST_TITLE) for title in self._titles])
-        states = _width([step.state[:_LONGEST_STATE] for path in paths for step in path.steps], _SMALL_CHARACTER)
+        self._states = _state_words([step.state for path in paths for step in path.steps], room)
+        states = _width(list(self._states.values()), _SMALL_CHARACTER)
+        key = [f"{word} = {state}" for state, word in self._states.items() if word != state and len(word) <= 2]
+        self._heading = svg.shortened(self._title, 100) + (f" ({', '.join(key)})" if key else "")
         self._is_slanted = titles + _GAP > room
         self._column = max(states + 8, min(room, 90) if self._is_slanted else titles + _GAP, 24)
         self._head = _MARGIN + 42 + (titles * _SLANT - 8 if self._is_slanted else 0)
         self._right = self._x(len(columns))
         self._edge = self._right + names + figures + 2 * _GAP
         overhang = self._right - self._column + titles * _SLANT + _GAP if self._is_slanted else 0
-        width = max(self._edge, overhang, _MARGIN + _width([self._title[:100]])) + _MARGIN
+        width = max(self._edge, overhang, _MARGIN + _width([self._heading])) + _MARGIN
         is_cut = len(self._initiator.paths) > len(paths)
         self._canvas = svg.canvas(width, self._y(len(paths) + is_cut), f"Event tree: {self._title}")
 
@@ -100,7 +113,7 @@ class _Painter:
 
     def _headings(self) -> None:
         canvas, base, bottom = self._canvas, self._head - 6, self._y(len(self._paths) - 1) + 8
-        svg.text(canvas, _MARGIN, _MARGIN + 10, svg.shortened(self._title, 100), font_weight=600)
+        svg.text(canvas, _MARGIN, _MARGIN + 10, self._heading, font_weight=600)
         for column, title in enumerate(self._titles):
             x, heading = self._x(column), svg.group(canvas, title, None)
             band = {"x": x, "y": self._head, "width": self._column, "height": bottom - self._head}
@@ -127,7 +140,7 @@ class _Painter:
                 ways.setdefault(self._paths[row].steps[depth], []).append(row)
             for step, own in reversed(ways.items()):
                 self._line(parent, f"M{x:.1f} {y:.1f}V{self._y(own[0]):.1f}", own)
-                state = svg.shortened(step.state, _LONGEST_STATE)
+                state = self._states[step.state]
                 svg.text(parent, x + 4, self._y(own[0]) - 4, state, font_size=_SMALL, fill=self._colour(own))
                 waiting.append((own, depth + 1, x))
             svg.add(parent, "circle", "", cx=x, cy=y, r=2.5, fill=self._colour(rows))
