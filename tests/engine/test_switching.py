@@ -11,7 +11,7 @@ from faultwise._analyses.conditions import Conditions
 from faultwise._grid.restore import switching_plan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching import packing, search
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import is_borne_out
 from faultwise._loading import core_of
 from faultwise._model.grid.supply import Supply
@@ -38,7 +38,7 @@ def standing_of(model, *failed):
 
 
 def states_of(standing, switches):
-    problem = Problem.of(standing)
+    problem = SwitchingProblem.of(standing)
     joints = [standing.wiring.joint_of[name] for name in switches.split()]
     return list(itertools.accumulate(joints, problem.after, initial=problem.start))
 
@@ -61,7 +61,7 @@ def test_the_rules_refuse_a_state_that_the_search_got_wrong(load):
 
 
 def test_an_unsafe_plan_is_never_shown(load, monkeypatch):
-    monkeypatch.setattr(Problem, "is_safe_step", lambda *_: True)
+    monkeypatch.setattr(SwitchingProblem, "is_safe_step", lambda *_: True)
     monkeypatch.setattr(
         "faultwise._grid.switching.candidates.in_order", lambda problem, end, _: closings_first(problem, end)
     )

@@ -6,7 +6,7 @@ from faultwise._advice.facts import Facts, Labelled
 from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._grid.standing import Standing
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.formula import supplied
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.wiring import ROOT
@@ -19,7 +19,7 @@ class Feeders:
     Each goes by the joint at its head.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: SwitchingProblem) -> None:
         self._problem, self._wiring, supply = problem, problem.wiring, problem.start
         self._heads: dict[int, tuple[int, ...]] = {
             ROOT: ()
@@ -65,10 +65,10 @@ class Feeders:
 
 
 def _usual_feeders(core: Core) -> Feeders:
-    return Feeders(Problem.of(Standing(Conditions(core, None))))
+    return Feeders(SwitchingProblem.of(Standing(Conditions(core, None))))
 
 
-def feeder_facts(standing: Standing, problem: Problem, *, is_switching: bool) -> Iterator[Facts]:
+def feeder_facts(standing: Standing, problem: SwitchingProblem, *, is_switching: bool) -> Iterator[Facts]:
     plant, wiring, now = standing.plant, standing.wiring, Feeders(problem)
     usual = standing.conditions.core.once(_usual_feeders)
 

@@ -9,7 +9,7 @@ from faultwise._advice.repairs import Repair
 from faultwise._analyses.state import State
 from faultwise._grid.restore import switching_plan
 from faultwise._grid.standing import Standing
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.formula import supplied
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.rules import tripped
@@ -22,7 +22,7 @@ _MOST_STEPS = 4
 class GridOutlook:
     def __init__(self, state: State) -> None:
         self._standing = standing = Standing(state.conditions)
-        self._plant, self._wiring, self._problem = standing.plant, standing.wiring, Problem.of(standing)
+        self._plant, self._wiring, self._problem = standing.plant, standing.wiring, SwitchingProblem.of(standing)
         self.plan = switching_plan(standing, PLANNING_SECONDS)
         off = [load for load in self._wiring.grid.loads.values() if not state.truth[supplied(load.node)]]
         self.customers_off = sum(load.customers for load in off)

@@ -15,7 +15,8 @@ from faultwise._formats.pandapower.layout import Layout
 from faultwise._formats.pandapower.network import NetworkWriter
 from faultwise._formats.pandapower.rates import read_rates
 from faultwise._formats.pandapower.reader import read_grid
-from faultwise._loading import PathName, read_text
+from faultwise._formats.pandapower.saved_net import read_net
+from faultwise._loading import PathName
 from faultwise._model.plant import Plant
 from faultwise._result import Result
 from faultwise._wording import listing
@@ -89,18 +90,3 @@ def import_pandapower(
 def _never_supplied(plant: Plant) -> list[str]:
     truth = normal_state(Core.of(plant, None)).truth
     return [goal for goal in plant.goals if truth[goal]]
-
-
-def read_net(path: PathName) -> Any:
-    try:
-        import pandapower
-    except ImportError:
-        raise InputError("reading pandapower needs an optional package: pip install pandapower") from None
-    text = read_text(path)
-    try:
-        net = pandapower.from_json_string(text, convert=True)
-        if not isinstance(net, pandapower.pandapowerNet):
-            raise ValueError("it holds something else")
-    except Exception as error:  # pandapower passes on whatever its decoders raise.
-        raise InputError(f"{path} is not a network saved by pandapower.to_json: {error}") from None
-    return net

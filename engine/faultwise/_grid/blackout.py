@@ -8,7 +8,7 @@ from typing import NamedTuple
 from faultwise._errors import LimitError
 from faultwise._grid.faults import Trip
 from faultwise._grid.standing import Standing
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.supply import Supply, Sweep
 from faultwise._model.grid.wiring import ROOT
 
@@ -114,12 +114,12 @@ class Blackout:
             behind[block] = above if sweep.highest[block] >= sweep.rank[above] else behind[above]
         return Dependence(block_of, behind)
 
-    def problem(self, stage: Stage, faults: Collection[int]) -> Problem:
+    def problem(self, stage: Stage, faults: Collection[int]) -> SwitchingProblem:
         closed: Sequence[bool] = [
             was and joint not in self._trip.tripped and not (joint in self._trip.sources and joint in stage.fixed)
             for joint, was in enumerate(self._before.closed)
         ]
         # A source is out because breakers did not hold, so here none is counted on.
-        return Problem(
+        return SwitchingProblem(
             self._standing, closed, faults, stage.fixed, () if self._trip.sources else self._standing.barriers
         )

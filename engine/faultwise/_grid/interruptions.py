@@ -9,7 +9,7 @@ from faultwise._errors import LimitError
 from faultwise._grid.blackout import Blackout, Stage
 from faultwise._grid.faults import Fault, Protection, Trip
 from faultwise._grid.standing import Standing
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.search import Search
 from faultwise._model.grid.wiring import ROOT
 from faultwise._progress import report_progress
@@ -31,7 +31,7 @@ class Interruptions:
         self._customers = {
             point: sum(wiring.grid.loads[name].customers for name in names) for point, names in wiring.loads_at.items()
         }
-        start = Problem.of(standing)
+        start = SwitchingProblem.of(standing)
         self.before, self._known_faults = start.start, start.faults
         protection, by_trip = Protection(standing, start.closed), defaultdict[Trip, list[Fault]](list)
         for fault in faults:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from faultwise._grid.results import Cause, Loading, SwitchingStep, WaitingLoads
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.order import is_isolating
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import ROOT
 from faultwise._wording import counted, listing, power
@@ -22,7 +22,7 @@ def loadings(supply: Supply) -> Iterator[Loading]:
 class Narrator:
     """`states` are those before each step and after the last."""
 
-    def __init__(self, standing: Standing, problem: Problem, states: Sequence[Supply]) -> None:
+    def __init__(self, standing: Standing, problem: SwitchingProblem, states: Sequence[Supply]) -> None:
         self._standing, self._problem, self._states, self._end = standing, problem, states, states[-1]
         self._wiring, self._plant = standing.wiring, standing.plant
 

@@ -12,7 +12,7 @@ from faultwise._grid.plan_wording import Narrator, loadings
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.candidates import Judge
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import is_borne_out
 from faultwise._grid.switching.search import Search
 from faultwise._loading import Model, core_of
@@ -49,7 +49,7 @@ def restore(
         return switching_plan(standing, seconds)
     from faultwise._grid.power_flow.check import Limits, PowerFlowCheck
 
-    check = PowerFlowCheck(power_flow, Limits(*limits), Problem.of(standing).start)
+    check = PowerFlowCheck(power_flow, Limits(*limits), SwitchingProblem.of(standing).start)
     plan, end = _plan_and_end(standing, seconds, (), check.objection)
     return replace(plan, power_flow=check.report(end), notes=(*plan.notes, *check.notes()))
 
@@ -94,11 +94,11 @@ def _plan_and_end(
 
 def _searched(
     standing: Standing, seconds: float, freed: Collection[int], judge: Judge | None
-) -> tuple[Problem, Search]:
+) -> tuple[SwitchingProblem, Search]:
     """Work on one side of a closed loop can overload the other. Only then may live load be dropped."""
     is_proved = True
     for may_drop in (False, True):
-        problem = Problem.of(standing, freed, may_drop=may_drop)
+        problem = SwitchingProblem.of(standing, freed, may_drop=may_drop)
         search = Search(problem, seconds, standing.conditions.core.budget.memory_mb, judge)
         is_proved = search.is_proved = is_proved and search.is_proved
         if search.best.cost < math.inf:
@@ -117,7 +117,7 @@ def _summary(narrator: Narrator, operations: int, restored: Sequence[str], waiti
     return f"Switching brings nothing back. {rest}" if waiting else "Every load is supplied."
 
 
-def _notes(standing: Standing, problem: Problem, search: Search, *, is_judged: bool) -> Iterator[str]:
+def _notes(standing: Standing, problem: SwitchingProblem, search: Search, *, is_judged: bool) -> Iterator[str]:
     wiring, label, end = standing.wiring, standing.plant.switch_label, search.best.end
     if not search.is_proved:
         yield "Unproved: this plan is safe, but the search did not rule out a better one."

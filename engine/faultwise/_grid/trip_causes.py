@@ -10,7 +10,7 @@ from faultwise._errors import InputError
 from faultwise._grid.faults import Fault, Protection, possible_faults
 from faultwise._grid.indicators import Indicators
 from faultwise._grid.standing import Standing
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._wording import listing
 
 _ONE_AT_A_TIME = "if there are several faults, locate one trip at a time, with the earlier ones as open"
@@ -29,7 +29,7 @@ class TripCauses:
         self._standing, self._wiring = standing, standing.wiring
         self._tripped, self._passed, self._clear = set(tripped), set(passed), set(clear)
         self.known: list[str] = []
-        closed = list(Problem.of(standing).closed)
+        closed = list(SwitchingProblem.of(standing).closed)
         for joint in self._explain_by_known_faults():
             closed[joint] = False
         self.indicators = Indicators(standing.supply_with(closed))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from faultwise._grid.blackout import Blackout
 from faultwise._grid.faults import Fault, Protection, Trip
 from faultwise._grid.offers.market import Market
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.search import Search
 
 # The share of the remaining time that one plan may take.
@@ -31,8 +31,8 @@ class RatedLosses:
         self._protection = lru_cache(maxsize=32)(self._protection_of)
         self._blackout = lru_cache(maxsize=256)(self._blackout_of)
 
-    def _protection_of(self, choice: int) -> tuple[Problem, Protection]:
-        start = Problem.of(standing := self._market.standing(choice))
+    def _protection_of(self, choice: int) -> tuple[SwitchingProblem, Protection]:
+        start = SwitchingProblem.of(standing := self._market.standing(choice))
         return start, Protection(standing, start.closed)
 
     def _blackout_of(self, choice: int, trip: Trip) -> tuple[Blackout, bool]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from faultwise._errors import InputError
+from faultwise._formats.pandapower.saved_net import read_net
 from faultwise._grid.power_flow.network import Flow, Network
 from faultwise._grid.results import PowerFlow
 from faultwise._grid.switching.candidates import Objection
@@ -31,7 +32,6 @@ class PowerFlowCheck:
     """What is out of bounds at the `start` may stay so, but gets no worse."""
 
     def __init__(self, net: Any, limits: Limits, start: Supply) -> None:
-        from faultwise._authoring.pandapower_import import read_net
 
         if not all(limit is None or 0 < limit < math.inf for limit in limits):
             raise InputError("the limits of voltage and loading must be numbers above 0")

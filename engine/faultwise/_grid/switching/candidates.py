@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from faultwise._grid.switching.order import in_order
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.supply import TOLERANCE, Supply
 
 
@@ -36,7 +36,7 @@ class Found(NamedTuple):
 class Candidates:
     """With `any_order`, moves are not put in order. Until a plan is found, the `best` has infinite cost."""
 
-    def __init__(self, problem: Problem, judge: Judge | None, *, any_order: bool) -> None:
+    def __init__(self, problem: SwitchingProblem, judge: Judge | None, *, any_order: bool) -> None:
         self.problem, self.judge, self.any_order = problem, judge, any_order
         self.best = Found((), problem.start, -math.inf, math.inf)
         self.objections: list[tuple[Objection, Supply]] = []

@@ -5,14 +5,14 @@ from functools import cache
 
 from faultwise._grid.switching.candidates import Found
 from faultwise._grid.switching.order import in_order
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.skeleton import TooLargeError
 from faultwise._model.grid.supply import TOLERANCE, Supply
 
 _MOST_STATES_TIMES_POINTS = 300_000
 
 
-def best_of_every_order(problem: Problem, deadline: float) -> Found | None:
+def best_of_every_order(problem: SwitchingProblem, deadline: float) -> Found | None:
     movable = [joint for joint in range(len(problem.closed)) if problem.can_move(joint)]
     if len(problem.wiring.points) << len(movable) > _MOST_STATES_TIMES_POINTS:
         raise TooLargeError

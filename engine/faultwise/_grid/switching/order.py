@@ -5,11 +5,13 @@ A load that moves to another feeder is opened off just before it is picked up, s
 
 from collections.abc import Callable, Iterable, Sequence
 
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.supply import Supply
 
 
-def in_order(problem: Problem, end: Supply, passes: Callable[[Supply], bool] = lambda _: True) -> list[int] | None:
+def in_order(
+    problem: SwitchingProblem, end: Supply, passes: Callable[[Supply], bool] = lambda _: True
+) -> list[int] | None:
     """The joints to operate, such that every state is safe and `passes`. None if no such order is found."""
     now = problem.start
     waiting = {joint: None for joint, was in enumerate(problem.closed) if was != end.closed[joint]}
@@ -41,7 +43,7 @@ def in_order(problem: Problem, end: Supply, passes: Callable[[Supply], bool] = l
     return moves
 
 
-def is_isolating(problem: Problem, end: Supply, joint: int) -> bool:
+def is_isolating(problem: SwitchingProblem, end: Supply, joint: int) -> bool:
     """Whether opening it parts a fault from the rest, and darkens nothing."""
     ends = problem.wiring.joints[joint][:2]
     if any(point in problem.start.live for point in ends):

@@ -10,7 +10,7 @@ from faultwise._model.grid.wiring import ROOT
 _MOST_STATES = 16
 
 
-class Problem:
+class SwitchingProblem:
     """The state after protection, with the tripped switches open.
 
     `faults` are points that must stay dead. The `fixed` joints may not be operated. The `isolating` ones must be
@@ -50,7 +50,7 @@ class Problem:
         self.barred = self.tied_to([*faults, *freed])
 
     @classmethod
-    def of(cls, standing: Standing, freed: Collection[int] = (), *, may_drop: bool = False) -> "Problem":
+    def of(cls, standing: Standing, freed: Collection[int] = (), *, may_drop: bool = False) -> "SwitchingProblem":
         """A switch that may not close is planned with, unless it is sure not to."""
         closed = list(standing.closed)
         for joint in (*standing.supply.tripped, *standing.unlocated):

@@ -10,7 +10,7 @@ from faultwise._grid.switching.candidates import Candidates, Judge
 from faultwise._grid.switching.every_order import best_of_every_order
 from faultwise._grid.switching.first_plan import first_plan, least_cost
 from faultwise._grid.switching.packing import best_packing
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.skeleton import Skeleton, TooLargeError
 from faultwise._model.grid.wiring import ROOT
 
@@ -19,7 +19,13 @@ class Search:
     """Tries the cheapest method first. With `any_order`, the plan need not be short and its moves are not listed."""
 
     def __init__(
-        self, problem: Problem, seconds: float, memory_mb: float, judge: Judge | None = None, *, any_order: bool = False
+        self,
+        problem: SwitchingProblem,
+        seconds: float,
+        memory_mb: float,
+        judge: Judge | None = None,
+        *,
+        any_order: bool = False,
     ) -> None:
         self._problem, self._deadline = problem, time.monotonic() + seconds
         self._candidates = candidates = Candidates(problem, judge, any_order=any_order)

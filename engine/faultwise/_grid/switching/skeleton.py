@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 
 from faultwise._caching import cached_property
-from faultwise._grid.switching.problem import Problem
+from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.supply import TOLERANCE, Sweep
 from faultwise._model.grid.wiring import ROOT
 
@@ -51,7 +51,7 @@ class Hub:
 class Skeleton:
     """With `restore_all`, every load that a source can reach must live. Without `rated`, capacities are left out."""
 
-    def __init__(self, problem: Problem, *, restore_all: bool, rated: bool) -> None:
+    def __init__(self, problem: SwitchingProblem, *, restore_all: bool, rated: bool) -> None:
         self.problem, self.restores_all, self._rated = problem, restore_all, rated
         wiring, self.hubs = problem.wiring, {ROOT: Hub(), FAULT: Hub()}
         merged = self._unchanging()
