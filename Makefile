@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: serve test lint format
+.PHONY: serve demo test lint format
 
 serve: $(VENV)/.run
 	$(BIN)/faultwise serve --open
+
+demo: $(VENV)/.demo
+	$(BIN)/python -m faultwise_web._demo --open
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto
@@ -24,6 +27,10 @@ $(BIN)/python:
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.demo: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[modbus]'
 	@touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python

@@ -69,6 +69,8 @@ from ._grid.results import PowerFlow as PowerFlow
 from ._grid.results import SwitchingPlan as SwitchingPlan
 from ._grid.results import SwitchingStep as SwitchingStep
 from ._grid.results import WaitingLoads as WaitingLoads
+from ._grid.tripping import Trips as Trips
+from ._grid.tripping import trips as trips
 from ._loading import EventInfo as EventInfo
 from ._loading import LoadInfo as LoadInfo
 from ._loading import Model as Model
@@ -101,5 +103,7 @@ from ._simulation.tally import Bar as Bar
 from ._simulation.tally import Interval as Interval
 from ._wording import duration as duration
 from ._wording import figure as figure
+from ._wording import odds as odds
+from ._wording import power as power
 
 __version__: str

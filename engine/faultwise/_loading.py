@@ -80,6 +80,16 @@ class Model:
         return self._core.once(_load_infos)
 
     @property
+    def sections(self) -> tuple[str, ...]:
+        """The events that are short circuits on a grid: its sections, and the nodes that have figures."""
+        wiring = self._core.plant.wiring
+        return tuple(wiring.fault_points) if wiring else ()
+
+    @property
+    def has_grid(self) -> bool:
+        return self._core.plant.wiring is not None
+
+    @property
     def conclusions(self) -> tuple[str, ...]:
         return tuple(self._core.plant.rules_for)
 

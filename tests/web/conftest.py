@@ -1,3 +1,4 @@
+import html
 import os
 import re
 import shutil
@@ -88,6 +89,56 @@ def plant(write):
     )
 
 
+@pytest.fixture
+def village(write):
+    """north ─CBN─ N1 ─ a ─D2─ N2 ─ b ─D3─ N3 ─ c ─T (open)─ d ─ S1 ─CBS─ south, and a spur from b behind the fuse F."""
+    return write(
+        """
+        title: Village
+        grid:
+          switching_time: 1 h
+          sources: [north, south]
+          sections:
+            N1: {from: north, to: a, failure_rate: 0.1 /year, mttr: 4 h}
+            N2: {label: Mill line, from: a, to: b, failure_rate: 0.3 /year, mttr: 4 h}
+            N3: {from: b, to: c, failure_rate: 0.6 /year, mttr: 4 h}
+            spur: {from: b, to: e, failure_rate: 0.2 /year, mttr: 2 h}
+            S1: {from: south, to: d, failure_rate: 0.1 /year, mttr: 4 h}
+          switches:
+            CBN: {label: North breaker, kind: breaker, section: N1, at: north}
+            CBS: {kind: breaker, section: S1, at: south}
+            D2: {kind: disconnector, section: N2, at: a}
+            D3: {kind: disconnector, section: N3, at: b}
+            F: {kind: fuse, section: spur, at: b}
+            T: {kind: disconnector, between: [c, d], open: true}
+          loads:
+            a: {at: a, power: 100 kW, customers: 1}
+            b: {at: b, power: 200 kW, customers: 20}
+            c: {at: c, power: 400 kW, customers: 300}
+            d: {at: d, power: 800 kW, customers: 4000}
+        """,
+        "grids/village.yaml",
+    )
+
+
+@pytest.fixture
+def open_grid(open_desk, village):
+    apps = []
+
+    def open_grid(**options):
+        apps.append(open_desk(village, **options).app)
+        return GridDesk(apps[-1])
+
+    yield open_grid
+    for feed in filter(None, (app.extensions["faultwise"].feed for app in apps)):
+        feed.stop()
+
+
+@pytest.fixture
+def grid(open_grid):
+    return open_grid()
+
+
 class Desk:
     """A test client that fills in the CSRF token as a browser would."""
 
@@ -108,6 +159,36 @@ class Desk:
 
     def situation(self, model="pumps"):
         return self.client.get(f"/api/v1/models/{model}/situation").json
+
+
+class GridDesk(Desk):
+    API = "/api/v1/models/village"
+
+    def report(self, event, state="failed", **more):
+        return super().report(event, state, "village", **more)
+
+    def mark(self, name, state, **more):
+        return self.client.put(f"{self.API}/marks/{name}", json={"state": state, **more})
+
+    def tick(self, action, switch, outcome="done", **more):
+        body = {"action": action, "switch": switch, "outcome": outcome, "revision": self.situation()["revision"]}
+        return self.client.post(f"{self.API}/steps", json=body | more)
+
+    def situation(self):
+        return super().situation("village")
+
+    def steps(self):
+        return [f"{step['action']} {step['switch']}" for step in self.situation()["restoration"]["steps"]]
+
+    def journal(self, *keys):
+        entries = self.client.get(f"{self.API}/journal").json["entries"][::-1]
+        return [tuple(entry[key] for key in keys or ("revision", "event", "state", "cause")) for entry in entries]
+
+    def page(self, path=""):
+        """Its words."""
+        response = self.client.get(f"/plants/village/{path}")
+        assert response.status_code == 200
+        return " ".join(html.unescape(re.sub(r"<[^>]+>", "", response.text)).split())
 
 
 @pytest.fixture

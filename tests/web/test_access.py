@@ -8,7 +8,7 @@ from faultwise_web import Accounts, _accounts
 PASSWORD = "correct horse"
 ROLES = [None, "viewer", "dispatcher", "engineer"]
 OPEN = {"static", "healthz", "api.description", "access.sign_in"}
-FOR_DISPATCHERS = {"api.report_one", "api.report_several", "board.report"}
+FOR_DISPATCHERS = {"api.report_one", "api.report_several", "api.mark", "api.step", "board.report", "diagnosis.share"}
 
 
 @pytest.fixture
@@ -21,12 +21,13 @@ def sign_in(desk, name, password=PASSWORD):
 
 
 @pytest.mark.parametrize("role", ROLES)
-def test_every_route_for_every_role(desk, accounts, role):
+def test_every_route_for_every_role(open_desk, village, accounts, role):
+    desk = open_desk(village)
     accounts.add("someone", role or "engineer", PASSWORD)
     token = accounts.create_token("someone")
     if role:
         assert sign_in(desk, "someone").status_code == 303
-    values = {"name": "pumps", "event": "a", "filename": "icon.svg", "kind": "html", "page": "simulation"}
+    values = {"name": "village", "event": "N1", "filename": "icon.svg", "kind": "html", "page": "simulation"}
     rules = sorted(desk.app.url_map.iter_rules(), key=lambda rule: rule.endpoint == "access.sign_out")
     assert len(rules) > 30
     for rule in rules:
@@ -40,13 +41,14 @@ def test_every_route_for_every_role(desk, accounts, role):
         )
         for method in rule.methods - {"HEAD", "OPTIONS"} - ({"POST"} if rule.endpoint == "access.sign_in" else set()):
             for headers in [{"X-CSRFToken": desk.token()}] + [{"Authorization": f"Bearer {token}"}] * bool(
-                role and "/api/" in path
+                role and path.startswith(("/api/", "/metrics"))
             ):
                 with desk.open(
                     path, method=method, headers=headers, data={"runs": "10"} if "/api/" not in path else None
                 ) as response:
                     is_refused = response.status_code in (401, 403) or (response.location or "").startswith("/sign-in?")
                 assert (is_refused, response.status_code < 500) == (ROLES.index(role) < least, True), (method, path)
+                assert response.status_code != 404 or rule.endpoint.startswith(("studies.", "editor.")), path
                 assert "default-src 'none'" in response.headers["Content-Security-Policy"]
 
 

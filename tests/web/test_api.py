@@ -89,7 +89,8 @@ def test_errors_are_json_and_change_nothing(desk, method, path, body, status):
     assert desk.situation()["revision"] == 0
 
 
-def test_the_description_matches_the_routes_and_their_answers(desk):
+def test_the_description_matches_the_routes_and_their_answers(open_desk, village):
+    desk = open_desk(village)
     with desk.get("/api/v1/openapi.json") as response:
         spec = response.json
     openapi_spec_validator.validate(spec)
@@ -101,15 +102,23 @@ def test_the_description_matches_the_routes_and_their_answers(desk):
     }
     assert routes == {(path, method) for path, methods in spec["paths"].items() for method in methods}
     bodies = {
-        "put": {"state": "failed"},
-        "patch": {"changes": [{"event": "b", "state": "failed"}]},
-        "post": {"failed": ["a", "b"]},
+        "whatIf": {"failed": ["N2"], "open": ["D3"], "locked": ["T"]},
+        "reportOne": {"state": "tripped"},
+        "reportSeveral": {"changes": [{"event": "N2", "state": "failed"}]},
+        "mark": {"state": "tagged", "note": "Old"},
+        "step": {"action": "open", "switch": "D2", "outcome": "done", "revision": 3},
     }
     for path, methods in spec["paths"].items():
         for method, operation in methods.items():
-            with desk.open(path.format(name="pumps", event="a"), method=method, json=bodies.get(method)) as response:
-                schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
-                jsonschema.validate(response.json, schema | {"components": spec["components"]})
+            body = bodies.get(operation["operationId"])
+            with desk.open(path.format(name="village", event="CBN"), method=method, json=body) as response:
+                for part, value in (
+                    (operation["responses"]["200"], response.json),
+                    (operation.get("requestBody"), body),
+                ):
+                    if part:
+                        schema = part["content"]["application/json"]["schema"]
+                        jsonschema.validate(value, schema | {"components": spec["components"]})
 
 
 def test_labels_and_notes_stay_text(desk, write):

@@ -12,11 +12,14 @@ expect.set_options(timeout=20_000)
 
 
 def mark(page, state, event):
+    page.get_by_label("Search").focus()
     page.locator(f'[id="all:{state}:{event}"]').click()
     expect(page.locator(f'[id="all:{state}:{event}"]')).to_have_attribute("aria-pressed", "true")
 
 
 def menu(page, words):
+    if words == "Pictures":
+        page.get_by_text("Engineering").click()
     page.get_by_label("Pages").get_by_role("link", name=words, exact=True).click()
 
 
@@ -24,9 +27,9 @@ def test_marking_equipment_changes_risk_and_advice(start_server, new_page):
     page = new_page()
     page.goto(start_server().url)
     page.get_by_text("Auxiliary busbars").click()
-    expect(page.locator(".goal")).to_contain_text("Risk 0.0318")
+    expect(page.locator("#priorities")).to_contain_text("Risk 0.0318")
     mark(page, "failed", "O1")
-    expect(page.locator(".goal")).to_contain_text("Risk 0.0337")
+    expect(page.locator("#priorities")).to_contain_text("Risk 0.0337")
     expect(page.locator("#advice")).to_contain_text("Keep work away from Reclosing of section 1")
 
 
@@ -41,7 +44,7 @@ def test_a_whole_incident_on_two_desks(start_server, new_page, data):
         page.get_by_label("Name").fill(name)
         page.get_by_label("Password").fill("correct horse")
         page.get_by_role("button", name="Sign in").click()
-        expect(page.locator(".band")).to_have_text(["Normal"] * 3)
+        expect(page.locator(".goal-band")).to_have_text(["Normal"] * 3)
     expect(bob.locator(".states")).to_have_count(0)
 
     ann.get_by_label("Note").fill("Earth fault <b>at 03:10</b>")
@@ -50,6 +53,7 @@ def test_a_whole_incident_on_two_desks(start_server, new_page, data):
     for page in (ann, bob):
         expect(page.locator(".goal.high")).to_contain_text("Fire pump loses power")
         expect(page.locator("#advice li").first).to_contain_text("Restore Feed A utility circuit")
+    ann.get_by_text("What has followed").click()
     ann.locator("#consequences li", has_text="Main bus A is dead").get_by_role("link").click()
     expect(ann.locator(".chain")).to_contain_text("because Feed A utility circuit (failed)")
     menu(ann, "Pictures")
@@ -85,7 +89,7 @@ def test_a_whole_incident_on_two_desks(start_server, new_page, data):
     mark(ann, "in_service", "feed_a.supply")
     expect(bob.locator(".goal.high")).to_have_count(0)
     menu(bob, "Handover")
-    expect(bob.locator("section", has_text="Out of service")).to_contain_text("Bus tie breaker")
+    expect(bob.locator("section.card", has_text="Out of service")).to_contain_text("Bus tie breaker")
     expect(bob.locator("#handover")).to_contain_text("Earth fault <b>at 03:10</b>")
     menu(bob, "Journal")
     expect(bob.locator(".chart svg")).to_have_count(3)
@@ -111,7 +115,8 @@ def test_an_incident_by_keyboard_alone(start_server, new_page):
     def set_state(search, word):
         page.keyboard.press("/")
         page.keyboard.type(search)
-        page.keyboard.press("Enter")  # This must change nothing.
+        page.keyboard.press("Enter")  # This opens the details, and must change nothing.
+        expect(page.locator("#panel")).to_be_focused()
         reach(word)
         page.keyboard.press("Enter")
         expect(page.locator("button:focus")).to_have_attribute("aria-pressed", "true")
@@ -119,6 +124,8 @@ def test_an_incident_by_keyboard_alone(start_server, new_page):
     follow("General hospital")
     set_state("essential switchboard b", "Failed")
     expect(page.locator("#advice")).to_contain_text("Restore Essential switchboard B")
+    page.keyboard.press("Escape")
+    expect(page.locator("#panel")).to_have_count(0)
     follow("Why?")
     expect(page.locator(".chain")).to_contain_text("Essential switchboard B (failed)")
     follow("What-if")

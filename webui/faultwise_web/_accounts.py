@@ -6,12 +6,13 @@ import hashlib
 import os
 import re
 import secrets
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from faultwise import InputError
+from faultwise_web import _clock
 from faultwise_web._database import DEFAULT_FOLDER, Database, StorageError, timestamp
 
 ROLES = ("viewer", "dispatcher", "engineer")
@@ -106,7 +107,7 @@ class Gatekeeper:
         return str(self._database.rows(query)[0][0])
 
     def holder(self, kind: str, secret: str) -> User | None:
-        oldest = timestamp(datetime.now(UTC) - SESSION_LIFE) if kind == "session" else ""
+        oldest = timestamp(_clock.now() - SESSION_LIFE) if kind == "session" else ""
         query = (
             "SELECT name, role FROM credentials JOIN users ON user = name WHERE kind = ? AND hash = ? AND created > ?"
         )
@@ -114,7 +115,7 @@ class Gatekeeper:
 
     def sign_in(self, name: str, password: str, address: str) -> str | None:
         """A new session's secret. The attempt is counted before it is judged, so guessing in parallel gains nothing."""
-        name, now = name[:100], datetime.now(UTC)
+        name, now = name[:100], _clock.now()
         with self._database.transaction() as connection:
             connection.execute("DELETE FROM sign_in_attempts WHERE time < ?", (timestamp(now - _ATTEMPT_WINDOW),))
             connection.execute(

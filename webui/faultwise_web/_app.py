@@ -9,16 +9,17 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 import faultwise
-from faultwise_web import _api, _guards, _phrases
+from faultwise_web import _api, _guards, _metrics, _phrases, _story
 from faultwise_web._accounts import Gatekeeper
 from faultwise_web._catalogue import Catalogue, NotReadyError
 from faultwise_web._context import Services, as_query, needs, services
 from faultwise_web._database import DEFAULT_FOLDER, MODELS_FOLDER, Database, DataLostError, StorageError
+from faultwise_web._feed import Feed
 from faultwise_web._guards import TooLargeError
 from faultwise_web._hosts import host_name
-from faultwise_web._jobs import BusyError, Jobs
-from faultwise_web._journal import StaleError
-from faultwise_web._pages import access, analysis, board, editor, insight, journal, studies, what_if
+from faultwise_web._jobs import BusyError
+from faultwise_web._pages import access, analysis, board, diagnosis, editor, insight, journal, studies, what_if
+from faultwise_web._recording import StaleError
 
 _STATUSES: dict[type[Exception], int] = {
     faultwise.FaultwiseError: 400,
@@ -42,10 +43,12 @@ def create_app(
     data: str | os.PathLike[str] = DEFAULT_FOLDER,
     allowed_hosts: Iterable[str] = (),
     behind_tls: bool = False,
+    signals: str | os.PathLike[str] | None = None,
 ) -> Flask:
     """The console as a WSGI application, for a folder of models, the files of one, or the bundled examples.
 
     With `allowed_hosts` or `behind_tls` it is meant for others, and admits nobody without an account.
+    With a `signals` file it starts to read those devices, so run it in one process only.
     """
     hosts = frozenset(map(host_name, allowed_hosts))
     app = Flask(__name__)
@@ -56,16 +59,20 @@ def create_app(
     catalogue = Catalogue(
         [models] if isinstance(models, str | os.PathLike) else models, database.folder / MODELS_FOLDER
     )
-    app.extensions["faultwise"] = Services(database, gatekeeper, catalogue, Jobs(), hosts, behind_tls)
+    feed = None if signals is None else Feed(signals, catalogue, database)
+    app.extensions["faultwise"] = Services(database, gatekeeper, catalogue, hosts, behind_tls, feed)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.filters.update(_phrases.FILTERS, as_query=as_query)
+    app.jinja_env.filters.update(_phrases.FILTERS, as_query=as_query, told=_story.sentence)
+    _metrics.install(app)
     _guards.install(app)
-    for module in (_api, access, board, what_if, insight, journal, studies, analysis, editor):
+    for module in (_api, access, board, what_if, insight, diagnosis, journal, studies, analysis, editor):
         app.register_blueprint(module.blueprint)
     app.add_url_rule("/healthz", "healthz", _health)
     app.register_error_handler(HTTPException, _refusal)
     for kind in _STATUSES:
         app.register_error_handler(kind, _refusal)
+    if feed:
+        feed.start()
     return app
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import faultwise
 from faultwise_web._database import DEFAULT_FOLDER, FILE_NAME, MODELS_FOLDER, StorageError, connect
+from faultwise_web._last_good import LAST_GOOD_SUFFIX
 
 
 def backup(output: str | os.PathLike[str], *, data: str | os.PathLike[str] = DEFAULT_FOLDER) -> None:
@@ -48,6 +49,8 @@ def _copy(source: Path, draft: Path) -> None:
     (draft / FILE_NAME).touch(mode=0o600)
     with closing(connect(source / FILE_NAME)) as live, closing(sqlite3.connect(draft / FILE_NAME)) as copy:
         live.backup(copy)
+    for kept in source.glob(f"*{LAST_GOOD_SUFFIX}"):
+        shutil.copy(kept, draft)
     if (source / MODELS_FOLDER).is_dir():
         # Uploads and saves that are under way are left out.
         shutil.copytree(

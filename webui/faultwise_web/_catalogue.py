@@ -3,11 +3,14 @@
 import os
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import faultwise
+from faultwise_web._answers import prepare
+from faultwise_web._last_good import LastGood
 
 MODEL_SUFFIXES = (".yaml", ".yml", ".xml")
 SEATS = 24  # the requests that one plant may have under way
@@ -43,6 +46,8 @@ class Plant:
         if self.is_bundled and (own_folder / paths[0].name).is_file():
             self.paths = (own_folder / paths[0].name,)
         self.version = Version()
+        self.last_good = LastGood(own_folder.parent.parent, self.name)
+        self.on_load: Callable[[faultwise.Model], object] | None = None
         self.seats = threading.Semaphore(SEATS)
         self.writing_seats = threading.Semaphore(2 * SEATS // 3)  # Writes that wait leave the rest to readers.
         self.reporting, self.editing = threading.Lock(), threading.Lock()
@@ -74,10 +79,15 @@ class Plant:
             self._loader.join(_FIRST_LOAD_SECONDS)
         return self.version
 
-    def reload(self, paths: Sequence[Path]) -> None:
-        """Follow a save at once."""
+    def loaded(self) -> Version:
+        """However long the load under way takes."""
         if self._loader:
             self._loader.join()
+        return self.version
+
+    def reload(self, paths: Sequence[Path]) -> None:
+        """Follow a save at once."""
+        self.loaded()
         self.paths, self._watched = tuple(paths), {*self._watched, *paths}
         self.refresh(now=True)
         self.wait()
@@ -98,20 +108,35 @@ class Plant:
                 self._loader = threading.Thread(target=self._load, daemon=True, name=f"load-{self.name}")
                 self._loader.start()
 
+    def _read(self, drafts: dict[Path, bytes] | None = None) -> faultwise.Model:
+        within = self.own_folder if self.paths[0].parent == self.own_folder else None
+        return faultwise.load(*self.paths, within=within, drafts=drafts)
+
+    def _recovered(self) -> faultwise.Model | None:
+        """The last version that worked before the console was started."""
+        with suppress(Exception):  # The error in today's files is the one to tell.
+            if drafts := self.last_good.files(self.paths):
+                return prepare(self._read(drafts))
+        return None
+
     def _load(self) -> None:
         started = time.time_ns()
         try:
-            model = faultwise.load(
-                *self.paths, within=self.own_folder if self.paths[0].parent == self.own_folder else None
-            )
+            model = self._read()
             self._watched = {*self.paths, *model.files}
-            faultwise.advise(model)  # Estimates are made ready before the crisis.
-            self.version = Version(model, "", started)
+            self.version = Version(prepare(model), "", started)
         except Exception as error:  # Whatever one model does, the others must go on.
             problems = error.problems if isinstance(error, faultwise.ModelError) else ()
             # The cure may be an edit to any file named, or a missing file that appears beside it.
             self._watched |= {path for p in problems for path in (Path(p.file), Path(p.file).parent)}
-            self.version = Version(self.version.model, str(error) or repr(error), started)
+            last = self.version.model or self._recovered()
+            self._watched |= set(last.files if last else ())
+            self.version = Version(last, str(error) or repr(error), started)
+        else:
+            if not self.is_bundled:
+                self.last_good.keep(self.paths, model.files, started)
+            if self.on_load:
+                self.on_load(model)
         # A file first met in this load counts as read, unless it has changed since the load began.
         fresh = {path: stamp for path, stamp in _stamps(self._watched).items() if not stamp or stamp[0] < started}
         self._stamps = {path: self._stamps.get(path, fresh.get(path)) for path in self._watched}
@@ -136,10 +161,10 @@ class Catalogue:
         paths = [Path(s) if Path(s).exists() else self._examples.get(str(s), Path(s)) for s in sources]
         self._folder = paths[0].resolve() if len(paths) == 1 and paths[0].is_dir() else None
         self._plants: dict[str, Plant] = {}
-        if paths and not self._folder:
-            faultwise.load(*sources)  # One model that is broken from the start is better refused than served.
         for own in [] if self._folder else [paths] if paths else [[path] for path in self._examples.values()]:
             self._add(own)
+        if paths and not self._folder and not (only := self._plants[paths[0].stem]).last_good.files(only.paths):
+            faultwise.load(*sources)  # One model that has never worked is better refused than served.
         for plant in self.plants():
             plant.refresh()
 

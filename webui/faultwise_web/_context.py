@@ -5,18 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from flask import abort, current_app, g, render_template, request
+from flask import abort, current_app, g, request
 
 import faultwise
 from faultwise_web._accounts import Gatekeeper, User
 from faultwise_web._catalogue import Catalogue, Plant
 from faultwise_web._database import Database
-from faultwise_web._items import items_of
+from faultwise_web._feed import Feed
 from faultwise_web._jobs import Jobs
-from faultwise_web._journal import Journal, Timeline, situation_of
+from faultwise_web._journal import Journal, Timeline
 
 View = TypeVar("View", bound=Callable[..., Any])
-SITUATION_KEYS = ("failed", "working", "observed")
+SITUATION_KEYS = ("failed", "working", "observed", "open", "closed", "locked")
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,13 @@ class Services:
     database: Database
     gatekeeper: Gatekeeper
     catalogue: Catalogue
-    jobs: Jobs
     allowed_hosts: frozenset[str]  # If there are any, the console can be reached from elsewhere.
     behind_tls: bool
+    feed: Feed | None
+    # Three queues, so that a dispatcher's page never waits for a study or a report.
+    jobs: Jobs = field(default_factory=Jobs)
+    operating_jobs: Jobs = field(default_factory=Jobs)
+    report_jobs: Jobs = field(default_factory=lambda: Jobs(most_kept=8))
     timelines: defaultdict[str, Timeline] = field(default_factory=lambda: defaultdict(Timeline))
 
 
@@ -54,8 +58,14 @@ def plant_named(name: str) -> Plant:
     return services().catalogue.find(name) or abort(404, f"there is no model named {name}")
 
 
+def feed_of(name: str) -> Feed | None:
+    feed = services().feed
+    return feed if feed and feed.plant.name == name else None
+
+
 def journal_of(name: str) -> Journal:
-    return Journal(services().database, name, services().timelines[name])
+    feed = feed_of(name)
+    return Journal(services().database, name, feed.timeline if feed else services().timelines[name])
 
 
 def whole_number(key: str, default: int | None, most: int) -> int | None:
@@ -68,37 +78,3 @@ def whole_number(key: str, default: int | None, most: int) -> int | None:
 
 def as_query(situation: faultwise.Situation) -> dict[str, Any]:
     return {key: list(getattr(situation, key)) for key in SITUATION_KEYS}
-
-
-class Scene:
-    """A plant in a situation: the live one, or one that is supposed and lives wholly in the page's address.
-
-    Observations can be added to either. A `plain` scene is the live one, whatever the address says.
-    """
-
-    def __init__(self, name: str, *, supposed: bool = False, plain: bool = False) -> None:
-        self.plant = plant_named(name)
-        self.version = self.plant.ready()
-        self.model = self.version.working_model
-        self.is_supposed = supposed or ("supposed" in request.args and not plain)
-        self.live = journal_of(name).live()
-        self.live_situation = situation_of(self.model, self.live.states(self.model))
-        stated: dict[str, Any] = {
-            key: [value for value in request.args.getlist(key) if value and not plain] for key in SITUATION_KEYS
-        }
-        if not self.is_supposed:
-            stated = as_query(self.live_situation) | {"observed": stated["observed"]}
-        self.situation = faultwise.Situation(**stated)
-        # What a link needs, to show the same situation on another page.
-        self.query = stated | {"supposed": 1} if self.is_supposed else {"observed": stated["observed"]}
-        self.pulse = pulse(self.live.revision, self.version.number)
-
-    def render(self, template: str, **values: Any) -> str:
-        return render_template(
-            template, scene=self, plant=self.plant, model=self.model, items=items_of(self.model), **values
-        )
-
-
-def pulse(revision: int, version: int) -> str:
-    """Changes whenever a live page would."""
-    return f"{revision}.{version}"

@@ -9,11 +9,12 @@ import time
 import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import faultwise
+from faultwise_web import _clock
 
 DEFAULT_FOLDER = "faultwise-data"
 FILE_NAME = "faultwise.sqlite"
@@ -42,7 +43,20 @@ MIGRATIONS: list[tuple[str, ...]] = [
             id INTEGER PRIMARY KEY, plant TEXT NOT NULL, file TEXT NOT NULL, time TEXT NOT NULL, user TEXT NOT NULL,
             comment TEXT NOT NULL, content BLOB NOT NULL)""",
         "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    )
+    ),
+    (
+        "ALTER TABLE journal ADD COLUMN cause TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE journal ADD COLUMN detail TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE journal ADD COLUMN customers_off INTEGER",
+        "ALTER TABLE journal ADD COLUMN power_off_kw REAL",
+        "ALTER TABLE journal ADD COLUMN switching INTEGER NOT NULL DEFAULT 0",
+        "CREATE INDEX journal_by_switching ON journal (plant, switching, cause)",
+        """CREATE TABLE last_words (
+            plant TEXT NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, entry INTEGER NOT NULL REFERENCES journal,
+            PRIMARY KEY (plant, kind, name))""",
+        "INSERT INTO last_words SELECT plant, 'state', event, entry FROM states",
+        "DROP TABLE states",
+    ),
 ]
 
 
@@ -55,7 +69,7 @@ class DataLostError(StorageError):
 
 
 def timestamp(moment: datetime | None = None) -> str:
-    return (moment or datetime.now(UTC)).isoformat(timespec="milliseconds")
+    return (moment or _clock.now()).isoformat(timespec="milliseconds")
 
 
 def connect(path: Path) -> sqlite3.Connection:

@@ -57,7 +57,7 @@ def request_too_large() -> TooLargeError:
 
 
 def is_api() -> bool:
-    return request.path.startswith("/api/")
+    return request.path.startswith("/api/") or request.endpoint == "metrics"
 
 
 def _admit() -> ResponseReturnValue | None:

@@ -1,76 +1,24 @@
-"""The live state of each plant, and the journal of how it came about."""
+"""Each plant's journal in the database."""
 
 import json
 import sqlite3
 import time
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
-import faultwise
-from faultwise_web._answers import advise
+from faultwise_web import _clock
 from faultwise_web._database import Database, timestamp
-from faultwise_web._items import items_of
+from faultwise_web._entries import STEP, STUCK, Entry, Live
 
-IN_SERVICE, FAILED = "in_service", "failed"
-STATES = (IN_SERVICE, FAILED, "maintenance")
-LONGEST_NOTE = 2000
 _LAST_ID = 2**63 - 1
 # An entry that is stamped further ahead says nothing of when those after it were made.
 _CREDIBLY_AHEAD = timedelta(days=31)
-
-
-class StaleError(Exception):
-    def __init__(self, revision: int) -> None:
-        super().__init__(f"the situation has changed, and is now at revision {revision}; look at it, then try again")
-        self.revision = revision
-
-
-class Report(NamedTuple):
-    event: str
-    state: str
-    note: str = ""
-
-
-class Entry(NamedTuple):
-    """`risks` holds each goal's probability just after the change."""
-
-    id: int
-    revision: int
-    time: str
-    user: str
-    event: str
-    state: str
-    note: str
-    risks: Mapping[str, float]
-
-
-class Live(NamedTuple):
-    """`latest` is the last entry of each event. It keeps those that the rule base no longer has."""
-
-    revision: int
-    latest: Mapping[str, Entry]
-
-    def states(self, model: faultwise.Model) -> dict[str, str]:
-        usual = {name: FAILED if event.is_on else IN_SERVICE for name, event in items_of(model).items()}
-        return usual | {name: entry.state for name, entry in self.latest.items() if name in usual}
-
-
-def situation_of(model: faultwise.Model, states: Mapping[str, str]) -> faultwise.Situation:
-    """Equipment in service has its usual probability. A switch is on when it is not in service."""
-    events = items_of(model)
-    return faultwise.Situation(
-        failed=(name for name, state in states.items() if state != IN_SERVICE and not events[name].is_on),
-        working=(name for name, state in states.items() if state == IN_SERVICE and events[name].is_on),
-    )
-
-
-_COLUMNS = "id, revision, time, user, journal.event, state, note, risks"
+_COLUMNS, _AS_JSON = ", ".join(Entry._fields), ("detail", "risks")
 
 
 def _entry(row: sqlite3.Row) -> Entry:
-    return Entry._make((*row[:-1], json.loads(row[-1])))
+    return Entry._make(json.loads(row[key]) if key in _AS_JSON else row[key] for key in Entry._fields)
 
 
 class Timeline:
@@ -96,9 +44,16 @@ class Journal:
         return int(rows[0][0]) if rows else 0
 
     def live(self) -> Live:
-        query = f"SELECT {_COLUMNS} FROM states JOIN journal ON id = entry WHERE states.plant = ? ORDER BY id"
-        entries = list(map(_entry, self._database.rows(query, self._plant)))
-        return Live(entries[-1].revision if entries else 0, {entry.event: entry for entry in entries})
+        query = f"SELECT kind, name, {_COLUMNS} FROM last_words JOIN journal ON id = entry WHERE last_words.plant = ?"
+        rows = self._database.rows(f"{query} ORDER BY id", self._plant)
+        revision, switching = (rows[-1]["revision"], rows[-1]["switching"]) if rows else (0, 0)
+        return Live(revision, switching, {(row["kind"], row["name"]): _entry(row) for row in rows})
+
+    def steps(self, live: Live) -> list[Entry]:
+        """Those of the switching order under way that were done, or tried in vain."""
+        query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND switching = ? AND cause IN (?, ?)"
+        rows = self._database.rows(query, self._plant, live.switching, STEP, STUCK)
+        return sorted((_entry(row) for row in rows if row["revision"] <= live.revision), key=lambda entry: entry.id)
 
     def entries(self, limit: int, before: int | None = None) -> list[Entry]:
         query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND id < ? ORDER BY id DESC LIMIT ?"
@@ -112,7 +67,7 @@ class Journal:
 
     def recent(self, span: timedelta) -> list[Entry]:
         """Newest first. The clock may have been set meanwhile, so an entry is left out only if it is surely older."""
-        now, rows = datetime.now(UTC), self._database.rows
+        now, rows = _clock.now(), self._database.rows
         since, ahead = timestamp(now - span), timestamp(now + _CREDIBLY_AHEAD)
         query = "SELECT min(id) FROM journal WHERE plant = ? AND time BETWEEN ? AND ?"
         first = min(rows(query, self._plant, since, ahead)[0][0] or _LAST_ID, self._timeline.first_within(span))
@@ -122,47 +77,17 @@ class Journal:
         query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND (id > ? OR time >= ?) ORDER BY id DESC"
         return list(map(_entry, rows(query, self._plant, last_old, since)))
 
-    def record(
-        self, model: faultwise.Model, reports: Sequence[Report], user: str, revision: int | None
-    ) -> tuple[int, dict[str, str], faultwise.Advice]:
-        """All of the reports or none. Returns the new revision, states and advice, once they are on disk."""
-        _check(model, reports)
-        while True:
-            live = self.live()
-            if revision not in (None, live.revision):
-                raise StaleError(live.revision)
-            states = live.states(model) | {report.event: report.state for report in reports}
-            # Outside the transaction, so that a slow model holds up no other plant.
-            advice = advise(model, situation_of(model, states))
-            risks = json.dumps({name: goal.probability for name, goal in advice.goals.items()})
-            with self._database.transaction() as connection:
-                if self.revision() == live.revision:
-                    for report in reports:
-                        values = (self._plant, live.revision + 1, timestamp(), user, *report, risks)
-                        entry = connection.execute("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", values)
-                        connection.execute(
-                            "REPLACE INTO states VALUES (?, ?, ?)", (self._plant, report.event, entry.lastrowid)
-                        )
-                        self._timeline.add(entry.lastrowid or 0)
-                    return live.revision + 1, states, advice
-
-
-def unknown_event(model: faultwise.Model, event: str) -> str:
-    """The engine's message, which has a hint."""
-    try:
-        faultwise.advise(model, faultwise.Situation(failed=[event]))
-    except faultwise.InputError as error:
-        return str(error)
-    return f"unknown event {event}"
-
-
-def _check(model: faultwise.Model, reports: Sequence[Report]) -> None:
-    if len({report.event for report in reports}) < max(1, len(reports)):
-        raise faultwise.InputError("report one or more events, each once")
-    for event, state, note in reports:
-        if event not in items_of(model):
-            raise faultwise.InputError(unknown_event(model, event))
-        if state not in STATES:
-            raise faultwise.InputError(f"the state of {event} must be one of {', '.join(STATES)}")
-        if len(note) > LONGEST_NOTE or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):
-            raise faultwise.InputError(f"a note must be text of at most {LONGEST_NOTE} characters")
+    def append(self, entries: Sequence[Entry]) -> bool:
+        """All of one revision, on disk. False if another has taken that revision."""
+        statement = f"INSERT INTO journal (plant, {_COLUMNS}) VALUES (?{', ?' * len(Entry._fields)})"
+        with self._database.transaction() as connection:
+            if self.revision() != entries[0].revision - 1:
+                return False
+            for entry in entries:
+                values = entry._asdict() | {"id": None, "time": timestamp()}
+                values |= {key: json.dumps(dict(getattr(entry, key))) for key in _AS_JSON}
+                number = connection.execute(statement, (self._plant, *values.values())).lastrowid or 0
+                rows = [(self._plant, kind, name, number) for kind, name in entry.settles()]
+                connection.executemany("REPLACE INTO last_words VALUES (?, ?, ?, ?)", rows)
+                self._timeline.add(number)
+        return True

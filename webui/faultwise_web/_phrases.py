@@ -1,7 +1,7 @@
 """Risk in the words of a control room."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from markupsafe import Markup
 
 import faultwise
+from faultwise_web import _clock
 
 _HOURS_PER_YEAR = 8760
 _BANDS = {"normal": "Normal", "raised": "Raised", "high": "High", "lost": "Lost"}
@@ -45,7 +46,33 @@ def states_of(event: faultwise.EventInfo | None) -> dict[str, str]:
 
 
 def state_word(state: str, event: faultwise.EventInfo | None) -> str:
-    return states_of(event).get(state, "Maintenance")
+    return states_of(event).get(state) or state.replace("_", " ").capitalize()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def amount(customers: int, power_kw: float) -> str:
+    return f"{counted(customers, 'customer')} ({faultwise.power(power_kw)})"
+
+
+def some(words: Iterable[str], most: int = 2) -> str:
+    listed = list(words)
+    if len(listed) > most + 1:
+        listed[most:] = [f"{len(listed) - most} more"]
+    return f"{', '.join(listed[:-1])} and {listed[-1]}" if listed[1:] else "".join(listed)
+
+
+def worst_first(goals: Mapping[str, faultwise.GoalAdvice]) -> list[tuple[str, faultwise.GoalAdvice]]:
+    """By band, and in it by how far over the limit or the usual. Normal ones keep their written order."""
+
+    def badness(goal: faultwise.GoalAdvice) -> tuple[int, float]:
+        yardstick = goal.limit or goal.baseline
+        excess = goal.probability / yardstick if yardstick and goal.band in ("raised", "high") else 0.0
+        return list(_BANDS).index(goal.band), excess
+
+    return sorted(goals.items(), key=lambda item: badness(item[1]), reverse=True)
 
 
 def percent(probability: float) -> str:
@@ -68,12 +95,20 @@ def local_time(stamp: str) -> str:
     return f"{datetime.fromisoformat(stamp).astimezone():%Y-%m-%d %H:%M:%S %Z}"
 
 
+def time_of_day(stamp: str | datetime) -> str:
+    """With the day, unless that is today."""
+    moment = (datetime.fromisoformat(stamp) if isinstance(stamp, str) else stamp).astimezone()
+    return f"{moment:%H:%M}" if moment.date() == _clock.now().astimezone().date() else f"{moment:%d %b %H:%M}"
+
+
 FILTERS: dict[str, Callable[..., Any]] = {
     "risk": lambda probability: faultwise.figure(probability, 3),
     "file_name": lambda path: Path(path).name,
     "figure": faultwise.figure,
-    **{
-        f.__name__: f
-        for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, unbroken, local_time)
-    },
+    "label": lambda name, model: model.label(name),
+    "load_label": lambda name, model: model.loads[name].label,
+    "odds": faultwise.odds,
+    "power": faultwise.power,
+    **{f.__name__: f for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, unbroken)},
+    **{f.__name__: f for f in (counted, amount, some, worst_first, local_time, time_of_day)},
 }

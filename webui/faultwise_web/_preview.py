@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import faultwise
+from faultwise_web._answers import advise
 
 # An engineer is waiting, and a mistake must not take the server's memory.
 _BUDGET = faultwise.Budget(seconds=20, memory_mb=1024)
@@ -30,7 +31,7 @@ def preview_of(paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: fa
         found = faultwise.check(*paths, budget=_BUDGET, within=folder, drafts=drafts)
         if found.passed or found.expectations:
             after = faultwise.load(*paths, budget=_BUDGET, within=folder, drafts=drafts)
-            old, new = (faultwise.advise(model).goals if model else {} for model in (before, after))
+            old, new = (advise(model).goals if model else {} for model in (before, after))
             for name, goal in {**old, **new}.items():
                 was, will_be = (goals[name].probability if name in goals else None for goals in (old, new))
                 risks.append((goal.label, was, will_be))

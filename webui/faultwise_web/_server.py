@@ -9,6 +9,7 @@ import webbrowser
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from flask import Flask
 from waitress.server import create_server
 
 import faultwise
@@ -29,6 +30,7 @@ def serve(
     allowed_hosts: Iterable[str] = (),
     behind_tls: bool = False,
     open_browser: bool = False,
+    signals: str | os.PathLike[str] | None = None,
 ) -> None:
     """Serve until interrupted. Anything but plain loopback needs accounts."""
     names = list(map(host_name, allowed_hosts))
@@ -41,7 +43,18 @@ def serve(
         )
     if not 0 <= port < 1 << 16:
         raise faultwise.InputError(f"the port must be from 0 to 65535, not {port}")
-    app = create_app(models, data=data, allowed_hosts=names, behind_tls=behind_tls)
+    app = create_app(models, data=data, allowed_hosts=names, behind_tls=behind_tls, signals=signals)
+    feed = app.extensions["faultwise"].feed
+    for warning in feed.warnings if feed else ():
+        print(warning, file=sys.stderr)
+    try:
+        _listen(app, host, port, data, behind_tls=behind_tls, open_browser=open_browser)
+    finally:
+        if feed:
+            feed.stop()
+
+
+def _listen(app: Flask, host: str, port: int, data: object, *, behind_tls: bool, open_browser: bool) -> None:
     settings: dict[str, Any] = {
         "threads": 3 * SEATS,
         "connection_limit": 500,

@@ -20,6 +20,7 @@ def serve(arguments: Namespace) -> None:
         allowed_hosts=arguments.allow_host,
         behind_tls=arguments.behind_tls,
         open_browser=arguments.open,
+        signals=arguments.signals,
     )
 
 

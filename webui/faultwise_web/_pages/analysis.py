@@ -1,25 +1,44 @@
-"""The report, as a page and as downloads."""
+"""The report, as a page and as downloads, and a grid's indices."""
 
 import io
+from functools import partial
+from typing import Literal
 
-from flask import Blueprint, Response, send_file
+from flask import Blueprint, Response, abort, request, send_file
 
 import faultwise
-from faultwise_web._context import Scene
+from faultwise_web._jobs import Job
+from faultwise_web._scene import Scene
 
 blueprint = Blueprint("analysis", __name__, url_prefix="/plants/<name>")
 
 
+def _report(scene: Scene, kind: Literal["html", "xlsx", "fragment"]) -> Job:
+    return scene.job(kind, (), partial(faultwise.render_report, scene.model, kind, scene.situation), is_report=True)
+
+
 @blueprint.get("/analysis")
 def page(name: str) -> str:
-    scene = Scene(name, supposed=True)
-    return scene.render(
-        "analysis.html", body=faultwise.render_report(scene.model, "fragment", scene.situation).decode()
-    )
+    scene, kind = Scene(name, supposed=True), request.args.get("prepare")
+    job = _report(scene, "html" if kind == "html" else "xlsx" if kind == "xlsx" else "fragment")
+    return scene.render("analysis.html", job=job, kind=kind if kind in ("html", "xlsx") else None)
 
 
 @blueprint.get("/report.<any(html, xlsx):kind>")
 def download(name: str, kind: str) -> Response:
+    """Programs fetch this, so it waits for its job."""
     scene = Scene(name, supposed=True)
-    content = faultwise.render_report(scene.model, "html" if kind == "html" else "xlsx", scene.situation)
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{name}-report.{kind}")
+    while not (job := _report(scene, "html" if kind == "html" else "xlsx")).has_answer:
+        job.finished.wait(1)
+    if job.failure:
+        raise job.failure
+    return send_file(io.BytesIO(job.result), as_attachment=True, download_name=f"{name}-report.{kind}")
+
+
+@blueprint.get("/indices")
+def indices(name: str) -> str:
+    scene = Scene(name, supposed=True)
+    if not scene.model.loads:
+        abort(404, f"{name} has no grid with loads, so it has no indices")
+    job = scene.job("indices", (), partial(faultwise.indices, scene.model, scene.situation), is_report=True)
+    return scene.render("indices.html", job=job)

@@ -1,21 +1,29 @@
-"""The list of plants, and the live board."""
+"""The list of plants, the live board, and its switching order on paper."""
 
-import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, abort, get_template_attribute, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 
 import faultwise
-from faultwise_web import _context
-from faultwise_web._answers import advise
-from faultwise_web._context import Scene, journal_of, needs, plant_named, services, user
+from faultwise import charts
+from faultwise_web import _clock, _desk, _scene
+from faultwise_web._answers import diagram, kept
+from faultwise_web._choice import CHOICE_KEYS, choice_of, priorities_of
+from faultwise_web._context import feed_of, journal_of, needs, plant_named, services, user
 from faultwise_web._database import StorageError
-from faultwise_web._journal import Report, StaleError
+from faultwise_web._entries import STEP, Report, usual_states
+from faultwise_web._items import items_of
+from faultwise_web._phrases import worst_first
+from faultwise_web._recording import StaleError
+from faultwise_web._scene import Scene
+from faultwise_web._status import status_of
 
 blueprint = Blueprint("board", __name__)
-_COMBINATIONS = 5
+_GOALS_IN_PLACE_OF_A_DIAGRAM = 3
 
 
 @blueprint.get("/")
@@ -28,26 +36,63 @@ def plants() -> str:
     return render_template("plants.html", plants=found)
 
 
-@functools.lru_cache(maxsize=16)
-def next_failures(model: faultwise.Model, situation: faultwise.Situation) -> Mapping[str, faultwise.MinimalSets | None]:
-    """By goal: the smallest combinations of further failures. A model too large for them still has a board."""
+def work_in_hand(scene: Scene) -> dict[str, Any]:
+    """What the list of things to do is made of."""
+    done = [] if scene.is_supposed else journal_of(scene.plant.name).steps(scene.live)
     try:
-        goals = faultwise.analyze(model, situation, cut_sets=_COMBINATIONS, smallest_first=True).goals
-    except (faultwise.LimitError, faultwise.ModelError):
-        return {}
-    return {name: goal.cut_sets for name, goal in goals.items()}
-
-
-def assessment(scene: Scene) -> dict[str, Any]:
+        location, trouble = None if scene.is_supposed else scene.standing.location(), ""
+    except faultwise.FaultwiseError as error:
+        location, trouble = None, str(error)
     return {
-        "answer": advise(scene.model, scene.situation),
-        "combinations": next_failures(scene.model, scene.situation),
+        "answer": scene.answer,
+        "status": status_of(scene),
+        "done": done,
+        "done_count": sum(entry.cause == STEP for entry in done),
+        "location": location,
+        "location_trouble": trouble,
     }
+
+
+def render_board(scene: Scene, states: Mapping[str, str], refusal: str = "") -> str:
+    model, work, shown = scene.model, work_in_hand(scene), scene.situation
+    if not scene.is_supposed and scene.standing.held:
+        shown = replace(shown, locked=tuple(scene.standing.locks))
+    picture = diagram(model, shown, scene.answer.restoration, work["done_count"])
+    goal, worst = request.args.get("goal"), [name for name, _ in worst_first(scene.answer.goals)]
+    may_set = scene.is_supposed or user().may_act_as("dispatcher")
+    return scene.render(
+        "board.html",
+        states=states,
+        usual=usual_states(model),
+        may_set=may_set,
+        rows=_rows(scene, states, may_set=may_set),
+        rows_key=hash((scene.version.number, may_set, *states.values())),
+        picture=picture,
+        picture_key=hash(picture),
+        legend=kept(model, "legend", charts.one_line_legend) if picture else None,
+        choice=choice_of(scene, request.args),
+        chosen_goal=priorities_of(scene, (goal,)) if goal in model.goals else None,
+        priorities=None if picture else priorities_of(scene, tuple(worst[:_GOALS_IN_PLACE_OF_A_DIAGRAM])),
+        refusal=refusal,
+        **work,
+    )
+
+
+def _rows(scene: Scene, states: Mapping[str, str], *, may_set: bool) -> Markup:
+    """The list of equipment. A large plant's has a thousand rows, of which a report changes one."""
+    model, macro = scene.model, get_template_attribute("_equipment.html", "row")
+    known: dict[tuple[str, str], str] = kept(model, ("rows", may_set, scene.is_supposed), dict)
+    rows = [*states.items(), *((name, "load") for name in model.loads)]
+    for name, state in rows:
+        if (name, state) not in known:
+            info = model.loads[name] if state == "load" else model.switches.get(name) or items_of(model)[name]
+            known[name, state] = str(macro(name, info, state, may_set, scene.is_supposed))
+    return Markup("".join(known[row] for row in rows))
 
 
 def _board(name: str, refusal: str = "") -> str:
     scene = Scene(name, plain=True)
-    return scene.render("board.html", states=scene.live.states(scene.model), refusal=refusal, **assessment(scene))
+    return render_board(scene, scene.standing.states, refusal)
 
 
 @blueprint.get("/plants/<name>/")
@@ -58,23 +103,44 @@ def page(name: str) -> str:
 @blueprint.post("/plants/<name>/")
 @needs("dispatcher")
 def report(name: str) -> ResponseReturnValue:
-    plant, (state, _, event) = plant_named(name), request.form.get("set", "").partition(":")
-    model, reports = plant.ready().working_model, [Report(event, state, request.form.get("note", "").strip())]
+    form = request.form
+    note, revision = form.get("note", "").strip(), form.get("revision", -1, type=int)
+    if "step" in form:
+        outcome, action, switch = [*form["step"].split(":", 2), "", ""][:3]
+        return _recorded(name, lambda: _desk.tick(name, action, switch, outcome, note, revision))
+    state, _, event = form.get("set", "").partition(":")
+    return _recorded(name, lambda: _desk.report(name, [Report(event, state, note)], revision))
+
+
+def _recorded(name: str, record: Callable[[], object]) -> ResponseReturnValue:
     try:
-        with plant.reporting:
-            journal_of(name).record(model, reports, user().name, request.form.get("revision", -1, type=int))
+        record()
     except StaleError:
-        last = next((f"{e.user} has just reported {model.label(e.event)}" for e in journal_of(name).entries(1)), "")
-        return _board(
-            name, f"Not recorded: {last or 'the page was out of date'}. Check the board, then try again."
-        ), 409
-    except StorageError as error:
-        return _board(name, f"Not recorded: {error}."), 507
-    return redirect(url_for(".page", name=name), 303)
+        label, entries = plant_named(name).ready().working_model.label, journal_of(name).entries(1)
+        news = (e for e in entries if e.revision != request.form.get("revision", type=int))
+        last = next((f"{e.user} has just reported {label(e.event)}" for e in news), "the page was out of date")
+        return _board(name, f"Not recorded: {last}. Check the board, then try again."), 409
+    except (StorageError, faultwise.InputError) as error:
+        return _board(name, f"Not recorded: {error}."), 507 if isinstance(error, StorageError) else 400
+    return redirect(url_for(".page", name=name, **chosen()), 303)
+
+
+def chosen() -> dict[str, Any]:
+    return {key: request.args[key] for key in CHOICE_KEYS if key in request.args}
+
+
+@blueprint.get("/plants/<name>/switching-order")
+def order(name: str) -> str:
+    scene = Scene(name)
+    if not scene.model.has_grid:
+        abort(404, f"{name} has no grid, so it has no switching order")
+    work = work_in_hand(scene)
+    picture = diagram(scene.model, scene.situation, scene.answer.restoration, work["done_count"])
+    return scene.render("order.html", picture=picture, now=_clock.now().isoformat(), **work)
 
 
 @blueprint.get("/plants/<name>/pulse")
 def pulse(name: str) -> str:
-    plant = plant_named(name)
+    plant, feed = plant_named(name), feed_of(name)
     plant.refresh()
-    return _context.pulse(journal_of(name).revision(), plant.version.number)
+    return _scene.pulse(journal_of(name).revision(), plant.version.number, feed.snapshot() if feed else None)

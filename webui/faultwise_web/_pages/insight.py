@@ -1,12 +1,10 @@
-"""The pages that explain: pictures, the chain of rules, and diagnosis."""
+"""The pages that explain: pictures, and the chain of rules."""
 
-from flask import Blueprint, request, url_for
-from flask.typing import ResponseReturnValue
+from flask import Blueprint, current_app, request
 
 import faultwise
 from faultwise import charts
-from faultwise_web._answers import advise
-from faultwise_web._context import Scene
+from faultwise_web._scene import Scene
 
 blueprint = Blueprint("insight", __name__, url_prefix="/plants/<name>")
 _MOST_CHAINS, _MOST_STEPS = 12, 200
@@ -14,28 +12,34 @@ _MOST_CHAINS, _MOST_STEPS = 12, 200
 
 @blueprint.get("/pictures")
 def pictures(name: str) -> str:
-    scene = Scene(name)
-    top = request.args.get("top") or scene.model.goals[0]
-    network = charts.supply_network(
-        scene.model, scene.situation, link=lambda node: url_for(".why", name=name, about=node, **scene.query)
-    )
-    tree = charts.fault_tree(
-        scene.model,
-        top,
-        scene.situation,
-        whole="whole" in request.args,
-        link=lambda below: url_for(
-            ".pictures", name=name, top=below, whole=1 if below == top else None, _anchor="tree", **scene.query
-        ),
-    )
-    return scene.render("pictures.html", network=network, tree=tree, top=top)
+    scene, is_whole = Scene(name), "whole" in request.args
+    model = scene.model
+    tops = model.goals or tuple(f"supplied({load})" for load in model.loads)
+    top = request.args.get("top") or next(iter(tops), None)
+
+    urls = current_app.create_url_adapter(request)  # The job outlives the request.
+    assert urls
+
+    def to_tree(below: str) -> str:
+        whole = 1 if below == top else None
+        return urls.build("insight.pictures", {"name": name, "top": below, "whole": whole, **scene.query}) + "#tree"
+
+    def to_why(node: str) -> str:
+        return urls.build("insight.why", {"name": name, "about": node, **scene.query})
+
+    def draw() -> tuple[str | None, str | None]:
+        tree = charts.fault_tree(model, top, scene.situation, whole=is_whole, link=to_tree) if top else None
+        return charts.supply_network(model, scene.situation, link=to_why), tree
+
+    job = scene.job("pictures", (top, is_whole, repr(scene.query)), draw)
+    network, tree = job.result or (None, None)
+    return scene.render("pictures.html", job=job, network=network, tree=tree, top=top, tops=tops)
 
 
 @blueprint.get("/why")
 def why(name: str) -> str:
     scene, names = Scene(name), request.args.getlist("about")[:_MOST_CHAINS]
-    answer = advise(scene.model, scene.situation)
-    rule = request.args.get("rule")
+    answer, rule = scene.answer, request.args.get("rule")
     advice = next(
         (item for item in answer.advice if item.rule == rule and list(item.names[:_MOST_CHAINS]) == names), None
     )
@@ -44,18 +48,3 @@ def why(name: str) -> str:
         chains = [answer.consequences[::-1], *(chain[:1] for chain in chains)]
     steps = {step.name: step for chain in chains for step in chain}
     return scene.render("why.html", rule=rule, advice=advice, steps=list(steps.values()), most=_MOST_STEPS)
-
-
-@blueprint.get("/diagnosis")
-def diagnosis(name: str) -> ResponseReturnValue:
-    """Events say nothing of each other's causes, so only conclusions are offered."""
-    scene = Scene(name)
-    try:
-        answer, refusal = advise(scene.model, scene.situation), ""
-    except faultwise.InputError as error:
-        answer, refusal = None, str(error)
-    choices = [
-        f"not {own}" if own.startswith("supplied(") else own for own in (*scene.model.goals, *scene.model.conclusions)
-    ]
-    page = scene.render("diagnosis.html", answer=answer, refusal=refusal, choices=dict.fromkeys(choices))
-    return page, 400 if refusal else 200

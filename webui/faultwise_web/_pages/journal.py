@@ -2,27 +2,30 @@
 
 import csv
 import io
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from flask import Blueprint, Response, send_file
 
 from faultwise import charts
-from faultwise_web._answers import advise
-from faultwise_web._context import Scene, journal_of, whole_number
+from faultwise_web import _clock, _story
+from faultwise_web._choice import priorities_of
+from faultwise_web._context import journal_of, whole_number
 from faultwise_web._database import timestamp
-from faultwise_web._pages.board import assessment
+from faultwise_web._pages.board import work_in_hand
+from faultwise_web._phrases import worst_first
+from faultwise_web._scene import Scene
 
 blueprint = Blueprint("journal", __name__, url_prefix="/plants/<name>")
 _PAGE, _CHARTED, _MOST_CHARTS = 50, 1000, 12
-_SHIFT_HOURS = 12
+_SHIFT_HOURS, _MOST_PRIORITIES = 12, 3
 
 
 @blueprint.get("/journal")
 def page(name: str) -> str:
     scene, journal = Scene(name, plain=True), journal_of(name)
-    entries, now = journal.entries(_PAGE + 1, whole_number("before", None, 10**18)), datetime.now().astimezone()
+    entries, now = journal.entries(_PAGE + 1, whole_number("before", None, 10**18)), _clock.now().astimezone()
     recent, pictures = journal.entries(_CHARTED)[::-1], {}
-    for goal, advice in list(advise(scene.model, scene.situation).goals.items())[:_MOST_CHARTS]:
+    for goal, advice in worst_first(scene.answer.goals)[:_MOST_CHARTS]:
         if risks := [
             (datetime.fromisoformat(entry.time), entry.risks[goal]) for entry in recent if goal in entry.risks
         ]:
@@ -42,10 +45,13 @@ def export(name: str) -> Response:
     goals = list({goal: None for entry in entries for goal in entry.risks})
     table = io.StringIO()
     writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["revision", "time", "user", "event", "state", "note", *(f"risk of {goal}" for goal in goals)])
+    of_grids = ("cause", "customers_off", "power_off_kw") * any(own.customers_off is not None for own in entries)
+    risks = (f"risk of {goal}" for goal in goals)
+    writer.writerow(["revision", "time", "user", "event", "state", "note", *risks, *of_grids])
     for entry in entries:
         texts = map(_as_text, (entry.user, entry.event, entry.state, entry.note))
-        writer.writerow([entry.revision, entry.time, *texts, *(entry.risks.get(goal, "") for goal in goals)])
+        figures = (*(entry.risks.get(goal, "") for goal in goals), *(getattr(entry, key) for key in of_grids))
+        writer.writerow([entry.revision, entry.time, *texts, *figures])
     content = io.BytesIO(table.getvalue().encode("utf-8-sig"))
     return send_file(content, "text/csv", as_attachment=True, download_name=f"{name}-journal.csv")
 
@@ -53,11 +59,21 @@ def export(name: str) -> Response:
 @blueprint.get("/handover")
 def handover(name: str) -> str:
     scene, hours = Scene(name, plain=True), whole_number("hours", _SHIFT_HOURS, 24 * 31) or _SHIFT_HOURS
-    span = timedelta(hours=hours)
-    since = timestamp(datetime.now(UTC) - span)
-    entries, now = journal_of(name).recent(span), timestamp()
+    span, journal = timedelta(hours=hours), journal_of(name)
+    since = timestamp(_clock.now() - span)
+    entries, now = journal.recent(span), timestamp()
     stamps = [now, *(entry.time for entry in entries), since]
     is_clock_changed = stamps != sorted(stamps, reverse=True)
+    before = next(iter(journal.entries(1, entries[-1].id if entries else None)), None)
+    worst = [own for own, goal in worst_first(scene.answer.goals) if goal.band != "normal"]
     return scene.render(
-        "handover.html", entries=entries, hours=hours, now=now, is_clock_changed=is_clock_changed, **assessment(scene)
+        "handover.html",
+        entries=entries,
+        story=list(_story.moments(entries[::-1], before, scene.model)),
+        outages=list(_story.outages(entries[::-1], before)),
+        priorities=priorities_of(scene, tuple(worst[:_MOST_PRIORITIES])),
+        hours=hours,
+        now=now,
+        is_clock_changed=is_clock_changed,
+        **work_in_hand(scene),
     )

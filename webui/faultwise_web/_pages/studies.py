@@ -11,9 +11,10 @@ from flask.typing import ResponseReturnValue
 
 import faultwise
 from faultwise import charts
-from faultwise_web._context import Scene, needs, plant_named, services, user
+from faultwise_web._context import needs, plant_named, services, user
 from faultwise_web._forms import Form
 from faultwise_web._jobs import Job
+from faultwise_web._scene import Scene
 
 blueprint = Blueprint("studies", __name__, url_prefix="/plants/<name>")
 _PATIENCE_SECONDS, _PLANNING_SECONDS, _MOST_RUNS = 1.0, 30.0, 10**9
@@ -70,7 +71,7 @@ def _planning(scene: Scene) -> Callable[[], object]:
     return partial(
         faultwise.plan,
         scene.model,
-        goal=request.form.get("goal"),
+        goal=request.form.get("goal") or None,
         limit=form.probability("limit", "Target risk"),
         budgets={resource: amount for resource, amount in amounts.items() if amount is not None},
         seconds=_PLANNING_SECONDS,

@@ -5,9 +5,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime
 
 import faultwise
+from faultwise_web import _clock
 from faultwise_web._signals.link import Link, Reading, SilentError, link_to, reason_of, require_libraries
 from faultwise_web._signals.status import DeviceStatus, Snapshot
 from faultwise_web._signals.tracker import Tracker
@@ -34,7 +34,7 @@ class Watcher:
         self._on_change = on_change
         self._stopping, self._calling, self._publishing = threading.Event(), threading.RLock(), threading.Lock()
         pollers = [_Poller(signals, name) for name in signals.devices]
-        starting = DeviceStatus("lost", datetime.now(UTC), "not yet read", is_starting=True)
+        starting = DeviceStatus("lost", _clock.now(), "not yet read", is_starting=True)
         points = {name: tracker.status for poller in pollers for name, tracker in poller.trackers.items()}
         self._snapshot = Snapshot(0, dict.fromkeys(signals.devices, starting), points)
         self._threads = [
@@ -142,7 +142,7 @@ class _Poller:
 
 
 def _status(old: DeviceStatus, reason: str, undelivered: str) -> DeviceStatus:
-    since = old.since if bool(reason) == (old.status == "lost") else datetime.now(UTC)
+    since = old.since if bool(reason) == (old.status == "lost") else _clock.now()
     return DeviceStatus("lost" if reason else "good", since, reason, undelivered=undelivered)
 
 

@@ -3,26 +3,51 @@
 
 const POLL_MS = 600;
 const STALE_AFTER_MS = 3000;
+const STEP_PAUSE_MS = 700;
+const CHOICE_KEYS = ["item", "load", "about", "goal", "goals"];
 const main = document.querySelector("main");
 let lastContact = Date.now();
 let isBusy = false;
+let isFollowing = false;
+let stepChangedAt = 0;
+let latestRequest = 0;
 
 // Swaps in the regions marked data-live, and keeps what the user was in the middle of.
 function adopt(page) {
   const focused = document.activeElement;
-  const opened = [...main.querySelectorAll("details[open]")].map((details) => details.id);
-  const scrolled = [...main.querySelectorAll("#all-items, .picture")].map((box) => [box.id, box.scrollLeft, box.scrollTop]);
+  const folds = [...main.querySelectorAll("details[id]")].map((details) => [details.id, details.open]);
+  const scrolled = [...main.querySelectorAll("[data-keeps-scroll], .picture, #panel")].map((box) => [box.id, box.scrollLeft, box.scrollTop]);
+  const step = document.getElementById("step-done")?.value;
   for (const region of main.querySelectorAll("[data-live]")) {
-    region.replaceChildren(...(page.getElementById(region.id)?.childNodes ?? []));
+    const fresh = page.getElementById(region.id);
+    if (region.dataset.key && region.dataset.key === fresh?.dataset.key) continue;
+    if (fresh?.dataset.key) region.dataset.key = fresh.dataset.key;
+    region.replaceChildren(...(fresh?.childNodes ?? []));
   }
   if (main.dataset.pulse) main.dataset.pulse = page.querySelector("main").dataset.pulse;
   filterItems();
-  for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+  for (const [id, isOpen] of folds) document.getElementById(id)?.toggleAttribute("open", isOpen);
   for (const [id, left, top] of scrolled) document.getElementById(id)?.scrollTo(left, top);
+  if (!scrolled.some(([id]) => id.endsWith("picture"))) centrePictures();
   if (!focused.isConnected) {
     const twin = document.getElementById(focused.id) ?? [...main.querySelectorAll("a")].find((a) => a.href === focused.href);
-    (twin ?? document.getElementById("search"))?.focus({ preventScroll: true });
+    (twin ?? document.getElementById("panel") ?? main).focus({ preventScroll: true });
   }
+  if (step && step !== document.getElementById("step-done")?.value) {
+    stepChangedAt = Date.now();
+    document.querySelector(".steps .next")?.scrollIntoView({ block: "nearest" });
+  }
+  guardSteps();
+  followJob();
+  document.dispatchEvent(new Event("adopted"));
+}
+
+// A double click, or one meant for the step that was there before, must not tick another.
+function guardSteps() {
+  const wait = stepChangedAt + STEP_PAUSE_MS - Date.now();
+  const isHeld = wait > 0 || document.body.classList.contains("stale");
+  for (const button of main.querySelectorAll("button[name=step]")) button.ariaDisabled = isHeld;
+  if (wait > 0) setTimeout(guardSteps, wait);
 }
 
 function refuse(message) {
@@ -32,11 +57,13 @@ function refuse(message) {
 }
 
 async function fetchPage(url, options = {}) {
+  const request = ++latestRequest;
   const response = await fetch(url, { ...options, signal: AbortSignal.timeout(60000) });
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const refusal = (page.getElementById("error") ?? page.getElementById("refusal"))?.textContent ?? "";
   const isSamePage = page.title === document.title;
-  if (isSamePage) adopt(page);
+  // An answer that was overtaken shows an older state.
+  if (isSamePage && request === latestRequest) adopt(page);
   return { response, isSamePage, refusal: refusal || (isSamePage ? "" : "The server did not send this page; reload it.") };
 }
 
@@ -65,6 +92,7 @@ function markIfStale() {
   }
   banner.hidden = !isStale;
   document.body.classList.toggle("stale", isStale);
+  if (Date.now() - stepChangedAt > STEP_PAUSE_MS) guardSteps();
 }
 
 async function submitInPlace(form, submitter) {
@@ -72,7 +100,10 @@ async function submitInPlace(form, submitter) {
   const isReport = form.method === "post";
   isBusy = true;
   try {
-    const url = isReport ? form.action : `${location.pathname}?${fields}`;
+    for (const [key, value] of new URLSearchParams(location.search)) {
+      if (!isReport && CHOICE_KEYS.includes(key)) fields.set(key, value);
+    }
+    const url = isReport ? location.href : `${location.pathname}?${fields}`;
     const { response, refusal } = await fetchPage(url, isReport ? { method: "POST", body: fields } : {});
     refuse(refusal);
     if (!refusal && isReport) form.elements.note.value = "";
@@ -82,6 +113,23 @@ async function submitInPlace(form, submitter) {
   } finally {
     isBusy = false;
   }
+}
+
+// Opens the details of an item or a goal, or closes them. The choice is kept in the address.
+async function choose(choice) {
+  const url = new URL(location);
+  for (const key of CHOICE_KEYS) {
+    url.searchParams.delete(key);
+    if (choice.get(key)) url.searchParams.set(key, choice.get(key));
+  }
+  history.replaceState(null, "", url);
+  document.dispatchEvent(new Event("chosen"));
+  try {
+    await fetchPage(url);
+  } catch {
+    refuse("No answer came from the server.");
+  }
+  (document.getElementById("panel") ?? document.getElementById("diagram") ?? main).focus({ preventScroll: true });
 }
 
 // The menu's links carry the what-if to the other pages, so they must follow it.
@@ -104,38 +152,64 @@ function filterItems() {
   document.getElementById("no-match")?.toggleAttribute("hidden", !!main.querySelector("#all-items > li:not([hidden])"));
 }
 
-async function followJob() {
-  try {
-    refuse((await fetchPage(location.href)).refusal);
-  } catch {
-    refuse("No answer came from the server.");
+function followJob() {
+  if (isFollowing || !main.querySelector("[data-running]")) return;
+  isFollowing = true;
+  setTimeout(async () => {
+    try {
+      const { refusal } = isBusy ? {} : await fetchPage(location.href);
+      if (refusal) refuse(refusal);
+    } catch {
+      refuse("No answer came from the server.");
+    }
+    isFollowing = false;
+    followJob();
+  }, POLL_MS);
+}
+
+function centrePictures() {
+  for (const picture of document.querySelectorAll(".picture")) {
+    // A tree's top box is drawn last.
+    const top = picture.querySelector(picture.id === "tree-picture" ? "svg > :last-child" : "svg").getBoundingClientRect();
+    picture.scrollLeft = top.left + top.width / 2 - picture.getBoundingClientRect().left - picture.clientWidth / 2;
   }
-  if (main.querySelector("[data-running]")) setTimeout(followJob, POLL_MS);
 }
 
 document.addEventListener("submit", (event) => {
   if (!event.target.matches("[data-in-place]")) return;
   event.preventDefault();
+  if (event.submitter?.ariaDisabled === "true") return;
   if (isBusy) refuse("Not recorded: the last change was still being saved. Try again.");
   else submitInPlace(event.target, event.submitter);
 });
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("[data-choose]");
+  if (link && document.getElementById("board") && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    choose(new URL(link.href).searchParams);
+  }
+  if (event.target.matches("[data-print]")) print();
+  if (!event.target.closest(".menu")) document.querySelector(".menu")?.removeAttribute("open");
+});
 document.addEventListener("keydown", (event) => {
   const search = document.getElementById("search");
-  if (search && event.key === "/" && !event.target.matches("input, textarea, select")) {
+  if (!search) return;
+  if (event.key === "/" && !event.target.matches("input, textarea, select")) {
     event.preventDefault();
     search.focus();
     search.select();
+  } else if (event.key === "Enter" && event.target === search) {
+    main.querySelector("#all-items > li:not([hidden]) a")?.click();
+  } else if (event.key === "Escape" && event.target.closest(".drawn .finder")) {
+    document.getElementById("diagram").focus();
+  } else if (event.key === "Escape" && document.getElementById("panel")) {
+    choose(new URLSearchParams());
   }
 });
 document.getElementById("search")?.addEventListener("input", filterItems);
-document.querySelector("[data-print]")?.addEventListener("click", () => print());
-for (const picture of document.querySelectorAll(".picture")) {
-  // A tree's top box is drawn last.
-  const top = picture.querySelector(picture.id === "tree-picture" ? "svg > :last-child" : "svg").getBoundingClientRect();
-  picture.scrollLeft = top.left + top.width / 2 - picture.getBoundingClientRect().left - picture.clientWidth / 2;
-}
+centrePictures();
+followJob();
 if (main.dataset.pulseUrl) {
   poll();
   setInterval(markIfStale, 250);
 }
-if (main.querySelector("[data-running]")) setTimeout(followJob, POLL_MS);

@@ -18,6 +18,7 @@ def add_commands(commands: Any) -> None:
     serve.add_argument("--open", action="store_true", help="open the console in a browser")
     repeatable(serve, "--allow-host", "NAME", "a name by which browsers reach the console, on any port")
     serve.add_argument("--behind-tls", action="store_true", help="a proxy on this machine serves it as https")
+    serve.add_argument("--signals", metavar="FILE", help="read states from the devices that this file names")
     _add_data(serve)
     signals = command(commands, "signals", "signals.run", "read every point of a signals file once", model=False)
     signals.add_argument("file", metavar="FILE", help="the signals file")

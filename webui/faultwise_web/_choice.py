@@ -1,0 +1,62 @@
+"""The details that the board shows of whatever was chosen. The choice is in the page's address."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import faultwise
+from faultwise_web._answers import in_detail, kept
+from faultwise_web._entries import protects, states_for
+from faultwise_web._jobs import Job
+from faultwise_web._scene import Scene
+
+CHOICE_KEYS = ("item", "load", "about", "goal", "goals")
+_COMBINATIONS, _MOST_EVENTS = 5, 6
+
+
+class Choice(NamedTuple):
+    """`item` can be reported on. `chain` says why `about` is as it is."""
+
+    title: str
+    item: str | None
+    load: faultwise.LoadInfo | None
+    about: str | None
+    chain: tuple[faultwise.Step, ...]
+    rests_on: list[str]  # the events that the chain names
+
+
+class Priorities(NamedTuple):
+    """The job of `combinations` gives each goal's smallest sets of further failures."""
+
+    goals: Mapping[str, faultwise.GoalAdvice]
+    combinations: Job | None
+
+
+def choice_of(scene: Scene, asked: Mapping[str, str]) -> Choice | None:
+    """A name that the rule base no longer has is no choice."""
+    model, about = scene.model, asked.get("about")
+    item = name if states_for(model, name := asked.get("item", "")) else None
+    if load := model.loads.get(asked.get("load", "")):
+        about = f"supplied({load.node})"
+    elif item and protects(model, item):
+        about = f"tripped({item})" if (plan := scene.answer.restoration) and item in plan.tripped else None
+    chain: tuple[faultwise.Step, ...] = ()
+    if about and about != item:
+        with suppress(faultwise.InputError):
+            chain = kept(model, ("why", about, scene.situation), lambda: faultwise.why(model, about, scene.situation))
+    title = load.label if load else model.label(item) if item else chain[0].statement if chain else None
+    events = {cause: None for step in chain for cause in step.causes if cause in model.events and not item}
+    return Choice(title, item, load, about, chain, list(events)[:_MOST_EVENTS]) if title else None
+
+
+def priorities_of(scene: Scene, names: tuple[str, ...]) -> Priorities:
+    model, situation = scene.model, scene.situation
+    goals = in_detail(model, situation, names).goals if names else {}
+    standing = tuple(name for name in names if goals[name].band != "lost")
+
+    def combinations() -> dict[str, faultwise.MinimalSets | None]:
+        found = faultwise.analyze(model, situation, goals=standing, cut_sets=_COMBINATIONS, smallest_first=True)
+        return {name: goal.cut_sets for name, goal in found.goals.items()}
+
+    job = scene.job("combinations", standing, combinations) if standing else None
+    return Priorities({name: goals[name] for name in names}, job)

@@ -1,0 +1,112 @@
+"""What the journal is made of, and the live state that its entries add up to."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import faultwise
+from faultwise_web._items import items_of
+
+IN_SERVICE, FAILED, OPEN, CLOSED, TRIPPED = "in_service", "failed", "open", "closed", "tripped"
+STATES, POSITIONS = (IN_SERVICE, FAILED, "maintenance"), (OPEN, CLOSED)
+# By kind of mark: the words that set it, and last the one that ends it.
+MARKS = {
+    "lock": ("locked", "unlocked"),
+    "tag": ("tagged", "untagged"),
+    "indicator": ("passed", "not_passed", "unread"),
+    "trip": ("dismissed",),
+    "observation": ("observed", "withdrawn"),
+    "override": ("overridden", "released"),
+}
+KIND_OF = {word: kind for kind, words in MARKS.items() for word in words}
+# How an entry came about, where it was more than a plain report.
+TRIP, UNLOCATED, STEP, STUCK, OVERRIDE = "trip", "unlocated_trip", "step", "did_not_operate", "override"
+
+
+class Report(NamedTuple):
+    event: str
+    state: str
+    note: str = ""
+
+
+class Entry(NamedTuple):
+    """`risks`, `customers_off` and `power_off_kw` are those just after the revision.
+
+    `switching` is the revision at which the switching order then under way began.
+    """
+
+    event: str
+    state: str
+    note: str = ""
+    cause: str = ""
+    detail: Mapping[str, Any] = MappingProxyType({})
+    id: int = 0
+    revision: int = 0
+    time: str = ""
+    user: str = ""
+    risks: Mapping[str, float] = MappingProxyType({})
+    customers_off: int | None = None
+    power_off_kw: float | None = None
+    switching: int = 0
+
+    def settles(self) -> Iterator[tuple[str, str]]:
+        """The kinds and names of which this is now the last word."""
+        yield KIND_OF.get(self.state, "state"), self.event
+        if self.cause in (TRIP, UNLOCATED) or self.state == CLOSED:
+            yield "trip", self.event
+        if self.detail.get(OVERRIDE):
+            yield "override", self.event
+        yield from (("trip", switch) for switch in self.detail.get("locates", ()))
+
+
+class Live(NamedTuple):
+    """`last` holds the last word on each kind and name, oldest first. It keeps names that the rule base has lost."""
+
+    revision: int
+    switching: int
+    last: Mapping[tuple[str, str], Entry]
+
+    def after(self, entries: Sequence[Entry]) -> "Live":
+        last, first = dict(self.last), 1 + max((entry.id for entry in self.last.values()), default=0)
+        for number, entry in enumerate(entries, first):
+            for key in entry.settles():
+                last.pop(key, None)
+                last[key] = entry._replace(id=number)
+        return self._replace(last=last)
+
+    def of_kind(self, kind: str) -> dict[str, Entry]:
+        return {name: entry for (own, name), entry in self.last.items() if own == kind}
+
+    def marks(self, kind: str) -> dict[str, Entry]:
+        """Those in force."""
+        return {name: entry for name, entry in self.of_kind(kind).items() if entry.state != MARKS[kind][-1]}
+
+    def states(self, model: faultwise.Model) -> dict[str, str]:
+        reported = self.of_kind("state").items()
+        return usual_states(model) | {name: own.state for name, own in reported if own.state in states_for(model, name)}
+
+    def latched(self, model: faultwise.Model) -> dict[str, Entry]:
+        """The switches that have tripped, and have not been closed since."""
+        return {name: own for name, own in self.marks("trip").items() if own.state != CLOSED and protects(model, name)}
+
+    def unlocated(self, model: faultwise.Model) -> dict[str, Entry]:
+        return {name: entry for name, entry in self.latched(model).items() if entry.cause == UNLOCATED}
+
+    def readings(self, model: faultwise.Model) -> dict[str, Entry]:
+        """The fault indicators that were read since the oldest trip that is not located."""
+        trips = [entry.id for entry in self.unlocated(model).values()]
+        read = self.marks("indicator").items() if trips else ()
+        return {name: entry for name, entry in read if entry.id > min(trips) and name in model.switches}
+
+
+def usual_states(model: faultwise.Model) -> dict[str, str]:
+    events = {name: FAILED if event.is_on else IN_SERVICE for name, event in items_of(model).items()}
+    return events | {name: OPEN if switch.is_open else CLOSED for name, switch in model.switches.items()}
+
+
+def states_for(model: faultwise.Model, name: str) -> tuple[str, ...]:
+    return POSITIONS if name in model.switches else STATES if name in items_of(model) else ()
+
+
+def protects(model: faultwise.Model, name: str) -> bool:
+    return name in model.switches and model.switches[name].kind != "disconnector"
