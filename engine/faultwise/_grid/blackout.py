@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._errors import LimitError
 from faultwise._grid.faults import Trip
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.problem import SwitchingProblem
+from faultwise._grid.switching.search import Search
 from faultwise._model.grid.supply import Supply, Sweep
 from faultwise._model.grid.wiring import ROOT
 
@@ -114,7 +115,20 @@ class Blackout:
             behind[block] = above if sweep.highest[block] >= sweep.rank[above] else behind[above]
         return Dependence(block_of, behind)
 
-    def problem(self, stage: Stage, faults: Collection[int]) -> SwitchingProblem:
+    def plans(
+        self, stages: Sequence[Stage], faults: Collection[int], repair_hours: float, seconds: Callable[[], float]
+    ) -> Iterator[tuple[Stage, SwitchingProblem, Search, list[int]]]:
+        """Under capacities. For each stage before the repair: the best plan, and the loaded points that still wait."""
+        waiting, memory_mb = self.loaded, self._standing.conditions.core.budget.memory_mb
+        for stage in stages:
+            if waiting and stage.hours < repair_hours:
+                problem = self._problem(stage, faults)
+                search = Search(problem, seconds(), memory_mb, any_order=True)
+                waiting = [point for point in waiting if point not in search.best.end.live]
+                waiting = [point for point in waiting if self._wiring.power_kw[point] or point not in search.reachable]
+                yield stage, problem, search, waiting
+
+    def _problem(self, stage: Stage, faults: Collection[int]) -> SwitchingProblem:
         closed: Sequence[bool] = [
             was and joint not in self._trip.tripped and not (joint in self._trip.sources and joint in stage.fixed)
             for joint, was in enumerate(self._before.closed)

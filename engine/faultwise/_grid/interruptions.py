@@ -10,7 +10,6 @@ from faultwise._grid.blackout import Blackout, Stage
 from faultwise._grid.faults import Fault, Protection, Trip
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._grid.switching.search import Search
 from faultwise._model.grid.wiring import ROOT
 from faultwise._progress import report_progress
 
@@ -108,16 +107,11 @@ class Interruptions:
         wiring, by_zones = self._wiring, defaultdict[frozenset[int], list[Fault]](list)
         for fault in faults:
             by_zones[frozenset(wiring.zones[point] for point in fault.points)].append(fault)
+        seconds = self._seconds * _SHARE_OF_ONE_PLAN
         for own in by_zones.values():
             self._tick(len(own))
-            waiting = blackout.loaded
-            for stage in stages:
-                if waiting and any((fault.repair_hours or 0) > stage.hours for fault in own):
-                    problem = blackout.problem(stage, {*self._known_faults, *own[0].points})
-                    memory_mb = self._standing.conditions.core.budget.memory_mb
-                    search = Search(problem, self._seconds * _SHARE_OF_ONE_PLAN, memory_mb, any_order=True)
-                    if not search.is_proved:
-                        self.unproved.update(dict.fromkeys(fault.event for fault in own))
-                    waiting = [point for point in waiting if point not in search.best.end.live]
-                    waiting = [point for point in waiting if wiring.power_kw[point] or point not in search.reachable]
-                    self._wait(own, waiting, *stage[:2])
+            points, repair = {*self._known_faults, *own[0].points}, max(fault.repair_hours or 0 for fault in own)
+            for stage, _, search, waiting in blackout.plans(stages, points, repair, lambda: seconds):
+                if not search.is_proved:
+                    self.unproved.update(dict.fromkeys(fault.event for fault in own))
+                self._wait(own, waiting, *stage[:2])

@@ -9,7 +9,6 @@ from faultwise._grid.blackout import Blackout
 from faultwise._grid.faults import Fault, Protection, Trip
 from faultwise._grid.offers.market import Market
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._grid.switching.search import Search
 
 # The share of the remaining time that one plan may take.
 _SHARE_OF_ONE_PLAN = 0.1
@@ -67,16 +66,13 @@ class RatedLosses:
         used = choice if size([point for point in blackout.loaded if not wiring.worth[point]]) else 0
         periods = []
         for chance, stages in blackout.courses(everywhere=True):
-            waiting = blackout.loaded
-            periods.append((0.0, stages[0].hours if stages else math.inf, chance * size(waiting)))
-            for stage in stages:
-                if waiting and stage.hours < repair_hours:
-                    problem, seconds = blackout.problem(stage, faults), market.seconds_left() * _SHARE_OF_ONE_PLAN
-                    search = Search(problem, seconds, market.conditions.core.budget.memory_mb, any_order=True)
-                    self.is_proved &= search.is_proved
-                    end = search.best.end
-                    used |= sum(bit for joint, bit in offers.items() if end.closed[joint] != problem.closed[joint])
-                    waiting = [point for point in waiting if point not in end.live]
-                    waiting = [point for point in waiting if wiring.power_kw[point] or point not in search.reachable]
-                    periods.append((stage.hours, stage.until, chance * size(waiting)))
+            periods.append((0.0, stages[0].hours if stages else math.inf, chance * size(blackout.loaded)))
+            for stage, problem, search, waiting in blackout.plans(stages, faults, repair_hours, self._seconds):
+                self.is_proved &= search.is_proved
+                end = search.best.end
+                used |= sum(bit for joint, bit in offers.items() if end.closed[joint] != problem.closed[joint])
+                periods.append((stage.hours, stage.until, chance * size(waiting)))
         return Course(periods, used)
+
+    def _seconds(self) -> float:
+        return self._market.seconds_left() * _SHARE_OF_ONE_PLAN
