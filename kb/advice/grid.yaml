@@ -30,6 +30,15 @@ advice:
       Locate the fault behind {unlocated} before closing it again: no known fault explains the trip. It may lie on
       {suspects}. Off now: {off_load}.
 
+  - name: observation-not-explained
+    for: grid
+    if: unexplained
+    severity: urgent
+    action: Locate the fault behind {unexplained}.
+    reason: No known fault explains it; suspect {doubted}.
+    say: >
+      Locate the fault behind {unexplained}: no known fault explains it. Suspect {doubted}. Off now: {off_load}.
+
   - name: load-must-wait
     for: grid
     if: waiting and repairs and not operations
@@ -41,7 +50,7 @@ advice:
 
   - name: load-cut-off
     for: grid
-    if: waiting and not repairs and not unlocated and not operations
+    if: waiting and not repairs and not unlocated and not unexplained and not operations
     severity: warning
     action: Find another supply for {waiting}.
     reason: "Switching cannot bring back {waiting_load}: {waiting_reason}."

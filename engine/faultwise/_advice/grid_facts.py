@@ -34,13 +34,13 @@ class GridOutlook:
             for group in self.plan.waiting
             if (loads := [n for n in group.loads if not state.truth[supplied(self._wiring.grid.loads[n].node)]])
         ]
-        self.has_outage = bool(off or standing.unlocated)
+        self.has_outage = bool(off or standing.unlocated or standing.doubt.faults)
         self.is_disturbed = bool(standing.faults or standing.unlocated or state.conditions.core.changed)
 
     def facts(self, repairs: Sequence[Repair], subjects: set[str]) -> Iterator[tuple[str, Facts]]:
         yield "grid", self._grid_facts([repair for repair in repairs if repair.event in self._plant.grid_faults])
         if "feeder" in subjects:
-            is_pending = self.is_switching or bool(self._standing.unlocated)
+            is_pending = self.is_switching or bool(self._standing.unlocated or self._standing.doubt.faults)
             for facts in feeder_facts(self._standing, self._problem, is_switching=is_pending):
                 yield "feeder", facts
 
@@ -61,6 +61,8 @@ class GridOutlook:
             "trips": Labelled({tripped(name): plant.switch_label(name) for name in plan.tripped}),
             "unlocated": Labelled({tripped(name): plant.switch_label(name) for name in unlocated}),
             "suspects": tuple(name for name, point in self._wiring.fault_points.items() if point in standing.suspects),
+            "unexplained": listing(standing.doubt.observations),
+            "doubted": standing.doubt.faults,
             "cause": self._cause(unlocated),
             "customers_off": self.customers_off,
             "off_kw": self.power_off_kw,

@@ -67,6 +67,8 @@ def _unfinished(standing: Standing) -> str:
     if standing.unlocated:
         switches = listing([plant.switch_label(wiring.joints[joint].switch) for joint in standing.unlocated])
         return f"No: the fault behind the trip of {switches} is not located. Deal with that first."
+    if standing.doubt.faults:
+        return f"No: the fault behind {listing(standing.doubt.observations)} is not located. Deal with that first."
     if standing.faults and switching_plan(standing, PLANNING_SECONDS).steps:
         faults = listing([plant.label(name) for name in standing.faults.values()])
         return f"No: the switching for the fault on {faults} is still to be done. Restore supply first."

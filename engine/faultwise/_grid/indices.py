@@ -8,6 +8,7 @@ from faultwise._analyses.conditions import Conditions
 from faultwise._errors import InputError, Problem
 from faultwise._grid.faults import possible_faults, require_repair_times
 from faultwise._grid.interruptions import Interruptions
+from faultwise._grid.plan_wording import unexplained
 from faultwise._grid.standing import Standing
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
@@ -95,6 +96,8 @@ def _notes(standing: Standing, found: Interruptions) -> Iterator[str]:
     wiring, before = standing.wiring, found.before
     if dead := wiring.loads_among(point for point in wiring.loads_at if point not in before.live):
         yield f"Dead in this situation, and so counted with no interruptions: {listing(dead)}."
+    if standing.doubt.faults:
+        yield f"{unexplained(standing)} What is not known to be dead is taken as sound."
     if found.unproved:
         yield (
             f"Approximate: the plan after a fault on {listing(list(found.unproved), 'or')} was not proved best in time;"

@@ -19,12 +19,18 @@ def loadings(supply: Supply) -> Iterator[Loading]:
             yield Loading(joint.rated, flow, joint.capacity_kw, flow / joint.capacity_kw)
 
 
+def unexplained(standing: Standing) -> str:
+    places = listing(list(map(standing.plant.label, standing.doubt.faults)), "or")
+    return f"No known fault explains {listing(standing.doubt.observations)}, which points to {places}."
+
+
 class Narrator:
     """`states` are those before each step and after the last."""
 
     def __init__(self, standing: Standing, problem: SwitchingProblem, states: Sequence[Supply]) -> None:
         self._standing, self._problem, self._states, self._end = standing, problem, states, states[-1]
         self._wiring, self._plant = standing.wiring, standing.plant
+        self.live = self._end.live - standing.doubt.dark if standing.doubt.dark else self._end.live
 
     def size(self, loads: Iterable[str]) -> tuple[float, int]:
         own = [self._wiring.grid.loads[name] for name in loads]
@@ -92,7 +98,7 @@ class Narrator:
 
     def waiting(self, *, by_power_flow: bool, is_proved: bool) -> Iterator[WaitingLoads]:
         wiring, problem, standing = self._wiring, self._problem, self._standing
-        if all(point in self._end.live for point in wiring.loads_at):
+        if all(point in self.live for point in wiring.loads_at):
             return
         reachable = problem.reachable
         faulted = {wiring.zones[point] for point in (*problem.faults, *problem.freed)}
@@ -107,13 +113,13 @@ class Narrator:
         for point in standing.faults:
             zone_faults.setdefault(wiring.zones[point], []).append(point)
         for point, names in wiring.loads_at.items():
-            if point in self._end.live:
+            if point in self.live:
                 continue
             if own := zone_faults.get(wiring.zones[point]):
                 why = "fault", f"no switch parts them from the fault on {self._faults_among(own)}"
             elif point in problem.freed:
                 why = "work", "no switch parts them from the work"
-            elif point in standing.suspects or (standing.suspects and point not in but_for_locks):
+            elif self._is_held_by_doubt(point) or (standing.suspects and point not in but_for_locks):
                 why = "unlocated", "the fault has not been located"
             elif point not in but_for_locks:
                 obstacle = "the work" if problem.freed else "a fault" if standing.faults else ""
@@ -131,6 +137,11 @@ class Narrator:
             groups.setdefault(why, []).extend(names)
         for (cause, reason), names in groups.items():
             yield WaitingLoads(tuple(names), *self.size(names), cause, reason)
+
+    def _is_held_by_doubt(self, point: int) -> bool:
+        standing = self._standing
+        is_cut_off = bool(standing.doubt.area) and point not in self._problem.reachable
+        return is_cut_off or point in standing.suspects or point in standing.doubt.dark
 
     def _in_the_way(self, reachable: set[int], but_for_locks: set[int]) -> str:
         joints, denied = self._wiring.joints, but_for_locks - reachable

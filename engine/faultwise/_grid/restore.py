@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from faultwise._analyses.conditions import Conditions
 from faultwise._errors import FaultwiseError, InputError, LimitError
-from faultwise._grid.plan_wording import Narrator, loadings
+from faultwise._grid.plan_wording import Narrator, loadings, unexplained
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.candidates import Judge
@@ -70,10 +70,12 @@ def _plan_and_end(
     loads: dict[str, Literal["supplied", "restored", "waiting"]] = {}
     for name, load in wiring.grid.loads.items():
         point = wiring.nodes[load.node]
-        loads[name] = "waiting" if point not in end.live else "supplied" if point in problem.start.live else "restored"
+        loads[name] = (
+            "waiting" if point not in narrator.live else "supplied" if point in problem.start.live else "restored"
+        )
     restored, waiting = ([name for name in loads if loads[name] == state] for state in ("restored", "waiting"))
     plan = SwitchingPlan(
-        _summary(narrator, len(search.best.moves), restored, waiting),
+        _summary(narrator, len(search.best.moves), restored, waiting, is_sure=not standing.doubt.area),
         tuple(standing.faults.values()),
         tuple(
             name for name in wiring.switches if standing.closed[joint := wiring.joint_of[name]] > problem.closed[joint]
@@ -108,13 +110,17 @@ def _searched(
     raise LimitError("no order of switching was found that frees the work within the capacities")
 
 
-def _summary(narrator: Narrator, operations: int, restored: Sequence[str], waiting: Sequence[str]) -> str:
-    rest = f"{narrator.amount(waiting)} must wait." if waiting else "Every load is then supplied."
+def _summary(
+    narrator: Narrator, operations: int, restored: Sequence[str], waiting: Sequence[str], *, is_sure: bool
+) -> str:
+    rest = "Every load is then supplied." if is_sure else "Some loads may be off."
+    if waiting:
+        rest = f"{narrator.amount(waiting)} must wait."
     if restored:
         return f"Switching brings back {narrator.amount(restored)}, in {counted(operations, 'operation')}. {rest}"
     if operations:
         return f"It takes {counted(operations, 'operation')}. {rest}"
-    return f"Switching brings nothing back. {rest}" if waiting else "Every load is supplied."
+    return f"Switching brings nothing back. {rest}" if waiting or not is_sure else "Every load is supplied."
 
 
 def _notes(standing: Standing, problem: SwitchingProblem, search: Search, *, is_judged: bool) -> Iterator[str]:
@@ -124,6 +130,8 @@ def _notes(standing: Standing, problem: SwitchingProblem, search: Search, *, is_
     if standing.unlocated:
         names = listing([label(wiring.joints[joint].switch) for joint in standing.unlocated])
         yield f"No known fault explains the trip of {names}, so all that it protects stays dead. Locate the fault."
+    if standing.doubt.faults:
+        yield f"{unexplained(standing)} No switching is planned that rests on those. Locate the fault."
     if out := [name for name in wiring.grid.infeeds if wiring.nodes[name] in problem.start.shorted]:
         yield f"A fault has reached the source {listing(out)}, which is taken to come back once the fault is isolated."
     for joint in search.best.moves:

@@ -1,11 +1,12 @@
 """How a grid stands in a situation: its positions, locks and faults, by the numbers of its wiring."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import Conditions
 from faultwise._caching import cached_property
 from faultwise._errors import InputError
+from faultwise._grid.doubt import Doubt, likely_faults, surely_dead, telling_observations
 from faultwise._model.formula import argument_of
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.grid.supply import Supply
@@ -67,11 +68,45 @@ class Standing:
         return Supply(self.wiring, closed, self.faults, self.barriers)
 
     @cached_property
-    def suspects(self) -> dict[int, int]:
-        """The points where an unlocated fault may lie, each with the joint that it tripped."""
-        return {point: joint for joint in self.unlocated for point in self._protected_by(joint)}
+    def suspects(self) -> set[int]:
+        """The points that stay dead because an unlocated fault may lie there."""
+        doubted = (self.wiring.fault_points[name] for name in self.doubt.faults)
+        return self._behind_trips | {point for point in doubted if point not in self.supply.live}
 
-    def _protected_by(self, joint: int) -> list[int]:
-        ends, sweep = self.wiring.joints[joint][:2], self.supply.sweep
-        beyond = [end for end in ends if joint not in sweep.in_loops and sweep.fed_by.get(end, [-1])[0] == joint]
-        return self.wiring.reach(beyond or ends, lambda j: self.closed[j] and j != joint and j not in self.barriers)
+    @cached_property
+    def protected(self) -> Supply:
+        """The state after protection, with a short circuit behind each unlocated trip."""
+        return self._with_faults(self._behind_trips) if self.unlocated else self.supply
+
+    @cached_property
+    def doubt(self) -> Doubt:
+        if not (observations := telling_observations(self.conditions)):
+            return Doubt()
+        points, live = self.wiring.fault_points, self.protected.live
+        settled = {*self.faults, *self._behind_trips, *(self.supply.live - live)}
+        faults = likely_faults(self.conditions, self._chances, [n for n in points if points[n] not in settled])
+        if not faults:
+            return Doubt()
+        area = frozenset(live - self._with_faults(points[name] for name in faults).live)
+        return Doubt(observations, faults, area, frozenset(surely_dead(self.conditions, self.wiring, area)))
+
+    def _with_faults(self, points: Iterable[int]) -> Supply:
+        return Supply(self.wiring, self.closed, {*self.faults, *points}, self.barriers)
+
+    @cached_property
+    def _behind_trips(self) -> set[int]:
+        if not self.unlocated:
+            return set()
+        wiring, sweep = self.wiring, self.supply.sweep
+        closed = [was and joint not in self.unlocated for joint, was in enumerate(self.closed)]
+        live, sides = self.supply_with(closed).live, list[int]()
+        for joint in self.unlocated:
+            ends = wiring.joints[joint][:2]
+            below = [end for end in ends if joint not in sweep.in_loops and sweep.fed_by.get(end, [-1])[0] == joint]
+            sides += below or [end for end in ends if end not in live] or ends
+
+        def reach(points: Iterable[int]) -> set[int]:
+            return set(wiring.reach(points, lambda joint: closed[joint] and joint not in self.barriers))
+
+        # No switching could keep a source's own busbar dead.
+        return reach(sides) - reach(wiring.nodes[name] for name in wiring.grid.infeeds)

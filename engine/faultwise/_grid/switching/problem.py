@@ -51,11 +51,12 @@ class SwitchingProblem:
 
     @classmethod
     def of(cls, standing: Standing, freed: Collection[int] = (), *, may_drop: bool = False) -> "SwitchingProblem":
-        """A switch that may not close is planned with, unless it is sure not to."""
+        """A switch that may not close is planned with, unless it is sure not to. Where supply is in doubt, none is."""
         closed = list(standing.closed)
-        for joint in (*standing.supply.tripped, *standing.unlocated):
+        for joint in (*standing.supply.tripped, *standing.protected.tripped, *standing.unlocated):
             closed[joint] = False
         jammed = [joint for joint, chance in standing.close_chances.items() if not chance]
+        jammed += [joint for point in standing.doubt.area for joint, _ in standing.wiring.neighbours[point]]
         faults = {*standing.faults, *standing.suspects}
         return cls(standing, closed, faults, jammed, standing.barriers, freed, may_drop=may_drop)
 
