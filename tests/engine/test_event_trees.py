@@ -138,6 +138,7 @@ def test_a_rule_base_gives_figures_and_measures(load, write, tmp_path):
         safety: {slow: {adds: 20 h, device: {probability: 0.5}, risk_factor: 0.5}}
     """)
     assert faultwise.analyze(plant).sequences["I"]["bad"].probability == approx(0.01)
+    assert faultwise.analyze(plant).sequences["I"]["bad"].notes == ()
     slowed = faultwise.analyze(plant, measures=["slow"])
     assert (slowed.sequences["I"]["bad"].probability, slowed.goals["g"].probability) == approx((0.025, 0.55))
     assert faultwise.convert(plant, tmp_path / "same.yaml").losses == ()
@@ -151,6 +152,8 @@ def test_common_causes_and_doubt_reach_the_sequences(load):
     plant = load(text(times(2) + "".join(map(holds, pumps)) + BAD, beside=START + group), "t.xml")
     found = faultwise.analyze(plant, uncertainty=200).sequences["I"]["bad"]
     assert (found.probability, found.uncertainty.mean) == approx([2 * (0.02 + 0.98 * 0.08**2)] * 2, rel=2e-3)
+    (note,) = faultwise.analyze(plant, Situation(failed=["p1"])).sequences["I"]["bad"].notes
+    assert note.endswith("by itself. If the cause is unknown, give it as observed: it may be a common one.")
 
 
 @pytest.mark.parametrize(

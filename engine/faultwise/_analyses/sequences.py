@@ -1,6 +1,7 @@
 """The sequences of event trees. Their rules are solved as goals are; then the collected expressions weigh them."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,6 +22,9 @@ from faultwise._model.event_trees import Case, EndState, EventTrees
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._wording import listing
+
+_ABOUT_RATES = re.compile("(the |no )?frequency", re.IGNORECASE)
+_CAUSE_UNKNOWN = "If the cause is unknown"
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,6 @@ class SolvedCases:
         core, wanted = core.once(_with_tree_rules), set(names)  # In the rules' order, they share a diagram.
         conditions = Conditions(core, situation, time_hours)
         self._hour, self._extras = conditions.table.clock.hour, extras
-        self._has_evidence = bool(conditions.evidence)
         self._lacking = {name: conditions.lacking_figures([name]) for name in core.plant.rules_for if name in wanted}
         self._remarks: list[str] = []
         if not any(event.error_factor > 1 or event.expression for event in core.plant.events.values()):
@@ -135,7 +138,7 @@ class SolvedCases:
             upper = math.fsum(weight * own.upper for weight, own in ends)
             return SequenceAnalysis(label, None, False, Bounds(lower, upper), notes=bounded[0].notes)
         probability = math.fsum(weight * (goal.probability or 0.0) for weight, goal in terms)
-        notes = [note for _, goal in terms if not goal.exact for note in goal.notes if note.startswith("Approximate")]
+        notes = [note for _, goal in terms for note in _notes(goal)]
         if probability > 1 + 1e-9:
             notes.append("A figure above 1 is a frequency, or else the expressions of a fork add up to more than 1.")
         return SequenceAnalysis(
@@ -144,28 +147,35 @@ class SolvedCases:
             all(goal.exact for _, goal in terms),
             importance=weighted_importance(terms, probability),
             uncertainty=_spread(cases, terms),
-            notes=tuple(dict.fromkeys(notes)),
+            notes=tuple(notes),
         )
 
     def sequence(self, end: EndState) -> SequenceAnalysis:
         found = self.total(end.label, end.cases)
+        notes = list(found.notes)
         if logic := self._goals.get(end.logic):
+            notes += _notes(logic) if found.probability is not None else ()
             found = replace(found, cut_sets=logic.cut_sets, path_sets=logic.path_sets, formula=logic.formula)
-        return replace(found, notes=(*found.notes, *self._remarks, *self._caveats(end, found)))
+        return replace(found, notes=tuple(dict.fromkeys([*notes, *self._remarks, *self._caveats(end, found)])))
 
     def _caveats(self, end: EndState, found: SequenceAnalysis) -> Iterator[str]:
         if found.cut_sets or found.path_sets or found.formula:
             yield "A set names only what fails, or only what works, and its probability is that of those events alone."
             if any(case.factors for case in end.cases):
                 yield "Sets and formulas leave the collected expressions aside."
-            if self._has_evidence:
-                yield "Sets and formulas leave the observed conclusions aside."
-            if found.formula and None in vars(found.formula).values():
-                yield "The model is too large to write out all its formulas."
         elif self._extras.has_logic and not end.logic:
             yield "A sequence that collects no formula has no sets."
         if self._extras.uncertainty is not None and not found.uncertainty:
             yield "A sequence is sampled only for the doubt in basic events, and if it has one set of fixed factors."
+
+
+def _notes(goal: GoalAnalysis) -> Iterator[str]:
+    """Without what is about rates over time, or quotes a figure that has not been weighed."""
+    for note in goal.notes:
+        if _CAUSE_UNKNOWN in note:
+            yield f"{note.partition(_CAUSE_UNKNOWN)[0]}{_CAUSE_UNKNOWN}, give it as observed: it may be a common one."
+        elif not _ABOUT_RATES.match(note):
+            yield note
 
 
 def _spread(cases: Sequence[Case], terms: Sequence[tuple[float, GoalAnalysis]]) -> Uncertainty | None:
