@@ -88,7 +88,7 @@ def imports_in(folder):
 
 def test_imports_follow_the_layers():
     layers = re.findall(r"`(_\w+)`", "".join(re.findall(r"^\| `_.*? \|", text_of("architecture.md"), re.M)))
-    assert len(layers) == 13
+    assert len(layers) == 14
     for position, layer in enumerate(layers):
         used = {name for package, name in imports_in(ROOT / "engine/faultwise" / layer) if package == "faultwise"}
         assert used.isdisjoint(layers[position + 1 :]), layer

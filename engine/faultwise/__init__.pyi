@@ -47,6 +47,11 @@ from ._errors import InputError as InputError
 from ._errors import LimitError as LimitError
 from ._errors import ModelError as ModelError
 from ._errors import Problem as Problem
+from ._forecast.forecast import Forecast as Forecast
+from ._forecast.forecast import ForecastPoint as ForecastPoint
+from ._forecast.forecast import GoalForecast as GoalForecast
+from ._forecast.forecast import Remedy as Remedy
+from ._forecast.forecast import forecast as forecast
 from ._formats.quantities import parse_hours as parse_hours
 from ._formats.quantities import parse_number as parse_number
 from ._formats.quantities import parse_probability as parse_probability
@@ -94,13 +99,13 @@ from ._signals import read_signals as read_signals
 from ._simulation.adequacy import Adequacy as Adequacy
 from ._simulation.adequacy import Finding as Finding
 from ._simulation.adequacy import adequacy as adequacy
+from ._simulation.interval import Interval as Interval
 from ._simulation.programmes import Comparison as Comparison
 from ._simulation.programmes import Programme as Programme
 from ._simulation.simulation import GoalSimulation as GoalSimulation
 from ._simulation.simulation import Simulation as Simulation
 from ._simulation.simulation import simulate as simulate
 from ._simulation.tally import Bar as Bar
-from ._simulation.tally import Interval as Interval
 from ._wording import duration as duration
 from ._wording import figure as figure
 from ._wording import odds as odds

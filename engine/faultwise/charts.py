@@ -2,6 +2,7 @@
 
 from faultwise._drawing.event_tree import event_tree
 from faultwise._drawing.fault_tree import fault_tree
+from faultwise._drawing.forecast import forecast
 from faultwise._drawing.history import history
 from faultwise._drawing.one_line.drawing import one_line, supply_network
 from faultwise._drawing.one_line.legend import one_line_legend
@@ -11,6 +12,7 @@ from faultwise._drawing.simulation import histogram, programmes
 __all__ = [
     "event_tree",
     "fault_tree",
+    "forecast",
     "histogram",
     "history",
     "one_line",

@@ -65,6 +65,13 @@ include:
     assert [plant.events[f"{name}.start"].on_demand for name in "abc"] == ["grid", "storm", None]
 
 
+def test_an_instance_can_have_another_delay(read):
+    text = "faultwise: 1\ninclude: [{block: day-tank, as: a}, {block: day-tank, as: b, after: {empty: 90 min}}]"
+    assert [rule.after_hours for rule in core_of(read(text)).plant.rules] == [0, 4, 0, 1.5]
+    with pytest.raises(faultwise.ModelError, match="no delayed conclusion draining"):
+        read(text.replace("empty", "draining"))
+
+
 def test_a_table_has_the_keys(read):
     table = "name,probability,mtbf (h),units,standby,on demand\ng,,900,,yes,\ns,0.1,,,,g\np,,900,2,Cold,\n"
     model = read("faultwise: 1\nequipment: t.csv\n", t_csv=table)

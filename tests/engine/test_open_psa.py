@@ -128,7 +128,8 @@ def test_conversion_keeps_results_and_scram_agrees(seed, load, scram, tmp_path):
     assert scram(tmp_path / "there.xml") == approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize("name", [name for name in faultwise.examples() if name != "rbts-bus2"])  # It has no goals.
+# The one has no goals, and the other has delays, which Open-PSA cannot carry.
+@pytest.mark.parametrize("name", [name for name in faultwise.examples() if name not in ("rbts-bus2", "data-centre")])
 def test_the_examples_convert(name, scram, tmp_path):
     for output in (tmp_path / "copy.yaml", tmp_path / "tree.xml"):
         losses = faultwise.convert(faultwise.load(name), output).losses

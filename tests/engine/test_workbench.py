@@ -69,6 +69,13 @@ BLOCKS = {
     ),
     "dual-feed": ("normal_lost: p, reserve_lost: q", "lost", any_fails(out(0.005, 4), 0.1 * any_fails(0.2, 0.002))),
     "ups": ("mains: p", "lost", INVERTER * any_fails(0.1, 0.005) + (1 - INVERTER) * 0.1 * 0.05),
+    "battery-ups": ("mains: p", "lost", any_fails(0.1, INVERTER * 0.005)),  # A loss for good outlasts the battery.
+    "day-tank": ("running: p, store_lost: q", "draining", 0.1 * any_fails(0.2, out(0.2, 12))),
+    "on-demand-generator": (
+        "called: p, support_lost: q",
+        "lost",
+        any_fails(0.2, out(0.1235, 18.28), 0.01, out(0.00553, 2)),
+    ),
     "bus-tie": ("feed_a_lost: p, feed_b_lost: q", "a_lost", any_fails(BUS, 0.1 * any_fails(out(0.00553, 2), BUS, 0.2))),
     "voted-controller": ("power_lost: p", "lost", any_fails(0.1, 3 * CHANNEL**2 - 2 * CHANNEL**3, 8 / 2_000_008)),
 }

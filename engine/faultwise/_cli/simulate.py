@@ -6,9 +6,9 @@ from argparse import Namespace
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
+from faultwise._simulation.interval import Interval
 from faultwise._simulation.programmes import Comparison
 from faultwise._simulation.simulation import GoalSimulation, simulate
-from faultwise._simulation.tally import Interval
 from faultwise._wording import counted, figure
 
 _BAR_WIDTH = 40

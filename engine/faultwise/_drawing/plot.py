@@ -82,6 +82,10 @@ class Plot:
         )
         self._legend += [(name, colour)] * bool(name)
 
+    def band(self, lower: Sequence[Point], upper: Sequence[Point], colour: str) -> None:
+        outline = " ".join("{:.1f},{:.1f}".format(*self._at(point)) for point in (*lower, *reversed(upper)))
+        svg.add(self._root, "polygon", points=outline, fill=colour, opacity=0.2)
+
     def dot(self, point: Point, colour: str, label: str = "", hint: str = "") -> None:
         x, y = self._at(point)
         circle = svg.add(self._root, "circle", cx=x, cy=y, r=5.5 if label else 3.5, fill=colour)

@@ -17,7 +17,7 @@ _STEP, _FIRST_MIX, _SECOND_MIX = (
     np.uint64(0xBF58476D1CE4E5B9),
     np.uint64(0x94D049BB133111EB),
 )
-_INITIAL, _SHARE, _SCALE, _SHAPE, _SHIFT, _REPAIR_LAW, _REPAIR_HOURS, _SIGMA, _DELAY = range(9)
+INITIAL, SHARE, SCALE, SHAPE, SHIFT, REPAIR_LAW, REPAIR_HOURS, SIGMA, DELAY = range(9)
 BY_ITS_LAW, WORKING, FAILED = 0, 1, 2
 
 
@@ -29,40 +29,83 @@ def _mixed(bits: Any) -> Any:
 
 
 @inlined
-def _uniform(streams: Any, event: int) -> Any:
+def stream_of(key: Any, history: int) -> Any:
+    return _mixed(key + _STEP * np.uint64(history))
+
+
+@inlined
+def uniform(streams: Any, event: int) -> Any:
     streams[event] += _STEP
     return (np.int64(_mixed(streams[event]) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @inlined
-def _life(processes: Any, streams: Any, event: int) -> Any:
-    wear = -math.log(_uniform(streams, event))
-    if processes[event, _SHAPE] != 1:
-        wear **= 1 / processes[event, _SHAPE]
-    return processes[event, _SHIFT] + processes[event, _SCALE] * wear
+def life(processes: Any, streams: Any, event: int) -> Any:
+    wear = -math.log(uniform(streams, event))
+    if processes[event, SHAPE] != 1:
+        wear **= 1 / processes[event, SHAPE]
+    return processes[event, SHIFT] + processes[event, SCALE] * wear
 
 
 @inlined
-def _back_at(processes: Any, streams: Any, event: int, now: float, first_test: float) -> Any:
-    law, hours = processes[event, _REPAIR_LAW], processes[event, _REPAIR_HOURS]
+def back_at(processes: Any, streams: Any, event: int, now: float, first_test: float) -> Any:
+    law, hours = processes[event, REPAIR_LAW], processes[event, REPAIR_HOURS]
     if law == EXPONENTIAL:
-        hours *= -math.log(_uniform(streams, event))
+        hours *= -math.log(uniform(streams, event))
     elif law == LOGNORMAL:
-        normal = math.sqrt(-2 * math.log(_uniform(streams, event))) * math.cos(2 * math.pi * _uniform(streams, event))
-        hours *= math.exp(processes[event, _SIGMA] * (normal - processes[event, _SIGMA] / 2))
+        normal = math.sqrt(-2 * math.log(uniform(streams, event))) * math.cos(2 * math.pi * uniform(streams, event))
+        hours *= math.exp(processes[event, SIGMA] * (normal - processes[event, SIGMA] / 2))
     elif law == AT_TEST:
         return first_test + hours * max(0.0, np.ceil((now - first_test) / hours))
     elif law == NEVER:
         return math.inf
-    return now + hours + processes[event, _DELAY]
+    return now + hours + processes[event, DELAY]
 
 
 @inlined
-def _holds(nodes: Any, states: Any, node: int) -> Any:
+def holds(nodes: Any, states: Any, node: int) -> Any:
     """A row of `nodes` is its level, then its child if that level's variable is false, and if it is true."""
     while node > 1:
         node = nodes[node, 1 + states[nodes[node, 0]]]
     return node
+
+
+@inlined
+def reschedule(due: Any, soonest: Any, event: int, hour: float) -> None:
+    due[event] = hour
+    slot, winner, earliest = event + len(due), event, hour
+    while slot > 1:
+        rival = soonest[slot ^ 1]
+        winner = rival if due[rival] < earliest else winner
+        earliest = min(earliest, due[rival])
+        slot >>= 1
+        soonest[slot] = winner
+
+
+@inlined
+def set_state(nodes: Any, states: Any, wiring: Any, event: int, state: Any) -> Any:
+    """Passes a change up through the modules, and says whether it reached the top."""
+    event_levels, level_modules, module_roots, module_levels = wiring
+    level, reached = event_levels[event], False
+    while states[level] != state:
+        states[level] = state
+        module = level_modules[level]
+        if module < 0:
+            reached = True
+            break
+        level, state = module_levels[module], holds(nodes, states, module_roots[module]) == 1
+    return reached
+
+
+@inlined
+def note_goal(results: Any, since: Any, goal: int, history: int, now: float, is_down: Any) -> None:
+    """`since` is when each goal's present outage began, or -1."""
+    if is_down != (since[goal] >= 0):
+        if since[goal] >= 0:
+            results[goal, 0, history] += now - since[goal]
+            results[goal, 1, history] += 1
+            results[goal, 2, history] = max(results[goal, 2, history], now - since[goal])
+        since[goal] = now if since[goal] < 0 else -1.0
 
 
 @native
@@ -82,25 +125,25 @@ def run_histories(
     states, since = np.zeros(len(level_modules), np.int32), np.zeros(len(roots))
     for history in range(results.shape[2]):
         for event in range(count):
-            streams[event] = _mixed(keys[event] + _STEP * np.uint64(first + history))
+            streams[event] = stream_of(keys[event], first + history)
             start = starts[history % len(starts), event]
-            first_tests[event] = processes[event, _DELAY]
+            first_tests[event] = processes[event, DELAY]
             if first_tests[event] < 0:
-                first_tests[event] = processes[event, _REPAIR_HOURS] * _uniform(streams, event)
+                first_tests[event] = processes[event, REPAIR_HOURS] * uniform(streams, event)
             is_down[event] = start == FAILED or (
-                start == BY_ITS_LAW and _uniform(streams, event) < processes[event, _INITIAL]
+                start == BY_ITS_LAW and uniform(streams, event) < processes[event, INITIAL]
             )
-            shows = is_down[event] and (start == FAILED or _uniform(streams, event) < processes[event, _SHARE])
+            shows = is_down[event] and (start == FAILED or uniform(streams, event) < processes[event, SHARE])
             states[event_levels[event]] = shows
             if is_down[event]:
-                due[event] = _back_at(processes, streams, event, 0.0, first_tests[event])
+                due[event] = back_at(processes, streams, event, 0.0, first_tests[event])
             else:
-                due[event] = _life(processes, streams, event) if processes[event, _SCALE] < math.inf else math.inf
+                due[event] = life(processes, streams, event) if processes[event, SCALE] < math.inf else math.inf
         for slot in range(leaves - 1, 0, -1):
             soonest[slot] = soonest[2 * slot + (due[soonest[2 * slot + 1]] < due[soonest[2 * slot]])]
         for module in range(len(module_roots)):
-            states[module_levels[module]] = _holds(nodes, states, module_roots[module])
-        since[:] = -1.0  # When each goal's present outage began.
+            states[module_levels[module]] = holds(nodes, states, module_roots[module])
+        since[:] = -1.0
         now, level_changed = 0.0, True
         while True:
             following = due[soonest[1]]
@@ -108,41 +151,17 @@ def run_histories(
             if level_changed and following > now:
                 level_changed = False
                 for goal in range(len(roots)):
-                    if _holds(nodes, states, roots[goal]) != (since[goal] >= 0):
-                        if since[goal] >= 0:
-                            _count_outage(results, goal, history, now - since[goal])
-                        since[goal] = now if since[goal] < 0 else -1.0
+                    note_goal(results, since, goal, history, now, holds(nodes, states, roots[goal]))
             if following >= hours:
                 break
             event, now = soonest[1], following
             state = is_down[event] = not is_down[event]
             if state:
-                due[event] = _back_at(processes, streams, event, now, first_tests[event])
-                state = processes[event, _SHARE] == 1 or _uniform(streams, event) < processes[event, _SHARE]
+                following = back_at(processes, streams, event, now, first_tests[event])
+                state = processes[event, SHARE] == 1 or uniform(streams, event) < processes[event, SHARE]
             else:
-                due[event] = now + _life(processes, streams, event)
-            slot, winner, earliest = event + leaves, event, due[event]
-            while slot > 1:
-                rival = soonest[slot ^ 1]
-                winner = rival if due[rival] < earliest else winner
-                earliest = min(earliest, due[rival])
-                slot >>= 1
-                soonest[slot] = winner
-            level = event_levels[event]
-            while states[level] != state:
-                states[level] = state
-                module = level_modules[level]
-                if module < 0:
-                    level_changed = True
-                    break
-                level, state = module_levels[module], _holds(nodes, states, module_roots[module]) == 1
+                following = now + life(processes, streams, event)
+            reschedule(due, soonest, event, following)
+            level_changed |= set_state(nodes, states, wiring, event, state)
         for goal in range(len(roots)):
-            if since[goal] >= 0:
-                _count_outage(results, goal, history, hours - since[goal])
-
-
-@inlined
-def _count_outage(results: Any, goal: int, history: int, hours: float) -> None:
-    results[goal, 0, history] += hours
-    results[goal, 1, history] += 1
-    results[goal, 2, history] = max(results[goal, 2, history], hours)
+            note_goal(results, since, goal, history, hours, 0)

@@ -49,6 +49,16 @@ def process_of(law: laws.Law, clock: Clock) -> Process:
     return Process(law.chance(clock).probability)
 
 
+def lasts(process: Process, hours: float) -> float:
+    """The chance that an outage which is under way has lasted so long. Lognormal repair is taken as exponential."""
+    if not hours or process.repair_law == NEVER:
+        return 1.0
+    share = hours / process.repair_hours if process.repair_hours else math.inf
+    if process.repair_law in (FIXED, AT_TEST):
+        return max(0.0, 1 - share) ** (2 if process.repair_law == AT_TEST else 1)
+    return math.exp(-share)
+
+
 def _mean(rate: float) -> float:
     return 1 / rate if rate else math.inf
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from faultwise._errors import InputError
 from faultwise._model.plant import Plant
 from faultwise._result import Result, rank
-from faultwise._simulation.tally import UNAVAILABILITY, Interval, Tally
+from faultwise._simulation.interval import Interval
+from faultwise._simulation.tally import UNAVAILABILITY, Tally
 from faultwise._wording import bound_figure, figure, listing
 
 MOST_PROGRAMMES = 256

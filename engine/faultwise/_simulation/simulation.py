@@ -12,9 +12,10 @@ from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
+from faultwise._simulation.interval import Interval
 from faultwise._simulation.programmes import Comparison, candidates, comparison
 from faultwise._simulation.running import MOST_RUNS, pool_of, run
-from faultwise._simulation.tally import LONGEST, OUTAGES, UNAVAILABILITY, Bar, Interval, Tally
+from faultwise._simulation.tally import LONGEST, OUTAGES, UNAVAILABILITY, Bar, Tally
 from faultwise._wording import bound_figure
 
 USUAL_RUNS, MOST_RUNS_FOR_PRECISION = 100_000, 20_000_000
@@ -111,9 +112,7 @@ def simulate(
             for number, programme in enumerate(programmes, 1)
         )
         compared = comparison(plant, zip(programmes, tried, strict=True), acceptable) if compare else None
-    notes = [
-        "Events with only a probability are drawn once per history, and keep that state."
-    ] * experiment.has_fixed_draws
+    notes = list(experiment.notes)
     if widths and not is_enough(tallies):
         notes.append(f"The precision was not reached in {runs:,} histories; raise the number of runs.")
     results = {

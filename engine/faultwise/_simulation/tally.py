@@ -9,6 +9,7 @@ from scipy import special
 
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result
+from faultwise._simulation.interval import Interval
 
 CONFIDENCE = 0.95
 UNAVAILABILITY, OUTAGES, LONGEST = range(3)
@@ -16,14 +17,6 @@ _TAIL = (1 - CONFIDENCE) / 2
 # Unavailability is counted in bins, each 0.5% wider than the last. Bin 0 holds the histories with no outage.
 _EDGES = np.append(0.0, 1.005 ** np.arange(-5600.0, 1.0))
 _BARS = 30
-
-
-@dataclass(frozen=True)
-class Interval(Result):
-    """A 95% confidence interval."""
-
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,15 @@ def add_commands(commands: Any) -> None:
     simulate.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add_situation(simulate)
 
+    forecast = command(commands, "forecast", "forecast.run", "the chance of each loss within the next hours")
+    forecast.add_argument("--hours", type=hours, required=True, metavar="H", help="how far to look ahead")
+    repeatable(forecast, "--goal", "GOAL", "only this goal")
+    forecast.add_argument(
+        "--precision", type=probability, default=0.05, metavar="W", help="±W of the chance; default: 5%%"
+    )
+    forecast.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add_situation(forecast)
+
     adequacy = command(commands, "adequacy", "simulate.adequacy", "whether an outage log is plausible under the model")
     adequacy.add_argument("--log", required=True, metavar="FILE", help="a table with a start, and an end or a duration")
     adequacy.add_argument(

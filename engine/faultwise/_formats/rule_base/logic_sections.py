@@ -101,7 +101,10 @@ def read_rule(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("if", "after", "then", "because", "label"), required=("if", "then"))
     conclusion = scope.name(fields["then"].name(), fields["then"])
     rule = Rule(scope.condition(fields["if"]), conclusion, fields["if"].source, optional_text(fields, "because"))
-    builder.plant.rules.append(rule._replace(after_hours=fields["after"].hours()) if "after" in fields else rule)
+    if "after" in fields:
+        scope.delayed.add(own := fields["then"].name())
+        rule = rule._replace(after_hours=scope.delays.get(own, fields["after"]).hours())
+    builder.plant.rules.append(rule)
     if label := optional_text(fields, "label"):
         builder.plant.labels.setdefault(conclusion, scope.labelled(label))
 

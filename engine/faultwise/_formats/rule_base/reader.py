@@ -15,11 +15,12 @@ from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate
 from faultwise._model.repair import REPAIR_LAWS
-from faultwise._wording import suggestion
+from faultwise._wording import choice_hint, suggestion
 
 FORMAT = 1
 MOST_INCLUDE_DEPTH = 20
 MOST_CREWS = 10_000
+_INCLUDE_KEYS = ("file", "block", "as", "with", "label", "events", "after")
 
 _WHOLE: dict[str, Callable[[Entry, Scope, PlantBuilder], None]] = {
     "events": logic_sections.read_events,
@@ -148,7 +149,7 @@ class RuleBaseReader:
 
     def _include(self, entry: Entry, scope: Scope) -> None:
         is_mapping = isinstance(entry.content, dict)
-        fields = entry.fields(("file", "block", "as", "with", "label", "events")) if is_mapping else {"file": entry}
+        fields = entry.fields(_INCLUDE_KEYS) if is_mapping else {"file": entry}
         if ("file" in fields) == ("block" in fields):
             raise entry.error("an include needs either `file`, or `block` for a bundled one")
         if "block" in fields:
@@ -163,7 +164,7 @@ class RuleBaseReader:
         if "as" in fields:
             self._instantiate(fields, scope, chain)
         elif len(fields) > 1:
-            raise entry.error("`with`, `label` and `events` make an instance, which needs a name: add `as`")
+            raise entry.error("`with`, `label`, `events` and `after` make an instance, which needs a name: add `as`")
         elif path.suffix.lower() == ".xml" and not scope.prefix:
             self._files.fault_trees.append((path, self._files.content(path)))
         else:
@@ -173,11 +174,14 @@ class RuleBaseReader:
         prefix = f"{outer.prefix}{fields['as'].name()}."
         if (chain[-1].resolve(), prefix) in self._merged:
             raise fields["as"].error(f"the instance {prefix[:-1]} is defined twice; rename one")
-        given, overrides = (dict(fields[key].items()) if key in fields else {} for key in ("with", "events"))
+        given, overrides, delays = (dict(fields[k].items()) if k in fields else {} for k in ("with", "events", "after"))
         bound = {name: self._binding(prefix + name, entry, outer) for name, entry in given.items()}
         label = outer.labelled(optional_text(fields, "label") or fields["as"].name())
-        scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides, outer=outer)
+        scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides, delays=delays, outer=outer)
         self.read(scope)
+        for name in delays.keys() - scope.delayed if self._builder.is_whole else ():
+            message = f"{chain[-1].name} has no delayed conclusion {name}{choice_hint(name, sorted(scope.delayed))}"
+            self._builder.problems.error(delays[name].source, message)
         for name, entry in (
             (given | overrides).items() if self._builder.is_whole and self._builder.is_grid_whole else ()
         ):

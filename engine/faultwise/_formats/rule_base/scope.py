@@ -19,6 +19,8 @@ class Scope:
     bound: Mapping[str, Formula] = field(default_factory=dict)
     overrides: Mapping[str, Entry] = field(default_factory=dict)
     mentioned: set[str] = field(default_factory=set)
+    delays: Mapping[str, Entry] = field(default_factory=dict)  # other times for the delays, by conclusion
+    delayed: set[str] = field(default_factory=set)
     outer: "Scope | None" = None  # where the instance and its overrides were written
 
     def resolve(self, name: str) -> Formula:

@@ -1,0 +1,1 @@
+"""The chance of each goal within the next hours."""

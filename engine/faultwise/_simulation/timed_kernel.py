@@ -1,0 +1,164 @@
+"""Runs histories that have delays, demands, cold spares, crews or stated returns. `timeline.py` names the values."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from faultwise._native import inlined, native
+from faultwise._simulation.kernel import (
+    DELAY,
+    INITIAL,
+    REPAIR_HOURS,
+    REPAIR_LAW,
+    SCALE,
+    SHARE,
+    back_at,
+    holds,
+    life,
+    note_goal,
+    reschedule,
+    set_state,
+    stream_of,
+    uniform,
+)
+from faultwise._simulation.processes import NEVER
+from faultwise._simulation.timeline import DOWN, HELD, JUST_IN_TIME, PENDING, UNDRAWN, UP, WAITING
+
+
+@inlined
+def _next_failure(processes: Any, streams: Any, own: int, now: float) -> Any:
+    return now + life(processes, streams, own) if processes[own, SCALE] < math.inf else math.inf
+
+
+@inlined
+def _drawn(processes: Any, streams: Any, own: int) -> Any:
+    return DOWN if uniform(streams, own) < processes[own, INITIAL] * processes[own, SHARE] else UP
+
+
+@inlined
+def _repaired_at(processes: Any, streams: Any, own: int, now: float, first_test: float) -> Any:
+    return max(now, back_at(processes, streams, own, now, first_test) - JUST_IN_TIME)
+
+
+@native
+def run_timed_histories(
+    first: int,
+    hours: float,
+    processes: Any,
+    keys: Any,
+    starts: Any,
+    nodes: Any,
+    wiring: Any,
+    roots: Any,
+    results: Any,
+    timing: Any,
+) -> None:
+    """As `run_histories`. The variables that the diagram tests come first.
+
+    A row of `cold` is a spare, how many of the units before it must work for it to wait, and then those units.
+    """
+    start_hour, moments, since, back, order, watch, after, earliest, crews, needs_crew, cold = timing
+    event_levels, level_modules, module_roots, module_levels = wiring
+    count, leaves, goals = len(processes), 1, len(results)
+    while leaves < count:
+        leaves *= 2
+    due, soonest = np.full(leaves, math.inf), np.arange(2 * leaves) - leaves
+    streams, first_tests, values = np.zeros(count, np.uint64), np.zeros(count), np.zeros(count, np.int16)
+    states, began = np.zeros(len(level_modules), np.int32), np.zeros(goals)
+    watchers, was_held, queue = np.flatnonzero(watch >= 0), np.zeros(count, np.bool_), np.zeros(count, np.int64)
+    for history in range(results.shape[2]):
+        for own in range(count):
+            streams[own] = stream_of(keys[own], first + history)
+            first_tests[own] = processes[own, DELAY]
+            if first_tests[own] < 0:
+                first_tests[own] = processes[own, REPAIR_HOURS] * uniform(streams, own)
+            values[own] = starts[history % len(starts), own]
+            if values[own] == UNDRAWN:
+                values[own] = _drawn(processes, streams, own)
+            if own < len(event_levels):
+                states[event_levels[own]] = values[own] == DOWN
+        due[:] = math.inf
+        for slot in range(leaves - 1, 0, -1):
+            soonest[slot] = soonest[2 * slot]
+        for module in range(len(module_roots)):
+            states[module_levels[module]] = holds(nodes, states, module_roots[module])
+        began[:], was_held[:] = -1.0, False
+        now, moment, changed, is_zero = start_hour, 0, True, False
+        busy = head = tail = 0
+        while True:
+            stated = moments[moment] if moment < len(moments) else math.inf
+            if min(due[soonest[1]], stated) > now:  # Changes at one instant take effect together.
+                while head < tail and busy < crews:
+                    own, head, busy = queue[head % count], head + 1, busy + 1
+                    values[own] = DOWN
+                    reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
+                for row in range(len(cold) if now >= 0 else 0):
+                    own, wanted = cold[row, 0], cold[row, 1]
+                    for column in range(2, cold.shape[1]):
+                        wanted -= cold[row, column] >= 0 and values[cold[row, column]] == UP
+                    if values[own] == UP and (wanted > 0) != (due[own] < math.inf):
+                        reschedule(
+                            due, soonest, own, _next_failure(processes, streams, own, now) if wanted > 0 else math.inf
+                        )
+                for index in range(len(watchers) if changed else 0):
+                    own = watchers[index]
+                    is_held = holds(nodes, states, roots[watch[own]]) == 1
+                    if after[own]:
+                        if is_held and not was_held[own] and values[own] != DOWN:
+                            reschedule(due, soonest, own, max(now, earliest[own]) + after[own])
+                        elif not is_held and (was_held[own] or is_zero):
+                            values[own] = PENDING if values[own] == PENDING else UP
+                            reschedule(due, soonest, own, math.inf)
+                    elif values[own] == HELD:
+                        values[own] = DOWN if is_held and back[own] == math.inf else HELD
+                    elif now >= 0 and not is_held and (was_held[own] or is_zero or now == back[own]):
+                        values[own] = _drawn(processes, streams, own)
+                    was_held[own] = is_held
+                    if not is_held:
+                        set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] == HELD)
+                for goal in range(goals if changed and now >= 0 else 0):
+                    note_goal(results, began, goal, history, now, holds(nodes, states, roots[goal]))
+                changed = is_zero = False
+            own = soonest[1]
+            now = min(due[own], stated)
+            if now >= hours:
+                break
+            if now == stated:
+                moment, changed, is_zero = moment + 1, True, is_zero or now == 0
+                for own in order:
+                    if values[own] == PENDING and now == -since[own]:
+                        values[own] = DOWN if after[own] else HELD
+                        busy += needs_crew[own] and back[own] < math.inf
+                        reschedule(due, soonest, own, math.inf)
+                    if values[own] == HELD and now == back[own]:
+                        values[own], busy = UP, busy - needs_crew[own]
+                        reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
+                    elif now == 0 and values[own] == UP and not after[own]:
+                        reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
+                    elif now == 0 and values[own] == HELD and back[own] == math.inf:
+                        if needs_crew[own]:
+                            values[own], queue[tail % count], tail = WAITING, own, tail + 1
+                        elif processes[own, REPAIR_LAW] != NEVER:
+                            values[own] = DOWN
+                            reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
+                    if own < len(event_levels):
+                        set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] >= HELD)
+                continue
+            following = math.inf
+            if after[own]:
+                values[own] = DOWN
+            elif values[own] == DOWN:
+                values[own], busy = UP, busy - needs_crew[own]
+                following = _next_failure(processes, streams, own, now)
+            elif processes[own, SHARE] < 1 and uniform(streams, own) >= processes[own, SHARE]:  # Another's failure.
+                following = back_at(processes, streams, own, now, first_tests[own]) + life(processes, streams, own)
+            elif needs_crew[own]:
+                values[own], queue[tail % count], tail = WAITING, own, tail + 1
+            else:
+                values[own], following = DOWN, _repaired_at(processes, streams, own, now, first_tests[own])
+            reschedule(due, soonest, own, following)
+            if own < len(event_levels):
+                changed |= set_state(nodes, states, wiring, own, values[own] != UP)
+        for goal in range(goals):
+            note_goal(results, began, goal, history, hours, 0)
