@@ -23,7 +23,7 @@ class Solvers:
         @functools.lru_cache(_MOST_SETTINGS_KEPT)
         def with_changed(names: frozenset[str]) -> Solver:
             truths = {name: usual != (name in names) for name, usual in plant.settings.items()}
-            return Solver(settled_rules(plant.logic, truths) if truths else plant.logic, budget)
+            return Solver(settled_rules(plant.timed_logic, truths) if truths else plant.timed_logic, budget)
 
         self.with_changed = with_changed
 

@@ -188,7 +188,12 @@ def _normalised(pairs: Floats) -> Floats:
 
 
 def _taken_out(conditions: Conditions, out: Collection[str]) -> Floats:
-    plant, table, rows = conditions.core.plant, conditions.table, conditions.rows.copy()
+    plant, table = conditions.core.plant, conditions.table
+    rows = (conditions.rows if conditions.rows_afterwards is None else conditions.rows_afterwards).copy()
+    if plant.delays and not conditions.is_for_losses:
+        from faultwise._analyses.ageing import write_lasting_outage
+
+        write_lasting_outage(conditions, plant.delays, rows, out)
     parts = [plant.parts[name] for name in out if name not in plant.events]
     for name in {part.group for part in parts}:
         if isinstance(group := conditions.law(name), Group) and not conditions.pinned.get(name):

@@ -9,8 +9,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.assumptions import UnknownCause, independent_tests, is_brought_on_by_chance
+from faultwise._analyses.assumptions import UnknownCause, independent_tests, is_brought_on_by_chance, locks_left_out
 from faultwise._analyses.bounding import Bounds, bounds
+from faultwise._analyses.clock_notes import approximation, left_out, rests_on_delay
 from faultwise._analyses.efficiency import Efficiency, efficiency, refuse_overlap
 from faultwise._analyses.formulas import Formulas, formulas
 from faultwise._analyses.frequency import onsets_per_hour
@@ -133,6 +134,7 @@ def analyze(
                 None if cut_sets is None else sets(cut_sets, cuts=True),
                 None if path_sets is None else sets(path_sets, cuts=False),
                 formulas(conditions, diagram, index, allowance) if formula else None,
+                is_delayed=rests_on_delay(conditions, [plant.goal_formula(name)]),
             )
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
     if quantified:
@@ -164,6 +166,8 @@ def _goal(assessment: Assessment, index: int, name: str, unknown_cause: UnknownC
         )
     if_cause_unknown, cause_remark = unknown_cause.of(index, support)
     notes = [note for note in (remark, cause_remark, independent_tests(assessment, index, support)) if note]
+    by_delays = approximation(assessment.conditions, [plant.goal_formula(name)])
+    notes += filter(None, (by_delays, locks_left_out(assessment.conditions, [name]), *left_out(assessment.conditions)))
     if inexact:
         notes.append(
             f"Approximate: the state of {listing(sorted(inexact))} at this time is found by numerical integration."
@@ -173,7 +177,7 @@ def _goal(assessment: Assessment, index: int, name: str, unknown_cause: UnknownC
         plant.label(name),
         probability,
         availability,
-        not inexact,
+        not (inexact or by_delays),
         limit,
         is_within(probability, limit),
         notes=tuple(notes),
@@ -196,13 +200,22 @@ def _with_logic(
     cut_sets: MinimalSets | None,
     path_sets: MinimalSets | None,
     written: Formulas | None,
+    *,
+    is_delayed: bool,
 ) -> GoalAnalysis:
     notes = list(goal.notes)
+    if is_delayed:
+        notes.append(
+            "Sets and formulas leave the delays aside: their events must also last long enough. So a set's probability"
+            " is not that of the goal by it, and there is no polynomial."
+        )
     if written and None in vars(written).values():
         missing = [key.replace("_", " ") for key, text in vars(written).items() if text is None]
         notes.append(
             f"The model is too large to write out its {listing(missing)}; its cut sets can be counted instead."
         )
+    if written and is_delayed:
+        written = replace(written, polynomial=None)
     if conditions.evidence:
         notes.append("Sets and formulas are those of the goal itself, and leave the observed conclusions aside.")
     if goal.probability is None:
@@ -229,6 +242,7 @@ def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError)
     notes = [f"Only bounds are given, and no other result: {cause}."]
     if not all(chance.exact for chance in conditions.table.chances):
         notes.append("Approximate: the state of some events at this time is found by numerical integration.")
+    notes += filter(None, (approximation(conditions, [plant.goal_formula(name)]), *left_out(conditions)))
     verdict = verdicts.pop() if len(verdicts) == 1 else None
     return GoalAnalysis(
         plant.label(name), None, None, False, plant.limit(name), verdict, bounds=ends, notes=tuple(notes)

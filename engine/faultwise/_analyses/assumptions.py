@@ -115,7 +115,9 @@ class UnknownCause:
 
     def __init__(self, now: Assessment) -> None:
         self._alone = failed_alone(now.conditions)
-        self._risks = _risks_if_observed(now, self._alone) if self._alone and now.formulas else None
+        delays = now.conditions.core.plant.delays  # A shared cause would need an age of its own.
+        is_plain = now.formulas and not (delays and delays.events.keys() & self._alone.values())
+        self._risks = _risks_if_observed(now, self._alone) if self._alone and is_plain else None
 
     def of(self, goal: int, support: Container[str]) -> tuple[float | None, str]:
         """The risk, and a remark on it. Both are empty where the assumption does not bear on the goal."""

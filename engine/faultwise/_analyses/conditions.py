@@ -31,11 +31,17 @@ class EventTable:
 
     def __init__(self, plant: Plant, clock: Clock) -> None:
         self.names, self.clock = list(plant.events), clock
-        self.index = {name: index for index, name in enumerate(self.names)}
         by_law = {law: law.chance(clock) for law in {event.law for event in plant.events.values()}}
         self.chances = [by_law[event.law] for event in plant.events.values()]
+        if plant.delays:  # Their helpers come last, and are no events of the plant.
+            from faultwise._analyses.ageing import usual_helpers
+
+            self.names += plant.delays.helpers
+            self.chances += usual_helpers(plant, plant.delays, clock)
+        self.index = {name: index for index, name in enumerate(self.names)}
         self.usual: Floats = np.array([chance[:4] for chance in self.chances]).reshape(-1, 4)
-        self.is_equipment = np.array([event.kind == "equipment" for event in plant.events.values()], np.bool_)
+        self.is_equipment = np.zeros(len(self.names), np.bool_)
+        self.is_equipment[: len(plant.events)] = [event.kind == "equipment" for event in plant.events.values()]
         self.unquantified = {name for name, event in plant.events.items() if isinstance(event.law, Unquantified)}
         self._rows: WeakKeyDictionary[Diagram, NDArray[np.intp]] = WeakKeyDictionary()
 
@@ -60,6 +66,9 @@ def usual_table(core: Core) -> EventTable:
 
 class Conditions:
     """Stated events are `pinned`, and groups with stated parts are `degraded`. Observed conclusions are `evidence`."""
+
+    rows_afterwards: Floats | None = None  # where the goals are taken later than the evidence
+    is_for_losses = False  # whether an event under a delay stands for its having outlasted them all
 
     def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
         plant = core.plant
@@ -91,6 +100,10 @@ class Conditions:
                 raise InputError(f"the state given for {name} contradicts that of its parts")
         for name, state in self.pinned.items():
             self.rows[self.table.index[name]] = OCCURRED if state else ABSENT
+        if plant.delays and self.situation:
+            from faultwise._analyses.ageing import write_stated_ages
+
+            write_stated_ages(self, plant.delays)
 
     def _degraded_groups(self) -> dict[str, Group]:
         plant = self.core.plant
@@ -117,6 +130,8 @@ class Conditions:
         return list(dict.fromkeys([*(name for name, state in self.pinned.items() if state), *groups]))
 
     def is_fixed(self, event: str) -> bool:
+        if event not in self.core.plant.events:  # a helper of a delay
+            return True
         is_settled = event in self.degraded and not self.rows[self.table.index[event], :2].all()
         return event in self.pinned or is_settled or self.core.plant.events[event].kind == "switch"
 

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.clock_notes import on_actions
+from faultwise._analyses.lasting import for_losses, lasting
 from faultwise._analyses.outages import OutageRisks
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
@@ -71,12 +74,14 @@ def contingencies(
     rows = np.array(
         [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp
     )
-    risks, each = OutageRisks(now, rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
+    later = lasting(now)
+    before = now.pair if later is now else Actions(later).risk
+    risks, each = OutageRisks(for_losses(later), rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
     at_once = 1 if depth == 2 and risks.is_narrow else len(names)
     _check_size(len(names) * each, at_once * each, None if top is None else top * len(names), core.budget)
     results = {}
     for goal, name in enumerate(names):
-        alone, risk = risks.alone[goal], now.pair(goal)[0]
+        alone, risk = risks.alone[goal], before(goal)[0]
         # A single outage is a pair of an event with itself. Of equal outages, single ones come first.
         first = second = np.arange(len(rows))
         values, without = alone, np.full(len(rows), risk)
@@ -94,8 +99,8 @@ def contingencies(
             for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
         )
         results[name] = GoalContingencies(plant.label(name), risk, len(kept) if minimal else each, outages)
-    note = locks_left_out(conditions, names)
-    return Contingencies(plant.title, depth, results, plant.warnings, (note,) if note else ())
+    notes = filter(None, (locks_left_out(conditions, names), *on_actions(conditions, formulas)))
+    return Contingencies(plant.title, depth, results, plant.warnings, tuple(notes))
 
 
 def _pairs(risks: OutageRisks, goal: int, *, minimal: bool) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.clock_notes import no_frequency
 from faultwise._diagrams.transitions import decisive
 from faultwise._errors import LimitError
 
@@ -19,6 +20,8 @@ def onsets_per_hour(assessment: Assessment, goal: int, support: Mapping[str, int
         return None, ""
     if conditions.evidence:
         return None, "No frequency is given: an observation describes one moment, not a rate over time."
+    if reason := no_frequency(conditions, assessment.formulas[goal], support):
+        return None, f"No frequency is given: {reason}."
     flows = conditions.rows[:, 2:]
     if all(support[name] for name in rated):
         birnbaum = assessment.birnbaum(goal)

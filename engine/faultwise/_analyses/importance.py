@@ -36,6 +36,5 @@ def importances(assessment: Assessment, goal: int) -> dict[str, Importance]:
         ratio(probability, given[:, 1, 0]),
     )
     rows = (np.column_stack(columns) + 0.0).tolist()  # Adding zero turns -0.0 into 0.0.
-    return {
-        name: Importance(*map(defined, row)) for name, row in zip(assessment.conditions.table.names, rows, strict=True)
-    }
+    events = assessment.conditions.core.plant.events  # The rows after theirs are the helpers of delays.
+    return {name: Importance(*map(defined, row)) for name, row in zip(events, rows, strict=False)}

@@ -10,6 +10,8 @@ from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.conditions import EventTable, usual_table
 from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_story import GridStory
+from faultwise._analyses.past import timers_of
+from faultwise._analyses.timers import Timers
 from faultwise._analyses.trips import seen_trips, shorts_behind_trips
 from faultwise._caching import cached_property
 from faultwise._core import Core
@@ -23,7 +25,7 @@ from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
-from faultwise._wording import listing, mid_sentence
+from faultwise._wording import duration, listing, mid_sentence
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class State:
             core.once(_named_state if is_brief else normal_state),
         )
         self._normal, self._rules = normal.truth, core.once(_fired_rules)
-        changes = self._changes(conditions.rows)
+        changes = self._changes(chances := conditions.rows)
         trips = seen_trips(conditions)
         shorts = shorts_behind_trips(conditions, normal.truth | changes) if trips else None
         self._unlocated = shorts or {}
@@ -104,14 +106,19 @@ class State:
         if conditions.evidence and (shorts is None or len(trips) < len(conditions.evidence)):
             watched = core.once(_watched)
             assessment = Assessment(conditions, watched or [True])
-            changes = self._changes(assessment.posterior)
+            changes = self._changes(chances := assessment.posterior)
             pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
             changes |= {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
         changes |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
-        self.truth, self._proofs = normal.revised(changes | dict.fromkeys(self._unlocated.values(), True))
+        changes |= dict.fromkeys(self._unlocated.values(), True)
+        if delays := self._plant.delays:
+            self.timers = timers_of(conditions, delays, normal, changes, chances, self._unlocated)
+        else:
+            self.timers = Timers(normal, None, changes)
+        self.truth, self._proofs = self.timers.truth, self.timers.proofs
 
     def _changes(self, chances: Floats) -> dict[str, bool]:
-        events = zip(self.conditions.table.names, (chances[:, 1] == 0).tolist(), strict=True)
+        events = zip(self._plant.events, (chances[:, 1] == 0).tolist(), strict=False)
         changes = {name: state for name, state in events if state != self._normal[name]}
         return changes | {name: not self._normal[name] for name in sorted(self.conditions.core.changed)}
 
@@ -161,8 +168,22 @@ class State:
         causes = {cause: value for cause, value in causes.items() if value != self._normal[cause]} or causes
         reasons = listing([mid_sentence(self._plant.phrase(cause, value)) for cause, value in causes.items()])
         remarks = dict.fromkeys(rule.because for rule in rules if holds and rule.because)
+        if running := {rule: hours for rule, hours in self.timers.left.items() if rule in rules and not holds}:
+            return self._step_not_yet(statement, min(running, key=running.__getitem__))
+        if holds and rules[0].after_hours:
+            reasons += f", and that has lasted for the delay of {duration(rules[0].after_hours)}"
         text = " ".join([f"{statement}, because {reasons}." if causes else f"{statement}, always.", *remarks])
         return Step(name, holds, statement, text, tuple(causes), tuple(map(rule_text, rules)))
+
+    def _step_not_yet(self, statement: str, rule: Rule) -> Step:
+        causes = tuple(dict.fromkeys(deciding_names(rule.condition, self.truth)))
+        causes = tuple(cause for cause in causes if self.truth[cause] != self._normal[cause]) or causes
+        reasons = listing([mid_sentence(self._plant.phrase(cause, self.truth[cause])) for cause in causes])
+        text = (
+            f"{statement} yet. Its condition holds, because {reasons}, but the delay of {duration(rule.after_hours)}"
+            f" has {duration(self.timers.left[rule], round_down=True)} to run."
+        )
+        return Step(rule.conclusion, False, statement, text, causes, (rule_text(rule),))
 
     def _is_only_implied(self, name: str) -> bool:
         """Whether a part of a grid is dead or cut off by an observation, with no known cause."""
@@ -185,7 +206,8 @@ def why(model: Model, name: str, situation: Situation | None = None) -> tuple[St
 
 
 def rule_text(rule: Rule) -> RuleText:
-    return RuleText(render(rule.condition), rule.because, *rule.source)
+    delay = f", after {duration(rule.after_hours)}" if rule.after_hours else ""
+    return RuleText(render(rule.condition) + delay, rule.because, *rule.source)
 
 
 def _watched(core: Core) -> list[str]:

@@ -42,9 +42,9 @@ def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
         rules = _with_the_grid_summed_up(core.plant, rules)
     if not rules:
         return ()
-    assessment = Assessment(
-        _settled(conditions), [formula for rule in rules for formula in (rule.conclusion, rule.condition)]
-    )
+    timed = core.plant.delays.condition_of if core.plant.delays else {}
+    pairs = ((rule.conclusion, timed[rule] if rule.after_hours else rule.condition) for rule in rules)
+    assessment = Assessment(_settled(conditions), [formula for pair in pairs for formula in pair])
     return tuple(
         TraceEntry(
             then=rule.conclusion,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment, ratio
+from faultwise._analyses.assessment import Assessment, Conditions, ratio
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import root_values
 from faultwise._errors import InputError
@@ -46,6 +46,9 @@ def uncertainties(assessment: Assessment, clock: Clock, samples: int, seed: int)
             if name in diagram.event_index and name not in conditions.pinned:
                 probabilities = sampler.probabilities(name, events[name]._replace(law=conditions.law(name)))
                 chances[diagram.event_index[name]] = probabilities, 1 - probabilities
+                for helper, pairs in sampler.ages(conditions, name).items():
+                    if helper in diagram.event_index:
+                        chances[diagram.event_index[helper]] = pairs
         holds = root_values(diagram, chances)[:, 0]
         batches.append(ratio(holds[::2], holds[::2] + holds[1::2]) if conditions.evidence else holds)
     return [
@@ -78,6 +81,20 @@ class _Sampler:
             sigma = np.log(event.error_factor) / NORMAL_95TH_PERCENTILE
             self._factors[key] = self._draw.lognormal(-(sigma**2) / 2, sigma, self.size)
         return share * self._scaled_probabilities(law, self._factors[key])
+
+    def ages(self, conditions: Conditions, name: str) -> dict[str, Floats]:
+        """The helpers of an event under a delay, where how long it has been down depends on its rate."""
+        delays, event, law = conditions.core.plant.delays, conditions.core.plant.events[name], conditions.law(name)
+        if not delays or name not in delays.events or event.expression:
+            return {}
+        from faultwise._analyses.ageing import by_law, part_ages
+
+        law = law.whole if isinstance(law, laws.Share) else law
+        if isinstance(law, laws.Repaired) and self._clock.long_run and name not in delays.up:
+            return {}
+        since, factors = part_ages(conditions, name), self._factors[event.group, "" if event.group else name].tolist()
+        found = [[own[:2] for own in by_law(delays, name, _scaled(law, f), self._clock, since)] for f in factors]
+        return dict(zip(delays.helpers_of(name), np.array(found).transpose(1, 2, 0), strict=True))
 
     def _scaled_probabilities(self, law: laws.Law, factors: Floats) -> Floats:
         if isinstance(law, laws.Constant):

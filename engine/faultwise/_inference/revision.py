@@ -42,10 +42,16 @@ class _Refiring(Deduction[bool]):
     """Facts are declared only as rules come to need them."""
 
     def __init__(
-        self, layer: _Layer, truth: dict[str, bool], held: Collection[str], proofs: dict[str, Firing[bool]]
+        self,
+        layer: _Layer,
+        truth: dict[str, bool],
+        held: Collection[str],
+        proofs: dict[str, Firing[bool]],
+        not_yet: Collection[Rule],
     ) -> None:
         super().__init__(layer.program, TRUTH)
         self._layer, self._truth, self._held, self._proofs = layer, truth, held, proofs
+        self._not_yet = not_yet
         self._declared: dict[str, Known] = {}
         self.concluded: list[str] = []
 
@@ -61,6 +67,8 @@ class _Refiring(Deduction[bool]):
     def conclude(self, rule: Rule, position: int, premises: Mapping[str, bool]) -> None:
         name = rule.conclusion
         if name in self._proofs or not TRUTH.evaluate(rule.condition, premises):
+            return
+        if rule.after_hours and rule in self._not_yet:
             return
         self._proofs[name] = Firing(rule, premises, True)
         if name not in self._held:
@@ -114,8 +122,13 @@ class NormalState:
                 concerned.setdefault(name, []).append(depth)
         return concerned
 
-    def revised(self, changes: Mapping[str, bool]) -> tuple[dict[str, bool], dict[str, Firing[bool]]]:
-        """The truth of every name, and the proofs. A conclusion in `changes` is held at that value."""
+    def revised(
+        self, changes: Mapping[str, bool], not_yet: Collection[Rule] = ()
+    ) -> tuple[dict[str, bool], dict[str, Firing[bool]]]:
+        """The truth of every name, and the proofs. A conclusion in `changes` is held at that value.
+
+        The delayed rules in `not_yet` do not fire. All others count as having run out, as in the normal state.
+        """
         truth, proofs = self.truth | dict(changes), dict(self.proofs)
         news: dict[int, list[str]] = {}
         waiting: list[int] = []
@@ -129,10 +142,14 @@ class NormalState:
                         news.setdefault(depth, []).append(name)
 
         announce(changes, -1)
+        early = [r.conclusion for r in not_yet if r.conclusion in proofs and proofs[r.conclusion].rule == r]
+        for depth in {self._concerned[name][0] for name in early} - news.keys():
+            heapq.heappush(waiting, depth)
+            news[depth] = []
         while waiting:
             layer, changed = self._layers[depth := heapq.heappop(waiting)], news[depth]
-            withdrawn = _withdraw(layer, changed, truth, changes, proofs)
-            refiring = _Refiring(layer, truth, changes, proofs)
+            withdrawn = _withdraw(layer, changed, [n for n in early if n in layer.rules_for], truth, changes, proofs)
+            refiring = _Refiring(layer, truth, changes, proofs, not_yet)
             reached = (rule for name in changed for rule in layer.users.get(name, ()) if rule.conclusion not in proofs)
             refiring.refire([*(rule for name in withdrawn for rule in layer.rules_for[name]), *reached])
             announce(dict.fromkeys([*withdrawn, *refiring.concluded]), depth)
@@ -142,17 +159,18 @@ class NormalState:
 def _withdraw(
     layer: _Layer,
     changed: Sequence[str],
+    early: Sequence[str],
     truth: dict[str, bool],
     held: Collection[str],
     proofs: dict[str, Firing[bool]],
 ) -> list[str]:
-    """Takes back all that was proved with a changed name, and returns it."""
-    withdrawn, gone = [], list(changed)
-    for name in gone:
-        for conclusion in layer.proved_with.get(name, ()):
+    """Takes back all that was proved with a changed name, or too `early`, and returns it."""
+    withdrawn, gone = [], [early, *(layer.proved_with.get(name, ()) for name in changed)]
+    for conclusions in gone:
+        for conclusion in conclusions:
             if proofs.pop(conclusion, None):
                 withdrawn.append(conclusion)
                 if conclusion not in held:
                     truth[conclusion] = False
-                    gone.append(conclusion)
+                    gone.append(layer.proved_with.get(conclusion, ()))
     return withdrawn

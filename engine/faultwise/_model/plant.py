@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from faultwise._caching import cached_property
 from faultwise._errors import InputError, Problem
@@ -15,6 +16,9 @@ from faultwise._model.group_parts import GroupPart, parts_of
 from faultwise._model.laws import Group, Law
 from faultwise._model.situation import Situation, merged
 from faultwise._wording import choice_hint, listing, suggestion
+
+if TYPE_CHECKING:
+    from faultwise._model.delays import Delays
 
 _STATE_WORDS = {"equipment": ("in service", "failed"), "hazard": ("absent", "present"), "switch": ("off", "on")}
 _FAILURE_WORDS = {"fails_to_trip": "failed to trip", "fails_to_close": "does not close"}
@@ -106,6 +110,19 @@ class Plant:
         if not self.common_causes:
             return self.rules
         return [rule._replace(condition=self.expand(rule.condition)) for rule in self.rules]
+
+    @cached_property
+    def delays(self) -> "Delays | None":
+        if not any(rule.after_hours for rule in self.written_rules):
+            return None
+        from faultwise._model.delays import Delays
+
+        return Delays(self)
+
+    @property
+    def timed_logic(self) -> Sequence[Rule]:
+        """The rules that the diagrams are built from: with their delays written out."""
+        return self.delays.logic if self.delays else self.logic
 
     def expand(self, formula: Formula) -> Formula:
         """A member of a common-cause group fails by itself, or by a cause that it shares."""
@@ -203,8 +220,8 @@ class Plant:
                 raise InputError(f"unknown goal {goal}{self.hint(goal)}")
         if not goals and not self.goals and self.wiring:
             raise InputError(
-                f"{self.paths[0]}: loads are not goals; use `faultwise indices`, name one such as"
-                f" 'supplied({next(reversed(self.wiring.nodes), 'NODE')})' with --goal, or add a rule"
+                f"{self.paths[0]}: loads are not goals; use `faultwise indices`, or add a rule such as"
+                f" {{if: not supplied({next(reversed(self.wiring.nodes), 'NODE')}), then: dark}}"
             )
         if not goals and not self.goals and self.event_trees:
             raise InputError(f"{self.paths[0]}: there are event trees, but no goals; use `analyze` or `report`")
@@ -247,7 +264,14 @@ class Plant:
 
     def _check_times(self, situation: Situation) -> None:
         seen = dict(map(self.observation, situation.observed))
+        for name in situation.history:
+            if not (self.knows(self.observation(name)[0]) or self.is_statable(name) or self._is_switchgear(name)):
+                raise InputError(f"unknown name {name} in the history{self.hint(name)}")
         for name in (*situation.since, *situation.back):
+            if self._is_switchgear(name) and name in (*situation.open, *situation.closed):
+                if name in situation.back:
+                    raise InputError(f"{name} is a switch, so it has no time to be back")
+                continue
             if name in self.rules_for:
                 raise InputError(f"{name} is a conclusion; `since` and `back` are for the events behind it")
             if not self.is_statable(name):
@@ -256,6 +280,9 @@ class Plant:
                 raise InputError(f"{name} has a time to be back, but is not given as failed")
             if name not in (*situation.failed, *situation.working, *seen):
                 raise InputError(f"{name} has a time since when, but is not given as failed or working")
+
+    def _is_switchgear(self, name: str) -> bool:
+        return bool(self.wiring and name in self.wiring.switches)
 
     def _check_switches(self, situation: Situation) -> None:
         for name in (*situation.open, *situation.closed, *situation.locked):

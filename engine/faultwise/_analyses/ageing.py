@@ -1,0 +1,123 @@
+"""The chances of the helpers that delayed rules are fired on: by each event's law, or by what is stated of its past."""
+
+import itertools
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from faultwise._diagrams.diagram import Floats
+from faultwise._model.ages import down_for
+from faultwise._model.chance import Chance, Clock
+from faultwise._model.delays import INSTANT, Delays
+from faultwise._model.group_parts import with_parts_out
+from faultwise._model.laws import Group, Law
+from faultwise._model.plant import Plant
+
+if TYPE_CHECKING:
+    from faultwise._analyses.conditions import Conditions
+
+_YES, _NO = Chance(1.0, 0.0), Chance(0.0, 1.0)
+
+
+def usual_helpers(plant: Plant, delays: Delays, clock: Clock) -> list[Chance]:
+    """In the order of `delays.helpers`."""
+    found: dict[object, list[Chance]] = {}
+    chances = []
+    for name in delays.events:
+        law = plant.events[name].law
+        if (key := (law, tuple(delays.down.get(name, ())), tuple(delays.up.get(name, ())))) not in found:
+            found[key] = by_law(delays, name, law, clock)
+        chances += found[key]
+    return chances + [_NO, _YES] * len(delays.timers)
+
+
+def by_law(delays: Delays, event: str, law: Law, clock: Clock, since: Mapping[str, float] | None = None) -> list[Chance]:
+    """Each helper's chance given those before it. Its flow is what its Birnbaum measure counts for in a frequency."""
+    now = law.chance(clock)
+    ladder = [now, *(down_for(law, clock, hours, since) for hours in delays.down.get(event, ()))]
+    chances = []
+    for shorter, longer in itertools.pairwise(ladder):
+        if not shorter.probability:  # Were it down all the same, nothing says that it would end.
+            chances.append(_YES if not now.probability else _NO)
+            continue
+        share = min(1.0, longer.probability / shorter.probability)
+        flow = (longer.failures_per_hour - share * shorter.failures_per_hour) / shorter.probability
+        chances.append(Chance(share, 1 - share, flow, exact=longer.exact))
+    rate = now.repairs_per_hour / now.complement if now.complement and now.repairs_per_hour > 0 else 0.0
+    for shorter_hours, hours in itertools.pairwise([0.0, *delays.up.get(event, ())]):
+        spared = math.exp(-rate * (hours - shorter_hours))
+        chances.append(Chance(-math.expm1(-rate * (hours - shorter_hours)), spared))
+    return chances
+
+
+def _by_age(delays: Delays, event: str, state: bool, age: float) -> list[Chance]:
+    return [
+        *(_YES if not state or hours <= age + INSTANT else _NO for hours in delays.down.get(event, ())),
+        *(_NO if state or hours <= age + INSTANT else _YES for hours in delays.up.get(event, ())),
+    ]
+
+
+def _write(conditions: "Conditions", rows: Floats, helpers: Iterable[str], chances: Iterable[Chance]) -> None:
+    for helper, chance in zip(helpers, chances, strict=True):
+        rows[conditions.table.index[helper]] = chance[:4]
+
+
+def part_ages(conditions: "Conditions", group: str) -> dict[str, float]:
+    parts = conditions.core.plant.parts
+    failed = (name for name, state in conditions.parts.items() if state and parts[name].group == group)
+    return {parts[name].key: conditions.situation.age(name) for name in failed}
+
+
+def write_stated_ages(conditions: "Conditions", delays: Delays) -> None:
+    situation, rows, clock = conditions.situation, conditions.rows, conditions.table.clock
+    for name in conditions.stated & delays.events.keys():
+        if name in conditions.pinned:
+            chances = _by_age(delays, name, conditions.pinned[name], situation.age(name))
+        else:
+            chances = by_law(delays, name, conditions.law(name), clock, part_ages(conditions, name))
+        _write(conditions, rows, delays.helpers_of(name), chances)
+    if situation.history or conditions.core.changed:
+        _write_timers(conditions, delays)
+
+
+def _write_timers(conditions: "Conditions", delays: Delays) -> None:
+    """Ages cannot show a cause that has ended, and switch positions have none. The replayed past knows both."""
+    from faultwise._analyses.state import State
+
+    held, table, rows = State(conditions).timers.held, conditions.table, conditions.rows.copy()
+    moved = {
+        name: conditions.situation.age(switch)
+        for switch in (conditions.core.plant.wiring.switches if conditions.core.plant.wiring else ())
+        if (name := f"open({switch})") in conditions.core.changed or switch in conditions.situation.history
+    }
+    for timer in delays.timers:
+        if timer.rule in held and held[timer.rule] >= timer.hours - INSTANT:
+            rows[table.index[timer.has_run_out]] = _YES[:4]
+        elif timer.rule in held and any(age <= held[timer.rule] + INSTANT for age in moved.values()):
+            rows[table.index[timer.may_have_run_out]] = _NO[:4]
+    conditions.rows = rows
+
+
+def outlasting(conditions: "Conditions", delays: Delays, rows: Floats) -> Floats:
+    """The rows once all that is stated has been so for longer than any delay."""
+    rows = rows.copy()
+    for name in conditions.stated & delays.events.keys():
+        if name in conditions.pinned:
+            chances = _by_age(delays, name, conditions.pinned[name], math.inf)
+        else:
+            chances = by_law(delays, name, conditions.law(name), conditions.table.clock)
+        _write(conditions, rows, delays.helpers_of(name), chances)
+    rows[[conditions.table.index[timer.may_have_run_out] for timer in delays.timers]] = _YES[:4]
+    return rows
+
+
+def write_lasting_outage(conditions: "Conditions", delays: Delays, rows: Floats, out: Collection[str]) -> None:
+    """Work outlasts every delay."""
+    plant = conditions.core.plant
+    parts = [plant.parts[name] for name in out if name not in plant.events]
+    for name in {part.group for part in parts} & delays.events.keys():
+        if isinstance(group := conditions.law(name), Group) and not conditions.pinned.get(name):
+            after = with_parts_out(group, [part.key for part in parts if part.group == name])
+            _write(conditions, rows, delays.helpers_of(name), by_law(delays, name, after, conditions.table.clock))
+    for name in delays.events.keys() & set(out):
+        _write(conditions, rows, delays.helpers_of(name), _by_age(delays, name, True, math.inf))

@@ -1,0 +1,57 @@
+"""What an exact analysis says of the keys about time: where it is approximate, and what it leaves out."""
+
+from collections.abc import Iterable, Mapping
+
+from faultwise._analyses.conditions import Conditions
+from faultwise._model.formula import Formula, all_of, names_in
+from faultwise._wording import listing
+
+LASTING = "Each outage here, and all that is marked as failed, is taken to outlast the delays."
+
+
+def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
+    if not conditions.core.plant.delays:
+        return ""
+    from faultwise._analyses import handover
+
+    return handover.approximation(conditions, formulas)
+
+
+def rests_on_delay(conditions: Conditions, formulas: Iterable[Formula]) -> bool:
+    delays = conditions.core.plant.delays
+    return bool(delays and delays.under(names_in(all_of(formulas))))
+
+
+def left_out(conditions: Conditions, *, uses_back: bool = False) -> list[str]:
+    plant, situation, notes = conditions.core.plant, conditions.situation, []
+    if plant.crews:
+        notes.append("`crews` is left out: each repair is taken to start at once. `simulate` and `forecast` follow it.")
+    if situation.back and not uses_back:
+        notes.append(f"The time until {listing(list(situation.back))} is back is not used here; `forecast` uses it.")
+    if plant.delays and (vague := [n for n in situation.since if n in plant.events and n not in conditions.pinned]):
+        notes.append(f"The risks leave out since when {listing(vague)} is down, for its cause is not known.")
+    return notes
+
+
+def on_actions(conditions: Conditions, formulas: Iterable[Formula]) -> list[str]:
+    """For the risks after equipment is lost, or taken out."""
+    formulas = list(formulas)
+    notes = [LASTING, approximation(conditions, formulas)] if rests_on_delay(conditions, formulas) else []
+    return [*filter(None, notes), *left_out(conditions)]
+
+
+def no_frequency(conditions: Conditions, formula: Formula, support: Mapping[str, int]) -> str:
+    """Why the onsets of a goal under a delay cannot be counted, if they cannot."""
+    delays, table = conditions.core.plant.delays, conditions.table
+    if not delays or not rests_on_delay(conditions, [formula]):
+        return ""
+    from faultwise._analyses.ageing import outlasting
+
+    rated = [name for name in support if table.chances[table.index[name]].has_rate]
+    if approximation(conditions, [formula]) or any(support[name] < 1 for name in rated):
+        return "the method for delays cannot count this goal's outages; `simulate` does"
+    own = [table.index[helper] for name in support for helper in delays.helpers_of(name)]
+    own += [table.index[timer.may_have_run_out] for timer in delays.timers]
+    if (outlasting(conditions, delays, conditions.rows)[own, :2] != conditions.rows[own, :2]).any():
+        return "a delay has yet to run out, so the risk is changing"
+    return ""

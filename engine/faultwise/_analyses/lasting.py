@@ -1,0 +1,92 @@
+"""What an action does once the delays have run out. Work, or a loss, lasts longer than a battery."""
+
+import copy
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from faultwise._analyses.actions import Actions
+from faultwise._analyses.ageing import by_law, outlasting
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import Conditions
+from faultwise._core import Core, Solvers
+from faultwise._diagrams.diagram import Floats
+from faultwise._model.delays import Delays
+from faultwise._model.group_parts import restored
+
+
+def lasting(now: Assessment) -> Assessment:
+    """For `Actions`: what is stated will have outlasted every delay. What was observed stays as it was."""
+    conditions = now.conditions
+    if not (delays := conditions.core.plant.delays):
+        return now
+    rows = outlasting(conditions, delays, conditions.rows)
+    return now if np.array_equal(rows, conditions.rows) else Assessment(_then(conditions, rows), now.formulas)
+
+
+def _then(conditions: Conditions, rows: Floats) -> Conditions:
+    if not conditions.evidence:
+        return conditions.with_rows(rows)
+    later = copy.copy(conditions)
+    later.rows_afterwards = rows
+    return later
+
+
+def if_restored(now: Assessment, events: Sequence[str], done: Sequence[str] = ()) -> Floats:
+    """As `Actions.if_restored`, after the repairs that are `done`. A repaired event has its usual ages too."""
+    conditions = now.conditions
+    delays, rows = conditions.core.plant.delays, conditions.rows_afterwards
+    rows = (conditions.rows if rows is None else rows).copy()
+    for name in done if delays else ():
+        _reset_ages(conditions, rows, name)
+    base = Assessment(_then(conditions, rows), now.formulas) if delays and done else now
+    pairs = Actions(base, repaired=done).if_restored(events)
+    for index, name in enumerate(events):
+        if delays and name in delays.events and now.formulas:
+            _reset_ages(conditions, own := rows.copy(), name)
+            actions = Actions(Assessment(_then(conditions, own), now.formulas), repaired=[*done, name])
+            pairs[index] = [actions.risk(formula) for formula in range(len(now.formulas))]
+    return pairs
+
+
+def _reset_ages(conditions: Conditions, rows: Floats, event: str) -> None:
+    delays, table, group = conditions.core.plant.delays, conditions.table, conditions.degraded.get(event)
+    if delays and (own := [table.index[helper] for helper in delays.helpers_of(event)]):
+        rows[own] = [c[:4] for c in by_law(delays, event, restored(group), table.clock)] if group else table.usual[own]
+
+
+def _core_of_losses(core: Core) -> Core:
+    plant = core.plant
+    rules = plant.delays.logic_of_losses() if plant.delays else plant.rules
+    return Core(plant, Solvers(replace(plant, rules=rules, grid_rules=(), common_causes={}), core.budget))
+
+
+def for_losses(now: Assessment) -> Assessment:
+    """The same risks, on variables such that to set an event is to lose it for longer than any delay."""
+    conditions = now.conditions
+    if not (delays := conditions.core.plant.delays):
+        return now
+    turned = conditions.with_rows(_turned(conditions, delays, conditions.rows))
+    turned.core = conditions.core.once(_core_of_losses).with_changed(conditions.core.changed)
+    turned.evidence = list(map(delays.at_all, conditions.evidence))
+    if conditions.rows_afterwards is not None:
+        turned.rows_afterwards = _turned(conditions, delays, conditions.rows_afterwards)
+    turned.is_for_losses = True
+    return Assessment(turned, list(map(delays.at_all, now.formulas)))
+
+
+def _turned(conditions: Conditions, delays: Delays, rows: Floats) -> Floats:
+    """From the chance of each window given the shorter ones, to that of each given none of the longer."""
+    turned, index = rows.copy(), conditions.table.index
+    for event in delays.down:
+        own = [index[name] for name in (event, *delays.outlasts(event))]
+        pairs = rows[own, :2].tolist()
+        reached = list(itertools.accumulate((pair[0] for pair in pairs), lambda a, b: a * b, initial=1.0))
+        stopped = [before * pair[1] for before, pair in zip(reached, pairs, strict=False)]
+        younger = list(itertools.accumulate(stopped))
+        turned[own[0], :2] = reached[-1], younger[-1]
+        for row, stop, less, total in zip(own[1:], stopped[1:], younger, younger[1:], strict=False):
+            turned[row] = (stop / total, less / total, 0, 0) if total else (0, 1, 0, 0)
+    return turned

@@ -1,0 +1,145 @@
+"""Delayed rules written out as plain ones, over variables that say how long each event has been as it is.
+
+"Down for at least τ" is the event and a chain of helpers, each of which says that it has outlasted one more window. The
+helpers are independent, so the diagrams need nothing new. No user can spell their names, which hold backticks.
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+from faultwise._errors import LimitError
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula, Gate, all_of, any_of, negation, substitute
+from faultwise._model.strata import stratify
+
+if TYPE_CHECKING:
+    from faultwise._model.plant import Plant
+
+# Times closer than this are the same: 20 min and 10 min make half an hour.
+INSTANT = 1e-9
+_MOST_RULES = 1_000_000
+
+
+class Timer(NamedTuple):
+    """Two helpers by which a known past overrules the events' ages, for one delayed rule and one window."""
+
+    rule: Rule
+    hours: float
+    has_run_out: str
+    may_have_run_out: str
+
+
+class Delays:
+    """By event, `down` and `up` have the windows, shortest first, that it is asked to have been so for."""
+
+    def __init__(self, plant: "Plant") -> None:
+        self._plant = plant
+        self.rules = list(dict.fromkeys(rule for rule in plant.logic if rule.after_hours))
+        self._rules_for: dict[str, list[Rule]] = {}
+        for rule in plant.logic:
+            self._rules_for.setdefault(rule.conclusion, []).append(rule)
+        self._copies: dict[tuple[str, float, bool], str] = {}
+        self._waiting: list[tuple[str, float, bool]] = []
+        self._timers: dict[tuple[Rule, float], Timer] = {}
+        self._under: dict[tuple[str, ...], list[Rule]] = {}
+        self.condition_of = {rule: self._delayed(rule, rule.after_hours) for rule in self.rules}
+        self.logic = [
+            rule._replace(condition=self.condition_of[rule], after_hours=0.0) if rule.after_hours else rule
+            for rule in plant.logic
+        ]
+        self.down: dict[str, list[float]] = {}
+        self.up: dict[str, list[float]] = {}
+        for name, hours, throughout in self._waiting:
+            if name in plant.events:
+                (self.down if throughout else self.up).setdefault(name, []).append(hours)
+            else:
+                self._copy_rules(name, hours, throughout)
+        self._define_events()
+        self.timers = list(self._timers.values())
+        self.horizon = max(timer.hours for timer in self.timers)  # Nothing older bears on the present.
+        self.events = dict.fromkeys([*self.down, *self.up])
+        self.helpers = [helper for name in self.events for helper in self.helpers_of(name)]
+        self.helpers += [name for timer in self.timers for name in (timer.has_run_out, timer.may_have_run_out)]
+
+    def outlasts(self, event: str) -> list[str]:
+        return [f"`{event}` outlasts {hours!r}" for hours in self.down.get(event, ())]
+
+    def ended(self, event: str) -> list[str]:
+        """Each says that it was down within one more window, though it is up now."""
+        return [f"`{event}` ended within {hours!r}" for hours in self.up.get(event, ())]
+
+    def helpers_of(self, event: str) -> list[str]:
+        return [*self.outlasts(event), *self.ended(event)]
+
+    def under(self, names: Iterable[str]) -> list[Rule]:
+        """The delayed rules that these names rest on."""
+        if (key := tuple(names)) not in self._under:
+            strata = stratify(self._plant.logic, key)
+            self._under[key] = [rule for stratum in strata for rule in stratum.rules if rule.after_hours]
+        return self._under[key]
+
+    def _delayed(self, rule: Rule, hours: float) -> Formula:
+        hours = float(f"{hours:.12g}")
+        if (rule, hours) not in self._timers:
+            name = f"`timer` {len(self._timers)}"
+            self._timers[rule, hours] = Timer(rule, hours, f"{name} has run out", f"{name} may have run out")
+        timer, by_ages = self._timers[rule, hours], self._over(rule.condition, hours, True)
+        return any_of([all_of([by_ages, timer.may_have_run_out]), all_of([rule.condition, timer.has_run_out])])
+
+    def _over(self, formula: Formula, hours: float, throughout: bool) -> Formula:
+        """That it has held throughout the last hours, or else at some time in them."""
+        if isinstance(formula, Gate):
+            if formula.operator == "not":
+                return negation(self._over(formula.operands[0], hours, not throughout))
+            if formula.operator == "xor":
+                steady = all_of(
+                    any_of([self._over(own, hours, True), negation(self._over(own, hours, False))])
+                    for own in formula.operands
+                )
+                return all_of([formula, steady]) if throughout else any_of([formula, negation(steady)])
+            return formula._replace(operands=tuple(self._over(own, hours, throughout) for own in formula.operands))
+        if isinstance(formula, bool) or formula in self._plant.settings:
+            return formula
+        if (key := (formula, hours, throughout)) not in self._copies:
+            self._copies[key] = f"`{formula}` {'throughout' if throughout else 'within'} {hours!r}"
+            self._waiting.append(key)
+        return self._copies[key]
+
+    def _copy_rules(self, name: str, hours: float, throughout: bool) -> None:
+        for rule in self._rules_for[name]:
+            if rule.after_hours:
+                condition = self._delayed(rule, rule.after_hours + hours * throughout)
+            else:
+                condition = self._over(rule.condition, hours, throughout)
+            self.logic.append(Rule(condition, self._copies[name, hours, throughout], rule.source))
+        if len(self.logic) > _MOST_RULES + len(self._plant.logic):
+            raise LimitError("the delays add up to too many different times; use fewer different values of `after`")
+
+    def _define_events(self) -> None:
+        for windows, helpers, join in ((self.down, self.outlasts, all_of), (self.up, self.ended, any_of)):
+            for event, own in windows.items():
+                own.sort()
+                shorter = event
+                for hours, helper in zip(own, helpers(event), strict=True):
+                    name = self._copies[event, hours, windows is self.down]
+                    self.logic.append(Rule(join([shorter, helper]), name))
+                    shorter = name
+
+    def at_all(self, formula: Formula) -> Formula:
+        """A formula for the rules of `logic_of_losses`."""
+        return substitute(formula, lambda name: f"`{name}` at all" if name in self.down else name)
+
+    def logic_of_losses(self) -> list[Rule]:
+        """The same rules, where an event's own variable says that it has outlasted every window.
+
+        Its helpers then say that it is down for less: the first for any time, the second past one window, and so on.
+        So to set one variable is to lose the equipment for good.
+        """
+        ladders = {self._copies[event, hours, True] for event, own in self.down.items() for hours in own}
+        rules = [r._replace(condition=self.at_all(r.condition)) for r in self.logic if r.conclusion not in ladders]
+        for event, own in self.down.items():
+            names = [f"`{event}` at all", *(self._copies[event, hours, True] for hours in own)]
+            steps = zip(names[:-1], names[1:], self.outlasts(event), strict=True)
+            rules += [Rule(any_of([longer, helper]), name) for name, longer, helper in steps]
+            rules.append(Rule(event, names[-1]))
+        return rules
