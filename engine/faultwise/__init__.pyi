@@ -1,6 +1,7 @@
 # The public API. `__init__.py` reads this list, and so do type checkers.
 from ._advice.advise import Advice as Advice
 from ._advice.advise import advise as advise
+from ._advice.countdowns import Countdown as Countdown
 from ._advice.messages import Recommendation as Recommendation
 from ._advice.permits import GoalPermit as GoalPermit
 from ._advice.permits import Permit as Permit
@@ -10,6 +11,16 @@ from ._advice.priorities import GoalAdvice as GoalAdvice
 from ._advice.priorities import Protection as Protection
 from ._advice.priorities import Restoration as Restoration
 from ._advice.repairs import Repair as Repair
+from ._advice.works.reading import WorkTable as WorkTable
+from ._advice.works.reading import read_works as read_works
+from ._advice.works.schedule import AffectedLoad as AffectedLoad
+from ._advice.works.schedule import Conflict as Conflict
+from ._advice.works.schedule import GoalSchedule as GoalSchedule
+from ._advice.works.schedule import Schedule as Schedule
+from ._advice.works.schedule import ScheduledWork as ScheduledWork
+from ._advice.works.schedule import WorkMove as WorkMove
+from ._advice.works.schedule import WorkPeriod as WorkPeriod
+from ._advice.works.schedule import schedule as schedule
 from ._analyses.analysis import Analysis as Analysis
 from ._analyses.analysis import GoalAnalysis as GoalAnalysis
 from ._analyses.analysis import analyze as analyze
@@ -85,6 +96,7 @@ from ._loading import examples as examples
 from ._loading import load as load
 from ._loading import read_text as read_text
 from ._model.situation import Situation as Situation
+from ._model.works import Work as Work
 from ._planning.building import planned_rule_base as planned_rule_base
 from ._planning.comparisons import Alternative as Alternative
 from ._planning.comparisons import Duplication as Duplication

@@ -7,6 +7,7 @@ from faultwise._drawing.history import history
 from faultwise._drawing.one_line.drawing import one_line, supply_network
 from faultwise._drawing.one_line.legend import one_line_legend
 from faultwise._drawing.redundancy import trade_off, voting
+from faultwise._drawing.schedule import schedule
 from faultwise._drawing.simulation import histogram, programmes
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "one_line",
     "one_line_legend",
     "programmes",
+    "schedule",
     "supply_network",
     "trade_off",
     "voting",

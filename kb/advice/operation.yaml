@@ -31,7 +31,7 @@ advice:
 
   - name: limit-exceeded
     for: goal
-    if: probability > limit and not lost and probability_after < probability and not grid_outage
+    if: probability > limit and not lost and probability_after < probability and not grid_outage and not rising
     severity: urgent
     action: Restore {best_restore}.
     reason: The risk of {goal} is {probability}, over its limit; start no planned work.
@@ -41,7 +41,9 @@ advice:
 
   - name: limit-exceeded-nothing-to-restore
     for: goal
-    if: probability > limit and not lost and not probability_after < probability and not grid_outage
+    if: >
+      probability > limit and not lost and not probability_after < probability and not grid_outage
+      and not rising >= 1 and not probability_after < rising
     severity: warning
     action: Start no planned work, and keep reserves ready.
     reason: The risk of {goal} is {probability}, over its limit, and no single repair lowers it.
@@ -61,7 +63,9 @@ advice:
 
   - name: risk-raised
     for: goal
-    if: ratio > 2 and not probability > limit and not lost and probability_after < probability and not grid_outage
+    if: >
+      ratio > 2 and not probability > limit and not lost and probability_after < probability and not grid_outage
+      and not rising
     severity: warning
     action: Restore {best_restore}.
     reason: The risk of {goal} is {ratio} times the usual.

@@ -1,10 +1,11 @@
 """`advise`: the whole answer to a situation."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from faultwise._advice.consultation import Adviser, Subject
+from faultwise._advice.countdowns import Countdown, Countdowns
 from faultwise._advice.design_facts import plans, voted_groups, weak_elements
 from faultwise._advice.facts import Facts
 from faultwise._advice.goal_facts import GoalFacts
@@ -13,6 +14,7 @@ from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
 from faultwise._advice.repairs import Repair, order_of_repairs
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.clock_notes import left_out
 from faultwise._analyses.state import State, Step
 from faultwise._analyses.supports import Supports
 from faultwise._core import Core
@@ -31,7 +33,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Advice(Result):
-    """`restoration`, `customers_off` and `power_off_kw` are None unless the plant has a grid."""
+    """`restoration`, `customers_off` and `power_off_kw` are None unless the plant has a grid.
+
+    `countdowns` has the hours until each conclusion follows, if nothing changes, and `upcoming` tells of each, soonest
+    first. In `next_change_hours` the answer changes by itself, in more than its times left.
+    """
 
     title: str
     goals: Mapping[str, GoalAdvice]
@@ -43,6 +49,9 @@ class Advice(Result):
     customers_off: int | None = None
     power_off_kw: float | None = None
     notes: tuple[str, ...] = ()
+    countdowns: Mapping[str, float] = field(default_factory=dict)
+    upcoming: tuple[Countdown, ...] = ()
+    next_change_hours: float | None = None
 
 
 class _Preparation:
@@ -88,9 +97,10 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     outlook, state = Outlook(Assessment(conditions, ready.formulas), ready.usual), State(conditions, only_named=True)
     goals, grid = dict(_goals(ready, outlook, detailed)), _grid_outlook(state)
     repairs = order_of_repairs(outlook, ready.goals, is_switching=bool(grid and grid.is_switching))
-    goal_facts = GoalFacts(outlook, ready.outlook, state, grid)
+    goal_facts, countdowns = GoalFacts(outlook, ready.outlook, state, grid), Countdowns(state, grid)
     facts = [
         (SITE, {}),
+        *countdowns.facts(),
         *(grid.facts(repairs, ready.adviser.subjects) if grid else ()),
         *(("goal", goal_facts.of(i, name, goals[name], ready.supports[i])) for i, name in enumerate(ready.goals)),
         *_equipment(ready, outlook.now, state),
@@ -98,9 +108,10 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     ]
     truth = {name: state.holds(name) for name in ready.tested}
     probabilities = {name: outlook.now.pair(index)[0] for index, name in enumerate(ready.names)}
-    fired = ready.adviser.consult((kind, Subject(own, truth, probabilities)) for kind, own in facts)
+    fired = ready.adviser.consult((kind, Subject(own, truth, probabilities, countdowns.hours)) for kind, own in facts)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
     note = locks_left_out(conditions, [*ready.names, *ready.tested])
+    notes = [note, *left_out(conditions, uses_back=bool(countdowns.hours))]
     return Advice(
         plant.title,
         goals,
@@ -111,7 +122,10 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
         grid.plan if grid else None,
         grid.customers_off if grid else None,
         grid.power_off_kw if grid else None,
-        (note,) if note else (),
+        tuple(filter(None, notes)),
+        countdowns.hours,
+        countdowns.upcoming,
+        countdowns.next_change(ready.adviser.rules),
     )
 
 
@@ -126,7 +140,9 @@ def _grid_outlook(state: State) -> "GridOutlook | None":
 def _goals(ready: _Preparation, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:
     conditions = outlook.now.conditions
     stated = conditions.core.once(Supports).bits(conditions.stated)
-    is_all_new = conditions.evidence or conditions.core.changed or conditions.situation.locked
+    is_all_new = (
+        conditions.evidence or conditions.core.changed or conditions.situation.locked or conditions.situation.history
+    )
     for index, (name, support) in enumerate(zip(ready.goals, ready.supports, strict=True)):
         key = name, name in detailed
         if is_all_new or stated & support.bits:

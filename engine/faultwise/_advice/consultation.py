@@ -2,13 +2,13 @@
 
 import operator
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from faultwise._advice.facts import SEVERAL, Facts, FactValue
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
-from faultwise._model.elements import SEVERITIES, AdviceRule, Probability, Quantity
+from faultwise._model.elements import SEVERITIES, AdviceRule, Probability, Quantity, TimeLeft
 from faultwise._model.formula import TRUTH, Gate, names_in
 
 _RELATIONS = {
@@ -28,10 +28,13 @@ class Subject:
     facts: Facts
     truth: Mapping[str, bool]
     probabilities: Mapping[str, float]
+    countdowns: Mapping[str, float] = field(default_factory=dict)
 
     def value(self, quantity: Quantity) -> FactValue:
         if isinstance(quantity, Probability):
             return self.probabilities[quantity.name]
+        if isinstance(quantity, TimeLeft):
+            return self.countdowns.get(quantity.name)
         return self.facts[quantity] if isinstance(quantity, str) else quantity
 
 

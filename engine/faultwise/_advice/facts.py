@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from faultwise._analyses.supports import NameSet
-from faultwise._model.elements import Probability, Quantity
+from faultwise._model.elements import Probability, Quantity, TimeLeft
 from faultwise._model.plant import Plant
 from faultwise._model.subjects import CHANCES, SHARES
-from faultwise._wording import figure, listing, odds
+from faultwise._wording import duration, figure, listing, odds
 
 _MOST_EXACT, _MOST_BRIEF = 6, 2
 
@@ -61,6 +61,8 @@ def in_words(plant: Plant, value: FactValue, *, quantity: Quantity, brief: bool)
         first = list(itertools.islice(names_of(value), most if len(value) > most + 1 else None))
         labels = [value.labels[n] if isinstance(value, Labelled) else _mention(plant, n, brief=brief) for n in first]
         return listing([*labels, f"{len(value) - most:,} more"] if len(value) > len(first) else labels)
+    if value is not None and isinstance(quantity, TimeLeft):
+        return time_left(value)
     if value is None or not brief:
         return figure(value)
     if quantity in SHARES:
@@ -77,3 +79,11 @@ def _mention(plant: Plant, name: str, *, brief: bool) -> str:
     if name in plant.goals and plant.label(name) != name:
         return f"“{plant.label(name)}”"
     return plant.label(name) if brief else plant.describe(name)
+
+
+def time_left(hours: float) -> str:
+    """Never more than there is."""
+    minutes = int(hours * 60 + 1e-6)
+    if 60 < minutes < 600 and minutes % 60:
+        return f"{duration(minutes // 60)} {duration(minutes % 60 / 60)}"
+    return duration(minutes / 60 if minutes else hours, round_down=True)

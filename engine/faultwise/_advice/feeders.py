@@ -96,3 +96,11 @@ def feeder_facts(standing: Standing, problem: SwitchingProblem, *, is_switching:
             "usual_reserves": switches(usual.reserves.get(head, [])),
             "switching": is_switching,
         }
+
+
+def supplied_and_without_reserve(conditions: Conditions) -> tuple[set[str], list[str]]:
+    """The loads that have power, and those of them whose feeder has no reserve, though it usually has one."""
+    now, usual = Feeders(SwitchingProblem.of(Standing(conditions))), conditions.core.once(_usual_feeders)
+    backed = {name for head, loads in usual.loads.items() if usual.reserves[head] for name in loads}
+    exposed = [name for head, loads in now.loads.items() if not now.reserves[head] for name in loads if name in backed]
+    return {name for loads in now.loads.values() for name in loads}, exposed

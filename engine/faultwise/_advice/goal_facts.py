@@ -46,6 +46,7 @@ class GoalFacts:
             "single_points": self._supports.named(fatal & usual & self._by_design),
             "new_single_points": self._supports.named(fatal & ~usual & self._news),
             "grid_outage": is_covered,
+            "rising": later if (later := goal.probability_if_lasting or 0.0) > goal.probability else None,
         }
 
     def _best_beside_the_grid(self, goal: GoalAdvice) -> Restoration | None:

@@ -44,6 +44,13 @@ class GridOutlook:
             for facts in feeder_facts(self._standing, self._problem, is_switching=is_pending):
                 yield "feeder", facts
 
+    def steps(self) -> str:
+        plant, plan = self._plant, self.plan
+        steps = [f"{step.action} {mid_sentence(plant.switch_label(step.switch))}" for step in plan.steps]
+        if len(steps) > _MOST_STEPS:
+            steps[_MOST_STEPS - 1 :] = [f"and {len(steps) - _MOST_STEPS + 1} more steps"]
+        return ", ".join(steps)
+
     def _grid_facts(self, repairs: Sequence[Repair]) -> Facts:
         plant, plan, standing, known = self._plant, self.plan, self._standing, self._wiring.grid.loads
         unlocated = [self._wiring.joints[joint].switch for joint in standing.unlocated]
@@ -53,9 +60,6 @@ class GridOutlook:
         )
         customers, kw = sum(known[n].customers for n in waiting), math.fsum(known[n].power_kw for n in waiting)
         reasons = [group.reason for group, _ in sorted(self._waiting, key=lambda own: -own[0].power_kw)]
-        steps = [f"{step.action} {mid_sentence(plant.switch_label(step.switch))}" for step in plan.steps]
-        if len(steps) > _MOST_STEPS:
-            steps[_MOST_STEPS - 1 :] = [f"and {len(steps) - _MOST_STEPS + 1} more steps"]
         return {
             "faults": plan.faults,
             "trips": Labelled({tripped(name): plant.switch_label(name) for name in plan.tripped}),
@@ -68,7 +72,7 @@ class GridOutlook:
             "off_kw": self.power_off_kw,
             "off_load": _amount(self.customers_off, self.power_off_kw),
             "operations": plan.operations,
-            "steps": ", ".join(steps),
+            "steps": self.steps(),
             "restored_customers": plan.restored_customers,
             "restored_kw": plan.restored_kw,
             "restored_load": _amount(plan.restored_customers, plan.restored_kw),

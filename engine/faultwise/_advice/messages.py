@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from faultwise._advice.consultation import Fired, Subject
 from faultwise._advice.facts import SEVERAL, Labelled, in_words, names_of, pooled
@@ -56,7 +56,7 @@ def _action_key(fired: Fired) -> Hashable:
 def _message(plant: Plant, group: Sequence[tuple[Fired, str]]) -> Recommendation:
     rule = group[0][0].rule
     # The worst of the goals that the rule fired for speaks for all.
-    alike = sorted((own for own in group if own[0].rule is rule), key=lambda own: -_risk(own[0].subject))
+    alike = sorted((own for own in group if own[0].rule is rule), key=lambda own: _urgency(own[0].subject))
     group = [*alike, *(own for own in group if own[0].rule is not rule)]
     lead, text = alike[0][0].subject, alike[0][1]
     subjects = [fired.subject for fired, _ in group]
@@ -67,7 +67,7 @@ def _message(plant: Plant, group: Sequence[tuple[Fired, str]]) -> Recommendation
     quoted = {part[0] for part in reason if isinstance(part, tuple)}
     if quoted == {"goal"} and "goal" not in pools:  # A reason with figures holds for one goal only.
         pools["goal"] = pooled([fired.subject.facts["goal"] for fired, _ in alike])
-    whole = Subject({**lead.facts, **pools}, lead.truth, lead.probabilities)
+    whole = replace(lead, facts={**lead.facts, **pools})
     details = tuple(dict.fromkeys(own for _, own in group))
     if len(details) > 1 and listed:
         text = _said(plant, (*action, " ", *reason), whole, brief=False).strip()
@@ -89,8 +89,11 @@ def _message(plant: Plant, group: Sequence[tuple[Fired, str]]) -> Recommendation
     )
 
 
-def _risk(subject: Subject) -> float:
-    return risk if isinstance(risk := subject.facts.get("probability"), float) else 0.0
+def _urgency(subject: Subject) -> float:
+    """Lowest for the highest risk, or the shortest time left."""
+    if isinstance(hours := subject.facts.get("hours_left"), float):
+        return hours
+    return -risk if isinstance(risk := subject.facts.get("probability"), float) else 0.0
 
 
 def _first_sentence(words: Words) -> tuple[Words, Words]:

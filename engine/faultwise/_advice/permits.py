@@ -3,16 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from faultwise._advice.works.outcomes import Outcomes
+from faultwise._advice.works.periods_ahead import Stretch, stretches_ahead
+from faultwise._advice.works.reading import works_of
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import failed_alone, independent_tests, locks_left_out
+from faultwise._analyses.clock_notes import on_actions, rests_on_delay
+from faultwise._analyses.lasting import lasting
 from faultwise._analyses.supports import Supports
 from faultwise._errors import FaultwiseError, InputError, Problem
+from faultwise._formats.tables.layout import TableLayout
 from faultwise._grid.results import SwitchingPlan
-from faultwise._loading import Model, core_of
+from faultwise._loading import Model, PathName, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
+from faultwise._model.works import Moment, Work
 from faultwise._result import Result
 from faultwise._wording import duration, figure, listing
 
@@ -52,67 +59,88 @@ def permit(
     situation: Situation | None = None,
     *,
     budget_hours: float | None = None,
+    works: PathName | Iterable[Work] = (),
+    start: Moment | None = None,
+    layout: TableLayout | None = None,
 ) -> Permit:
     """No, if any goal would then be lost or over its limit. Else, until the added risk has used the budget up.
 
     On a grid the risks are those after the switching that frees the sections, and dropping load makes it No.
     `budget_hours` is the expected extra downtime that one job may cause; it overrides each goal's `downtime_budget`.
+    Planned `works`, a table or `Work`s, count from the `start`, by default now. It ends before one that it cannot bear.
     """
     core = core_of(model)
-    plant, now = core.plant, Conditions(core, situation)
-    names = plant.resolve(Situation(failed=equipment)).failed
+    plant, names = core.plant, core.plant.resolve(Situation(failed=equipment)).failed
     if not names:
         raise InputError("name the equipment to take out")
     if budget_hours is not None and not 0 < budget_hours < 1e12:
         raise InputError(f"the budget of extra downtime must be longer than 0, not {budget_hours:g} hours")
+    outcomes, table = Outcomes(core, situation), works_of(model, works, layout)
     for name in names:
-        if now.pinned.get(name) or now.parts.get(name):
+        if outcomes.conditions.pinned.get(name) or outcomes.conditions.parts.get(name):
             raise InputError(f"{name} is out of service already")
-    goals = tuple(plant.goals) if plant.wiring else plant.select_goals()
-    plan, changed, refusal, remark = _isolation(now, names)
-    formulas = [plant.goal_formula(goal) for goal in goals]
-    usual, before = Assessment(Conditions(core, None), formulas), Assessment(now, formulas)
-    after = Actions(before, names, changed=changed)
-    results = {}
-    for index, goal in enumerate(goals):
-        risk, (raised, availability), limit = before.pair(index)[0], after.risk(index), plant.limit(goal)
+    goals, ahead = outcomes.goals, list(stretches_ahead(table.works, start, names))
+    during = outcomes.of(ahead[0].out.union(names))
+    results, stops = {}, {}
+    for index, (goal, usual) in enumerate(zip(goals, outcomes.usual, strict=True)):
+        limit = plant.limit(goal)
         budget = budget_hours or plant.goals[goal].downtime_budget_hours
-        budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.pair(index)[0])
-        allowed = bool(availability) and is_within(raised, limit) is not False
-        if is_within(raised, risk):
-            hours = None if allowed else 0.0
-        else:
-            allowed = allowed and bool(budget)
-            hours = allowed * budget / (raised - risk)
-        results[goal] = GoalPermit(risk, raised, limit, budget, allowed, hours)
+        budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual)
+        hours, stops[goal] = _hours_allowed(outcomes, index, names, ahead, budget)
+        risk = outcomes.of(ahead[0].out).risks[index][0]
+        results[goal] = GoalPermit(risk, during.risks[index][0], limit, budget, hours != 0, hours)
     spans = {goal: result.hours for goal, result in results.items() if result.hours is not None}
     tightest = min(
         spans,
         key=lambda goal: (spans[goal], results[goal].probability == 1, -results[goal].probability_if_out),
         default=None,
     )
-    notes = _notes(before, names, goals, changed)
-    if refusal:
-        if goals and plan is None:
+    hours, stop = (None, None) if tightest is None else (spans[tightest], stops[tightest])
+    met = [own for own in ahead if hours is None or own.start < hours or own is ahead[0]]
+    if blocked := next((own for own in met if outcomes.of(own.out.union(names)).refusal), None):
+        hours, stop, met = blocked.start, blocked, met[: max(1, met.index(blocked))]
+    notes = _notes(outcomes.now, (*names, *ahead[0].out), goals, during.changed)
+    if planned := sorted({plant.label(name) for own in met for name in own.out}):
+        notes += (f"This takes the planned work on {listing(planned)} into account.",)
+    if during.refusal:
+        summary = during.refusal
+        if goals and during.plan is None:
             notes += ("With no switching to free it, the risks shown are those of a short circuit there.",)
-        return Permit(names, False, 0.0, refusal, results, notes, plant.warnings, plan)
-    if tightest is None:
-        allowed, hours = True, None
+    elif stop and hours:
+        clash = listing(sorted(plant.label(name) for name in stop.out))
+        summary = (
+            f"Yes, for up to {duration(hours, round_down=True)}: it must be back by {stop.begins}, for it cannot go on"
+            f" together with the planned work on {clash}."
+        )
+    elif tightest is None:
         summary = f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now."
         summary = summary if goals else "Yes. No goal is stated, so no risk limits the time."
     else:
-        worst = results[tightest]
-        allowed, hours, summary = worst.allowed, worst.hours, _summary(plant.label(tightest), worst)
-    summary = f"{summary} {remark}" if allowed and remark else summary
-    return Permit(names, allowed, hours, summary, results, notes, plant.warnings, plan)
+        is_delayed = rests_on_delay(outcomes.conditions, [tightest])
+        has_happened = not outcomes.now.pair(goals.index(tightest))[1]
+        summary = _summary(plant.label(tightest), results[tightest], is_delayed=is_delayed, has_happened=has_happened)
+    if hours == 0 and ahead[0].out:
+        summary += f" Planned work has {listing(sorted(plant.label(name) for name in ahead[0].out))} out then."
+    summary = f"{summary} {during.remark}" if hours != 0 and during.remark else summary
+    return Permit(names, hours != 0, hours, summary, results, notes, (*plant.warnings, *table.warnings), during.plan)
 
 
-def _isolation(now: Conditions, out: Sequence[str]) -> tuple[SwitchingPlan | None, frozenset[str] | None, str, str]:
-    if not (sections := [name for name in out if name in now.core.plant.grid_faults]):
-        return None, None, "", ""
-    from faultwise._advice.isolation import isolation
-
-    return isolation(now, sections)
+def _hours_allowed(
+    outcomes: Outcomes, goal: int, names: Sequence[str], ahead: Sequence[Stretch], budget: float
+) -> tuple[float | None, Stretch | None]:
+    """Until the budget is spent, or until a stretch that the goal cannot bear, which is given too."""
+    for stretch in ahead:
+        out = stretch.out.union(names)
+        risk, (raised, availability) = outcomes.of(stretch.out).risks[goal][0], outcomes.of(out).risks[goal]
+        adds = not is_within(raised, risk)
+        is_borne = availability and is_within(raised, outcomes.plant.limit(outcomes.goals[goal])) is not False
+        if not is_borne and (adds or stretch is ahead[0]):
+            return stretch.start, stretch
+        if adds:
+            if (hours := stretch.start + budget / (raised - risk)) <= stretch.end:
+                return hours, None
+            budget -= (raised - risk) * (stretch.end - stretch.start)
+    return None, None
 
 
 def _notes(
@@ -121,7 +149,7 @@ def _notes(
     conditions, plant = now.conditions, now.conditions.core.plant
     supports = conditions.core.once(Supports)
     notes = [independent_tests(now, index, supports.of(formula)) for index, formula in enumerate(now.formulas)]
-    notes.append(locks_left_out(conditions, goals))
+    notes += [locks_left_out(conditions, goals), *on_actions(conditions, now.formulas)]
     if goals and (alone := list(failed_alone(conditions))):
         stated = conditions.situation
         unknown = replace(
@@ -131,7 +159,9 @@ def _notes(
         )
         note = f"This takes {listing(alone)} to have failed by itself. If the cause is unknown, it may be a common one"
         try:
-            after = Actions(Assessment(Conditions(conditions.core, unknown), now.formulas), out, changed=changed)
+            after = Actions(
+                lasting(Assessment(Conditions(conditions.core, unknown), now.formulas)), out, changed=changed
+            )
             risks = [f"{figure(after.risk(index)[0])} for “{plant.label(goal)}”" for index, goal in enumerate(goals)]
             notes.append(f"{note}, and the risk during the work is {listing(risks)}.")
         except FaultwiseError:  # The permit itself stands.
@@ -139,7 +169,7 @@ def _notes(
     return tuple(filter(None, dict.fromkeys(notes)))
 
 
-def _summary(label: str, goal: GoalPermit) -> str:
+def _summary(label: str, goal: GoalPermit, *, is_delayed: bool, has_happened: bool) -> str:
     change = f"the risk of “{label}” would go from {figure(goal.probability)} to {figure(goal.probability_if_out)}"
     if goal.allowed and goal.hours:
         span = "more than a year" if goal.hours > HOURS_PER_YEAR else f"up to {duration(goal.hours, round_down=True)}"
@@ -147,9 +177,9 @@ def _summary(label: str, goal: GoalPermit) -> str:
         budget = duration(goal.budget_hours) if seconds >= 1 else f"{figure(seconds, 2)} s"
         return f"Yes, for {span}: {change}, and the budget of extra downtime is {budget}."
     if goal.probability == 1:
-        return f"No: “{label}” has happened. Put that right first."
+        return f"No: “{label}” {'has happened' if has_happened else 'is coming as it is'}. Put that right first."
     if goal.probability_if_out == 1:
-        return f"No: “{label}” would follow at once."
+        return f"No: “{label}” would follow{'' if is_delayed else ' at once'}."
     if goal.limit is not None and not is_within(goal.probability, goal.limit):
         return (
             f"No: the risk of “{label}” is {figure(goal.probability)} already, over its limit of {figure(goal.limit)}."

@@ -1,5 +1,6 @@
 """For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
 
+import math
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
@@ -11,6 +12,8 @@ from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
+from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.lasting import for_losses, if_restored, lasting
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank
@@ -39,6 +42,8 @@ class Cause(Result):
 
 @dataclass(frozen=True)
 class GoalAdvice(Result):
+    """`probability_if_lasting` is the risk once what is stated has outlasted the delays, where that differs."""
+
     label: str
     probability: float
     baseline: float
@@ -49,18 +54,31 @@ class GoalAdvice(Result):
     likely_causes: tuple[Cause, ...]
     probability_if_cause_unknown: float | None = None
     notes: tuple[str, ...] = ()
+    probability_if_lasting: float | None = None
 
 
 class Outlook:
     """The goals in one situation, with all that is shared between them."""
 
     def __init__(self, now: Assessment, usual: Assessment) -> None:
-        self.now, self.usual, self.actions, self.unknown_cause = now, usual, Actions(now), UnknownCause(now)
+        self.now, self.usual, self.later, self.unknown_cause = now, usual, lasting(now), UnknownCause(now)
+        self._losses = Actions(for_losses(self.later))
         table = now.conditions.table
         rows = sorted(table.index[name] for name in now.conditions.out_of_service())
         self.repairable = [table.names[row] for row in rows if table.is_equipment[row]]
-        self.if_restored = self.actions.if_restored(self.repairable)
+        self.if_restored = if_restored(self.later, self.repairable)
         self.risks_after: list[list[float]] = self.if_restored[:, :, 0].T.tolist()
+
+    def if_lasting(self, goal: int) -> tuple[float, float]:
+        return self.now.pair(goal) if self.later is self.now else self._losses.risk(goal)
+
+    def losses(self, goal: int) -> Actions:
+        """While a goal is sure to come, what matters is a loss that would bring it on sooner."""
+        return self._losses if self.later is self.now or self.if_lasting(goal)[1] else self._losses_now
+
+    @cached_property
+    def _losses_now(self) -> Actions:
+        return Actions(for_losses(self.now))
 
     @cached_property
     def harm_alone(self) -> dict[str, Floats]:
@@ -73,7 +91,12 @@ class Outlook:
     @cached_property
     def single_points(self) -> list[int]:
         """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
-        return [bits if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(self.actions.decisive())]
+        found = self._losses.decisive()
+        if coming := [goal for goal in range(len(found)) if self.losses(goal) is not self._losses]:
+            table, sooner = self.now.conditions.table, self._losses_now.decisive()
+            for goal in coming:
+                found[goal] = sooner[goal] & ~sum(1 << table.index[name] for name in self.repairable)
+        return [bits if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(found)]
 
     @cached_property
     def observed_causes(self) -> tuple[Cause, ...]:
@@ -87,6 +110,8 @@ def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str]
     (probability, availability), baseline, limit = now.pair(index), usual.pair(index)[0], plant.limit(name)
     is_high = probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit)
     is_raised = probability > RAISED_RATIO * baseline
+    notes = (remark, independent_tests(now, index, support), locks_left_out(now.conditions, [name]))
+    later = outlook.if_lasting(index)[0]
     return GoalAdvice(
         plant.label(name),
         probability,
@@ -97,7 +122,8 @@ def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str]
         _protect(outlook, index) if in_detail else (),
         _likely_causes(now, now.diagnostic(index)) if causes is None and in_detail else causes or (),
         if_cause_unknown,
-        tuple(filter(None, (remark, independent_tests(now, index, support), locks_left_out(now.conditions, [name])))),
+        tuple(filter(None, (*notes, approximation(now.conditions, [name])))),
+        None if math.isclose(later, probability, rel_tol=1e-9) else later,
     )
 
 
@@ -109,7 +135,7 @@ def _restore_first(outlook: Outlook, index: int, support: Container[str]) -> tup
 
 
 def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:
-    table, actions = outlook.now.conditions.table, outlook.actions
+    table, actions = outlook.now.conditions.table, outlook.losses(index)
     rows = np.flatnonzero(table.is_equipment & (actions.harm(index) > 0) & (outlook.now.posterior[:, 1] > 0))
     return _ranked(Protection, table.names, rows, actions.if_lost(index)[rows, 0])
 
@@ -118,6 +144,7 @@ def _likely_causes(now: Assessment, posterior: Floats) -> tuple[Cause, ...]:
     """The events that the observations make more likely. With no observation, those that the goal would."""
     conditions = now.conditions
     rows = np.flatnonzero(posterior > conditions.rows[:, 0] * (1 + 1e-9))
+    rows = rows[rows < len(conditions.core.plant.events)]  # The rest are the helpers of delays.
     return _ranked(Cause, conditions.table.names, rows, posterior[rows])
 
 

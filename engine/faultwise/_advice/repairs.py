@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from faultwise._advice.priorities import Outlook
-from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
+from faultwise._analyses.lasting import if_restored
 from faultwise._diagrams.diagram import Floats
 from faultwise._grid.standing import wiring_of
 from faultwise._model.grid.wiring import ROOT
@@ -23,8 +23,9 @@ _MOST_CHOSEN_AFRESH = 10
 class Repair(Result):
     """What a repair does, once those before it are done.
 
-    It `ends` goals that have happened, and brings others `within_limit`. `customers` and `power_kw` are those that no
-    switching can reach without it. `excess_removed` sums the risk over limits, and `risk_removed` all risk.
+    It `ends` goals that have happened or are counting down, and brings others `within_limit`. `customers` and
+    `power_kw` are those that no switching can reach without it. `excess_removed` sums the risk over limits, and
+    `risk_removed` all risk.
     """
 
     event: str
@@ -44,18 +45,20 @@ def order_of_repairs(outlook: Outlook, goals: Sequence[str], *, is_switching: bo
     While switching is still to be done, a line is not put first for the goals that it would end.
     """
     plant, waiting = outlook.now.conditions.core.plant, list(outlook.repairable)
-    before = np.array([outlook.now.pair(index) for index in range(len(goals))]).reshape(-1, 2)
+    before = np.array([outlook.if_lasting(index) for index in range(len(goals))]).reshape(-1, 2)
+    coming = {goal for index, goal in enumerate(goals) if outlook.now.pair(index)[1]}
     done: list[Repair] = []
     while waiting:
         tried = waiting[: None if len(done) < _MOST_CHOSEN_AFRESH else 1]
-        actions = Actions(outlook.now, repaired=[repair.event for repair in done]) if done else None
-        pairs = actions.if_restored(tried) if actions else outlook.if_restored
+        pairs = if_restored(outlook.later, tried, [repair.event for repair in done]) if done else outlook.if_restored
         faults = {name for name in waiting if name in plant.grid_faults}
         reached = _within_reach(plant, faults) if faults else set()
         ranked = []
         for event, after in zip(tried, pairs[:, : len(goals)], strict=True):
             loads = _within_reach(plant, faults - {event}) - reached if event in faults else set()
             repair, worth = _repair(plant, event, goals, before, after, loads)
+            if repair.ends and not loads and coming.issuperset(repair.ends):
+                repair = replace(repair, reason=repair.reason.replace("Ends", "Prevents", 1))
             ends = 0 if is_switching and event in faults else len(repair.ends)
             harm = float(outlook.harm_alone[event][: len(goals)].sum()) if len(tried) > 1 else 0.0
             gains = (ends, worth, repair.excess_removed, repair.risk_removed, harm)

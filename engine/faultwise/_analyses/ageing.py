@@ -31,7 +31,9 @@ def usual_helpers(plant: Plant, delays: Delays, clock: Clock) -> list[Chance]:
     return chances + [_NO, _YES] * len(delays.timers)
 
 
-def by_law(delays: Delays, event: str, law: Law, clock: Clock, since: Mapping[str, float] | None = None) -> list[Chance]:
+def by_law(
+    delays: Delays, event: str, law: Law, clock: Clock, since: Mapping[str, float] | None = None
+) -> list[Chance]:
     """Each helper's chance given those before it. Its flow is what its Birnbaum measure counts for in a frequency."""
     now = law.chance(clock)
     ladder = [now, *(down_for(law, clock, hours, since) for hours in delays.down.get(event, ()))]

@@ -30,7 +30,7 @@ def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
     plant = conditions.core.plant
     if not (delays := plant.delays):
         return ""
-    handed, negated, groups = {}, {}, {}
+    handed, negated, groups = (dict[str, None]() for _ in range(3))
     for rule in delays.under(names_in(all_of([*formulas, *conditions.evidence]))):
         support, can_hand_over = conditions.core.once(_Memory).of(rule)
         moves = frozenset(move for name in support for move in _moves(conditions, delays, name))

@@ -66,7 +66,7 @@ def _fired_rules(core: Core) -> dict[str, list[Rule]]:
     return {name: list(own.values()) for name, own in rules.items()}
 
 
-def _told(core: Core) -> list[str]:
+def told(core: Core) -> list[str]:
     """The conclusions worth telling. Of a grid's, they are the trips, the loads, and what the user's rules name."""
     plant, fired = core.plant, core.once(_fired_rules)
     if not plant.wiring:
@@ -135,7 +135,7 @@ class State:
         """The conclusions that differ from the normal state, and the goals that hold, in firing order."""
         return tuple(
             self._step(name)
-            for name in self.conditions.core.once(_told)
+            for name in self.conditions.core.once(told)
             if self.truth[name] != self._normal[name] or (self.truth[name] and name in self._plant.goals)
         )
 

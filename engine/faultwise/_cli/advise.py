@@ -33,6 +33,10 @@ def run(arguments: Namespace) -> None:
         terminal.heading(f"Off now: {customers} ({power(answer.power_off_kw or 0)}).")
     elif answer.restoration:
         terminal.heading("Every load is supplied.")
+    for countdown in sorted(answer.upcoming, key=lambda own: not own.is_goal)[
+        : None if arguments.detail else _MOST_ROWS
+    ]:
+        terminal.line(countdown.text, "bold red" if countdown.is_goal else "")
     is_observed = bool(core_of(model).plant.resolve(situation).observed)
     (_show_detail if arguments.detail else _show_brief)(terminal, model, answer, with_causes=is_observed)
     for note in answer.notes:
@@ -104,6 +108,8 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
 
 
 def _band(goal: GoalAdvice) -> str:
+    if goal.band != "lost" and (goal.probability_if_lasting or 0.0) > goal.probability:
+        return "counting down" if goal.probability_if_lasting == 1 else "rising"
     return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band
 
 

@@ -3,15 +3,29 @@
 from argparse import Namespace
 
 from faultwise._advice.permits import permit
+from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import model_of, print_json, situation_of
 from faultwise._cli.restore import show_plan
+from faultwise._cli.schedule import show_table_warnings
 from faultwise._cli.terminal import Terminal
+from faultwise._errors import InputError
 from faultwise._wording import duration
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.start is not None and not arguments.works:
+        raise InputError("--start places the job among planned works; name their table with --works")
     model, situation = model_of(arguments), situation_of(arguments)
-    answer = permit(model, arguments.out, situation, budget_hours=arguments.budget)
+    answer = permit(
+        model,
+        arguments.out,
+        situation,
+        budget_hours=arguments.budget,
+        works=arguments.works or (),
+        start=arguments.start,
+        layout=layout_of(arguments),
+    )
+    show_table_warnings(model, answer.warnings)
     if arguments.json:
         print_json(answer.to_dict())
         return

@@ -41,7 +41,7 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
     """Opens the active path first, then level by level. With `whole`, the top gate shows every input."""
     plant = state.conditions.core.plant
     truth = state.everything()
-    risks: dict[Formula, float] = dict(zip(plant.events, state.conditions.rows[:, 0].tolist(), strict=True))
+    risks: dict[Formula, float] = dict(zip(plant.events, state.conditions.rows[:, 0].tolist(), strict=False))
 
     def branch(formula: Formula, side: bool, depth: int) -> Branch:
         while isinstance(formula, Gate) and formula.operator == "not":

@@ -16,7 +16,7 @@ _CELLS, _SAMPLES = 400, 9
 
 
 def down_for(law: laws.Law, clock: Clock, hours: float, since: Mapping[str, float] | None = None) -> Chance:
-    """Its `failures_per_hour` is how often an outage reaches that age. `since` has the ages of a group's failed parts."""
+    """Its `failures_per_hour` is how often an outage reaches that age. `since` is for a group's failed parts."""
     if isinstance(law, laws.Group):
         return _of_group(law, clock, hours, since or {})
     if isinstance(law, laws.Share):

@@ -1,6 +1,7 @@
 """The things that a rule base states."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from faultwise._errors import Source
@@ -93,7 +94,14 @@ class Probability(NamedTuple):
     name: str
 
 
-Quantity: TypeAlias = float | str | Probability  # A string names a fact about the rule's subject.
+@dataclass(frozen=True)
+class TimeLeft:
+    """`hours_left(name)` in an advice rule."""
+
+    name: str
+
+
+Quantity: TypeAlias = float | str | Probability | TimeLeft  # A string names a fact about the rule's subject.
 Words: TypeAlias = tuple[str | tuple[Quantity], ...]  # text, with the quantities that it quotes
 
 

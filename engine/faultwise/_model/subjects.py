@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from faultwise._model.elements import AdviceRule, Probability, Quantity
+from faultwise._model.elements import AdviceRule, Probability, Quantity, TimeLeft
 from faultwise._model.formula import names_in
 
 SITE = "site"
@@ -11,6 +11,11 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     "goal": (
         *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
         *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
+        "rising",
+    ),
+    "countdown": (
+        *("conclusion", "goal", "hours_left", "minutes_left", "time_left", "sentence", "stopped_by", "best_restore"),
+        *("return_hours", "return_time", "steps"),
     ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),
@@ -60,7 +65,7 @@ CHANCES = frozenset(
     (
         *("probability", "baseline", "limit", "probability_after", "probability_with_spare"),
         *("probability_with_units", "probability_if_perfect", "element_reliability", "voter_reliability"),
-        *("reliability", "threshold", "lower", "upper"),
+        *("reliability", "threshold", "lower", "upper", "rising"),
     )
 )
 SHARES = frozenset(("share", "loading", "usual_loading"))
@@ -76,4 +81,4 @@ def plant_names(rule: AdviceRule) -> list[str]:
     """The events and conclusions that an advice rule tests or quotes."""
     own = {*FACTS_OF[rule.subject], *rule.comparisons}
     tested = [name for name in names_in(rule.condition) if name not in own]
-    return tested + [quantity.name for quantity in quantities(rule) if isinstance(quantity, Probability)]
+    return tested + [quantity.name for quantity in quantities(rule) if isinstance(quantity, Probability | TimeLeft)]

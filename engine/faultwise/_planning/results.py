@@ -126,6 +126,7 @@ def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> C
 def _obstacles(search: Search, assessment: Assessment, index: int) -> tuple[Obstacle, ...]:
     conditions, risk = assessment.conditions, assessment.pair(index)[0]
     shares = conditions.rows[:, 0] * assessment.birnbaum(index) / risk
+    shares = shares[: len(conditions.core.plant.events)]  # The rest are the helpers of delays.
     rows = sorted(np.flatnonzero(shares > 1e-3).tolist(), key=lambda row: -rank(shares.item(row)))
     named = ((conditions.table.names[row], shares.item(row)) for row in rows[:_MOST_OBSTACLES])
     return tuple(Obstacle(name, share, _why_stuck(search, name)) for name, share in named)

@@ -131,12 +131,12 @@ def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
         if word in ("since", "back"):
             words = "has been so for" if word == "since" else "is back in"
             yield from (f"{model.label(name)} {words} {duration(hours)}." for name, hours in names.items())
-        elif names:
+        elif names and word != "history":
             yield f"Taken as {word}: {listing([model.label(name) for name in names], most=len(names))}."
     risks = conditions.rows[:, 0].tolist()
     events = [
         (name, event.label, _law(event.law), risk)
-        for (name, event), risk in zip(plant.events.items(), risks, strict=True)
+        for (name, event), risk in zip(plant.events.items(), risks[: len(plant.events)], strict=True)
     ]
     if events:
         yield Table("Events", ["Name", "Label", "Figures", "Probability"], events)

@@ -1,8 +1,19 @@
 """The flags of the commands that assess a situation."""
 
+import argparse
+from datetime import datetime
 from typing import Any
 
 from faultwise._cli.arguments.common import add_measures, add_situation, command, count, hours, name_text, repeatable
+from faultwise._cli.arguments.tables import add_layout
+
+
+def _moment(text: str) -> datetime | float:
+    """A date and time, or hours for a table that counts them."""
+    try:
+        return hours(text) if "-" not in text[1:] else datetime.fromisoformat(text.strip())
+    except (ValueError, argparse.ArgumentTypeError):
+        raise argparse.ArgumentTypeError(f"write it like '2027-03-01 08:00', or as hours, not {text}") from None
 
 
 def add_commands(commands: Any) -> None:
@@ -43,7 +54,17 @@ def add_commands(commands: Any) -> None:
     permit.add_argument(
         "--budget", type=hours, metavar="TIME", help="the extra downtime that the job may be expected to cause"
     )
+    permit.add_argument("--works", metavar="FILE", help="a table of planned outages to take into account")
+    permit.add_argument("--start", type=_moment, metavar="WHEN", help="such as '2027-03-01 08:00'; default: now")
     add_situation(permit)
+    add_layout(permit)
+
+    plan = command(commands, "schedule", "schedule.run", "the risk through a plan of works, and their conflicts")
+    plan.add_argument("--works", required=True, metavar="FILE", help="a table with equipment, start and end")
+    plan.add_argument("--not-before", type=_moment, metavar="WHEN", help="propose no move of, or to, an earlier time")
+    plan.add_argument("--chart", metavar="FILE", help="draw the timeline and the risk profile, as .svg")
+    add_situation(plan)
+    add_layout(plan)
 
     why = command(commands, "why", "advise.why", "the chain of rules behind a conclusion")
     why.add_argument(

@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection
 from faultwise._errors import InputError
 from faultwise._formats.entry import Entry
 from faultwise._formats.quantities import parse_number
-from faultwise._model.elements import Comparison, Probability, Quantity
+from faultwise._model.elements import Comparison, Probability, Quantity, TimeLeft
 from faultwise._model.formula import CALLS, KEYWORDS, NAME_PATTERN, Formula, Gate, Operator, negation
 from faultwise._wording import choice_hint
 
 MOST_NESTING = 64
 _LOOSEST_FIRST: tuple[Operator, ...] = ("or", "xor", "and")
+_MEASURES = ("probability", "hours_left")
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 _FUNCTIONS = ("atleast", "works", *CALLS)
 _TOKEN = re.compile(rf"`[^`]+`|[\d.]+[eE]\+\d+|{NAME_PATTERN}|[<>=!]=|\S")
@@ -47,7 +48,7 @@ class ConditionParser:
     def placeholder(self, text: str) -> Quantity | None:
         """What `{text}` stands for in the words of an advice, if anything."""
         self._start(text)
-        if not (self._is_call("probability") or self._facts):
+        if not (any(map(self._is_call, _MEASURES)) or self._facts):
             return None
         quantity = self._quantity()
         self._expect("", "}")
@@ -95,7 +96,7 @@ class ConditionParser:
             return True
         if self._take("false"):
             return False
-        if self._facts is not None and (self._is_call("probability") or self._tokens[-2] in (*_RELATIONS, "%")):
+        if self._facts is not None and (any(map(self._is_call, _MEASURES)) or self._tokens[-2] in (*_RELATIONS, "%")):
             return self._comparison()
         if self._take("("):
             formula = self._chain(0, depth + 1)
@@ -112,8 +113,8 @@ class ConditionParser:
         self._tokens.pop()
         if function == "works":
             return negation(self._chain(0, depth))
-        if function == "probability":
-            raise InputError("only advice may use probability()")
+        if function in _MEASURES:
+            raise InputError(f"only advice may use {function}()")
         if function != "atleast":
             raise InputError(f"unknown function {function}{choice_hint(function, _FUNCTIONS)}")
         if not re.fullmatch("[0-9]{1,9}", self._tokens[-1]):
@@ -149,13 +150,13 @@ class ConditionParser:
         return name
 
     def _quantity(self) -> Quantity:
-        if self._is_call("probability"):
+        if measure := next(filter(self._is_call, _MEASURES), None):
             del self._tokens[-2:]
             name = self._resolve(self._reference())
             self._expect(")", "')'")
             if not isinstance(name, str):
-                raise InputError("probability() needs the name of an event or a conclusion")
-            return Probability(name)
+                raise InputError(f"{measure}() needs the name of an event or a conclusion")
+            return Probability(name) if measure == "probability" else TimeLeft(name)
         word = self._name()
         if word in (self._facts or ()):
             return word

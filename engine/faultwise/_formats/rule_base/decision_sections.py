@@ -80,7 +80,9 @@ def read_scenario(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) 
     ]
     switches = {key: scope.names(fields[key]) for key in ("open", "closed", "locked") if key in fields}
     since, back = (_hours_by_event(fields[key], scope) if key in fields else {} for key in TIMES)
-    situation = Situation(failed=failed, working=working, observed=observed, since=since, back=back, **switches)
+    situation = Situation(
+        failed=failed, working=working, observed=observed, since=since, back=back, history={}, **switches
+    )
     expect = {
         scope.name(bare_name(key, value), value): _expectation(value)
         for key, value in (fields["expect"].items() if "expect" in fields else ())

@@ -1,0 +1,144 @@
+"""What follows by itself as the delays run out, how soon, and which single returns stop it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from faultwise._advice.facts import Facts, time_left
+from faultwise._analyses.state import State, told
+from faultwise._analyses.timers import Timers
+from faultwise._model.delays import INSTANT
+from faultwise._model.elements import AdviceRule, Quantity, TimeLeft
+from faultwise._model.grid.equipment import is_open
+from faultwise._result import Result
+from faultwise._wording import duration, listing, mid_sentence
+
+if TYPE_CHECKING:
+    from faultwise._advice.grid_facts import GridOutlook
+
+_TICKING = {"hours_left": 1.0, "minutes_left": 60.0}
+
+
+@dataclass(frozen=True)
+class Countdown(Result):
+    """`name` is a conclusion that will hold, or `not NAME` for one that will cease. `text` says it all in a sentence.
+
+    The return of any one of `stopped_by` prevents it. The first of them is expected soonest, in `return_hours`.
+    `label` and `unless` are the words before and after the time, for a clock that runs.
+    """
+
+    name: str
+    label: str
+    hours: float
+    is_goal: bool
+    stopped_by: tuple[str, ...]
+    return_hours: float | None
+    stopped_by_switching: bool
+    unless: str
+    text: str
+
+
+class Countdowns:
+    def __init__(self, state: State, grid: "GridOutlook | None") -> None:
+        self._state, self._conditions, self._plant = state, state.conditions, state.conditions.core.plant
+        self._grid = grid
+        self.hours = self._following(state.timers.with_changes({})) if state.timers.left else {}
+        self.upcoming = tuple(self._upcoming()) if self.hours else ()
+
+    def _following(self, timers: Timers) -> dict[str, float]:
+        now, found = self._state.truth, dict[str, float]()
+        names = [name for name in self._conditions.core.once(told) if name in now]
+        for hour in timers.expiries():
+            for name in names:
+                if timers.truth[name] != now[name]:
+                    found.setdefault(f"not {name}" if now[name] else name, hour)
+        return found
+
+    def _spared(self, changes: Mapping[str, bool]) -> set[str]:
+        timers = self._state.timers.with_changes(changes)
+        at_once = (name for name in self.hours if timers.truth[(seen := self._plant.observation(name))[0]] == seen[1])
+        return self.hours.keys() - set(at_once) - self._following(timers).keys()
+
+    def _upcoming(self) -> Iterator[Countdown]:
+        plant, timers = self._plant, self._state.timers
+        out = [name for name in self._conditions.out_of_service() if timers.changes.get(name)]
+        returns = {name: self._expected_return(name) for name in out}
+        out.sort(key=lambda name: (plant.events[name].kind != "equipment", returns[name] is None, returns[name]))
+        spared = {name: self._spared({name: False}) for name in out}
+        steps = self._grid.plan.steps if self._grid else ()
+        switched = self._spared({is_open(step.switch): step.action == "open" for step in steps}) if steps else set()
+        for name, hours in self.hours.items():
+            stoppers = tuple(event for event in out if name in spared[event])
+            label = plant.phrase(*plant.observation(name))
+            label = f"{name} follows" if label == f"{name} holds" else label
+            unless = self._unless(stoppers, by_switching=name in switched)
+            text = f"{label} in {time_left(hours)}{unless and ', '}{unless}."
+            soonest = returns[stoppers[0]] if stoppers else None
+            yield Countdown(name, label, hours, name in plant.goals, stoppers, soonest, name in switched, unless, text)
+
+    def _unless(self, stoppers: Sequence[str], *, by_switching: bool) -> str:
+        plant, ways = self._plant, ["the switching is done"] * by_switching
+        for kind, verb in (("equipment", "is back"), ("hazard", "is over"), ("switch", "is turned off")):
+            if own := [mid_sentence(plant.label(name)) for name in stoppers if plant.events[name].kind == kind]:
+                ways.append(f"{listing(own, 'or', 3)} {verb}")
+        return f"unless {', or '.join(ways)}" if ways else ""
+
+    def _expected_return(self, event: str) -> float | None:
+        """As stated, or else a whole mean repair from now. Of a group's failed parts, the first."""
+        plant, conditions = self._plant, self._conditions
+        parts = [name for name, state in conditions.parts.items() if state and plant.parts[name].group == event]
+        if event in conditions.situation.back:
+            return conditions.situation.back[event]
+        times = []
+        for name in parts or [event]:
+            chance = plant.law(name).chance(conditions.table.clock)
+            if name in conditions.situation.back:
+                times.append(conditions.situation.back[name])
+            elif chance.repairs_per_hour > 0:
+                times.append(chance.probability / chance.repairs_per_hour)
+        return min(times, default=None)
+
+    def facts(self) -> Iterator[tuple[str, Facts]]:
+        plant = self._plant
+        for own in self.upcoming:
+            best = tuple(name for name in own.stopped_by[:1] if plant.events[name].kind == "equipment")
+            yield (
+                "countdown",
+                {
+                    "conclusion": own.label,
+                    "goal": (own.name,) * own.is_goal,
+                    "hours_left": own.hours,
+                    "minutes_left": own.hours * 60,
+                    "time_left": time_left(own.hours),
+                    "sentence": own.text,
+                    "stopped_by": own.stopped_by,
+                    "best_restore": best,
+                    "return_hours": own.return_hours,
+                    "return_time": None if own.return_hours is None else duration(own.return_hours),
+                    "steps": self._grid.steps() if self._grid and own.stopped_by_switching else "",
+                },
+            )
+
+    def next_change(self, rules: Iterable[AdviceRule]) -> float | None:
+        """The hours until more than the times left will be different, if nothing is done."""
+        if not (delays := self._plant.delays):
+            return None
+        conditions, held = self._conditions, self._state.timers.held
+        waits = [timer.hours - held[timer.rule] for timer in delays.timers if timer.rule in held]
+        for name in (*conditions.pinned, *conditions.parts):
+            event = name if name in self._plant.events else self._plant.parts[name].group
+            windows = delays.down if conditions.pinned.get(name) or conditions.parts.get(name) else delays.up
+            waits += [hours - conditions.situation.age(name) for hours in windows.get(event, ())]
+        for comparison in (own for rule in rules for own in rule.comparisons.values()) if self.hours else ():
+            waits += self._crossings(comparison.left, comparison.right)
+            waits += self._crossings(comparison.right, comparison.left)
+        return min((wait for wait in waits if wait > INSTANT), default=None)
+
+    def _crossings(self, ticking: Quantity, mark: Quantity) -> list[float]:
+        if isinstance(ticking, TimeLeft):
+            return [self.hours.get(ticking.name, 0.0) - mark] if isinstance(mark, float) else []
+        if not isinstance(ticking, str) or ticking not in _TICKING:
+            return []
+        if isinstance(mark, float):
+            return [hours - mark / _TICKING[ticking] for hours in self.hours.values()]
+        return [own.hours - (own.return_hours or 0.0) for own in self.upcoming if mark == "return_hours"]

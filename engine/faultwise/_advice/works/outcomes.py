@@ -1,0 +1,93 @@
+"""The plant while some equipment is out for work: each goal's risk, and on a grid what becomes of the load."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from faultwise._analyses.actions import Actions
+from faultwise._analyses.analysis import is_within
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.lasting import lasting
+from faultwise._core import Core
+from faultwise._grid.results import SwitchingPlan
+from faultwise._model.situation import Situation
+
+if TYPE_CHECKING:
+    from faultwise._advice.isolation import Isolation
+
+
+class Outcome(NamedTuple):
+    """`risks` has, by goal, the probability that it holds and that it does not. The rest is as in `Isolation`."""
+
+    risks: list[tuple[float, float]]
+    plan: SwitchingPlan | None = None
+    changed: frozenset[str] | None = None
+    refusal: str = ""
+    remark: str = ""
+
+
+class Outcomes:
+    """Each set of equipment is solved once. Work, and what is stated, outlast every delay."""
+
+    def __init__(self, core: Core, situation: Situation | None) -> None:
+        self.plant, self.conditions = core.plant, Conditions(core, situation)
+        self.goals = tuple(core.plant.goals) if core.plant.wiring else core.plant.select_goals()
+        self.formulas = [core.plant.goal_formula(goal) for goal in self.goals]
+        self.now = Assessment(self.conditions, self.formulas)
+        usual = Assessment(Conditions(core, None), self.formulas)
+        self.usual = [usual.pair(index)[0] for index in range(len(self.goals))]
+        self._later = lasting(self.now)
+        self.of, self._isolation = functools.cache(self._outcome), functools.cache(self._isolate)
+
+    def _isolate(self, sections: tuple[str, ...]) -> "Isolation":
+        from faultwise._advice.isolation import isolation
+
+        return isolation(self.conditions, sections)
+
+    def _outcome(self, out: frozenset[str]) -> Outcome:
+        sections = tuple(name for name in self.plant.grid_faults if name in out)
+        isolated = Outcome([], *self._isolation(sections)) if sections else Outcome([])
+        after = Actions(self._later, out, changed=isolated.changed)
+        return isolated._replace(risks=[after.risk(index) for index in range(len(self.goals))])
+
+    def over_limit(self, out: frozenset[str]) -> list[str]:
+        """The goals that would be certain, or over their limits."""
+        return [
+            goal
+            for goal, (risk, availability) in zip(self.goals, self.of(out).risks, strict=True)
+            if not availability or is_within(risk, self.plant.limit(goal)) is False
+        ]
+
+    def is_acceptable(self, out: frozenset[str]) -> bool:
+        return not (self.of(out).refusal or self.over_limit(out))
+
+    def loads(self, out: frozenset[str]) -> tuple[Sequence[str], Sequence[str]]:
+        """On a grid: the loads that are dropped, and those that are supplied but have lost their last reserve."""
+        from faultwise._advice.feeders import supplied_and_without_reserve
+
+        wiring, outcome, stated = self.plant.wiring, self.of(out), self.conditions.situation
+        if not wiring:
+            return (), ()
+        changed = self.conditions.core.changed if outcome.changed is None else outcome.changed
+        opened = {name for name, gear in wiring.switches.items() if gear.is_open != (f"open({name})" in changed)}
+        during = replace(
+            stated,
+            failed=(*stated.failed, *(name for name in out if name in self.plant.grid_events)),
+            working=tuple(name for name in stated.working if name not in out),
+            observed=tuple(text for text in stated.observed if text.startswith("tripped(") and not outcome.plan),
+            open=tuple(opened),
+            closed=tuple(wiring.switches.keys() - opened),
+            since={},
+            back={},
+            history={},
+        )
+        supplied, exposed = supplied_and_without_reserve(Conditions(self.conditions.core, during))
+        return [name for name in self._supplied_now if name not in supplied], exposed
+
+    @functools.cached_property
+    def _supplied_now(self) -> list[str]:
+        from faultwise._advice.feeders import supplied_and_without_reserve
+
+        supplied = supplied_and_without_reserve(self.conditions)[0]
+        return [name for name in (self.plant.wiring.grid.loads if self.plant.wiring else ()) if name in supplied]

@@ -1,0 +1,234 @@
+"""`schedule`: the risk through a plan of works, and the works that must not go on together."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts, Span, stretches
+from faultwise._advice.works.outcomes import Outcomes
+from faultwise._advice.works.reading import works_of
+from faultwise._analyses.analysis import is_within
+from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.clock_notes import on_actions
+from faultwise._errors import Problem
+from faultwise._formats.tables.layout import TableLayout
+from faultwise._loading import Model, PathName, core_of
+from faultwise._model.situation import Situation
+from faultwise._model.works import Calendar, Moment, Work, spoken
+from faultwise._progress import report_progress
+from faultwise._result import Result
+from faultwise._wording import counted, duration, figure, listing
+
+
+@dataclass(frozen=True)
+class ScheduledWork(Result):
+    """Here and below, a time is ISO 8601 text, or a number of hours if the works have no dates.
+
+    `reason` says why it is not `acceptable` even alone.
+    """
+
+    label: str
+    equipment: tuple[str, ...]
+    start: str | float
+    end: str | float
+    hours: float
+    acceptable: bool
+    in_conflict: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class AffectedLoad(Result):
+    loads: tuple[str, ...]
+    power_kw: float
+    customers: int
+
+
+@dataclass(frozen=True)
+class WorkPeriod(Result):
+    """`works` are positions in the schedule's. `dropped` and `without_reserve` are None unless the plant has a grid."""
+
+    start: str | float
+    end: str | float
+    hours: float
+    out: tuple[str, ...]
+    works: tuple[int, ...]
+    goals: Mapping[str, float]
+    acceptable: bool
+    reason: str
+    dropped: AffectedLoad | None
+    without_reserve: AffectedLoad | None
+
+
+@dataclass(frozen=True)
+class WorkMove(Result):
+    """`hours` is negative for an earlier start."""
+
+    work: int
+    hours: float
+    start: str | float
+    end: str | float
+    text: str
+
+
+@dataclass(frozen=True)
+class Conflict(Result):
+    """`move` is None only if each of the works has begun."""
+
+    works: tuple[int, ...]
+    start: str | float
+    end: str | float
+    hours: float
+    reason: str
+    move: WorkMove | None
+
+
+@dataclass(frozen=True)
+class GoalSchedule(Result):
+    label: str
+    baseline: float
+    limit: float | None
+    highest_probability: float
+    hours_over_limit: float
+    extra_downtime_hours: float
+
+
+@dataclass(frozen=True)
+class Schedule(Result):
+    title: str
+    summary: str
+    acceptable: bool
+    works: tuple[ScheduledWork, ...]
+    periods: tuple[WorkPeriod, ...]
+    goals: Mapping[str, GoalSchedule]
+    conflicts: tuple[Conflict, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+
+
+def schedule(
+    model: Model,
+    works: PathName | Iterable[Work],
+    situation: Situation | None = None,
+    *,
+    not_before: Moment | None = None,
+    layout: TableLayout | None = None,
+) -> Schedule:
+    """Each goal's risk from the first start to the last end, on top of a situation that lasts throughout.
+
+    `works` is a table, or `Work`s. No move goes earlier than `not_before`, and a work that starts earlier stays.
+    """
+    table, outcomes = works_of(model, works, layout), Outcomes(core_of(model), situation)
+    plant, calendar = outcomes.plant, Calendar.of(table.works)
+    spans = [Span(calendar.hour(w.start), calendar.hour(w.end), frozenset(w.equipment)) for w in table.works]
+    earliest = -math.inf if not_before is None or not spans else calendar.hour(not_before)
+    cuts, periods = list(stretches(spans)), list[WorkPeriod]()
+    for start, end, active in cuts:
+        report_progress("Solving the periods", len(periods) / len(cuts))
+        out = tuple({name: None for index in active for name in table.works[index].equipment})
+        periods.append(_period(outcomes, calendar, Span(start, end, frozenset(out)), out, active))
+    conflicts = Conflicts(spans, outcomes.is_acceptable)
+    listed = tuple(
+        ScheduledWork(
+            work.label or listing([plant.label(name) for name in work.equipment]),
+            work.equipment,
+            *_times(calendar, span),
+            conflicts.is_acceptable_alone[index],
+            any(index in own for own in conflicts.found),
+            _reason(outcomes, span.out),
+        )
+        for index, (work, span) in enumerate(zip(table.works, spans, strict=True))
+    )
+    found = []
+    for own in conflicts.found:
+        shared = Span(max(spans[i].start for i in own), min(spans[i].end for i in own), conflicts.out(own))
+        move = conflicts.smallest_move(own, earliest)
+        proposal = _move(calendar, listed, spans, *move) if move else None
+        found.append(Conflict(own, *_times(calendar, shared), _reason(outcomes, shared.out), proposal))
+    notes = [*on_actions(outcomes.conditions, outcomes.formulas), locks_left_out(outcomes.conditions, outcomes.goals)]
+    if any(outcome.refusal and not outcome.plan for outcome in (outcomes.of(frozenset(p.out)) for p in periods)):
+        notes.append("Where no switching frees a section, the figures are those of a short circuit there.")
+    if not conflicts.is_complete:
+        notes.append(
+            f"Over {MOST_TRIED_IN_FULL} works go on at once, so some conflicts of three or more may be left out."
+        )
+    return Schedule(
+        plant.title,
+        _summary(listed, found),
+        all(period.acceptable for period in periods),
+        listed,
+        tuple(periods),
+        {goal: _goal(outcomes, index, periods) for index, goal in enumerate(outcomes.goals)},
+        tuple(found),
+        tuple(filter(None, notes)),
+        (*plant.warnings, *table.warnings),
+    )
+
+
+def _times(calendar: Calendar, span: Span) -> tuple[str | float, str | float, float]:
+    return calendar.written(span.start), calendar.written(span.end), round(span.end - span.start, 8)
+
+
+def _period(
+    outcomes: Outcomes, calendar: Calendar, span: Span, out: tuple[str, ...], works: tuple[int, ...]
+) -> WorkPeriod:
+    risks = {goal: pair[0] for goal, pair in zip(outcomes.goals, outcomes.of(span.out).risks, strict=True)}
+    loads: list[AffectedLoad | None] = [None, None]
+    if wiring := outcomes.plant.wiring:
+        known = wiring.grid.loads
+        loads = [
+            AffectedLoad(tuple(own), math.fsum(known[n].power_kw for n in own), sum(known[n].customers for n in own))
+            for own in outcomes.loads(span.out)
+        ]
+    reason = _reason(outcomes, span.out)
+    return WorkPeriod(*_times(calendar, span), out, works, risks, not reason, reason, loads[0], loads[1])
+
+
+def _reason(outcomes: Outcomes, out: frozenset[str]) -> str:
+    outcome, plant = outcomes.of(out), outcomes.plant
+    if outcome.refusal:
+        words = outcome.refusal.partition(": ")[2]
+        return f"F{words[1:]}" if words.startswith("freeing ") else words
+    risks = dict(zip(outcomes.goals, outcome.risks, strict=True))
+    if not (over := outcomes.over_limit(out)):
+        return ""
+    goal = max(over, key=lambda own: (not risks[own][1], risks[own][0] / (plant.limit(own) or 1.0)))
+    if not risks[goal][1]:
+        return f"“{plant.label(goal)}” would follow."
+    return (
+        f"The risk of “{plant.label(goal)}” is {figure(risks[goal][0])}, over its limit of {figure(plant.limit(goal))}."
+    )
+
+
+def _move(
+    calendar: Calendar, works: Sequence[ScheduledWork], spans: Sequence[Span], index: int, hours: float
+) -> WorkMove:
+    start, end, _ = _times(calendar, spans[index].moved(hours))
+    way = f"{duration(abs(hours))} {'later' if hours > 0 else 'earlier'}"
+    return WorkMove(index, hours, start, end, f"Start “{works[index].label}” {way}, at {spoken(start)}.")
+
+
+def _goal(outcomes: Outcomes, index: int, periods: Sequence[WorkPeriod]) -> GoalSchedule:
+    name, usual = outcomes.goals[index], outcomes.usual[index]
+    limit = outcomes.plant.limit(name)
+    return GoalSchedule(
+        outcomes.plant.label(name),
+        usual,
+        limit,
+        max((period.goals[name] for period in periods), default=usual),
+        math.fsum(period.hours for period in periods if is_within(period.goals[name], limit) is False),
+        math.fsum(period.hours * (period.goals[name] - usual) for period in periods),
+    )
+
+
+def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict]) -> str:
+    if not works:
+        return "No work is planned."
+    refused = sum(not work.acceptable for work in works)
+    faults = [
+        conflicts and f"{counted(len(conflicts), 'conflict')} between works",
+        refused and f"{counted(refused, 'work')} not acceptable even alone",
+    ]
+    if found := [fault for fault in faults if isinstance(fault, str)]:
+        return f"The plan has {listing(found)}."
+    return f"The plan of {counted(len(works), 'work')} is acceptable."

@@ -1,0 +1,94 @@
+"""`faultwise schedule`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+
+from faultwise._advice.works.schedule import AffectedLoad, Schedule, schedule
+from faultwise._cli.arguments.tables import layout_of
+from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
+from faultwise._cli.terminal import Terminal
+from faultwise._errors import Problem
+from faultwise._loading import Model
+from faultwise._model.works import spoken
+from faultwise._wording import duration, listing, power
+
+_MOST_GOALS, _MOST_PERIODS = 3, 200
+
+
+def run(arguments: Namespace) -> None:
+    check_output(arguments.chart, ".svg")
+    model, situation = model_of(arguments), situation_of(arguments)
+    with showing_progress():
+        answer = schedule(
+            model, arguments.works, situation, not_before=arguments.not_before, layout=layout_of(arguments)
+        )
+    show_table_warnings(model, answer.warnings)
+    if arguments.chart:
+        from faultwise._drawing.schedule import schedule as chart
+        from faultwise._files import write_output
+
+        write_output(arguments.chart, chart(answer), keep=model.files)
+    if arguments.json:
+        print_json(answer.to_dict())
+        return
+    terminal = Terminal()
+    terminal.title(model, situation)
+    terminal.heading(answer.summary)
+    for conflict in answer.conflicts:
+        works = listing([f"“{answer.works[index].label}”" for index in conflict.works])
+        terminal.line(conflict.move.text if conflict.move else "End one of these works early.", "bold red", indent=2)
+        terminal.line(f"{works} overlap for {duration(conflict.hours)}. {conflict.reason}", indent=4)
+    for work in (work for work in answer.works if not work.acceptable):
+        terminal.line(f"Reconsider “{work.label}”, from {spoken(work.start)}.", "bold red", indent=2)
+        terminal.line(work.reason, indent=4)
+    _show_periods(terminal, model, answer)
+    terminal.table(
+        ["Goal", "Usual", "Highest", "Limit", "Over the limit", "Extra downtime"],
+        [
+            [
+                g.label,
+                g.baseline,
+                g.highest_probability,
+                g.limit,
+                *map(_time, (g.hours_over_limit, g.extra_downtime_hours)),
+            ]
+            for g in answer.goals.values()
+        ],
+    )
+    for note in answer.notes:
+        terminal.heading(note, "dim")
+
+
+def show_table_warnings(model: Model, warnings: Iterable[Problem]) -> None:
+    for warning in warnings:
+        if warning not in model.warnings:
+            print(warning, file=sys.stderr)
+
+
+def _time(hours: float) -> str:
+    return f"-{duration(-hours)}" if hours < 0 else duration(hours) if hours else "none"
+
+
+def _show_periods(terminal: Terminal, model: Model, answer: Schedule) -> None:
+    goals = sorted(answer.goals, key=lambda name: -answer.goals[name].extra_downtime_hours)[:_MOST_GOALS]
+    is_grid = any(period.dropped for period in answer.periods)
+    terminal.table(
+        ["From", "For", "Out", *map(model.label, goals), *(["Dropped", "No reserve"] * is_grid), ""],
+        [
+            [
+                spoken(period.start),
+                duration(period.hours),
+                listing([model.label(name) for name in period.out], most=3) or "nothing",
+                *(period.goals[goal] for goal in goals),
+                *(_load(load) for load in (period.dropped, period.without_reserve) if is_grid),
+                "" if period.acceptable else "NO",
+            ]
+            for period in answer.periods
+        ],
+        _MOST_PERIODS,
+    )
+
+
+def _load(load: AffectedLoad | None) -> str:
+    return power(load.power_kw) if load and load.loads else ""

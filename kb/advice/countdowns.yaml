@@ -1,0 +1,56 @@
+# Advice while a delay is running out. docs/advice.md lists the facts that a rule can test and quote.
+faultwise: 1
+advice:
+  - name: countdown-switch
+    for: countdown
+    if: goal and steps
+    severity: urgent
+    action: "Switch now: {steps}."
+    reason: "{sentence}"
+    say: "{sentence} Switch now: {steps}."
+
+  - name: countdown
+    for: countdown
+    if: goal and best_restore and not steps
+    severity: urgent
+    action: Restore {best_restore}.
+    reason: "{sentence}"
+    say: "{sentence} Restore {best_restore} first."
+
+  - name: repair-too-late
+    for: countdown
+    if: goal and return_hours > hours_left and not steps
+    severity: urgent
+    action: Prepare for {goal}.
+    reason: Only {time_left} to go, and the first repair that stops it is expected in {return_time}.
+    say: >
+      Prepare for {goal}: it follows in {time_left}, and the first repair that stops it, that of {best_restore}, is
+      expected in {return_time}.
+
+  - name: countdown-no-single-repair
+    for: countdown
+    if: goal and not best_restore and not steps
+    severity: urgent
+    action: Prepare for {goal}.
+    reason: "{sentence} No single repair stops it."
+    say: "{sentence} No single repair stops it, so prepare for it."
+
+  - name: limit-will-be-exceeded
+    for: goal
+    if: rising > limit and rising < 1 and probability_after < rising and not grid_outage
+    severity: urgent
+    action: Restore {best_restore}.
+    reason: As the delays run out, the risk of {goal} reaches {rising}, over its limit.
+    say: >
+      Restore {best_restore} first, and start no planned work. The risk of {goal} is {probability} now, and reaches
+      {rising} as the delays run out. Its limit is {limit}.
+
+  - name: risk-will-rise
+    for: goal
+    if: rising < 1 and not rising > limit and probability_after < rising and not grid_outage
+    severity: warning
+    action: Restore {best_restore}.
+    reason: As the delays run out, the risk of {goal} rises to {rising}.
+    say: >
+      Restore {best_restore} when you can. The risk of {goal} is {probability} now, and rises to {rising} as the delays
+      run out; this repair brings it to {probability_after}.
