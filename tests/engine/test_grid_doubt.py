@@ -96,3 +96,10 @@ def test_no_plan_recloses_a_trip_that_is_not_located(model):
     ):
         situation = Situation(observed=[f"tripped({trip})"], failed=fault, open=opened, closed=closed)
         assert f"close {trip}" not in moves(faultwise.restore(model, situation))
+
+
+def test_a_breaker_that_has_likely_stuck_is_named(load):
+    text = FEEDERS.replace("at: north}", "at: north, trip_chance: 0.9}").replace("from: east", "from: north")
+    model = load(text.replace("at: east", "at: north").replace("north, south, east", "north, south"))
+    plan = faultwise.restore(model, Situation(failed=["N1"], observed=["not supplied(shop)"]))
+    assert (plan.loads["shop"], "points to CBN" in " ".join(plan.notes)) == ("waiting", True)

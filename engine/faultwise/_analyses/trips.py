@@ -10,7 +10,10 @@ from faultwise._model.grid.supply import Supply
 
 
 def seen_trips(conditions: Conditions) -> list[str]:
-    return [name for own, holds in sorted(conditions.observed) if holds and (name := argument_of(own, "tripped"))]
+    seen = (
+        own for own, holds in sorted(conditions.observed) if holds and own in conditions.core.plant.grid_conclusions
+    )
+    return [name for own in seen if (name := argument_of(own, "tripped"))]
 
 
 def shorts_behind_trips(conditions: Conditions, known: Mapping[str, bool]) -> dict[str, str] | None:

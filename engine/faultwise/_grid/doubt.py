@@ -1,4 +1,4 @@
-"""Faults that an observation other than a trip points to, without saying which of them it is."""
+"""Faults and stuck breakers that an observation other than a trip points to, without saying which it is."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from faultwise._diagrams.diagram import Floats
 from faultwise._model.formula import argument_of, supplied
 from faultwise._model.grid.wiring import Wiring
 
-# A place is suspect if the observations more than double its chance, and all such places have this much together.
+# A place is suspect if the observations more than double its odds, and all such places have this chance together.
 _LEAST_CHANCE = 0.01
 
 
@@ -34,8 +34,12 @@ def likely_faults(conditions: Conditions, posterior: Floats, places: Collection[
     def chance(rows: Floats, name: str) -> float:
         return sum(float(rows.item(index[event], 0)) for event in (name, *causes.get(name, ())))
 
-    raised = {name: now for name in places if (now := chance(posterior, name)) > 2 * chance(conditions.rows, name)}
+    raised = {name: now for name in places if _is_raised(chance(conditions.rows, name), now := chance(posterior, name))}
     return tuple(sorted(raised, key=lambda name: -raised[name])) if sum(raised.values()) > _LEAST_CHANCE else ()
+
+
+def _is_raised(before: float, now: float) -> bool:
+    return now * (1 - before) > 2 * before * (1 - now)
 
 
 def surely_dead(conditions: Conditions, wiring: Wiring, area: Collection[int]) -> Iterator[int]:

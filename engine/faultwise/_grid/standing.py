@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.trips import seen_trips
 from faultwise._caching import cached_property
 from faultwise._errors import InputError
 from faultwise._grid.doubt import Doubt, likely_faults, surely_dead, telling_observations
-from faultwise._model.formula import argument_of
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import Wiring
@@ -34,9 +34,9 @@ class Standing:
         for name in (*situation.open, *situation.closed):
             self.closed[joint_of[name]] = name not in situation.open
         self.locked = {joint_of[name] for name in situation.locked}
-        seen = [argument_of(name, "tripped") for name, holds in sorted(conditions.observed) if holds]
+        seen = seen_trips(conditions)
         # A trip alone settles nothing that a plan may rest on, and needs no diagram.
-        is_plain = len(conditions.evidence) == sum(map(bool, seen))
+        is_plain = len(conditions.evidence) == len(seen)
         self._chances = conditions.rows[:, :2] if is_plain else Assessment(conditions, [True]).posterior
         self.trip_chances = {
             joint_of[name]: self._works(fails_to_trip(name), gear.trip_chance)
@@ -51,7 +51,7 @@ class Standing:
         self.barriers = {joint for joint, chance in self.trip_chances.items() if chance}
         self.faults = self._faults()
         self.supply = self.supply_with(self.closed)
-        self.unlocated = [joint_of[name] for name in seen if name and joint_of[name] not in self.supply.tripped]
+        self.unlocated = [joint_of[name] for name in seen if joint_of[name] not in self.supply.tripped]
 
     def _works(self, event: str, usual: float) -> float:
         index = self.conditions.table.index
@@ -70,13 +70,14 @@ class Standing:
     @cached_property
     def suspects(self) -> set[int]:
         """The points that stay dead because an unlocated fault may lie there."""
-        doubted = (self.wiring.fault_points[name] for name in self.doubt.faults)
+        doubted = (point for name, point in self.wiring.fault_points.items() if name in self.doubt.faults)
         return self._behind_trips | {point for point in doubted if point not in self.supply.live}
 
     @cached_property
     def protected(self) -> Supply:
         """The state after protection, with a short circuit behind each unlocated trip."""
-        return self._with_faults(self._behind_trips) if self.unlocated else self.supply
+        faults = {*self.faults, *self._behind_trips}
+        return Supply(self.wiring, self.closed, faults, self.barriers) if self.unlocated else self.supply
 
     @cached_property
     def doubt(self) -> Doubt:
@@ -84,14 +85,14 @@ class Standing:
             return Doubt()
         points, live = self.wiring.fault_points, self.protected.live
         settled = {*self.faults, *self._behind_trips, *(self.supply.live - live)}
-        faults = likely_faults(self.conditions, self._chances, [n for n in points if points[n] not in settled])
-        if not faults:
+        stuck = {fails_to_trip(self.wiring.joints[j].switch): j for j in self.barriers if self.trip_chances[j] < 1}
+        places = [*(name for name in points if points[name] not in settled), *sorted(stuck)]
+        if not (faults := likely_faults(self.conditions, self._chances, places)):
             return Doubt()
-        area = frozenset(live - self._with_faults(points[name] for name in faults).live)
+        shorts = {*self.faults, *(points[name] for name in faults if name in points)}
+        worst = Supply(self.wiring, self.closed, shorts, self.barriers - {stuck.get(name) for name in faults})
+        area = frozenset(live - worst.live)
         return Doubt(observations, faults, area, frozenset(surely_dead(self.conditions, self.wiring, area)))
-
-    def _with_faults(self, points: Iterable[int]) -> Supply:
-        return Supply(self.wiring, self.closed, {*self.faults, *points}, self.barriers)
 
     @cached_property
     def _behind_trips(self) -> set[int]:
