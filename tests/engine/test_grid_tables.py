@@ -113,6 +113,8 @@ def test_a_position_that_could_mean_either_is_refused(grid, words):
     [
         ("Failure rate (1/km/year)", 0.1),
         ("λ (f/yr·km)", 0.1),
+        ("Failure rate", "0.1 /km/year"),
+        ("Failure rate (1/year)", "10 per 100 km per year"),
         ("Faults per km per year", 0.1),
         ("Failure rate (per 100 km per year)", 10),
     ],

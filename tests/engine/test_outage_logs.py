@@ -71,6 +71,35 @@ def test_workbooks(log, workbook):
     )
 
 
+@pytest.mark.parametrize(
+    ("pattern", "cell", "hours"),
+    [
+        ("mm:ss", "1:30", 90 / 3600),
+        ("min:sec", "75:00", 1.25),
+        ("хв:с", "6:00", 0.1),
+        ("dd:hh:mm", "1:02:30", 26.5),
+        ("days:hours", "1:12", 36),
+        ("hh:mm", "1:30", 1.5),
+        ("h", "1h30", 1.5),
+    ],
+)
+def test_a_duration_follows_the_pattern_in_its_title(log, pattern, cell, hours):
+    text = f"Start,Duration ({pattern})\n2025-03-01 10:00,{cell}"
+    assert log(text) == log(text, columns={"duration": "B"}) == (approx([hours]), 1, ())
+
+
+@pytest.mark.parametrize(("cell", "words"), [("1:30", "does not fit"), ("90", "not understood")])
+def test_a_duration_that_breaks_the_pattern_is_refused(log, cell, words):
+    with pytest.raises(faultwise.ModelError, match=words):
+        log(f"Start,Duration (dd:hh:mm)\n2025-03-01 10:00,{cell}")
+
+
+@pytest.mark.parametrize("workbook", WORKBOOKS.values(), ids=WORKBOOKS)
+def test_a_stored_time_needs_no_pattern(log, workbook):
+    rows = [["Start", "Duration (dd:hh:mm)"], [datetime(2025, 3, 1), timedelta(hours=26.5)]]
+    assert log(workbook(rows)).lengths == approx([26.5])
+
+
 def test_a_duration_tells_how_many_midnights_have_passed(log):
     assert log("Date,From,To,Duration (h)\n2025-03-01,10:00,12:00,50").lengths == approx([50])
 

@@ -5,7 +5,7 @@ import re
 from typing import Literal, NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._formats.units import Unit, plain, unit_of
+from faultwise._formats.units import Unit, clock_parts, plain, unit_of
 from faultwise._model.chance import HOURS_PER_YEAR
 
 _NUMBER = re.compile(
@@ -47,12 +47,19 @@ def parse_probability(text: str, notation: Notation = PLAIN) -> float:
 
 
 def parse_hours(text: str, notation: Notation = PLAIN) -> float:
+    if (sizes := clock_parts(notation.unit)) and ":" in text:
+        fields = text.strip().split(":")
+        if len(fields) != len(sizes) or not all(re.fullmatch(r"\d{1,9}(\.\d+)?", own, re.ASCII) for own in fields):
+            raise InputError(f"{text} does not fit the column's pattern, {notation.unit}")
+        return sum(float(own) * size for own, size in zip(fields, sizes, strict=True))
     if clock := _CLOCK.fullmatch(text.strip()):
         if not clock[3] and (unit := unit_of(notation.unit)) and unit.kind == "time" and 0 < (unit.hours or 1) < 1:
             raise InputError(f"{text} stands under '{notation.unit}'; write it in that unit, or like 0:45:30")
         return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
     if len(text) < 50 and (parts := _PARTS.fullmatch(text)) and unit_of(parts[2]):  # Such as "1 h 30 min".
-        size, rest = parse_hours(f"1 {parts[2]}", notation), parse_hours(parts[3], notation._replace(unit="?"))
+        size = parse_hours(f"1 {parts[2]}", notation)
+        is_minutes = size == 1 and re.fullmatch(r"[0-5]\d", parts[3])  # Such as "1h30".
+        rest = parse_hours(parts[3], notation._replace(unit="min" if is_minutes else "?"))
         if rest < size:
             return int(parts[1]) * size + rest
     value, written = _split(text, notation)

@@ -18,6 +18,8 @@ _TIMES = {
     None: "год",
 }
 _HOURS_IN = {word: hours for hours, words in _TIMES.items() for word in words.split()}
+_PATTERN_WORDS = {1 / 3600: "ss сс", 1 / 60: "m mm м мм", 1.0: "hh чч гг год", 24.0: "dd дд"}
+_IN_PATTERN = {word: hours for hours, words in _PATTERN_WORDS.items() for word in words.split()}
 _MULTIPLES = {
     1e-2: "%",
     1e3: "thousand thousands k тыс тис тысяч тисяч",
@@ -81,6 +83,12 @@ def unit_of(text: str) -> Unit | None:
     if scale != 1 and (scale < 1 or scale >= 1e5) and (unit := _NAMED.get(rest) or _rate(rest)) and unit.kind == "rate":
         return unit._replace(scale=unit.scale * min(scale, 1 / scale))
     return None
+
+
+def clock_parts(pattern: str) -> tuple[float, ...]:
+    """The hours in each part of a pattern such as mm:ss or dd:hh:mm. Empty for any other text."""
+    sizes = tuple(_IN_PATTERN.get(part) or _HOURS_IN.get(part) or 0.0 for part in pattern.split(":"))
+    return sizes if sizes[1:] and all(sizes) and sizes == tuple(sorted(set(sizes), reverse=True)) else ()
 
 
 def _time(text: str) -> Unit | None:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from faultwise._errors import ModelError, Problems, Source, error_at
 from faultwise._formats.entry import Entry
 from faultwise._formats.grid_units import KILOMETRES, KILOWATTS, is_bare, kilometres, plain_unit
+from faultwise._formats.quantities import written_unit
 from faultwise._formats.rule_base.event_laws import MAIN_KEYS
 from faultwise._formats.tables.equipment import settle_figures
 from faultwise._formats.tables.grid_columns import KINDS_OF_TABLE
@@ -95,6 +96,9 @@ def _settle_section(record: Record, kinds: Collection[str], problems: Problems) 
     fields = record.fields
     if "open" in fields and says_yes(fields.pop("open")):
         raise record.error("open", "only a switch can be open; give the section an open switch, and `ignore:` this")
+    if "failure_rate" in fields and _PER_LENGTH.search(normal(written_unit(fields["failure_rate"].text()) or "")):
+        fields["rate_per_length"] = fields.pop("failure_rate")
+        record = record._replace(columns={**record.columns, "rate_per_length": record.columns["failure_rate"]})
     if "rate_per_length" in fields:
         _spread_rate(record)
         record = record._replace(columns={"failure_rate": record.columns["rate_per_length"], **record.columns})
@@ -108,6 +112,9 @@ def _settle_section(record: Record, kinds: Collection[str], problems: Problems) 
 def _spread_rate(record: Record) -> None:
     fields, column = record.fields, record.columns["rate_per_length"]
     entry, title = fields.pop("rate_per_length"), normal(f"{column.unit}; {column.heading.title}")
+    if unit := written_unit(entry.text()):
+        title = normal(unit)
+        entry = Entry(entry.text().removesuffix(unit).strip(), entry.source, entry.key, entry.notation)
     if not (per_length := _PER_LENGTH.search(title)) or not (per_time := _PER_TIME.search(title)) or "^" in title:
         raise _unknown_rate(record.header, column.heading.shown)
     if "length" not in fields:

@@ -16,7 +16,7 @@ from faultwise._formats.tables.notation import decimal_mark_of, language_of
 from faultwise._formats.tables.roles import TableKind
 from faultwise._formats.tables.title_units import fitting_unit
 from faultwise._formats.tables.unit_columns import UnitColumns, unit_headings
-from faultwise._formats.units import unit_of
+from faultwise._formats.units import clock_parts, unit_of
 from faultwise._wording import choice_hint
 
 
@@ -99,6 +99,8 @@ def _record(
     )
     for key, column in columns.items():
         cell, unit = row.cell(column.position), units.get(key, column.unit)
+        if cell.is_typed and ":" in cell.text and clock_parts(unit):  # A spreadsheet's time is known exactly.
+            unit = ""
         if cell.fault:
             raise record.error(key, cell.fault)
         if cell.merged_with == "left" and column.role.holds != "text" and cell.has_value:

@@ -4,7 +4,7 @@ import functools
 import re
 
 from faultwise._formats.tables.roles import Role
-from faultwise._formats.units import plain, unit_of
+from faultwise._formats.units import clock_parts, plain, unit_of
 
 UNIT_TITLE = re.compile(
     r"\b(units?( of measure\w*)?|uom|dimension|ед(\.|иниц\w)? ?(изм\w*)?|од(\.|иниц\w)? ?(вим\w*)?|р[ао]зм[еі]рн\w+"
@@ -33,7 +33,7 @@ def normal(title: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def split_units(title: str) -> tuple[str, tuple[str, ...]]:
     """The title without the units that are understood, and those units."""
-    text = _PATTERN.sub("", normal(title[:300]))
+    text = _PATTERN.sub("", normal(title[:300]).replace(odd_clock(title), ""))
     words: list[str] = []
     units: list[str] = []
     for part in re.split("[,;]", _BRACKETS.sub(r",\1,", text)):
@@ -48,6 +48,12 @@ def split_units(title: str) -> tuple[str, tuple[str, ...]]:
     elif units and (power := _POWER.search(", ".join(words))) and re.search("/|-1", units[0]):
         words, units = [_POWER.sub("", part) for part in words], [f"{power[0]} {units[0]}"]
     return ", ".join(filter(None, words)), tuple({unit_of(unit) or unit: unit for unit in units}.values())
+
+
+def odd_clock(title: str) -> str:
+    """A pattern under which 1:30 is not an hour and a half."""
+    patterns = re.findall(r"\w+(?::\w+)+", normal(title[:300]))
+    return next((own for own in patterns if clock_parts(own)[:1] not in ((), (1.0,))), "")
 
 
 def _unit_at(part: str, start: int) -> str:
@@ -71,6 +77,8 @@ def stated_unit(title: str, role: Role) -> str:
     """The unit in a title whose meaning is known. What is set apart at its end is one, understood or not."""
     if role.holds == "measure":
         return "".join(_BRACKETS.findall(title)[-1:] or title.split(",")[1:][-1:]).strip()  # MW is not mW.
+    if role.holds == "time" and (pattern := odd_clock(title)):
+        return pattern
     text, units = split_units(title)
     if not role.is_figure or role.holds == "number":
         return ""

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from faultwise._formats.tables.roles import Role
-from faultwise._formats.tables.title_units import fitting_unit, is_scaled, normal, split_units, stated_unit
+from faultwise._formats.tables.title_units import fitting_unit, is_scaled, normal, odd_clock, split_units, stated_unit
 
 _LONGEST = 200
 _SMALL_WORDS = "of|the|a|an|in|в|у"
@@ -35,6 +35,8 @@ def match(title: str, role: Role) -> Match | None:
         return None
     text, units = split_units(title) if role.is_figure else (normal(title), ())
     unit = fitting_unit(units[0], role) if len(units) == 1 else ""
+    if role.holds == "time":
+        unit = odd_clock(title) or unit
     if role.holds == "measure":
         unit, units = stated_unit(title, role), ()
         text = normal("".join(title.rsplit(unit, 1)) if unit else title)
