@@ -80,6 +80,17 @@ def imported(write, tmp_path):
     return imported
 
 
+def test_the_layout_of_the_rates_can_be_stated(feeder, write, tmp_path):
+    table, output = write("name,probability,count\nline,0.1,3", "rates.csv"), tmp_path / "net.yaml"
+    (warning,) = faultwise.import_pandapower(feeder, output, rates=table).warnings
+    assert "give that as --rates" in warning.message
+    rates = write("equipment: {file: rates.csv, ignore: [count]}", "rates.yaml")
+    assert not faultwise.import_pandapower(feeder, output, rates=rates).warnings
+    assert probabilities(output) == approx({"load_0_lost": 1 - 0.9**2.5})
+    with pytest.raises(faultwise.InputError, match="not replaced"):
+        faultwise.import_pandapower(feeder, rates, rates=write("include: [rates.yaml]", "outer.yaml"))
+
+
 @pytest.mark.parametrize("parallel", [1, 2])
 @pytest.mark.parametrize(
     ("rates", "expected"),

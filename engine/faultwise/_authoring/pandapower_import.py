@@ -46,8 +46,8 @@ def import_pandapower(
 ) -> Import:
     """Write a network, or the JSON file of one, as a rule base with a goal for each load. It models connectivity only.
 
-    `rates` is an equipment table whose names are kinds of element; a line's figures are per km. With `reserves`, open
-    switches are taken to close when needed.
+    `rates` is an equipment table, or a rule base, whose names are kinds of element; a line's figures are per km.
+    With `reserves`, open switches are taken to close when needed.
 
     With `grid` it becomes a `grid` section instead, with switches, loads and capacities. `ties` then takes lines that
     are out of service as open ties, and `feeder_breakers` and `line_switches` add those where the network has none.
@@ -62,7 +62,8 @@ def import_pandapower(
     check_output(path, inputs)
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output}: the name must end in .yaml")
-    figures, warnings = read_rates(table)
+    figures, rated = read_rates(table)
+    warnings = rated.warnings
     held = read_grid(read_net(net) if is_file else net, ties=ties)
     writer = (
         GridWriter(Layout(held, feeder_breakers=feeder_breakers, line_switches=line_switches), figures)
@@ -83,7 +84,7 @@ def import_pandapower(
         notes.append(f"These goals hold even with everything in service, for want of a path: {listing(dead, most=12)}.")
     if not rates:
         notes.append("The figures are generic ones, from US Army TM 5-698-1; give your own table of rates.")
-    write_output(path, content, keep=inputs)
+    write_output(path, content, keep=[*inputs, *rated.files])
     return Import(str(output), tuple(notes), warnings)
 
 
