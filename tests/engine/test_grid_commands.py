@@ -133,3 +133,19 @@ def test_the_town_shows_what_its_scenarios_say():
     assert (free.unserved_kw, locked.unserved_kw, works.unserved_kw) == (0, 180, 900 + 240)
     assert ["TN" in [step.switch for step in plan.steps] for plan in (free, locked)] == [True, False]
     assert works.loads["waterworks"] == "restored"
+
+
+@pytest.mark.parametrize("name", ["tripped(CB)", "open(CB)", "restorable(x)"])
+def test_a_plant_with_no_grid_may_use_a_grids_names(load, name):
+    rules = f"rules: [{{if: '`{name}`', then: tripped(Q)}}, {{if: '`tripped(Q)` and b', then: top}}]"
+    model = load(f"events: {{{name}: {{probability: 0.1}}, b: {{probability: 0.2}}}}\n{rules}")
+    for seen in (name, "tripped(Q)"):
+        situation = faultwise.Situation(observed=[seen])
+        assert faultwise.advise(model, situation).goals["top"].probability == pytest.approx(0.2)
+        assert faultwise.why(model, "tripped(Q)", situation)[0].holds
+
+
+def test_a_reports_json_has_the_warnings(cli, write, tmp_path):
+    write("name,probability,count\nT1,0.1,3", "events.csv")
+    run = cli("report", write("equipment: events.csv\ngoals: [T1]"), "--output", tmp_path / "r.html", "--json")
+    assert ["count" in warning["message"] for warning in run.json["warnings"]] == [True]

@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from faultwise import _loading
@@ -38,8 +39,8 @@ def report(arguments: Namespace) -> None:
     from faultwise._reporting.report import report as write_report
 
     with showing_progress():
-        write_report(model_of(arguments), arguments.output, situation_of(arguments))
-    _wrote(arguments, {"output": arguments.output})
+        write_report(model := model_of(arguments), arguments.output, situation_of(arguments))
+    _wrote(arguments, {"output": arguments.output, "warnings": list(map(asdict, model.warnings))})
 
 
 def init(arguments: Namespace) -> None:

@@ -171,7 +171,12 @@ class Plant:
             return label
         if not self.knows(name) and (part := self.parts.get(name)):
             return f"{self.label(part.group)}, {part.key}"
-        return self.phrase(name, True) if call_in(name) else name
+        return self.phrase(name, True) if self._call_in(name) else name
+
+    def _call_in(self, name: str) -> tuple[str, str] | None:
+        """An event, or a conclusion of the user's, may look like one of a grid's."""
+        call = None if name in self.events else call_in(name)
+        return call if call and (self.wiring or call[0] == "supplied") else None
 
     def node_label(self, node: str) -> str:
         load = self.wiring.grid.loads.get(node) if self.wiring and node not in self.wiring.nodes else None
@@ -193,7 +198,7 @@ class Plant:
             return f"{self.switch_label(switch)} {_FAILURE_WORDS[failure]}"
         if name in self.events:
             return f"{self.label(name)} ({_STATE_WORDS[self.events[name].kind][holds]})"
-        if call := call_in(name):
+        if call := self._call_in(name):
             subject = self.switch_label if call[0] in ("tripped", "open") else self.node_label
             return f"{subject(call[1])} {_CALL_WORDS[call[0]][holds]}"
         if holds and self.label(name) != name:
@@ -203,7 +208,7 @@ class Plant:
     def describe(self, name: str) -> str:
         """The label, with the name by which to find it in the rule base."""
         label = self.label(name)
-        return label if label == name or call_in(name) else f"{label} ({name})"
+        return label if label == name or self._call_in(name) else f"{label} ({name})"
 
     def clock(self, time_hours: float | None = None) -> Clock:
         if time_hours is None:
