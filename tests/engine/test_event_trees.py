@@ -145,6 +145,18 @@ def test_a_rule_base_gives_figures_and_measures(load, write, tmp_path):
     assert "Event trees left out, with their sequences: T." in faultwise.convert(plant, tmp_path / "less.xml").losses
 
 
+def test_a_setting_reaches_a_rule_base_and_keeps_its_delay(load, write):
+    write(text(named("set-house-event", "h", truth(True)) + holds(named("gate", "flat")) + BAD), "t.xml")
+    plant = load("""
+        include: [t.xml]
+        events: {mains: {mtbf: 90 h, mttr: 10 h}}
+        rules: [{if: mains and h, after: 5 h, then: flat}]
+    """)
+    found = faultwise.analyze(plant)
+    assert found.goals["flat"].probability == 0
+    assert found.sequences["I"]["bad"].probability == approx(0.1 * math.exp(-0.5))
+
+
 def test_common_causes_and_doubt_reach_the_sequences(load):
     pumps = [named("basic-event", name) for name in ("p1", "p2")]
     parts = call("members", *pumps) + call("distribution", call("uniform-deviate", 0.1, 0.1001)) + call("factor", 0.2)

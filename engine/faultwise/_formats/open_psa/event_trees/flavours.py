@@ -46,11 +46,12 @@ class Flavours:
 
     def _copy(self, stratum: Stratum, below: Mapping[str, Formula]) -> dict[str, Formula]:
         rules = [rule._replace(condition=_renamed(rule.condition, below)) for rule in stratum.rules]
-        if (key := tuple(rule[:2] for rule in rules)) not in self._copies:
+        if (key := tuple((*rule[:2], rule.after_hours) for rule in rules)) not in self._copies:
             names = {name: inner_name(name, len(self._copies)) for name in stratum.conclusions}
             self._copies[key] = dict(names)
             for rule in rules:
-                self.rules.append(Rule(_renamed(rule.condition, names), names[rule.conclusion], rule.source))
+                condition = _renamed(rule.condition, names)
+                self.rules.append(rule._replace(condition=condition, conclusion=names[rule.conclusion]))
         return self._copies[key]
 
 
