@@ -1,6 +1,6 @@
 # A double-conversion UPS whose battery runs out.
 # Input:   mains, true when the incoming supply is lost
-# Outputs: lost, flat; and for the links of a network, line_path_lost and battery_path_lost
+# Outputs: lost, on_battery, flat; and for the links of a network, line_path_lost and battery_path_lost
 # Delay:   flat, the battery's autonomy. It is taken as full again as soon as the supply is back.
 # All figures are illustrative.
 faultwise: 1
@@ -15,3 +15,4 @@ rules:
   - {if: inverter and bypass, then: line_path_lost, label: cannot pass the mains}
   - {if: inverter or battery or flat, then: battery_path_lost, label: cannot run on battery}
   - {if: (mains or line_path_lost) and battery_path_lost, then: lost, label: has no output}
+  - {if: mains and not battery_path_lost, then: on_battery, label: runs on battery}

@@ -89,9 +89,9 @@ advice:
     severity: urgent
     say: The site runs on its generators. Check that the day tank is being refilled, and order fuel now.
   - name: on-battery
-    if: not supplied(board_a) and not supplied(board_b) and supplied(racks)
+    if: ups_a.on_battery and ups_b.on_battery
     severity: urgent
-    say: The servers run on batteries. Move what work you can to another site, and shut the servers down.
+    say: Both UPS are draining their batteries. Move what work you can to another site, and shut the servers down.
   - name: tank-draining
     if: tank.draining and not tank.empty
     severity: urgent

@@ -123,6 +123,30 @@ def test_what_logic_settles_is_exact(dark, law, hours, stated, expected):
     assert (goal.chance, goal.method, goal.interval) == (expected, "exact", faultwise.Interval(expected, expected))
 
 
+def test_fixed_chances_alone_are_exact(dark):
+    text = "events: {a: {probability: 1e-9, units: 2}, b: {probability: 0.5}}\nrules: [{if: a and b, then: dark}]"
+    goal = dark(text, 1, Situation(failed="b"))
+    assert (goal.chance, goal.method) == (pytest.approx(1e-18, rel=1e-12, abs=0), "exact")
+
+
+def test_a_grid_with_a_switch_moved(dark):
+    text = """
+    grid:
+      sources: [west, east]
+      sections:
+        W: {from: west, to: bus, failure_rate: 1e-6, mttr: 4}
+        E: {from: east, to: bus, failure_rate: 3e-6, mttr: 8}
+      switches:
+        QW: {section: W, at: west, kind: breaker}
+        DW: {section: W, at: bus, kind: disconnector}
+        QE: {section: E, at: east, kind: breaker}
+        DE: {section: E, at: bus, kind: disconnector, open: true}
+    rules: [{if: not supplied(bus), after: 8, then: dark}]
+    """
+    assert agrees(dark(text, 18), 1e-6 * 10 * math.exp(-2))
+    assert agrees(dark(text, 18, Situation(open="DW", closed="DE")), 3e-6 * 10 * math.exp(-1))
+
+
 def test_a_delay_on_an_absence_counts_from_when_it_is_known(dark):
     text = GRID % "" + "rules: [{if: not grid, after: 5, then: dark}]"
     assert dark(text, 1).chance == 1

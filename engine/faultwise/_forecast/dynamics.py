@@ -79,6 +79,13 @@ class Dynamics:
             total = np.where(share < 1, -np.log1p(share * np.expm1(-whole)), whole)
         return total, slope * share * np.exp(total - whole)
 
+    def constant_chance(self) -> float | None:
+        """The goal's probability, if nothing behind it changes in time."""
+        if not self.is_drawn.all() or (self.is_timer | self.is_demanded | (self.back < math.inf)).any():
+            return None
+        first = self.timeline.first[self.variables]
+        return float(self.goal_circuit.chances(np.where(first == UNDRAWN, self.initial, first == PENDING)[None])[0][0])
+
     def known(self, rows: Rows) -> Integers:
         """The truth of each variable."""
         values = rows[:, :-1]

@@ -30,6 +30,7 @@ class Estimate:
         self.possible_from, self.certain_from, can_run_out = outlook(dynamics, starts)
         if starts.proves(timeline.goals[goal]) and not (dynamics.back == 0).any():
             self.possible_from = self.certain_from = 0.0
+        self.constant = None if starts.drawn else dynamics.constant_chance()
         self._chain = Chain(dynamics, can_run_out)
         edges = [hour for hour in (self.possible_from, self.certain_from) if hour < hours]
         self.hours = np.unique([*np.linspace(0.0, hours, POINTS + 1), *edges])
@@ -40,7 +41,7 @@ class Estimate:
 
     @property
     def is_exact(self) -> bool:
-        return self.possible_from == math.inf or self.certain_from < math.inf
+        return self.possible_from == math.inf or self.certain_from < math.inf or self.constant is not None
 
     @property
     def is_precise(self) -> bool:
@@ -50,10 +51,11 @@ class Estimate:
     @property
     def is_finished(self) -> bool:
         """A goal that is certain by the end may still need its curve."""
-        if self.possible_from == self.certain_from or (self.is_exact and self.histories >= 5 * _FIRST_BATCH):
-            return True
+        if self.is_exact:
+            is_flat = self.possible_from == self.certain_from or self.constant is not None
+            return is_flat or self.histories >= 5 * _FIRST_BATCH
         is_hopeless = not self._sums[-1] and (self.histories > _MOST_WITHOUT_ARRIVAL or self._unit < 1e-280)
-        return is_hopeless or (self.is_precise and not self.is_exact)
+        return is_hopeless or self.is_precise
 
     @property
     def bytes(self) -> int:
@@ -92,6 +94,8 @@ class Estimate:
         if not self.possible_from <= self.hours[point] < self.certain_from:
             chance = float(self.hours[point] >= self.certain_from)
             return chance, Interval(chance, chance)
+        if self.constant is not None:
+            return self.constant, Interval(self.constant, self.constant)
         total, variance = float(self._sums[point]), float(self._squares[point])
         if not total:
             return None, Interval(0.0, 1.0)

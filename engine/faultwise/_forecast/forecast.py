@@ -23,7 +23,7 @@ from faultwise._simulation.timeline import Timeline
 from faultwise._wording import duration, figure
 
 Method = Literal["exact", "rare-event sampling"]
-_COARSER_FOR_REMEDIES = 4
+_COARSER_FOR_REMEDIES, _SHARE_FOR_REMEDIES = 4, 0.3
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,6 @@ def forecast(
     core = core_of(model)
     names = core.plant.select_goals(goals)
     _check(hours, precision, seed, seconds)
-    deadline = time.monotonic() + seconds
 
     def prepared(stated: Situation | None, wanted: Sequence[str], width: float) -> tuple[Starts, dict[str, Estimate]]:
         timeline = Timeline(core, stated, names)
@@ -109,11 +108,12 @@ def forecast(
         return starts, {n: Estimate(timeline, starts, names.index(n), float(hours), width, draws[n]) for n in wanted}
 
     starts, estimates = prepared(situation, names, precision)
-    limit = _sample(list(estimates.values()), core, deadline, "Forecasting")
-    stated = core.plant.resolve(situation)
+    stated, deadline = core.plant.resolve(situation), time.monotonic() + seconds
+    returns = _returns(core, stated) if remedies else []
+    _sample(list(estimates.values()), core, deadline - _SHARE_FOR_REMEDIES * seconds * bool(returns), "Forecasting")
     tried: dict[tuple[str, float], dict[str, Estimate]] = {}
     notes = [APPROXIMATE_START] * starts.is_approximate
-    for event, back in _returns(core, stated) if remedies else ():
+    for event, back in returns:
         if time.monotonic() > deadline:
             notes.append("Not every repair was tried within the time limit.")
             break
@@ -121,6 +121,7 @@ def forecast(
         width = max(precision, min(0.2, _COARSER_FOR_REMEDIES * precision))
         tried[event, back] = prepared(merged([Situation(back={event: back}), stated]), wanted, width)[1]
     _sample([own for each in tried.values() for own in each.values()], core, deadline, "Trying the repairs")
+    limit = _sample(list(estimates.values()), core, deadline, "Forecasting")
     results = {
         name: _goal(core, name, estimate, {key: each[name] for key, each in tried.items() if name in each}, limit)
         for name, estimate in estimates.items()
@@ -135,7 +136,7 @@ def _check(hours: float, precision: float, seed: int, seconds: float) -> None:
         raise InputError(f"the precision is a share of the chance, above 0 and below 1, such as 5%; not {precision:g}")
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
-    if not seconds > 0:
+    if not 0 < seconds < math.inf:
         raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
 
 
@@ -211,6 +212,8 @@ def _note(estimate: Estimate, limit: str) -> str:
     chance, interval = estimate.at(-1)
     if estimate.possible_from == math.inf:
         return "It cannot happen in this time."
+    if estimate.constant is not None and estimate.certain_from == math.inf:
+        return "Nothing behind it has a rate, so this is the chance that it holds now."
     if estimate.is_exact:
         return f"It is certain within {duration(estimate.certain_from)}." if estimate.certain_from else "It holds now."
     if chance is None:

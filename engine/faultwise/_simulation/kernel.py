@@ -70,44 +70,6 @@ def holds(nodes: Any, states: Any, node: int) -> Any:
     return node
 
 
-@inlined
-def reschedule(due: Any, soonest: Any, event: int, hour: float) -> None:
-    due[event] = hour
-    slot, winner, earliest = event + len(due), event, hour
-    while slot > 1:
-        rival = soonest[slot ^ 1]
-        winner = rival if due[rival] < earliest else winner
-        earliest = min(earliest, due[rival])
-        slot >>= 1
-        soonest[slot] = winner
-
-
-@inlined
-def set_state(nodes: Any, states: Any, wiring: Any, event: int, state: Any) -> Any:
-    """Passes a change up through the modules, and says whether it reached the top."""
-    event_levels, level_modules, module_roots, module_levels = wiring
-    level, reached = event_levels[event], False
-    while states[level] != state:
-        states[level] = state
-        module = level_modules[level]
-        if module < 0:
-            reached = True
-            break
-        level, state = module_levels[module], holds(nodes, states, module_roots[module]) == 1
-    return reached
-
-
-@inlined
-def note_goal(results: Any, since: Any, goal: int, history: int, now: float, is_down: Any) -> None:
-    """`since` is when each goal's present outage began, or -1."""
-    if is_down != (since[goal] >= 0):
-        if since[goal] >= 0:
-            results[goal, 0, history] += now - since[goal]
-            results[goal, 1, history] += 1
-            results[goal, 2, history] = max(results[goal, 2, history], now - since[goal])
-        since[goal] = now if since[goal] < 0 else -1.0
-
-
 @native
 def run_histories(
     first: int, hours: float, processes: Any, keys: Any, starts: Any, nodes: Any, wiring: Any, roots: Any, results: Any
@@ -143,7 +105,7 @@ def run_histories(
             soonest[slot] = soonest[2 * slot + (due[soonest[2 * slot + 1]] < due[soonest[2 * slot]])]
         for module in range(len(module_roots)):
             states[module_levels[module]] = holds(nodes, states, module_roots[module])
-        since[:] = -1.0
+        since[:] = -1.0  # When each goal's present outage began.
         now, level_changed = 0.0, True
         while True:
             following = due[soonest[1]]
@@ -151,17 +113,41 @@ def run_histories(
             if level_changed and following > now:
                 level_changed = False
                 for goal in range(len(roots)):
-                    note_goal(results, since, goal, history, now, holds(nodes, states, roots[goal]))
+                    if holds(nodes, states, roots[goal]) != (since[goal] >= 0):
+                        if since[goal] >= 0:
+                            count_outage(results, goal, history, now - since[goal])
+                        since[goal] = now if since[goal] < 0 else -1.0
             if following >= hours:
                 break
             event, now = soonest[1], following
             state = is_down[event] = not is_down[event]
             if state:
-                following = back_at(processes, streams, event, now, first_tests[event])
+                due[event] = back_at(processes, streams, event, now, first_tests[event])
                 state = processes[event, SHARE] == 1 or uniform(streams, event) < processes[event, SHARE]
             else:
-                following = now + life(processes, streams, event)
-            reschedule(due, soonest, event, following)
-            level_changed |= set_state(nodes, states, wiring, event, state)
+                due[event] = now + life(processes, streams, event)
+            slot, winner, earliest = event + leaves, event, due[event]
+            while slot > 1:
+                rival = soonest[slot ^ 1]
+                winner = rival if due[rival] < earliest else winner
+                earliest = min(earliest, due[rival])
+                slot >>= 1
+                soonest[slot] = winner
+            level = event_levels[event]
+            while states[level] != state:
+                states[level] = state
+                module = level_modules[level]
+                if module < 0:
+                    level_changed = True
+                    break
+                level, state = module_levels[module], holds(nodes, states, module_roots[module]) == 1
         for goal in range(len(roots)):
-            note_goal(results, since, goal, history, hours, 0)
+            if since[goal] >= 0:
+                count_outage(results, goal, history, hours - since[goal])
+
+
+@inlined
+def count_outage(results: Any, goal: int, history: int, hours: float) -> None:
+    results[goal, 0, history] += hours
+    results[goal, 1, history] += 1
+    results[goal, 2, history] = max(results[goal, 2, history], hours)

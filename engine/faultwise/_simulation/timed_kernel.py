@@ -14,11 +14,9 @@ from faultwise._simulation.kernel import (
     SCALE,
     SHARE,
     back_at,
+    count_outage,
     holds,
     life,
-    note_goal,
-    reschedule,
-    set_state,
     stream_of,
     uniform,
 )
@@ -39,6 +37,43 @@ def _drawn(processes: Any, streams: Any, own: int) -> Any:
 @inlined
 def _repaired_at(processes: Any, streams: Any, own: int, now: float, first_test: float) -> Any:
     return max(now, back_at(processes, streams, own, now, first_test) - JUST_IN_TIME)
+
+
+# The plain kernel has these three written out, since calling them would halve its speed.
+@inlined
+def _reschedule(due: Any, soonest: Any, event: int, hour: float) -> None:
+    due[event] = hour
+    slot, winner, earliest = event + len(due), event, hour
+    while slot > 1:
+        rival = soonest[slot ^ 1]
+        winner = rival if due[rival] < earliest else winner
+        earliest = min(earliest, due[rival])
+        slot >>= 1
+        soonest[slot] = winner
+
+
+@inlined
+def _set_state(nodes: Any, states: Any, wiring: Any, event: int, state: Any) -> Any:
+    """Passes a change up through the modules, and says whether it reached the top."""
+    event_levels, level_modules, module_roots, module_levels = wiring
+    level, reached = event_levels[event], False
+    while states[level] != state:
+        states[level] = state
+        module = level_modules[level]
+        if module < 0:
+            reached = True
+            break
+        level, state = module_levels[module], holds(nodes, states, module_roots[module]) == 1
+    return reached
+
+
+@inlined
+def _note_goal(results: Any, since: Any, goal: int, history: int, now: float, is_down: Any) -> None:
+    """`since` is when each goal's present outage began, or -1."""
+    if is_down != (since[goal] >= 0):
+        if since[goal] >= 0:
+            count_outage(results, goal, history, now - since[goal])
+        since[goal] = now if since[goal] < 0 else -1.0
 
 
 @native
@@ -92,13 +127,13 @@ def run_timed_histories(
                 while head < tail and busy < crews:
                     own, head, busy = queue[head % count], head + 1, busy + 1
                     values[own] = DOWN
-                    reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
+                    _reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
                 for row in range(len(cold) if now >= 0 else 0):
                     own, wanted = cold[row, 0], cold[row, 1]
                     for column in range(2, cold.shape[1]):
                         wanted -= cold[row, column] >= 0 and values[cold[row, column]] == UP
                     if values[own] == UP and (wanted > 0) != (due[own] < math.inf):
-                        reschedule(
+                        _reschedule(
                             due, soonest, own, _next_failure(processes, streams, own, now) if wanted > 0 else math.inf
                         )
                 for index in range(len(watchers) if changed else 0):
@@ -106,19 +141,19 @@ def run_timed_histories(
                     is_held = holds(nodes, states, roots[watch[own]]) == 1
                     if after[own]:
                         if is_held and not was_held[own] and values[own] != DOWN:
-                            reschedule(due, soonest, own, max(now, earliest[own]) + after[own])
+                            _reschedule(due, soonest, own, max(now, earliest[own]) + after[own])
                         elif not is_held and (was_held[own] or is_zero):
                             values[own] = PENDING if values[own] == PENDING else UP
-                            reschedule(due, soonest, own, math.inf)
+                            _reschedule(due, soonest, own, math.inf)
                     elif values[own] == HELD:
                         values[own] = DOWN if is_held and back[own] == math.inf else HELD
                     elif now >= 0 and not is_held and (was_held[own] or is_zero or now == back[own]):
                         values[own] = _drawn(processes, streams, own)
                     was_held[own] = is_held
                     if not is_held:
-                        set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] == HELD)
+                        _set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] == HELD)
                 for goal in range(goals if changed and now >= 0 else 0):
-                    note_goal(results, began, goal, history, now, holds(nodes, states, roots[goal]))
+                    _note_goal(results, began, goal, history, now, holds(nodes, states, roots[goal]))
                 changed = is_zero = False
             own = soonest[1]
             now = min(due[own], stated)
@@ -130,20 +165,20 @@ def run_timed_histories(
                     if values[own] == PENDING and now == -since[own]:
                         values[own] = DOWN if after[own] else HELD
                         busy += needs_crew[own] and back[own] < math.inf
-                        reschedule(due, soonest, own, math.inf)
+                        _reschedule(due, soonest, own, math.inf)
                     if values[own] == HELD and now == back[own]:
                         values[own], busy = UP, busy - needs_crew[own]
-                        reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
+                        _reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
                     elif now == 0 and values[own] == UP and not after[own]:
-                        reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
+                        _reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
                     elif now == 0 and values[own] == HELD and back[own] == math.inf:
                         if needs_crew[own]:
                             values[own], queue[tail % count], tail = WAITING, own, tail + 1
                         elif processes[own, REPAIR_LAW] != NEVER:
                             values[own] = DOWN
-                            reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
+                            _reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
                     if own < len(event_levels):
-                        set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] >= HELD)
+                        _set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] >= HELD)
                 continue
             following = math.inf
             if after[own]:
@@ -157,8 +192,8 @@ def run_timed_histories(
                 values[own], queue[tail % count], tail = WAITING, own, tail + 1
             else:
                 values[own], following = DOWN, _repaired_at(processes, streams, own, now, first_tests[own])
-            reschedule(due, soonest, own, following)
+            _reschedule(due, soonest, own, following)
             if own < len(event_levels):
-                changed |= set_state(nodes, states, wiring, own, values[own] != UP)
+                changed |= _set_state(nodes, states, wiring, own, values[own] != UP)
         for goal in range(goals):
-            note_goal(results, began, goal, history, hours, 0)
+            _note_goal(results, began, goal, history, hours, 0)
