@@ -145,6 +145,12 @@ def test_a_plant_with_no_grid_may_use_a_grids_names(load, name):
         assert faultwise.why(model, "tripped(Q)", situation)[0].holds
 
 
+def test_an_instances_event_may_be_named_like_a_position(load, write):
+    write("rules: [{if: '`open(CB)`', then: lost}]\nevents: {open(CB): {probability: 0.1}}", "bay.yaml")
+    model = load("include: [{file: bay.yaml, as: u}]\nrules: [{if: '`u.open(CB)` and u.lost', then: top}]")
+    assert faultwise.analyze(model).goals["top"].probability == approx(0.1)
+
+
 def test_a_reports_json_has_the_warnings(cli, write, tmp_path):
     write("name,probability,count\nT1,0.1,3", "events.csv")
     run = cli("report", write("equipment: events.csv\ngoals: [T1]"), "--output", tmp_path / "r.html", "--json")

@@ -23,6 +23,7 @@ def add_event(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
     scope.mentioned.add(name)
     if name in scope.bound:  # The block's own event was only a stand-in for what `with` supplies.
         return
+    scope.events.add(name)
     builder.bad_events.add(scope.prefix + name)
     event = _event(entry, scope, builder)
     event = event._replace(label=scope.labelled(event.label))

@@ -72,6 +72,8 @@ class RuleBaseReader:
         self._builder.is_whole = was_whole
         with self._builder.problems:
             scope = self._read_settings(sections, scope)
+        if "events" in sections and isinstance(events := sections["events"].content, dict):
+            scope.events.update(events)
         for key in ("include", "equipment"):
             for entry in sections[key].elements() if key in sections else ():
                 with self._builder.problems:

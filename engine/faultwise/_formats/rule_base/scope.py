@@ -21,10 +21,11 @@ class Scope:
     mentioned: set[str] = field(default_factory=set)
     delays: Mapping[str, Entry] = field(default_factory=dict)  # other times for the delays, by conclusion
     delayed: set[str] = field(default_factory=set)
+    events: set[str] = field(default_factory=set)  # these keep their names, even one such as open(CB)
     outer: "Scope | None" = None  # where the instance and its overrides were written
 
     def resolve(self, name: str) -> Formula:
-        if (call := call_in(name)) and name not in self.bound:
+        if (call := call_in(name)) and name not in self.bound and name not in self.events:
             outer = self.resolve(call[1])
             return f"{call[0]}({outer if isinstance(outer, str) else self.prefix + call[1]})"
         self.mentioned.add(name)
