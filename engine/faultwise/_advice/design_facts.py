@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from faultwise._advice.facts import Facts
+from faultwise._analyses.ageing import by_law
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.supports import Supports
@@ -13,7 +14,6 @@ from faultwise._analyses.voting import vote
 from faultwise._diagrams.all_roots import weighted_birnbaum
 from faultwise._errors import FaultwiseError
 from faultwise._loading import Model
-from faultwise._model.chance import Chance
 from faultwise._model.elements import Place
 from faultwise._model.laws import Group
 from faultwise._model.plant import Plant
@@ -53,25 +53,35 @@ def weak_elements(usual: Assessment) -> Iterator[Facts]:
     gains = (table.usual[rows, :1] * (given[:, 0] - given[:, 1])).T.tolist()
 
     @functools.cache
-    def with_units(name: str, units: int) -> Chance:
-        return with_more_units(plant.events[name].law, places[name], units).chance(plant.clock())
+    def risks_with(own: int, units: int) -> list[float]:
+        """By goal. It is linear in each event's probability, unless how long an outage lasts counts too."""
+        name, delays = names[own], plant.delays
+        law = with_more_units(plant.events[name].law, places[name], units)
+        chance = law.chance(table.clock)
+        if not delays or name not in delays.events:
+            return list((given[own, 0] * chance[0] + given[own, 1] * chance[1]).tolist())
+        changed = table.usual.copy()
+        variables = [table.index[variable] for variable in (name, *delays.helpers_of(name))]
+        changed[variables] = [one[:4] for one in (chance, *by_law(delays, name, law, table.clock))]
+        after = Assessment(usual.conditions.with_rows(changed), usual.formulas)
+        return [after.pair(index)[0] for index in range(len(plant.goals))]
 
     for index, (goal, risk) in enumerate(zip(plant.goals, risks, strict=True)):
         largest = sorted((-rank(gain), own) for own, gain in enumerate(gains[index]) if gain > 1e-12 * risk > 0)
         for _, own in largest[:_WEAKEST]:
-            name, chance = names[own], functools.partial(with_units, names[own])
-            facts = _with_more_units(plant, name, places[name], chance, given[own, :, index].tolist(), goal, risk)
-            yield {"goal": (goal,), "element": (name,), "share": gains[index][own] / risk, **facts}
+            name, share = names[own], gains[index][own] / risk
+            facts = _with_more_units(plant, name, places[name], functools.partial(risks_with, own), index, goal, risk)
+            perfect = given.item(own, 1, index)
+            yield {"goal": (goal,), "element": (name,), "share": share, "probability_if_perfect": perfect, **facts}
 
 
 def _with_more_units(
-    plant: Plant, name: str, place: Place, chance: Callable[[int], Chance], given: list[float], goal: str, risk: float
+    plant: Plant, name: str, place: Place, risks: Callable[[int], list[float]], index: int, goal: str, risk: float
 ) -> Facts:
     law, limit = plant.events[name].law, plant.limit(goal)
 
     def solved(units: int) -> float:
-        """A goal is linear in each event's probability, so this is the changed plant's exact value."""
-        return given[0] * chance(units)[0] + given[1] * chance(units)[1]
+        return risks(units)[index]
 
     installed = installed_units(law)
     counts = range(installed + 1, most_units(law, place) + 1)
@@ -85,7 +95,6 @@ def _with_more_units(
         "probability_with_spare": solved(installed + 1) if counts else None,
         "units_needed": needed,
         "probability_with_units": needed and solved(needed),
-        "probability_if_perfect": given[1],
     }
 
 

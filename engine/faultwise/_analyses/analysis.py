@@ -206,8 +206,8 @@ def _with_logic(
     notes = list(goal.notes)
     if is_delayed:
         notes.append(
-            "Sets and formulas leave the delays aside: their events must also last long enough. So a set's probability"
-            " is not that of the goal by it, and there is no polynomial."
+            "The events of a set or a formula must also last as long as the delays. A set's probability leaves that"
+            " out, and there is no polynomial."
         )
     if written and None in vars(written).values():
         missing = [key.replace("_", " ") for key, text in vars(written).items() if text is None]

@@ -265,7 +265,11 @@ class Plant:
             if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
                 raise InputError(f"{name} is given as both failed and working")
         self._check_times(whole)
-        return whole
+        if not whole.history:
+            return whole
+        stated = (*whole.failed, *whole.working, *whole.observed)
+        ages = {name: whole.history[name][0] for name in stated if name in whole.history and self.is_statable(name)}
+        return replace(whole, since={**whole.since, **ages})
 
     def _check_times(self, situation: Situation) -> None:
         seen = dict(map(self.observation, situation.observed))

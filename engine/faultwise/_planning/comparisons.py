@@ -66,7 +66,7 @@ def duplication(search: Search) -> Duplication:
     def twin(name: str) -> str:
         return f"`{name}" if name in search.places or name in plant.rules_for else name
 
-    twins = [Rule(substitute(rule.condition, twin), twin(rule.conclusion)) for rule in plant.rules]
+    twins = [r._replace(condition=substitute(r.condition, twin), conclusion=twin(r.conclusion)) for r in plant.rules]
     both = Rule(all_of([goal, twin(goal)]), "`both`")
     events = plant.events | {twin(name): plant.events[name] for name in search.places}
     channels = Core.of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), core.budget)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.clock_notes import approximation
 from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
 from faultwise._model.laws import Group
@@ -93,7 +94,8 @@ def described(search: Search, result: Plan, solution: Solution, picks: list[int]
         equal_share=comparisons.equal_share(search, result.limit or risks[search.goal]),
         obstacles=() if result.feasible else _obstacles(search, assessment, list(risks).index(search.goal)),
     )
-    return replace(result, summary=_summary(result, solution))
+    remark = approximation(assessment.conditions, [assessment.conditions.core.plant.goal_formula(search.goal)])
+    return replace(result, summary=f"{_summary(result, solution)} {remark}".rstrip())
 
 
 def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> Change:
@@ -155,5 +157,7 @@ def _summary(result: Plan, solution: Solution) -> str:
     if result.optimal:
         best = "the cheapest that meets the limit" if result.limit else "the safest within the budget"
         return f"{effect} It is proved to be {best}."
+    if not solution.bound:
+        return f"{effect} The search ended before it was proved best."
     floor = f"{'costs less' if result.limit else 'has a lower risk'} than {bound_figure(solution.bound, up=False)}"
     return f"{effect} Time ran out before it was proved best; as a bound, no plan {floor}."

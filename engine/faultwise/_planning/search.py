@@ -1,6 +1,7 @@
 """Joins the places, the diagram and the exact methods."""
 
 import math
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._analyses.assessment import Conditions
+from faultwise._caching import cached_property
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError
 from faultwise._model.spares import open_places, resources_of
 from faultwise._planning.branching import Branching
+from faultwise._planning.delayed import DelayedSearch
 from faultwise._planning.fronts import Front, tidy
 from faultwise._planning.knapsack import Knapsack
 from faultwise._planning.options import Options
@@ -43,7 +46,18 @@ class Search:
         """The cheapest plan under a limit, and of those the safest. With no limit, the safest within the budgets."""
         columns = list(dict.fromkeys([*self.resources[: limit is not None or not budgets], *budgets]))
         caps = np.array([budgets.get(resource, math.inf) for resource in columns] or [math.inf])
-        fronts = self._fronts([self.resources.index(resource) for resource in columns], caps)
+        used, delays = [self.resources.index(resource) for resource in columns], self.conditions.core.plant.delays
+        if not delays or not any(name in delays.events and name in self.signs for name in self.places):
+            return self._solve(limit, used, caps, deadline)
+        start = self._solve(limit, used, caps, (time.monotonic() + deadline) / 2).picks
+        return Solution(*self._delayed.solve(start, limit, used, caps, deadline))
+
+    @cached_property
+    def _delayed(self) -> DelayedSearch:
+        return DelayedSearch(self.conditions, self._diagram, self.options)
+
+    def _solve(self, limit: float | None, columns: list[int], caps: np.ndarray, deadline: float) -> Solution:
+        fronts = self._fronts(columns, caps)
         if not all(len(front.uses) for front in fronts.values()):
             return Solution(None, True, math.inf)
         structure = Structure(Evaluation(self._diagram, self.conditions.chances_in(self._diagram)), fronts, caps)

@@ -8,6 +8,7 @@ import numpy as np
 
 from faultwise._analyses.analysis import GoalAnalysis
 from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.clock_notes import approximation
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.situation import Situation
@@ -35,6 +36,7 @@ def courses(core: Core, situation: Situation | None) -> Mapping[str, Sequence[Mo
         except InputError:  # What was observed cannot have happened so soon.
             continue
         exact = all(chance.exact for chance in conditions.table.chances)
+        exact = exact and not approximation(conditions, assessment.formulas)
         for index, course in enumerate(found.values()):
             course.append(Moment(hour, *assessment.pair(index), exact))
     return found

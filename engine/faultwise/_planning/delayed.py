@@ -1,0 +1,76 @@
+"""Plans for places under a delay. Added units change how long an outage lasts, which the usual search cannot see."""
+
+import itertools
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultwise._analyses.ageing import by_law
+from faultwise._analyses.conditions import Conditions
+from faultwise._diagrams.diagram import Diagram, Floats
+from faultwise._diagrams.passes import root_values
+from faultwise._planning.fronts import tidy
+from faultwise._planning.options import Options
+
+_MOST_TRIED_IN_FULL, _BATCH = 300_000, 4096
+_Key = tuple[float, ...]
+
+
+class DelayedSearch:
+    """Every plan is solved exactly: all of them if they are few, or else those one change away from the best."""
+
+    def __init__(self, conditions: Conditions, diagram: Diagram, options: Sequence[Options]) -> None:
+        self._diagram, self._options, self._chances = diagram, options, conditions.chances_in(diagram)
+        self._pairs: list[dict[str, Floats]] = []  # by place and variable: the pair under each option
+        delays, clock = conditions.core.plant.delays, conditions.table.clock
+        for own in options:
+            pairs = {own.name: own.pairs}
+            if delays and own.name in delays.events:
+                laws = (own.filling(pick).law for pick in range(len(own.pairs)))
+                ages = np.array([[chance[:2] for chance in by_law(delays, own.name, law, clock)] for law in laws])
+                pairs |= dict(zip(delays.helpers_of(own.name), ages.transpose(1, 0, 2), strict=True))
+            self._pairs.append({name: pair for name, pair in pairs.items() if name in diagram.event_index})
+
+    def solve(
+        self, start: list[int] | None, limit: float | None, columns: list[int], caps: Floats, deadline: float
+    ) -> tuple[list[int] | None, bool, float]:
+        """As a `Solution`. `start` is the plan that is best if outages last as they do now."""
+        choices = [
+            range(len(own.pairs)) if pairs else [int(own.uses.sum(axis=1).argmin())]
+            for own, pairs in zip(self._options, self._pairs, strict=True)
+        ]
+        best = self._best(np.array([start or [own[0] for own in choices]]), limit, columns, caps)
+        is_proved = math.prod(map(len, choices)) <= _MOST_TRIED_IN_FULL
+        plans = itertools.product(*choices) if is_proved else iter(())
+        while is_proved and (batch := list(itertools.islice(plans, _BATCH))):
+            best = min(best, self._best(np.array(batch), limit, columns, caps))
+            is_proved = len(batch) < _BATCH or time.monotonic() < deadline
+        while not is_proved and time.monotonic() < deadline:
+            near = [[*best[1][:at], pick, *best[1][at + 1 :]] for at, own in enumerate(choices) for pick in own]
+            batches = (np.array(near[first : first + _BATCH]) for first in range(0, len(near), _BATCH))
+            if (found := min(self._best(batch, limit, columns, caps) for batch in batches))[0] >= best[0]:
+                break
+            best = found
+        (over_budget, over_limit, value, _), picks = best
+        if over_budget or over_limit:
+            return None, is_proved, math.inf if is_proved else 0.0
+        return picks, is_proved, value if is_proved else 0.0
+
+    def _best(
+        self, plans: NDArray[np.intp], limit: float | None, columns: list[int], caps: Floats
+    ) -> tuple[_Key, list[int]]:
+        chances = np.repeat(self._chances[:, :, None], len(plans), axis=2)
+        uses = np.zeros((len(plans), len(caps)))
+        for picks, own, pairs in zip(plans.T, self._options, self._pairs, strict=True):
+            uses += own.uses[picks][:, columns] if columns else 0.0
+            for name, pair in pairs.items():
+                chances[self._diagram.event_index[name]] = pair[picks].T
+        risks, uses = root_values(self._diagram, chances)[0, 0], tidy(uses)
+        over_limit = np.where(risks > limit * (1 + 1e-12), risks, 0.0) if limit else np.zeros(len(plans))
+        aims = (uses[:, 0], risks) if limit else (risks, uses[:, 0])
+        keys = np.array([np.maximum(uses - caps, 0).sum(axis=1), over_limit, *aims])
+        first = np.lexsort(keys[::-1])[0]
+        return tuple(keys[:, first].tolist()), plans[first].tolist()

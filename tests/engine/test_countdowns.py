@@ -1,0 +1,129 @@
+"""Countdowns, by hand and against a clock that ticks through random rule bases."""
+
+import random
+
+import pytest
+from pytest import approx
+
+import faultwise
+from faultwise import Situation
+from faultwise._loading import core_of
+from village import VILLAGE
+
+THEATRES = """
+events:
+  feed: {label: Feed A, failure_rate: 2 /year, mttr: 4 h}
+  gen: {label: Generator 1, failure_rate: 1 /year, mttr: 20 h}
+  pump: {label: Pump, failure_rate: 1 /year, mttr: 5 min}
+rules:
+  - {if: feed and gen, after: 30 min, then: dark}
+goals: {dark: {label: The theatres lose power}}
+"""
+EITHER = """
+events: {a: &r {failure_rate: 0.01, mttr: 4}, b: *r}
+rules: [{if: a or b, after: 1, then: dark}]
+"""
+GRID = VILLAGE.replace("then: clinic_off", "after: 30 min, then: clinic_off")
+
+
+def blackout(**more):
+    return Situation(failed=["feed", "gen", "pump"], since={"feed": 1, "gen": 8 / 60}, **more)
+
+
+def test_the_sentence_and_the_late_repair(load):
+    model = load(THEATRES)
+    answer = faultwise.advise(model, blackout())
+    sentence = "The theatres lose power in 22 minutes, unless Feed A or Generator 1 is back."
+    assert answer.countdowns == {"dark": approx(22 / 60)} and answer.next_change_hours == approx(22 / 60)
+    urgent = [(own.rule, own.action) for own in answer.advice if own.severity != "info"]
+    assert urgent == [("countdown", "Restore Feed A."), ("repair-too-late", "Prepare for “The theatres lose power”.")]
+    assert answer.advice[0].reason == answer.upcoming[0].text == sentence
+    soon = faultwise.advise(model, blackout(back={"gen": 0.25}))
+    assert [own.action for own in soon.advice if own.severity != "info"] == ["Restore Generator 1."]
+
+
+def test_rules_test_and_quote_the_time_left(load):
+    model = load(
+        THEATRES
+        + """advice:
+  - {name: warn, if: hours_left(dark) < 0.25, say: "Stop operating within {hours_left(dark)}."}
+  - {name: shed, for: countdown, if: minutes_left <= 20, say: "Shed load: {time_left} left."}
+"""
+    )
+    assert faultwise.advise(model, blackout()).next_change_hours == approx(2 / 60)
+    assert not {"warn", "shed"} & {own.rule for own in faultwise.advise(model).advice}
+    late = faultwise.advise(model, Situation(failed=["feed", "gen"], since={"feed": 1, "gen": 20 / 60}))
+    assert {"Stop operating within 10 minutes.", "Shed load: 10 minutes left."} <= {own.text for own in late.advice}
+
+
+def test_a_cause_that_has_ended_still_counts(load):
+    model = load(EITHER)
+    handed = faultwise.advise(model, Situation(failed="b", history={"a": [0.2, 0.75], "b": [0.3]}))
+    assert handed.countdowns == {"dark": approx(0.25)}
+    broken = faultwise.advise(model, Situation(failed="b", history={"a": [0.4, 0.75], "b": [0.3]}))
+    assert broken.countdowns == {"dark": approx(0.7)}
+    over = faultwise.advise(model, Situation(failed="b", history={"a": [0.2, 1.5], "b": [0.3]})).goals["dark"]
+    assert (over.band, over.probability) == ("lost", 1)
+    (both,) = faultwise.advise(model, Situation(failed=["a", "b"], since={"a": 0.5})).upcoming
+    assert (both.hours, both.stopped_by) == (0.5, ())
+
+
+def test_a_running_clock_builds_no_diagram(load):
+    model = load(THEATRES)
+    faultwise.advise(model, blackout())
+    ready = dict(core_of(model).solver._ready)
+    for minutes in range(9, 29):
+        faultwise.advise(model, Situation(failed=["feed", "gen", "pump"], since={"feed": 1, "gen": minutes / 60}))
+    assert core_of(model).solver._ready.keys() == ready.keys()
+
+
+def test_on_a_grid_the_switching_stops_it(load):
+    answer = faultwise.advise(load(GRID), Situation(failed="N1", since={"N1": 0.1}))
+    (countdown,) = answer.upcoming
+    assert (countdown.hours, countdown.stopped_by, countdown.stopped_by_switching) == (approx(0.4), ("N1",), True)
+    assert [own.action[:10] for own in answer.advice if "24 minutes" in own.reason] == ["Switch now"]
+
+
+@pytest.mark.parametrize(("stated", "name"), [({"open": "D2"}, "D2"), ({"observed": "tripped(CBN)"}, "tripped(CBN)")])
+def test_a_switch_and_a_trip_have_their_times(load, stated, name):
+    model = load(GRID)
+    early, late = (faultwise.advise(model, Situation(**stated, history={name: [hours]})) for hours in (0.2, 0.6))
+    assert early.countdowns == {"clinic_off": approx(0.3)} and early.goals["clinic_off"].band != "lost"
+    assert not late.countdowns and late.goals["clinic_off"].band == "lost"
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_against_a_ticking_clock(load, seed):
+    draw, events = random.Random(seed), list("abcd")
+    rules, names = [], list(events)
+    for name in "wxyz":
+        for _ in range(draw.randint(1, 2)):
+            terms = [f"{'not ' * (draw.random() < 0.15)}{own}" for own in draw.sample(names, 2)]
+            rules.append((f" {draw.choice(['and', 'or', 'or'])} ".join(terms), draw.choice([0, 2, 3, 5]), name))
+        names.append(name)
+    model = load(
+        f"events: {{{', '.join(f'{name}: {{failure_rate: 0.01, mttr: 4}}' for name in events)}}}\nrules:\n"
+        + "".join(f"  - {{if: {c}, then: {name}{f', after: {after}' * bool(after)}}}\n" for c, after, name in rules)
+    )
+    history = {name: draw.sample(range(9), draw.randint(0, 3)) for name in events}
+    failed = [name for name in events if len(history[name]) % 2]
+
+    def ticking(restored=None):
+        started, course = {}, {}
+        for hour in range(-60, 40):
+            truth = {name: sum(-age <= hour for age in history[name]) % 2 == 1 for name in events}
+            truth |= dict.fromkeys("wxyz", False) | ({restored: False} if restored and hour > 0 else {})
+            for index, (condition, after, name) in enumerate(rules):
+                holds = eval(condition, {}, truth)
+                started[index] = (hour if started.get(index) is None else started[index]) if holds else None
+                truth[name] |= holds and hour - started[index] >= after
+            course[hour] = truth
+        return course
+
+    course, expected = ticking(), {}
+    for hour in range(1, 40):
+        for name in (name for name in "wxyz" if course[hour][name] != course[0][name]):
+            expected.setdefault(name if course[hour][name] else f"not {name}", hour)
+    situation = Situation(failed=failed, history=history)
+    assert faultwise.advise(model, situation).countdowns == approx(expected)
+    assert [faultwise.why(model, name, situation)[0].holds for name in "wxyz"] == [course[0][name] for name in "wxyz"]
