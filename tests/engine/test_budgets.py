@@ -14,7 +14,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._diagrams import bounds, budget, build, cache, families
+from faultwise._diagrams import bounds, budget, build, cache, families, narrowing
 from oracle import RandomPlant, approx
 
 
@@ -37,10 +37,40 @@ def refuse(*_):
 def test_bounds_enclose_the_exact_value(seed, load, monkeypatch):
     monkeypatch.setattr(build, "build", refuse)
     monkeypatch.setattr(bounds, "_NODES_KEPT", (4 + seed % 7,))
+    monkeypatch.setattr(bounds, "narrowed", lambda *_: (0.0, 1.0))
     plant = RandomPlant(seed, events=9)
     observed = [name for name in plant.conclusions[: seed % 2] if plant.probability(name)]
     for name, goal in faultwise.analyze(load(plant.text()), Situation(observed=observed)).goals.items():
         assert goal.bounds.lower - 1e-15 <= plant.probability(name, observed=observed) <= goal.bounds.upper + 1e-15
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bounds_from_simpler_circuits_enclose_the_exact_value(seed, load, monkeypatch):
+    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(bounds, "_NODES_KEPT", ())
+    monkeypatch.setattr(narrowing, "_MOST_STEPS", 1 + seed % 3)
+    monkeypatch.setattr(narrowing, "_STEP", 1.5)
+    plant = RandomPlant(seed, events=9, negation=seed % 2)
+    found = faultwise.analyze(load(plant.text(goals=[plant.goal]))).goals[plant.goal].bounds
+    assert found.lower - 1e-15 <= plant.probability(plant.goal) <= found.upper + 1e-15
+
+
+def test_a_hard_branch_behind_rare_events_is_bounded_closely(write):
+    path = write(
+        tangle(60, 150).replace("events:\n", "events:\n  a: {probability: 1e-3}\n  b: {probability: 1e-3}\n")[:-1]
+        + ", {if: (x and a and e0) or b, then: y}]"
+    )
+    found = faultwise.analyze(faultwise.load(path, budget=faultwise.Budget(memory_mb=0.1))).goals["y"].bounds
+    assert 1e-3 * (1 - 1e-9) < found.lower <= found.upper < 1.01e-3
+
+
+def test_a_hard_goal_leaves_the_others_exact(write):
+    path = write(tangle(50, 110)[:-1] + ", {if: e1 and e2, then: y}, {if: e1 or e3, then: z}]")
+    model = faultwise.load(path, budget=faultwise.Budget(memory_mb=0.1))
+    hard, both, either = faultwise.analyze(model, importance=True, cut_sets=5).goals.values()
+    assert (hard.probability, hard.cut_sets, hard.bounds.lower > 0) == (None, None, True)
+    assert [both.probability, either.probability] == approx([1e-4, 0.0199])
+    assert (both.exact, both.importance["e1"].birnbaum, either.cut_sets.count) == (True, approx(0.01), 2)
 
 
 def test_bounds_are_useful_and_marked_as_bounds(cli, write):

@@ -1,10 +1,16 @@
 """Random rule bases with loops, negation, voting and observations, against plain enumeration."""
 
+import itertools
+
 import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._diagrams import passes
+from faultwise._analyses.actions import Actions
+from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._diagrams import passes, solutions
+from faultwise._diagrams.solver import Solver
+from faultwise._loading import core_of
 from oracle import RandomPlant, approx
 
 
@@ -26,8 +32,11 @@ def test_importance_with_and_without_an_observation(seed, load, monkeypatch):
         monkeypatch.setattr(passes, "_FEW_NODES", 0)
         monkeypatch.setattr(passes, "_ALWAYS_SUMMED", 0 if seed % 3 == 1 else 4096)
     plant = RandomPlant(seed)
+    check_importance(plant, load, observed=[plant.random.choice(plant.conclusions)] if seed % 2 else [])
+
+
+def check_importance(plant, load, observed):
     model = load(plant.text(goals=[plant.goal]))
-    observed = [plant.random.choice(plant.conclusions)] if seed % 2 else []
     usual = plant.probability(plant.goal, observed=observed)
     if usual is None:
         with pytest.raises(faultwise.InputError, match="impossible"):
@@ -65,7 +74,10 @@ def test_frequency_counts_failures_and_repairs(seed, load):
 
 @pytest.mark.parametrize("seed", range(500, 560))
 def test_advice_rankings_and_consequences(seed, load):
-    plant = RandomPlant(seed)
+    check_advice(RandomPlant(seed), load)
+
+
+def check_advice(plant, load):
     model = load(plant.text(goals=[plant.goal]))
     failed = plant.random.sample(list(plant.events), 2)
     changed = dict.fromkeys(failed, 1)
@@ -102,3 +114,89 @@ def test_plants_wide_enough_for_modules_and_races(seed, load):
     plant = RandomPlant(seed, events=13)
     goals = faultwise.analyze(load(plant.text(goals=plant.conclusions[-2:]))).goals
     assert {name: goal.probability for name, goal in goals.items()} == approx({n: plant.probability(n) for n in goals})
+
+
+@pytest.fixture
+def costly(monkeypatch):
+    """Makes a plant with certain events, whose diagrams do not fit if more than `most_free` of them are variables."""
+
+    def make(seed, most_free=2):
+        plant, build = RandomPlant(seed, events=8), Solver._built
+        certain = {name: plant.random.choice([0, 1]) for name in plant.random.sample(list(plant.events), 4)}
+        plant.events |= certain
+
+        def built(solver, request, effort):
+            if len((certain.keys() & solver.names_under(request[0])) - dict(request[1]).keys()) > most_free:
+                raise faultwise.LimitError("too costly")
+            return build(solver, request, effort)
+
+        monkeypatch.setattr(Solver, "_built", built)
+        monkeypatch.setattr(solutions, "FEW", 3)
+        return plant
+
+    return make
+
+
+@pytest.mark.parametrize("seed", range(800, 840))
+def test_importance_with_certain_events_written_in(seed, load, costly):
+    plant = costly(seed)
+    check_importance(plant, load, observed=[plant.random.choice(plant.conclusions)] if seed % 2 else [])
+
+
+@pytest.mark.parametrize("seed", range(840, 860))
+def test_what_ifs_with_certain_events_written_in(seed, load, costly):
+    plant = costly(seed)
+    model = load(plant.text())
+    for event, state in itertools.product(plant.events, (0, 1)):
+        goals = faultwise.analyze(model, Situation(**{"failed" if state else "working": [event]})).goals
+        assert [goal.probability for goal in goals.values()] == approx(
+            [plant.probability(n, {event: state}) for n in goals]
+        )
+
+
+@pytest.mark.parametrize("seed", range(860, 890))
+def test_losses_and_permits_with_certain_events_written_in(seed, load, costly):
+    plant = costly(seed, most_free=3)
+    observed = [name for name in plant.conclusions[: seed % 2] if plant.probability(name)]
+    model, situation = load(plant.text(goals=[plant.goal])), Situation(observed=observed)
+    seen = [(plant.weight(occurred), occurred) for occurred, truth in plant.states() if all(map(truth.get, observed))]
+    if_lost = {
+        event: sum(weight for weight, occurred in seen if plant.truth(occurred | {event})[plant.goal])
+        / sum(weight for weight, _ in seen)
+        for event in plant.events
+    }
+    actions = Actions(Assessment(Conditions(core_of(model), situation), [plant.goal]))
+    assert actions.if_lost(0)[:, 0].tolist() == approx(list(if_lost.values()))
+    for event, expected in if_lost.items():
+        assert faultwise.permit(model, [event], situation).goals[plant.goal].probability_if_out == approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(900, 920))
+def test_restoring_an_event_that_is_written_in(seed, load, monkeypatch):
+    """No diagram is kept, so the stated events are written in though the usual state has had a general one."""
+    build = Solver._built
+
+    def built(solver, request, effort):
+        if not request[1] and effort.nodes < 1 << 19:
+            raise faultwise.LimitError("too costly")
+        return build(solver, request, effort)
+
+    monkeypatch.setattr(Solver, "_built", built)
+    monkeypatch.setattr(Solver, "in_memory", lambda *_: {})
+    monkeypatch.setattr(Solver, "_keep", lambda *_: None)
+    monkeypatch.setattr(Solver, "_from_disk", lambda *_: None)
+    check_advice(RandomPlant(seed), load)
+
+
+def test_what_rests_on_varying_a_certain_event_is_marked_where_it_cannot_be_given(load, costly):
+    costly(0, most_free=0)
+    certain = "".join(f"  e{index}: {{probability: {index % 2}}}\n" for index in range(8))
+    condition = " and ".join(f"(e{index} or a)" for index in range(8))
+    model = load(f"events:\n{certain}  a: {{probability: 0.1}}\nrules: [{{if: {condition}, then: x}}]")
+    goal = faultwise.analyze(model, importance=True, cut_sets=5).goals["x"]
+    assert (goal.probability, goal.importance["a"].birnbaum) == (approx(0.1), approx(1))
+    assert (goal.importance["e0"].birnbaum, goal.importance["e0"].risk_achievement_worth) == (None, None)
+    assert ([found.events for found in goal.cut_sets.top], len(goal.cut_sets.held)) == ([("a",)], 8)
+    assert len(goal.notes) == 2
+    with pytest.raises(faultwise.LimitError):
+        faultwise.advise(model)

@@ -3,15 +3,16 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import OCCURRED, Conditions
+from faultwise._analyses.signs import bits_of
 from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._diagrams.all_moments import AllMoments
 from faultwise._diagrams.all_roots import decisive_events
 from faultwise._diagrams.diagram import Diagram, Floats
+from faultwise._diagrams.solutions import solve
 from faultwise._diagrams.solver import Solver
 from faultwise._diagrams.two_moments import TwoMoments
 from faultwise._model.elements import Rule
@@ -40,6 +41,7 @@ class Actions:
         self._now, conditions = now, now.conditions
         self._after: Assessment | None = None
         self._found: dict[int, tuple[Floats, Floats]] = {}
+        self._completed: set[int] = set()
         rows, core = _taken_out(conditions, out), conditions.core
         for name in repaired:
             rows[conditions.table.index[name], :2] = self._once_restored(name)
@@ -48,13 +50,25 @@ class Actions:
             self._after = now
         elif conditions.evidence:
             solver, formulas = (core.solver, now.formulas) if later is core else _across(core, later, now.formulas)
-            diagram = solver.diagram([*formulas, all_of(conditions.evidence)])
-            self._rows = conditions.table.rows_of(diagram)
-            self._diagram, self._tables = diagram, _coupled(rows[self._rows, :2], conditions.chances_in(diagram))
+            table, self._rows_after = conditions.table, rows
+            certain = table.certain_in(rows) & table.certain_in(conditions.rows)
+            self._solution = solve(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain)
+            self._diagram = self._solution.diagram
+            self._rows, self._tables = table.rows_of(self._diagram), self._tables_in(self._diagram)
         else:
             afterwards = conditions.with_rows(rows)
             afterwards.core = later
             self._after = Assessment(afterwards, now.formulas)
+
+    def _tables_in(self, diagram: Diagram) -> Floats:
+        conditions = self._now.conditions
+        return _coupled(self._rows_after[conditions.table.rows_of(diagram), :2], conditions.chances_in(diagram))
+
+    @cached_property
+    def _freed(self) -> list[tuple[list[str], Diagram, TwoMoments]]:
+        """For the events that are written into the diagram."""
+        budget, groups = self._now.conditions.core.budget, self._solution.one_at_a_time(self._solution.settled)
+        return [(names, diagram, TwoMoments(diagram, self._tables_in(diagram), budget)) for names, diagram in groups]
 
     @cached_property
     def _moments(self) -> TwoMoments:
@@ -62,7 +76,8 @@ class Actions:
 
     @cached_property
     def _all_moments(self) -> AllMoments | None:
-        return AllMoments(self._diagram) if len(self._now.formulas) > MOST_GOALS_ONE_BY_ONE else None
+        is_worth_it = len(self._now.formulas) > MOST_GOALS_ONE_BY_ONE and not self._solution.settled
+        return AllMoments(self._diagram) if is_worth_it else None
 
     def risk(self, formula: int) -> tuple[float, float]:
         if self._after:
@@ -94,7 +109,7 @@ class Actions:
         tables = _coupled(after, conditions.rows[rows, :2])
         if (shared := self._all_if_changed(events, tables)) is not None:
             return _normalised(shared)
-        pairs = [np.einsum("eab,eabs->es", tables, self._with_evidence(formula)[1][rows]) for formula in formulas]
+        pairs = [np.einsum("eab,eabs->es", tables, self._by_event(formula)[rows]) for formula in formulas]
         return _normalised(np.stack(pairs, axis=1))
 
     def _all_if_changed(self, events: Sequence[str], changed: Floats) -> Floats | None:
@@ -115,17 +130,18 @@ class Actions:
 
     def decisive(self) -> list[int]:
         """By formula, with a bit for each row: the equipment whose loss would make it certain."""
-        equipment = _bits_of(self._now.conditions.table.is_equipment)
+        equipment = bits_of(self._now.conditions.table.is_equipment)
         return [bits & equipment for bits in self._decisive(equipment)]
 
     def _decisive(self, equipment: int) -> list[int]:
         formulas, after = range(len(self._now.formulas)), self._after
-        if after and formulas and len(after.diagram.high) < len(formulas) * _cost_of_a_pass_down(after.diagram):
+        is_general = after and formulas and not after.solution.settled
+        if after and is_general and len(after.diagram.high) < len(formulas) * _cost_of_a_pass_down(after.diagram):
             rows = after.conditions.table.rows_of(after.diagram).tolist()
             return decisive_events(after.diagram, after.evaluation.chances, rows)
         if not after and self._all_moments and (found := self._decisive_after_evidence(self._all_moments, equipment)):
             return found
-        return [_bits_of(self.if_lost(formula)[:, 1] == 0) for formula in formulas]
+        return [bits_of(self.if_lost(formula)[:, 1] == 0) for formula in formulas]
 
     def _decisive_after_evidence(self, moments: AllMoments, equipment: int) -> list[int] | None:
         """The two moments part only for the few events that two cheaper passes leave in doubt."""
@@ -151,7 +167,17 @@ class Actions:
     def _if_set(self, formula: int) -> Floats:
         if self._after:
             return self._after.given(formula)
-        return _normalised(np.einsum("eb,eabs->eas", self._now.conditions.rows[:, :2], self._with_evidence(formula)[1]))
+        return _normalised(np.einsum("eb,eabs->eas", self._now.conditions.rows[:, :2], self._by_event(formula)))
+
+    def _by_event(self, formula: int) -> Floats:
+        """As from `_with_evidence`, and right for the events that are written into the diagram too."""
+        by_event, index = self._with_evidence(formula)[1], self._now.conditions.table.index
+        for names, diagram, moments in () if formula in self._completed else self._freed:
+            given = moments.outcomes(formula, len(self._now.formulas))[1]
+            for name in diagram.event_index.keys() & names:
+                by_event[index[name]] = given[diagram.event_index[name], ..., 0]
+        self._completed.add(formula)
+        return by_event
 
     def _with_evidence(self, formula: int) -> tuple[Floats, Floats]:
         """Pairs that are joint with the evidence: as it is, and by event, its state afterwards and its state before."""
@@ -161,10 +187,6 @@ class Actions:
             by_event[:], by_event[self._rows] = table[:, 0], given[..., 0]
             self._found[formula] = table[:, 0], by_event
         return self._found[formula]
-
-
-def _bits_of(truths: NDArray[np.bool_]) -> int:
-    return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")
 
 
 def _cost_of_a_pass_down(diagram: Diagram) -> float:

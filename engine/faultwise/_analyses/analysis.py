@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.assumptions import UnknownCause, independent_tests, is_brought_on_by_chance, locks_left_out
-from faultwise._analyses.bounding import Bounds, bounds
+from faultwise._analyses.assumptions import UnknownCause, failed_alone, independent_tests, locks_left_out
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation, left_out, rests_on_delay
 from faultwise._analyses.efficiency import Efficiency, efficiency, refuse_overlap
 from faultwise._analyses.formulas import Formulas, formulas
-from faultwise._analyses.frequency import onsets_per_hour
+from faultwise._analyses.frequency import Frequencies
 from faultwise._analyses.importance import Importance, importances
+from faultwise._analyses.logic_diagrams import logic_diagram
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
+from faultwise._analyses.outcomes import Exact, outcomes
+from faultwise._analyses.signs import Signs, Support
 from faultwise._analyses.uncertainty import Uncertainty, uncertainties
 from faultwise._diagrams.budget import Allowance
 from faultwise._errors import LimitError, Problem
@@ -29,6 +32,8 @@ from faultwise._wording import listing
 if TYPE_CHECKING:
     from faultwise._analyses.sequences import SequenceAnalysis
     from faultwise._analyses.trace import TraceEntry
+
+_UNWRITTEN = Formulas(None, None, None)
 
 
 @dataclass(frozen=True)
@@ -86,8 +91,8 @@ def analyze(
     """Each goal in the long run, or at `time_hours` after a start in working order.
 
     `cut_sets` and `path_sets` count all minimal sets and list that many: the likeliest, or the smallest.
-    `uncertainty` is a number of samples of the uncertain figures. If the exact answer does not fit the model's budget,
-    each goal has `bounds` and no `probability`. The `sequences` of event trees get the same results as goals.
+    `uncertainty` is a number of samples of the uncertain figures. A goal whose exact answer does not fit the model's
+    budget has `bounds` and no `probability`. The `sequences` of event trees get the same results as goals.
     """
     core = core_of(model)
     if sequences and core.plant.event_trees:
@@ -106,37 +111,37 @@ def analyze(
     lacking = {name: conditions.lacking_figures([plant.goal_formula(name)]) for name in names}
     results = {name: _unquantified(conditions, name, events) for name, events in lacking.items() if events}
     quantified = [name for name in names if name not in results]
-    if quantified:
-        roots = [plant.goal_formula(name) for name in quantified]
-        try:
-            assessment = Assessment(conditions, roots)
-        except LimitError as error:
-            found = zip(quantified, bounds(conditions, roots), strict=True)
-            results |= {name: _bounded(conditions, name, ends, error) for name, ends in found}
-            return Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
-        spreads = [] if uncertainty is None else uncertainties(assessment, plant.clock(time_hours), uncertainty, seed)
-        unknown_cause = UnknownCause(assessment)
-        for index, name in enumerate(quantified):
-            results[name] = replace(
-                _goal(assessment, index, name, unknown_cause),
-                importance=importances(assessment, index) if importance else None,
-                uncertainty=spreads[index] if spreads else None,
-            )
+    together: dict[Assessment | None, list[str]] = {None: list(results)} if results else {}
+    found = outcomes(conditions, [plant.goal_formula(name) for name in quantified]) if quantified else []
+    for name, outcome in zip(quantified, found, strict=True):
+        if isinstance(outcome, Exact):
+            together.setdefault(outcome.assessment, []).append(name)
+        else:
+            results[name] = _bounded(conditions, name, *outcome)
+    for assessment, own in together.items():
+        if assessment:
+            results |= _exact_goals(assessment, own, importance)
+        if assessment and uncertainty is not None:
+            spreads = uncertainties(assessment, plant.clock(time_hours), uncertainty, seed)
+            results |= {name: replace(results[name], uncertainty=one) for name, one in zip(own, spreads, strict=True)}
     if wants_logic:
-        diagram = conditions.core.solver.diagram([plant.goal_formula(name) for name in names])
+        diagrams = [(own, *logic_diagram(conditions, list(map(plant.goal_formula, own)))) for own in together.values()]
         allowance = Allowance(core.budget)
-        for index, name in enumerate(names):
-            by_size = smallest_first or bool(lacking[name])
-            sets = partial(minimal_sets, conditions, diagram, index, smallest_first=by_size, allowance=allowance)
-            results[name] = _with_logic(
-                results[name],
-                conditions,
-                None if cut_sets is None else sets(cut_sets, cuts=True),
-                None if path_sets is None else sets(path_sets, cuts=False),
-                formulas(conditions, diagram, index, allowance) if formula else None,
-                is_delayed=rests_on_delay(conditions, [plant.goal_formula(name)]),
-            )
+        for own, diagram, held in diagrams:
+            for index, name in enumerate(own):
+                by_size = smallest_first or bool(lacking[name])
+                sets = partial(minimal_sets, conditions, diagram, index, smallest_first=by_size, allowance=allowance)
+                results[name] = _with_logic(
+                    results[name],
+                    conditions,
+                    None if cut_sets is None else replace(sets(cut_sets, cuts=True), held=held),
+                    None if path_sets is None else replace(sets(path_sets, cuts=False), held=held),
+                    (_UNWRITTEN if held else formulas(conditions, diagram, index, allowance)) if formula else None,
+                    is_delayed=rests_on_delay(conditions, [plant.goal_formula(name)]),
+                )
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
+    if any(goal.bounds for goal in results.values()):  # The efficiency and the trace rest on all the goals.
+        return analysis
     if quantified:
         analysis = replace(analysis, efficiency=efficiency(conditions))
     if explain:
@@ -151,14 +156,44 @@ def is_within(probability: float, limit: float | None) -> bool | None:
     return None if limit is None else probability <= limit * (1 + 1e-12)
 
 
-def _goal(assessment: Assessment, index: int, name: str, unknown_cause: UnknownCause) -> GoalAnalysis:
-    plant, table = assessment.conditions.core.plant, assessment.conditions.table
+def _exact_goals(assessment: Assessment, names: Sequence[str], importance: bool) -> dict[str, GoalAnalysis]:
+    conditions, plant = assessment.conditions, assessment.conditions.core.plant
+    narrow = assessment.varying_only(failed_alone(conditions).values())
+    is_plain = not (conditions.situation or any(chance.has_rate for chance in conditions.table.chances))
+    inexact = [
+        name for name, one in zip(conditions.table.names, conditions.table.chances, strict=True) if not one.exact
+    ]
+    frequencies, unknown_cause, results = Frequencies(narrow), UnknownCause(narrow), {}
+    for index, name in enumerate(names):
+        support = Support(0, 0, {}) if is_plain else conditions.core.once(Signs).support(plant.goal_formula(name))
+        own_inexact = [event for event in inexact if event in support]
+        results[name] = _goal(narrow, index, name, support, own_inexact, frequencies, unknown_cause)
+    if not importance:
+        return results
+    try:
+        tables, notes = [importances(assessment, index) for index in range(len(names))], []
+    except LimitError as error:
+        tables = [importances(narrow, index) for index in range(len(names))]
+        notes = [f"What a change of a certain event would do is not given: {error}."]
+    return {
+        name: replace(goal, importance=table, notes=(*goal.notes, *notes))
+        for (name, goal), table in zip(results.items(), tables, strict=True)
+    }
+
+
+def _goal(
+    assessment: Assessment,
+    index: int,
+    name: str,
+    support: Support,
+    inexact: Sequence[str],
+    frequencies: Frequencies,
+    unknown_cause: UnknownCause,
+) -> GoalAnalysis:
+    plant = assessment.conditions.core.plant
     probability, availability = assessment.pair(index)
-    is_plain = not (assessment.conditions.situation or any(chance.has_rate for chance in table.chances))
-    support = {} if is_plain else plant.support(plant.goal_formula(name))
-    onsets, remark = onsets_per_hour(assessment, index, support)
-    inexact = [event for event in support if not table.chances[table.index[event]].exact]
-    has_means = bool(onsets) and not is_brought_on_by_chance(assessment, index, support)
+    onsets, remark = frequencies.onsets_per_hour(index, support)
+    has_means = bool(onsets) and not frequencies.is_brought_on_by_chance(index)
     if onsets and not has_means:
         remark = (
             "The frequency counts only the events that have a failure rate. There are no mean times: events with only"
@@ -216,6 +251,11 @@ def _with_logic(
         )
     if written and is_delayed:
         written = replace(written, polynomial=None)
+    if (sets := cut_sets or path_sets) and sets.held:
+        notes.append(
+            "The sets take each event with a probability of 0 or 1 as fixed. With those as variables the diagram did"
+            " not fit; a higher --time-limit or --memory-limit may give it."
+        )
     if conditions.evidence:
         notes.append("Sets and formulas are those of the goal itself, and leave the observed conclusions aside.")
     if goal.probability is None:

@@ -93,6 +93,7 @@ class Conditions:
                 raise self.impossible()
         self.parts = {name: self.pinned.pop(name) for name in list(self.pinned) if name not in plant.events}
         self.degraded = self._degraded_groups()
+        self.varied: frozenset[str] | None = None  # the only events that what-ifs will be asked of
         self.rows = self.table.usual.copy()
         for name, group in self.degraded.items():
             self.rows[self.table.index[name]] = chance = group.chance(self.table.clock)[:4]

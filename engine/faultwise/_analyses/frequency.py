@@ -1,41 +1,80 @@
-"""How often a goal comes on."""
+"""How often goals come on."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.clock_notes import no_frequency
-from faultwise._diagrams.transitions import decisive
+from faultwise._analyses.clock_notes import no_frequency, rests_on_delay
+from faultwise._analyses.conditions import ABSENT
+from faultwise._analyses.signs import Support, bits_of
+from faultwise._caching import cached_property
+from faultwise._diagrams.diagram import Floats
+from faultwise._diagrams.passes import Evaluation
+from faultwise._diagrams.transitions import decisive, onsets
 from faultwise._errors import LimitError
+from faultwise._model.laws import Group, Switch
 
 
-def onsets_per_hour(assessment: Assessment, goal: int, support: Mapping[str, int]) -> tuple[float | None, str]:
-    """Counts the failures and the repairs that bring the goal on. Also returns a remark, if one is due."""
-    conditions = assessment.conditions
-    table = conditions.table
-    rows = {name: table.index[name] for name in support}
-    rated = [name for name, row in rows.items() if table.chances[row].has_rate]
-    if not rated:
-        return None, ""
-    if conditions.evidence:
-        return None, "No frequency is given: an observation describes one moment, not a rate over time."
-    if reason := no_frequency(conditions, assessment.formulas[goal], support):
-        return None, f"No frequency is given: {reason}."
-    flows = conditions.rows[:, 2:]
-    if all(support[name] for name in rated):
-        birnbaum = assessment.birnbaum(goal)
-        weights = np.maximum(np.column_stack([birnbaum, -birnbaum]), 0)
-    else:
-        try:
-            weights, flows = decisive(assessment.evaluation, goal), flows[table.rows_of(assessment.diagram)]
-        except LimitError:
+class Frequencies:
+    """For all the formulas of an assessment. No event that comes and goes is ever written into its diagram."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        self._conditions, self._evaluation = assessment.conditions, assessment.as_it_stands
+        self._formulas = assessment.formulas
+        table, rows = self._conditions.table, self._conditions.rows
+        has_rate = np.array([chance.has_rate for chance in table.chances], np.bool_)
+        self._rated, self._by_chance = bits_of(has_rate), bits_of(~has_rate & rows[:, :2].all(axis=1))
+        self._flows = rows[table.rows_of(self._evaluation.diagram), 2:]
+
+    def onsets_per_hour(self, goal: int, support: Support) -> tuple[float | None, str]:
+        """Counts the failures and the repairs that bring the goal on. Also returns a remark, if one is due."""
+        if not support.events & self._rated:
+            return None, ""
+        if self._conditions.evidence:
+            return None, "No frequency is given: an observation describes one moment, not a rate over time."
+        conditions, formula = self._conditions, self._formulas[goal]
+        if rests_on_delay(conditions, [formula]) and (
+            reason := no_frequency(conditions, formula, conditions.core.plant.support(formula))
+        ):
+            return None, f"No frequency is given: {reason}."
+        if support.two_way & self._rated:
+            try:
+                weights = decisive(self._evaluation, goal)
+            except LimitError:
+                return None, "No frequency is given: repairs can bring this goal on, in too many ways to count."
+            found = np.sum((weights * self._flows)[weights > 0])
+        else:
+            found = self._one_way[goal]
+        if np.isnan(found):
             return (
                 None,
-                "No frequency is given: repairs can bring this goal on, in too many ways to count.",
+                "No frequency is given: a scheduled test can bring this goal on, and that has no rate at one hour.",
             )
-    if np.isnan(onsets := np.sum((weights * flows)[weights > 0])):
-        return None, "No frequency is given: a scheduled test can bring this goal on, and that has no rate at one hour."
-    by_chance_only = any(not table.chances[row].has_rate and conditions.rows[row, :2].all() for row in rows.values())
-    remark = "Frequency and mean times count only the events that have a failure rate." if by_chance_only else ""
-    return float(onsets), remark
+        remark = "Frequency and mean times count only the events that have a failure rate."
+        return float(found), remark if support.events & self._by_chance else ""
+
+    @cached_property
+    def _one_way(self) -> Floats:
+        """The flows that are undefined are followed beside the others, to see whether they reach a root."""
+        known, undefined = onsets(self._evaluation, np.dstack([np.nan_to_num(self._flows), np.isnan(self._flows)])).T
+        return np.where(undefined > 0, np.nan, known)
+
+    def is_brought_on_by_chance(self, goal: int) -> bool:
+        """Whether events with only a probability can bring the goal on while nothing with a rate fails."""
+        return all(self._at_rest.pair(goal))
+
+    @cached_property
+    def _at_rest(self) -> Evaluation:
+        conditions, table, diagram = self._conditions, self._conditions.table, self._evaluation.diagram
+        chances = self._evaluation.chances.copy()
+        for position, name in enumerate(diagram.events):
+            if name in conditions.pinned or name not in conditions.core.plant.events:
+                continue
+            if isinstance(group := conditions.law(name), Group):
+                rated = [key for key, law in group.structure()[1].items() if law.chance(table.clock).has_rate]
+                at_rest = replace(group, stated=(*group.stated, *((key, Switch(False)) for key in rated)))
+                chances[position] = at_rest.chance(table.clock)[:2]
+            elif table.chances[table.index[name]].has_rate:
+                chances[position] = ABSENT[:2]
+        return Evaluation(diagram, chances)

@@ -30,9 +30,12 @@ class MinimalSet(Result):
 
 @dataclass(frozen=True)
 class MinimalSets(Result):
+    """The events `held` have a probability of 0 or 1. The diagram fits only if they keep it, so no set has them."""
+
     count: int
     by_order: Mapping[int, int]
     top: tuple[MinimalSet, ...]
+    held: tuple[str, ...] = ()
 
 
 def minimal_sets(

@@ -33,10 +33,14 @@ class Uncertainty(Result):
 def uncertainties(assessment: Assessment, clock: Clock, samples: int, seed: int) -> list[Uncertainty]:
     if not 2 <= samples <= MOST_SAMPLES or seed < 0:
         raise InputError(f"the number of samples must be from 2 to {MOST_SAMPLES:,}, and the seed 0 or more")
-    conditions, diagram = assessment.conditions, assessment.diagram
+    conditions = assessment.conditions
     events = conditions.core.plant.events
     if not (doubtful := [name for name, event in events.items() if event.error_factor > 1 or event.expression]):
         raise InputError("no figure is uncertain: give an event an `error_factor`, or an Open-PSA deviate")
+    # No factor moves a probability of 0. The helpers of delays move with their events.
+    moving = [name for name in doubtful if conditions.rows[conditions.table.index[name], 0] or events[name].expression]
+    helpers = conditions.table.names[len(events) :]
+    diagram = assessment.solution.freeing([*(name for name in moving if name not in conditions.pinned), *helpers])
     draw, batches = np.random.default_rng(seed), []
     for start in range(0, samples, _BATCH):
         report_progress("Sampling the figures", start / samples)

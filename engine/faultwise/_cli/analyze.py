@@ -9,7 +9,7 @@ from faultwise._cli.common import model_of, print_json, showing_progress, situat
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model, core_of
 from faultwise._result import rank
-from faultwise._wording import VERDICTS, bound_figure, figure
+from faultwise._wording import VERDICTS, bound_figure, figure, listing
 
 if TYPE_CHECKING:
     from faultwise._analyses.sequences import SequenceAnalysis
@@ -110,6 +110,8 @@ def _show_logic(terminal: Terminal, goal: "GoalAnalysis | SequenceAnalysis") -> 
         if sets:
             terminal.heading(f"Minimal {kind} sets: {sets.count:,}")
             terminal.line("; ".join(f"{count:,} of order {order}" for order, count in sets.by_order.items()), indent=2)
+            if sets.held:
+                terminal.line(f"No set has {listing(sets.held)}, which are held at 0 or 1.", "dim", indent=2)
             rows = [(", ".join(found.events) or "(nothing more is needed)", found.probability) for found in sets.top]
             terminal.table(["Events", "Probability"], rows, _MOST_SETS)
     titles = ("The goal holds if", "The goal is avoided if", "Its probability")

@@ -12,7 +12,9 @@ from faultwise._diagrams.budget import Budget, node_capacity, outgrown, usable_m
 from faultwise._diagrams.build import prepare
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.functions import Functions
+from faultwise._diagrams.guesses import Pair
 from faultwise._diagrams.modules import Part
+from faultwise._diagrams.narrowing import narrowed
 from faultwise._diagrams.orders import Orders
 from faultwise._diagrams.part_rules import PartRules
 from faultwise._diagrams.pruning import Bracket, Brackets
@@ -26,7 +28,8 @@ from faultwise._progress import report_progress
 _NODES_KEPT = (1 << 8, 1 << 13, 1 << 15, 1 << 17, 1 << 19)
 _COARSE_SECONDS = 20.0
 _SMALLEST_CAPACITY = 1 << 19
-Pair = tuple[float, float]
+_NO_BOUNDS = (0.0, 1.0)
+_CLOSE, _ROUNDING = 1.01, 1e-12
 
 
 class Range(NamedTuple):
@@ -37,38 +40,42 @@ class Range(NamedTuple):
 
 
 def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str, Pair], budget: Budget) -> list[Pair]:
-    """Each root's lower and upper bound. The rounds get half the time limit, and the first may have more."""
-    deadline = time.monotonic() + budget.seconds / 2
-    search = _Search(*prepare(rules, roots), chances, max(_SMALLEST_CAPACITY, node_capacity(budget)))
-    best: list[Pair] = []
+    """Each root's lower and upper bound, in about half the time limit.
+
+    Simpler circuits do best on deep rules, and pruned diagrams on wide ones; those follow if the bounds are loose.
+    """
+    started = time.monotonic()
+    certain = {name: not absent for name, (occurred, absent) in chances.items() if not (occurred and absent)}
+    circuit, parts = prepare(rules, roots, certain)
+    best, handover = [], started + budget.seconds / 3
+    for done, root in enumerate(circuit.roots):
+        share = (handover - time.monotonic()) / (len(roots) - done)
+        best.append(narrowed(circuit, root, chances, budget, time.monotonic() + share) if share > 0 else _NO_BOUNDS)
+    search = _Search(circuit, parts, chances, max(_SMALLEST_CAPACITY, node_capacity(budget)))
+    deadline = started + budget.seconds / 2
     try:
-        for nodes in _NODES_KEPT:
+        for nodes in _NODES_KEPT if any(upper > _CLOSE * lower for lower, upper in best) else ():
             started = time.monotonic()
-            tick = partial(report_progress, "Narrowing the bounds")
-            job = partial(search.ranges, nodes)
-            found = next(
-                as_finished(
-                    [job],
-                    threads=1,
-                    variables=2 * len(chances),
-                    deadline=deadline if best else max(deadline, started + _COARSE_SECONDS),
-                    tick=tick,
-                )
+            (found,) = as_finished(
+                [partial(search.ranges, nodes)],
+                threads=1,
+                variables=2 * len(chances),
+                deadline=max(deadline, started + _COARSE_SECONDS) if nodes == _NODES_KEPT[0] else deadline,
+                tick=partial(report_progress, "Narrowing the bounds"),
             )
-            ends = [(ends.lower[0] * (1 - 1e-12), min(1.0, ends.upper[0] * (1 + 1e-12))) for ends in found]
-            best = [(max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(best or ends, ends, strict=True)]
+            best = [(max(a[0], b.lower[0]), min(a[1], b.upper[0])) for a, b in zip(best, found, strict=True)]
             if all(ends.lower == ends.upper for ends in found) or 3 * time.monotonic() - 2 * started > deadline:
                 break
     except (TimeoutError, MemoryError):
-        if not best and usable_mb(budget) < budget.memory_mb:
+        if set(best) == {_NO_BOUNDS} and usable_mb(budget) < budget.memory_mb:
             raise outgrown("the exact answer or bounds", budget) from None
-        if not best:
+        if set(best) == {_NO_BOUNDS}:
             raise LimitError(
                 "neither the exact answer nor bounds fit the limits; raise --time-limit or --memory-limit"
             ) from None
     finally:
         search.stop.set()
-    return best
+    return [(lower * (1 - _ROUNDING), min(1.0, upper * (1 + _ROUNDING))) for lower, upper in best]
 
 
 class _Search:

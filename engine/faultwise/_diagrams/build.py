@@ -24,7 +24,10 @@ _PARTS_PER_RUN = 1000
 def prepare(
     rules: Sequence[Rule], roots: Sequence[Formula], settled: Mapping[str, bool] | None = None
 ) -> tuple[Circuit, list[Part]]:
-    circuit = circuit_of(rules, roots, settled or {})
+    return in_parts(circuit_of(rules, roots, settled or {}))
+
+
+def in_parts(circuit: Circuit) -> tuple[Circuit, list[Part]]:
     simplify(circuit)
     return circuit, split(circuit)
 
@@ -32,8 +35,8 @@ def prepare(
 class Construction:
     """A diagram under way. With a greater effort it goes on from where a smaller one gave up."""
 
-    def __init__(self, rules: Sequence[Rule], roots: Sequence[Formula], settled: Mapping[str, bool]) -> None:
-        self.circuit, self.parts = prepare(rules, roots, settled)
+    def __init__(self, circuit: Circuit, parts: Sequence[Part]) -> None:
+        self.circuit, self.parts = circuit, parts
         self.races = [Race(self.circuit, run) for run in _runs(self.circuit, self.parts)][::-1]
         self.fragments: list[Fragment] = []
         self.seconds_in_vain = 0.0

@@ -38,6 +38,11 @@ class Circuit(Algebra[int]):
         self.steps: dict[int, int] = {}
         self._literals: dict[object, int] = {}
 
+    def copy(self) -> "Circuit":
+        twin = Circuit()
+        vars(twin).update({name: held.copy() for name, held in vars(self).items()})
+        return twin
+
     def add(self, node: Node, key: object = None) -> int:
         literal = self._literals.setdefault(node if key is None else key, 2 * len(self.nodes))
         if literal == 2 * len(self.nodes):

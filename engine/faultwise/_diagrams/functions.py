@@ -131,8 +131,11 @@ def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment
     del rows, tested
     used = np.zeros(2 * len(high) + FIRST_NODE, np.bool_)
     used[roots] = used[:FIRST_NODE] = True
-    levels = []
+    levels, nothing = [], np.empty((2, 0), np.int32)
     for start, end in reversed(list(zip([FIRST_NODE, *ends.tolist()], ends.tolist(), strict=False))):
+        if start == end:
+            levels.append(nothing)
+            continue
         live = np.flatnonzero(used[start:end]) + (start - FIRST_NODE)
         node, complemented = live >> 1, ~live & 1
         children = np.array([high[node] ^ complemented, low[node] ^ complemented], np.int32)
@@ -140,6 +143,6 @@ def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment
         levels.append(children)
     levels.reverse()
     number = np.cumsum(used, dtype=np.int32) - 1
-    children = number[np.concatenate([np.empty((2, 0), np.int32), *levels], axis=1)]
+    children = number[np.concatenate([nothing, *levels], axis=1)]
     widths = np.array([level.shape[1] for level in levels], np.int32)
     return Fragment(list(reversed(order)), widths, children[0], children[1], number[roots])

@@ -12,7 +12,7 @@ from faultwise._model.formula import Formula
 from faultwise._progress import report_progress
 
 # So few events seldom decide whether a diagram can be built. One that keeps them serves more situations.
-_FEW = 16
+FEW = 16
 _LEAST_NODES_WHEN_FREED, _GROWTH_WHEN_FREED = 1 << 19, 16
 
 
@@ -32,7 +32,7 @@ class Solution:
     def one_at_a_time(self, events: Iterable[str]) -> Iterator[tuple[list[str], Diagram]]:
         """Those of the events that are settled, in groups, each with a diagram that frees it."""
         names, budget = sorted(self.settled.keys() & events), self._solver.budget
-        waiting = [names[start : start + _FEW] for start in range(0, len(names), _FEW)]
+        waiting = [names[start : start + FEW] for start in range(0, len(names), FEW)]
         deadline = time.monotonic() + budget.seconds
         nodes = max(_LEAST_NODES_WHEN_FREED, _GROWTH_WHEN_FREED * len(self.diagram.high))
         while waiting:
@@ -49,10 +49,15 @@ class Solution:
                 waiting += [group[: len(group) // 2], group[len(group) // 2 :]]
 
 
+def bearing_on(solver: Solver, roots: Sequence[Formula], certain: Settled) -> Settled:
+    under = solver.names_under(roots) if certain else set()
+    return frozenset(pair for pair in certain if pair[0] in under)
+
+
 def solve(
     solver: Solver, roots: Sequence[Formula], certain: Settled, usually: Settled, effort: Effort | None = None
 ) -> Solution:
-    """The most general diagram that is at hand or cheap. Failing that, the one most likely to be worth its cost.
+    """A diagram that is at hand, or the most general that is cheap. Failing that, the likeliest to be worth it.
 
     `certain` is what holds for sure now, and `usually` what does with no situation.
     """
@@ -61,9 +66,8 @@ def solve(
         return Solution(solver, roots, settled, solver.diagram(roots, settled, share))
 
     if ready := [pair for pair in solver.in_memory(roots).items() if pair[0] <= certain]:
-        return Solution(solver, roots, *min(ready, key=lambda pair: len(pair[0])))
-    under = solver.names_under(roots) if certain else set()
-    if not (certain := frozenset(pair for pair in certain if pair[0] in under)):
+        return Solution(solver, roots, *ready[0])  # The oldest, whose what-ifs may be at hand too.
+    if not (certain := bearing_on(solver, roots, certain)):
         return built(NOTHING, effort)
     choices = list(dict.fromkeys([NOTHING, certain & usually, certain]))
     for settled in choices:
@@ -74,7 +78,7 @@ def solve(
     for settled in choices:
         with contextlib.suppress(LimitError):
             return built(settled, brief)
-    likeliest = next(settled for settled in choices if len(certain - settled) <= _FEW)
+    likeliest = next(settled for settled in choices if len(certain - settled) <= FEW)
     try:
         return built(likeliest, effort)
     except LimitError:

@@ -80,9 +80,10 @@ class Solver:
         return cache.fetch(cache.key_of(self._digest, *request)) if self.budget.cache else None
 
     def _built(self, request: _Request, effort: Effort) -> Diagram:
-        from faultwise._diagrams.build import Construction, build  # A hit need not import experta and oxidd.
+        from faultwise._diagrams.build import Construction, build, prepare  # A hit needs no experta or oxidd.
 
-        construction = self._unfinished.pop(request, None) or Construction(self.rules, request[0], dict(request[1]))
+        roots, settled = request
+        construction = self._unfinished.pop(request, None) or Construction(*prepare(self.rules, roots, dict(settled)))
         if len(self._unfinished) >= _MOST_UNFINISHED_KEPT:
             del self._unfinished[next(iter(self._unfinished))]
         self._unfinished[request] = construction

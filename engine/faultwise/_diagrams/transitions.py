@@ -1,4 +1,4 @@
-"""How often an event's failure, and its repair, brings a goal on, where both can."""
+"""How often failures and repairs bring a root on."""
 
 import numpy as np
 
@@ -7,10 +7,35 @@ from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import LimitError
 
 _MOST_PAIRS = 300_000
+# A difference below this share of its terms is rounding.
+_ROUNDING = 1e-14
+
+
+def onsets(evaluation: Evaluation, flows: Floats) -> Floats:
+    """By root and case, in one pass up. It holds for the roots that each event with a flow can move one way only.
+
+    `flows` is by event, by failure or repair, and by case. A node gets how often it comes on, and how often it ends.
+    """
+    diagram, values = evaluation.diagram, evaluation.values
+    found = np.zeros((len(values), *flows.shape[1:]))
+    for (source, start, end), (occurred, absent) in zip(diagram.levels, evaluation.level_chances, strict=True):
+        high, low = diagram.high[start:end], diagram.low[start:end]
+        found[start:end] = occurred * found.take(high, axis=0) + absent * found.take(low, axis=0)
+        own = flows[source] if source >= 0 else found[diagram.module_roots[~source]]
+        if own.any():
+            (holds_1, fails_1), (holds_0, fails_0) = values.take(high, axis=0).T, values.take(low, axis=0).T
+            is_rare = holds_1 + holds_0 < fails_1 + fails_0  # The smaller side has the more digits.
+            more, less = np.where(is_rare, holds_1, fails_0), np.where(is_rare, holds_0, fails_1)
+            change = np.where(abs(more - less) > _ROUNDING * more, more - less, 0.0)[:, None, None]
+            found[start:end] += np.where(change > 0, change * own, -change * own[::-1])
+    return np.asarray(found[diagram.roots, 0])
 
 
 def decisive(evaluation: Evaluation, root: int) -> Floats:
-    """By event: the probability that its occurring would make the root true, and that its ending would."""
+    """By event: the probability that its occurring would make the root true, and that its ending would.
+
+    This holds too where both can.
+    """
     diagram = evaluation.diagram
     pairs = _Pairs(evaluation)
     result = np.zeros((len(diagram.levels), 2))

@@ -1,0 +1,71 @@
+"""Each formula by itself: exact where its diagram fits the budget, and else within bounds."""
+
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.bounding import Bounds, bounds
+from faultwise._analyses.conditions import Conditions
+from faultwise._diagrams.budget import Effort, glance
+from faultwise._errors import LimitError
+from faultwise._model.formula import Formula
+
+
+class Exact(NamedTuple):
+    """Formulas that were solved together share an assessment. `position` is this one's in it."""
+
+    assessment: Assessment
+    position: int
+
+
+class Bounded(NamedTuple):
+    bounds: Bounds
+    cause: LimitError
+
+
+def outcomes(conditions: Conditions, formulas: Sequence[Formula]) -> list[Exact | Bounded]:
+    """Asked again of the same model, what was tried in vain is not tried again. The bounds are found anew."""
+    conditions.require_figures(formulas)
+    sorting = _Sorting(conditions, formulas)
+    sorting.run()
+    hard = [index for index in range(len(formulas)) if index not in sorting.exact]
+    ends = dict(zip(hard, bounds(conditions, [formulas[index] for index in hard]) if hard else (), strict=True))
+    return [sorting.exact.get(index) or Bounded(ends[index], sorting.causes[index]) for index in range(len(formulas))]
+
+
+class _Sorting:
+    """One diagram for all is the cheapest, if it fits. If not, the cheap formulas are picked out by halving."""
+
+    def __init__(self, conditions: Conditions, formulas: Sequence[Formula]) -> None:
+        self._conditions, self._formulas = conditions, formulas
+        self.exact: dict[int, Exact] = {}
+        self.causes: dict[int, LimitError] = {}
+
+    def run(self) -> None:
+        budget, everything = self._conditions.core.budget, list(range(len(self._formulas)))
+        brief, deadline = glance(budget), time.monotonic() + budget.seconds
+        if self._solves(everything, Effort(brief.seconds if len(everything) > 1 else budget.seconds)):
+            return
+        waiting = _halves(everything)
+        while waiting and time.monotonic() < deadline - budget.seconds / 2:
+            if not self._solves(group := waiting.pop(), brief):
+                waiting += _halves(group)
+        costly = [index for index in everything if index not in self.exact]
+        if len(everything) == 1 or not costly or self._solves(costly, Effort(budget.seconds - brief.seconds)):
+            return
+        for index in costly if len(costly) > 1 else ():
+            self._solves([index], Effort(budget.seconds / len(costly)))
+
+    def _solves(self, group: list[int], effort: Effort) -> bool:
+        try:
+            assessment = Assessment(self._conditions, [self._formulas[index] for index in group], effort)
+        except LimitError as error:
+            self.causes.update(dict.fromkeys(group, error))
+            return False
+        self.exact.update({index: Exact(assessment, position) for position, index in enumerate(group)})
+        return True
+
+
+def _halves(group: list[int]) -> list[list[int]]:
+    return [group[len(group) // 2 :], group[: len(group) // 2]] if len(group) > 1 else []

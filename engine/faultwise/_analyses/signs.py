@@ -1,0 +1,49 @@
+"""The events under each formula, and which of them can both bring it on and prevent it. A bit stands for a row."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultwise._core import Core
+from faultwise._model.formula import Formula, signed_names
+from faultwise._model.strata import stratify
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    events: int
+    two_way: int
+    rows: Mapping[str, int]
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in self.rows and bool(self.events >> self.rows[name] & 1)
+
+
+class Signs:
+    """One pass over the rules serves any number of goals."""
+
+    def __init__(self, core: Core) -> None:
+        self._rows = {name: row for row, name in enumerate(core.plant.events)}
+        self._known: dict[str, tuple[int, int]] = {}
+        for stratum in stratify(core.plant.logic):
+            self._known.update(dict.fromkeys(stratum.conclusions, self._sides(r.condition for r in stratum.rules)))
+
+    def _sides(self, formulas: Iterable[Formula]) -> tuple[int, int]:
+        raising = lowering = 0
+        for name, sign in {use for formula in formulas for use in signed_names(formula)}:
+            up, down = (1 << self._rows[name], 0) if name in self._rows else self._known.get(name, (0, 0))
+            if sign >= 0:
+                raising, lowering = raising | up, lowering | down
+            if sign <= 0:
+                raising, lowering = raising | down, lowering | up
+        return raising, lowering
+
+    def support(self, formula: Formula) -> Support:
+        raising, lowering = self._sides([formula])
+        return Support(raising | lowering, raising & lowering, self._rows)
+
+
+def bits_of(truths: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")
