@@ -17,22 +17,24 @@ _ROUNDS, _SHARE_PER_ROUND = 16, 0.25
 def relaxed(circuit: Circuit, root: int, guesses: Sequence[Guess], slack: float, deadline: float) -> Circuit:
     """Its one root is implied by `root`, and by all the guesses is about `slack` more likely at most."""
     gates = gates_under(circuit, root)
-    usual = [guess.values(gates)[root] for guess in guesses]
-    earlier, share = gates, _SHARE_PER_ROUND
+    values = [guess.values(gates) for guess in guesses]
+    usual, used = [own[root] for own in values], 0.0
     for _ in range(_ROUNDS):
-        if time.monotonic() > deadline:
-            break
-        values = [guess.values(gates) for guess in guesses]
-        used = max(guess.gain(old, own[root]) for guess, old, own in zip(guesses, usual, values, strict=True))
-        if used > slack:  # Inputs that each could be spared stood in for each other.
-            gates, share = earlier, share / 4
-            continue
         effects = [guess.effects(gates, own) for guess, own in zip(guesses, values, strict=True)]
         costs = {edge: max(own[edge] for own in effects) for edge in effects[0]}
-        dropped = _cheapest(gates, costs, share * (slack - used))
-        earlier = gates
-        gates = _reached(root, {one: [x for x in own if x not in dropped.get(one, ())] for one, own in gates.items()})
-    return _written(circuit, root, earlier)
+        dropped = _cheapest(gates, costs, _SHARE_PER_ROUND * (slack - used))
+        while dropped and time.monotonic() < deadline:
+            gone = set(dropped)
+            fewer = _reached(root, {one: [x for x in own if (one, x) not in gone] for one, own in gates.items()})
+            after = [guess.values(fewer) for guess in guesses]
+            gain = max(guess.gain(old, own[root]) for guess, old, own in zip(guesses, usual, after, strict=True))
+            if gain <= used + 2 * _SHARE_PER_ROUND * (slack - used):
+                gates, values, used = fewer, after, gain
+                break
+            dropped = dropped[: len(dropped) // 2]  # Inputs that each could be spared stood in for each other.
+        else:
+            break
+    return _written(circuit, root, gates)
 
 
 def gates_under(circuit: Circuit, root: int) -> Gates:
@@ -60,17 +62,18 @@ def _reached(root: int, inputs: Mapping[int, list[int]]) -> Gates:
     return dict(sorted(found.items()))
 
 
-def _cheapest(gates: Gates, costs: Mapping[tuple[int, int], float], allowed: float) -> dict[int, set[int]]:
-    """By conjunction, the inputs that cost least for the share of the circuit that goes with them."""
+def _cheapest(gates: Gates, costs: Mapping[tuple[int, int], float], allowed: float) -> list[tuple[int, int]]:
+    """Conjunctions with an input to drop: first those that cost least for the gates that go with them."""
     readers = Counter(own for inputs in gates.values() for own in inputs)
     sizes: dict[int, float] = {}
     for literal, inputs in gates.items():
         sizes[literal] = 1 + sum(sizes[own] for own in inputs) / max(1, readers[literal])
-    dropped: dict[int, set[int]] = {}
+    dropped, losses = [], Counter[int]()
     for literal, own in sorted(costs, key=lambda edge: (costs[edge] / sizes[edge[1]], -sizes[edge[1]])):
-        if costs[literal, own] <= allowed and len(dropped.get(literal, ())) < max(1, len(gates[literal]) // 2):
+        if costs[literal, own] <= allowed and losses[literal] < max(1, len(gates[literal]) // 2):
             allowed -= costs[literal, own]
-            dropped.setdefault(literal, set()).add(own)
+            losses[literal] += 1
+            dropped.append((literal, own))
     return dropped
 
 
