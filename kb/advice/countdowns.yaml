@@ -22,18 +22,25 @@ advice:
     if: goal and return_hours > hours_left and not steps
     severity: urgent
     action: Prepare for {goal}.
-    reason: Only {time_left} to go, and the first repair that stops it is expected in {return_time}.
+    reason: Only {time_left} to go, and the first return that stops it is expected in {return_time}.
     say: >
-      Prepare for {goal}: it follows in {time_left}, and the first repair that stops it, that of {best_restore}, is
-      expected in {return_time}.
+      Prepare for {goal}: it follows in {time_left}, and the first return that stops it is expected in {return_time}.
 
-  - name: countdown-no-single-repair
+  - name: countdown-no-repair
     for: countdown
-    if: goal and not best_restore and not steps
+    if: goal and not best_restore and not steps and not return_hours >= 0
     severity: urgent
     action: Prepare for {goal}.
     reason: "{sentence} No single repair stops it."
     say: "{sentence} No single repair stops it, so prepare for it."
+
+  - name: countdown-expected-to-stop
+    for: countdown
+    if: goal and not best_restore and not steps and return_hours <= hours_left
+    severity: warning
+    action: Watch the time left until {goal}.
+    reason: "{sentence} That is expected in {return_time}."
+    say: "{sentence} That is expected in {return_time}, so watch the time left."
 
   - name: limit-will-be-exceeded
     for: goal

@@ -127,3 +127,31 @@ def test_against_a_ticking_clock(load, seed):
     situation = Situation(failed=failed, history=history)
     assert faultwise.advise(model, situation).countdowns == approx(expected)
     assert [faultwise.why(model, name, situation)[0].holds for name in "wxyz"] == [course[0][name] for name in "wxyz"]
+
+
+FUEL = """
+events:
+  grid: {failure_rate: 2 /year, mttr: 4 h, hazard: true}
+  gen: &r {failure_rate: 1 /year, mttr: 20 h}
+  pump: *r
+  heater: *r
+rules:
+  - {if: grid, after: 48 h, then: no_fuel}
+  - {if: grid and pump, after: 6 h, then: no_fuel}
+  - {if: heater, after: 12 h, then: frozen}
+  - {if: grid and (gen or no_fuel or frozen), after: 15 min, then: dark}
+"""
+
+
+def test_a_return_that_leaves_a_longer_countdown_stops_this_one(load):
+    answer = faultwise.advise(load(FUEL), Situation(failed=["grid", "gen"]))
+    (dark,) = (own for own in answer.upcoming if own.is_goal)
+    assert (dark.hours, dark.stopped_by, dark.postponed_to) == (0.25, ("gen", "grid"), {"gen": 48.25})
+    assert answer.repairs[0].reason == "Puts off “dark” from 15 minutes to 48 hours."
+
+
+def test_in_a_countdown_protect_what_would_shorten_it(load):
+    model = load(FUEL)
+    for failed, fatal in ((["grid"], {"gen", "pump", "heater"}), (["grid", "pump"], {"gen"})):
+        protect = faultwise.advise(model, Situation(failed=failed)).goals["dark"].protect
+        assert {own.event for own in protect if own.probability_if_lost == 1} == fatal

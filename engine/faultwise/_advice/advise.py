@@ -94,10 +94,12 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     core = core_of(model)
     plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
     detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
-    outlook, state = Outlook(Assessment(conditions, ready.formulas), ready.usual), State(conditions, only_named=True)
-    goals, grid = dict(_goals(ready, outlook, detailed)), _grid_outlook(state)
-    repairs = order_of_repairs(outlook, ready.goals, is_switching=bool(grid and grid.is_switching))
-    goal_facts, countdowns = GoalFacts(outlook, ready.outlook, state, grid), Countdowns(state, grid)
+    now, state = Assessment(conditions, ready.formulas), State(conditions, only_named=True)
+    countdowns = Countdowns(state, grid := _grid_outlook(state))
+    left = {index: countdowns.hours[goal] for index, goal in enumerate(ready.goals) if goal in countdowns.hours}
+    goals = dict(_goals(ready, outlook := Outlook(now, ready.usual, left), detailed))
+    repairs = order_of_repairs(outlook, ready.goals, countdowns.upcoming, is_switching=bool(grid and grid.is_switching))
+    goal_facts = GoalFacts(outlook, ready.outlook, state, grid)
     facts = [
         (SITE, {}),
         *countdowns.facts(),

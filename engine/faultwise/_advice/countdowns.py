@@ -1,5 +1,6 @@
 """What follows by itself as the delays run out, how soon, and which single returns stop it."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -23,7 +24,8 @@ _TICKING = {"hours_left": 1.0, "minutes_left": 60.0}
 class Countdown(Result):
     """`name` is a conclusion that will hold, or `not NAME` for one that will cease. `text` says it all in a sentence.
 
-    The return of any one of `stopped_by` prevents it. The first of them is expected soonest, in `return_hours`.
+    The return of any one of `stopped_by` stops this countdown, and the soonest is expected in `return_hours`. Where a
+    longer one then takes its place, `postponed_to` has its hours.
     `label` and `unless` are the words before and after the time, for a clock that runs.
     """
 
@@ -32,6 +34,7 @@ class Countdown(Result):
     hours: float
     is_goal: bool
     stopped_by: tuple[str, ...]
+    postponed_to: Mapping[str, float]
     return_hours: float | None
     stopped_by_switching: bool
     unless: str
@@ -54,10 +57,14 @@ class Countdowns:
                     found.setdefault(f"not {name}" if now[name] else name, hour)
         return found
 
-    def _spared(self, changes: Mapping[str, bool]) -> set[str]:
+    def _spared(self, changes: Mapping[str, bool]) -> dict[str, float]:
+        """The countdowns that these changes stop, each with the hours then left: infinity if it no longer follows."""
         timers = self._state.timers.with_changes(changes)
-        at_once = (name for name in self.hours if timers.truth[(seen := self._plant.observation(name))[0]] == seen[1])
-        return self.hours.keys() - set(at_once) - self._following(timers).keys()
+        at_once = {
+            name: 0.0 for name in self.hours if timers.truth[(own := self._plant.observation(name))[0]] == own[1]
+        }
+        after = dict.fromkeys(self.hours, math.inf) | self._following(timers) | at_once
+        return {name: after[name] for name, hours in self.hours.items() if after[name] > hours + INSTANT}
 
     def _upcoming(self) -> Iterator[Countdown]:
         plant, timers = self._plant, self._state.timers
@@ -66,15 +73,17 @@ class Countdowns:
         out.sort(key=lambda name: (plant.events[name].kind != "equipment", returns[name] is None, returns[name]))
         spared = {name: self._spared({name: False}) for name in out}
         steps = self._grid.plan.steps if self._grid else ()
-        switched = self._spared({is_open(step.switch): step.action == "open" for step in steps}) if steps else set()
+        switched = self._spared({is_open(step.switch): step.action == "open" for step in steps}) if steps else {}
         for name, hours in self.hours.items():
             stoppers = tuple(event for event in out if name in spared[event])
             label = plant.phrase(*plant.observation(name))
             label = f"{name} follows" if label == f"{name} holds" else label
             unless = self._unless(stoppers, by_switching=name in switched)
             text = f"{label} in {time_left(hours)}{unless and ', '}{unless}."
-            soonest = returns[stoppers[0]] if stoppers else None
-            yield Countdown(name, label, hours, name in plant.goals, stoppers, soonest, name in switched, unless, text)
+            soonest = min((own for event in stoppers if (own := returns[event]) is not None), default=None)
+            later = {event: spared[event][name] for event in stoppers if spared[event][name] < math.inf}
+            is_goal = name in plant.goals
+            yield Countdown(name, label, hours, is_goal, stoppers, later, soonest, name in switched, unless, text)
 
     def _unless(self, stoppers: Sequence[str], *, by_switching: bool) -> str:
         plant, ways = self._plant, ["the switching is done"] * by_switching

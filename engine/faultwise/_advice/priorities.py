@@ -1,7 +1,7 @@
 """For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
 
 import math
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -13,13 +13,14 @@ from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
 from faultwise._analyses.clock_notes import approximation
-from faultwise._analyses.lasting import for_losses, if_restored, lasting
+from faultwise._analyses.lasting import LossesWithin, for_losses, if_restored, lasting
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank
 
 Item = TypeVar("Item")
 RAISED_RATIO, HIGH_RATIO = 2.0, 100.0
+_A_SECOND = 1 / 3600
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ class GoalAdvice(Result):
 class Outlook:
     """The goals in one situation, with all that is shared between them."""
 
-    def __init__(self, now: Assessment, usual: Assessment) -> None:
+    def __init__(self, now: Assessment, usual: Assessment, hours_left: Mapping[int, float] | None = None) -> None:
+        """`hours_left` is for the goals that are counting down."""
+        self._hours_left, self._sooner = hours_left or {}, dict[float, LossesWithin]()
         self.now, self.usual, self.later, self.unknown_cause = now, usual, lasting(now), UnknownCause(now)
         self._losses = Actions(for_losses(self.later))
         table = now.conditions.table
@@ -72,13 +75,19 @@ class Outlook:
     def if_lasting(self, goal: int) -> tuple[float, float]:
         return self.now.pair(goal) if self.later is self.now else self._losses.risk(goal)
 
-    def losses(self, goal: int) -> Actions:
+    def losses(self, goal: int) -> Actions | LossesWithin:
         """While a goal is sure to come, what matters is a loss that would bring it on sooner."""
-        return self._losses if self.later is self.now or self.if_lasting(goal)[1] else self._losses_now
+        if self.later is self.now or self.if_lasting(goal)[1]:
+            return self._losses
+        hours = max(0.0, self._hours_left.get(goal, 0.0) - _A_SECOND)
+        if hours not in self._sooner:
+            self._sooner[hours] = LossesWithin(self.now, hours)
+        return self._sooner[hours]
 
     @cached_property
-    def _losses_now(self) -> Actions:
-        return Actions(for_losses(self.now))
+    def approximation(self) -> str:
+        """One remark serves all the goals that it bears on."""
+        return approximation(self.now.conditions, self.now.formulas)
 
     @cached_property
     def harm_alone(self) -> dict[str, Floats]:
@@ -92,10 +101,12 @@ class Outlook:
     def single_points(self) -> list[int]:
         """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
         found = self._losses.decisive()
-        if coming := [goal for goal in range(len(found)) if self.losses(goal) is not self._losses]:
-            table, sooner = self.now.conditions.table, self._losses_now.decisive()
-            for goal in coming:
-                found[goal] = sooner[goal] & ~sum(1 << table.index[name] for name in self.repairable)
+        for goal in range(len(found)):
+            if (losses := self.losses(goal)) is not self._losses:
+                is_open = self.now.conditions.table.is_equipment & (self.now.posterior[:, 1] > 0)
+                found[goal] = sum(
+                    1 << row for row in np.flatnonzero(is_open & (losses.if_lost(goal)[:, 1] == 0)).tolist()
+                )
         return [bits if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(found)]
 
     @cached_property
@@ -122,7 +133,7 @@ def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str]
         _protect(outlook, index) if in_detail else (),
         _likely_causes(now, now.diagnostic(index)) if causes is None and in_detail else causes or (),
         if_cause_unknown,
-        tuple(filter(None, (*notes, approximation(now.conditions, [name])))),
+        tuple(filter(None, (*notes, approximation(now.conditions, [name]) and outlook.approximation))),
         None if math.isclose(later, probability, rel_tol=1e-9) else later,
     )
 

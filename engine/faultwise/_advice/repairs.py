@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from faultwise._advice.countdowns import Countdown
+from faultwise._advice.facts import time_left
 from faultwise._advice.priorities import Outlook
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.lasting import if_restored
@@ -39,7 +41,9 @@ class Repair(Result):
     risk_removed: float
 
 
-def order_of_repairs(outlook: Outlook, goals: Sequence[str], *, is_switching: bool) -> tuple[Repair, ...]:
+def order_of_repairs(
+    outlook: Outlook, goals: Sequence[str], upcoming: Sequence[Countdown], *, is_switching: bool
+) -> tuple[Repair, ...]:
     """Next is that which ends the most goals, then reaches the most load, then removes the most risk over limits.
 
     While switching is still to be done, a line is not put first for the goals that it would end.
@@ -59,9 +63,17 @@ def order_of_repairs(outlook: Outlook, goals: Sequence[str], *, is_switching: bo
             repair, worth = _repair(plant, event, goals, before, after, loads)
             if repair.ends and not loads and coming.issuperset(repair.ends):
                 repair = replace(repair, reason=repair.reason.replace("Ends", "Prevents", 1))
+            # Each repair is judged by itself here, so only the first that puts a goal off gets the credit.
+            puts_off = [own for own in upcoming if own.is_goal and event in own.postponed_to]
+            puts_off = [own for own in puts_off if not any(earlier.event in own.stopped_by for earlier in done)]
+            gained = sum(own.postponed_to[event] - own.hours for own in puts_off)
+            if puts_off and not (repair.ends or loads):
+                first = puts_off[0]
+                times = f"from {time_left(first.hours)} to {time_left(first.postponed_to[event])}"
+                repair = replace(repair, reason=f"Puts off “{plant.label(first.name)}” {times}.")
             ends = 0 if is_switching and event in faults else len(repair.ends)
             harm = float(outlook.harm_alone[event][: len(goals)].sum()) if len(tried) > 1 else 0.0
-            gains = (ends, worth, repair.excess_removed, repair.risk_removed, harm)
+            gains = (ends, worth, gained, repair.excess_removed, repair.risk_removed, harm)
             ranked.append(([-rank(gain) for gain in gains], repair, after))
         ranked.sort(key=lambda item: item[0])
         _, repair, before = ranked[0]

@@ -100,16 +100,17 @@ def _write_timers(conditions: "Conditions", delays: Delays) -> None:
     conditions.rows = rows
 
 
-def outlasting(conditions: "Conditions", delays: Delays, rows: Floats) -> Floats:
-    """The rows once all that is stated has been so for longer than any delay."""
+def outlasting(conditions: "Conditions", delays: Delays, rows: Floats, hours: float = math.inf) -> Floats:
+    """The rows once all that is stated has been so for so many hours more: by default, longer than any delay."""
     rows = rows.copy()
     for name in conditions.stated & delays.events.keys():
         if name in conditions.pinned:
-            chances = _by_age(delays, name, conditions.pinned[name], math.inf)
+            chances = _by_age(delays, name, conditions.pinned[name], conditions.situation.age(name) + hours)
         else:
-            chances = by_law(delays, name, conditions.law(name), conditions.table.clock)
+            since = {key: age + hours for key, age in part_ages(conditions, name).items()}
+            chances = by_law(delays, name, conditions.law(name), conditions.table.clock, since)
         _write(conditions, rows, delays.helpers_of(name), chances)
-    rows[[conditions.table.index[timer.may_have_run_out] for timer in delays.timers]] = _YES[:4]
+    rows[[conditions.table.index[own.may_have_run_out] for own in delays.timers if own.hours <= hours]] = _YES[:4]
     return rows
 
 

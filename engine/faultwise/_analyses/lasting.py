@@ -1,7 +1,9 @@
 """What an action does once the delays have run out. Work, or a loss, lasts longer than a battery."""
 
+import bisect
 import copy
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,12 +19,12 @@ from faultwise._model.delays import Delays
 from faultwise._model.group_parts import restored
 
 
-def lasting(now: Assessment) -> Assessment:
-    """For `Actions`: what is stated will have outlasted every delay. What was observed stays as it was."""
+def lasting(now: Assessment, hours: float = math.inf) -> Assessment:
+    """For `Actions`: what is stated goes on for so many hours, or past every delay. The evidence stays as it was."""
     conditions = now.conditions
     if not (delays := conditions.core.plant.delays):
         return now
-    rows = outlasting(conditions, delays, conditions.rows)
+    rows = outlasting(conditions, delays, conditions.rows, hours)
     return now if np.array_equal(rows, conditions.rows) else Assessment(_then(conditions, rows), now.formulas)
 
 
@@ -75,6 +77,23 @@ def for_losses(now: Assessment) -> Assessment:
         turned.rows_afterwards = _turned(conditions, delays, conditions.rows_afterwards)
     turned.is_for_losses = True
     return Assessment(turned, list(map(delays.at_all, now.formulas)))
+
+
+class LossesWithin:
+    """As `Actions`, so many hours after a loss that happens now."""
+
+    def __init__(self, now: Assessment, hours: float) -> None:
+        delays, index = now.conditions.core.plant.delays, now.conditions.table.index
+        self._actions, self._rows = Actions(for_losses(lasting(now, hours))), np.arange(len(index))
+        for event, windows in delays.down.items() if delays else ():
+            if delays and (passed := bisect.bisect(windows, hours)) < len(windows):
+                self._rows[index[event]] = index[delays.outlasts(event)[passed]]
+
+    def if_lost(self, formula: int) -> Floats:
+        return self._actions.if_lost(formula)[self._rows]
+
+    def harm(self, formula: int) -> Floats:
+        return self._actions.harm(formula)[self._rows]
 
 
 def _turned(conditions: Conditions, delays: Delays, rows: Floats) -> Floats:

@@ -33,9 +33,8 @@ def run(arguments: Namespace) -> None:
         terminal.heading(f"Off now: {customers} ({power(answer.power_off_kw or 0)}).")
     elif answer.restoration:
         terminal.heading("Every load is supplied.")
-    for countdown in sorted(answer.upcoming, key=lambda own: not own.is_goal)[
-        : None if arguments.detail else _MOST_ROWS
-    ]:
+    goals = [own for own in answer.upcoming if own.is_goal]
+    for countdown in answer.upcoming if arguments.detail else (goals or answer.upcoming)[:_MOST_ROWS]:
         terminal.line(countdown.text, "bold red" if countdown.is_goal else "")
     is_observed = bool(core_of(model).plant.resolve(situation).observed)
     (_show_detail if arguments.detail else _show_brief)(terminal, model, answer, with_causes=is_observed)
