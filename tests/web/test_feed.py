@@ -56,6 +56,7 @@ def restart(modbus, grid):
     modbus.stop()
     until(lambda: grid.situation()["signals"] == {"rtu": "lost"})
     assert ("Check the device rtu" in grid.page(), grid.situation()["points"]["CBN"]["is_stale"]) == (True, True)
+    assert "Stale: North breaker and 3 more" in grid.page()
     assert 'faultwise_device_up{device="rtu",plant="village"} 0' in grid.get("/metrics").text
     modbus.start()
     until(lambda: grid.situation()["signals"] == {"rtu": "good"})

@@ -6,6 +6,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import faultwise
+from devices import until
 from faultwise_web import _jobs, _scene
 from oracle import approx
 
@@ -89,8 +90,8 @@ def test_long_work_is_one_job_that_holds_up_no_page(grid, monkeypatch):
     monkeypatch.setitem(_scene._PATIENCE_SECONDS, False, 60)
     assert "One more fault" in grid.page("contingencies")
     release.set()
-    assert grid.get("/plants/village/report.html").status_code == 200  # It queues behind the indices.
-    assert ("SAIFI" in grid.page("indices"), calls) == (True, [True])
+    until(lambda: "SAIFI" in grid.page("indices"))
+    assert calls == [True]
 
 
 def test_a_job_that_nobody_waits_for_ends(grid, monkeypatch):

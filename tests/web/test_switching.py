@@ -1,11 +1,15 @@
 """Trips, plans and marks on the village of conftest.py. Customers: a 1, b 20, c 300, d 4000."""
 
+import random
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
+import faultwise
 from faultwise_web import _clock
 from oracle import approx
+
+POSITIONS = ("open", "closed")
 
 
 def test_a_trip_latches_until_someone_closes_the_switch(grid, open_grid):
@@ -80,6 +84,15 @@ def test_a_switch_that_did_not_operate_is_locked_and_planned_around(grid):
     grid.mark("D3", "tagged", note="Stiff <b>handle</b>")
     assert grid.steps() == ["open D3", "close CBN"]
     assert "Stiff <b>handle</b>" in grid.page("switching-order")
+
+
+def test_the_checklist_goes_on_when_a_lock_that_stopped_it_is_taken_off(grid):
+    grid.report("N1")
+    grid.tick("open", "D2")
+    grid.tick("close", "T", "did_not_operate")
+    assert grid.steps() == []
+    grid.mark("T", "unlocked")
+    assert "1 Open D2 ✓" in grid.page()
 
 
 def test_a_trip_of_unknown_cause_is_located(grid):
@@ -178,3 +191,28 @@ def test_the_handover_tells_the_story(grid, monkeypatch):
     ):
         _, found, story = story.partition(words)
         assert found, words
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_step_ever_closes_on_to_a_fault_that_is_still_sought(open_desk, seed):
+    """Faults are hidden from the console, which hears only of their trips, while switches are opened in the search."""
+    desk, town, draw = open_desk("town"), faultwise.load("town"), random.Random(seed)
+    answer, hidden = desk.situation("town"), []
+
+    def would_trip():
+        positions = {word: [name for name in town.switches if answer["states"][name] == word] for word in POSITIONS}
+        return faultwise.restore(town, faultwise.Situation(failed=hidden, **positions), seconds=0.01).tripped
+
+    for fault in draw.sample(town.sections, 3):
+        hidden.append(fault)
+        if not (trips := would_trip()):
+            hidden.pop()  # It is in a dead area, where nobody could know of it.
+        for switch in trips:
+            answer = desk.report(switch, "tripped", "town").json
+        for switch in draw.sample([name for name in town.switches if name.startswith("D")], 3):
+            answer = desk.report(switch, "open", "town").json
+        while steps := answer["restoration"]["steps"]:
+            step = {"action": steps[0]["action"], "switch": steps[0]["switch"], "revision": answer["revision"]}
+            answer = desk.post("/api/v1/models/town/steps", json=step | {"outcome": "done"}).json
+            assert would_trip() == ()
+        assert desk.get("/plants/town/").status_code == 200

@@ -11,7 +11,7 @@ from faultwise_web._answers import in_detail
 from faultwise_web._context import SITUATION_KEYS, feed_of, journal_of, needs, plant_named, services, whole_number
 from faultwise_web._entries import KIND_OF, Entry, Report, states_for
 from faultwise_web._feed import points_in
-from faultwise_web._recording import unknown_event
+from faultwise_web._refusals import unknown_event
 from faultwise_web._standing import Standing, standing_of
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")

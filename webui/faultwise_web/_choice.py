@@ -7,7 +7,7 @@ from typing import NamedTuple
 import faultwise
 from faultwise_web._answers import in_detail, kept
 from faultwise_web._entries import protects, states_for
-from faultwise_web._jobs import Job
+from faultwise_web._jobs import BusyError, Job
 from faultwise_web._scene import Scene
 
 CHOICE_KEYS = ("item", "load", "about", "goal", "goals")
@@ -44,9 +44,17 @@ def choice_of(scene: Scene, asked: Mapping[str, str]) -> Choice | None:
     if about and about != item:
         with suppress(faultwise.InputError):
             chain = kept(model, ("why", about, scene.situation), lambda: faultwise.why(model, about, scene.situation))
-    title = load.label if load else model.label(item) if item else chain[0].statement if chain else None
+    title = load.label if load else model.label(item) if item else _title(model, chain[0]) if chain else None
     events = {cause: None for step in chain for cause in step.causes if cause in model.events and not item}
-    return Choice(title, item, load, about, chain, list(events)[:_MOST_EVENTS]) if title else None
+    # Of what is as it should be, one sentence is enough.
+    is_amiss = bool(chain) and chain[0].holds != chain[0].name.startswith("supplied(")
+    return (
+        Choice(title, item, load, about, chain[: 3 if is_amiss else 1], list(events)[:_MOST_EVENTS]) if title else None
+    )
+
+
+def _title(model: faultwise.Model, step: faultwise.Step) -> str:
+    return step.statement if step.holds or step.name.endswith(")") else f"{model.label(step.name)}? No"
 
 
 def priorities_of(scene: Scene, names: tuple[str, ...]) -> Priorities:
@@ -58,5 +66,8 @@ def priorities_of(scene: Scene, names: tuple[str, ...]) -> Priorities:
         found = faultwise.analyze(model, situation, goals=standing, cut_sets=_COMBINATIONS, smallest_first=True)
         return {name: goal.cut_sets for name, goal in found.goals.items()}
 
-    job = scene.job("combinations", standing, combinations) if standing else None
+    try:
+        job = scene.job("combinations", standing, combinations, most_seconds=0.5) if standing else None
+    except BusyError:  # The board must come, with them or without.
+        job = None
     return Priorities({name: goals[name] for name in names}, job)

@@ -27,10 +27,9 @@ class Services:
     allowed_hosts: frozenset[str]  # If there are any, the console can be reached from elsewhere.
     behind_tls: bool
     feed: Feed | None
-    # Three queues, so that a dispatcher's page never waits for a study or a report.
     jobs: Jobs = field(default_factory=Jobs)
-    operating_jobs: Jobs = field(default_factory=Jobs)
-    report_jobs: Jobs = field(default_factory=lambda: Jobs(most_kept=8))
+    # A queue for each kind of work, so that a dispatcher's page never waits for a study or a report.
+    page_jobs: defaultdict[str, Jobs] = field(default_factory=lambda: defaultdict(lambda: Jobs(most_kept=12)))
     timelines: defaultdict[str, Timeline] = field(default_factory=lambda: defaultdict(Timeline))
 
 

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import faultwise
 
+_LARGE = 150
 _known: WeakKeyDictionary[faultwise.Model, Mapping[str, faultwise.EventInfo]] = WeakKeyDictionary()
 
 
@@ -17,3 +18,8 @@ def items_of(model: faultwise.Model) -> Mapping[str, faultwise.EventInfo]:
         families = ({name: info} | parts.get(name, {}) for name, info in model.events.items())
         found = _known[model] = {name: info for family in families for name, info in family.items()}
     return found
+
+
+def is_large(model: faultwise.Model) -> bool:
+    """Whether its pages should come at once, and fill in later."""
+    return len(model.events) + len(model.switches) + len(model.goals) > _LARGE

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import faultwise
 
 _MOST_UNFINISHED, _MOST_KEPT = 8, 50
-_UNWATCHED_SECONDS = 30.0
+_UNWATCHED_SECONDS, _PASSED_SECONDS = 30.0, 2.0
 
 
 class BusyError(Exception):
@@ -76,10 +76,10 @@ class Jobs:
                     other.asked_at = job.asked_at
                     return other
             # A page that follows a changing plant must not fill the queue with states that have passed.
-            passed = [own for own in self._jobs.values() if own.page == job.page and not own.finished.is_set()]
-            for other in passed[:-1]:
-                other.cancelled.set()
-                del self._jobs[other.key]
+            for other in list(self._jobs.values()):
+                if other.page == job.page and job.asked_at - other.asked_at > _PASSED_SECONDS and not other.has_answer:
+                    other.cancelled.set()
+                    del self._jobs[other.key]
             self.start(job, work)
             return job
 

@@ -1,6 +1,5 @@
 """Turns reports into one revision of the journal."""
 
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,18 +12,19 @@ from faultwise_web._entries import (
     OVERRIDE,
     STEP,
     STUCK,
+    TRIP,
     TRIPPED,
+    UNLOCATED,
     Entry,
     Live,
     Report,
     protects,
-    states_for,
 )
 from faultwise_web._journal import Journal
 from faultwise_web._latching import with_trips
+from faultwise_web._refusals import check_mark, check_note, check_outcome, checked
 from faultwise_web._standing import Standing, standing_of
 
-LONGEST_NOTE = 2000
 OUTCOMES = ("done", STUCK)
 _POSITION_AFTER = {"open": OPEN, "close": CLOSED}
 Steps = Sequence[faultwise.SwitchingStep]
@@ -49,20 +49,20 @@ class Recorder:
 
     def report(self, reports: Sequence[Report], revision: int | None) -> Standing:
         """What a person says. A state that its device does not bear out overrides that point."""
-        reports = [self._checked(report) for report in reports]
+        reports = [checked(self._model, report) for report in reports]
         if len({(KIND_OF.get(report.state), report.event) for report in reports}) < max(1, len(reports)):
             raise faultwise.InputError("report one or more events, each once")
 
         def entries(live: Live, steps: Steps) -> list[Entry]:
             for report in reports:
-                self._check_against(live, report)
+                check_mark(self._model, live, report, self._readings)
             return list(map(self._overriding, _entries(reports, steps)))
 
         return self._record(entries, revision)
 
     def tick(self, action: str, switch: str, outcome: str, note: str, revision: int) -> Standing:
         """The next step of the plan was done, or its switch did not operate."""
-        _check_note(note)
+        check_note(note)
         if outcome not in OUTCOMES or action not in _POSITION_AFTER:
             raise faultwise.InputError(f"a step's action is open or close, and its outcome {' or '.join(OUTCOMES)}")
 
@@ -98,18 +98,16 @@ class Recorder:
                 return standing_of(model, live)
             entries = with_trips(model, live, entries) if model.switches else entries
             after = standing_of(model, live.after(entries))
-            _check_outcome(after, entries)
+            check_outcome(after, entries)
             advice, number = after.advice, live.revision + 1
-            was_idle = not (steps or live.unlocated(model))
-            is_busy = bool(advice.restoration and advice.restoration.steps) or bool(after.live.unlocated(model))
-            is_new_fault = any(entry.cause not in ("", STEP, STUCK) for entry in entries)
+            is_new_order = not (steps or live.unlocated(model)) and _calls_for_switching(after, entries)
             shared: dict[str, Any] = {
                 "revision": number,
                 "user": self._user,
                 "risks": {name: goal.probability for name, goal in advice.goals.items()},
                 "customers_off": advice.customers_off,
                 "power_off_kw": advice.power_off_kw,
-                "switching": number if was_idle and (is_busy or is_new_fault) else live.switching,
+                "switching": number if is_new_order else live.switching,
             }
             entries = [entry._replace(**shared) for entry in entries]
             if self._journal.append(entries):
@@ -121,40 +119,6 @@ class Recorder:
         if entry.cause or state in KIND_OF or self._readings.get(entry.event, state) == state:
             return entry
         return entry._replace(detail={OVERRIDE: True})
-
-    def _checked(self, report: Report) -> Report:
-        model, (name, state, note) = self._model, report
-        _check_note(note)
-        if (kind := KIND_OF.get(state)) == "observation":
-            name = unicodedata.normalize("NFC", name)
-            if state == "observed" and name.startswith("tripped(") and name[8:-1] in model.switches:
-                return self._checked(Report(name[8:-1], TRIPPED, note))
-            if state == "observed" and name.removeprefix("not ") not in model.conclusions:
-                raise faultwise.InputError(f"{name} is no conclusion of the rule base, so it cannot be observed")
-        elif kind is None:
-            if not (known := states_for(model, name)):
-                raise faultwise.InputError(unknown_event(model, name))
-            if state not in (known := (*known, *[TRIPPED] * protects(model, name))):
-                raise faultwise.InputError(f"the state of {name} must be one of {', '.join(known)}")
-        return Report(name, state, note)
-
-    def _check_against(self, live: Live, report: Report) -> None:
-        model, (name, state, _) = self._model, report
-        is_ending = state in ("unlocked", "untagged", "withdrawn", "released", "unread")
-        if state not in KIND_OF or state == "observed" or (is_ending and name in live.marks(KIND_OF[state])):
-            return
-        if KIND_OF[state] == "override":
-            refusal = "" if name in self._readings else f"no device feeds {name}"
-        elif is_ending:
-            refusal = f"{name} has no {KIND_OF[state]} to end"
-        elif name not in model.switches:
-            refusal = f"{name} is not a switch of a grid"
-        elif state == "dismissed":
-            refusal = "" if name in live.unlocated(model) else f"{name} has no trip of unknown cause"
-        else:
-            refusal = "report the trip first" if KIND_OF[state] == "indicator" and not live.unlocated(model) else ""
-        if refusal:
-            raise faultwise.InputError(refusal)
 
 
 def _entries(reports: Sequence[Report], steps: Steps) -> list[Entry]:
@@ -176,26 +140,7 @@ def _steps(model: faultwise.Model, live: Live) -> Steps:
     return ()
 
 
-def _check_outcome(after: Standing, entries: Sequence[Entry]) -> None:
-    for entry in entries:
-        if entry.state == "observed" and entry.event in after.set_aside:
-            raise faultwise.InputError(f"“{after.model.label(entry.event)}” cannot hold with what is marked now")
-        if entry.state in ("passed", "not_passed"):
-            after.location()
-
-
-def _check_note(note: str) -> None:
-    if len(note) > LONGEST_NOTE or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):
-        raise faultwise.InputError(f"a note must be text of at most {LONGEST_NOTE} characters")
-
-
-def unknown_event(model: faultwise.Model, event: str) -> str:
-    """The engine's message, which has a hint."""
-    messages = []
-    for situation in [faultwise.Situation(failed=[event])] + [faultwise.Situation(open=[event])] * bool(model.switches):
-        try:
-            faultwise.advise(model, situation)
-        except faultwise.InputError as error:
-            messages.append(str(error))
-    hints = (message for message in messages if "did you mean" in message or "on offer" in message)
-    return next(hints, messages[0] if messages else f"unknown event {event}")
+def _calls_for_switching(after: Standing, entries: Sequence[Entry]) -> bool:
+    """A lock that is taken off lets the last order go on, and begins none."""
+    has_steps = bool(after.advice.restoration and after.advice.restoration.steps)
+    return any(entry.cause in (TRIP, UNLOCATED) or (has_steps and entry.state not in KIND_OF) for entry in entries)

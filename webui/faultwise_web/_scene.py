@@ -1,6 +1,7 @@
 """What a page is about."""
 
 import copy
+import math
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any
@@ -12,12 +13,11 @@ from faultwise_web import _answers
 from faultwise_web._context import SITUATION_KEYS, as_query, feed_of, journal_of, plant_named, services, user
 from faultwise_web._entries import OPEN, Entry
 from faultwise_web._feed import Point, points_in
-from faultwise_web._items import items_of
+from faultwise_web._items import is_large, items_of
 from faultwise_web._jobs import Job
 from faultwise_web._signals import Snapshot
 from faultwise_web._standing import Standing, adding, standing_of
 
-_LARGE = 150  # events, switches and goals
 # A small plant's page comes whole. A large one's comes at once, and fills in.
 _PATIENCE_SECONDS = {False: 5.0, True: 0.05}
 
@@ -68,17 +68,16 @@ class Scene:
 
     @property
     def is_large(self) -> bool:
-        return len(self.model.events) + len(self.model.switches) + len(self.model.goals) > _LARGE
+        return is_large(self.model)
 
     def what_if(self, **more: Any) -> dict[str, Any]:
         return as_query(adding(self.situation, **more))
 
-    def job(self, what: str, question: Hashable, work: Callable[[], object], *, is_report: bool = False) -> Job:
+    def job(self, what: str, question: Hashable, work: Callable[[], object], *, most_seconds: float = math.inf) -> Job:
         """Work that may be long. All who ask the same question in the same situation share it."""
-        jobs = services().report_jobs if is_report else services().operating_jobs
         job = Job(f"{self.plant.name}/{what}", user().name, self.model, {}, question=(what, question, self.situation))
-        if (found := jobs.share(job, work)) is job:
-            job.finished.wait(_PATIENCE_SECONDS[self.is_large])
+        if (found := services().page_jobs[what].share(job, work)) is job:
+            job.finished.wait(min(most_seconds, _PATIENCE_SECONDS[self.is_large]))
         return copy.copy(found)  # The whole page sees it at one moment.
 
     def render(self, template: str, **values: Any) -> str:

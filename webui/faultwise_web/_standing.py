@@ -63,6 +63,12 @@ class Standing:
         """Where the faults behind the unlocated trips may lie. An `InputError` says that none fits the readings."""
         if not (trips := tuple(self.live.unlocated(self.model))):
             return None
+        if trips[1:]:
+            with suppress(faultwise.InputError, faultwise.LimitError):  # They are then taken one at a time.
+                return self._location_of(trips)
+        return self._location_of(trips[:1])
+
+    def _location_of(self, trips: tuple[str, ...]) -> faultwise.Location:
         before = situation_of(self.model, at_the_trip(self.model, self.live, trips))
         readings = self.live.readings(self.model).items()
         read: dict[str, Any] = {

@@ -17,6 +17,16 @@ class Status(NamedTuple):
 
 
 def status_of(scene: Scene) -> Status:
+    status, stale = _as_recorded(scene), [name for name, point in scene.points.items() if point.is_stale]
+    if not stale:
+        return status
+    causes = [*status.causes, f"Stale: {some(map(scene.model.label, stale), most=1)}"]
+    return (
+        Status("raised", "Normal when last seen", causes) if status.tone == "normal" else status._replace(causes=causes)
+    )
+
+
+def _as_recorded(scene: Scene) -> Status:
     answer, causes = scene.answer, list(_causes(scene))
     goals = [goal for _, goal in worst_first(answer.goals)]
     band = goals[0].band if goals else "normal"
@@ -31,9 +41,7 @@ def status_of(scene: Scene) -> Status:
     if band == "raised":
         return Status(band, "Risk raised", causes)
     if not causes:
-        calm = "Every load is supplied." if scene.model.loads else "Everything is in service."
-        if any(point.is_stale for point in scene.points.values()):
-            return Status("raised", "Normal when last seen", ["Some signals are stale."])
+        calm = "Every load is supplied" if scene.model.loads else "Everything is in service"
         return Status(band, "All normal", [calm])
     is_disturbed = bool(answer.restoration and answer.restoration.faults)
     return Status("raised" if is_disturbed else band, "All supplied" if scene.model.loads else "Risk normal", causes)

@@ -14,7 +14,7 @@ blueprint = Blueprint("analysis", __name__, url_prefix="/plants/<name>")
 
 
 def _report(scene: Scene, kind: Literal["html", "xlsx", "fragment"]) -> Job:
-    return scene.job(kind, (), partial(faultwise.render_report, scene.model, kind, scene.situation), is_report=True)
+    return scene.job("report", kind, partial(faultwise.render_report, scene.model, kind, scene.situation))
 
 
 @blueprint.get("/analysis")
@@ -40,5 +40,5 @@ def indices(name: str) -> str:
     scene = Scene(name, supposed=True)
     if not scene.model.loads:
         abort(404, f"{name} has no grid with loads, so it has no indices")
-    job = scene.job("indices", (), partial(faultwise.indices, scene.model, scene.situation), is_report=True)
+    job = scene.job("indices", (), partial(faultwise.indices, scene.model, scene.situation))
     return scene.render("indices.html", job=job)

@@ -53,11 +53,16 @@ def work_in_hand(scene: Scene) -> dict[str, Any]:
     }
 
 
-def render_board(scene: Scene, states: Mapping[str, str], refusal: str = "") -> str:
-    model, work, shown = scene.model, work_in_hand(scene), scene.situation
-    if not scene.is_supposed and scene.standing.held:
+def _picture(scene: Scene, done: int) -> str | None:
+    shown = scene.situation
+    if not scene.is_supposed and scene.standing.held:  # Only what a person has locked gets a padlock.
         shown = replace(shown, locked=tuple(scene.standing.locks))
-    picture = diagram(model, shown, scene.answer.restoration, work["done_count"])
+    return diagram(scene.model, shown, scene.answer.restoration, done)
+
+
+def render_board(scene: Scene, states: Mapping[str, str], refusal: str = "") -> str:
+    model, work = scene.model, work_in_hand(scene)
+    picture = _picture(scene, work["done_count"])
     goal, worst = request.args.get("goal"), [name for name, _ in worst_first(scene.answer.goals)]
     may_set = scene.is_supposed or user().may_act_as("dispatcher")
     return scene.render(
@@ -135,7 +140,7 @@ def order(name: str) -> str:
     if not scene.model.has_grid:
         abort(404, f"{name} has no grid, so it has no switching order")
     work = work_in_hand(scene)
-    picture = diagram(scene.model, scene.situation, scene.answer.restoration, work["done_count"])
+    picture = _picture(scene, work["done_count"])
     return scene.render("order.html", picture=picture, now=_clock.now().isoformat(), **work)
 
 

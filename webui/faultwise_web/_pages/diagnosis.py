@@ -55,7 +55,8 @@ def _causes(scene: Scene, trips: list[str]) -> tuple[Causes, tuple[str, ...]]:
         found = (is_shared and scene.standing.location()) or faultwise.locate(model, situation, tripped=trips)
         others = [model.label(own) for own in situation.observed if is_shared and not own.startswith("tripped(")]
         unused = [f"Only trips and indicators count here, and not {', '.join(others)}."] * bool(others)
-        return list(found.candidates.items()), (*found.notes, *unused)
+        alone = [f"These are for the trip of {model.label(found.tripped[0])}."] * (len(found.tripped) < len(trips))
+        return list(found.candidates.items()), (*alone, *found.notes, *unused)
     if goals:
         return [(cause.event, cause.probability) for cause in next(iter(goals.values())).likely_causes], ()
     unobserved = replace(situation, observed=())

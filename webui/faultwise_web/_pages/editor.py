@@ -11,6 +11,7 @@ import faultwise
 from faultwise_web._context import needs, plant_named, services, user
 from faultwise_web._database import StorageError
 from faultwise_web._guards import MOST_BYTES_OF_MODELS, TooLargeError
+from faultwise_web._items import is_large
 from faultwise_web._preview import Preview
 from faultwise_web._workbench import TEXT_SUFFIXES, ConflictError, Workbench, add_plant, fingerprint
 
@@ -85,7 +86,10 @@ def _typed() -> str:
 @needs("engineer")
 def page(name: str) -> str:
     desk = _Desk(name)
-    return desk.page(desk.saved_text(), fingerprint(desk.content), desk.bench.preview(desk.file, desk.content or b""))
+    model = desk.plant.version.model
+    is_put_off = desk.is_text and model is not None and is_large(model)  # The page's script asks for it.
+    found = None if is_put_off else desk.bench.preview(desk.file, desk.content or b"")
+    return desk.page(desk.saved_text(), fingerprint(desk.content), found, is_put_off=is_put_off)
 
 
 @blueprint.post("/<name>/editor")

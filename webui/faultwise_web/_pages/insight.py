@@ -29,7 +29,7 @@ def pictures(name: str) -> str:
 
     def draw() -> tuple[str | None, str | None]:
         tree = charts.fault_tree(model, top, scene.situation, whole=is_whole, link=to_tree) if top else None
-        return charts.supply_network(model, scene.situation, link=to_why), tree
+        return (charts.one_line if scene.is_large else charts.supply_network)(model, scene.situation, link=to_why), tree
 
     job = scene.job("pictures", (top, is_whole, repr(scene.query)), draw)
     network, tree = job.result or (None, None)

@@ -65,7 +65,7 @@ def handover(name: str) -> str:
     stamps = [now, *(entry.time for entry in entries), since]
     is_clock_changed = stamps != sorted(stamps, reverse=True)
     before = next(iter(journal.entries(1, entries[-1].id if entries else None)), None)
-    worst = [own for own, goal in worst_first(scene.answer.goals) if goal.band != "normal"]
+    worst = [own for own, goal in worst_first(scene.answer.goals) if goal.band in ("raised", "high")]
     return scene.render(
         "handover.html",
         entries=entries,

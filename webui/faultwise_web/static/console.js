@@ -117,6 +117,7 @@ async function submitInPlace(form, submitter) {
 
 // Opens the details of an item or a goal, or closes them. The choice is kept in the address.
 async function choose(choice) {
+  if (isBusy) return;
   const url = new URL(location);
   for (const key of CHOICE_KEYS) {
     url.searchParams.delete(key);

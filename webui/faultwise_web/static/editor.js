@@ -62,5 +62,6 @@
     form.addEventListener("submit", () => (isDirty = false));
     addEventListener("beforeunload", (event) => isDirty && event.preventDefault());
     drawGutter();
+    if (document.getElementById("unchecked")) check();
   }
 }

@@ -1,0 +1,72 @@
+"""The reports that make no sense, each refused with its reason."""
+
+import unicodedata
+from collections.abc import Container, Sequence
+
+import faultwise
+from faultwise_web._entries import KIND_OF, TRIPPED, Entry, Live, Report, protects, states_for
+from faultwise_web._standing import Standing
+
+LONGEST_NOTE = 2000
+
+
+def checked(model: faultwise.Model, report: Report) -> Report:
+    """An observed trip comes back as the report of a trip."""
+    name, state, note = report
+    check_note(note)
+    if (kind := KIND_OF.get(state)) == "observation":
+        name = unicodedata.normalize("NFC", name)
+        if state == "observed" and name.startswith("tripped(") and name[8:-1] in model.switches:
+            return checked(model, Report(name[8:-1], TRIPPED, note))
+        if state == "observed" and name.removeprefix("not ") not in model.conclusions:
+            raise faultwise.InputError(f"{name} is no conclusion of the rule base, so it cannot be observed")
+    elif kind is None:
+        if not (known := states_for(model, name)):
+            raise faultwise.InputError(unknown_event(model, name))
+        if state not in (known := (*known, *[TRIPPED] * protects(model, name))):
+            raise faultwise.InputError(f"the state of {name} must be one of {', '.join(known)}")
+    return Report(name, state, note)
+
+
+def check_mark(model: faultwise.Model, live: Live, report: Report, points: Container[str]) -> None:
+    name, state, _ = report
+    is_ending = state in ("unlocked", "untagged", "withdrawn", "released", "unread")
+    if state not in KIND_OF or state == "observed" or (is_ending and name in live.marks(KIND_OF[state])):
+        return
+    if KIND_OF[state] == "override":
+        refusal = "" if name in points else f"no device feeds {name}"
+    elif is_ending:
+        refusal = f"{name} has no {KIND_OF[state]} to end"
+    elif name not in model.switches:
+        refusal = f"{name} is not a switch of a grid"
+    elif state == "dismissed":
+        refusal = "" if name in live.unlocated(model) else f"{name} has no trip of unknown cause"
+    else:
+        refusal = "report the trip first" if KIND_OF[state] == "indicator" and not live.unlocated(model) else ""
+    if refusal:
+        raise faultwise.InputError(refusal)
+
+
+def check_outcome(after: Standing, entries: Sequence[Entry]) -> None:
+    for entry in entries:
+        if entry.state == "observed" and entry.event in after.set_aside:
+            raise faultwise.InputError(f"“{after.model.label(entry.event)}” cannot hold with what is marked now")
+        if entry.state in ("passed", "not_passed"):
+            after.location()
+
+
+def check_note(note: str) -> None:
+    if len(note) > LONGEST_NOTE or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):
+        raise faultwise.InputError(f"a note must be text of at most {LONGEST_NOTE} characters")
+
+
+def unknown_event(model: faultwise.Model, event: str) -> str:
+    """The engine's message, which has a hint."""
+    messages = []
+    for situation in [faultwise.Situation(failed=[event])] + [faultwise.Situation(open=[event])] * bool(model.switches):
+        try:
+            faultwise.advise(model, situation)
+        except faultwise.InputError as error:
+            messages.append(str(error))
+    hints = (message for message in messages if "did you mean" in message or "on offer" in message)
+    return next(hints, messages[0] if messages else f"unknown event {event}")
