@@ -66,6 +66,17 @@ def test_steps_are_ticked_in_order_and_kept(grid):
     assert "✓" not in grid.page()  # Another incident has its own checklist.
 
 
+def test_a_long_order_keeps_its_sequence_as_it_is_ticked(open_desk, shared):
+    desk, api = open_desk(shared / "data/grids/oberrhein.yaml"), "/api/v1/models/oberrhein"
+    answer = desk.report("line127", model="oberrhein").json
+    plan = answer["restoration"]
+    assert len(plan["steps"]) > 8
+    for step in plan["steps"]:
+        tick = {"action": step["action"], "switch": step["switch"], "outcome": "done", "revision": answer["revision"]}
+        assert "error" not in (answer := desk.post(f"{api}/steps", json=tick).json)
+    assert answer["customers_off"] == plan["unserved_customers"]
+
+
 def test_a_plan_from_an_older_rule_base_is_refused(grid, village):
     grid.report("N3")
     assert grid.steps()[0] == "open D3"
@@ -121,15 +132,13 @@ def test_no_plan_feeds_a_part_of_the_area_while_the_fault_is_sought(grid):
     assert "close CBN" in grid.steps()
 
 
-def test_a_trip_that_can_no_longer_be_observed_still_holds_its_area(grid):
+def test_a_trip_that_can_no_longer_be_observed_still_holds_its_area(village, open_grid):
+    village.write_text(village.read_text() + "    e: {at: e, power: 50 kW, customers: 1}\n")
+    grid = open_grid()
     grid.report("F", "tripped")
-    grid.report("N1")
-    grid.tick("open", "D2")
-    grid.tick("close", "T")
-    assert (grid.situation()["states"]["F"], list(grid.situation()["unlocated_trips"])) == ("open", ["F"])
-    grid.report("T", "open")
-    assert "Locate the fault behind F" in grid.page()
-    assert "close F" not in grid.steps()
+    grid.report("N1")  # Both sides of the fuse are now dead.
+    assert grid.steps() == ["open D2", "close T"]
+    assert "Until then, no plan closes F" in grid.page()
 
 
 def test_a_trip_can_be_dismissed(grid):

@@ -1,6 +1,6 @@
 """Advice and diagrams. Every open console asks about the same situation, so answers are kept."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
@@ -14,6 +14,7 @@ _MOST_ITEMS_KEPT, _LEAST_ANSWERS_KEPT = 20_000, 8  # answers × events, and answ
 _USUAL = faultwise.Situation()
 _DONE = faultwise.SwitchingStep("open", "", "", (), (), 0.0)
 _answers: WeakKeyDictionary[faultwise.Model, dict[Hashable, Any]] = WeakKeyDictionary()
+_under_way: WeakKeyDictionary[faultwise.Model, tuple[faultwise.Situation, faultwise.Advice]] = WeakKeyDictionary()
 
 
 def kept(model: faultwise.Model, question: Hashable, work: Callable[[], Answer]) -> Answer:
@@ -29,9 +30,25 @@ def kept(model: faultwise.Model, question: Hashable, work: Callable[[], Answer])
 
 def advise(model: faultwise.Model, situation: faultwise.Situation = _USUAL) -> faultwise.Advice:
     """All that the board shows."""
+    if (order := _under_way.get(model)) and order[0] == situation:
+        return order[1]
     if len(model.goals) <= FEW_GOALS:
         return kept(model, situation, lambda: faultwise.advise(model, situation))
     return kept(model, situation, lambda: faultwise.advise(model, situation, details=False))
+
+
+def carry_on(model: faultwise.Model, situation: faultwise.Situation, rest: Sequence[faultwise.SwitchingStep]) -> None:
+    """A plan's first steps have led to this situation. If the `rest` are still what is needed, they keep their order.
+
+    A fresh plan could have them in another, and the crew has this one on paper.
+    """
+    answer = advise(model, situation)
+    if (plan := answer.restoration) and _moves(plan.steps) == _moves(rest):
+        _under_way[model] = situation, replace(answer, restoration=replace(plan, steps=tuple(rest)))
+
+
+def _moves(steps: Sequence[faultwise.SwitchingStep]) -> list[tuple[str, str]]:
+    return sorted((step.action, step.switch) for step in steps)
 
 
 def in_detail(model: faultwise.Model, situation: faultwise.Situation, goals: tuple[str, ...]) -> faultwise.Advice:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import faultwise
+from faultwise_web._answers import carry_on
 from faultwise_web._entries import (
     CLOSED,
     KIND_OF,
@@ -110,6 +111,9 @@ class Recorder:
                 "switching": number if is_new_order else live.switching,
             }
             entries = [entry._replace(**shared) for entry in entries]
+            first = {(step.switch, _POSITION_AFTER[step.action]) for step in steps[: len(entries)]}
+            if first == {(entry.event, entry.state) for entry in entries}:
+                carry_on(model, after.situation, steps[len(entries) :])
             if self._journal.append(entries):
                 return standing_of(model, live.after(entries)._replace(revision=number, switching=entries[0].switching))
 

@@ -35,11 +35,17 @@ function adopt(page) {
   }
   if (step && step !== document.getElementById("step-done")?.value) {
     stepChangedAt = Date.now();
-    document.querySelector(".steps .next")?.scrollIntoView({ block: "nearest" });
+    showNextStep();
   }
   guardSteps();
   followJob();
   document.dispatchEvent(new Event("adopted"));
+}
+
+function showNextStep() {
+  const list = main.querySelector(".to-do .long");
+  const next = list?.querySelector(".next");
+  if (next) list.scrollTop += next.getBoundingClientRect().top - list.getBoundingClientRect().top - 60;
 }
 
 // A double click, or one meant for the step that was there before, must not tick another.
@@ -209,6 +215,7 @@ document.addEventListener("keydown", (event) => {
 });
 document.getElementById("search")?.addEventListener("input", filterItems);
 centrePictures();
+showNextStep();
 followJob();
 if (main.dataset.pulseUrl) {
   poll();

@@ -154,7 +154,7 @@
   }
 
   const views = {
-    fault: () => frame([...trouble(), ...svg.querySelectorAll(".item[data-steps]")]),
+    fault: () => frame(trouble()),
     all: () => show(null),
     in: () => zoom(1.5),
     out: () => zoom(1 / 1.5),
