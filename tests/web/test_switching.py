@@ -73,7 +73,8 @@ def test_a_long_order_keeps_its_sequence_as_it_is_ticked(open_desk, shared):
     assert len(plan["steps"]) > 8
     for step in plan["steps"]:
         tick = {"action": step["action"], "switch": step["switch"], "outcome": "done", "revision": answer["revision"]}
-        assert "error" not in (answer := desk.post(f"{api}/steps", json=tick).json)
+        answer = desk.post(f"{api}/steps", json=tick).json
+        assert "error" not in answer
     assert answer["customers_off"] == plan["unserved_customers"]
 
 
