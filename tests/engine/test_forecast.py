@@ -110,7 +110,7 @@ def test_an_observation_needs_a_cause(dark):
 @pytest.mark.parametrize(
     ("law", "hours", "stated", "expected"),
     [
-        ("", 4.9, {}, 0),
+        ("", 5, {}, 0),
         (", repair_law: fixed", 1000, {}, 0),
         ("", 5.5, {"failed": "grid", "back": {"grid": 1}}, 0),
         ("", 1, {"failed": "grid", "since": {"grid": 4 + 2 / 3}, "back": {"grid": 1 / 3}}, 0),
@@ -145,6 +145,18 @@ def test_a_grid_with_a_switch_moved(dark):
     """
     assert agrees(dark(text, 18), 1e-6 * 10 * math.exp(-2))
     assert agrees(dark(text, 18, Situation(open="DW", closed="DE")), 3e-6 * 10 * math.exp(-1))
+    assert [dark(text, 2, Situation(open="DW", since={"DW": hours})).chance for hours in (5, 7)] == [0, 1]
+
+
+def test_a_delay_counts_from_a_cause_that_has_ended(dark):
+    text = events(THREE) + "rules: [{if: a or b, after: 5, then: dark}]"
+    assert agrees(dark(text, 1.5, Situation(failed="a", history={"a": [2], "b": [1, 4]})), math.exp(-1 / 10))
+    assert dark(text, 1.5, Situation(failed="a", history={"a": [2], "b": [3, 4]})).chance == 0
+
+
+def test_a_fixed_repair_ends_on_time(dark):
+    text = GRID % ", repair_law: fixed" + "rules: [{if: not grid, then: dark}]"
+    assert [dark(text, hours, Situation(failed="grid")).chance for hours in (3.9, 4.1)] == [0, pytest.approx(1, 0.01)]
 
 
 def test_a_delay_on_an_absence_counts_from_when_it_is_known(dark):

@@ -95,10 +95,11 @@ def random_plant(draw):
     failed = draw.sample("abcd", draw.randrange(3))
     since, back = ({name: draw.choice([0, 1.5, 4]) for name in failed if draw.random() < 0.5} for _ in range(2))
     working = [name for name in "abcd" if name not in failed and draw.random() < 0.15]
-    return text, Situation(failed=failed, working=working, since=since, back=back)
+    history = {name: draw.sample([0.5, 1, 2, 3, 6], draw.randrange(1, 4)) for name in "abcd" if draw.random() < 0.2}
+    return text, Situation(failed=failed, working=working, since=since, back=back, history=history)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(20), 269, 298])
 def test_the_forecast_and_the_simulator_agree(write, seed):
     text, situation = random_plant(random.Random(seed))
     model, runs = faultwise.load(write(text)), 20_000

@@ -41,7 +41,8 @@ class Chain:
         chances = np.full((d.count, WAITING + 1), _LIKELY)
         chances[:, UP] = np.minimum(_LIKELY, d.failure_rates * d.hours + d.is_demanded * d.initial * max(0.05, demands))
         chances[:, UNDRAWN] = np.where(d.is_demanded, np.minimum(_LIKELY, d.initial * (1 + demands)), d.initial)
-        is_for_good = ~(d.is_repaired | d.is_demanded | d.is_timer)
+        chances[:, UP] = np.maximum(chances[:, UP], d.has_spells * d.initial * _LIKELY)  # It is drawn again.
+        is_for_good = ~(d.is_repaired | d.is_demanded | d.is_timer | d.has_spells)
         chances[is_for_good, DOWN] = chances[is_for_good & (d.back == np.inf), HELD] = 1.0
         chances[d.is_timer, UP] = _LIKELY * self._can_run_out[d.is_timer]
         chances[d.is_timer, PENDING] = _LIKELY

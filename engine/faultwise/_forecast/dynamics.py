@@ -44,7 +44,9 @@ class Dynamics:
         roots = [goal, *sorted(set(watch.tolist()) - {-1})]
         self.watch = np.array([roots.index(root) if root >= 0 else 0 for root in watch.tolist()], np.intp)
         self.circuit, self.goal_circuit = (Circuit(timeline.diagram, used, own) for used in (roots, [goal]))
-        self.moments = np.unique([0.0, *(0.0 - self.since), *self.back[self.back <= hours], math.inf])
+        moments, self.spells = timeline.script(own)
+        self.moments, self.first = np.append(moments, math.inf), timeline.first[own]
+        self.has_spells = (self.spells >= 0).any(axis=0)
         self.zero = int(np.searchsorted(self.moments, 0.0))
         self._cold = [
             (own.index(spare), [own.index(elder) for elder in elders], need)
@@ -83,8 +85,8 @@ class Dynamics:
         """The goal's probability, if nothing behind it changes in time."""
         if not self.is_drawn.all() or (self.is_timer | self.is_demanded | (self.back < math.inf)).any():
             return None
-        first = self.timeline.first[self.variables]
-        return float(self.goal_circuit.chances(np.where(first == UNDRAWN, self.initial, first == PENDING)[None])[0][0])
+        chances = np.where(self.first == UNDRAWN, self.initial, self.first == PENDING)
+        return float(self.goal_circuit.chances(chances[None])[0][0])
 
     def known(self, rows: Rows) -> Integers:
         """The truth of each variable."""
@@ -131,6 +133,8 @@ class Dynamics:
 
     def _as_stated(self, rows: Rows) -> Rows:
         values, now = rows[:, :-1], self.moments[rows[:, -1:]]
+        spells = self.spells[rows[:, -1]]
+        values[:] = np.where((spells >= 0) & ((values != PENDING) | (self.first == PENDING)), spells, values)
         values[:] = np.where((values == PENDING) & (now == -self.since), np.where(self.is_timer, DOWN, HELD), values)
         values[(values == HELD) & (now == self.back)] = UP
         places = WAITING + np.argsort(np.argsort(-self.since, kind="stable"))

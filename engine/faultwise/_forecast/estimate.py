@@ -32,7 +32,7 @@ class Estimate:
             self.possible_from = self.certain_from = 0.0
         self.constant = None if starts.drawn else dynamics.constant_chance()
         self._chain = Chain(dynamics, can_run_out)
-        edges = [hour for hour in (self.possible_from, self.certain_from) if hour < hours]
+        edges = [hour for hour in (round(self.possible_from, 7), self.certain_from) if hour < hours]
         self.hours = np.unique([*np.linspace(0.0, hours, POINTS + 1), *edges])
         self.histories, self._effort = 0, 0.0
         self._sums, self._squares = np.zeros((2, len(self.hours)))

@@ -70,7 +70,14 @@ class Experiment:
         cold = np.full((len(line.cold), 2 + max((len(elders) for elders, _ in line.cold.values()), default=0)), -1)
         for row, (spare, (elders, need)) in enumerate(line.cold.items()):
             cold[row, : 2 + len(elders)] = spare, need, *elders
-        stated = line.start_hour, line.moments, line.since, line.back, line.queue_order
+        stated = (
+            line.start_hour,
+            *line.script(range(len(line.names))),
+            line.first,
+            line.since,
+            line.back,
+            line.queue_order,
+        )
         self._timing = *stated, line.watch, line.after_hours, line.earliest, line.crews, line.needs_crew, cold
 
     def _flatten(self, diagram: Diagram, names: Sequence[str], processes: Sequence[Process]) -> None:

@@ -87,7 +87,8 @@ class Starts:
         if not self._evidence:
             return False
         diagram = self._timeline.solver.diagram([all_of([negation(goal), *self._evidence])])
-        return not Evaluation(diagram, self._chances(diagram)).pair(0)[0]
+        chances = np.array([self._timeline.pinned.get(name, 0.5) for name in diagram.events], float)
+        return not Evaluation(diagram, np.column_stack([chances, 1 - chances])).pair(0)[0]
 
     def draw(self, count: int, draw: np.random.Generator, *, tilted: bool) -> tuple[NDArray[np.int16], Floats]:
         """Values by history and variable, and weights. If `tilted`, half are drawn with failures made likelier."""

@@ -93,7 +93,7 @@ def run_timed_histories(
 
     A row of `cold` is a spare, how many of the units before it must work for it to wait, and then those units.
     """
-    start_hour, moments, since, back, order, watch, after, earliest, crews, needs_crew, cold = timing
+    start_hour, moments, spells, usual, since, back, order, watch, after, earliest, crews, needs_crew, cold = timing
     event_levels, level_modules, module_roots, module_levels = wiring
     count, leaves, goals = len(processes), 1, len(results)
     while leaves < count:
@@ -162,6 +162,10 @@ def run_timed_histories(
             if now == stated:
                 moment, changed, is_zero = moment + 1, True, is_zero or now == 0
                 for own in order:
+                    if spells[moment - 1, own] >= 0 and (values[own] != PENDING or usual[own] == PENDING):
+                        values[own] = spells[moment - 1, own]
+                        if values[own] == UNDRAWN:
+                            values[own] = _drawn(processes, streams, own)
                     if values[own] == PENDING and now == -since[own]:
                         values[own] = DOWN if after[own] else HELD
                         busy += needs_crew[own] and back[own] < math.inf

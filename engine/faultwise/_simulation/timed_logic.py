@@ -55,8 +55,9 @@ class TimedLogic:
             self._conditions.setdefault(rule.conclusion, []).append(rule.condition)
 
         @functools.lru_cache(_MOST_SETTINGS_KEPT)
-        def solver(changed: frozenset[str]) -> Solver:
-            truths = {name: usual != (name in changed) for name, usual in plant.settings.items()}
+        def solver(changed: frozenset[str], moved: frozenset[str]) -> Solver:
+            """The settings that have `moved` stay variables."""
+            truths = {name: usual != (name in changed) for name, usual in plant.settings.items() if name not in moved}
             return Solver(settled_rules(rules, truths) if truths else rules, core.budget)
 
         self.solver = solver
