@@ -11,11 +11,19 @@ advice:
 
   - name: countdown
     for: countdown
-    if: goal and best_restore and not steps
+    if: goal and best_restore and not steps and not repairs
     severity: urgent
     action: Restore {best_restore}.
     reason: "{sentence}"
     say: "{sentence} Restore {best_restore} first."
+
+  - name: countdown-repair
+    for: countdown
+    if: goal and repairs and not steps
+    severity: urgent
+    action: Repair {repairs}.
+    reason: "{sentence}"
+    say: "{sentence} Repair {repairs} first."
 
   - name: repair-too-late
     for: countdown

@@ -155,3 +155,8 @@ def test_in_a_countdown_protect_what_would_shorten_it(load):
     for failed, fatal in ((["grid"], {"gen", "pump", "heater"}), (["grid", "pump"], {"gen"})):
         protect = faultwise.advise(model, Situation(failed=failed)).goals["dark"].protect
         assert {own.event for own in protect if own.probability_if_lost == 1} == fatal
+
+
+def test_one_fault_that_must_be_repaired_gives_one_call_for_it(load):
+    answer = faultwise.advise(load(GRID), Situation(failed="N2", open="D2"))
+    assert [own.action for own in answer.advice if "N2" in own.action] == ["Repair N2."]

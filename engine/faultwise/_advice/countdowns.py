@@ -122,6 +122,7 @@ class Countdowns:
                     "sentence": own.text,
                     "stopped_by": own.stopped_by,
                     "best_restore": best,
+                    "repairs": tuple(name for name in best if name in plant.grid_faults),
                     "return_hours": own.return_hours,
                     "return_time": None if own.return_hours is None else duration(own.return_hours),
                     "steps": self._grid.steps() if self._grid and own.stopped_by_switching else "",

@@ -280,7 +280,7 @@ def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError)
     plant = conditions.core.plant
     verdicts = {is_within(end, plant.limit(name)) for end in (ends.lower, ends.upper)}
     notes = [f"Only bounds are given, and no other result: {cause}."]
-    if not all(chance.exact for chance in conditions.table.chances):
+    if not all(chance.exact for chance in conditions.table.chances[: len(plant.events)]):
         notes.append("Approximate: the state of some events at this time is found by numerical integration.")
     notes += filter(None, (approximation(conditions, [plant.goal_formula(name)]), *left_out(conditions)))
     verdict = verdicts.pop() if len(verdicts) == 1 else None

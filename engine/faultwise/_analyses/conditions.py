@@ -158,7 +158,7 @@ class Conditions:
         return InputError(
             f"the observation is impossible: {listing(self.situation.observed)} cannot hold in this situation,"
             " or its chance is below 1e-308;"
-            " check what is marked as failed or working, and the switches"
+            f" check what is marked as failed or working, {'since when, ' * bool(self.core.plant.delays)}and the switches"
         )
 
     def roots_for(self, formulas: Sequence[Formula]) -> list[Formula]:

@@ -13,10 +13,6 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
         *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
         "rising",
     ),
-    "countdown": (
-        *("conclusion", "goal", "hours_left", "minutes_left", "time_left", "sentence", "stopped_by", "best_restore"),
-        *("return_hours", "return_time", "steps"),
-    ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),
         *("probability_with_spare", "units_needed", "probability_with_units", "probability_if_perfect"),
@@ -56,6 +52,10 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     "feeder": (
         *("feeder", "customers", "load_kw", "bottleneck", "loading", "usual_loading", "carried"),
         *("reserves", "usual_reserves", "switching"),
+    ),
+    "countdown": (
+        *("conclusion", "goal", "hours_left", "minutes_left", "time_left", "sentence", "stopped_by", "best_restore"),
+        *("return_hours", "return_time", "steps", "repairs"),
     ),
 }
 # Actions that differ only in these lists are one action, on all that the lists hold.
