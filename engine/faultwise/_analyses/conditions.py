@@ -155,10 +155,11 @@ class Conditions:
             )
 
     def impossible(self) -> InputError:
+        times = "since when, " if self.core.plant.delays else ""
         return InputError(
             f"the observation is impossible: {listing(self.situation.observed)} cannot hold in this situation,"
             " or its chance is below 1e-308;"
-            f" check what is marked as failed or working, {'since when, ' * bool(self.core.plant.delays)}and the switches"
+            f" check what is marked as failed or working, {times}and the switches"
         )
 
     def roots_for(self, formulas: Sequence[Formula]) -> list[Formula]:
