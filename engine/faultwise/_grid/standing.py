@@ -106,8 +106,13 @@ class Standing:
             below = [end for end in ends if joint not in sweep.in_loops and sweep.fed_by.get(end, [-1])[0] == joint]
             sides += below or [end for end in ends if end not in live] or ends
 
+        def was_closed(joint: int) -> bool:
+            """A switch that is off normal, with both sides dead, may have been opened only since the trip."""
+            is_dead = not any(end in live for end in wiring.joints[joint][:2])
+            return closed[joint] or (wiring.normally_closed[joint] and is_dead)
+
         def reach(points: Iterable[int]) -> set[int]:
-            return set(wiring.reach(points, lambda joint: closed[joint] and joint not in self.barriers))
+            return set(wiring.reach(points, lambda joint: joint not in self.barriers and was_closed(joint)))
 
         # No switching could keep a source's own busbar dead.
         return reach(sides) - reach(wiring.nodes[name] for name in wiring.grid.infeeds)

@@ -92,6 +92,8 @@ def uses(plant: Plant) -> Iterator[tuple[str, Source]]:
         if event.on_demand is not None:
             yield from ((name, event.source) for name in names_in(event.on_demand))
     yield from ((name, plant.events[name].source) for name in _grid_events(plant))
+    for rule in plant.event_trees.rules if plant.event_trees else ():
+        yield from ((name, rule.source) for name in names_in(rule.condition) if plant.knows(name))
     for level in plant.levels:
         yield from ((name, level.source) for name in names_in(level.condition))
     for advice in plant.advice.values():

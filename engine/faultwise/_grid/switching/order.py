@@ -1,4 +1,4 @@
-"""Puts the operations of a plan in a dispatcher's order: isolate, then restore the most first.
+"""A plan's operations in a dispatcher's order: isolate from the fault outwards, then restore the most first.
 
 A load that moves to another feeder is opened off just before it is picked up, so that it is dark for one step only.
 """
@@ -16,6 +16,9 @@ def in_order(
     now = problem.start
     waiting = {joint: None for joint, was in enumerate(problem.closed) if was != end.closed[joint]}
     moves: list[int] = []
+    distance = {
+        point: rank for rank, point in enumerate(problem.wiring.reach(sorted(problem.faults), now.closed.__getitem__))
+    }
 
     def tried(joints: Iterable[int]) -> Supply | None:
         state = now
@@ -28,6 +31,7 @@ def in_order(
     while waiting:
         openings = [joint for joint in waiting if now.closed[joint]]
         isolating = [joint for joint in openings if is_isolating(problem, end, joint)]
+        isolating.sort(key=lambda joint: min(distance.get(end, 0) for end in problem.wiring.joints[joint][:2]))
         pickups = [_pickup(now, end, joint) for joint in waiting if not now.closed[joint]]
         choice = None
         for groups in ([isolating], pickups, ([joint] for joint in openings)):

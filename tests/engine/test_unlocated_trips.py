@@ -1,0 +1,26 @@
+"""A trip whose fault is not located, when switches have moved since."""
+
+import faultwise
+from faultwise import Situation
+
+FEEDER = """
+    grid:
+      sources: [west, east]
+      kinds: {line: {failure_rate: 0.1 /year, mttr: 4 h}}
+      sections: {A: {from: west, to: a, kind: line}, B: {from: a, to: b, kind: line}}
+      switches:
+        CB: {kind: breaker, section: A, at: west}
+        D: {kind: disconnector, section: B, at: a}
+        T: {kind: breaker, between: [b, east], open: true}
+      loads: {mill: {at: a, power: 1}, farm: {at: b, power: 1}}
+"""
+
+
+def test_a_switch_opened_since_the_trip_does_not_clear_what_lies_beyond(load):
+    plan = faultwise.restore(load(FEEDER), Situation(observed="tripped(CB)", open="D"))
+    assert (plan.steps, plan.loads) == ((), {"mill": "waiting", "farm": "waiting"})
+
+
+def test_load_that_was_moved_before_the_trip_stays_supplied(load):
+    plan = faultwise.restore(load(FEEDER), Situation(observed="tripped(CB)", open="D", closed="T"))
+    assert (plan.steps, plan.loads) == ((), {"mill": "waiting", "farm": "supplied"})
