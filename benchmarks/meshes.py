@@ -1,6 +1,7 @@
 """Faultwise beside Graphillion on meshes, and its growth with the length of a feeder. Needs the extra `benchmark`."""
 
 import argparse
+import contextlib
 import json
 import math
 import os
@@ -40,19 +41,21 @@ def graphillion_commands(path: Path) -> Iterator[Command]:
         yield [sys.executable, "-c", GRAPHILLION, json.dumps([links, terminals, *order])]
 
 
-def fastest(commands: Iterator[Command]) -> Command:
-    seconds, best = 120.0, None
-    for command in commands:
-        try:
-            if (own := run(command, seconds).seconds) < seconds:
-                seconds, best = own, command
-        except subprocess.CalledProcessError:
-            continue
-    return best or sys.exit("Graphillion did not finish")
+def fastest(commands: list[Command]) -> Command:
+    """A poor order never ends, so all are first tried briefly."""
+    for limit in (2, 15, 120):
+        seconds, best = float(limit), None
+        for command in commands:
+            with contextlib.suppress(subprocess.CalledProcessError):
+                if (own := run(command, seconds).seconds) < seconds:
+                    seconds, best = own, command
+        if best:
+            return best
+    sys.exit("Graphillion did not finish")
 
 
 def compare(verdicts: Verdicts, path: Path, repeats: int, required: float) -> None:
-    rival = fastest(graphillion_commands(path))
+    rival = fastest(list(graphillion_commands(path)))
     ours, theirs = side_by_side([FAULTWISE, "analyze", path, "--json"], rival, repeats=repeats)
     (goal,) = json.loads(ours.output)["goals"].values()
     if not (goal["exact"] and math.isclose(goal["probability"], float(theirs.output), rel_tol=1e-9)):
