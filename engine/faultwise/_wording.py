@@ -1,6 +1,5 @@
 """Numbers, lists and hints as people read them."""
 
-import difflib
 import math
 from collections.abc import Collection, Sequence
 
@@ -15,6 +14,8 @@ def suggestion(name: str, known: Collection[str]) -> str:
         if other != name and skeleton(other) == own:
             return f"; did you mean {other}? The two differ {look_alikes(name, other)}"
     folded = {other.casefold(): other for other in known}
+    import difflib
+
     close = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.65)
     return f"; did you mean {folded[close[0]]}?" if close else ""
 

@@ -5,23 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import UnknownCause, failed_alone, independent_tests, locks_left_out
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import approximation, left_out, rests_on_delay
+from faultwise._analyses.clock_notes import approximation, left_out
 from faultwise._analyses.efficiency import Efficiency, efficiency, refuse_overlap
-from faultwise._analyses.formulas import Formulas, formulas
 from faultwise._analyses.frequency import Frequencies
-from faultwise._analyses.importance import Importance, importances
-from faultwise._analyses.logic_diagrams import logic_diagram
-from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
 from faultwise._analyses.outcomes import Exact, outcomes
 from faultwise._analyses.signs import Signs, Support
-from faultwise._analyses.uncertainty import Uncertainty, uncertainties
-from faultwise._diagrams.budget import Allowance
 from faultwise._errors import LimitError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
@@ -30,10 +23,12 @@ from faultwise._result import Result
 from faultwise._wording import listing
 
 if TYPE_CHECKING:
+    from faultwise._analyses.formulas import Formulas
+    from faultwise._analyses.importance import Importance
+    from faultwise._analyses.minimal_sets import MinimalSets
     from faultwise._analyses.sequences import SequenceAnalysis
     from faultwise._analyses.trace import TraceEntry
-
-_UNWRITTEN = Formulas(None, None, None)
+    from faultwise._analyses.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True)
@@ -122,23 +117,15 @@ def analyze(
         if assessment:
             results |= _exact_goals(assessment, own, importance)
         if assessment and uncertainty is not None:
+            from faultwise._analyses.uncertainty import uncertainties
+
             spreads = uncertainties(assessment, plant.clock(time_hours), uncertainty, seed)
             results |= {name: replace(results[name], uncertainty=one) for name, one in zip(own, spreads, strict=True)}
     if wants_logic:
-        diagrams = [(own, *logic_diagram(conditions, list(map(plant.goal_formula, own)))) for own in together.values()]
-        allowance = Allowance(core.budget)
-        for own, diagram, held in diagrams:
-            for index, name in enumerate(own):
-                by_size = smallest_first or bool(lacking[name])
-                sets = partial(minimal_sets, conditions, diagram, index, smallest_first=by_size, allowance=allowance)
-                results[name] = _with_logic(
-                    results[name],
-                    conditions,
-                    None if cut_sets is None else replace(sets(cut_sets, cuts=True), held=held),
-                    None if path_sets is None else replace(sets(path_sets, cuts=False), held=held),
-                    (_UNWRITTEN if held else formulas(conditions, diagram, index, allowance)) if formula else None,
-                    is_delayed=rests_on_delay(conditions, [plant.goal_formula(name)]),
-                )
+        from faultwise._analyses.logic import Wishes, with_logic
+
+        groups = [{name: results[name] for name in own} for own in together.values()]
+        results |= with_logic(conditions, groups, Wishes(cut_sets, path_sets, smallest_first, formula))
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
     if any(goal.bounds for goal in results.values()):  # The efficiency and the trace rest on all the goals.
         return analysis
@@ -170,6 +157,8 @@ def _exact_goals(assessment: Assessment, names: Sequence[str], importance: bool)
         results[name] = _goal(narrow, index, name, support, own_inexact, frequencies, unknown_cause)
     if not importance:
         return results
+    from faultwise._analyses.importance import importances
+
     try:
         tables, notes = [importances(assessment, index) for index in range(len(names))], []
     except LimitError as error:
@@ -227,45 +216,6 @@ def _goal(
         mean_down_hours=probability / onsets if has_means else None,
         approximate_failure_within_year=-math.expm1(-HOURS_PER_YEAR * onsets / availability) if availability else 1.0,
     )
-
-
-def _with_logic(
-    goal: GoalAnalysis,
-    conditions: Conditions,
-    cut_sets: MinimalSets | None,
-    path_sets: MinimalSets | None,
-    written: Formulas | None,
-    *,
-    is_delayed: bool,
-) -> GoalAnalysis:
-    notes = list(goal.notes)
-    if is_delayed:
-        notes.append(
-            "The events of a set or a formula must also last as long as the delays. A set's probability leaves that"
-            " out, and there is no polynomial."
-        )
-    if written and None in vars(written).values():
-        missing = [key.replace("_", " ") for key, text in vars(written).items() if text is None]
-        notes.append(
-            f"The model is too large to write out its {listing(missing)}; its cut sets can be counted instead."
-        )
-    if written and is_delayed:
-        written = replace(written, polynomial=None)
-    if (sets := cut_sets or path_sets) and sets.held:
-        notes.append(
-            "The sets take each event with a probability of 0 or 1 as fixed. With those as variables the diagram did"
-            " not fit; a higher --time-limit or --memory-limit may give it."
-        )
-    if conditions.evidence:
-        notes.append("Sets and formulas are those of the goal itself, and leave the observed conclusions aside.")
-    if goal.probability is None:
-        cut_sets, path_sets = (sets and _without_figures(sets, conditions) for sets in (cut_sets, path_sets))
-    return replace(goal, cut_sets=cut_sets, path_sets=path_sets, formula=written, notes=tuple(notes))
-
-
-def _without_figures(sets: MinimalSets, conditions: Conditions) -> MinimalSets:
-    is_known = conditions.table.unquantified.isdisjoint
-    return replace(sets, top=tuple(one if is_known(one.events) else replace(one, probability=None) for one in sets.top))
 
 
 def _unquantified(conditions: Conditions, name: str, events: list[str]) -> GoalAnalysis:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from faultwise import _address_space
-from faultwise._cli.arguments import build_parser
+from faultwise._cli.parsing import parse
 from faultwise._cli.streams import StreamError, check_streams
 from faultwise._errors import FaultwiseError
 
@@ -22,7 +22,7 @@ _MORE_MB = {"simulate.run": 550, "simulate.adequacy": 550, "authoring.import_pan
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = parse(sys.argv[1:] if argv is None else argv)
     except SystemExit as stop:
         return int(stop.code or 0)
     try:

@@ -1,7 +1,6 @@
 """XML text to elements with their lines. Entities are refused, so nothing is fetched or expanded."""
 
 import codecs
-import difflib
 import re
 from collections.abc import Collection
 from xml.parsers import expat
@@ -89,6 +88,8 @@ class Element:
 
 def _is_slip(typed: str, meant: str) -> bool:
     """Short tags that look alike mean other things (pand and and, xnor and xor), so only long ones may differ."""
+    import difflib
+
     typed, meant = (re.sub("[-_]", "", tag.casefold()) for tag in (typed, meant))
     is_long = len(meant) > 6 and abs(len(typed) - len(meant)) <= 1
     return typed == meant or (is_long and difflib.SequenceMatcher(None, typed, meant).ratio() > 0.85)

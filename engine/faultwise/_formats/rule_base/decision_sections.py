@@ -1,7 +1,6 @@
 """Reads the sections that support decisions: advice, scenarios, redundancy and safety."""
 
 import re
-from decimal import Decimal, InvalidOperation
 
 from faultwise._errors import InputError
 from faultwise._formats.entry import Entry, bare_name, optional_text
@@ -98,6 +97,8 @@ def _hours_by_event(entry: Entry, scope: Scope) -> dict[str, float]:
 def _expectation(entry: Entry) -> Expectation:
     """A figure is met when it is right to the digits written, and within 1% in any case."""
     value = float(entry.flag()) if entry.text().isalpha() and entry.text().lower() != "nan" else entry.probability()
+    from decimal import Decimal, InvalidOperation
+
     try:
         half_digit = 0.5 * 10.0 ** int(Decimal(entry.text()).as_tuple().exponent)
     except (InvalidOperation, OverflowError):

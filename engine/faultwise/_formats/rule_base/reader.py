@@ -10,7 +10,6 @@ from faultwise._formats.entry import Entry, bare_name, optional_text, unknown_ke
 from faultwise._formats.model_files import ModelFiles
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base import decision_sections, logic_sections
-from faultwise._formats.rule_base.grid_section import read_grid
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate
@@ -126,6 +125,8 @@ class RuleBaseReader:
     def _read_section(self, key: str, section: Entry, scope: Scope) -> None:
         builder = self._builder
         if key == "grid":
+            from faultwise._formats.rule_base.grid_section import read_grid
+
             read_grid(section, scope, builder, self._files)
         if key in _WHOLE:
             _WHOLE[key](section, scope, builder)
