@@ -1,6 +1,5 @@
 """The base of all results."""
 
-import json
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +19,8 @@ class Result:
 
     def to_json(self) -> str:
         """The same as JSON text."""
+        import json
+
         try:
             return json.dumps(self, default=vars, allow_nan=False)
         except ValueError:

@@ -11,7 +11,6 @@ from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import UnknownCause, failed_alone, independent_tests, locks_left_out
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation, left_out
-from faultwise._analyses.efficiency import Efficiency, efficiency, refuse_overlap
 from faultwise._analyses.frequency import Frequencies
 from faultwise._analyses.outcomes import Exact, outcomes
 from faultwise._analyses.signs import Signs, Support
@@ -23,6 +22,7 @@ from faultwise._result import Result
 from faultwise._wording import listing
 
 if TYPE_CHECKING:
+    from faultwise._analyses.efficiency import Efficiency
     from faultwise._analyses.formulas import Formulas
     from faultwise._analyses.importance import Importance
     from faultwise._analyses.minimal_sets import MinimalSets
@@ -95,7 +95,10 @@ def analyze(
 
         extras = Extras(importance, cut_sets, path_sets, smallest_first, formula, uncertainty, seed)
         return with_sequences(core.under(measures), situation, goals, time_hours, explain, extras)
-    core.once(refuse_overlap)
+    if core.plant.levels:
+        from faultwise._analyses.efficiency import efficiency, refuse_overlap
+
+        core.once(refuse_overlap)
     core = core.under(measures)
     plant = core.plant
     names = plant.select_goals(goals)
@@ -129,7 +132,7 @@ def analyze(
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
     if any(goal.bounds for goal in results.values()):  # The efficiency and the trace rest on all the goals.
         return analysis
-    if quantified:
+    if quantified and plant.levels:
         analysis = replace(analysis, efficiency=efficiency(conditions))
     if explain:
         from faultwise._analyses.trace import trace  # Only this needs experta when the diagram is cached.

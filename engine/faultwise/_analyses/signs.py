@@ -1,7 +1,6 @@
 """The events under each formula, and which of them can both bring it on and prevent it. A bit stands for a row."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +10,12 @@ from faultwise._model.formula import Formula, signed_names
 from faultwise._model.strata import stratify
 
 
-@dataclass(frozen=True, eq=False)
 class Support:
-    events: int
-    two_way: int
-    rows: Mapping[str, int]
+    def __init__(self, events: int, two_way: int, rows: Mapping[str, int]) -> None:
+        self.events, self.two_way, self._rows = events, two_way, rows
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and name in self.rows and bool(self.events >> self.rows[name] & 1)
+        return isinstance(name, str) and name in self._rows and bool(self.events >> self._rows[name] & 1)
 
 
 class Signs:

@@ -4,7 +4,6 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
-from faultwise._analyses.efficiency import coverage_remark
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model, core_of
@@ -126,4 +125,6 @@ def _show_efficiency(terminal: Terminal, analysis: Analysis) -> None:
         terminal.heading(f"Efficiency retained: {efficiency.coefficient:.3%}")
         terminal.facts(efficiency.levels.items())
         if efficiency.uncovered:
+            from faultwise._analyses.efficiency import coverage_remark
+
             terminal.line(coverage_remark(efficiency), indent=2)

@@ -1,7 +1,6 @@
 """What the commands share: the model, the situation, and JSON output."""
 
 import functools
-import json
 import sys
 import time
 from argparse import Namespace
@@ -46,6 +45,8 @@ def check_output(path: str | None, *suffixes: str) -> None:
 
 
 def print_json(document: Any) -> None:
+    import json
+
     print(json.dumps(document, allow_nan=False, indent=2 if sys.stdout.isatty() else None))
 
 

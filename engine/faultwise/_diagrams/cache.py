@@ -1,12 +1,12 @@
 """Keeps diagrams on disk, by the structure of the rules. The cache is only ever a short cut: any fault is a miss."""
 
 import contextlib
-import hashlib
 import itertools
 import os
 import struct
 import sys
 import zlib
+from _blake2 import blake2b  # as from hashlib, which would load OpenSSL too
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -43,7 +43,7 @@ def key_of(digest: str, roots: Sequence[Formula], settled: Iterable[tuple[str, b
 
 
 def _digest(structure: object) -> str:
-    return hashlib.sha256(repr(structure).encode()).hexdigest()
+    return blake2b(repr(structure).encode(), digest_size=32).hexdigest()
 
 
 def _checksum(key: str, pieces: Iterable[bytes | memoryview]) -> bytes:

@@ -1,12 +1,15 @@
 """Turns rules into a circuit."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from faultwise._diagrams.circuit import Circuit, Node
-from faultwise._diagrams.loops import Sweep, add_loop
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
 from faultwise._model.strata import Stratum, stratify
+
+if TYPE_CHECKING:
+    from faultwise._diagrams.loops import Sweep
 
 
 class _Literals(dict[str, int]):
@@ -31,6 +34,8 @@ def circuit_of(rules: Sequence[Rule], roots: Sequence[Formula], settled: Mapping
     sweeps = []
     for stratum in strata:
         if stratum.is_loop:
+            from faultwise._diagrams.loops import add_loop
+
             sweeps.append(add_loop(circuit, stratum, literals, wanted))
         else:
             alternatives = [circuit.evaluate(rule.condition, literals) for rule in stratum.rules]
@@ -47,7 +52,7 @@ def _read_from_outside(strata: Sequence[Stratum]) -> set[str]:
     return found
 
 
-def _events_as_met(circuit: Circuit, sweeps: Sequence[Sweep]) -> dict[int, int]:
+def _events_as_met(circuit: Circuit, sweeps: Sequence["Sweep"]) -> dict[int, int]:
     """The widest loop has most to lose, and so the last word. Events that it meets at once keep their order."""
     met: dict[int, int] = {}
     count = 0
