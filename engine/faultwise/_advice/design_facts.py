@@ -41,10 +41,10 @@ def weak_elements(usual: Assessment) -> Iterator[Facts]:
     for index, (goal, risk) in enumerate(zip(plant.goals, risks, strict=True)):
         if risk > 1e-300:
             weights[index] = (_WEIGHT_OVER_LIMIT if is_within(risk, plant.limit(goal)) is False else 1.0) / risk
-    shares = (usual.evaluation.chances[:, 0] * weighted_birnbaum(usual.evaluation, weights)).tolist()
+    shares = (usual.as_it_stands.chances[:, 0] * weighted_birnbaum(usual.as_it_stands, weights)).tolist()
     ranked = sorted(
         (-rank(share), table.index[name])
-        for name, share in zip(usual.diagram.events, shares, strict=True)
+        for name, share in zip(usual.as_it_stands.diagram.events, shares, strict=True)
         if name in places and share > 0
     )
     rows = sorted(row for _, row in ranked[:_MOST_ELEMENTS])

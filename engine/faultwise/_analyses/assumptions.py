@@ -1,7 +1,6 @@
 """The assumptions that can flatter a result, said where they do."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -79,22 +78,6 @@ def _unscheduled(law: Law) -> int:
     return isinstance(law, Tested) and law.first_test_hours is None
 
 
-def is_brought_on_by_chance(now: Assessment, goal: int, support: Mapping[str, int]) -> bool:
-    """Whether events with only a probability can bring the goal on while nothing with a rate fails."""
-    conditions, table = now.conditions, now.conditions.table
-    rows = conditions.rows.copy()
-    for name in support.keys() - conditions.pinned.keys():
-        if isinstance(group := conditions.law(name), Group):
-            rated = [key for key, law in group.structure()[1].items() if law.chance(table.clock).has_rate]
-            at_rest = replace(group, stated=(*group.stated, *((key, Switch(False)) for key in rated)))
-            rows[table.index[name]] = at_rest.chance(table.clock)[:4]
-        elif table.chances[table.index[name]].has_rate:
-            rows[table.index[name]] = ABSENT
-    if not rows[[table.index[name] for name in support], :2].all(axis=1).any():
-        return False
-    return all(Assessment(conditions.with_rows(rows), now.formulas).pair(goal))
-
-
 def failed_alone(conditions: Conditions) -> dict[str, str]:
     """What is marked as failed, though a cause that it shares may be behind that. Each comes with its event."""
     plant, found = conditions.core.plant, {}
@@ -151,7 +134,8 @@ def _risks_if_observed(now: Assessment, alone: Mapping[str, str]) -> Floats | No
     for column, (_, occurred) in enumerate(cases):
         for row, state in occurred.items():
             chances[row, :, column] = (OCCURRED if state else ABSENT)[:2]
-    pairs = root_values(now.diagram, chances[table.rows_of(now.diagram)]) @ [weight for weight, _ in cases]
+    diagram = now.solution.freeing(alone.values())
+    pairs = root_values(diagram, chances[table.rows_of(diagram)]) @ [weight for weight, _ in cases]
     pairs = pairs[:, 0].reshape(-1, 2) if conditions.evidence else pairs
     return np.asarray(pairs[:, 0] / pairs.sum(axis=1)) if pairs.any() else None
 

@@ -27,6 +27,8 @@ class OutageRisks:
 
     @cached_property
     def is_narrow(self) -> bool:
+        if self._now.solution.settled:
+            return False
         now, diagram = self._now, self._now.diagram
         if now.conditions.evidence or len(diagram.high) > _MOST_NODES:
             return False
