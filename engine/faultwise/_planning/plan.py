@@ -37,7 +37,7 @@ def plan(
     limit = core.plant.limit(goal) if limit is None and not budgets else limit
     search = Search(Conditions(core, situation), goal)
     _check(search, limit, budgets, seconds)
-    solution = search.solve(limit, budgets, time.monotonic() + seconds)
+    solution = search.solve(limit, budgets, deadline := time.monotonic() + seconds)
     is_feasible, is_settled = solution.picks is not None, solution.is_proved
     if not is_feasible and limit is not None:
         solution = search.solve(None, budgets, time.monotonic() + seconds)
@@ -46,6 +46,8 @@ def plan(
         is_feasible = comparisons.solved(search, solution.picks).probability <= limit
         solution = Solution(solution.picks, False, 0.0) if is_feasible else solution
     if not is_feasible and not is_settled and not (limit and solution.picks is not None and solution.bound > limit):
+        if core.plant.delays and time.monotonic() < deadline:
+            raise LimitError("no plan was found, nor proved impossible; under delays, that needs a lower max_units")
         raise LimitError(f"no plan was found in {seconds:g} s, nor proved impossible; raise --time-limit")
     result = Plan(
         goal, limit, budgets, is_feasible, is_feasible and solution.is_proved, "", before, warnings=core.plant.warnings

@@ -54,7 +54,8 @@ class Search:
 
     @cached_property
     def _delayed(self) -> DelayedSearch:
-        return DelayedSearch(self.conditions, self._diagram, self.options)
+        is_monotone = all(self.signs.get(name, 1) == 1 for name in self.places)
+        return DelayedSearch(self.conditions, self._diagram, self.options, is_monotone)
 
     def _solve(self, limit: float | None, columns: list[int], caps: np.ndarray, deadline: float) -> Solution:
         fronts = self._fronts(columns, caps)
