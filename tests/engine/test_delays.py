@@ -263,3 +263,14 @@ def test_why_names_the_delay(load):
     before, after = (faultwise.why(model, "dark", Situation(failed="x", since={"x": own}))[0] for own in (1, 3))
     assert not before.holds and "the delay of 3 hours has 2 hours to run" in before.text
     assert after.holds and "the delay of 3 hours" in after.text
+
+
+@pytest.mark.parametrize(
+    "figures",
+    ["{probability: 0.1}", "{failure_rate: 1e-3, units: 2, standby: cold, voter: 0.1}"],
+    ids=["plain", "voter"],
+)
+def test_what_has_only_a_probability_has_outlasted_the_delay_from_the_first_hour(load, figures):
+    model = one(load, figures, after=3)
+    assert goal(model, time_hours=1).probability == approx(0.1)
+    assert faultwise.forecast(model, hours=1).goals["dark"].chance == approx(0.1, rel=0.1)

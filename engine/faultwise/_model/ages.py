@@ -26,8 +26,8 @@ def down_for(law: laws.Law, clock: Clock, hours: float, since: Mapping[str, floa
         return _of_repaired(law, clock, hours)
     if isinstance(law, laws.Tested):
         return _of_tested(law, clock, hours)
-    if not (chance := law.chance(clock)).has_rate:  # Drawn once, at the start.
-        return chance if clock.long_run or hours <= clock.hour + INSTANT else _NEVER
+    if not (chance := law.chance(clock)).has_rate:  # As in a history, it has always been so.
+        return chance
     if hours > clock.hour:
         return _NEVER
     earlier = law.chance(clock._replace(hour=clock.hour - hours))
@@ -59,7 +59,7 @@ def _of_group(group: laws.Group, clock: Clock, hours: float, since: Mapping[str,
     is_parallel = group.need == 1 and all(key.startswith("unit") for key in parts)
     if group.cold:
         if not (can_end(group) or group.stated):
-            return group.chance(clock._replace(hour=clock.hour - hours)) if hours <= clock.hour else _NEVER
+            return group.chance(clock._replace(hour=max(0.0, clock.hour - hours)))
         # Once all are down, none runs, so the outage ends as it would in a hot group.
         cold, hot = group.chance(clock), replace(group, cold=False).chance(clock).probability
         scale = cold.probability / hot if hot else 0.0
