@@ -94,12 +94,14 @@ def counted(count: int, noun: str) -> str:
 
 
 def duration(hours: float, *, round_down: bool = False) -> str:
-    """A length of time in the unit that suits it, to two digits."""
+    """A length of time in the unit that suits it, to two digits, or to the day."""
     units = (("year", 8760.0, 2), ("day", 24.0, 3), ("hour", 1.0, 1), ("minute", 1 / 60, 1), ("second", 1 / 3600, 1))
     for unit, size, least in units:
         if hours >= size * least:
-            digit = 10.0 ** (math.floor(math.log10(hours / size)) - 1)
-            amount = float(f"{math.floor(hours / size / digit + 1e-9) * digit if round_down else hours / size:.2g}")
+            digits = 3 if unit == "day" and hours >= 100 * size else 2
+            digit = 10.0 ** (math.floor(math.log10(hours / size)) + 1 - digits)
+            amount = math.floor(hours / size / digit + 1e-9) * digit if round_down else hours / size
+            amount = float(f"{amount:.{digits}g}")
             return f"{amount:,.10g} {unit}{'' if amount == 1 else 's'}"
     return "less than a second" if hours else "no time"
 

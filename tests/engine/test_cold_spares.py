@@ -77,3 +77,26 @@ def test_the_planner_offers_a_cold_spare(write):
     assert faultwise.analyze(built).goals["dry"].probability == pytest.approx(poisson_tail(3, 1))
     with pytest.raises(faultwise.ModelError, match="cold spares need"):
         faultwise.load(write(text + "redundancy: {pump: {standby: cold, kinds: {other: {probability: 0.1}}}}"))
+
+
+@pytest.mark.parametrize("law", ["fixed", "exponential"])
+def test_every_answer_says_when_a_cold_group_is_approximate(load, law):
+    model = load(f"""
+repair_law: {law}
+events:
+  pumps: {{units: [{{failure_rate: 2e-3, mttr: 50}}, {{failure_rate: 4e-3, mttr: 100}}], standby: cold}}
+  tank: {{failure_rate: 2e-4, mttr: 4}}
+rules: [{{if: pumps and tank, then: dry}}]
+""")
+    answers = [
+        faultwise.analyze(model),
+        faultwise.advise(model),
+        faultwise.contingencies(model),
+        faultwise.permit(model, "tank"),
+        faultwise.schedule(model, [faultwise.Work(("tank",), 0, 1)]),
+        faultwise.plan(model, limit=1e-4),
+    ]
+    for text in (answer.to_json() for answer in answers):
+        assert ("cold spares of pumps are solved as if" in text) == (law == "fixed")
+        assert "numerical integration" not in text
+    assert answers[0].goals["dry"].exact == (law == "exponential")

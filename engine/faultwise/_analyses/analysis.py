@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import UnknownCause, failed_alone, independent_tests, locks_left_out
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import approximation, left_out
+from faultwise._analyses.clock_notes import approximation, cold_groups, left_out
 from faultwise._analyses.frequency import Frequencies
 from faultwise._analyses.outcomes import Exact, outcomes
 from faultwise._analyses.signs import Signs, Support
@@ -153,10 +153,11 @@ def _exact_goals(assessment: Assessment, names: Sequence[str], importance: bool)
     inexact = [
         name for name, one in zip(conditions.table.names, conditions.table.chances, strict=True) if not one.exact
     ]
+    cold = conditions.core.once(cold_groups)  # They have a note of their own.
     frequencies, unknown_cause, results = Frequencies(narrow), UnknownCause(narrow), {}
     for index, name in enumerate(names):
         support = Support(0, 0, {}) if is_plain else conditions.core.once(Signs).support(plant.goal_formula(name))
-        own_inexact = [event for event in inexact if event in support]
+        own_inexact = [event for event in inexact if event in support and event not in cold]
         results[name] = _goal(narrow, index, name, support, own_inexact, frequencies, unknown_cause)
     if not importance:
         return results
@@ -234,7 +235,7 @@ def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError)
     verdicts = {is_within(end, plant.limit(name)) for end in (ends.lower, ends.upper)}
     notes = [f"Only bounds are given, and no other result: {cause}."]
     if not all(chance.exact for chance in conditions.table.chances[: len(plant.events)]):
-        notes.append("Approximate: the state of some events at this time is found by numerical integration.")
+        notes.append("Approximate: the state of some events at this time is estimated.")
     notes += filter(None, (approximation(conditions, [plant.goal_formula(name)]), *left_out(conditions)))
     verdict = verdicts.pop() if len(verdicts) == 1 else None
     return GoalAnalysis(

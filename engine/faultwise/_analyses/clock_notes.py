@@ -3,13 +3,33 @@
 from collections.abc import Iterable, Mapping
 
 from faultwise._analyses.conditions import Conditions
+from faultwise._core import Core
 from faultwise._model.formula import Formula, all_of, names_in
+from faultwise._model.laws import Group
 from faultwise._wording import listing
 
 LASTING = "Each outage here, and all that is marked as failed, is taken to outlast the delays."
 
 
 def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
+    formulas = list(formulas)
+    return " ".join(filter(None, (_by_delays(conditions, formulas), _by_cold_spares(conditions, formulas))))
+
+
+def cold_groups(core: Core) -> list[str]:
+    return [name for name, event in core.plant.events.items() if isinstance(event.law, Group) and event.law.cold]
+
+
+def _by_cold_spares(conditions: Conditions, formulas: Iterable[Formula]) -> str:
+    table = conditions.table
+    groups = [name for name in conditions.core.once(cold_groups) if not table.chances[table.index[name]].exact]
+    support = conditions.core.plant.support(all_of([*formulas, *conditions.evidence])) if groups else {}
+    if not (groups := [name for name in groups if name in support and name not in conditions.pinned]):
+        return ""
+    return f"Approximate: the cold spares of {listing(groups)} are solved as if repair times were exponential."
+
+
+def _by_delays(conditions: Conditions, formulas: Iterable[Formula]) -> str:
     if not conditions.core.plant.delays:
         return ""
     from faultwise._analyses import handover
@@ -36,7 +56,7 @@ def left_out(conditions: Conditions, *, uses_back: bool = False) -> list[str]:
 def on_actions(conditions: Conditions, formulas: Iterable[Formula]) -> list[str]:
     """For the risks after equipment is lost, or taken out."""
     formulas = list(formulas)
-    notes = [LASTING, approximation(conditions, formulas)] if rests_on_delay(conditions, formulas) else []
+    notes = [LASTING * rests_on_delay(conditions, formulas), approximation(conditions, formulas)]
     return [*filter(None, notes), *left_out(conditions)]
 
 
@@ -48,7 +68,7 @@ def no_frequency(conditions: Conditions, formula: Formula, support: Mapping[str,
     from faultwise._analyses.ageing import outlasting
 
     rated = [name for name in support if table.chances[table.index[name]].has_rate]
-    if approximation(conditions, [formula]) or any(support[name] < 1 for name in rated):
+    if _by_delays(conditions, [formula]) or any(support[name] < 1 for name in rated):
         return "the method for delays cannot count this goal's outages; `simulate` does"
     own = [table.index[helper] for name in support for helper in delays.helpers_of(name)]
     own += [table.index[timer.may_have_run_out] for timer in delays.timers]

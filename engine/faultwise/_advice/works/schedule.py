@@ -148,6 +148,10 @@ def schedule(
     notes = [*on_actions(outcomes.conditions, outcomes.formulas), locks_left_out(outcomes.conditions, outcomes.goals)]
     if any(outcome.refusal and not outcome.plan for outcome in (outcomes.of(frozenset(p.out)) for p in periods)):
         notes.append("Where no switching frees a section, the figures are those of a short circuit there.")
+    if sum(conflict.move is not None for conflict in found) > 1:
+        notes.append("Each move is found with the other works where they are. Make one, and check the plan again.")
+    if plant.wiring and periods:
+        notes.append("Load counts as having a reserve if a tie can reach its feeder, whatever that tie can carry.")
     if not conflicts.is_complete:
         notes.append(
             f"Over {MOST_TRIED_IN_FULL} works go on at once, so some conflicts of three or more may be left out."
