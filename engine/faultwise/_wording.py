@@ -58,11 +58,11 @@ def figure(value: float | None, digits: int = 4) -> str:
     return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
-def bound_figure(value: float, *, up: bool) -> str:
+def bound_figure(value: float, *, up: bool, digits: int = 4) -> str:
     """Rounded outwards, so that what is printed is still a bound."""
     import decimal
 
-    return figure(float(decimal.Context(4, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value)))
+    return figure(float(decimal.Context(digits, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value)))
 
 
 def mid_sentence(text: str) -> str:
@@ -83,6 +83,18 @@ def odds(chance: float) -> str:
         if cases >= size:
             return f"1 in {cases / size:,.10g} {word}"
     return f"1 in {cases:,.0f}"
+
+
+def bound_odds(chance: float, *, up: bool) -> str:
+    """As `odds`, rounded outwards."""
+    import decimal
+
+    def rounded(value: float, *, up: bool) -> float:
+        return float(decimal.Context(2, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value))
+
+    if chance < 1e-15:
+        return odds(1.01e-15 if up and chance else 0.0)
+    return odds(rounded(chance, up=up) if chance >= 0.0099 else 1 / rounded(1 / chance, up=not up))
 
 
 def printable(text: str) -> str:

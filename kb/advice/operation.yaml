@@ -72,3 +72,33 @@ advice:
     say: >
       Restore {best_restore} when you can. The risk of {goal} is {ratio} times the usual; this repair brings it from
       {probability} to {probability_after}.
+
+  - name: repair-unproved-urgent
+    for: goal
+    if: repair_undecided and (lost or probability > limit) and not grid_outage
+    severity: urgent
+    action: Restore {best_restore}.
+    reason: The risk of {goal} is {probability}; the bounds do not show how much this helps.
+    say: >
+      Restore {best_restore} first, and start no planned work. The risk of {goal} is {probability}. After this repair
+      it is {probability_after}.
+
+  - name: repair-unproved
+    for: goal
+    if: repair_undecided and not grid_outage
+    severity: warning
+    action: Restore {best_restore}.
+    reason: It bears on {goal}, whose risk is {probability}.
+    say: >
+      Restore {best_restore} when you can. The risk of {goal} is {probability}, and usually {baseline}. After this
+      repair it is {probability_after}.
+
+  - name: limit-undecided
+    for: goal
+    if: limit_undecided and not lost and not grid_outage
+    severity: warning
+    action: Start no planned work, and keep reserves ready.
+    reason: The risk of {goal} is {probability}, and may be over its limit.
+    say: >
+      Start no planned work, and keep reserves ready. The risk of {goal} is {probability}, and the bounds do not show
+      that it stays within its limit of {limit}.

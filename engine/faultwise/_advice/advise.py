@@ -1,10 +1,11 @@
 """`advise`: the whole answer to a situation."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from faultwise._advice.consultation import Adviser, Subject
+from faultwise._advice.bounded_goals import BoundedGoal
+from faultwise._advice.consultation import Adviser, Subject, is_undecided
 from faultwise._advice.countdowns import Countdown, Countdowns
 from faultwise._advice.design_facts import plans, voted_groups, weak_elements
 from faultwise._advice.facts import Facts
@@ -14,7 +15,10 @@ from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
 from faultwise._advice.repairs import Repair, order_of_repairs
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import left_out
+from faultwise._analyses.estimates import Estimates
+from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
 from faultwise._analyses.state import State, Step
 from faultwise._analyses.supports import Supports
 from faultwise._core import Core
@@ -29,6 +33,8 @@ from faultwise._result import Result
 
 if TYPE_CHECKING:
     from faultwise._advice.grid_facts import GridOutlook
+
+_SECONDS_FOR_REPAIRS = 3.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,18 @@ class Advice(Result):
     next_change_hours: float | None = None
 
 
+class _Exact:
+    """The goals that share a diagram, and after them the other names whose probabilities the rules ask for."""
+
+    def __init__(self, core: Core, names: Sequence[str], goals: Collection[str]) -> None:
+        self.names, self.goals = names, [name for name in names if name in goals]
+        self.formulas = [core.plant.expand(name) for name in names]
+        self.usual = Assessment(Conditions(core, None), self.formulas)
+        self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
+        self.outlook = Outlook(self.usual, self.usual)
+        self.as_usual: dict[tuple[str, bool], GoalAdvice] = {}
+
+
 class _Preparation:
     """All that can be worked out before the crisis."""
 
@@ -64,15 +82,14 @@ class _Preparation:
         self.adviser = Adviser(rule for rule in rules.values() if rule)
         self.tested = {name for rule in self.adviser.rules for name in plant_names(rule)}
         asked = (q.name for rule in self.adviser.rules for q in quantities(rule) if isinstance(q, Probability))
-        self.names = list(dict.fromkeys([*self.goals, *asked]))
-        self.formulas = [plant.expand(name) for name in self.names]
-        self.usual = Assessment(Conditions(core, None), self.formulas)
-        self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
-        self.outlook = Outlook(self.usual, self.usual)
-        self.as_usual: dict[tuple[str, bool], GoalAdvice] = {}
+        self.asked = list(dict.fromkeys(asked))
+        self.names = list(dict.fromkeys([*self.goals, *self.asked]))
+        self.conditions = Conditions(core, None)
+        shared = solve_what_fits(self.conditions, [plant.expand(name) for name in self.names]).shared
+        self.exact = exact = _Exact(core, [self.names[index] for index in shared], set(self.goals))
         design = {
-            "weak_element": weak_elements(self.usual),
-            "plan": plans(self.usual),
+            "weak_element": weak_elements(exact.usual, exact.goals),
+            "plan": plans(exact.usual, exact.goals),
             "voted_group": voted_groups(plant),
         }
         self.design = [(kind, facts) for kind in design if kind in self.adviser.subjects for facts in design[kind]]
@@ -94,29 +111,43 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     core = core_of(model)
     plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
     detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
-    now, state = Assessment(conditions, ready.formulas), State(conditions, only_named=True)
+    now, shared, others = solve_what_fits(conditions, ready.exact.formulas)
+    exact = _Exact(core, [ready.exact.names[index] for index in shared], ready.goals) if others else ready.exact
+    state = State(conditions, only_named=True)
     countdowns = Countdowns(state, grid := _grid_outlook(state))
-    left = {index: countdowns.hours[goal] for index, goal in enumerate(ready.goals) if goal in countdowns.hours}
-    goals = dict(_goals(ready, outlook := Outlook(now, ready.usual, left), detailed))
-    repairs = order_of_repairs(outlook, ready.goals, countdowns.upcoming, is_switching=bool(grid and grid.is_switching))
-    goal_facts = GoalFacts(outlook, ready.outlook, state, grid)
+    left = {index: countdowns.hours[goal] for index, goal in enumerate(exact.goals) if goal in countdowns.hours}
+    goals = dict(_goals(exact, outlook := Outlook(now, exact.usual, left), detailed))
+    estimates, usual = Estimates(conditions, _SECONDS_FOR_REPAIRS), Estimates(ready.conditions)
+    bounded = [BoundedGoal(name, estimates, usual, outlook.repairable) for name in ready.goals if name not in goals]
+    for own in bounded:
+        causes = outlook.observed_causes if conditions.evidence else ()
+        goals[own.name] = own.advice(causes, in_detail=own.name in detailed)
+    is_switching = bool(grid and grid.is_switching)
+    repairs = order_of_repairs(outlook, exact.goals, bounded, countdowns.upcoming, is_switching=is_switching)
+    goal_facts = GoalFacts(outlook, exact.outlook, state, grid)
     facts = [
         (SITE, {}),
         *countdowns.facts(),
         *(grid.facts(repairs, ready.adviser.subjects) if grid else ()),
-        *(("goal", goal_facts.of(i, name, goals[name], ready.supports[i])) for i, name in enumerate(ready.goals)),
-        *_equipment(ready, outlook.now, state),
+        *(("goal", goal_facts.of(i, name, goals[name], exact.supports[i])) for i, name in enumerate(exact.goals)),
+        *(("goal", goal_facts.of_bounded(own, goals[own.name])) for own in bounded),
+        *_equipment(ready, now, state),
         *ready.design,
     ]
     truth = {name: state.holds(name) for name in ready.tested}
-    probabilities = {name: outlook.now.pair(index)[0] for index, name in enumerate(ready.names)}
-    fired = ready.adviser.consult((kind, Subject(own, truth, probabilities, countdowns.hours)) for kind, own in facts)
+    chances: dict[str, float | Bounds] = {name: now.pair(index)[0] for index, name in enumerate(exact.names)}
+    for name in (name for name in ready.asked if name not in chances):
+        chances[name] = (risk := estimates.now(plant.expand(name))).bounds or risk.lower
+    subjects = [(kind, Subject(own, truth, chances, countdowns.hours)) for kind, own in facts]
+    fired = ready.adviser.consult(subjects)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
     note = locks_left_out(conditions, [*ready.names, *ready.tested])
     notes = [note, *left_out(conditions, uses_back=bool(countdowns.hours))]
+    if len(exact.names) < len(ready.names):
+        notes += _on_bounds(ready, subjects, now, repairs)
     return Advice(
         plant.title,
-        goals,
+        {name: goals[name] for name in ready.goals},
         state.consequences(),
         tuple(sorted((*messages(plant, fired), *ready.lasting_advice), key=lambda own: SEVERITIES.index(own.severity))),
         plant.warnings,
@@ -131,6 +162,18 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     )
 
 
+def _on_bounds(
+    ready: _Preparation, subjects: Sequence[tuple[str, Subject]], now: Assessment, repairs: Sequence[Repair]
+) -> Iterator[str]:
+    for rule in (rule for rule in ready.adviser.rules if rule.name in now.conditions.core.plant.advice):
+        if any(kind == rule.subject and is_undecided(rule, subject) for kind, subject in subjects):
+            yield f"The rule {rule.name} may apply: the bounds do not decide whether {rule.condition_text}."
+    if len(repairs) > 1 and any(repair.rests_on_bounds for repair in repairs):
+        yield "The order of repairs rests on bounds, and may not be the best."
+    if posterior_if_known(now) is None:
+        yield "The exact diagram of what was observed does not fit, so its causes are not inferred."
+
+
 def _grid_outlook(state: State) -> "GridOutlook | None":
     if not state.conditions.core.plant.wiring:
         return None
@@ -139,7 +182,7 @@ def _grid_outlook(state: State) -> "GridOutlook | None":
     return GridOutlook(state)
 
 
-def _goals(ready: _Preparation, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:
+def _goals(ready: _Exact, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:
     conditions = outlook.now.conditions
     stated = conditions.core.once(Supports).bits(conditions.stated)
     is_all_new = (
@@ -156,8 +199,12 @@ def _goals(ready: _Preparation, outlook: Outlook, detailed: Collection[str]) -> 
 
 
 def _equipment(ready: _Preparation, now: Assessment, state: State) -> Iterator[tuple[str, Facts]]:
-    table = now.conditions.table
-    for row, name in enumerate(table.names if "equipment" in ready.adviser.subjects else ()):
+    if "equipment" not in ready.adviser.subjects:
+        return
+    table, posterior = now.conditions.table, posterior_if_known(now)
+    for row, name in enumerate(table.names):
         if table.is_equipment[row]:
-            chance = float(now.posterior[row, 0])
+            chance: float | Bounds = (now.conditions.rows if posterior is None else posterior).item(row, 0)
+            if posterior is None and chance not in (0.0, 1.0):
+                chance = Bounds(0.0, 1.0)
             yield "equipment", {"equipment": (name,), "failed": state.holds(name), "probability": chance}

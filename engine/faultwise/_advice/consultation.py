@@ -1,15 +1,17 @@
 """experta fires the advice rules on facts about the site, its goals and its equipment."""
 
+import itertools
 import operator
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from faultwise._advice.facts import SEVERAL, Facts, FactValue
+from faultwise._analyses.bounding import Bounds
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
 from faultwise._model.elements import SEVERITIES, AdviceRule, Probability, Quantity, TimeLeft
-from faultwise._model.formula import TRUTH, Gate, names_in
+from faultwise._model.formula import TRUTH, Formula, Gate, names_in
 
 _RELATIONS = {
     "<": operator.lt,
@@ -27,7 +29,7 @@ class Subject:
 
     facts: Facts
     truth: Mapping[str, bool]
-    probabilities: Mapping[str, float]
+    probabilities: Mapping[str, float | Bounds]
     countdowns: Mapping[str, float] = field(default_factory=dict)
 
     def value(self, quantity: Quantity) -> FactValue:
@@ -69,7 +71,7 @@ def _translate(rule: AdviceRule, salience: int) -> experta.Rule:
     named = [(test, names_in(test)) for test in tests]
 
     def applies(subject: Subject) -> bool:
-        return all(TRUTH.evaluate(test, {name: _holds(rule, name, subject) for name in names}) for test, names in named)
+        return all(_verdict(rule, test, names, subject) for test, names in named)
 
     def fire(engine: _Consultation, subject: Subject) -> None:
         engine.fired.append(Fired(rule, subject))
@@ -79,13 +81,36 @@ def _translate(rule: AdviceRule, salience: int) -> experta.Rule:
     return translated
 
 
-def _holds(rule: AdviceRule, name: str, subject: Subject) -> bool:
+def is_undecided(rule: AdviceRule, subject: Subject) -> bool:
+    return _verdict(rule, rule.condition, names_in(rule.condition), subject) is None
+
+
+def _verdict(rule: AdviceRule, test: Formula, names: Iterable[str], subject: Subject) -> bool | None:
+    """None where it depends on a comparison that bounds leave open."""
+    truths = {name: _holds(rule, name, subject) for name in names}
+    if None not in truths.values():
+        return TRUTH.evaluate(test, cast("dict[str, bool]", truths))
+    cases = itertools.product(*((False, True) if truth is None else (truth,) for truth in truths.values()))
+    verdicts = {TRUTH.evaluate(test, dict(zip(truths, case, strict=True))) for case in cases}
+    return verdicts.pop() if len(verdicts) == 1 else None
+
+
+def _holds(rule: AdviceRule, name: str, subject: Subject) -> bool | None:
     if comparison := rule.comparisons.get(name):
         sides: list[Any] = [subject.value(comparison.left), subject.value(comparison.right)]
-        numbers = [len(side) if isinstance(side, SEVERAL) else side for side in sides]
-        if any(number is None or isinstance(number, str) for number in numbers):
+        left, right = (len(side) if isinstance(side, SEVERAL) else side for side in sides)
+        if any(number is None or isinstance(number, str) for number in (left, right)):
             return False
+        relation = _RELATIONS[comparison.relation]
+        if isinstance(left, Bounds) or isinstance(right, Bounds):
+            (a, b), (c, d) = (
+                (own.lower, own.upper) if isinstance(own, Bounds) else (own, own) for own in (left, right)
+            )
+            verdicts = {relation(a, d), relation(b, c), *([relation(0, 0)] if a <= d and c <= b else [])}
+            return verdicts.pop() if len(verdicts) == 1 else None
         # Numbers that differ only by rounding are equal.
-        is_tie = abs(numbers[0] - numbers[1]) <= 1e-12 * abs(numbers[1])
-        return bool(_RELATIONS[comparison.relation](numbers[is_tie], numbers[1]))
-    return bool(subject.facts[name]) if name in subject.facts else subject.truth[name]
+        return bool(relation(right if abs(left - right) <= 1e-12 * abs(right) else left, right))
+    if name not in subject.facts:
+        return subject.truth[name]
+    fact = subject.facts[name]
+    return (fact.lower > 0 or None) if isinstance(fact, Bounds) else bool(fact)

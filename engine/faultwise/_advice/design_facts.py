@@ -1,7 +1,7 @@
 """Facts about the plant's design. They do not depend on the situation, so they are found once."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -32,13 +32,13 @@ def _places(plant: Plant) -> dict[str, Place]:
     return {name: place for name, place in places if place.installed_uses is not None and name not in plant.grid_events}
 
 
-def weak_elements(usual: Assessment) -> Iterator[Facts]:
+def weak_elements(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
     """The equipment with the largest shares of each goal's risk, among the dozen with the most in all the goals."""
     plant, table = usual.conditions.core.plant, usual.conditions.table
-    if not ((places := _places(plant)) and plant.goals):
+    if not ((places := _places(plant)) and goals):
         return
-    risks, weights = [usual.pair(index)[0] for index in range(len(plant.goals))], np.zeros(len(usual.formulas))
-    for index, (goal, risk) in enumerate(zip(plant.goals, risks, strict=True)):
+    risks, weights = [usual.pair(index)[0] for index in range(len(goals))], np.zeros(len(usual.formulas))
+    for index, (goal, risk) in enumerate(zip(goals, risks, strict=True)):
         if risk > 1e-300:
             weights[index] = (_WEIGHT_OVER_LIMIT if is_within(risk, plant.limit(goal)) is False else 1.0) / risk
     shares = (usual.as_it_stands.chances[:, 0] * weighted_birnbaum(usual.as_it_stands, weights)).tolist()
@@ -64,9 +64,9 @@ def weak_elements(usual: Assessment) -> Iterator[Facts]:
         variables = [table.index[variable] for variable in (name, *delays.helpers_of(name))]
         changed[variables] = [one[:4] for one in (chance, *by_law(delays, name, law, table.clock))]
         after = Assessment(usual.conditions.with_rows(changed), usual.formulas)
-        return [after.pair(index)[0] for index in range(len(plant.goals))]
+        return [after.pair(index)[0] for index in range(len(goals))]
 
-    for index, (goal, risk) in enumerate(zip(plant.goals, risks, strict=True)):
+    for index, (goal, risk) in enumerate(zip(goals, risks, strict=True)):
         largest = sorted((-rank(gain), own) for own, gain in enumerate(gains[index]) if gain > 1e-12 * risk > 0)
         for _, own in largest[:_WEAKEST]:
             name, share = names[own], gains[index][own] / risk
@@ -98,10 +98,10 @@ def _with_more_units(
     }
 
 
-def plans(usual: Assessment) -> Iterator[Facts]:
+def plans(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
     """The planner's answer for the few goals that are furthest over their limits by design."""
     core = usual.conditions.core
-    limits = [(goal, core.plant.limit(goal), usual.pair(index)[0]) for index, goal in enumerate(core.plant.goals)]
+    limits = [(goal, core.plant.limit(goal), usual.pair(index)[0]) for index, goal in enumerate(goals)]
     over = [(goal, limit, risk / limit) for goal, limit, risk in limits if limit and not is_within(risk, limit)]
     for goal, limit, _ in sorted(over, key=lambda own: -own[2])[:_MOST_PLANS]:
         if not core.plant.places and any(name in core.plant.grid_events for name in core.once(Supports).of(goal)):

@@ -1,15 +1,18 @@
 """The values that advice rules test, and how they are put into words: exactly, or briefly."""
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from faultwise._analyses.bounding import Bounds
+from faultwise._analyses.estimates import in_figures, in_odds
 from faultwise._analyses.supports import NameSet
 from faultwise._model.elements import Probability, Quantity, TimeLeft
 from faultwise._model.plant import Plant
 from faultwise._model.subjects import CHANCES, SHARES
-from faultwise._wording import duration, figure, listing, odds
+from faultwise._wording import bound_figure, duration, figure, listing, odds
 
 _MOST_EXACT, _MOST_BRIEF = 6, 2
 
@@ -26,7 +29,7 @@ class Labelled:
 
 # Several things count as their number in a comparison.
 Things: TypeAlias = tuple[str, ...] | NameSet | Labelled
-FactValue: TypeAlias = float | str | Things | None
+FactValue: TypeAlias = float | Bounds | str | Things | None
 Facts: TypeAlias = Mapping[str, FactValue]
 SEVERAL = (tuple, NameSet, Labelled)
 
@@ -61,6 +64,11 @@ def in_words(plant: Plant, value: FactValue, *, quantity: Quantity, brief: bool)
         first = list(itertools.islice(names_of(value), most if len(value) > most + 1 else None))
         labels = [value.labels[n] if isinstance(value, Labelled) else _mention(plant, n, brief=brief) for n in first]
         return listing([*labels, f"{len(value) - most:,} more"] if len(value) > len(first) else labels)
+    if isinstance(value, Bounds):
+        if value.upper == math.inf:
+            return f"at least {bound_figure(value.lower, up=False)}"
+        is_chance = isinstance(quantity, Probability) or quantity in CHANCES
+        return (in_odds if brief and is_chance else in_figures)(None, value)
     if value is not None and isinstance(quantity, TimeLeft):
         return time_left(value)
     if value is None or not brief:

@@ -9,6 +9,7 @@ from faultwise._analyses.supports import NameSet, Supports
 from faultwise._core import Core
 
 if TYPE_CHECKING:
+    from faultwise._advice.bounded_goals import BoundedGoal
     from faultwise._advice.grid_facts import GridOutlook
 
 
@@ -28,16 +29,22 @@ class GoalFacts:
         self._news = self._by_design if grid and grid.is_disturbed else -1
 
     def of(self, index: int, name: str, goal: GoalAdvice, support: NameSet) -> Facts:
+        return self._facts(name, goal, support, self._outlook.single_points[index], self._usual.single_points[index])
+
+    def of_bounded(self, own: "BoundedGoal", goal: GoalAdvice) -> Facts:
+        return {**self._facts(own.name, goal, own.support, own.single_points, own.usual_single_points), **own.facts()}
+
+    def _facts(self, name: str, goal: GoalAdvice, support: NameSet, fatal: int, usual: int) -> Facts:
         best, is_lost = goal.restore_first[0] if goal.restore_first else None, goal.band == "lost"
         is_covered = self._has_outage and bool(support.bits & (self._changed if is_lost else self._places))
         if is_covered and (other := self._best_beside_the_grid(goal)):
             best, is_covered = other, False
-        fatal, usual = self._outlook.single_points[index], self._usual.single_points[index]
+        risk = goal.probability or 0.0
         return {
             "goal": (name,),
             "probability": goal.probability,
             "baseline": goal.baseline,
-            "ratio": goal.probability / goal.baseline if goal.baseline else None,
+            "ratio": risk / goal.baseline if goal.baseline else None,
             "limit": goal.limit,
             "lost": is_lost,
             "failed": tuple(item.event for item in goal.restore_first),
@@ -46,10 +53,14 @@ class GoalFacts:
             "single_points": self._supports.named(fatal & usual & self._by_design),
             "new_single_points": self._supports.named(fatal & ~usual & self._news),
             "grid_outage": is_covered,
-            "rising": later if (later := goal.probability_if_lasting or 0.0) > goal.probability else None,
+            "rising": later if (later := goal.probability_if_lasting or 0.0) > risk else None,
+            "limit_undecided": False,
+            "repair_undecided": False,
         }
 
     def _best_beside_the_grid(self, goal: GoalAdvice) -> Restoration | None:
         others = (item for item in goal.restore_first if item.event not in self._plant.grid_events)
         best = next(others, None)
-        return best if best and (best.probability_after or 0.0) < goal.probability * (1 - 1e-9) else None
+        if best and (goal.probability is None or best.probability_after is None):
+            return best
+        return best if best and (best.probability_after or 0.0) < (goal.probability or 0.0) * (1 - 1e-9) else None

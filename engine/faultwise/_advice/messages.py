@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from faultwise._advice.consultation import Fired, Subject
 from faultwise._advice.facts import SEVERAL, Labelled, in_words, names_of, pooled
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.supports import NameSet
 from faultwise._model.elements import AdviceRule, Quantity, Severity, Words
 from faultwise._model.plant import Plant
@@ -93,7 +94,8 @@ def _urgency(subject: Subject) -> float:
     """Lowest for the highest risk, or the shortest time left."""
     if isinstance(hours := subject.facts.get("hours_left"), float):
         return hours
-    return -risk if isinstance(risk := subject.facts.get("probability"), float) else 0.0
+    risk = subject.facts.get("probability")
+    return -risk.upper if isinstance(risk, Bounds) else -risk if isinstance(risk, float) else 0.0
 
 
 def _first_sentence(words: Words) -> tuple[Words, Words]:

@@ -9,8 +9,10 @@ from faultwise._advice.works.reading import works_of
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
-from faultwise._analyses.assumptions import failed_alone, independent_tests, locks_left_out
+from faultwise._analyses.assumptions import failed_alone, independent_tests, locks_left_out, taken_as_alone
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions, rests_on_delay
+from faultwise._analyses.estimates import Risk
 from faultwise._analyses.lasting import lasting
 from faultwise._analyses.supports import Supports
 from faultwise._errors import FaultwiseError, InputError, Problem
@@ -29,14 +31,19 @@ _USUAL_SHARE = 0.01
 
 @dataclass(frozen=True)
 class GoalPermit(Result):
-    """`hours` is None where the work adds no risk to the goal."""
+    """`hours` is None where the work adds no risk to the goal.
 
-    probability: float
-    probability_if_out: float
+    A risk that is known only within bounds is None. The verdict and the hours then rest on their worse ends.
+    """
+
+    probability: float | None
+    probability_if_out: float | None
     limit: float | None
     budget_hours: float
     allowed: bool
     hours: float | None
+    bounds: Bounds | None = None
+    bounds_if_out: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -81,25 +88,27 @@ def permit(
             raise InputError(f"{name} is out of service already")
     goals, ahead = outcomes.goals, list(stretches_ahead(table.works, start, names))
     during = outcomes.of(ahead[0].out.union(names))
-    results, stops = {}, {}
+    results, stops, risks = {}, {}, {}
     for index, (goal, usual) in enumerate(zip(goals, outcomes.usual, strict=True)):
         limit = plant.limit(goal)
         budget = budget_hours or plant.goals[goal].downtime_budget_hours
-        budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual)
+        budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.lower)
         hours, stops[goal] = _hours_allowed(outcomes, index, names, ahead, budget)
-        risk = outcomes.of(ahead[0].out).risks[index][0]
-        results[goal] = GoalPermit(risk, during.risks[index][0], limit, budget, hours != 0, hours)
+        risks[goal] = risk, raised = outcomes.of(ahead[0].out).risks[index], during.risks[index]
+        results[goal] = GoalPermit(
+            risk.exact, raised.exact, limit, budget, hours != 0, hours, risk.bounds, raised.bounds
+        )
     spans = {goal: result.hours for goal, result in results.items() if result.hours is not None}
     tightest = min(
         spans,
-        key=lambda goal: (spans[goal], results[goal].probability == 1, -results[goal].probability_if_out),
+        key=lambda goal: (spans[goal], risks[goal][0].lower == 1, -risks[goal][1].lower),
         default=None,
     )
     hours, stop = (None, None) if tightest is None else (spans[tightest], stops[tightest])
     met = [own for own in ahead if hours is None or own.start < hours or own is ahead[0]]
     if blocked := next((own for own in met if outcomes.of(own.out.union(names)).refusal), None):
         hours, stop, met = blocked.start, blocked, met[: max(1, met.index(blocked))]
-    notes = _notes(outcomes.now, (*names, *ahead[0].out), goals, during.changed)
+    notes = _notes(outcomes, (*names, *ahead[0].out), during.changed)
     if planned := sorted({plant.label(name) for own in met for name in own.out}):
         notes += (f"This takes the planned work on {listing(planned)} into account.",)
     if during.refusal:
@@ -117,8 +126,10 @@ def permit(
         summary = summary if goals else "Yes. No goal is stated, so no risk limits the time."
     else:
         is_delayed = rests_on_delay(outcomes.conditions, [tightest])
-        has_happened = not outcomes.now.pair(goals.index(tightest))[1]
-        summary = _summary(plant.label(tightest), results[tightest], is_delayed=is_delayed, has_happened=has_happened)
+        has_happened = outcomes.at_present[goals.index(tightest)].is_certain
+        summary = _summary(
+            plant.label(tightest), results[tightest], *risks[tightest], is_delayed=is_delayed, has_happened=has_happened
+        )
     if hours == 0 and ahead[0].out:
         summary += f" Planned work has {listing(sorted(plant.label(name) for name in ahead[0].out))} out then."
     summary = f"{summary} {during.remark}" if hours != 0 and during.remark else summary
@@ -131,9 +142,10 @@ def _hours_allowed(
     """Until the budget is spent, or until a stretch that the goal cannot bear, which is given too."""
     for stretch in ahead:
         out = stretch.out.union(names)
-        risk, (raised, availability) = outcomes.of(stretch.out).risks[goal][0], outcomes.of(out).risks[goal]
-        adds = not is_within(raised, risk)
-        is_borne = availability and is_within(raised, outcomes.plant.limit(outcomes.goals[goal])) is not False
+        before, after = outcomes.of(stretch.out).risks[goal], outcomes.of(out).risks[goal]
+        risk, raised = before.lower, after.upper
+        adds = not is_within(raised, risk) and (goal not in outcomes.bounded or outcomes.may_add(goal, names))
+        is_borne = after.is_proved_acceptable(outcomes.plant.limit(outcomes.goals[goal]))
         if not is_borne and (adds or stretch is ahead[0]):
             return stretch.start, stretch
         if adds:
@@ -143,13 +155,14 @@ def _hours_allowed(
     return None, None
 
 
-def _notes(
-    now: Assessment, out: Sequence[str], goals: Sequence[str], changed: frozenset[str] | None
-) -> tuple[str, ...]:
-    conditions, plant = now.conditions, now.conditions.core.plant
+def _notes(outcomes: Outcomes, out: Sequence[str], changed: frozenset[str] | None) -> tuple[str, ...]:
+    now, conditions, plant = outcomes.now, outcomes.conditions, outcomes.plant
+    goals = [goal for index, goal in enumerate(outcomes.goals) if index not in outcomes.bounded]
     supports = conditions.core.once(Supports)
     notes = [independent_tests(now, index, supports.of(formula)) for index, formula in enumerate(now.formulas)]
-    notes += [locks_left_out(conditions, goals), *on_actions(conditions, now.formulas)]
+    notes += [locks_left_out(conditions, outcomes.goals), *on_actions(conditions, outcomes.formulas)]
+    notes += outcomes.notes_on_bounds()
+    notes += [taken_as_alone(conditions, supports.of(outcomes.formulas[index])) for index in outcomes.bounded]
     if goals and (alone := list(failed_alone(conditions))):
         stated = conditions.situation
         unknown = replace(
@@ -169,8 +182,10 @@ def _notes(
     return tuple(filter(None, dict.fromkeys(notes)))
 
 
-def _summary(label: str, goal: GoalPermit, *, is_delayed: bool, has_happened: bool) -> str:
-    change = f"the risk of “{label}” would go from {figure(goal.probability)} to {figure(goal.probability_if_out)}"
+def _summary(label: str, goal: GoalPermit, risk: Risk, raised: Risk, *, is_delayed: bool, has_happened: bool) -> str:
+    change = f"the risk of “{label}” would go from {risk} to {raised}"
+    if risk.bounds or raised.bounds:
+        change = f"the risk of “{label}” is {risk} now, and would be {raised}"
     if goal.allowed and goal.hours:
         span = "more than a year" if goal.hours > HOURS_PER_YEAR else f"up to {duration(goal.hours, round_down=True)}"
         seconds = goal.budget_hours * 3600
@@ -180,9 +195,10 @@ def _summary(label: str, goal: GoalPermit, *, is_delayed: bool, has_happened: bo
         return f"No: “{label}” {'has happened' if has_happened else 'is coming as it is'}. Put that right first."
     if goal.probability_if_out == 1:
         return f"No: “{label}” would follow{'' if is_delayed else ' at once'}."
-    if goal.limit is not None and not is_within(goal.probability, goal.limit):
-        return (
-            f"No: the risk of “{label}” is {figure(goal.probability)} already, over its limit of {figure(goal.limit)}."
-        )
+    if risk.within(goal.limit) is False:
+        return f"No: the risk of “{label}” is {risk} already, over its limit of {figure(goal.limit)}."
+    if raised.bounds and raised.within(goal.limit) is not False:
+        kept = "that it is safe" if goal.limit is None else f"that it keeps its limit of {figure(goal.limit)}"
+        return f"No: {change}. These bounds do not prove {kept}."
     reason = "and it has no budget of downtime" if goal.limit is None else f"over its limit of {figure(goal.limit)}"
     return f"No: {change}, {reason}."

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +12,15 @@ from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.hardness import posterior_if_known
 from faultwise._analyses.lasting import LossesWithin, for_losses, if_restored, lasting
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank
 
+Band: TypeAlias = Literal["normal", "raised", "high", "lost"]
 Item = TypeVar("Item")
 RAISED_RATIO, HIGH_RATIO = 2.0, 100.0
 _A_SECOND = 1 / 3600
@@ -27,6 +30,7 @@ _A_SECOND = 1 / 3600
 class Restoration(Result):
     event: str
     probability_after: float | None
+    bounds_after: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -43,19 +47,25 @@ class Cause(Result):
 
 @dataclass(frozen=True)
 class GoalAdvice(Result):
-    """`probability_if_lasting` is the risk once what is stated has outlasted the delays, where that differs."""
+    """`probability_if_lasting` is the risk once what is stated has outlasted the delays, where that differs.
+
+    A figure that is known only within bounds is None, and has its `bounds`. So is a `band` that those do not decide.
+    """
 
     label: str
-    probability: float
-    baseline: float
+    probability: float | None
+    baseline: float | None
     limit: float | None
-    band: Literal["normal", "raised", "high", "lost"]
+    band: Band | None
     restore_first: tuple[Restoration, ...]
     protect: tuple[Protection, ...]
     likely_causes: tuple[Cause, ...]
     probability_if_cause_unknown: float | None = None
     notes: tuple[str, ...] = ()
     probability_if_lasting: float | None = None
+    bounds: Bounds | None = None
+    baseline_bounds: Bounds | None = None
+    bounds_if_lasting: Bounds | None = None
 
 
 class Outlook:
@@ -111,7 +121,8 @@ class Outlook:
 
     @cached_property
     def observed_causes(self) -> tuple[Cause, ...]:
-        return _likely_causes(self.now, self.now.posterior[:, 0])
+        posterior = posterior_if_known(self.now)
+        return () if posterior is None else _likely_causes(self.now, posterior[:, 0])
 
 
 def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str], *, in_detail: bool) -> GoalAdvice:

@@ -42,9 +42,7 @@ class Actions:
         self._after: Assessment | None = None
         self._found: dict[int, tuple[Floats, Floats]] = {}
         self._completed: set[int] = set()
-        rows, core = _taken_out(conditions, out), conditions.core
-        for name in repaired:
-            rows[conditions.table.index[name], :2] = self._once_restored(name)
+        rows, core = rows_after(conditions, out, repaired), conditions.core
         later = core if changed is None or changed == core.changed else core.with_changed(changed)
         if not now.formulas or not (conditions.evidence or out or repaired or later is not core):
             self._after = now
@@ -100,7 +98,7 @@ class Actions:
     def if_restored(self, events: Sequence[str]) -> Floats:
         """By event and formula."""
         conditions, formulas = self._now.conditions, range(len(self._now.formulas))
-        after = np.array([self._once_restored(name) for name in events]).reshape(-1, 2)
+        after = np.array([_once_restored(conditions, name) for name in events]).reshape(-1, 2)
         if not (events and formulas):
             return np.empty((len(events), len(formulas), 2))
         if self._after:
@@ -123,10 +121,6 @@ class Actions:
                 return None
             found.append(pairs)
         return np.array(found)
-
-    def _once_restored(self, event: str) -> Floats:
-        table, group = self._now.conditions.table, self._now.conditions.degraded.get(event)
-        return np.array(restored(group).chance(table.clock)[:2]) if group else table.usual[table.index[event], :2]
 
     def decisive(self) -> list[int]:
         """By formula, with a bit for each row: the equipment whose loss would make it certain."""
@@ -207,6 +201,18 @@ def _across(before: Core, after: Core, formulas: Sequence[Formula]) -> tuple[Sol
 
 def _normalised(pairs: Floats) -> Floats:
     return np.asarray(pairs / pairs.sum(axis=-1, keepdims=True))
+
+
+def rows_after(conditions: Conditions, out: Collection[str], repaired: Collection[str]) -> Floats:
+    rows = _taken_out(conditions, out)
+    for name in repaired:
+        rows[conditions.table.index[name], :2] = _once_restored(conditions, name)
+    return rows
+
+
+def _once_restored(conditions: Conditions, event: str) -> Floats:
+    table, group = conditions.table, conditions.degraded.get(event)
+    return np.array(restored(group).chance(table.clock)[:2]) if group else table.usual[table.index[event], :2]
 
 
 def _taken_out(conditions: Conditions, out: Collection[str]) -> Floats:

@@ -106,11 +106,27 @@ class UnknownCause:
         """The risk, and a remark on it. Both are empty where the assumption does not bear on the goal."""
         if not (names := [name for name, event in self._alone.items() if event in support]):
             return None, ""
-        remark = f"{listing(names)} {'is' if len(names) == 1 else 'are each'} taken to have failed by itself."
         if self._risks is None:
-            return None, f"{remark} If the cause is unknown, give it as observed: it may be a common one."
+            return None, _advice_to_observe(names)
         risk = float(self._risks[goal])
-        return risk, f"{remark} If the cause is unknown, and so may be a common one, the risk is {figure(risk)}."
+        return (
+            risk,
+            f"{_as_alone(names)} If the cause is unknown, and so may be a common one, the risk is {figure(risk)}.",
+        )
+
+
+def taken_as_alone(conditions: Conditions, support: Container[str]) -> str:
+    """The remark of `UnknownCause`, where there is no diagram to give its figure."""
+    names = [name for name, event in failed_alone(conditions).items() if event in support]
+    return _advice_to_observe(names) if names else ""
+
+
+def _as_alone(names: list[str]) -> str:
+    return f"{listing(names)} {'is' if len(names) == 1 else 'are each'} taken to have failed by itself."
+
+
+def _advice_to_observe(names: list[str]) -> str:
+    return f"{_as_alone(names)} If the cause is unknown, give it as observed: it may be a common one."
 
 
 def _risks_if_observed(now: Assessment, alone: Mapping[str, str]) -> Floats | None:

@@ -5,8 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.efficiency import refuse_overlap
+from faultwise._analyses.estimates import risks_now
+from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.state import normal_state
 from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
@@ -23,13 +26,14 @@ from faultwise._wording import figure
 
 @dataclass(frozen=True)
 class Expected(Result):
-    """One entry of a scenario's `expect`."""
+    """One entry of a scenario's `expect`. With only `bounds`, `found` is None, as is `met` if they leave it open."""
 
     scenario: str
     name: str
     expected: float
-    found: float
-    met: bool
+    found: float | None
+    met: bool | None
+    bounds: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -72,20 +76,23 @@ def _verify_scenarios(core: Core, problems: Problems) -> Iterator[Expected]:
     for name, scenario in plant.scenarios.items():
         try:
             formulas = [plant.expand(goal) for goal in scenario.expect]
-            assessment = Assessment(Conditions(core, Situation(scenarios=[name])), formulas or [True])
+            risks = risks_now(
+                solve_what_fits(Conditions(core, Situation(scenarios=[name])), formulas or [True]), formulas
+            )
         except (InputError, LimitError) as error:
             problems.error(scenario.source, f"scenario {name}: {error}")
             continue
-        for index, (goal, expected) in enumerate(scenario.expect.items()):
-            found = assessment.pair(index)[0]
-            is_met = abs(found - expected.probability) <= expected.tolerance
-            yield Expected(name, goal, expected.probability, found, is_met)
-            if not is_met:
-                problems.error(
-                    expected.source,
-                    f"scenario {name} expects {goal} to be {figure(expected.probability, 9)}, but it is"
-                    f" {figure(found, 9)}; correct the rules or the expectation",
-                )
+        for risk, (goal, expected) in zip(risks, scenario.expect.items(), strict=True):
+            is_near = [abs(end - expected.probability) <= expected.tolerance for end in (risk.lower, risk.upper)]
+            is_open = any(is_near) or risk.lower < expected.probability < risk.upper
+            is_met = True if all(is_near) else None if is_open else False
+            yield Expected(name, goal, expected.probability, risk.exact, is_met, risk.bounds)
+            claim = f"scenario {name} expects {goal} to be {figure(expected.probability, 9)}"
+            if is_met is None:
+                problems.warn(expected.source, f"{claim}, which is not verified: it is only known to be {risk}")
+            elif not is_met:
+                found = risk if risk.bounds else figure(risk.exact, 9)
+                problems.error(expected.source, f"{claim}, but it is {found}; correct the rules or the expectation")
 
 
 def _warn_of_the_impossible(core: Core, problems: Problems) -> None:

@@ -1,7 +1,7 @@
 """`contingencies`: every single and double outage, ranked."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,11 @@ from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.bounded_outages import bounded_outages
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions
+from faultwise._analyses.estimates import Estimates, only_bounds
+from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
 from faultwise._analyses.lasting import for_losses, lasting
 from faultwise._analyses.outages import OutageRisks
 from faultwise._diagrams.budget import Budget
@@ -22,25 +26,31 @@ from faultwise._model.situation import Situation
 from faultwise._result import Result, falling
 
 MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
+_SECONDS_FOR_BOUNDS = 10.0
 _BYTES_PER_OUTAGE, _BYTES_PER_LISTED = 64, 400
 
 
 @dataclass(frozen=True)
 class Outage(Result):
-    """`is_minimal` is false if the risk would be as high with one of the events left out."""
+    """`is_minimal` is false if the risk would be as high with one of the events left out.
+
+    With only `bounds` there is no `probability`, and it counts as minimal unless it is proved not to be.
+    """
 
     events: tuple[str, ...]
-    probability: float
+    probability: float | None
     within_limit: bool | None
     is_minimal: bool
+    bounds: Bounds | None = None
 
 
 @dataclass(frozen=True)
 class GoalContingencies(Result):
     label: str
-    probability: float
+    probability: float | None
     count: int
     outages: tuple[Outage, ...]
+    bounds: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -70,10 +80,31 @@ def contingencies(
     plant, conditions = core.plant, Conditions(core, situation)
     names = plant.select_goals(goals)
     formulas = [plant.goal_formula(name) for name in names]
-    now, events = Assessment(conditions, formulas), conditions.table.names
-    rows = np.array(
-        [r for r, name in enumerate(events) if not conditions.is_fixed(name) and now.posterior[r, 1]], np.intp
-    )
+    now, shared, others = solve_what_fits(conditions, formulas)
+    events, posterior = conditions.table.names, posterior_if_known(now)
+    is_possible = (conditions.rows if posterior is None else posterior)[:, 1] > 0
+    rows = np.array([r for r, name in enumerate(events) if not conditions.is_fixed(name) and is_possible[r]], np.intp)
+    results = _exact(now, [names[goal] for goal in shared], rows, depth, top, minimal=minimal) if shared else {}
+    notes = [locks_left_out(conditions, names), *on_actions(conditions, formulas)]
+    estimates = Estimates(conditions, min(core.budget.seconds, _SECONDS_FOR_BOUNDS))
+    for name in (names[goal] for goal in others):
+        risk, found = bounded_outages(estimates, plant.goal_formula(name), [events[row] for row in rows], depth)
+        kept = [own for own in found if own.is_minimal or not minimal]
+        outages = tuple(
+            Outage(own.events, own.risk.exact, own.risk.within(plant.limit(name)), own.is_minimal, own.risk.bounds)
+            for own in kept[:top]
+        )
+        results[name] = GoalContingencies(plant.label(name), risk.exact, len(kept), outages, risk.bounds)
+        doubles = " Of double outages, only those are listed that are proved to make it certain." * (depth == 2)
+        notes.append(f"{only_bounds(plant.label(name))} Its outages are ranked by their lower bounds.{doubles}")
+    goals_in_order = {name: results[name] for name in names}
+    return Contingencies(plant.title, depth, goals_in_order, plant.warnings, tuple(filter(None, notes)))
+
+
+def _exact(
+    now: Assessment, names: Sequence[str], rows: NDArray[np.intp], depth: int, top: int | None, *, minimal: bool
+) -> dict[str, GoalContingencies]:
+    core, plant, events = now.conditions.core, now.conditions.core.plant, now.conditions.table.names
     later = lasting(now)
     before = now.pair if later is now else Actions(later).risk
     risks, each = OutageRisks(for_losses(later), rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
@@ -99,8 +130,7 @@ def contingencies(
             for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
         )
         results[name] = GoalContingencies(plant.label(name), risk, len(kept) if minimal else each, outages)
-    notes = filter(None, (locks_left_out(conditions, names), *on_actions(conditions, formulas)))
-    return Contingencies(plant.title, depth, results, plant.warnings, tuple(notes))
+    return results
 
 
 def _pairs(risks: OutageRisks, goal: int, *, minimal: bool) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:

@@ -4,7 +4,7 @@ import bisect
 import copy
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -39,18 +39,24 @@ def _then(conditions: Conditions, rows: Floats) -> Conditions:
 def if_restored(now: Assessment, events: Sequence[str], done: Sequence[str] = ()) -> Floats:
     """As `Actions.if_restored`, after the repairs that are `done`. A repaired event has its usual ages too."""
     conditions = now.conditions
-    delays, rows = conditions.core.plant.delays, conditions.rows_afterwards
-    rows = (conditions.rows if rows is None else rows).copy()
-    for name in done if delays else ():
-        _reset_ages(conditions, rows, name)
-    base = Assessment(_then(conditions, rows), now.formulas) if delays and done else now
+    delays = conditions.core.plant.delays
+    base = Assessment(with_ages_reset(conditions, done), now.formulas) if delays and done else now
     pairs = Actions(base, repaired=done).if_restored(events)
     for index, name in enumerate(events):
         if delays and name in delays.events and now.formulas:
-            _reset_ages(conditions, own := rows.copy(), name)
-            actions = Actions(Assessment(_then(conditions, own), now.formulas), repaired=[*done, name])
+            own = [*done, name]
+            actions = Actions(Assessment(with_ages_reset(conditions, own), now.formulas), repaired=own)
             pairs[index] = [actions.risk(formula) for formula in range(len(now.formulas))]
     return pairs
+
+
+def with_ages_reset(conditions: Conditions, repaired: Collection[str]) -> Conditions:
+    if not (repaired and conditions.core.plant.delays):
+        return conditions
+    rows = (conditions.rows if conditions.rows_afterwards is None else conditions.rows_afterwards).copy()
+    for name in repaired:
+        _reset_ages(conditions, rows, name)
+    return _then(conditions, rows)
 
 
 def _reset_ages(conditions: Conditions, rows: Floats, event: str) -> None:

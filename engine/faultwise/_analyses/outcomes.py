@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds, bounds
 from faultwise._analyses.conditions import Conditions
-from faultwise._diagrams.budget import Effort, glance
+from faultwise._diagrams.budget import Budget, Effort, glance
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
 
@@ -28,10 +29,17 @@ def outcomes(conditions: Conditions, formulas: Sequence[Formula]) -> list[Exact 
     """Asked again of the same model, what was tried in vain is not tried again. The bounds are found anew."""
     conditions.require_figures(formulas)
     sorting = _Sorting(conditions, formulas)
-    sorting.run()
+    sorting.run(conditions.core.budget)
     hard = [index for index in range(len(formulas)) if index not in sorting.exact]
     ends = dict(zip(hard, bounds(conditions, [formulas[index] for index in hard]) if hard else (), strict=True))
     return [sorting.exact.get(index) or Bounded(ends[index], sorting.causes[index]) for index in range(len(formulas))]
+
+
+def solved_apart(conditions: Conditions, formulas: Sequence[Formula], seconds: float) -> dict[int, Exact]:
+    """By position, the formulas that can be solved in this time."""
+    sorting = _Sorting(conditions, formulas)
+    sorting.run(replace(conditions.core.budget, seconds=seconds))
+    return sorting.exact
 
 
 class _Sorting:
@@ -42,8 +50,8 @@ class _Sorting:
         self.exact: dict[int, Exact] = {}
         self.causes: dict[int, LimitError] = {}
 
-    def run(self) -> None:
-        budget, everything = self._conditions.core.budget, list(range(len(self._formulas)))
+    def run(self, budget: Budget) -> None:
+        everything = list(range(len(self._formulas)))
         brief, deadline = glance(budget), time.monotonic() + budget.seconds
         if self._solves(everything, Effort(brief.seconds if len(everything) > 1 else budget.seconds)):
             return

@@ -5,11 +5,12 @@ Events that are not known to have occurred count as absent. This is the plant as
 
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.conditions import EventTable, usual_table
 from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_story import GridStory
+from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
 from faultwise._analyses.past import timers_of
 from faultwise._analyses.timers import Timers
 from faultwise._analyses.trips import seen_trips, shorts_behind_trips
@@ -105,9 +106,10 @@ class State:
         # Trips alone need no diagram: the rules spread their short circuits.
         if conditions.evidence and (shorts is None or len(trips) < len(conditions.evidence)):
             watched = core.once(_watched)
-            assessment = Assessment(conditions, watched or [True])
-            changes = self._changes(chances := assessment.posterior)
-            pairs = {name: assessment.pair(index) for index, name in enumerate(watched)}
+            assessment, shared, _ = solve_what_fits(conditions, watched or [True])
+            if (posterior := posterior_if_known(assessment)) is not None:
+                changes = self._changes(chances := posterior)
+            pairs = {watched[own]: assessment.pair(index) for index, own in enumerate(shared) if watched}
             changes |= {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
         changes |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
         changes |= dict.fromkeys(self._unlocated.values(), True)

@@ -8,6 +8,7 @@ from faultwise._advice.advise import Advice, advise
 from faultwise._advice.messages import Recommendation
 from faultwise._advice.priorities import GoalAdvice
 from faultwise._analyses import state
+from faultwise._analyses.estimates import cell, in_figures, in_odds
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.loader import built_in_advice
@@ -15,7 +16,7 @@ from faultwise._loading import Model, core_of
 from faultwise._wording import counted, figure, listing, odds, power
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}
-_BANDS = ("lost", "high", "raised", "normal")
+_BANDS = ("lost", "high", None, "raised", "normal")
 _MOST_ROWS, _MOST_STEPS = 5, 30
 
 
@@ -45,7 +46,13 @@ def run(arguments: Namespace) -> None:
 def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
     goals = sorted(answer.goals.values(), key=lambda goal: _BANDS.index(goal.band))
     rows = [
-        [goal.label, _band(goal), odds(goal.probability), odds(goal.baseline), odds(goal.limit) if goal.limit else ""]
+        [
+            goal.label,
+            _band(goal),
+            in_odds(goal.probability, goal.bounds),
+            in_odds(goal.baseline, goal.baseline_bounds),
+            odds(goal.limit) if goal.limit else "",
+        ]
         for goal in goals[:_MOST_ROWS]
     ]
     terminal.table(["Goal", "State", "Risk", "Usual", "Limit"], rows)
@@ -86,7 +93,16 @@ def _show_work(terminal: Terminal, model: Model, answer: Advice) -> None:
 def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
     terminal.table(
         ["Goal", "State", "Risk", "Usual", "Limit"],
-        [[goal.label, _band(goal), goal.probability, goal.baseline, goal.limit] for goal in answer.goals.values()],
+        [
+            [
+                goal.label,
+                _band(goal),
+                cell(goal.probability, goal.bounds),
+                cell(goal.baseline, goal.baseline_bounds),
+                goal.limit,
+            ]
+            for goal in answer.goals.values()
+        ],
     )
     if answer.advice:
         terminal.heading("Advice")
@@ -107,17 +123,21 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
 
 
 def _band(goal: GoalAdvice) -> str:
-    if goal.band != "lost" and (goal.probability_if_lasting or 0.0) > goal.probability:
+    if goal.band != "lost" and (goal.probability_if_lasting or 0.0) > (
+        goal.bounds.upper if goal.bounds else goal.probability or 0.0
+    ):
         return "counting down" if goal.probability_if_lasting == 1 else "rising"
-    return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band
+    return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band or "undecided"
 
 
 def _show_priorities(terminal: Terminal, model: Model, goal: GoalAdvice, *, with_causes: bool) -> None:
     describe = core_of(model).plant.describe
-    terminal.heading(f"{goal.label}: {figure(goal.probability)}")
+    terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)}")
     for note in goal.notes:
         terminal.line(note, "dim", indent=2)
-    repairs = [(describe(item.event), figure(item.probability_after)) for item in goal.restore_first]
+    repairs = [
+        (describe(item.event), in_figures(item.probability_after, item.bounds_after)) for item in goal.restore_first
+    ]
     unchanged = {figure(goal.probability): "no change"}
     terminal.table(["Restore first", "Risk after"], [(event, unchanged.get(after, after)) for event, after in repairs])
     terminal.table(

@@ -3,9 +3,10 @@
 from argparse import Namespace
 
 from faultwise._analyses.contingencies import contingencies
+from faultwise._analyses.estimates import cell, in_figures
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
-from faultwise._wording import VERDICTS, figure
+from faultwise._wording import VERDICTS
 
 _USUAL_ROWS = 20
 
@@ -30,9 +31,10 @@ def run(arguments: Namespace) -> None:
     terminal.title(model, situation)
     verdicts = VERDICTS | {None: ""}
     for goal in result.goals.values():
-        terminal.heading(f"{goal.label}: {figure(goal.probability)} now")
+        terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)} now")
         rows = [
-            (" + ".join(outage.events), outage.probability, verdicts[outage.within_limit]) for outage in goal.outages
+            (" + ".join(outage.events), cell(outage.probability, outage.bounds), verdicts[outage.within_limit])
+            for outage in goal.outages
         ]
         terminal.table(["Outage", "Risk", "Limit"], rows)
     for note in result.notes:

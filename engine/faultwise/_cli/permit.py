@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from faultwise._advice.permits import permit
+from faultwise._analyses.estimates import cell
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import model_of, print_json, situation_of
 from faultwise._cli.restore import show_plan
@@ -35,8 +36,8 @@ def run(arguments: Namespace) -> None:
     rows = [
         (
             model.label(name),
-            goal.probability,
-            goal.probability_if_out,
+            cell(goal.probability, goal.bounds),
+            cell(goal.probability_if_out, goal.bounds_if_out),
             goal.limit,
             "any time" if goal.hours is None else duration(goal.hours, round_down=True),
         )

@@ -4,7 +4,8 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 
-from faultwise._advice.works.schedule import AffectedLoad, Schedule, schedule
+from faultwise._advice.works.schedule import AffectedLoad, Schedule, most_raised, schedule
+from faultwise._analyses.estimates import cell
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
@@ -48,10 +49,15 @@ def run(arguments: Namespace) -> None:
         [
             [
                 g.label,
-                g.baseline,
-                g.highest_probability,
+                cell(g.baseline, g.baseline_bounds),
+                cell(g.highest_probability, g.highest_bounds),
                 g.limit,
-                *map(_time, (g.hours_over_limit, g.extra_downtime_hours)),
+                f"up to {_time(g.hours_over_limit + g.hours_undecided)}"
+                if g.hours_undecided
+                else _time(g.hours_over_limit),
+                f"at most about {_time(extra.upper)}"
+                if (extra := g.extra_downtime_bounds)
+                else _time(g.extra_downtime_hours or 0.0),
             ]
             for g in answer.goals.values()
         ],
@@ -71,7 +77,7 @@ def _time(hours: float) -> str:
 
 
 def _show_periods(terminal: Terminal, model: Model, answer: Schedule) -> None:
-    goals = sorted(answer.goals, key=lambda name: -answer.goals[name].extra_downtime_hours)[:_MOST_GOALS]
+    goals = most_raised(answer)[:_MOST_GOALS]
     is_grid = any(period.dropped for period in answer.periods)
     terminal.table(
         ["From", "For", "Out", *map(model.label, goals), *(["Dropped", "No reserve"] * is_grid), ""],
@@ -80,7 +86,7 @@ def _show_periods(terminal: Terminal, model: Model, answer: Schedule) -> None:
                 spoken(period.start),
                 duration(period.hours),
                 listing([model.label(name) for name in period.out], most=3) or "nothing",
-                *(period.goals[goal] for goal in goals),
+                *(cell(period.goals[goal], period.bounds.get(goal)) for goal in goals),
                 *(_load(load) for load in (period.dropped, period.without_reserve) if is_grid),
                 "" if period.acceptable else "NO",
             ]

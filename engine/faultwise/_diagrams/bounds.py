@@ -39,7 +39,13 @@ class Range(NamedTuple):
     upper: Pair
 
 
-def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str, Pair], budget: Budget) -> list[Pair]:
+def bound(
+    rules: Sequence[Rule],
+    roots: Sequence[Formula],
+    chances: Mapping[str, Pair],
+    budget: Budget,
+    least_seconds: float = _COARSE_SECONDS,
+) -> list[Pair]:
     """Each root's lower and upper bound, in about half the time limit.
 
     Simpler circuits do best on deep rules, and pruned diagrams on wide ones; those follow if the bounds are loose.
@@ -60,7 +66,7 @@ def bound(rules: Sequence[Rule], roots: Sequence[Formula], chances: Mapping[str,
                 [partial(search.ranges, nodes)],
                 threads=1,
                 variables=2 * len(chances),
-                deadline=max(deadline, started + _COARSE_SECONDS) if nodes == _NODES_KEPT[0] else deadline,
+                deadline=max(deadline, started + least_seconds) if nodes == _NODES_KEPT[0] else deadline,
                 tick=partial(report_progress, "Narrowing the bounds"),
             )
             best = [(max(a[0], b.lower[0]), min(a[1], b.upper[0])) for a, b in zip(best, found, strict=True)]

@@ -1,9 +1,11 @@
-"""A fault tree with the usual symbols, exact probabilities and the active path."""
+"""A fault tree with the usual symbols, exact probabilities or else their bounds, and the active path."""
 
 import textwrap
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.estimates import Risk, risks_now
+from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
@@ -12,7 +14,7 @@ from faultwise._loading import Model, core_of
 from faultwise._model.formula import argument_of, node_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
-from faultwise._wording import figure
+from faultwise._wording import bound_figure, figure
 
 _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _MARGIN = 122, 64, 132, 126, 8
 # Each hangs from the origin, and is 34 high.
@@ -44,15 +46,21 @@ def fault_tree(
     branches = root.walk()
     expanded = {branch: core.plant.expand(branch.statement) for branch in branches}
     statements = sorted(set(expanded.values()), key=repr)
-    assessment = Assessment(conditions, statements)
-    risks = {statement: assessment.pair(index)[0] for index, statement in enumerate(statements)}
+    solved = solve_what_fits(conditions, statements, briefly=True)
+    risks = dict(zip(statements, risks_now(solved, statements), strict=True))
     height = max(branch.depth for branch in branches) * _ROW + _BOX_HEIGHT + 34 + 2 * _MARGIN
     canvas = svg.canvas(
         root.leaves * _COLUMN + _MARGIN, height, f"Fault tree: {core.plant.label(top)}", is_interactive=bool(link)
     )
-    labels = {branch: figure(risks[statement]) for branch, statement in expanded.items()}
+    labels = {branch: _in_a_box(risks[statement]) for branch, statement in expanded.items()}
     _Painter(canvas, core.plant, labels, link).paint(root, _MARGIN / 2, top)
     return svg.markup(canvas)
+
+
+def _in_a_box(risk: Risk) -> str:
+    if not risk.bounds:
+        return figure(risk.exact)
+    return f"{bound_figure(risk.lower, up=False, digits=2)} to {bound_figure(risk.upper, up=True, digits=2)}"
 
 
 class _Painter:

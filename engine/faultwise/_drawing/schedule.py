@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
-from faultwise._advice.works.schedule import Schedule
+from faultwise._advice.works.schedule import Schedule, most_raised
 from faultwise._drawing import svg
 from faultwise._drawing.plot import Axis
 from faultwise._errors import InputError
@@ -27,12 +27,7 @@ def schedule(plan: Schedule, goal: str | None = None) -> str:
         root = svg.canvas(_WIDTH, 40, plan.summary)
         svg.text(root, 4, 24, plan.summary)
         return svg.markup(root)
-    return _Chart(plan, [goal] if goal else _most_raised(plan)).markup()
-
-
-def _most_raised(plan: Schedule) -> list[str]:
-    order = sorted(plan.goals.items(), key=lambda own: (-own[1].hours_over_limit, -own[1].extra_downtime_hours))
-    return [name for name, _ in order[: len(_COLOURS)]]
+    return _Chart(plan, [goal] if goal else most_raised(plan)[: len(_COLOURS)]).markup()
 
 
 def _moment(written: str | float) -> Moment:
@@ -67,7 +62,7 @@ class _Chart:
             svg.text(root, x, self._bottom + 17, words, "middle", font_size=11)
         self._works()
         if self._goals:
-            lines = {plan.goals[g].label: [p.goals[g] for p in plan.periods] for g in self._goals}
+            lines = dict(map(self._line, self._goals))
             limits = [plan.goals[g].limit for g in self._goals]
             axis = Axis("Risk", [*itertools.chain(*lines.values()), *filter(None, limits)], log=True)
             y = self._profile(self._profiles_top, axis, lines, _COLOURS)
@@ -83,6 +78,11 @@ class _Chart:
             axis = Axis("Load, kW", [0.0, *itertools.chain(*lines.values())])
             self._profile(self._bottom - _PROFILE, axis, lines, (svg.ORANGE, svg.RED))
         return svg.markup(root)
+
+    def _line(self, goal: str) -> tuple[str, list[float]]:
+        periods, label = self._plan.periods, self._plan.goals[goal].label
+        risks = [own.bounds[goal].upper if goal in own.bounds else own.goals[goal] or 0.0 for own in periods]
+        return f"Upper bound: {label}" if any(goal in own.bounds for own in periods) else label, risks
 
     def _works(self) -> None:
         kinds = {"acceptable": svg.BLUE, "in conflict": svg.ORANGE, "not acceptable alone": svg.RED}

@@ -11,7 +11,7 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     "goal": (
         *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
         *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
-        "rising",
+        *("rising", "limit_undecided", "repair_undecided"),
     ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),

@@ -8,6 +8,7 @@ from faultwise._advice.advise import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.efficiency import coverage_remark
+from faultwise._analyses.hardness import remember_as_hard
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
@@ -46,20 +47,17 @@ def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
     except LimitError as error:
         analysis, remarks = of_goals(), [f"Cut sets are left out: {error}."]
     sections = [Section("Verdicts", [*_verdicts(analysis), *remarks])]
-    if not any(goal.bounds for goal in analysis.goals.values()):
-        sections.append(_recommendations(model, situation))
-        curves = courses(core_of(model), situation)
-        for name, goal in analysis.goals.items():
-            sections.append(
-                Section(
-                    goal.label,
-                    [
-                        *_logic(model, situation, name, goal),
-                        *roles(model, goal.importance),
-                        *in_time(goal, curves[name]),
-                    ],
-                )
-            )
+    core, bounded = core_of(model), [name for name, goal in analysis.goals.items() if goal.bounds]
+    remember_as_hard(Conditions(core, situation), map(core.plant.goal_formula, bounded))
+    sections.append(_recommendations(model, situation))
+    curves = courses(core, situation, [name for name in analysis.goals if name not in bounded])
+    for name, goal in analysis.goals.items():
+        blocks = [*_logic(model, situation, name, goal), *roles(model, goal.importance)]
+        if name in curves:
+            blocks += in_time(goal, curves[name])
+        else:
+            blocks.append("Its course over time is left out, for the exact diagram does not fit the limits.")
+        sections.append(Section(goal.label, blocks))
     if analysis.efficiency:
         sections.append(Section("Efficiency", list(_efficiency(model, analysis))))
     return sections

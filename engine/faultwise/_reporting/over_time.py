@@ -9,6 +9,7 @@ import numpy as np
 from faultwise._analyses.analysis import GoalAnalysis
 from faultwise._analyses.assessment import Assessment, Conditions
 from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.hardness import solve_what_fits
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.situation import Situation
@@ -26,9 +27,11 @@ class Moment(NamedTuple):
     exact: bool
 
 
-def courses(core: Core, situation: Situation | None) -> Mapping[str, Sequence[Moment]]:
+def courses(core: Core, situation: Situation | None, goals: Sequence[str]) -> Mapping[str, Sequence[Moment]]:
+    """Of those of the goals that share a diagram."""
     plant = core.plant
-    found: dict[str, list[Moment]] = {goal: [] for goal in plant.goals}
+    shared = solve_what_fits(Conditions(core, situation), [plant.goal_formula(goal) for goal in goals]).shared
+    found: dict[str, list[Moment]] = {goals[index]: [] for index in shared}
     for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
         try:
             conditions = Conditions(core, situation, hour)

@@ -6,9 +6,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultwise._analyses.actions import Actions
-from faultwise._analyses.analysis import is_within
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.estimates import Estimates, Risk, only_bounds, risks_now
+from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.lasting import lasting
+from faultwise._analyses.supports import Supports
 from faultwise._core import Core
 from faultwise._grid.results import SwitchingPlan
 from faultwise._model.situation import Situation
@@ -18,9 +20,9 @@ if TYPE_CHECKING:
 
 
 class Outcome(NamedTuple):
-    """`risks` has, by goal, the probability that it holds and that it does not. The rest is as in `Isolation`."""
+    """`risks` go by goal. The rest is as in `Isolation`."""
 
-    risks: list[tuple[float, float]]
+    risks: list[Risk]
     plan: SwitchingPlan | None = None
     changed: frozenset[str] | None = None
     refusal: str = ""
@@ -34,9 +36,11 @@ class Outcomes:
         self.plant, self.conditions = core.plant, Conditions(core, situation)
         self.goals = tuple(core.plant.goals) if core.plant.wiring else core.plant.select_goals()
         self.formulas = [core.plant.goal_formula(goal) for goal in self.goals]
-        self.now = Assessment(self.conditions, self.formulas)
-        usual = Assessment(Conditions(core, None), self.formulas)
-        self.usual = [usual.pair(index)[0] for index in range(len(self.goals))]
+        usual = Conditions(core, None)
+        self.usual = risks_now(solve_what_fits(usual, self.formulas), self.formulas)
+        self.now, self._shared, self.bounded = solved = solve_what_fits(self.conditions, self.formulas)
+        self.at_present = risks_now(solved, self.formulas)
+        self._estimates = Estimates(self.conditions, core.budget.seconds)
         self._later = lasting(self.now)
         self.of, self._isolation = functools.cache(self._outcome), functools.cache(self._isolate)
 
@@ -49,15 +53,24 @@ class Outcomes:
         sections = tuple(name for name in self.plant.grid_faults if name in out)
         isolated = Outcome([], *self._isolation(sections)) if sections else Outcome([])
         after = Actions(self._later, out, changed=isolated.changed)
-        return isolated._replace(risks=[after.risk(index) for index in range(len(self.goals))])
+        risks = {goal: Risk.of(after.risk(index)) for index, goal in enumerate(self._shared)}
+        for goal in self.bounded:
+            risks[goal] = self._estimates.after(self.formulas[goal], out, changed=isolated.changed)
+        return isolated._replace(risks=[risks[goal] for goal in range(len(self.goals))])
+
+    def may_add(self, goal: int, equipment: Sequence[str]) -> bool:
+        """Whether taking this out can bear on the goal at all."""
+        plant, support = self.plant, self.conditions.core.once(Supports).of(self.formulas[goal])
+        events = [name if name in plant.events else plant.parts[name].group for name in equipment]
+        return any(name in support or name in plant.grid_faults for name in events)
 
     def over_limit(self, out: frozenset[str]) -> list[str]:
-        """The goals that would be certain, or over their limits."""
-        return [
-            goal
-            for goal, (risk, availability) in zip(self.goals, self.of(out).risks, strict=True)
-            if not availability or is_within(risk, self.plant.limit(goal)) is False
-        ]
+        """The goals that would be certain, or over their limits, or whose bounds do not rule that out."""
+        risks = zip(self.goals, self.of(out).risks, strict=True)
+        return [goal for goal, risk in risks if not risk.is_proved_acceptable(self.plant.limit(goal))]
+
+    def notes_on_bounds(self) -> list[str]:
+        return [only_bounds(self.plant.label(self.goals[goal])) for goal in self.bounded]
 
     def is_acceptable(self, out: frozenset[str]) -> bool:
         return not (self.of(out).refusal or self.over_limit(out))

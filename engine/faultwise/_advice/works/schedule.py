@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts, Span, stretches
 from faultwise._advice.works.outcomes import Outcomes
 from faultwise._advice.works.reading import works_of
-from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions
+from faultwise._analyses.estimates import Risk
 from faultwise._errors import Problem
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._loading import Model, PathName, core_of
@@ -46,18 +47,22 @@ class AffectedLoad(Result):
 
 @dataclass(frozen=True)
 class WorkPeriod(Result):
-    """`works` are positions in the schedule's. `dropped` and `without_reserve` are None unless the plant has a grid."""
+    """`works` are positions in the schedule's. `dropped` and `without_reserve` are None unless the plant has a grid.
+
+    A goal that has only `bounds` is None in `goals`.
+    """
 
     start: str | float
     end: str | float
     hours: float
     out: tuple[str, ...]
     works: tuple[int, ...]
-    goals: Mapping[str, float]
+    goals: Mapping[str, float | None]
     acceptable: bool
     reason: str
     dropped: AffectedLoad | None
     without_reserve: AffectedLoad | None
+    bounds: Mapping[str, Bounds] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -85,12 +90,18 @@ class Conflict(Result):
 
 @dataclass(frozen=True)
 class GoalSchedule(Result):
+    """A figure that has only bounds is None. In the `hours_undecided`, the limit lies between the bounds."""
+
     label: str
-    baseline: float
+    baseline: float | None
     limit: float | None
-    highest_probability: float
+    highest_probability: float | None
     hours_over_limit: float
-    extra_downtime_hours: float
+    extra_downtime_hours: float | None
+    baseline_bounds: Bounds | None = None
+    highest_bounds: Bounds | None = None
+    extra_downtime_bounds: Bounds | None = None
+    hours_undecided: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -146,6 +157,7 @@ def schedule(
         proposal = _move(calendar, listed, spans, *move) if move else None
         found.append(Conflict(own, *_times(calendar, shared), _reason(outcomes, shared.out), proposal))
     notes = [*on_actions(outcomes.conditions, outcomes.formulas), locks_left_out(outcomes.conditions, outcomes.goals)]
+    notes += outcomes.notes_on_bounds()
     if any(outcome.refusal and not outcome.plan for outcome in (outcomes.of(frozenset(p.out)) for p in periods)):
         notes.append("Where no switching frees a section, the figures are those of a short circuit there.")
     if sum(conflict.move is not None for conflict in found) > 1:
@@ -176,7 +188,9 @@ def _times(calendar: Calendar, span: Span) -> tuple[str | float, str | float, fl
 def _period(
     outcomes: Outcomes, calendar: Calendar, span: Span, out: tuple[str, ...], works: tuple[int, ...]
 ) -> WorkPeriod:
-    risks = {goal: pair[0] for goal, pair in zip(outcomes.goals, outcomes.of(span.out).risks, strict=True)}
+    risks = dict(zip(outcomes.goals, outcomes.of(span.out).risks, strict=True))
+    exact = {goal: risk.exact for goal, risk in risks.items()}
+    bounds = {goal: ends for goal, risk in risks.items() if (ends := risk.bounds)}
     loads: list[AffectedLoad | None] = [None, None]
     if wiring := outcomes.plant.wiring:
         known = wiring.grid.loads
@@ -185,7 +199,7 @@ def _period(
             for own in outcomes.loads(span.out)
         ]
     reason = _reason(outcomes, span.out)
-    return WorkPeriod(*_times(calendar, span), out, works, risks, not reason, reason, loads[0], loads[1])
+    return WorkPeriod(*_times(calendar, span), out, works, exact, not reason, reason, loads[0], loads[1], bounds)
 
 
 def _reason(outcomes: Outcomes, out: frozenset[str]) -> str:
@@ -196,12 +210,14 @@ def _reason(outcomes: Outcomes, out: frozenset[str]) -> str:
     risks = dict(zip(outcomes.goals, outcome.risks, strict=True))
     if not (over := outcomes.over_limit(out)):
         return ""
-    goal = max(over, key=lambda own: (not risks[own][1], risks[own][0] / (plant.limit(own) or 1.0)))
-    if not risks[goal][1]:
-        return f"“{plant.label(goal)}” would follow."
-    return (
-        f"The risk of “{plant.label(goal)}” is {figure(risks[goal][0])}, over its limit of {figure(plant.limit(goal))}."
-    )
+    goal = max(over, key=lambda own: (risks[own].is_certain, risks[own].lower / (plant.limit(own) or 1.0)))
+    risk, limit, label = risks[goal], plant.limit(goal), plant.label(goal)
+    if risk.is_certain:
+        return f"“{label}” would follow."
+    if limit is None:
+        return f"The risk of “{label}” is {risk}, so it may follow."
+    verdict = "over" if risk.within(limit) is False else "and may be over"
+    return f"The risk of “{label}” is {risk}, {verdict} its limit of {figure(limit)}."
 
 
 def _move(
@@ -215,14 +231,35 @@ def _move(
 def _goal(outcomes: Outcomes, index: int, periods: Sequence[WorkPeriod]) -> GoalSchedule:
     name, usual = outcomes.goals[index], outcomes.usual[index]
     limit = outcomes.plant.limit(name)
+    risks = [(period.hours, outcomes.of(frozenset(period.out)).risks[index]) for period in periods]
+    seen = [risk for _, risk in risks] or [usual]
+    highest = Risk(max(risk.lower for risk in seen), max(risk.upper for risk in seen))
+    changed = [(hours, risk) for hours, risk in risks if risk is not usual]
+    least = math.fsum(hours * (risk.lower - usual.upper) for hours, risk in changed)
+    most = math.fsum(hours * (risk.upper - usual.lower) for hours, risk in changed)
     return GoalSchedule(
         outcomes.plant.label(name),
-        usual,
+        usual.exact,
         limit,
-        max((period.goals[name] for period in periods), default=usual),
-        math.fsum(period.hours for period in periods if is_within(period.goals[name], limit) is False),
-        math.fsum(period.hours * (period.goals[name] - usual) for period in periods),
+        highest.exact,
+        math.fsum(hours for hours, risk in risks if risk.within(limit) is False),
+        most if least == most else None,
+        usual.bounds,
+        highest.bounds,
+        None if least == most else Bounds(least, most),
+        math.fsum(hours for hours, risk in risks if limit is not None and risk.within(limit) is None),
     )
+
+
+def most_raised(plan: Schedule) -> list[str]:
+    """The goals, those first that the works keep over their limits longest, or may raise most."""
+
+    def harm(name: str) -> tuple[float, float]:
+        goal = plan.goals[name]
+        extra = goal.extra_downtime_bounds.upper if goal.extra_downtime_bounds else goal.extra_downtime_hours
+        return -goal.hours_over_limit - goal.hours_undecided, -(extra or 0.0)
+
+    return sorted(plan.goals, key=harm)
 
 
 def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict]) -> str:

@@ -1,0 +1,127 @@
+"""Advice on a goal that has no place in the shared diagram: what its bounds prove, and no more."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from faultwise._advice.facts import Facts, FactValue
+from faultwise._advice.priorities import (
+    HIGH_RATIO,
+    RAISED_RATIO,
+    Band,
+    Cause,
+    GoalAdvice,
+    Protection,
+    Restoration,
+)
+from faultwise._analyses.assumptions import locks_left_out, taken_as_alone
+from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.estimates import Estimates, Risk, only_bounds
+from faultwise._analyses.fatal_losses import fatal_losses
+from faultwise._analyses.supports import Supports
+
+
+def as_fact(risk: Risk) -> FactValue:
+    return risk.bounds or risk.exact
+
+
+class Change(NamedTuple):
+    goal: str
+    before: Risk
+    after: Risk
+
+
+class BoundedGoal:
+    def __init__(self, name: str, estimates: Estimates, usual: Estimates, repairable: Sequence[str]) -> None:
+        self._conditions = conditions = estimates.conditions
+        self.name, self._estimates, plant = name, estimates, conditions.core.plant
+        self._formula, self._limit = plant.expand(name), plant.limit(name)
+        self.support = conditions.core.once(Supports).of(self._formula)
+        self.risk, self._baseline = estimates.now(self._formula), usual.now(self._formula)
+        self._later = estimates.after(self._formula)
+        after = {
+            event: estimates.after(self._formula, repaired=[event]) for event in repairable if event in self.support
+        }
+        self._repairs = sorted(after.items(), key=lambda own: (own[1].upper, own[1].lower))
+        self.single_points = 0 if self._later.is_certain else self._single_points(conditions)
+        self.usual_single_points = self._single_points(usual.conditions)
+
+    def _single_points(self, conditions: Conditions) -> int:
+        table, supports = conditions.table, conditions.core.once(Supports)
+        rows = (table.is_equipment & (conditions.rows[:, 1] > 0)).nonzero()[0].tolist()
+        names = [table.names[row] for row in rows if table.names[row] in self.support]
+        fatal = fatal_losses(conditions, self._formula, [None], names)
+        return 0 if fatal is None else supports.bits(name for name, own in zip(names, fatal[0], strict=True) if own)
+
+    def changes(self, done: Sequence[str], event: str) -> Iterator[Change]:
+        if event in self.support:
+            before, after = (self._estimates.after(self._formula, repaired=own) for own in (done, [*done, event]))
+            yield Change(self.name, before, after)
+
+    def _band(self) -> Band | None:
+        risk, usual = self.risk, self._baseline
+        if risk.may_be_certain:
+            return "lost" if risk.is_certain else "high" if risk.within(self._limit) is False else None
+
+        def is_above(ratio: float) -> bool | None:
+            if risk is usual:  # one and the same figure, however loosely it is known
+                return False
+            return True if risk.lower > ratio * usual.upper else False if risk.upper <= ratio * usual.lower else None
+
+        is_met = risk.within(self._limit)
+        is_high = is_above(HIGH_RATIO) if self._limit is None else None if is_met is None else not is_met
+        if is_high is not False:
+            return "high" if is_high else None
+        return None if (is_raised := is_above(RAISED_RATIO)) is None else "raised" if is_raised else "normal"
+
+    def advice(self, causes: tuple[Cause, ...], *, in_detail: bool) -> GoalAdvice:
+        conditions, risk, later = self._conditions, self.risk, self._later
+        label, fatal = conditions.core.plant.label(self.name), conditions.core.once(Supports).named(self.single_points)
+        notes = (
+            only_bounds(label) if risk.bounds or self._baseline.bounds else "",
+            f"For “{label}”, only equipment whose loss is proved to make it certain is named for protection.",
+            taken_as_alone(conditions, self.support),
+            locks_left_out(conditions, [self.name]),
+            approximation(conditions, [self.name]),
+        )
+        return GoalAdvice(
+            label,
+            risk.exact,
+            self._baseline.exact,
+            self._limit,
+            self._band(),
+            tuple(Restoration(event, after.exact, after.bounds) for event, after in self._repairs),
+            tuple(Protection(name, 1.0) for name in fatal) if in_detail else (),
+            causes,
+            None,
+            tuple(filter(None, notes)),
+            None if later == risk else later.exact,
+            risk.bounds,
+            self._baseline.bounds,
+            None if later == risk else later.bounds,
+        )
+
+    def facts(self) -> Facts:
+        """Those that rest on figures."""
+        risk, usual, later, band = self.risk, self._baseline, self._later, self._band()
+        useful = [own for own in self._repairs if later.is_certain or own[1].lower < later.upper]
+        best, after = useful[0] if useful else (None, None)
+        is_gain_open = after is not None and (after.may_be_certain > after.is_certain or after.upper >= later.lower)
+        is_gain_open &= not (after and after.is_certain)
+        return {
+            "probability": as_fact(risk),
+            "baseline": as_fact(usual),
+            "ratio": 1.0 if risk is usual else _ratio(risk, usual),
+            "best_restore": (best,) if best else (),
+            "probability_after": as_fact(after) if after else None,
+            "rising": as_fact(later) if later.lower > risk.upper else None,
+            "limit_undecided": self._limit is not None and later.within(self._limit) is None,
+            "repair_undecided": bool(best) and (band is None or (band != "normal" and is_gain_open)),
+        }
+
+
+def _ratio(risk: Risk, usual: Risk) -> FactValue:
+    if not usual.upper:
+        return None
+    return as_fact(Risk(risk.lower / usual.upper, risk.upper / usual.lower if usual.lower else math.inf))

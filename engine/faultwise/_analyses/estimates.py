@@ -1,0 +1,207 @@
+"""Risks that may be known only within bounds: as the plant stands, and after an action."""
+
+import contextlib
+import math
+import time
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
+
+from faultwise._analyses.actions import Actions, rows_after
+from faultwise._analyses.analysis import is_within
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.bounding import Bounds
+from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.hardness import Solved, known_as_hard
+from faultwise._analyses.lasting import lasting, with_ages_reset
+from faultwise._core import Core
+from faultwise._diagrams.diagram import Floats
+from faultwise._errors import LimitError
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
+from faultwise._wording import bound_figure, bound_odds, figure, odds
+
+# The time limits that the search for bounds gets, of which it uses about half.
+_SECONDS, _SECONDS_AFTER_AN_ACTION = 4.0, 2.0
+_ROUNDING, _MOST_KEPT, _MOST_AT_LEISURE = 3e-12, 4096, 3
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Exact if its ends are equal."""
+
+    lower: float
+    upper: float
+    is_certain: bool = False
+
+    @classmethod
+    def of(cls, pair: tuple[float, float]) -> "Risk":
+        return cls(pair[0], pair[0], not pair[1])
+
+    @property
+    def exact(self) -> float | None:
+        return self.lower if self.lower == self.upper else None
+
+    @property
+    def bounds(self) -> Bounds | None:
+        return None if self.lower == self.upper else Bounds(self.lower, self.upper)
+
+    @property
+    def may_be_certain(self) -> bool:
+        return self.is_certain or self.lower < self.upper == 1
+
+    def within(self, limit: float | None) -> bool | None:
+        """None with no limit, or with one between the bounds."""
+        verdict = is_within(self.upper, limit)
+        return verdict if verdict == is_within(self.lower, limit) else None
+
+    def is_proved_acceptable(self, limit: float | None) -> bool:
+        return not self.may_be_certain and is_within(self.upper, limit) is not False
+
+    def __str__(self) -> str:
+        return in_figures(self.exact, self.bounds)
+
+
+def in_figures(probability: float | None, bounds: Bounds | None) -> str:
+    if not bounds:
+        return figure(probability)
+    return f"between {bound_figure(bounds.lower, up=False)} and {bound_figure(bounds.upper, up=True)}"
+
+
+def cell(probability: float | None, bounds: Bounds | None) -> float | str | None:
+    """For a table, where an exact figure stays a number."""
+    return in_figures(None, bounds) if bounds else probability
+
+
+def in_odds(probability: float | None, bounds: Bounds | None) -> str:
+    if not bounds:
+        return "n/a" if probability is None else odds(probability)
+    return f"between {bound_odds(bounds.lower, up=False)} and {bound_odds(bounds.upper, up=True)}"
+
+
+def only_bounds(label: str) -> str:
+    return f"“{label}” has only bounds, for its exact diagram does not fit; raise --time-limit or --memory-limit."
+
+
+def _kept(_: Core) -> dict[Hashable, Risk]:
+    return {}
+
+
+class Estimates:
+    """For formulas outside the shared diagram. Once actions have taken `seconds`, they get only the plainest bounds."""
+
+    def __init__(self, conditions: Conditions, seconds: float = math.inf, share: float = 1.0) -> None:
+        self.conditions, self._left, self._share = conditions, seconds, share
+
+    def now(self, formula: Formula) -> Risk:
+        if formula not in known_as_hard(self.conditions):
+            with contextlib.suppress(LimitError):
+                return Risk.of(Assessment(self.conditions, [formula]).pair(0))
+        return self._bounded(formula, self.conditions.core, self.conditions.rows, _SECONDS * self._share)
+
+    def after(
+        self,
+        formula: Formula,
+        out: Collection[str] = (),
+        *,
+        repaired: Collection[str] = (),
+        changed: frozenset[str] | None = None,
+    ) -> Risk:
+        """As from `Actions`, once what is stated has outlasted the delays."""
+        core, later = (
+            self.conditions.core,
+            with_ages_reset(lasting(Assessment(self.conditions, [])).conditions, repaired),
+        )
+        if formula not in known_as_hard(self.conditions):
+            with contextlib.suppress(LimitError):
+                return Risk.of(Actions(Assessment(later, [formula]), out, repaired=repaired, changed=changed).risk(0))
+        rows, switched = rows_after(later, out, repaired), core if changed is None else core.with_changed(changed)
+        started, now = time.monotonic(), self.now(formula)
+        risk = self._bounded(formula, switched, rows, _SECONDS_AFTER_AN_ACTION if self._left > 0 else 0.0)
+        self._left -= time.monotonic() - started
+        if risk.bounds and switched.changed == core.changed and not core.plant.delays:
+            signs, index = core.plant.support(formula), self.conditions.table.index
+            rises = {
+                name: rows[index[name], 0] - self.conditions.rows[index[name], 0] for name in signs if name in index
+            }
+            ways = {signs[name] * math.copysign(1, rise) for name, rise in rises.items() if rise}
+            # Changes that all push one way keep the bound on the other side.
+            if ways == {1} and risk.lower < now.lower < risk.upper:
+                return replace(risk, lower=now.lower)
+            if ways == {-1} and risk.lower < now.upper < risk.upper:
+                return replace(risk, upper=now.upper)
+        return risk
+
+    def _bounded(self, formula: Formula, later: Core, rows: Floats, seconds: float) -> Risk:
+        conditions, kept = self.conditions, self.conditions.core.once(_kept)
+        under = later.solver.names_under([formula]) | conditions.core.solver.names_under(conditions.evidence)
+        own = [row for row, name in enumerate(conditions.table.names) if name in under]
+        before = (tuple(conditions.evidence), conditions.core.changed, conditions.rows[own].tobytes())
+        key = formula, later.changed, rows[own, :2].tobytes(), before if conditions.evidence else None
+        if (risk := kept.get(key)) is None:
+            if not seconds:
+                return Risk(0.0, 1.0)
+            if len(kept) >= _MOST_KEPT:
+                kept.clear()
+            kept[key] = risk = _enclosed(conditions, formula, later, rows, seconds)
+        return risk
+
+
+def risks_now(solved: Solved, formulas: Sequence[Formula]) -> list[Risk]:
+    risks = {own: Risk.of(solved.assessment.pair(index)) for index, own in enumerate(solved.shared)}
+    estimates = Estimates(solved.assessment.conditions, share=min(1.0, _MOST_AT_LEISURE / max(1, len(solved.others))))
+    return [risks.get(index) or estimates.now(formula) for index, formula in enumerate(formulas)]
+
+
+def _enclosed(conditions: Conditions, formula: Formula, later: Core, rows: Floats, seconds: float) -> Risk:
+    from faultwise._diagrams.bounds import bound
+
+    budget, evidence = replace(later.budget, seconds=min(seconds, later.budget.seconds)), conditions.evidence
+    rules = list(later.solver.rules)
+    chances = {name: (row[0], row[1]) for name, row in zip(conditions.table.names, rows.tolist(), strict=True)}
+    if evidence and (later.changed != conditions.core.changed or (rows != conditions.rows).any()):
+        rules, formula = _at_two_moments(conditions, rules, formula, chances)
+
+    def ends(*roots: Formula) -> list[tuple[float, float]]:
+        try:
+            return bound(rules, roots, chances, budget, least_seconds=budget.seconds / 2)
+        except LimitError:
+            return [(0.0, 1.0)] * len(roots)
+
+    if evidence:
+        holds, fails = ends(*(all_of([side, *evidence]) for side in (formula, negation(formula))))
+        if not holds[1] + fails[1]:
+            raise conditions.impossible()
+        lower, upper = holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0])
+        is_certain = not fails[1] or formula in evidence
+    else:
+        ((lower, upper),) = ends(formula)
+        is_certain = lower > 1 - _ROUNDING and not ends(negation(formula))[0][1]
+    if is_certain:
+        return Risk(1.0, 1.0, True)
+    if evidence and negation(formula) in evidence:
+        return Risk(0.0, 0.0)
+    has_closed = upper - lower <= 2 * _ROUNDING * upper < 2 * _ROUNDING
+    return Risk((lower + upper) / 2, (lower + upper) / 2) if has_closed else Risk(lower, upper)
+
+
+def _at_two_moments(
+    conditions: Conditions, rules: list[Rule], formula: Formula, chances: dict[str, tuple[float, float]]
+) -> tuple[list[Rule], Formula]:
+    """The observations keep the events as they were. An action adds a second way for one to occur, or to be undone."""
+    moved, links = {rule.conclusion for rule in rules}, []
+
+    def later(name: str) -> str:
+        return f"afterwards({name})" if name in moved else name
+
+    for name, (occurred, absent) in zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True):
+        after, chances[name], action = chances[name], (occurred, absent), f"action({name})"
+        if after[0] > occurred and absent:
+            chances[action] = min(1.0, (after[0] - occurred) / absent), after[1] / absent
+            links.append((name, any_of([name, action])))
+        elif after[0] < occurred:
+            chances[action] = after[0] / occurred, (occurred - after[0]) / occurred
+            links.append((name, all_of([name, action])))
+    moved.update(name for name, _ in links)
+    second = [Rule(substitute(rule.condition, later), later(rule.conclusion)) for rule in rules]
+    second += [Rule(condition, later(name)) for name, condition in links]
+    return [*conditions.core.solver.rules, *second], substitute(formula, later)
