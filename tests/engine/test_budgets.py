@@ -82,9 +82,9 @@ def test_bounds_are_useful_and_marked_as_bounds(cli, write):
     assert "Upper bound" in cli("analyze", path, "--memory-limit", "0.1").out
 
 
-def test_the_time_limit_is_a_clear_error_where_bounds_do_not_help(cli, write):
-    run = cli("advise", write(tangle(300, 900)), "--time-limit", "0.3")
-    assert (run.status, "time limit of 0.3 s" in run.err) == (2, True)
+def test_advice_falls_back_on_bounds_at_the_time_limit(cli, write):
+    goal = cli("advise", write(tangle(300, 900)), "--time-limit", "0.3", "--json").json["goals"]["x"]
+    assert (goal["probability"], "raise --time-limit" in goal["notes"][0]) == (None, True)
 
 
 def two_of_each(count):
