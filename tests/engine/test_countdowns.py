@@ -160,3 +160,28 @@ def test_in_a_countdown_protect_what_would_shorten_it(load):
 def test_one_fault_that_must_be_repaired_gives_one_call_for_it(load):
     answer = faultwise.advise(load(GRID), Situation(failed="N2", open="D2"))
     assert [own.action for own in answer.advice if "N2" in own.action] == ["Repair N2."]
+
+
+SPARED = """
+events: {a: &r {failure_rate: 1e-9, mttr: 1e6}, b: *r}
+common_causes: {both: {members: [a, b], beta: 0.1}}
+rules: [{if: a and not b, after: 30 min, then: clinic_off}]
+"""
+USUALLY_ON = "events: {test: {state: true}}\nrules: [{if: test, after: 30 min, then: clinic_off}]"
+
+
+@pytest.mark.parametrize(
+    ("text", "situation"),
+    [
+        (GRID, Situation(open="CBN", since={"CBN": 0.2})),
+        (SPARED, Situation(failed="a", working="b", since={"a": 1, "b": 0.2})),
+        (USUALLY_ON, Situation(failed="test", since={"test": 0.2})),
+    ],
+    ids=["breaker", "common cause", "switch"],
+)
+def test_the_countdown_the_risk_and_the_forecast_count_from_the_same_time(load, text, situation):
+    model = load(text)
+    assert faultwise.advise(model, situation).countdowns["clinic_off"] == approx(0.3)
+    assert faultwise.analyze(model, situation).goals["clinic_off"].probability < 1e-3
+    curve = faultwise.forecast(model, situation, hours=1, remedies=False).goals["clinic_off"].curve
+    assert next(point.hours for point in curve if point.chance > 0.5) == approx(0.3, abs=0.02)

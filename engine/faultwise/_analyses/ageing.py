@@ -78,7 +78,7 @@ def write_stated_ages(conditions: "Conditions", delays: Delays) -> None:
         else:
             chances = by_law(delays, name, conditions.law(name), clock, part_ages(conditions, name))
         _write(conditions, rows, delays.helpers_of(name), chances)
-    if situation.history or conditions.core.changed:
+    if situation.history or conditions.core.changed or situation.since.keys() & {*situation.open, *situation.closed}:
         _write_timers(conditions, delays)
 
 
@@ -90,7 +90,9 @@ def _write_timers(conditions: "Conditions", delays: Delays) -> None:
     moved = {
         name: conditions.situation.age(switch)
         for switch in (conditions.core.plant.wiring.switches if conditions.core.plant.wiring else ())
-        if (name := f"open({switch})") in conditions.core.changed or switch in conditions.situation.history
+        if (name := f"open({switch})") in conditions.core.changed
+        or switch in conditions.situation.history
+        or conditions.situation.age(switch)
     }
     for timer in delays.timers:
         if timer.rule in held and held[timer.rule] >= timer.hours - INSTANT:

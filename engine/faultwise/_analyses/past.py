@@ -7,6 +7,7 @@ from faultwise._analyses.timers import Change, Timers
 from faultwise._diagrams.diagram import Floats
 from faultwise._inference.revision import NormalState
 from faultwise._model.delays import INSTANT, Delays
+from faultwise._model.grid.equipment import is_open
 
 
 def timers_of(
@@ -19,11 +20,12 @@ def timers_of(
 ) -> Timers:
     """`changes` are as they are now. `trips` has the short circuit behind each switch that was seen to trip."""
     plant, situation = conditions.core.plant, conditions.situation
-    history = {_name_of(conditions, text): hours for text, hours in situation.history.items()}
+    moves = {name: (hours,) for name, hours in situation.since.items() if hours and is_open(name) in plant.settings}
+    history = {_name_of(conditions, text): hours for text, hours in {**moves, **situation.history}.items()}
     history |= {short: history.get(f"tripped({switch})", (0.0,)) for switch, short in trips.items()}
     observed = (situation.age(text) for text in situation.observed if plant.observation(text)[0] in plant.rules_for)
     seen_for = max(observed, default=0.0)
-    stated = [name for name in conditions.pinned if name in delays.up]
+    stated = [name for name, state in conditions.pinned.items() if name in (delays.events if state else delays.up)]
     before: dict[str, bool] = {}
     past: list[Change] = []
     for name in dict.fromkeys([*changes, *stated, *(name for name in history if name in normal.truth)]):
@@ -39,7 +41,7 @@ def timers_of(
             values = [last, None if name in changes else True]
         else:
             values = [state, not state]
-        if name not in history and name not in plant.rules_for and state == normal.truth[name]:
+        if name not in history and name not in plant.rules_for and not (state or normal.truth[name]):
             past.append((-ages[0] - INSTANT / 2, name, not state))  # It was otherwise, but not for any known time.
         elif (first := values[len(ages) % 2]) is not None:
             before[name] = first

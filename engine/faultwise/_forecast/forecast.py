@@ -113,6 +113,7 @@ def forecast(
     _sample(list(estimates.values()), core, deadline - _SHARE_FOR_REMEDIES * seconds * bool(returns), "Forecasting")
     tried: dict[tuple[str, float], dict[str, Estimate]] = {}
     notes = [APPROXIMATE_START] * starts.is_approximate
+    notes += ["The switches stay as they stand: no switching to bring load back is counted."] * bool(core.plant.wiring)
     for event, back in returns:
         if time.monotonic() > deadline:
             notes.append("Not every repair was tried within the time limit.")

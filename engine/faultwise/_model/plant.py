@@ -265,17 +265,21 @@ class Plant:
             if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
                 raise InputError(f"{name} is given as both failed and working")
         self._check_times(whole)
-        if not whole.history:
+        if not (whole.history or whole.since):
             return whole
         stated = (*whole.failed, *whole.working, *whole.observed)
         ages = {name: whole.history[name][0] for name in stated if name in whole.history and self.is_statable(name)}
-        return replace(whole, since={**whole.since, **ages})
+        # A member that works has been spared its shared causes for as long.
+        members = sorted((name for name in whole.working if whole.age(name)), key=whole.age)
+        spared = {cause: whole.age(name) for name in members for cause in self.common_causes.get(name, ())}
+        return replace(whole, since={**spared, **whole.since, **ages})
 
     def _check_times(self, situation: Situation) -> None:
         seen = dict(map(self.observation, situation.observed))
         for name in situation.history:
             if not (self.knows(self.observation(name)[0]) or self.is_statable(name) or self._is_switchgear(name)):
                 raise InputError(f"unknown name {name} in the history{self.hint(name)}")
+        spared = {cause for name in situation.working for cause in self.common_causes.get(name, ())}
         for name in (*situation.since, *situation.back):
             if self._is_switchgear(name) and name in (*situation.open, *situation.closed):
                 if name in situation.back:
@@ -287,7 +291,7 @@ class Plant:
                 raise InputError(f"unknown event {name}{self.hint(name)}")
             if name in situation.back and name not in situation.failed and not seen.get(name):
                 raise InputError(f"{name} has a time to be back, but is not given as failed")
-            if name not in (*situation.failed, *situation.working, *seen):
+            if name not in (*situation.failed, *situation.working, *seen, *spared):
                 raise InputError(f"{name} has a time since when, but is not given as failed or working")
 
     def _is_switchgear(self, name: str) -> bool:
