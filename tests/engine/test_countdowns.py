@@ -185,3 +185,9 @@ def test_the_countdown_the_risk_and_the_forecast_count_from_the_same_time(load, 
     assert faultwise.analyze(model, situation).goals["clinic_off"].probability < 1e-3
     curve = faultwise.forecast(model, situation, hours=1, remedies=False).goals["clinic_off"].curve
     assert next(point.hours for point in curve if point.chance > 0.5) == approx(0.3, abs=0.02)
+
+
+def test_a_risk_beside_a_countdown_from_an_observation_is_explained(load):
+    answer = faultwise.advise(load(GRID), Situation(observed="tripped(CBN)"))
+    assert answer.countdowns["clinic_off"] == approx(0.5)
+    assert any("may have run out already" in note for note in answer.notes)

@@ -142,7 +142,7 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     fired = ready.adviser.consult(subjects)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
     note = locks_left_out(conditions, [*ready.names, *ready.tested])
-    notes = [note, *left_out(conditions, uses_back=bool(countdowns.hours))]
+    notes = [note, *left_out(conditions, is_counting_down=bool(countdowns.hours))]
     if len(exact.names) < len(ready.names):
         notes += _on_bounds(ready, subjects, now, repairs)
     return Advice(
