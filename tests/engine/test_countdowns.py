@@ -176,8 +176,9 @@ USUALLY_ON = "events: {test: {state: true}}\nrules: [{if: test, after: 30 min, t
         (GRID, Situation(open="CBN", since={"CBN": 0.2})),
         (SPARED, Situation(failed="a", working="b", since={"a": 1, "b": 0.2})),
         (USUALLY_ON, Situation(failed="test", since={"test": 0.2})),
+        (USUALLY_ON, Situation(history={"test": [1, 0.2]})),
     ],
-    ids=["breaker", "common cause", "switch"],
+    ids=["breaker", "common cause", "switch", "switch back as usual"],
 )
 def test_the_countdown_the_risk_and_the_forecast_count_from_the_same_time(load, text, situation):
     model = load(text)

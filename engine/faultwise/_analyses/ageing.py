@@ -10,7 +10,7 @@ from faultwise._model.ages import down_for
 from faultwise._model.chance import Chance, Clock
 from faultwise._model.delays import INSTANT, Delays
 from faultwise._model.group_parts import with_parts_out
-from faultwise._model.laws import Group, Law
+from faultwise._model.laws import Group, Law, Switch
 from faultwise._model.plant import Plant
 
 if TYPE_CHECKING:
@@ -70,11 +70,19 @@ def part_ages(conditions: "Conditions", group: str) -> dict[str, float]:
     return {parts[name].key: conditions.situation.age(name) for name in failed}
 
 
+def _known_states(conditions: "Conditions") -> dict[str, bool]:
+    """What is stated, and the switches that have gone back to their usual state."""
+    events = conditions.core.plant.events
+    laws = {name: events[name].law for name in conditions.situation.history if name in events}
+    return {name: law.state for name, law in laws.items() if isinstance(law, Switch)} | conditions.pinned
+
+
 def write_stated_ages(conditions: "Conditions", delays: Delays) -> None:
     situation, rows, clock = conditions.situation, conditions.rows, conditions.table.clock
-    for name in conditions.stated & delays.events.keys():
-        if name in conditions.pinned:
-            chances = _by_age(delays, name, conditions.pinned[name], situation.age(name))
+    known = _known_states(conditions)
+    for name in (conditions.stated | known.keys()) & delays.events.keys():
+        if name in known:
+            chances = _by_age(delays, name, known[name], situation.age(name))
         else:
             chances = by_law(delays, name, conditions.law(name), clock, part_ages(conditions, name))
         _write(conditions, rows, delays.helpers_of(name), chances)
@@ -105,9 +113,10 @@ def _write_timers(conditions: "Conditions", delays: Delays) -> None:
 def outlasting(conditions: "Conditions", delays: Delays, rows: Floats, hours: float = math.inf) -> Floats:
     """The rows once all that is stated has been so for so many hours more: by default, longer than any delay."""
     rows = rows.copy()
-    for name in conditions.stated & delays.events.keys():
-        if name in conditions.pinned:
-            chances = _by_age(delays, name, conditions.pinned[name], conditions.situation.age(name) + hours)
+    known = _known_states(conditions)
+    for name in (conditions.stated | known.keys()) & delays.events.keys():
+        if name in known:
+            chances = _by_age(delays, name, known[name], conditions.situation.age(name) + hours)
         else:
             since = {key: age + hours for key, age in part_ages(conditions, name).items()}
             chances = by_law(delays, name, conditions.law(name), conditions.table.clock, since)
