@@ -47,8 +47,8 @@ advice:
     if: goal and not best_restore and not steps and return_hours <= hours_left
     severity: warning
     action: Watch the time left until {goal}.
-    reason: "{sentence} That is expected in {return_time}."
-    say: "{sentence} That is expected in {return_time}, so watch the time left."
+    reason: "{sentence} The first return that stops it is expected in {return_time}."
+    say: "{sentence} The first return that stops it is expected in {return_time}, so watch the time left."
 
   - name: limit-will-be-exceeded
     for: goal

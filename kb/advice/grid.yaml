@@ -44,9 +44,9 @@ advice:
     if: waiting and repairs and not operations
     severity: urgent
     action: Repair {repairs}.
-    reason: Switching brings nothing more back, so {waiting_load} must wait.
+    reason: Switching brings nothing more back, so {waiting_load} must wait.{reserve_warning}
     say: >
-      Repair {repairs}. At {waiting}, {waiting_load} must wait: {waiting_reason}.
+      Repair {repairs}. At {waiting}, {waiting_load} must wait: {waiting_reason}.{reserve_warning}
 
   - name: load-cut-off
     for: grid
@@ -59,12 +59,32 @@ advice:
 
   - name: feeder-overloaded
     for: feeder
-    if: loading > 100% and not switching
+    if: loading > 100%
     severity: urgent
     action: Take load off {bottleneck}.
     reason: It carries {loading} of its capacity.
     say: >
       Take load off {bottleneck}, on the feeder of {feeder}. It carries {carried}.
+
+  - name: sources-paralleled
+    for: grid
+    if: loop and paralleled and not operations
+    severity: warning
+    action: Open {loop}, unless the parallel is meant.
+    reason: It joins {paralleled}. One fault can now trip both sides, and the flows in the loop are not checked.
+    say: >
+      Open {loop}, unless the parallel is meant; no load is dropped by that. It joins the sources {paralleled}. One
+      fault can now trip both sides, and the flows in the loop are not checked against the capacities.
+
+  - name: loop-closed
+    for: grid
+    if: loop and not paralleled and not operations
+    severity: warning
+    action: Open {loop}, unless the loop is meant.
+    reason: It closes a loop. One fault can now trip both sides, and the flows in the loop are not checked.
+    say: >
+      Open {loop}, unless the loop is meant; no load is dropped by that. One fault can now trip both sides, and the
+      flows in the loop are not checked against the capacities.
 
   - name: feeder-near-capacity
     for: feeder
@@ -78,7 +98,7 @@ advice:
 
   - name: feeder-without-reserve
     for: feeder
-    if: customers and usual_reserves and not reserves and not switching
+    if: customers and usual_reserves and not reserves and not switching and not repair_due
     severity: warning
     action: Start no work beyond {feeder}.
     reason: No tie is left that could take the load over after another fault.

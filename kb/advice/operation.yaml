@@ -3,12 +3,22 @@ faultwise: 1
 advice:
   - name: goal-lost
     for: goal
-    if: lost and probability_after < 1 and not grid_outage
+    if: lost and probability_after <= 10% and not grid_outage
     severity: urgent
     action: Restore {best_restore}.
     reason: That ends {goal}.
     say: >
       Restore {best_restore} now. {goal} has happened; this repair ends it, and leaves a risk of {probability_after}.
+
+  - name: goal-lost-repair-may-fail
+    for: goal
+    if: lost and probability_after > 10% and probability_after < 1 and not grid_outage
+    severity: urgent
+    action: Restore {best_restore}.
+    reason: That may end {goal}, but leaves a risk of {probability_after}.
+    say: >
+      Restore {best_restore} now. {goal} has happened; this repair may end it, but leaves a risk of
+      {probability_after}, so look for a second cause.
 
   - name: goal-lost-several-repairs
     for: goal

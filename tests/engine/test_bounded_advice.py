@@ -6,6 +6,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation, Work
+from faultwise._analyses import estimates
 from faultwise._diagrams import bounds, build, solver
 from faultwise._drawing.schedule import schedule as chart
 from oracle import RandomPlant, approx
@@ -46,10 +47,9 @@ def tries(monkeypatch):
             raise faultwise.LimitError("refused")
         return built(self, request, effort)
 
-    def loose(*arguments, **options):
+    def loose(*arguments):
         return [
-            (low, high) if low > 0.9999 else (0.9 * low, min(0.9999, 1.1 * high))
-            for low, high in bound(*arguments, **options)
+            (low, high) if low > 0.9999 else (0.9 * low, min(0.9999, 1.1 * high)) for low, high in bound(*arguments[:4])
         ]
 
     monkeypatch.setattr(solver.Solver, "_built", refusing)
@@ -84,7 +84,7 @@ def test_a_goal_that_has_happened_is_lost(plant):
     answer = faultwise.advise(plant(), Situation(failed=["e5", "e0", "e1"]))
     assert (answer.goals["hard"].band, answer.goals["hard"].probability) == ("lost", 1)
     assert [step.name for step in answer.consequences] == ["hard"]
-    assert (answer.repairs[0].event in ("e0", "e1"), answer.repairs[0].ends) == (True, ("hard",))
+    assert (answer.repairs[0].event in ("e0", "e1"), "May end" in answer.repairs[0].reason) == (True, True)
     assert any("rests on bounds" in note for note in answer.notes)
 
 
@@ -168,7 +168,8 @@ def test_bounds_after_an_action_enclose_the_enumerated_risk(seed, load, monkeypa
         return sum(weight * plant.truth(change(o))[goal] for weight, o in before) / sum(weight for weight, _ in before)
 
     for name, goal in faultwise.advise(model, situation).goals.items():
-        assert encloses(goal.probability, goal.bounds, now := after(name, set))
+        now = after(name, set)
+        assert encloses(goal.probability, goal.bounds, now)
         assert (goal.band == "lost") <= (now == approx(1))
         for item in goal.restore_first:
             risk = plant.events["e0"] * now + (1 - plant.events["e0"]) * after(name, lambda o: o - {"e0"})
@@ -177,6 +178,21 @@ def test_bounds_after_an_action_enclose_the_enumerated_risk(seed, load, monkeypa
             assert after(name, lambda o, lost=item.event: o | {lost}) == approx(1)
     for name, goal in faultwise.permit(model, "e1", situation).goals.items():
         assert encloses(goal.probability_if_out, goal.bounds_if_out, after(name, lambda o: o | {"e1"}))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_diagrams_of_earlier_bounds_hold_for_other_outages(seed, load, monkeypatch):
+    def refuse(*_):
+        raise faultwise.LimitError("refused")
+
+    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(estimates, "_SECONDS_AFTER_AN_ACTION", 0.0)
+    plant = RandomPlant(seed, events=8, negation=seed % 2)
+    model = load(plant.text(goals=[plant.goal]))
+    for failed in (["e0"], []):
+        for outage in faultwise.contingencies(model, Situation(failed=failed), depth=1).goals[plant.goal].outages:
+            expected = plant.probability(plant.goal, dict.fromkeys([*failed, *outage.events], 1))
+            assert encloses(outage.probability, outage.bounds, expected)
 
 
 def test_the_commands_mark_the_bounds(cli, write, tries):

@@ -217,7 +217,9 @@ def test_advice_and_explanations_on_random_grids(seed, load):
         state, answer = plain.protect(closed, faults), faultwise.advise(model, situation)
         off = [own for own in grid["loads"].values() if own["at"] not in state.live]
         assert answer.power_off_kw == approx(sum(own["power"] for own in off))
-        assert len([item for item in answer.advice if not item.rule.startswith("feeder")]) == bool(off)
+        assert len([item for item in answer.advice if not item.rule.startswith(("feeder", "loop", "sources"))]) == bool(
+            off
+        )
         sound = plain.restorable(faults, set(plain.switches))
         for name, own in grid["loads"].items():
             for call, places in (("supplied", state.live), ("restorable", sound)):
@@ -225,3 +227,34 @@ def test_advice_and_explanations_on_random_grids(seed, load):
                 assert step.holds == (own["at"] in places)
                 assert set(step.causes) & set(model.events) <= set(faults)
                 assert {cause[8:-1] for cause in step.causes if cause.startswith("tripped(")} <= state.tripped
+
+
+def test_a_fault_that_takes_a_reserve_away_gives_one_message(load):
+    (message,) = faultwise.advise(load(VILLAGE), Situation(failed=["S1"])).advice
+    assert (message.action, "Start no work beyond CBN" in message.reason) == ("Repair S1.", True)
+
+
+def test_a_repair_is_not_said_to_end_what_a_second_fault_may_keep_up(load):
+    answer = faultwise.advise(load(VILLAGE + GOALS), Situation(failed=["N1"], observed=["clinic_waits"]))
+    assert answer.goals["clinic_waits"].restore_first[0].probability_after > 0.5
+    assert not [item for item in answer.advice if "ends" in item.reason or item.action == "Restore N1."]
+    assert "clinic_waits" not in answer.repairs[0].ends
+
+
+@pytest.mark.parametrize(("far_end", "rule"), [("d", "sources-paralleled"), ("a", "loop-closed")])
+def test_a_closed_loop_is_pointed_out(load, far_end, rule):
+    model = load(VILLAGE.replace("between: [e, d]", f"between: [e, {far_end}]"))
+    (message,) = faultwise.advise(model, Situation(closed=["T"])).advice
+    assert (message.rule, message.action.startswith("Open T,")) == (rule, True)
+
+
+def test_an_overload_is_pointed_out_while_a_trip_is_being_located(load):
+    model = load(VILLAGE.replace("1800 kW", "900 kW"))
+    assert "feeder-overloaded" in rules_fired(model, observed=["tripped(CBN)"])
+
+
+@pytest.mark.parametrize("failed", [[], ["N1"]])
+def test_a_breaker_that_tripped_may_be_given_as_open_too(load, failed):
+    model, seen = load(VILLAGE + GOALS), {"failed": failed, "observed": ["tripped(CBN)"]}
+    assert faultwise.advise(model, Situation(open=["CBN"], **seen)) == faultwise.advise(model, Situation(**seen))
+    assert faultwise.why(model, "clinic_off", Situation(open=["CBN"], **seen))[0].holds

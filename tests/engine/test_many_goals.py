@@ -66,7 +66,7 @@ def test_users_rules_are_merged_by_their_text_and_split_at_their_first_sentence(
 def test_repairs_go_by_loss_and_then_by_risk_over_limits(load):
     """The lamp removes far more risk than the pump, but only the pump's goal has a limit."""
     first, second, third = faultwise.advise(load(SITE), Situation(failed=["lamp", "a", "main"])).repairs
-    assert (first.event, first.ends) == ("main", ("dark", "dry", "dim"))
+    assert (first.event, first.ends) == ("main", ("dark", "dry"))  # With the lamp out, dim stays at 50%.
     assert (second.event, second.within_limit) == ("a", ("dry",))
     assert second.excess_removed == approx(1 - (1 - 1e-4) * (1 - 0.02) - 1e-3)
     assert (third.event, third.risk_removed) == ("lamp", approx((1 - 1e-4) * (0.5 - 0.015)))

@@ -8,7 +8,7 @@ from faultwise._advice.bounded_goals import BoundedGoal
 from faultwise._advice.consultation import Adviser, Subject, is_undecided
 from faultwise._advice.countdowns import Countdown, Countdowns
 from faultwise._advice.design_facts import plans, voted_groups, weak_elements
-from faultwise._advice.facts import Facts
+from faultwise._advice.facts import Facts, failed_parts
 from faultwise._advice.goal_facts import GoalFacts
 from faultwise._advice.messages import Recommendation, in_order_of_repairs, messages
 from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
@@ -123,7 +123,7 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
         causes = outlook.observed_causes if conditions.evidence else ()
         goals[own.name] = own.advice(causes, in_detail=own.name in detailed)
     is_switching = bool(grid and grid.is_switching)
-    repairs = order_of_repairs(outlook, exact.goals, bounded, countdowns.upcoming, is_switching=is_switching)
+    repairs = order_of_repairs(outlook, exact.goals, bounded, countdowns, is_switching=is_switching)
     goal_facts = GoalFacts(outlook, exact.outlook, state, grid)
     facts = [
         (SITE, {}),
@@ -138,7 +138,8 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     chances: dict[str, float | Bounds] = {name: now.pair(index)[0] for index, name in enumerate(exact.names)}
     for name in (name for name in ready.asked if name not in chances):
         chances[name] = (risk := estimates.now(plant.expand(name))).bounds or risk.lower
-    subjects = [(kind, Subject(own, truth, chances, countdowns.hours)) for kind, own in facts]
+    parts = failed_parts(conditions)
+    subjects = [(kind, Subject(own, truth, chances, countdowns.hours, parts)) for kind, own in facts]
     fired = ready.adviser.consult(subjects)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
     note = locks_left_out(conditions, [*ready.names, *ready.tested])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from faultwise._advice.facts import Facts, FactValue
 from faultwise._advice.priorities import (
+    ENDED,
     HIGH_RATIO,
     RAISED_RATIO,
     Band,
@@ -18,7 +19,7 @@ from faultwise._analyses.assumptions import locks_left_out, taken_as_alone
 from faultwise._analyses.clock_notes import approximation
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates, Risk, only_bounds
-from faultwise._analyses.fatal_losses import fatal_losses
+from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.supports import Supports
 
 
@@ -48,11 +49,7 @@ class BoundedGoal:
         self.usual_single_points = self._single_points(usual.conditions)
 
     def _single_points(self, conditions: Conditions) -> int:
-        table, supports = conditions.table, conditions.core.once(Supports)
-        rows = (table.is_equipment & (conditions.rows[:, 1] > 0)).nonzero()[0].tolist()
-        names = [table.names[row] for row in rows if table.names[row] in self.support]
-        fatal = fatal_losses(conditions, self._formula, [None], names)
-        return 0 if fatal is None else supports.bits(name for name, own in zip(names, fatal[0], strict=True) if own)
+        return (single_points(conditions, [self._formula])[0] or 0) & self.support.bits
 
     def changes(self, done: Sequence[str], event: str) -> Iterator[Change]:
         if event in self.support:
@@ -107,8 +104,9 @@ class BoundedGoal:
         risk, usual, later, band = self.risk, self._baseline, self._later, self._band()
         useful = [own for own in self._repairs if later.is_certain or own[1].lower < later.upper]
         best, after = useful[0] if useful else (None, None)
-        is_gain_open = after is not None and (after.may_be_certain > after.is_certain or after.upper >= later.lower)
-        is_gain_open &= not (after and after.is_certain)
+        is_gain_open = after is not None and after.upper >= later.lower
+        if after and risk.is_certain:
+            is_gain_open = not after.is_certain and (after.may_be_certain or after.within(ENDED) is None)
         return {
             "probability": as_fact(risk),
             "baseline": as_fact(usual),

@@ -31,6 +31,7 @@ class Subject:
     truth: Mapping[str, bool]
     probabilities: Mapping[str, float | Bounds]
     countdowns: Mapping[str, float] = field(default_factory=dict)
+    failed_parts: Mapping[str, list[str]] = field(default_factory=dict)
 
     def value(self, quantity: Quantity) -> FactValue:
         if isinstance(quantity, Probability):

@@ -1,11 +1,11 @@
 """What follows by itself as the delays run out, how soon, and which single returns stop it."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from faultwise._advice.facts import Facts, time_left
+from faultwise._advice.facts import Facts, label_of_repair, time_left
 from faultwise._analyses.state import State, told
 from faultwise._analyses.timers import Timers
 from faultwise._model.delays import INSTANT
@@ -66,6 +66,10 @@ class Countdowns:
         after = dict.fromkeys(self.hours, math.inf) | self._following(timers) | at_once
         return {name: after[name] for name, hours in self.hours.items() if after[name] > hours + INSTANT}
 
+    def stopped_by(self, repairs: Iterable[str]) -> Collection[str]:
+        """The countdowns that these repairs stop together."""
+        return self._spared(dict.fromkeys(repairs, False))
+
     def _upcoming(self) -> Iterator[Countdown]:
         plant, timers = self._plant, self._state.timers
         out = [name for name in self._conditions.out_of_service() if timers.changes.get(name)]
@@ -88,7 +92,11 @@ class Countdowns:
     def _unless(self, stoppers: Sequence[str], *, by_switching: bool) -> str:
         plant, ways = self._plant, ["the switching is done"] * by_switching
         for kind, verb in (("equipment", "is back"), ("hazard", "is over"), ("switch", "is turned off")):
-            if own := [mid_sentence(plant.label(name)) for name in stoppers if plant.events[name].kind == kind]:
+            if own := [
+                mid_sentence(label_of_repair(self._conditions, name))
+                for name in stoppers
+                if plant.events[name].kind == kind
+            ]:
                 ways.append(f"{listing(own, 'or', 3)} {verb}")
         return f"unless {', or '.join(ways)}" if ways else ""
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from faultwise._analyses.bounding import Bounds
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import in_figures, in_odds
 from faultwise._analyses.supports import NameSet
 from faultwise._model.elements import Probability, Quantity, TimeLeft
 from faultwise._model.plant import Plant
-from faultwise._model.subjects import CHANCES, SHARES
-from faultwise._wording import bound_figure, duration, figure, listing, odds
+from faultwise._model.subjects import CHANCES, SHARES, TO_REPAIR
+from faultwise._wording import bound_figure, duration, figure, listing, mid_sentence, odds
 
 _MOST_EXACT, _MOST_BRIEF = 6, 2
 
@@ -56,13 +57,30 @@ def pooled(values: Sequence[FactValue]) -> FactValue:
     return tuple({name: None for value in values if isinstance(value, tuple) for name in value})
 
 
-def in_words(plant: Plant, value: FactValue, *, quantity: Quantity, brief: bool) -> str:
+def failed_parts(conditions: Conditions) -> dict[str, list[str]]:
+    """By group that has not failed as a whole."""
+    found: dict[str, list[str]] = {}
+    for name, has_failed in conditions.parts.items():
+        if has_failed and not conditions.pinned.get(group := conditions.core.plant.parts[name].group):
+            found.setdefault(group, []).append(name)
+    return found
+
+
+def label_of_repair(conditions: Conditions, event: str, *, brief: bool = True) -> str:
+    """Of a group, it is the failed parts that are repaired."""
+    return _mention(conditions.core.plant, event, failed_parts(conditions), brief=brief, quoted=False)
+
+
+def in_words(plant: Plant, value: FactValue, parts: Mapping[str, list[str]], *, quantity: Quantity, brief: bool) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, SEVERAL):
         most = _MOST_BRIEF if brief else _MOST_EXACT
         first = list(itertools.islice(names_of(value), most if len(value) > most + 1 else None))
-        labels = [value.labels[n] if isinstance(value, Labelled) else _mention(plant, n, brief=brief) for n in first]
+        out = parts if quantity in TO_REPAIR else {}
+        labels = [
+            value.labels[n] if isinstance(value, Labelled) else _mention(plant, n, out, brief=brief) for n in first
+        ]
         return listing([*labels, f"{len(value) - most:,} more"] if len(value) > len(first) else labels)
     if isinstance(value, Bounds):
         if value.upper == math.inf:
@@ -82,9 +100,12 @@ def in_words(plant: Plant, value: FactValue, *, quantity: Quantity, brief: bool)
     return figure(value, 2)
 
 
-def _mention(plant: Plant, name: str, *, brief: bool) -> str:
+def _mention(plant: Plant, name: str, parts: Mapping[str, list[str]], *, brief: bool, quoted: bool = True) -> str:
     """A goal's label is a sentence, so it goes in quotes."""
-    if name in plant.goals and plant.label(name) != name:
+    if own := parts.get(name):
+        words = f"{listing([plant.parts[part].key for part in own])} of {mid_sentence(plant.label(name))}"
+        return words if brief else f"{words} ({', '.join(own)})"
+    if quoted and name in plant.goals and plant.label(name) != name:
         return f"“{plant.label(name)}”"
     return plant.label(name) if brief else plant.describe(name)
 

@@ -37,6 +37,8 @@ class GoalFacts:
     def _facts(self, name: str, goal: GoalAdvice, support: NameSet, fatal: int, usual: int) -> Facts:
         best, is_lost = goal.restore_first[0] if goal.restore_first else None, goal.band == "lost"
         is_covered = self._has_outage and bool(support.bits & (self._changed if is_lost else self._places))
+        if self._has_outage and best and best.event in self._plant.grid_faults and support.bits & self._places:
+            is_covered = True
         if is_covered and (other := self._best_beside_the_grid(goal)):
             best, is_covered = other, False
         risk = goal.probability or 0.0

@@ -13,6 +13,7 @@ from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.formula import supplied
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.rules import tripped
+from faultwise._model.grid.wiring import ROOT
 from faultwise._wording import counted, listing, mid_sentence, power
 
 PLANNING_SECONDS = 1.5
@@ -38,11 +39,34 @@ class GridOutlook:
         self.is_disturbed = bool(standing.faults or standing.unlocated or state.conditions.core.changed)
 
     def facts(self, repairs: Sequence[Repair], subjects: set[str]) -> Iterator[tuple[str, Facts]]:
-        yield "grid", self._grid_facts([repair for repair in repairs if repair.event in self._plant.grid_faults])
-        if "feeder" in subjects:
-            is_pending = self.is_switching or bool(self._standing.unlocated or self._standing.doubt.faults)
-            for facts in feeder_facts(self._standing, self._problem, is_switching=is_pending):
-                yield "feeder", facts
+        whole = self._grid_facts([repair for repair in repairs if repair.event in self._plant.grid_faults])
+        is_pending = self.is_switching or bool(self._standing.unlocated or self._standing.doubt.faults)
+        is_due = bool(whole["waiting"] and whole["repairs"] and not is_pending)
+        is_asked = is_due or "feeder" in subjects
+        feeders = list(feeder_facts(self._standing, self._problem, is_switching=is_pending)) if is_asked else []
+        bare = [own["feeder"] for own in feeders if own["customers"] and own["usual_reserves"] and not own["reserves"]]
+        names = listing([label for own in bare if isinstance(own, Labelled) for label in own.labels.values()], most=3)
+        warning = f" Start no work beyond {names}: no tie is left to take that load over." if is_due and bare else ""
+        yield "grid", {**whole, **self._loop_facts(), "reserve_warning": warning}
+        yield from (("feeder", {**own, "repair_due": is_due}) for own in feeders)
+
+    def _loop_facts(self) -> Facts:
+        """The switches to open, of those that are usually open, so that the loops part and no load is dropped."""
+        plant, wiring, closed = self._plant, self._wiring, list(self._problem.closed)
+        in_loops, to_open = self._problem.start.sweep.in_loops, []
+        left = in_loops
+        for joint in sorted(in_loops, key=lambda joint: (joint in self._standing.locked, joint)):
+            if joint in left and not wiring.normally_closed[joint]:
+                to_open.append(wiring.joints[joint].switch)
+                closed[joint] = False
+                left = self._standing.supply_with(closed).sweep.in_loops
+        sources = [
+            wiring.joints[joint].rated for joint in sorted(in_loops - left) if wiring.joints[joint].first == ROOT
+        ]
+        return {
+            "loop": Labelled({is_open(name): plant.switch_label(name) for name in to_open}),
+            "paralleled": Labelled({supplied(n): plant.node_label(n) for n in sources if to_open and len(sources) > 1}),
+        }
 
     def steps(self) -> str:
         plant, plan = self._plant, self.plan

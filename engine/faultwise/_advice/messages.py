@@ -110,7 +110,9 @@ def _first_sentence(words: Words) -> tuple[Words, Words]:
 
 def _said(plant: Plant, words: Words, subject: Subject, *, brief: bool) -> str:
     return "".join(
-        part if isinstance(part, str) else in_words(plant, subject.value(part[0]), quantity=part[0], brief=brief)
+        part
+        if isinstance(part, str)
+        else in_words(plant, subject.value(part[0]), subject.failed_parts, quantity=part[0], brief=brief)
         for part in words
     )
 

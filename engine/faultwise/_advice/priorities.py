@@ -14,8 +14,10 @@ from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.hardness import posterior_if_known
 from faultwise._analyses.lasting import LossesWithin, for_losses, if_restored, lasting
+from faultwise._analyses.signs import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank
@@ -23,7 +25,8 @@ from faultwise._result import Result, falling, rank
 Band: TypeAlias = Literal["normal", "raised", "high", "lost"]
 Item = TypeVar("Item")
 RAISED_RATIO, HIGH_RATIO = 2.0, 100.0
-_A_SECOND = 1 / 3600
+ENDED = 0.1  # A repair ends a goal only if it leaves no more risk than this, as in the rule `goal-lost`.
+A_SECOND = 1 / 3600
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ class Outlook:
         """While a goal is sure to come, what matters is a loss that would bring it on sooner."""
         if self.later is self.now or self.if_lasting(goal)[1]:
             return self._losses
-        hours = max(0.0, self._hours_left.get(goal, 0.0) - _A_SECOND)
+        hours = max(0.0, self._hours_left.get(goal, 0.0) - A_SECOND)
         if hours not in self._sooner:
             self._sooner[hours] = LossesWithin(self.now, hours)
         return self._sooner[hours]
@@ -110,7 +113,19 @@ class Outlook:
     @cached_property
     def single_points(self) -> list[int]:
         """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
-        found = self._losses.decisive()
+        conditions = self.now.conditions
+        if (
+            self.now.formulas
+            and self.now.solution.settled
+            and not (conditions.evidence or conditions.core.plant.delays)
+        ):
+            # The rules can tell without a diagram for each event that is written in.
+            found = [
+                bits_of(conditions.table.is_equipment & (self._losses.if_lost(goal)[:, 1] == 0)) if own is None else own
+                for goal, own in enumerate(single_points(conditions, self.now.formulas))
+            ]
+        else:
+            found = self._losses.decisive()
         for goal in range(len(found)):
             if (losses := self.losses(goal)) is not self._losses:
                 is_open = self.now.conditions.table.is_equipment & (self.now.posterior[:, 1] > 0)

@@ -1,25 +1,27 @@
 """One order of repairs for the whole plant."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from faultwise._advice.bounded_goals import BoundedGoal, Change
-from faultwise._advice.countdowns import Countdown
-from faultwise._advice.facts import time_left
-from faultwise._advice.priorities import Outlook
-from faultwise._analyses.estimates import Risk
+from faultwise._advice.coming_losses import ComingLosses, Relief
+from faultwise._advice.countdowns import Countdown, Countdowns
+from faultwise._advice.facts import label_of_repair, time_left
+from faultwise._advice.priorities import ENDED, Outlook
+from faultwise._analyses.estimates import Risk, in_odds
 from faultwise._analyses.lasting import if_restored
 from faultwise._diagrams.diagram import Floats
 from faultwise._grid.standing import wiring_of
 from faultwise._model.grid.wiring import ROOT
 from faultwise._model.plant import Plant
 from faultwise._result import Result, rank
-from faultwise._wording import counted, listing, power
+from faultwise._wording import counted, listing, odds, power
 
 _MOST_CHOSEN_AFRESH = 10
+_NO_GAIN = "Lowers no risk by itself."
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def order_of_repairs(
     outlook: Outlook,
     goals: Sequence[str],
     bounded: Sequence[BoundedGoal],
-    upcoming: Sequence[Countdown],
+    countdowns: Countdowns,
     *,
     is_switching: bool,
 ) -> tuple[Repair, ...]:
@@ -55,41 +57,62 @@ def order_of_repairs(
 
     While switching is still to be done, a line is not put first for the goals that it would end.
     """
-    plant, waiting = outlook.now.conditions.core.plant, list(outlook.repairable)
+    conditions = outlook.now.conditions
+    plant, waiting = conditions.core.plant, list(outlook.repairable)
     before = np.array([outlook.if_lasting(index) for index in range(len(goals))]).reshape(-1, 2)
     coming = {goal for index, goal in enumerate(goals) if outlook.now.pair(index)[1]}
     coming.update(goal.name for goal in bounded if not goal.risk.is_certain)
-    done: list[Repair] = []
+    losses, done = ComingLosses(outlook, goals, countdowns), list[Repair]()
     while waiting:
-        tried = waiting[: None if len(done) < _MOST_CHOSEN_AFRESH else 1]
-        pairs = if_restored(outlook.later, tried, [repair.event for repair in done]) if done else outlook.if_restored
+        tried, made = waiting[: None if len(done) < _MOST_CHOSEN_AFRESH else 1], [repair.event for repair in done]
+        pairs = if_restored(outlook.later, tried, made) if done else outlook.if_restored
         faults = {name for name in waiting if name in plant.grid_faults}
         reached = _within_reach(plant, faults) if faults else set()
-        ranked = []
+        needed, ranked = losses.needed_together(made, tried), []
         for event, after in zip(tried, pairs[:, : len(goals)], strict=True):
             loads = _within_reach(plant, faults - {event}) - reached if event in faults else set()
-            changes = [own for goal in bounded for own in goal.changes([repair.event for repair in done], event)]
-            repair, worth = _repair(plant, event, [*_changes(goals, before, after), *changes], loads)
-            if repair.ends and not loads and coming.issuperset(repair.ends):
-                repair = replace(repair, reason=repair.reason.replace("Ends", "Prevents", 1))
+            in_bounds = [own for goal in bounded for own in goal.changes(made, event)]
+            changes, label = [*_changes(goals, before, after), *in_bounds], label_of_repair(conditions, event)
+            label = label if label == plant.label(event) else label[0].upper() + label[1:]
+            repair, worth = _repair(plant, event, label, changes, loads, coming)
+            eased = sum(own.before.is_certain and not own.after.may_be_certain for own in changes)
             # Each repair is judged by itself here, so only the first that puts a goal off gets the credit.
-            puts_off = [own for own in upcoming if own.is_goal and event in own.postponed_to]
-            puts_off = [own for own in puts_off if not any(earlier.event in own.stopped_by for earlier in done)]
+            puts_off = [own for own in countdowns.upcoming if own.is_goal and event in own.postponed_to]
+            puts_off = [own for own in puts_off if not any(earlier in own.stopped_by for earlier in made)]
             gained = sum(own.postponed_to[event] - own.hours for own in puts_off)
-            if puts_off and not (repair.ends or loads):
-                first = puts_off[0]
-                times = f"from {time_left(first.hours)} to {time_left(first.postponed_to[event])}"
-                repair = replace(repair, reason=f"Puts off “{plant.label(first.name)}” {times}.")
-            ends = 0 if is_switching and event in faults else len(repair.ends)
+            reliefs = list(losses.reliefs(made, event))
+            if not (eased or loads) and (reason := _against_a_loss(plant, event, puts_off, reliefs, needed)):
+                repair = replace(repair, reason=reason)
+            elif repair.reason == _NO_GAIN and (goal := losses.masked(event)):
+                repair = replace(repair, reason=f"Restores a reserve against “{plant.label(goal)}”.")
+            ends = (0, 0) if is_switching and event in faults else (len(repair.ends), eased)
+            relief = sum(own.before - own.after for own in reliefs)
+            hope = sum(own.before.upper - own.after.upper for own in in_bounds)
             harm = float(outlook.harm_alone[event][: len(goals)].sum()) if len(tried) > 1 else 0.0
-            hope = sum(own.before.upper - own.after.upper for own in changes)
-            gains = (ends, worth, gained, repair.excess_removed, repair.risk_removed, hope, harm)
-            ranked.append(([-rank(gain) for gain in gains], repair, after))
+            gains = (*ends, worth, gained, event in needed, relief, repair.excess_removed, repair.risk_removed)
+            ranked.append(([-rank(gain) for gain in (*gains, hope, harm)], repair, after))
         ranked.sort(key=lambda item: item[0])
         _, repair, before = ranked[0]
         done.append(repair)
         waiting = [*(item[1].event for item in ranked[1:]), *waiting[len(tried) :]]
     return tuple(done)
+
+
+def _against_a_loss(
+    plant: Plant, event: str, puts_off: Sequence[Countdown], reliefs: Sequence[Relief], needed: Mapping[str, Countdown]
+) -> str:
+    if puts_off:
+        first = puts_off[0]
+        times = f"from {time_left(first.hours)} to {time_left(first.postponed_to[event])}"
+        return f"Puts off “{plant.label(first.name)}” {times}."
+    if event in needed:
+        return f"One of several repairs that together stop the countdown to “{plant.label(needed[event].name)}”."
+    if not reliefs:
+        return ""
+    due, before, after = reliefs[0]
+    alone = " By itself it stops the countdown too." * (event in due.stopped_by and before < 1)
+    risk = f"the risk of “{plant.label(due.name)}” in {time_left(due.hours)}"
+    return f"Lowers {risk} from {odds(before)} to {odds(after)}.{alone}"
 
 
 def _within_reach(plant: Plant, faults: Collection[str]) -> set[str]:
@@ -106,13 +129,15 @@ def _changes(goals: Sequence[str], before: Floats, after: Floats) -> Iterator[Ch
         yield Change(goals[index], Risk.of(before[index].tolist()), Risk.of(after[index].tolist()))
 
 
-def _repair(plant: Plant, event: str, changes: Sequence[Change], loads: Collection[str]) -> tuple[Repair, float]:
+def _repair(
+    plant: Plant, event: str, label: str, changes: Sequence[Change], loads: Collection[str], coming: Collection[str]
+) -> tuple[Repair, float]:
     """And the priority × power of the loads."""
     ends, within, excess, removed = [], [], 0.0, 0.0
     vague = [goal for goal, before, after in changes if before.bounds or after.bounds]
     for goal, before, after in changes:
         limit, was, risk = plant.limit(goal), before.lower, after.upper
-        if before.is_certain and not after.may_be_certain:
+        if before.is_certain and after.within(ENDED):
             ends.append(goal)
         elif math.isclose(was, risk, rel_tol=1e-11):
             continue
@@ -131,14 +156,23 @@ def _repair(plant: Plant, event: str, changes: Sequence[Change], loads: Collecti
     if own:
         reason = f"Brings back {counted(customers, 'customer')} ({power(power_kw)}) that switching cannot reach."
     elif ends or within:
-        reason = f"Ends {some(ends)}." if ends else f"Brings {some(within)} back within the limit."
+        verb = "Prevents" if all(goal in coming for goal in ends) else "Ends"
+        reason = f"{verb} {some(ends)}." if ends else f"Brings {some(within)} back within the limit."
     elif removed > 0:
-        reason = "Lowers a risk that is over its limit." if excess > 0 else "Lowers the risk."
+        goal, before, after = max(
+            changes,
+            key=lambda own: (own.before.within(plant.limit(own.goal)) is False, own.before.lower - own.after.upper),
+        )
+        was_told, now_told = (in_odds(own.exact, own.bounds) for own in (before, after))
+        if before.is_certain:
+            reason = f"May {'prevent' if goal in coming else 'end'} {some([goal])}; the risk afterwards is {now_told}."
+        elif was_told == now_told or goal in vague or after.upper > before.lower:
+            reason = "Lowers a risk that is over its limit." if excess > 0 else "Lowers the risk."
+        else:
+            reason = f"Lowers the risk of {some([goal])} from {was_told} to {now_told}."
     elif vague:
         reason = f"Bears on {some(vague)}; the bounds do not show how much it helps."
     else:
-        reason = "Restores the usual paths." if event in plant.grid_faults else "Lowers no risk by itself."
-    repair = Repair(
-        event, plant.label(event), reason, tuple(ends), tuple(within), customers, power_kw, excess, removed, bool(vague)
-    )
+        reason = "Restores the usual paths." if event in plant.grid_faults else _NO_GAIN
+    repair = Repair(event, label, reason, tuple(ends), tuple(within), customers, power_kw, excess, removed, bool(vague))
     return repair, math.fsum(load.priority * load.power_kw for load in own)

@@ -28,14 +28,14 @@ def bounded_outages(
     before, support = estimates.after(formula), conditions.core.once(Supports).of(formula)
     found = [BoundedOutage((name,), before, False) for name in events if name not in support]
     own = [name for name in events if name in support]
-    fatal = fatal_losses(conditions, formula, [None, *own[: None if depth == 2 else 0]], own)
-    alone = [False] * len(own) if fatal is None else fatal[0].tolist()
+    fatal = fatal_losses(conditions, [formula], [None, *own[: None if depth == 2 else 0]], own)
+    alone = [False] * len(own) if fatal is None else fatal[0, 0].tolist()
     for position, name in enumerate(own):
         report_progress("Trying the outages", position / len(own))
         risk = _CERTAIN if alone[position] else estimates.after(formula, [name])
         alone[position] = risk.is_certain
         found.append(BoundedOutage((name,), risk, risk.upper > before.lower * (1 + 1e-9)))
     if fatal is not None and depth == 2 and not before.is_certain:
-        pairs = np.argwhere(np.triu(fatal[1:] & ~np.logical_or.outer(alone, alone), 1)).tolist()
+        pairs = np.argwhere(np.triu(fatal[0, 1:] & ~np.logical_or.outer(alone, alone), 1)).tolist()
         found += [BoundedOutage((own[first], own[second]), _CERTAIN, True) for first, second in pairs]
     return before, sorted(found, key=lambda outage: (-outage.risk.lower, -outage.risk.upper))

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -64,6 +65,20 @@ def usual_table(core: Core) -> EventTable:
     return EventTable(core.plant, core.plant.clock())
 
 
+def _with_trips_standing(plant: Plant, stated: Situation) -> Situation:
+    """A switch that was seen to trip is open for that reason. The rules know it as closed, and tripped."""
+    seen = set(map(plant.observation, stated.observed)) if stated.open else ()
+    if not (trips := [name for name in stated.open if (f"tripped({name})", True) in seen]):
+        return stated
+    return replace(
+        stated,
+        open=tuple(name for name in stated.open if name not in trips),
+        closed=(*stated.closed, *(name for name in trips if plant.settings[is_open(name)])),
+        since={name: hours for name, hours in stated.since.items() if name not in trips},
+        history={name: hours for name, hours in stated.history.items() if name not in trips},
+    )
+
+
 class Conditions:
     """Stated events are `pinned`, and groups with stated parts are `degraded`. Observed conclusions are `evidence`."""
 
@@ -72,7 +87,7 @@ class Conditions:
 
     def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
         plant = core.plant
-        self.situation = plant.resolve(situation)
+        self.situation = _with_trips_standing(plant, plant.resolve(situation))
         positions = (
             (is_open(name), name in self.situation.open) for name in (*self.situation.open, *self.situation.closed)
         )

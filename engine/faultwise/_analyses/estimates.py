@@ -3,14 +3,18 @@
 import contextlib
 import math
 import time
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 from faultwise._analyses.actions import Actions, rows_after
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.enclosures import Enclosures
 from faultwise._analyses.hardness import Solved, known_as_hard
 from faultwise._analyses.lasting import lasting, with_ages_reset
 from faultwise._core import Core
@@ -20,8 +24,12 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
 from faultwise._wording import bound_figure, bound_odds, figure, odds
 
+if TYPE_CHECKING:
+    from faultwise._diagrams.narrowing import Keep
+
 # The time limits that the search for bounds gets, of which it uses about half.
-_SECONDS, _SECONDS_AFTER_AN_ACTION = 4.0, 2.0
+_SECONDS_AS_USUAL, _SECONDS, _SECONDS_AFTER_AN_ACTION = 30.0, 6.0, 3.0
+_CLOSE = 1.02
 _ROUNDING, _MOST_KEPT, _MOST_AT_LEISURE = 3e-12, 4096, 3
 
 
@@ -75,6 +83,8 @@ def cell(probability: float | None, bounds: Bounds | None) -> float | str | None
 def in_odds(probability: float | None, bounds: Bounds | None) -> str:
     if not bounds:
         return "n/a" if probability is None else odds(probability)
+    if (bounds.lower, bounds.upper) == (0, 1):
+        return "not known"
     return f"between {bound_odds(bounds.lower, up=False)} and {bound_odds(bounds.upper, up=True)}"
 
 
@@ -86,8 +96,12 @@ def _kept(_: Core) -> dict[Hashable, Risk]:
     return {}
 
 
+def _enclosures(_: Core) -> defaultdict[Hashable, Enclosures]:
+    return defaultdict(Enclosures)
+
+
 class Estimates:
-    """For formulas outside the shared diagram. Once actions have taken `seconds`, they get only the plainest bounds."""
+    """For formulas outside the shared diagram. Once actions have taken `seconds`, they get only the bounds at hand."""
 
     def __init__(self, conditions: Conditions, seconds: float = math.inf, share: float = 1.0) -> None:
         self.conditions, self._left, self._share = conditions, seconds, share
@@ -96,7 +110,8 @@ class Estimates:
         if formula not in known_as_hard(self.conditions):
             with contextlib.suppress(LimitError):
                 return Risk.of(Assessment(self.conditions, [formula]).pair(0))
-        return self._bounded(formula, self.conditions.core, self.conditions.rows, _SECONDS * self._share)
+        seconds = _SECONDS if self.conditions.situation or self._share < 1 else _SECONDS_AS_USUAL
+        return self._bounded(formula, self.conditions.core, self.conditions.rows, seconds * self._share)
 
     def after(
         self,
@@ -115,7 +130,7 @@ class Estimates:
             with contextlib.suppress(LimitError):
                 return Risk.of(Actions(Assessment(later, [formula]), out, repaired=repaired, changed=changed).risk(0))
         rows, switched = rows_after(later, out, repaired), core if changed is None else core.with_changed(changed)
-        started, now = time.monotonic(), self.now(formula)
+        now, started = self.now(formula), time.monotonic()
         risk = self._bounded(formula, switched, rows, _SECONDS_AFTER_AN_ACTION if self._left > 0 else 0.0)
         self._left -= time.monotonic() - started
         if risk.bounds and switched.changed == core.changed and not core.plant.delays:
@@ -137,12 +152,18 @@ class Estimates:
         own = [row for row, name in enumerate(conditions.table.names) if name in under]
         before = (tuple(conditions.evidence), conditions.core.changed, conditions.rows[own].tobytes())
         key = formula, later.changed, rows[own, :2].tobytes(), before if conditions.evidence else None
-        if (risk := kept.get(key)) is None:
-            if not seconds:
-                return Risk(0.0, 1.0)
-            if len(kept) >= _MOST_KEPT:
-                kept.clear()
-            kept[key] = risk = _enclosed(conditions, formula, later, rows, seconds)
+        if risk := kept.get(key):
+            return risk
+        at_hand = Enclosures() if conditions.evidence else conditions.core.once(_enclosures)[formula, later.changed]
+        risk = Risk(*at_hand.bounds(conditions.table, rows))
+        if not seconds:
+            return risk
+        if risk.upper > _CLOSE * risk.lower or risk.upper == 1:
+            found = _enclosed(conditions, formula, later, rows, seconds, partial(at_hand.keep, rows))
+            risk = Risk(max(found.lower, risk.lower), min(found.upper, risk.upper)) if found.bounds else found
+        if len(kept) >= _MOST_KEPT:
+            kept.clear()
+        kept[key] = risk
         return risk
 
 
@@ -152,7 +173,9 @@ def risks_now(solved: Solved, formulas: Sequence[Formula]) -> list[Risk]:
     return [risks.get(index) or estimates.now(formula) for index, formula in enumerate(formulas)]
 
 
-def _enclosed(conditions: Conditions, formula: Formula, later: Core, rows: Floats, seconds: float) -> Risk:
+def _enclosed(
+    conditions: Conditions, formula: Formula, later: Core, rows: Floats, seconds: float, keep: "Keep"
+) -> Risk:
     from faultwise._diagrams.bounds import bound
 
     budget, evidence = replace(later.budget, seconds=min(seconds, later.budget.seconds)), conditions.evidence
@@ -163,7 +186,9 @@ def _enclosed(conditions: Conditions, formula: Formula, later: Core, rows: Float
 
     def ends(*roots: Formula) -> list[tuple[float, float]]:
         try:
-            return bound(rules, roots, chances, budget, least_seconds=budget.seconds / 2)
+            return bound(
+                rules, roots, chances, budget, min(budget.seconds, _SECONDS) / 2, keep if roots == (formula,) else None
+            )
         except LimitError:
             return [(0.0, 1.0)] * len(roots)
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from faultwise._advice.advise import Advice, advise
 from faultwise._advice.messages import Recommendation
@@ -41,6 +41,11 @@ def run(arguments: Namespace) -> None:
     (_show_detail if arguments.detail else _show_brief)(terminal, model, answer, with_causes=is_observed)
     for note in answer.notes:
         terminal.heading(note, "dim")
+    if not arguments.detail:
+        design = (
+            f", {counted(left, 'remark')} on the design" if (left := sum(map(_is_on_design, answer.advice))) else ""
+        )
+        terminal.heading(f"--detail gives exact figures{design} and what has followed.", "dim")
 
 
 def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
@@ -71,8 +76,6 @@ def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes
         terminal.table(["Likely cause", "Chance"], causes[:_MOST_ROWS])
     for note in list({n: None for goal in goals for n in goal.notes if n not in answer.notes})[:_MOST_ROWS]:
         terminal.heading(note, "dim")
-    design = f", {counted(left, 'remark')} on the design" if (left := len(answer.advice) - len(shown)) else ""
-    terminal.heading(f"--detail gives exact figures{design} and what has followed.", "dim")
 
 
 def _is_on_design(item: Recommendation) -> bool:
@@ -118,8 +121,9 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
             terminal.line(
                 f"... and {len(answer.consequences) - _MOST_STEPS:,} more; --json gives them all", "dim", indent=2
             )
+    labels = {repair.event: repair.label for repair in answer.repairs if repair.label != model.label(repair.event)}
     for goal in answer.goals.values():
-        _show_priorities(terminal, model, goal, with_causes=with_causes)
+        _show_priorities(terminal, model, goal, labels, with_causes=with_causes)
 
 
 def _band(goal: GoalAdvice) -> str:
@@ -130,13 +134,16 @@ def _band(goal: GoalAdvice) -> str:
     return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band or "undecided"
 
 
-def _show_priorities(terminal: Terminal, model: Model, goal: GoalAdvice, *, with_causes: bool) -> None:
+def _show_priorities(
+    terminal: Terminal, model: Model, goal: GoalAdvice, labels: Mapping[str, str], *, with_causes: bool
+) -> None:
     describe = core_of(model).plant.describe
     terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)}")
     for note in goal.notes:
         terminal.line(note, "dim", indent=2)
     repairs = [
-        (describe(item.event), in_figures(item.probability_after, item.bounds_after)) for item in goal.restore_first
+        (labels.get(item.event) or describe(item.event), in_figures(item.probability_after, item.bounds_after))
+        for item in goal.restore_first
     ]
     unchanged = {figure(goal.probability): "no change"}
     terminal.table(["Restore first", "Risk after"], [(event, unchanged.get(after, after)) for event, after in repairs])

@@ -14,7 +14,7 @@ from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.functions import Functions
 from faultwise._diagrams.guesses import Pair
 from faultwise._diagrams.modules import Part
-from faultwise._diagrams.narrowing import narrowed
+from faultwise._diagrams.narrowing import Keep, narrowed
 from faultwise._diagrams.orders import Orders
 from faultwise._diagrams.part_rules import PartRules
 from faultwise._diagrams.pruning import Bracket, Brackets
@@ -45,6 +45,7 @@ def bound(
     chances: Mapping[str, Pair],
     budget: Budget,
     least_seconds: float = _COARSE_SECONDS,
+    keep: Keep | None = None,
 ) -> list[Pair]:
     """Each root's lower and upper bound, in about half the time limit.
 
@@ -56,7 +57,9 @@ def bound(
     best, handover = [], started + budget.seconds / 3
     for done, root in enumerate(circuit.roots):
         share = (handover - time.monotonic()) / (len(roots) - done)
-        best.append(narrowed(circuit, root, chances, budget, time.monotonic() + share) if share > 0 else _NO_BOUNDS)
+        best.append(
+            narrowed(circuit, root, chances, budget, time.monotonic() + share, keep) if share > 0 else _NO_BOUNDS
+        )
     search = _Search(circuit, parts, chances, max(_SMALLEST_CAPACITY, node_capacity(budget)))
     deadline = started + budget.seconds / 2
     try:

@@ -2,19 +2,22 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 
 from faultwise._diagrams.budget import Budget, Effort
 from faultwise._diagrams.build import Construction, build, in_parts
 from faultwise._diagrams.circuit import Circuit
+from faultwise._diagrams.diagram import Diagram
 from faultwise._diagrams.guesses import Guess, Independent, Pair, Sampled
 from faultwise._diagrams.passes import Evaluation
 from faultwise._diagrams.relaxation import gates_under, relaxed
 from faultwise._errors import LimitError
 from faultwise._progress import report_progress
 
+Keep: TypeAlias = Callable[[int, Diagram], None]  # takes a bounding diagram, with its side: 0 for the upper
 _NARROW_ENOUGH = 1e-3
 _MOST_STEPS, _MOST_NODES, _STEP = 12, 1 << 22, 3.0
 # An event is drawn more often than is its due only if the gap leans on it by this much, and never always.
@@ -39,7 +42,9 @@ class _End:
             self.slack = math.sqrt(self._fitted * self._too_small) * is_open
 
 
-def narrowed(circuit: Circuit, root: int, chances: Mapping[str, Pair], budget: Budget, deadline: float) -> Pair:
+def narrowed(
+    circuit: Circuit, root: int, chances: Mapping[str, Pair], budget: Budget, deadline: float, keep: Keep | None = None
+) -> Pair:
     """Each step samples the states that lie between the bounds so far, to see what the next circuits must keep."""
     gates = gates_under(circuit, root)
     names = [node.name for node in circuit.nodes if node.kind == "event"]
@@ -63,6 +68,8 @@ def narrowed(circuit: Circuit, root: int, chances: Mapping[str, Pair], budget: B
             except LimitError:
                 end.choose_slack(False, 1.0)
                 continue
+            if keep:
+                keep(end.side, diagram)
             rows = np.array([index[name] for name in diagram.events], np.intp)
             evaluation = Evaluation(diagram, pairs[rows])
             if lower.probability <= (found := evaluation.pair(0)[end.side]) <= upper.probability:

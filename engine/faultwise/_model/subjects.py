@@ -48,10 +48,11 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
         ),
         *("operations", "steps", "restored_customers", "restored_kw", "restored_load"),
         *("waiting", "waiting_customers", "waiting_kw", "waiting_load", "waiting_reason", "repairs"),
+        *("reserve_warning", "loop", "paralleled"),
     ),
     "feeder": (
         *("feeder", "customers", "load_kw", "bottleneck", "loading", "usual_loading", "carried"),
-        *("reserves", "usual_reserves", "switching"),
+        *("reserves", "usual_reserves", "switching", "repair_due"),
     ),
     "countdown": (
         *("conclusion", "goal", "hours_left", "minutes_left", "time_left", "sentence", "stopped_by", "best_restore"),
@@ -68,6 +69,8 @@ CHANCES = frozenset(
         *("reliability", "threshold", "lower", "upper", "rising"),
     )
 )
+# These name the failed parts of a group.
+TO_REPAIR = frozenset(("best_restore", "failed", "stopped_by", "repairs"))
 SHARES = frozenset(("share", "loading", "usual_loading"))
 
 

@@ -65,7 +65,7 @@ def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
 
 def _recommendations(model: Model, situation: Situation | None) -> Section:
     try:
-        advice = [(item.severity, item.text, item.rule) for item in advise(model, situation).advice]
+        advice = [(item.severity, item.text, item.rule) for item in advise(model, situation, details=False).advice]
     except LimitError as error:
         return Section("Recommendations", [f"They are left out: {error}."])
     table = Table("", ["Severity", "Advice", "Rule"], advice)
