@@ -35,6 +35,7 @@ from ._analyses.contingencies import contingencies as contingencies
 from ._analyses.efficiency import Efficiency as Efficiency
 from ._analyses.formulas import Formulas as Formulas
 from ._analyses.importance import Importance as Importance
+from ._analyses.longest_delay import longest_delay as longest_delay
 from ._analyses.minimal_sets import MinimalSet as MinimalSet
 from ._analyses.minimal_sets import MinimalSets as MinimalSets
 from ._analyses.multiplicity import Multiplicity as Multiplicity

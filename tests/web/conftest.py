@@ -4,10 +4,12 @@ import re
 import shutil
 import subprocess
 import sys
+import time
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from faultwise_web import _catalogue, create_app
+from faultwise_web import _catalogue, _clock, create_app
 
 
 class Server:
@@ -139,6 +141,40 @@ def grid(open_grid):
     return open_grid()
 
 
+@pytest.fixture
+def theatres(write):
+    return write(
+        """
+        events:
+          feed: {label: Feed A, failure_rate: 2 /year, mttr: 4 h}
+          cable: {failure_rate: 0.01 /year, mttr: 4 h}
+          generator: {label: Generator 1, failure_rate: 1 /year, mttr: 20 h}
+        rules: [{if: (feed or cable) and generator, after: 30 min, then: dark}]
+        goals: {dark: {label: The theatres lose power, limit: 0.005}}
+        """,
+        "timed/theatres.yaml",
+    )
+
+
+class Clock:
+    """It stands still, at some minutes after 08:00 on Monday 1 March 2027."""
+
+    minutes = 0
+
+    def now(self):
+        return datetime(2027, 3, 1, 8, tzinfo=UTC) + timedelta(minutes=self.minutes)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr(_clock, "now", (clock := Clock()).now)
+    with monkeypatch.context() as zone:
+        zone.setenv("TZ", "UTC")
+        time.tzset()
+        yield clock
+    time.tzset()
+
+
 class Desk:
     """A test client that fills in the CSRF token as a browser would."""
 
@@ -156,6 +192,11 @@ class Desk:
 
     def report(self, event, state="failed", model="pumps", **more):
         return self.client.put(f"/api/v1/models/{model}/equipment/{event}", json={"state": state, **more})
+
+    def words(self, path):
+        response = self.client.get(path)
+        assert response.status_code == 200
+        return " ".join(html.unescape(re.sub(r"<[^>]+>", "", response.text)).split())
 
     def situation(self, model="pumps"):
         return self.client.get(f"/api/v1/models/{model}/situation").json
@@ -185,10 +226,7 @@ class GridDesk(Desk):
         return [tuple(entry[key] for key in keys or ("revision", "event", "state", "cause")) for entry in entries]
 
     def page(self, path=""):
-        """Its words."""
-        response = self.client.get(f"/plants/village/{path}")
-        assert response.status_code == 200
-        return " ".join(html.unescape(re.sub(r"<[^>]+>", "", response.text)).split())
+        return self.words(f"/plants/village/{path}")
 
 
 @pytest.fixture

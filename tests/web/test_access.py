@@ -9,6 +9,7 @@ PASSWORD = "correct horse"
 ROLES = [None, "viewer", "dispatcher", "engineer"]
 OPEN = {"static", "healthz", "api.description", "access.sign_in"}
 FOR_DISPATCHERS = {"api.report_one", "api.report_several", "api.mark", "api.step", "board.report", "diagnosis.share"}
+FOR_DISPATCHERS |= {"ahead.change", "api_ahead.add_works", "api_ahead.move_work", "api_ahead.cancel_work"}
 
 
 @pytest.fixture
@@ -23,11 +24,14 @@ def sign_in(desk, name, password=PASSWORD):
 @pytest.mark.parametrize("role", ROLES)
 def test_every_route_for_every_role(open_desk, village, accounts, role):
     desk = open_desk(village)
+    work = {"equipment": "N1", "start": "2999-01-01 08:00", "end": "2999-01-01 09:00"}
+    assert desk.post("/api/v1/models/village/works", json={"works": [work]}).status_code == 200
     accounts.add("someone", role or "engineer", PASSWORD)
     token = accounts.create_token("someone")
     if role:
         assert sign_in(desk, "someone").status_code == 303
     values = {"name": "village", "event": "N1", "filename": "icon.svg", "kind": "html", "page": "simulation"}
+    values |= {"work": "1"}
     rules = sorted(desk.app.url_map.iter_rules(), key=lambda rule: rule.endpoint == "access.sign_out")
     assert len(rules) > 30
     for rule in rules:
@@ -48,7 +52,10 @@ def test_every_route_for_every_role(open_desk, village, accounts, role):
                 ) as response:
                     is_refused = response.status_code in (401, 403) or (response.location or "").startswith("/sign-in?")
                 assert (is_refused, response.status_code < 500) == (ROLES.index(role) < least, True), (method, path)
-                assert response.status_code != 404 or rule.endpoint.startswith(("studies.", "editor.")), path
+                may_be_gone = rule.endpoint.startswith(("studies.", "editor.")) or (
+                    "Authorization" in headers and method == "DELETE"
+                )
+                assert response.status_code != 404 or may_be_gone, path
                 assert "default-src 'none'" in response.headers["Content-Security-Policy"]
 
 

@@ -107,11 +107,14 @@ def test_the_description_matches_the_routes_and_their_answers(open_desk, village
         "reportSeveral": {"changes": [{"event": "N2", "state": "failed"}]},
         "mark": {"state": "tagged", "note": "Old"},
         "step": {"action": "open", "switch": "D2", "outcome": "done", "revision": 3},
+        "addWorks": {"works": [{"equipment": "N1", "start": "2999-01-01 08:00", "end": "2999-01-01 09:00"}]},
+        "moveWork": {"start": "2999-01-02 08:00"},
+        "cancelWork": {"note": "Not needed"},
     }
     for path, methods in spec["paths"].items():
         for method, operation in methods.items():
             body = bodies.get(operation["operationId"])
-            with desk.open(path.format(name="village", event="CBN"), method=method, json=body) as response:
+            with desk.open(path.format(name="village", event="CBN", work=1), method=method, json=body) as response:
                 for part, value in (
                     (operation["responses"]["200"], response.json),
                     (operation.get("requestBody"), body),

@@ -9,12 +9,13 @@ import faultwise
 from faultwise import charts
 
 Answer = TypeVar("Answer")
+Steps = tuple[faultwise.SwitchingStep, ...]
 FEW_GOALS = 12  # With more, each goal's lists are worked out only when they are shown.
 _MOST_ITEMS_KEPT, _LEAST_ANSWERS_KEPT = 20_000, 8  # answers × events, and answers, for each model
 _USUAL = faultwise.Situation()
 _DONE = faultwise.SwitchingStep("open", "", "", (), (), 0.0)
 _answers: WeakKeyDictionary[faultwise.Model, dict[Hashable, Any]] = WeakKeyDictionary()
-_under_way: WeakKeyDictionary[faultwise.Model, tuple[faultwise.Situation, faultwise.Advice]] = WeakKeyDictionary()
+_under_way: WeakKeyDictionary[faultwise.Model, tuple[faultwise.Situation, Steps]] = WeakKeyDictionary()
 
 
 def kept(model: faultwise.Model, question: Hashable, work: Callable[[], Answer]) -> Answer:
@@ -30,11 +31,15 @@ def kept(model: faultwise.Model, question: Hashable, work: Callable[[], Answer])
 
 def advise(model: faultwise.Model, situation: faultwise.Situation = _USUAL) -> faultwise.Advice:
     """All that the board shows."""
-    if (order := _under_way.get(model)) and order[0] == situation:
-        return order[1]
-    if len(model.goals) <= FEW_GOALS:
-        return kept(model, situation, lambda: faultwise.advise(model, situation))
-    return kept(model, situation, lambda: faultwise.advise(model, situation, details=False))
+    answer = kept(model, situation, lambda: faultwise.advise(model, situation, details=len(model.goals) <= FEW_GOALS))
+    order, plan = _under_way.get(model), answer.restoration
+    if order and plan and order[0] == timeless(situation) and _moves(plan.steps) == _moves(order[1]):
+        return replace(answer, restoration=replace(plan, steps=order[1]))
+    return answer
+
+
+def timeless(situation: faultwise.Situation) -> faultwise.Situation:
+    return replace(situation, since={}, back={}, history={}) if situation.history or situation.back else situation
 
 
 def carry_on(model: faultwise.Model, situation: faultwise.Situation, rest: Sequence[faultwise.SwitchingStep]) -> None:
@@ -42,9 +47,7 @@ def carry_on(model: faultwise.Model, situation: faultwise.Situation, rest: Seque
 
     A fresh plan could have them in another, and the crew has this one on paper.
     """
-    answer = advise(model, situation)
-    if (plan := answer.restoration) and _moves(plan.steps) == _moves(rest):
-        _under_way[model] = situation, replace(answer, restoration=replace(plan, steps=tuple(rest)))
+    _under_way[model] = timeless(situation), tuple(rest)
 
 
 def _moves(steps: Sequence[faultwise.SwitchingStep]) -> list[tuple[str, str]]:

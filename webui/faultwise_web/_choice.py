@@ -63,7 +63,9 @@ def priorities_of(scene: Scene, names: tuple[str, ...]) -> Priorities:
     standing = tuple(name for name in names if goals[name].band != "lost")
 
     def combinations() -> dict[str, faultwise.MinimalSets | None]:
-        found = faultwise.analyze(model, situation, goals=standing, cut_sets=_COMBINATIONS, smallest_first=True)
+        found = faultwise.analyze(
+            model, situation, goals=standing, cut_sets=_COMBINATIONS, smallest_first=True, sequences=False
+        )
         return {name: goal.cut_sets for name, goal in found.goals.items()}
 
     try:

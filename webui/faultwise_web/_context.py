@@ -7,16 +7,15 @@ from typing import Any, TypeVar
 
 from flask import abort, current_app, g, request
 
-import faultwise
 from faultwise_web._accounts import Gatekeeper, User
 from faultwise_web._catalogue import Catalogue, Plant
 from faultwise_web._database import Database
 from faultwise_web._feed import Feed
-from faultwise_web._jobs import Jobs
+from faultwise_web._jobs import Foreground, Jobs
 from faultwise_web._journal import Journal, Timeline
+from faultwise_web._times import Shifts
 
 View = TypeVar("View", bound=Callable[..., Any])
-SITUATION_KEYS = ("failed", "working", "observed", "open", "closed", "locked")
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,8 @@ class Services:
     allowed_hosts: frozenset[str]  # If there are any, the console can be reached from elsewhere.
     behind_tls: bool
     feed: Feed | None
+    shifts: Shifts
+    foreground: Foreground = field(default_factory=Foreground)
     jobs: Jobs = field(default_factory=Jobs)
     # A queue for each kind of work, so that a dispatcher's page never waits for a study or a report.
     page_jobs: defaultdict[str, Jobs] = field(default_factory=lambda: defaultdict(lambda: Jobs(most_kept=12)))
@@ -73,7 +74,3 @@ def whole_number(key: str, default: int | None, most: int) -> int | None:
     if not (text.isascii() and text.isdigit() and len(text) < 19 and 1 <= int(text) <= most):
         abort(400, f"{key} must be a whole number from 1 to {most}")
     return int(text)
-
-
-def as_query(situation: faultwise.Situation) -> dict[str, Any]:
-    return {key: list(getattr(situation, key)) for key in SITUATION_KEYS}

@@ -51,6 +51,8 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "ALTER TABLE journal ADD COLUMN power_off_kw REAL",
         "ALTER TABLE journal ADD COLUMN switching INTEGER NOT NULL DEFAULT 0",
         "CREATE INDEX journal_by_switching ON journal (plant, switching, cause)",
+        "CREATE INDEX journal_by_event ON journal (plant, event, id)",
+        "CREATE INDEX journal_of_works ON journal (plant, id) WHERE cause = 'work'",
         """CREATE TABLE last_words (
             plant TEXT NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, entry INTEGER NOT NULL REFERENCES journal,
             PRIMARY KEY (plant, kind, name))""",

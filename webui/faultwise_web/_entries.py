@@ -1,6 +1,8 @@
 """What the journal is made of, and the live state that its entries add up to."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import chain
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -17,16 +19,23 @@ MARKS = {
     "trip": ("dismissed",),
     "observation": ("observed", "withdrawn"),
     "override": ("overridden", "released"),
+    "return": ("expected",),
 }
 KIND_OF = {word: kind for kind, words in MARKS.items() for word in words}
 # How an entry came about, where it was more than a plain report.
 TRIP, UNLOCATED, STEP, STUCK, OVERRIDE = "trip", "unlocated_trip", "step", "did_not_operate", "override"
+WORK, WORK_PLANNED, WORK_MOVED, WORK_CANCELLED = "work", "work_planned", "work_moved", "work_cancelled"
+# In an entry's detail: when the item is expected back, or None; and the countdowns just after the revision.
+BACK, COUNTDOWNS = "back", "countdowns"
 
 
 class Report(NamedTuple):
+    """`back` is the expected time of return. None leaves it as it is, and empty text clears it."""
+
     event: str
     state: str
     note: str = ""
+    back: str | None = None
 
 
 class Entry(NamedTuple):
@@ -51,7 +60,9 @@ class Entry(NamedTuple):
 
     def settles(self) -> Iterator[tuple[str, str]]:
         """The kinds and names of which this is now the last word."""
-        yield KIND_OF.get(self.state, "state"), self.event
+        yield (WORK, "") if self.cause == WORK else (KIND_OF.get(self.state, "state"), self.event)
+        if BACK in self.detail:
+            yield "return", self.event
         if self.cause in (TRIP, UNLOCATED) or self.state == CLOSED:
             yield "trip", self.event
         if self.detail.get(OVERRIDE):
@@ -60,11 +71,15 @@ class Entry(NamedTuple):
 
 
 class Live(NamedTuple):
-    """`last` holds the last word on each kind and name, oldest first. It keeps names that the rule base has lost."""
+    """`last` holds the last word on each kind and name, oldest first. It keeps names that the rule base has lost.
+
+    `past` gives all that was said of a name, newest first.
+    """
 
     revision: int
     switching: int
     last: Mapping[tuple[str, str], Entry]
+    past: Callable[[str], Iterable[Entry]]
 
     def after(self, entries: Sequence[Entry]) -> "Live":
         last, first = dict(self.last), 1 + max((entry.id for entry in self.last.values()), default=0)
@@ -72,7 +87,8 @@ class Live(NamedTuple):
             for key in entry.settles():
                 last.pop(key, None)
                 last[key] = entry._replace(id=number)
-        return self._replace(last=last)
+        fresh = entries[::-1]
+        return self._replace(last=last, past=lambda name: chain((e for e in fresh if e.event == name), self.past(name)))
 
     def of_kind(self, kind: str) -> dict[str, Entry]:
         return {name: entry for (own, name), entry in self.last.items() if own == kind}
@@ -84,6 +100,11 @@ class Live(NamedTuple):
     def states(self, model: faultwise.Model) -> dict[str, str]:
         reported = self.of_kind("state").items()
         return usual_states(model) | {name: own.state for name, own in reported if own.state in states_for(model, name)}
+
+    def returns(self) -> dict[str, datetime]:
+        """When each item is expected back, even if that time has passed."""
+        given = self.of_kind("return").items()
+        return {name: datetime.fromisoformat(own.detail[BACK]) for name, own in given if own.detail[BACK]}
 
     def latched(self, model: faultwise.Model) -> dict[str, Entry]:
         """The switches that have tripped, and have not been closed since."""

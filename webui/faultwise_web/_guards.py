@@ -86,6 +86,9 @@ def _admit() -> ResponseReturnValue | None:
         if is_writing and role != "viewer":
             _enter(plant.writing_seats)
         _enter(plant.seats)
+        if request.blueprint in ("board", "api"):
+            g.is_in_front = True
+            services().foreground.count(1)
     return None
 
 
@@ -130,6 +133,8 @@ def _enter(seats: threading.Semaphore) -> None:
 
 
 def _leave(_error: BaseException | None) -> None:
+    if g.pop("is_in_front", False):
+        services().foreground.count(-1)
     for seats in g.pop("seats", ()):
         seats.release()
 

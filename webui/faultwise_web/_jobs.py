@@ -12,6 +12,7 @@ import faultwise
 
 _MOST_UNFINISHED, _MOST_KEPT = 8, 50
 _UNWATCHED_SECONDS, _PASSED_SECONDS = 30.0, 2.0
+_GIVE_WAY_SECONDS = 0.5
 
 
 class BusyError(Exception):
@@ -58,6 +59,22 @@ _running: ContextVar[Job] = ContextVar("job")
 def tell(activity: str, fraction: float | None) -> None:
     """Progress of the console's own work, from within a job."""
     _running.get().watch(activity, fraction)
+
+
+class Foreground:
+    """The board's requests that are under way. Python runs one thread at a time, so work nobody asked for waits."""
+
+    def __init__(self) -> None:
+        self._count, self._changed = 0, threading.Condition()
+
+    def count(self, change: int) -> None:
+        with self._changed:
+            self._count += change
+            self._changed.notify_all()
+
+    def give_way(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._count, _GIVE_WAY_SECONDS)
 
 
 class Jobs:

@@ -5,15 +5,17 @@ import sqlite3
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import partial
 
 from faultwise_web import _clock
 from faultwise_web._database import Database, timestamp
-from faultwise_web._entries import STEP, STUCK, Entry, Live
+from faultwise_web._entries import STEP, STUCK, WORK, Entry, Live
 
 _LAST_ID = 2**63 - 1
 # An entry that is stamped further ahead says nothing of when those after it were made.
 _CREDIBLY_AHEAD = timedelta(days=31)
+_MOST_TIMED, _SET_BACK_SECONDS = 100_000, 60
 _COLUMNS, _AS_JSON = ", ".join(Entry._fields), ("detail", "risks")
 
 
@@ -25,10 +27,21 @@ class Timeline:
     """When this process made each entry, by the clock that cannot be set."""
 
     def __init__(self) -> None:
-        self._made: deque[tuple[float, int]] = deque(maxlen=100_000)
+        self._made: deque[tuple[float, int]] = deque(maxlen=_MOST_TIMED)
+        self._revisions: dict[int, float] = {}
 
-    def add(self, entry: int) -> None:
+    def add(self, entry: int, revision: int) -> None:
         self._made.append((time.monotonic(), entry))
+        self._revisions[revision] = time.monotonic()
+        self._revisions.pop(revision - _MOST_TIMED, None)
+
+    def by_this_clock(self, entry: Entry) -> Entry:
+        """If the clock has been set back since, so is its time. Otherwise a battery would seem to last longer."""
+        if (made := self._revisions.get(entry.revision)) is None:
+            return entry
+        stamp = datetime.fromisoformat(entry.time)
+        lost = round(time.monotonic() - made - (_clock.now() - stamp).total_seconds())
+        return entry._replace(time=timestamp(stamp - timedelta(seconds=lost))) if lost > _SET_BACK_SECONDS else entry
 
     def first_within(self, span: timedelta) -> int:
         since = time.monotonic() - span.total_seconds()
@@ -47,7 +60,19 @@ class Journal:
         query = f"SELECT kind, name, {_COLUMNS} FROM last_words JOIN journal ON id = entry WHERE last_words.plant = ?"
         rows = self._database.rows(f"{query} ORDER BY id", self._plant)
         revision, switching = (rows[-1]["revision"], rows[-1]["switching"]) if rows else (0, 0)
-        return Live(revision, switching, {(row["kind"], row["name"]): _entry(row) for row in rows})
+        last = {(row["kind"], row["name"]): _entry(row) for row in rows}
+        return Live(revision, switching, last, partial(self._past, rows[-1]["id"] + 1 if rows else 0))
+
+    def _past(self, before: int, name: str) -> Iterator[Entry]:
+        query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND event = ? AND id < ? ORDER BY id DESC LIMIT 10"
+        while rows := self._database.rows(query, self._plant, name, before):
+            yield from (self._timeline.by_this_clock(_entry(row)) for row in rows)
+            before = rows[-1]["id"]
+
+    def works(self, live: Live) -> list[Entry]:
+        """Every change to the planned works, oldest first."""
+        query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND cause = '{WORK}' AND revision <= ? ORDER BY id"
+        return list(map(_entry, self._database.rows(query, self._plant, live.revision)))
 
     def steps(self, live: Live) -> list[Entry]:
         """Those of the switching order under way that were done, or tried in vain."""
@@ -84,10 +109,10 @@ class Journal:
             if self.revision() != entries[0].revision - 1:
                 return False
             for entry in entries:
-                values = entry._asdict() | {"id": None, "time": timestamp()}
+                values = entry._asdict() | {"id": None, "time": entry.time or timestamp()}
                 values |= {key: json.dumps(dict(getattr(entry, key))) for key in _AS_JSON}
                 number = connection.execute(statement, (self._plant, *values.values())).lastrowid or 0
                 rows = [(self._plant, kind, name, number) for kind, name in entry.settles()]
                 connection.executemany("REPLACE INTO last_words VALUES (?, ?, ?, ?)", rows)
-                self._timeline.add(number)
+                self._timeline.add(number, entry.revision)
         return True

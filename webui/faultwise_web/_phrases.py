@@ -1,8 +1,9 @@
 """Risk in the words of a control room."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,11 @@ def worst_first(goals: Mapping[str, faultwise.GoalAdvice]) -> list[tuple[str, fa
     return sorted(goals.items(), key=lambda item: badness(item[1]), reverse=True)
 
 
+def most_pressing(answer: faultwise.Advice) -> list[tuple[str, faultwise.GoalAdvice]]:
+    """What is counting down comes first, whatever its risk now: it can still be stopped."""
+    return sorted(worst_first(answer.goals), key=lambda item: answer.countdowns.get(item[0], math.inf))
+
+
 def percent(probability: float) -> str:
     return "over 99.9%" if 0.999 < probability < 1 else f"{faultwise.figure(100 * probability, 3)}%"
 
@@ -84,10 +90,11 @@ def allowance(hours: float | None) -> str:
 
 
 def unbroken(text: str) -> Markup:
-    """A line that broke after "8.8e-" would show a wrong number."""
-    parts = re.split(r"(\d[\d.]*e-\d+)", text)
+    """A line that broke after "8.8e-" would show a wrong number. A `word` is set as code."""
+    parts = re.split(r"(\d[\d.]*e-\d+|`\w+`)", text)
+    figure, code = Markup('<span class="figure">{}</span>'), Markup("<code>{}</code>")
     return Markup().join(
-        Markup('<span class="figure">{}</span>').format(p) if i % 2 else p for i, p in enumerate(parts)
+        p if i % 2 == 0 else code.format(p[1:-1]) if p[0] == "`" else figure.format(p) for i, p in enumerate(parts)
     )
 
 
@@ -101,14 +108,56 @@ def time_of_day(stamp: str | datetime) -> str:
     return f"{moment:%H:%M}" if moment.date() == _clock.now().astimezone().date() else f"{moment:%d %b %H:%M}"
 
 
+def period(start: str | datetime, end: str | datetime) -> str:
+    first, last = ((datetime.fromisoformat(own) if isinstance(own, str) else own).astimezone() for own in (start, end))
+    year, day = f" {first:%Y}" * (abs(first - _clock.now()).days > 180), f"{last:%a %d %b} "
+    return f"{first:%a %d %b}{year} {first:%H:%M} to {day * (last.date() != first.date())}{last:%H:%M}"
+
+
+def estimate(found: faultwise.GoalForecast | faultwise.Remedy) -> str:
+    if found.chance is None:
+        return "no figure"
+    if found.method == "exact":
+        return faultwise.odds(found.chance)
+    return "over 99%" if found.interval.lower > 0.99 else f"≈ {faultwise.odds(min(0.99, found.chance))}"
+
+
+def best_remedy(goal: faultwise.GoalForecast, model: faultwise.Model) -> faultwise.Remedy | None:
+    """A repair comes before the end of a hazard, which nobody can hasten."""
+    return min((own for own in goal.remedies if own.lowers), key=lambda own: _is_hazard(own, model), default=None)
+
+
+def _is_hazard(own: faultwise.Remedy, model: faultwise.Model) -> bool:
+    return own.event in model.events and model.events[own.event].kind == "hazard"
+
+
+def remedy(own: faultwise.Remedy, model: faultwise.Model, start: datetime) -> str:
+    when = f"by {time_of_day(start + timedelta(hours=own.back_hours))}" if own.back_hours else "now"
+    return f"{own.label} {'over' if _is_hazard(own, model) else 'back'} {when}"
+
+
+def milliseconds(moment: datetime) -> int:
+    return round(moment.timestamp() * 1000)
+
+
+def clock_face(hours: float) -> str:
+    """clock.js runs it on."""
+    minutes, seconds = divmod(int(hours * 3600 + 1e-6), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
 FILTERS: dict[str, Callable[..., Any]] = {
     "risk": lambda probability: faultwise.figure(probability, 3),
     "file_name": lambda path: Path(path).name,
     "figure": faultwise.figure,
     "label": lambda name, model: model.label(name),
     "load_label": lambda name, model: model.loads[name].label,
+    "duration": faultwise.duration,
+    "later_by": lambda moment, hours: moment + timedelta(hours=hours),
+    "for_a_field": lambda moment: f"{moment.astimezone():%Y-%m-%dT%H:%M}",
+    **{f.__name__: f for f in (period, estimate, best_remedy, remedy, milliseconds, clock_face)},
     "odds": faultwise.odds,
     "power": faultwise.power,
     **{f.__name__: f for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, unbroken)},
-    **{f.__name__: f for f in (counted, amount, some, worst_first, local_time, time_of_day)},
+    **{f.__name__: f for f in (counted, most_pressing, amount, some, worst_first, local_time, time_of_day)},
 }

@@ -1,13 +1,19 @@
 """Turns reports into one revision of the journal."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import faultwise
+from faultwise_web import _clock
 from faultwise_web._answers import carry_on
+from faultwise_web._countdowns import worth_telling
+from faultwise_web._database import timestamp
 from faultwise_web._entries import (
+    BACK,
     CLOSED,
+    COUNTDOWNS,
+    IN_SERVICE,
     KIND_OF,
     OPEN,
     OVERRIDE,
@@ -16,6 +22,7 @@ from faultwise_web._entries import (
     TRIP,
     TRIPPED,
     UNLOCATED,
+    WORK,
     Entry,
     Live,
     Report,
@@ -25,6 +32,8 @@ from faultwise_web._journal import Journal
 from faultwise_web._latching import with_trips
 from faultwise_web._refusals import check_mark, check_note, check_outcome, checked
 from faultwise_web._standing import Standing, standing_of
+from faultwise_web._times import HOUR
+from faultwise_web._works import Works
 
 OUTCOMES = ("done", STUCK)
 _POSITION_AFTER = {"open": OPEN, "close": CLOSED}
@@ -87,6 +96,12 @@ class Recorder:
 
         return self._record(entries, None)
 
+    def plan(self, change: Callable[[Works], list[Entry]], revision: int | None) -> Standing:
+        """Adds, moves or cancels planned works."""
+        return self._record(
+            lambda live, _: change(Works(self._journal.works(live), self._model, _clock.now())), revision
+        )
+
     def _record(self, make: Callable[[Live, Steps], list[Entry]], revision: int | None) -> Standing:
         model = self._model
         while True:
@@ -98,6 +113,8 @@ class Recorder:
             if not (entries := make(live, steps)):
                 return standing_of(model, live)
             entries = with_trips(model, live, entries) if model.switches else entries
+            time, returns = timestamp(), live.returns()
+            entries = [_ending_its_return(own, returns)._replace(time=time) for own in entries]
             after = standing_of(model, live.after(entries))
             check_outcome(after, entries)
             advice, number = after.advice, live.revision + 1
@@ -111,6 +128,8 @@ class Recorder:
                 "switching": number if is_new_order else live.switching,
             }
             entries = [entry._replace(**shared) for entry in entries]
+            if told := [(timestamp(after.at + own.hours * HOUR), own.name, own.label) for own in worth_telling(advice)]:
+                entries[-1] = entries[-1]._replace(detail={**entries[-1].detail, COUNTDOWNS: told})
             first = {(step.switch, _POSITION_AFTER[step.action]) for step in steps[: len(entries)]}
             if first == {(entry.event, entry.state) for entry in entries}:
                 carry_on(model, after.situation, steps[len(entries) :])
@@ -122,7 +141,12 @@ class Recorder:
         state = OPEN if entry.state == TRIPPED else entry.state
         if entry.cause or state in KIND_OF or self._readings.get(entry.event, state) == state:
             return entry
-        return entry._replace(detail={OVERRIDE: True})
+        return entry._replace(detail={**entry.detail, OVERRIDE: True})
+
+
+def _ending_its_return(entry: Entry, returns: Container[str]) -> Entry:
+    is_back = entry.state == IN_SERVICE and entry.event in returns
+    return entry._replace(detail={**entry.detail, BACK: None}) if is_back else entry
 
 
 def _entries(reports: Sequence[Report], steps: Steps) -> list[Entry]:
@@ -134,7 +158,11 @@ def _entries(reports: Sequence[Report], steps: Steps) -> list[Entry]:
         if step.action == "open" or is_isolated:
             planned[change] = {"action": step.action}
         is_isolated &= step.action == "close" or change in made
-    return [Entry(*own, STEP, planned[own[:2]]) if own[:2] in planned else Entry(*own) for own in reports]
+    return [Entry(*own[:3], STEP, planned[own[:2]]) if own[:2] in planned else _entry(own) for own in reports]
+
+
+def _entry(report: Report) -> Entry:
+    return Entry(*report[:3], detail={} if report.back is None else {BACK: report.back or None})
 
 
 def _steps(model: faultwise.Model, live: Live) -> Steps:
@@ -147,4 +175,5 @@ def _steps(model: faultwise.Model, live: Live) -> Steps:
 def _calls_for_switching(after: Standing, entries: Sequence[Entry]) -> bool:
     """A lock that is taken off lets the last order go on, and begins none."""
     has_steps = bool(after.advice.restoration and after.advice.restoration.steps)
-    return any(entry.cause in (TRIP, UNLOCATED) or (has_steps and entry.state not in KIND_OF) for entry in entries)
+    changes = (entry for entry in entries if entry.state not in KIND_OF and entry.cause != WORK)
+    return any(entry.cause in (TRIP, UNLOCATED) or has_steps for entry in changes)

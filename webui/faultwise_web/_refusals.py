@@ -4,15 +4,19 @@ import unicodedata
 from collections.abc import Container, Sequence
 
 import faultwise
-from faultwise_web._entries import KIND_OF, TRIPPED, Entry, Live, Report, protects, states_for
+from faultwise_web import _clock
+from faultwise_web._database import timestamp
+from faultwise_web._entries import IN_SERVICE, KIND_OF, STATES, TRIPPED, Entry, Live, Report, protects, states_for
+from faultwise_web._items import items_of
 from faultwise_web._standing import Standing
+from faultwise_web._times import expected
 
 LONGEST_NOTE = 2000
 
 
 def checked(model: faultwise.Model, report: Report) -> Report:
     """An observed trip comes back as the report of a trip."""
-    name, state, note = report
+    name, state, note, back = report
     check_note(note)
     if (kind := KIND_OF.get(state)) == "observation":
         name = unicodedata.normalize("NFC", name)
@@ -25,16 +29,27 @@ def checked(model: faultwise.Model, report: Report) -> Report:
             raise faultwise.InputError(unknown_event(model, name))
         if state not in (known := (*known, *[TRIPPED] * protects(model, name))):
             raise faultwise.InputError(f"the state of {name} must be one of {', '.join(known)}")
-    return Report(name, state, note)
+    if back is None and state == "expected":
+        raise faultwise.InputError("give the time of return as `back`")
+    if back and (state not in (*STATES[1:], "expected") or not _can_return(model, name)):
+        raise faultwise.InputError(f"{name} has no time of return: that is for what is failed or under maintenance")
+    return Report(name, state, note, back and timestamp(expected(back, _clock.now())))
+
+
+def _can_return(model: faultwise.Model, name: str) -> bool:
+    return name in items_of(model) and items_of(model)[name].kind != "switch"
 
 
 def check_mark(model: faultwise.Model, live: Live, report: Report, points: Container[str]) -> None:
-    name, state, _ = report
+    name, state, *_ = report
     is_ending = state in ("unlocked", "untagged", "withdrawn", "released", "unread")
     if state not in KIND_OF or state == "observed" or (is_ending and name in live.marks(KIND_OF[state])):
         return
     if KIND_OF[state] == "override":
         refusal = "" if name in points else f"no device feeds {name}"
+    elif state == "expected":
+        is_out = _can_return(model, name) and live.states(model)[name] != IN_SERVICE
+        refusal = "" if is_out else f"{name} is not out of service, so it has no time of return"
     elif is_ending:
         refusal = f"{name} has no {KIND_OF[state]} to end"
     elif name not in model.switches:
@@ -55,9 +70,9 @@ def check_outcome(after: Standing, entries: Sequence[Entry]) -> None:
             after.location()
 
 
-def check_note(note: str) -> None:
-    if len(note) > LONGEST_NOTE or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):
-        raise faultwise.InputError(f"a note must be text of at most {LONGEST_NOTE} characters")
+def check_note(note: str, what: str = "a note", longest: int = LONGEST_NOTE) -> None:
+    if len(note) > longest or any("\ud800" <= letter <= "\udfff" or letter == "\0" for letter in note):
+        raise faultwise.InputError(f"{what} must be text of at most {longest} characters")
 
 
 def unknown_event(model: faultwise.Model, event: str) -> str:

@@ -3,20 +3,24 @@
 import copy
 import math
 from collections.abc import Callable, Hashable
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from flask import render_template, request
 
 import faultwise
-from faultwise_web import _answers
-from faultwise_web._context import SITUATION_KEYS, as_query, feed_of, journal_of, plant_named, services, user
+from faultwise_web import _answers, _clock
+from faultwise_web._addresses import SITUATION_KEYS, TIME_KEYS, as_query, stated_in
+from faultwise_web._context import feed_of, journal_of, plant_named, services, user
+from faultwise_web._countdowns import holds_for
 from faultwise_web._entries import OPEN, Entry
 from faultwise_web._feed import Point, points_in
 from faultwise_web._items import is_large, items_of
 from faultwise_web._jobs import Job
 from faultwise_web._signals import Snapshot
 from faultwise_web._standing import Standing, adding, standing_of
+from faultwise_web._works import Works
 
 # A small plant's page comes whole. A large one's comes at once, and fills in.
 _PATIENCE_SECONDS = {False: 5.0, True: 0.05}
@@ -35,7 +39,9 @@ class Scene:
         self.is_supposed = supposed or ("supposed" in request.args and not plain)
         self.signals = feed.snapshot() if (feed := feed_of(name)) else None
         self.live = journal_of(name).live()
-        stated = {key: [value for value in request.args.getlist(key) if value and not plain] for key in SITUATION_KEYS}
+        self.now, self._expiries = _clock.now(), list[datetime]()
+        keys = (*SITUATION_KEYS, *TIME_KEYS)
+        stated = {key: [value for value in request.args.getlist(key) if value and not plain] for key in keys}
         self._stated = stated if self.is_supposed else {"observed": stated["observed"]}
         # What a link needs, to show the same situation on another page.
         self.query: dict[str, Any] = {**self._stated, "supposed": 1} if self.is_supposed else self._stated
@@ -47,7 +53,32 @@ class Scene:
 
     @cached_property
     def situation(self) -> faultwise.Situation:
-        return adding(faultwise.Situation() if self.is_supposed else self.standing.situation, **self._stated)
+        return stated_in(self._stated) if self.is_supposed else adding(self.standing.situation, **self._stated)
+
+    @cached_property
+    def works(self) -> Works:
+        return Works(journal_of(self.plant.name).works(self.live), self.model, self.now)
+
+    @cached_property
+    def state_key(self) -> str:
+        """Changes when the live state does, by a report or by itself, but not as the times left run down."""
+        phase: list[Hashable] = [*self.standing.overdue]
+        if self.standing.situation.history:
+            answer = self.standing.advice
+            phase += [*answer.countdowns, *(step.name for step in answer.consequences)]
+            phase += [f"{goal.probability:.2g}" for goal in answer.goals.values()]
+        return f"{self.live.revision}.{self.version.number}.{hash(tuple(phase))}"
+
+    def expire_at(self, *times: datetime) -> None:
+        self._expiries += times
+
+    @property
+    def until(self) -> datetime | None:
+        """When a live page must be fetched again, though nothing has been reported."""
+        times = [*self._expiries, *(time for time in self.live.returns().values() if time > self.now)]
+        if faultwise.longest_delay(self.model) and (wait := holds_for(self.standing.advice)) is not None:
+            times.append(self.standing.at + wait)
+        return min(times, default=None)
 
     @property
     def answer(self) -> faultwise.Advice:
@@ -75,7 +106,9 @@ class Scene:
 
     def job(self, what: str, question: Hashable, work: Callable[[], object], *, most_seconds: float = math.inf) -> Job:
         """Work that may be long. All who ask the same question in the same situation share it."""
-        job = Job(f"{self.plant.name}/{what}", user().name, self.model, {}, question=(what, question, self.situation))
+        is_running = not self.is_supposed and bool(self.situation.history)
+        situation = (_answers.timeless(self.situation), self.state_key) if is_running else self.situation
+        job = Job(f"{self.plant.name}/{what}", user().name, self.model, {}, question=(what, question, situation))
         if (found := services().page_jobs[what].share(job, work)) is job:
             job.finished.wait(min(most_seconds, _PATIENCE_SECONDS[self.is_large]))
         return copy.copy(found)  # The whole page sees it at one moment.

@@ -19,6 +19,7 @@ from faultwise_web._catalogue import SEATS
 from faultwise_web._database import DEFAULT_FOLDER
 from faultwise_web._guards import MOST_BYTES_OF_FORMS
 from faultwise_web._hosts import ANY_ADDRESS, host_name, is_loopback
+from faultwise_web._times import DEFAULT_SHIFTS
 
 
 def serve(
@@ -31,6 +32,7 @@ def serve(
     behind_tls: bool = False,
     open_browser: bool = False,
     signals: str | os.PathLike[str] | None = None,
+    shifts: Iterable[str] = DEFAULT_SHIFTS,
 ) -> None:
     """Serve until interrupted. Anything but plain loopback needs accounts."""
     names = list(map(host_name, allowed_hosts))
@@ -43,7 +45,7 @@ def serve(
         )
     if not 0 <= port < 1 << 16:
         raise faultwise.InputError(f"the port must be from 0 to 65535, not {port}")
-    app = create_app(models, data=data, allowed_hosts=names, behind_tls=behind_tls, signals=signals)
+    app = create_app(models, data=data, allowed_hosts=names, behind_tls=behind_tls, signals=signals, shifts=shifts)
     feed = app.extensions["faultwise"].feed
     for warning in feed.warnings if feed else ():
         print(warning, file=sys.stderr)

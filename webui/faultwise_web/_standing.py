@@ -3,12 +3,20 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import faultwise
+from faultwise_web import _clock
 from faultwise_web._answers import advise, kept
 from faultwise_web._entries import CLOSED, IN_SERVICE, OPEN, Live
 from faultwise_web._items import items_of
+from faultwise_web._past import history_of
+from faultwise_web._times import HOUR
+
+_HOURS_OF_A_QUEUE = 24 * 365  # Crews go first to what failed first.
 
 
 def situation_of(model: faultwise.Model, states: Mapping[str, str]) -> faultwise.Situation:
@@ -42,7 +50,10 @@ def at_the_trip(model: faultwise.Model, live: Live, switches: Iterable[str]) -> 
 
 @dataclass(frozen=True)
 class Standing:
-    """`set_aside` are the shared observations that cannot hold now. `held` are switches that no plan may close."""
+    """`set_aside` are the shared observations that cannot hold now. `held` are switches that no plan may close.
+
+    The situation is as it is `at` one time. It has ages only if the plant has delays.
+    """
 
     model: faultwise.Model
     live: Live
@@ -50,6 +61,29 @@ class Standing:
     situation: faultwise.Situation
     set_aside: tuple[str, ...]
     held: tuple[str, ...]
+    at: datetime
+
+    @cached_property
+    def returns(self) -> dict[str, datetime]:
+        return {name: time for name, time in self.live.returns().items() if name in self.situation.failed}
+
+    @property
+    def overdue(self) -> list[str]:
+        return [name for name, time in self.returns.items() if time <= self.at]
+
+    @property
+    def dated(self) -> faultwise.Situation:
+        """With ages and times of return, which a forecast uses on any plant."""
+        if faultwise.longest_delay(self.model):
+            return self.situation
+        whole = _timed(self.model, self.live, self.situation, self.at, _HOURS_OF_A_QUEUE)
+        return replace(whole, history={name: ages[:1] for name, ages in whole.history.items() if name in whole.failed})
+
+    @property
+    def is_clock_behind(self) -> bool:
+        """Whether a report seems to lie ahead, so that its delays stand still."""
+        latest = (entry for name in self.situation.history for entry in islice(self.live.past(name), 1))
+        return any(datetime.fromisoformat(entry.time) > self.at for entry in latest if entry.time)
 
     @property
     def advice(self) -> faultwise.Advice:
@@ -78,7 +112,24 @@ class Standing:
         return kept(self.model, question, lambda: faultwise.locate(self.model, before, tripped=trips, **read))
 
 
+def _timed(
+    model: faultwise.Model, live: Live, situation: faultwise.Situation, at: datetime, horizon: float
+) -> faultwise.Situation:
+    """An item that is overdue is not back, and has no time of return any more."""
+    ahead = {name: time for name, time in live.returns().items() if name in situation.failed and time > at}
+    back = {name: (time - at) / HOUR for name, time in ahead.items()}
+    times: dict[str, Any] = {"back": back, "history": history_of(model, live, situation, at, horizon)}
+    return replace(situation, **times)
+
+
+def _this_second() -> datetime:
+    """Desks that ask within a second share an answer. Rounding up never gives more time than there is."""
+    now = _clock.now()
+    return now + timedelta(microseconds=-now.microsecond % 1_000_000)
+
+
 def standing_of(model: faultwise.Model, live: Live) -> Standing:
+    at, horizon = _this_second(), faultwise.longest_delay(model)
     states, unlocated = live.states(model), live.unlocated(model)
     explained = _explained(model, states, [name for name in live.latched(model) if name not in unlocated])
     locks = [name for name in live.marks("lock") if name in model.switches]
@@ -93,7 +144,7 @@ def standing_of(model: faultwise.Model, live: Live) -> Standing:
             observed=[*(f"tripped({name})" for name in trips), *observations],
             locked=[*locks, *held],
         )
-        return situation, held
+        return _timed(model, live, situation, at, horizon) if horizon else situation, held
 
     def is_possible(trips: list[str], observations: list[str]) -> bool:
         with suppress(faultwise.InputError, faultwise.LimitError):
@@ -112,7 +163,7 @@ def standing_of(model: faultwise.Model, live: Live) -> Standing:
             observations += [name] * is_possible(trips, [*observations, name])
     situation, held = stated(trips, observations)
     set_aside = tuple(name for name in shared if name not in observations)
-    return Standing(model, live, states, situation, set_aside, tuple(name for name in held if name not in locks))
+    return Standing(model, live, states, situation, set_aside, tuple(name for name in held if name not in locks), at)
 
 
 def _explained(model: faultwise.Model, states: Mapping[str, str], latched: list[str]) -> list[str]:

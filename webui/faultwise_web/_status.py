@@ -9,11 +9,12 @@ from faultwise_web._scene import Scene
 
 
 class Status(NamedTuple):
-    """The `tone` is a band. `causes` are a few short statements."""
+    """The `tone` is a band. `causes` are a few short statements. The headline is of `countdown`, if there is one."""
 
     tone: str
     headline: str
     causes: list[str]
+    countdown: faultwise.Countdown | None = None
 
 
 def status_of(scene: Scene) -> Status:
@@ -36,6 +37,8 @@ def _as_recorded(scene: Scene) -> Status:
         return Status("lost", off + faultwise.power(answer.power_off_kw or 0), causes)
     if band == "lost":
         return Status(band, f"{len(alike)} of {len(goals)} goals lost" if alike[1:] else alike[0].label, causes)
+    if soonest := next((own for own in answer.upcoming if own.is_goal), None):
+        return Status("high", soonest.label, causes, soonest)
     if band == "high":
         return Status(band, "High risk" if alike[0].limit is None else "Risk over the limit", causes)
     if band == "raised":

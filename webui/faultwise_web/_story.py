@@ -6,9 +6,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 import faultwise
-from faultwise_web._entries import OVERRIDE, STEP, STUCK, TRIP, UNLOCATED, Entry
+from faultwise_web._countdowns import Lapse
+from faultwise_web._entries import BACK, OVERRIDE, STEP, STUCK, TRIP, UNLOCATED, WORK, Entry
 from faultwise_web._items import items_of
-from faultwise_web._phrases import amount, counted, some, state_word, time_of_day
+from faultwise_web._phrases import amount, counted, period, some, state_word, time_of_day
+from faultwise_web._works import planned_in
 
 _BY_CAUSE = {
     TRIP: "{} tripped",
@@ -32,7 +34,7 @@ _OF_EQUIPMENT = {"failed": "{} failed", "maintenance": "{} went into maintenance
 
 
 class Moment(NamedTuple):
-    """One revision. `effect` says what it did to the supply."""
+    """One revision, or with no entries, the end of a delay. `effect` says what it did to the supply."""
 
     time: str
     user: str
@@ -41,22 +43,50 @@ class Moment(NamedTuple):
 
 
 def sentence(entry: Entry, model: faultwise.Model) -> str:
+    if entry.cause == WORK:
+        work, verb = planned_in(entry), entry.state.removeprefix("work_")
+        what = f"Work on {some(map(model.label, work.equipment), 4)}" + f", “{work.label}”," * bool(work.label)
+        return f"{what} was {verb}: {period(work.start, work.end)}."
+    back = entry.detail.get(BACK) and time_of_day(entry.detail[BACK])
     item = items_of(model).get(entry.event)
+    ending = "to end" if item and item.kind == "hazard" else "back"
+    if entry.state == "expected":
+        news = f"is expected {ending} at {back}" if back else "has no expected time of return any more"
+        return f"{model.label(entry.event)} {news}."
     if not (words := _BY_CAUSE.get(entry.cause) or _BY_STATE.get(entry.state)):
         is_equipment = item is None or item.kind == "equipment"
         words = _OF_EQUIPMENT[entry.state] if is_equipment else f"{{}}: {state_word(entry.state, item).lower()}"
     text = words.format(model.label(entry.event), action=entry.detail.get("action"))
     if trips := entry.detail.get("locates"):
         text += f", which explains the trip of {some(map(model.label, trips))}"
+    text += f", and is expected {ending} at {back}" * bool(back)
     return text + ", as planned" * (entry.cause == STEP) + ", overriding its signal" * (OVERRIDE in entry.detail) + "."
 
 
-def moments(entries: Sequence[Entry], before: Entry | None, model: faultwise.Model) -> Iterator[Moment]:
+def moments(
+    entries: Sequence[Entry], before: Entry | None, model: faultwise.Model, lapses: Sequence[Lapse], since: datetime
+) -> Iterator[Moment]:
     """`entries` come oldest first, after `before`."""
+
+    def by_themselves() -> Iterator[Moment]:
+        nonlocal before
+        for lapse in lapses:
+            if before and lapse.after.id == before.id:
+                before = before._replace(risks={**before.risks, **risks_after(lapse)})
+                words = (f"Lost: “{own}”." if name in model.goals else f"{own}." for name, own in lapse.labels.items())
+                if lapse.time >= since:
+                    yield Moment(lapse.time.isoformat(), "by itself", [], " ".join(words))
+
+    yield from by_themselves()
     for _, group in groupby(entries, lambda entry: entry.revision):
         own = list(group)
         yield Moment(own[0].time, own[0].user, own, " ".join(_effects(before, own[-1], model)))
         before = own[-1]
+        yield from by_themselves()
+
+
+def risks_after(lapse: Lapse) -> dict[str, float]:
+    return {name: 1.0 for name in lapse.labels if name in lapse.after.risks}
 
 
 def _effects(before: Entry | None, after: Entry, model: faultwise.Model) -> Iterator[str]:

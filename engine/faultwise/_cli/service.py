@@ -21,6 +21,7 @@ def serve(arguments: Namespace) -> None:
         behind_tls=arguments.behind_tls,
         open_browser=arguments.open,
         signals=arguments.signals,
+        shifts=[arguments.shifts],
     )
 
 

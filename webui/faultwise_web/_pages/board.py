@@ -14,10 +14,11 @@ from faultwise_web import _clock, _desk, _scene
 from faultwise_web._answers import diagram, kept
 from faultwise_web._choice import CHOICE_KEYS, choice_of, priorities_of
 from faultwise_web._context import feed_of, journal_of, needs, plant_named, services, user
+from faultwise_web._countdowns import worth_telling
 from faultwise_web._database import StorageError
-from faultwise_web._entries import STEP, Report, usual_states
+from faultwise_web._entries import STATES, STEP, Report, usual_states
 from faultwise_web._items import items_of
-from faultwise_web._phrases import worst_first
+from faultwise_web._phrases import milliseconds, most_pressing
 from faultwise_web._recording import StaleError
 from faultwise_web._scene import Scene
 from faultwise_web._status import status_of
@@ -46,6 +47,7 @@ def work_in_hand(scene: Scene) -> dict[str, Any]:
     return {
         "answer": scene.answer,
         "status": status_of(scene),
+        "countdowns": worth_telling(scene.answer),
         "done": done,
         "done_count": sum(entry.cause == STEP for entry in done),
         "location": location,
@@ -63,7 +65,7 @@ def _picture(scene: Scene, done: int) -> str | None:
 def render_board(scene: Scene, states: Mapping[str, str], refusal: str = "") -> str:
     model, work = scene.model, work_in_hand(scene)
     picture = _picture(scene, work["done_count"])
-    goal, worst = request.args.get("goal"), [name for name, _ in worst_first(scene.answer.goals)]
+    goal, worst = request.args.get("goal"), [name for name, _ in most_pressing(scene.answer)]
     may_set = scene.is_supposed or user().may_act_as("dispatcher")
     return scene.render(
         "board.html",
@@ -114,7 +116,11 @@ def report(name: str) -> ResponseReturnValue:
         outcome, action, switch = [*form["step"].split(":", 2), "", ""][:3]
         return _recorded(name, lambda: _desk.tick(name, action, switch, outcome, note, revision))
     state, _, event = form.get("set", "").partition(":")
-    return _recorded(name, lambda: _desk.report(name, [Report(event, state, note)], revision))
+    back = form.get(f"back:{event}", "").strip() if state in (*STATES[1:], "expected") else ""
+    if state == "expected" and not back:
+        return _board(name, "Not recorded: type the time of return first."), 400
+    said = Report(event, "expected", note, "") if state == "not_expected" else Report(event, state, note, back or None)
+    return _recorded(name, lambda: _desk.report(name, [said], revision))
 
 
 def _recorded(name: str, record: Callable[[], object]) -> ResponseReturnValue:
@@ -145,7 +151,9 @@ def order(name: str) -> str:
 
 
 @blueprint.get("/plants/<name>/pulse")
-def pulse(name: str) -> str:
+def pulse(name: str) -> ResponseReturnValue:
+    """With the time, for a page counts down by the server's clock."""
     plant, feed = plant_named(name), feed_of(name)
     plant.refresh()
-    return _scene.pulse(journal_of(name).revision(), plant.version.number, feed.snapshot() if feed else None)
+    beat = _scene.pulse(journal_of(name).revision(), plant.version.number, feed.snapshot() if feed else None)
+    return beat, {"Faultwise-Time": str(milliseconds(_clock.now()))}

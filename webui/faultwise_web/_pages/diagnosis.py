@@ -59,8 +59,11 @@ def _causes(scene: Scene, trips: list[str]) -> tuple[Causes, tuple[str, ...]]:
         return list(found.candidates.items()), (*alone, *found.notes, *unused)
     if goals:
         return [(cause.event, cause.probability) for cause in next(iter(goals.values())).likely_causes], ()
-    unobserved = replace(situation, observed=())
-    before, after = (faultwise.analyze(model, own, goals=model.events).goals for own in (unobserved, situation))
+    history = {name: ages for name, ages in situation.history.items() if name not in situation.observed}
+    unobserved = replace(situation, observed=(), history=history)
+    before, after = (
+        faultwise.analyze(model, own, goals=model.events, sequences=False).goals for own in (unobserved, situation)
+    )
     chances = ((event, after[event].probability or 0.0) for event in model.events)
     raised = [(event, chance) for event, chance in chances if chance > 1.000001 * (before[event].probability or 0)]
     return sorted(raised, key=lambda cause: -cause[1]), ()

@@ -10,7 +10,9 @@ from faultwise import charts
 from faultwise_web import _clock, _story
 from faultwise_web._choice import priorities_of
 from faultwise_web._context import journal_of, whole_number
+from faultwise_web._countdowns import lapses
 from faultwise_web._database import timestamp
+from faultwise_web._entries import BACK, WORK
 from faultwise_web._pages.board import work_in_hand
 from faultwise_web._phrases import worst_first
 from faultwise_web._scene import Scene
@@ -25,10 +27,13 @@ def page(name: str) -> str:
     scene, journal = Scene(name, plain=True), journal_of(name)
     entries, now = journal.entries(_PAGE + 1, whole_number("before", None, 10**18)), _clock.now().astimezone()
     recent, pictures = journal.entries(_CHARTED)[::-1], {}
+    points = [(entry.id, datetime.fromisoformat(entry.time), entry.risks) for entry in recent]
+    points += [
+        (own.after.id, own.time, _story.risks_after(own)) for own in lapses(recent, now, scene.answer.countdowns)
+    ]
+    points.sort(key=lambda point: point[:2])
     for goal, advice in worst_first(scene.answer.goals)[:_MOST_CHARTS]:
-        if risks := [
-            (datetime.fromisoformat(entry.time), entry.risks[goal]) for entry in recent if goal in entry.risks
-        ]:
+        if risks := [(time, own[goal]) for _, time, own in points if goal in own]:
             pictures[advice.label] = charts.history(advice.label, risks, now, advice.limit)
     older = entries[_PAGE - 1].id if entries[_PAGE:] else None
     return scene.render("journal.html", entries=entries[:_PAGE], older=older, pictures=pictures)
@@ -46,12 +51,14 @@ def export(name: str) -> Response:
     table = io.StringIO()
     writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
     of_grids = ("cause", "customers_off", "power_off_kw") * any(own.customers_off is not None for own in entries)
+    of_times = ("back", "start", "end", "label") * any(BACK in own.detail or WORK in own.detail for own in entries)
     risks = (f"risk of {goal}" for goal in goals)
-    writer.writerow(["revision", "time", "user", "event", "state", "note", *risks, *of_grids])
+    writer.writerow(["revision", "time", "user", "event", "state", "note", *risks, *of_grids, *of_times])
     for entry in entries:
         texts = map(_as_text, (entry.user, entry.event, entry.state, entry.note))
         figures = (*(entry.risks.get(goal, "") for goal in goals), *(getattr(entry, key) for key in of_grids))
-        writer.writerow([entry.revision, entry.time, *texts, *figures])
+        times = (_as_text(entry.detail.get(WORK, entry.detail).get(key) or "") for key in of_times)
+        writer.writerow([entry.revision, entry.time, *texts, *figures, *times])
     content = io.BytesIO(table.getvalue().encode("utf-8-sig"))
     return send_file(content, "text/csv", as_attachment=True, download_name=f"{name}-journal.csv")
 
@@ -66,10 +73,11 @@ def handover(name: str) -> str:
     is_clock_changed = stamps != sorted(stamps, reverse=True)
     before = next(iter(journal.entries(1, entries[-1].id if entries else None)), None)
     worst = [own for own, goal in worst_first(scene.answer.goals) if goal.band in ("raised", "high")]
+    ran_out = list(lapses([*filter(None, [before]), *entries[::-1]], scene.standing.at, scene.answer.countdowns))
     return scene.render(
         "handover.html",
         entries=entries,
-        story=list(_story.moments(entries[::-1], before, scene.model)),
+        story=list(_story.moments(entries[::-1], before, scene.model, ran_out, scene.now - span)),
         outages=list(_story.outages(entries[::-1], before)),
         priorities=priorities_of(scene, tuple(worst[:_MOST_PRIORITIES])),
         hours=hours,

@@ -7,8 +7,8 @@ from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 import faultwise
+from faultwise_web._addresses import SITUATION_KEYS, TIME_KEYS, as_query, stated_in
 from faultwise_web._answers import FEW_GOALS, diagram
-from faultwise_web._context import as_query
 from faultwise_web._entries import CLOSED, FAILED, IN_SERVICE, OPEN, usual_states
 from faultwise_web._forms import Form
 from faultwise_web._next_faults import next_faults
@@ -16,6 +16,7 @@ from faultwise_web._pages.board import chosen, render_board
 from faultwise_web._phrases import worst_first
 from faultwise_web._scene import Scene
 from faultwise_web._standing import adding
+from faultwise_web._times import slot
 
 blueprint = Blueprint("what_if", __name__, url_prefix="/plants/<name>")
 _OUTAGES_LISTED = 40
@@ -40,9 +41,13 @@ def page(name: str) -> ResponseReturnValue:
 
 def _changed(scene: Scene, state: str, name: str) -> dict[str, Any]:
     query = as_query(scene.situation)
-    is_lock = state in ("locked", "unlocked")
-    for key in ["locked"] if is_lock else query.keys() - {"locked"}:
-        query[key] = [other for other in query[key] if other not in (name, f"tripped({name})")]
+    is_lock, own = state in ("locked", "unlocked"), (name, f"tripped({name})")
+    for key in ["locked"] if is_lock else {*SITUATION_KEYS} - {"locked"}:
+        query[key] = [other for other in query[key] if other not in own]
+    for key in () if is_lock else TIME_KEYS:
+        query[key] = [other for other in query[key] if other.rpartition("=")[0] not in own]
+        if state == FAILED and (time := request.args.get(f"{key}:{name}", "").strip()):
+            query[key].append(f"{name}={time}")
     if state == "locked":
         query["locked"].append(name)
     elif state in _KEYS and usual_states(scene.model).get(name, state) != state:
@@ -57,8 +62,12 @@ def permit(name: str) -> ResponseReturnValue:
     try:
         if event := request.args.get("out"):
             budget = Form(request.args).hours("budget", "Budget of extra downtime")
-            work = partial(faultwise.permit, model, event, situation, budget_hours=budget)
-            job = scene.job("permit", (event, budget), work)
+            works, start = tuple(own.work for own in scene.works.counted), None
+            if works:
+                start, end = (own.astimezone() for own in slot(scene.now, 60))
+                scene.expire_at(end)
+            work = partial(faultwise.permit, model, event, situation, budget_hours=budget, works=works, start=start)
+            job = scene.job("permit", (event, budget, works, start), work)
     except faultwise.InputError as error:
         refusal = str(error)
     answer: faultwise.Permit | None = job.result if job else None
@@ -67,10 +76,11 @@ def permit(name: str) -> ResponseReturnValue:
     if answer:
         last = {step.switch: step.action for step in answer.switching.steps} if answer.switching else {}
         kept: dict[str, Any] = {
-            key: [own for own in names if own not in last] for key, names in as_query(situation).items()
+            key: [own for own in names if (own.rpartition("=")[0] if key in TIME_KEYS else own) not in last]
+            for key, names in as_query(situation).items()
         }
         moved = {key: [own for own in last if last[own] == act] for key, act in (("open", "open"), ("closed", "close"))}
-        after = as_query(adding(faultwise.Situation(**kept), failed=answer.equipment, **moved))
+        after = as_query(adding(stated_in(kept), failed=answer.equipment, **moved))
     page = scene.render("permit.html", permit=answer, job=job, picture=picture, after=after, refusal=refusal)
     return page, 400 if refusal or (job and isinstance(job.failure, faultwise.InputError)) else 200
 

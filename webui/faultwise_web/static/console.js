@@ -11,12 +11,14 @@ let isBusy = false;
 let isFollowing = false;
 let stepChangedAt = 0;
 let latestRequest = 0;
+let pressedAt = 0;
 
 // Swaps in the regions marked data-live, and keeps what the user was in the middle of.
 function adopt(page) {
   const focused = document.activeElement;
   const folds = [...main.querySelectorAll("details[id]")].map((details) => [details.id, details.open]);
   const scrolled = [...main.querySelectorAll("[data-keeps-scroll], .picture, #panel")].map((box) => [box.id, box.scrollLeft, box.scrollTop]);
+  const typed = [...main.querySelectorAll("[data-live] input[id]")].filter((input) => input.value !== input.defaultValue);
   const step = document.getElementById("step-done")?.value;
   for (const region of main.querySelectorAll("[data-live]")) {
     const fresh = page.getElementById(region.id);
@@ -24,7 +26,8 @@ function adopt(page) {
     if (fresh?.dataset.key) region.dataset.key = fresh.dataset.key;
     region.replaceChildren(...(fresh?.childNodes ?? []));
   }
-  if (main.dataset.pulse) main.dataset.pulse = page.querySelector("main").dataset.pulse;
+  if (main.dataset.pulse) Object.assign(main.dataset, page.querySelector("main").dataset);
+  typed.forEach(restore);
   filterItems();
   for (const [id, isOpen] of folds) document.getElementById(id)?.toggleAttribute("open", isOpen);
   for (const [id, left, top] of scrolled) document.getElementById(id)?.scrollTo(left, top);
@@ -40,6 +43,14 @@ function adopt(page) {
   guardSteps();
   followJob();
   document.dispatchEvent(new Event("adopted"));
+}
+
+// What is being typed outlives the region that it stands in.
+function restore(input) {
+  const twin = document.getElementById(input.id);
+  if (!twin || twin === input) return;
+  twin.value = input.value;
+  if (input.selectionStart !== null) twin.setSelectionRange(input.selectionStart, input.selectionEnd);
 }
 
 function showNextStep() {
@@ -73,10 +84,18 @@ async function fetchPage(url, options = {}) {
   return { response, isSamePage, refusal: refusal || (isSamePage ? "" : "The server did not send this page; reload it.") };
 }
 
+// A page also ends when a delay does, or when the server's clock is set back. It waits for a click to finish.
+function hasExpired(time) {
+  const { from, until } = main.dataset;
+  return until && (time >= until || time < from - STALE_AFTER_MS) && Date.now() - pressedAt > POLL_MS;
+}
+
 async function poll() {
   try {
     const response = await fetch(main.dataset.pulseUrl, { signal: AbortSignal.timeout(STALE_AFTER_MS) });
-    if (response.ok && (await response.text()) === main.dataset.pulse) {
+    const time = Number(response.headers.get("Faultwise-Time"));
+    if (time) document.dispatchEvent(new CustomEvent("timed", { detail: time }));
+    if (response.ok && (await response.text()) === main.dataset.pulse && !hasExpired(time)) {
       lastContact = Date.now();
     } else if (response.ok && !isBusy) {
       const result = await fetchPage(location.href);
@@ -113,6 +132,7 @@ async function submitInPlace(form, submitter) {
     const { response, refusal } = await fetchPage(url, isReport ? { method: "POST", body: fields } : {});
     refuse(refusal);
     if (!refusal && isReport) form.elements.note.value = "";
+    if (!refusal) for (const input of form.querySelectorAll(".times input")) input.value = input.defaultValue;
     if (!refusal && !isReport) followAddress(response.url);
   } catch {
     refuse("No answer came from the server. The change may not have been recorded; check when it is back.");
@@ -198,6 +218,7 @@ document.addEventListener("click", (event) => {
   if (event.target.matches("[data-print]")) print();
   if (!event.target.closest(".menu")) document.querySelector(".menu")?.removeAttribute("open");
 });
+document.addEventListener("pointerdown", () => (pressedAt = Date.now()));
 document.addEventListener("keydown", (event) => {
   const search = document.getElementById("search");
   if (!search) return;
@@ -205,6 +226,8 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault();
     search.focus();
     search.select();
+  } else if (event.key === "Enter" && event.target.dataset.enter) {
+    document.getElementById(event.target.dataset.enter)?.click();
   } else if (event.key === "Enter" && event.target === search) {
     main.querySelector("#all-items > li:not([hidden]) a")?.click();
   } else if (event.key === "Escape" && event.target.closest(".drawn .finder")) {

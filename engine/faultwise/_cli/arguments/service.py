@@ -19,6 +19,7 @@ def add_commands(commands: Any) -> None:
     repeatable(serve, "--allow-host", "NAME", "a name by which browsers reach the console, on any port")
     serve.add_argument("--behind-tls", action="store_true", help="a proxy on this machine serves it as https")
     serve.add_argument("--signals", metavar="FILE", help="read states from the devices that this file names")
+    serve.add_argument("--shifts", default="07:00,19:00", metavar="TIMES", help="when they start; default: 07:00,19:00")
     _add_data(serve)
     signals = command(commands, "signals", "signals.run", "read every point of a signals file once", model=False)
     signals.add_argument("file", metavar="FILE", help="the signals file")

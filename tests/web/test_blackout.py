@@ -1,0 +1,82 @@
+"""The data centre in real Chromium, with the server's clock in the test's hands."""
+
+import re
+import threading
+
+import pytest
+from playwright.sync_api import expect
+from werkzeug.serving import make_server
+
+expect.set_options(timeout=20_000)
+OVERFLOW = "[document.documentElement, document.getElementById('assessment')].map(e => e.scrollHeight - e.clientHeight)"
+
+
+@pytest.fixture
+def centre(open_desk, clock, new_page):
+    desk = open_desk("data-centre")
+    server = make_server("127.0.0.1", 0, desk.app, threaded=True)
+    (thread := threading.Thread(target=server.serve_forever)).start()
+    page = new_page(viewport={"width": 1440, "height": 900}, base_url=f"http://127.0.0.1:{server.port}")
+    yield desk, page
+    page.close()
+    server.shutdown()
+    thread.join()
+
+
+def test_a_blackout_runs_the_batteries_out(centre, clock):
+    desk, page = centre
+    page.goto("/plants/data-centre/?item=blackout")
+    page.evaluate("window.isFirstLoad = true")
+    advice, forecast = page.locator("#assessment"), page.locator("#forecast")
+    servers = page.locator(".goal", has_text="The servers lose power").get_by_role("timer")
+    expect(forecast).to_contain_text("Chance from 08:00 to 19:00")
+    expect(forecast).to_contain_text("million")
+
+    page.get_by_label("Expected back").fill("8 min")
+    page.locator("#panel").get_by_role("button", name="Present").click()
+    expect(advice).to_contain_text("The site runs on its generators.")
+    assert "million" not in forecast.inner_text()
+
+    # The cooling rides through for 10 minutes, and the batteries last for 15.
+    clock.minutes = 1
+    desk.report("gen_gear", model="data-centre")
+    expect(servers).to_have_text(re.compile(r"0:15:00|0:14:5\d"))
+    expect(advice).to_contain_text("Both UPS are draining their batteries.")
+    expect(advice).not_to_contain_text("Prepare for")
+    expect(page.locator(".status h2")).to_contain_text("The server hall overheats in 0:")
+    expect(page.locator("#countdowns")).to_contain_text("UPS A has run out of battery")
+    clock.minutes = 1.5
+    expect(servers).to_have_text(re.compile(r"0:14:(30|2\d)"))
+
+    page.get_by_label("Expected back").fill("half typed")
+    clock.minutes = 9
+    expect(advice).to_contain_text("Ask about Regional blackout: overdue since 08:08.")
+    expect(advice).to_contain_text("Prepare for")
+    expect(page.get_by_label("Expected back")).to_have_value("half typed")
+    expect(forecast).to_contain_text("Helps most")
+    assert page.evaluate(OVERFLOW) == [0, 0]
+
+    clock.minutes = 12
+    expect(page.locator(".status h2")).to_have_text("The server hall overheats")
+    expect(servers).to_have_text(re.compile(r"0:04:00|0:03:5\d"))
+    clock.minutes = 16
+    expect(page.locator(".status h2")).to_have_text("2 of 2 goals lost")
+    expect(servers).to_have_count(0)
+    assert (page.evaluate("window.isFirstLoad"), desk.situation("data-centre")["revision"]) == (True, 2)
+    page.get_by_role("link", name="Handover").click()
+    expect(page.locator("#story")).to_contain_text("UPS A has run out of battery. Lost: “The servers lose power”.")
+
+
+def test_a_conflict_is_cleared_by_the_move_that_is_proposed(centre):
+    _, page = centre
+    page.goto("/plants/data-centre/works")
+    for equipment, start, end in (("ups_a.bypass", "08:00", "16:00"), ("ups_a.inverter", "14:00", "20:00")):
+        page.locator("[name=equipment]").select_option(equipment)
+        page.locator("#add-work").get_by_label("Start").fill(f"2027-03-02T{start}")
+        page.locator("#add-work").get_by_label("End").fill(f"2027-03-02T{end}")
+        page.get_by_role("button", name="Add", exact=True).click()
+    expect(page.locator("#conflicts")).to_contain_text("2 hours")
+    page.get_by_role("button", name="Accept the move").click()
+    expect(page.locator(".verdict")).to_have_text("The plan of 2 works is acceptable.")
+    page.locator("#work-1").get_by_role("button", name="Cancel it").click()
+    expect(page.locator(".verdict")).to_have_text("The plan of 1 work is acceptable.")
