@@ -20,7 +20,7 @@ ROUNDS = 15
 PAGES = (
     *("", "?item={event}", "what-if?failed={event}", "diagnosis", "diagnosis?observed={observed}", "journal"),
     *("handover", "why?about={about}", "permit?out={other}", "pictures", "contingencies", "redundancy", "simulation"),
-    *("editor", "switching-order", "indices", "analysis"),
+    *("editor", "switching-order", "indices", "analysis", "forecast", "works"),
 )
 
 

@@ -119,6 +119,8 @@ from ._simulation.simulation import GoalSimulation as GoalSimulation
 from ._simulation.simulation import Simulation as Simulation
 from ._simulation.simulation import simulate as simulate
 from ._simulation.tally import Bar as Bar
+from ._wording import bound_figure as bound_figure
+from ._wording import bound_odds as bound_odds
 from ._wording import duration as duration
 from ._wording import figure as figure
 from ._wording import odds as odds

@@ -72,8 +72,8 @@ def test_a_conflict_is_cleared_by_the_move_that_is_proposed(centre):
     page.goto("/plants/data-centre/works")
     for equipment, start, end in (("ups_a.bypass", "08:00", "16:00"), ("ups_a.inverter", "14:00", "20:00")):
         page.locator("[name=equipment]").select_option(equipment)
-        page.locator("#add-work").get_by_label("Start").fill(f"2027-03-02T{start}")
-        page.locator("#add-work").get_by_label("End").fill(f"2027-03-02T{end}")
+        page.locator("#add-work [name=start]").fill(f"2027-03-02T{start}")
+        page.locator("#add-work [name=end]").fill(f"2027-03-02T{end}")
         page.get_by_role("button", name="Add", exact=True).click()
     expect(page.locator("#conflicts")).to_contain_text("2 hours")
     page.get_by_role("button", name="Accept the move").click()

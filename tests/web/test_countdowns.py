@@ -186,3 +186,31 @@ def test_the_board_does_not_wait_for_a_forecast(desk, monkeypatch):
 def test_shifts_that_are_no_times_are_refused(cli, data, shifts):
     run = cli("serve", "--data", data, "--shifts", shifts)
     assert (run.status, "shifts start at times such as" in run.err) == (2, True)
+
+
+def test_a_contingency_of_what_has_just_come_back_begins_now(desk, report, clock):
+    report(0, "generator")
+    report(0, "feed")
+    report(10, "feed", "in_service")
+    clock.minutes = 15
+    links = re.findall(r'href="([^"]+/what-if\?[^"]+)">Feed A<', html.unescape(desk.get(f"{PAGES}/contingencies").text))
+    assert "lose power in 30 minutes" in desk.words(links[0])
+
+
+def test_every_page_comes_during_a_countdown(desk, report, clock):
+    report(0, "generator", back="2 h")
+    report(0, "feed")
+    clock.minutes = 8
+    assert desk.put(f"{API}/marks/not dark", json={"state": "observed"}).status_code == 200
+    for page in (
+        "diagnosis",
+        "pictures",
+        "why?about=dark",
+        "permit?out=cable",
+        "simulation",
+        "?goal=dark",
+        "?goals=all",
+    ):
+        assert 'class="banner urgent" role="alert">' not in desk.get(f"{PAGES}/{page}").text.partition("<main")[2], page
+        assert desk.words(f"{PAGES}/{page}")
+    assert left(desk.situation("theatres")) == 22

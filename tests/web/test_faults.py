@@ -95,7 +95,9 @@ def test_a_broken_or_slow_model_leaves_the_others_alone(open_desk, write, monkey
     write("title: slow\nevents: {a: {probability: 0.1}}\ngoals: [a]", "models/slow.yaml")
     advise, release = faultwise.advise, threading.Event()
     monkeypatch.setattr(
-        faultwise, "advise", lambda model, *rest: (model.title != "slow" or release.wait(60)) and advise(model, *rest)
+        faultwise,
+        "advise",
+        lambda model, *rest, **more: (model.title != "slow" or release.wait(60)) and advise(model, *rest, **more),
     )
     monkeypatch.setattr(_catalogue, "SEATS", 2)
     desk = open_desk()

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from faultwise_web import _journal
+from faultwise_web import _recording
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def report_at(desk, monkeypatch):
         for number, own in enumerate(hours):
             stamp = (datetime.now(UTC) + timedelta(hours=own)).isoformat(timespec="milliseconds")
             with monkeypatch.context() as patch:
-                patch.setattr(_journal, "timestamp", lambda stamp=stamp: stamp)
+                patch.setattr(_recording, "timestamp", lambda stamp=stamp: stamp)
                 desk.report("a", "in_service", note=f"note-{number}")
 
     return report_at

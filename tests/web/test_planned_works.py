@@ -95,6 +95,6 @@ def test_a_work_outlives_its_equipment(desk, theatres):
 
 
 def test_a_grid_shows_the_load_without_reserve(grid, clock):
-    """With N1 out the tie carries the north, and no feeder has another."""
+    """No switch parts a from N1. The tie carries b and c, and then neither they nor d have another."""
     grid.post(f"{grid.API}/works", json={"works": [FEED | {"equipment": "N1"}]})
-    assert "N14,321 customers (1.5 MW)none" in grid.page("works")
+    assert "N14,320 customers (1.4 MW)1 customer (100 kW)" in grid.page("works")

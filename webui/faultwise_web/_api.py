@@ -12,7 +12,7 @@ from faultwise_web._answers import in_detail
 from faultwise_web._bodies import body_of, object_of, revision_in, texts_in
 from faultwise_web._context import feed_of, journal_of, needs, plant_named, services, whole_number
 from faultwise_web._database import timestamp
-from faultwise_web._entries import BACK, KIND_OF, WORK, Entry, Report, states_for
+from faultwise_web._entries import BACK, BOUNDS, KIND_OF, WORK, Entry, Report, states_for
 from faultwise_web._feed import points_in
 from faultwise_web._refusals import unknown_event
 from faultwise_web._standing import Standing, standing_of
@@ -134,7 +134,7 @@ def _report(change: Mapping[str, Any]) -> Report:
 
 
 def _entry(entry: Entry) -> dict[str, Any]:
-    more = {key: entry.detail[key] for key in (BACK, WORK) if key in entry.detail}
+    more = {key: entry.detail[key] for key in (BACK, BOUNDS, WORK) if key in entry.detail}
     return {key: getattr(entry, key) for key in _ENTRY_KEYS} | more
 
 

@@ -60,7 +60,7 @@ def _title(model: faultwise.Model, step: faultwise.Step) -> str:
 def priorities_of(scene: Scene, names: tuple[str, ...]) -> Priorities:
     model, situation = scene.model, scene.situation
     goals = in_detail(model, situation, names).goals if names else {}
-    standing = tuple(name for name in names if goals[name].band != "lost")
+    standing = tuple(name for name in names if goals[name].band != "lost" and not goals[name].bounds)
 
     def combinations() -> dict[str, faultwise.MinimalSets | None]:
         found = faultwise.analyze(

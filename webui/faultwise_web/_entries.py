@@ -27,6 +27,7 @@ TRIP, UNLOCATED, STEP, STUCK, OVERRIDE = "trip", "unlocated_trip", "step", "did_
 WORK, WORK_PLANNED, WORK_MOVED, WORK_CANCELLED = "work", "work_planned", "work_moved", "work_cancelled"
 # In an entry's detail: when the item is expected back, or None; and the countdowns just after the revision.
 BACK, COUNTDOWNS = "back", "countdowns"
+BOUNDS = "bounds"  # of the goals that have no exact figure among the `risks`
 
 
 class Report(NamedTuple):

@@ -109,7 +109,7 @@ class Journal:
             if self.revision() != entries[0].revision - 1:
                 return False
             for entry in entries:
-                values = entry._asdict() | {"id": None, "time": entry.time or timestamp()}
+                values = entry._asdict() | {"id": None}
                 values |= {key: json.dumps(dict(getattr(entry, key))) for key in _AS_JSON}
                 number = connection.execute(statement, (self._plant, *values.values())).lastrowid or 0
                 rows = [(self._plant, kind, name, number) for kind, name in entry.settles()]

@@ -22,6 +22,7 @@ _GAUGES: dict[str, tuple[str, *tuple[str, ...]]] = {
     "revision": ("The journal's revision.",),
     "equipment_out": ("Items that are failed or under maintenance.",),
     "goal_probability": ("The goal's probability in the live state.", "goal"),
+    "goal_bound": ("For a goal whose probability is known only within bounds.", "goal", "end"),
     "goal_limit": ("The goal's limit.", "goal"),
     "advice_messages": ("Messages on the board.", "severity"),
     "customers_off": ("Customers without supply.",),
@@ -65,7 +66,10 @@ def _samples(plant: Plant) -> Iterator[Sample]:
     kinds = (model.events[model.parts.get(name, name)].kind for name in standing.situation.failed)
     yield "equipment_out", [], sum(kind == "equipment" for kind in kinds)
     for name, goal in advice.goals.items():
-        yield "goal_probability", [name], goal.probability
+        if goal.probability is not None:
+            yield "goal_probability", [name], goal.probability
+        elif goal.bounds:
+            yield from (("goal_bound", [name, end], getattr(goal.bounds, end)) for end in ("lower", "upper"))
         if goal.limit is not None:
             yield "goal_limit", [name], goal.limit
     for severity in ("urgent", "warning", "info"):

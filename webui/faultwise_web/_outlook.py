@@ -30,10 +30,14 @@ def forecast_slot(scene: Scene) -> tuple[datetime, datetime]:
 
 
 def forecast_job(scene: Scene) -> Job | None:
-    """Of the live state. With many goals, for the worst."""
+    """Of the live state. With many goals, for the worst. One that has only bounds has no diagram to run on."""
     model, standing, foreground = scene.model, scene.standing, services().foreground
     most = _GOALS_OF_A_LARGE_PLANT if scene.is_large else FEW_GOALS
-    if not (goals := [name for name, _ in most_pressing(standing.advice)][:most]):
+    if not (
+        goals := [name for name, own in most_pressing(standing.advice) if not (own.bounds or own.baseline_bounds)][
+            :most
+        ]
+    ):
         return None
     start, end = standing.at, services().shifts.end(scene.now)
 

@@ -11,9 +11,16 @@ from markupsafe import Markup
 
 import faultwise
 from faultwise_web import _clock
+from faultwise_web._figures import at_worst, highest_first, odds, risk, risks_in
 
 _HOURS_PER_YEAR = 8760
-_BANDS = {"normal": "Normal", "raised": "Raised", "high": "High", "lost": "Lost"}
+_BANDS: dict[str | None, str] = {
+    "normal": "Normal",
+    "raised": "Raised",
+    None: "Undecided",
+    "high": "High",
+    "lost": "Lost",
+}
 _STATES = {
     "equipment": {"in_service": "In service", "failed": "Failed", "maintenance": "Maintenance"},
     "hazard": {"in_service": "Not seen", "failed": "Present"},
@@ -33,6 +40,8 @@ def time_a_year(probability: float) -> str:
 
 
 def against_usual(goal: faultwise.GoalAdvice) -> str:
+    if goal.probability is None or goal.baseline is None:
+        return "only bounds are known"
     if abs(goal.probability - goal.baseline) <= 0.05 * goal.baseline:
         return "as usual"
     if not goal.baseline:
@@ -69,8 +78,9 @@ def worst_first(goals: Mapping[str, faultwise.GoalAdvice]) -> list[tuple[str, fa
     """By band, and in it by how far over the limit or the usual. Normal ones keep their written order."""
 
     def badness(goal: faultwise.GoalAdvice) -> tuple[int, float]:
-        yardstick = goal.limit or goal.baseline
-        excess = goal.probability / yardstick if yardstick and goal.band in ("raised", "high") else 0.0
+        yardstick = goal.limit or at_worst(goal.baseline, goal.baseline_bounds)
+        is_amiss = goal.band not in ("normal", "lost")
+        excess = at_worst(goal.probability, goal.bounds) / yardstick if yardstick and is_amiss else 0.0
         return list(_BANDS).index(goal.band), excess
 
     return sorted(goals.items(), key=lambda item: badness(item[1]), reverse=True)
@@ -147,7 +157,7 @@ def clock_face(hours: float) -> str:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    "risk": lambda probability: faultwise.figure(probability, 3),
+    **{f.__name__: f for f in (risk, odds, highest_first, risks_in)},
     "file_name": lambda path: Path(path).name,
     "figure": faultwise.figure,
     "label": lambda name, model: model.label(name),
@@ -156,7 +166,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "later_by": lambda moment, hours: moment + timedelta(hours=hours),
     "for_a_field": lambda moment: f"{moment.astimezone():%Y-%m-%dT%H:%M}",
     **{f.__name__: f for f in (period, estimate, best_remedy, remedy, milliseconds, clock_face)},
-    "odds": faultwise.odds,
     "power": faultwise.power,
     **{f.__name__: f for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, unbroken)},
     **{f.__name__: f for f in (counted, most_pressing, amount, some, worst_first, local_time, time_of_day)},

@@ -8,21 +8,30 @@ from typing import NamedTuple
 
 import faultwise
 from faultwise_web._answers import advise
+from faultwise_web._figures import risk
 
 # An engineer is waiting, and a mistake must not take the server's memory.
 _BUDGET = faultwise.Budget(seconds=20, memory_mb=1024)
 
 
 class Preview(NamedTuple):
-    """`risks` holds each goal's label, and its risk before and after."""
+    """`risks` holds each goal's label, and its risk before and after in words."""
 
     problems: tuple[faultwise.Problem, ...]
     expectations: tuple[faultwise.Expected, ...] = ()
-    risks: tuple[tuple[str, float | None, float | None], ...] = ()
+    risks: tuple[tuple[str, str, str], ...] = ()
 
     @property
     def errors(self) -> int:
         return sum(problem.severity == "error" for problem in self.problems)
+
+
+def _change(old: faultwise.GoalAdvice | None, new: faultwise.GoalAdvice | None) -> tuple[str, str]:
+    def words(goal: faultwise.GoalAdvice | None, digits: int) -> str:
+        return risk(goal.probability, goal.bounds, digits) if goal else "n/a"
+
+    is_same = new and not new.bounds and words(old, 9) == words(new, 9)
+    return words(old, 4), "the same" if is_same else words(new, 4) if new else "removed"
 
 
 def preview_of(paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: faultwise.Model | None) -> Preview:
@@ -33,8 +42,7 @@ def preview_of(paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: fa
             after = faultwise.load(*paths, budget=_BUDGET, within=folder, drafts=drafts)
             old, new = (advise(model).goals if model else {} for model in (before, after))
             for name, goal in {**old, **new}.items():
-                was, will_be = (goals[name].probability if name in goals else None for goals in (old, new))
-                risks.append((goal.label, was, will_be))
+                risks.append((goal.label, *_change(old.get(name), new.get(name))))
         problems = found.problems
     except faultwise.FaultwiseError as error:
         problems = (*found.problems, faultwise.Problem(str(paths[0]), 1, "error", str(error)))

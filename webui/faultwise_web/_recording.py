@@ -11,6 +11,7 @@ from faultwise_web._countdowns import worth_telling
 from faultwise_web._database import timestamp
 from faultwise_web._entries import (
     BACK,
+    BOUNDS,
     CLOSED,
     COUNTDOWNS,
     IN_SERVICE,
@@ -122,12 +123,14 @@ class Recorder:
             shared: dict[str, Any] = {
                 "revision": number,
                 "user": self._user,
-                "risks": {name: goal.probability for name, goal in advice.goals.items()},
+                "risks": {name: own.probability for name, own in advice.goals.items() if own.probability is not None},
                 "customers_off": advice.customers_off,
                 "power_off_kw": advice.power_off_kw,
                 "switching": number if is_new_order else live.switching,
             }
             entries = [entry._replace(**shared) for entry in entries]
+            if bounds := {name: own.bounds.to_dict() for name, own in advice.goals.items() if own.bounds}:
+                entries = [entry._replace(detail={**entry.detail, BOUNDS: bounds}) for entry in entries]
             if told := [(timestamp(after.at + own.hours * HOUR), own.name, own.label) for own in worth_telling(advice)]:
                 entries[-1] = entries[-1]._replace(detail={**entries[-1].detail, COUNTDOWNS: told})
             first = {(step.switch, _POSITION_AFTER[step.action]) for step in steps[: len(entries)]}

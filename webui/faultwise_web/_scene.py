@@ -16,6 +16,7 @@ from faultwise_web._context import feed_of, journal_of, plant_named, services, u
 from faultwise_web._countdowns import holds_for
 from faultwise_web._entries import OPEN, Entry
 from faultwise_web._feed import Point, points_in
+from faultwise_web._figures import risk
 from faultwise_web._items import is_large, items_of
 from faultwise_web._jobs import Job
 from faultwise_web._signals import Snapshot
@@ -66,7 +67,7 @@ class Scene:
         if self.standing.situation.history:
             answer = self.standing.advice
             phase += [*answer.countdowns, *(step.name for step in answer.consequences)]
-            phase += [f"{goal.probability:.2g}" for goal in answer.goals.values()]
+            phase += [risk(goal.probability, goal.bounds, 2) for goal in answer.goals.values()]
         return f"{self.live.revision}.{self.version.number}.{hash(tuple(phase))}"
 
     def expire_at(self, *times: datetime) -> None:

@@ -32,6 +32,9 @@ def situation_of(model: faultwise.Model, states: Mapping[str, str]) -> faultwise
 
 def adding(situation: faultwise.Situation, **more: Iterable[str]) -> faultwise.Situation:
     longer: dict[str, Any] = {key: (*getattr(situation, key), *names) for key, names in more.items()}
+    # What has just come back, and is now supposed to fail again, has one more change.
+    if again := {*longer.get("failed", ())} & situation.history.keys() - {*situation.failed}:
+        longer["history"] = {name: (0.0,) * (name in again) + ages for name, ages in situation.history.items()}
     return replace(situation, **longer)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import faultwise
 from faultwise_web._countdowns import Lapse
 from faultwise_web._entries import BACK, OVERRIDE, STEP, STUCK, TRIP, UNLOCATED, WORK, Entry
+from faultwise_web._figures import risks_in
 from faultwise_web._items import items_of
 from faultwise_web._phrases import amount, counted, period, some, state_word, time_of_day
 from faultwise_web._works import planned_in
@@ -86,7 +87,7 @@ def moments(
 
 
 def risks_after(lapse: Lapse) -> dict[str, float]:
-    return {name: 1.0 for name in lapse.labels if name in lapse.after.risks}
+    return {name: 1.0 for name in lapse.labels if name in risks_in(lapse.after)}
 
 
 def _effects(before: Entry | None, after: Entry, model: faultwise.Model) -> Iterator[str]:
@@ -95,7 +96,7 @@ def _effects(before: Entry | None, after: Entry, model: faultwise.Model) -> Iter
     was = before.risks if before else {}
     for words, names in (
         ("Lost", [goal for goal, risk in after.risks.items() if risk == 1 != was.get(goal)]),
-        ("Ended", [goal for goal, risk in after.risks.items() if risk != 1 == was.get(goal)]),
+        ("Ended", [goal for goal in risks_in(after) if after.risks.get(goal) != 1 == was.get(goal)]),
     ):
         if names:
             yield f"{words}: {some(f'“{model.label(name)}”' for name in names)}."

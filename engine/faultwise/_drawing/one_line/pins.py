@@ -104,6 +104,8 @@ def _place(sheet: Sheet, at: complex, size: complex, unit: float, taken: Sequenc
                 return best
             if sheet.clutter.holds(box):
                 cost += 2 * sheet.clutter.share_taken(box)
+                if cost < least and sheet.words.share_taken(box):  # A wire can be followed under a pin, but no word.
+                    cost += 0.5
                 if cost < least and (cost := cost + _hindrance(at, box, near, unit)) < least:
                     best, least = box, cost
     return best

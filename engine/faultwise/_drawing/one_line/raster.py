@@ -65,3 +65,9 @@ class Raster:
         other = Raster(self._sheet)
         other._taken |= self._taken
         return other
+
+    def since(self, earlier: "Raster") -> "Raster":
+        """What has been taken since that copy."""
+        other = Raster(self._sheet)
+        other._taken |= self._taken & ~earlier._taken
+        return other

@@ -23,7 +23,7 @@ _LAYERS = ("", "section", "node", "source", "event", "load", "switch")
 
 
 class Sheet:
-    """`scale` is that of the full view. `clutter` is what can be seen there."""
+    """`scale` is that of the full view. `clutter` is what can be seen there, and `words` are the labels in it."""
 
     def __init__(self, core: Core) -> None:
         sketch = sketch_of(core.plant, core.once(normal_state).truth)
@@ -111,11 +111,12 @@ class Sheet:
         named = [figure for figure in self.figures if figure.part.kind and not _is_bare_link(figure.part)]
         named.sort(key=lambda figure: (figure.part.rank, figure.part.kind != "source", not figure.symbols))
         font = max(FONT, FONT * (0.85 if detail > MAJOR else 1) / self.scale)
+        wiring = self._raster.copy()
         for figure in named:
             part = figure.part
             if part.rank <= detail and (self.scale > 0.25 or part.kind == "source"):
                 figure.label = write(self._raster, figure, font, "major" if part.rank == MAJOR else "usual")
-        self.clutter = self._raster.copy()
+        self.clutter, self.words = self._raster.copy(), self._raster.since(wiring)
         for figure in named:
             for size in _SMALL_FONTS:
                 figure.label = figure.label or write(self._raster, figure, size, "minor")

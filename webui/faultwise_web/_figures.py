@@ -1,0 +1,35 @@
+"""A risk in words. One that is None is known only within its bounds, and says so."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import faultwise
+from faultwise_web._entries import BOUNDS, Entry
+
+
+def risk(probability: float | None, bounds: faultwise.Bounds | None = None, digits: int = 3) -> str:
+    if probability is not None or bounds is None:
+        return faultwise.figure(probability, digits)
+    lower = faultwise.bound_figure(bounds.lower, up=False, digits=digits)
+    return f"between {lower} and {faultwise.bound_figure(bounds.upper, up=True, digits=digits)}"
+
+
+def odds(probability: float | None, bounds: faultwise.Bounds | None = None) -> str:
+    if probability is not None:
+        return faultwise.odds(probability)
+    return f"at most {faultwise.bound_odds(bounds.upper, up=True)}" if bounds else "n/a"
+
+
+def at_worst(probability: float | None, bounds: faultwise.Bounds | None) -> float:
+    return bounds.upper if probability is None and bounds else probability or 0.0
+
+
+def highest_first(results: Mapping[str, Any], key: str, bounds: str) -> list[tuple[str, Any]]:
+    return sorted(results.items(), key=lambda own: -at_worst(getattr(own[1], key), getattr(own[1], bounds)))
+
+
+def risks_in(entry: Entry) -> dict[str, tuple[float | None, faultwise.Bounds | None]]:
+    """Of every goal. With more than a line can hold, the highest come first."""
+    found: dict[str, tuple[float | None, faultwise.Bounds | None]] = {n: (p, None) for n, p in entry.risks.items()}
+    found |= {name: (None, faultwise.Bounds(**ends)) for name, ends in entry.detail.get(BOUNDS, {}).items()}
+    return dict(sorted(found.items(), key=lambda own: -at_worst(*own[1]))) if len(found) > 3 else found
