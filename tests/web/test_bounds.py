@@ -19,8 +19,8 @@ def desk(open_desk, write, monkeypatch):
             raise faultwise.LimitError("refused")
         return built(self, request, effort)
 
-    def loose(*arguments, **options):
-        found = bound(*arguments, **options)
+    def loose(*arguments):
+        found = bound(*arguments[:4])  # with nothing kept from an earlier situation
         return [(low, high) if low > 0.9999 else (0.899 * low, min(0.9999, 1.101 * high)) for low, high in found]
 
     monkeypatch.setattr(solver.Solver, "_built", refusing)
