@@ -1,5 +1,6 @@
-"""A state change plus the board, and every page, on Oberrhein against the hospital. Its argument is the data folder."""
+"""A state change plus the board, and every page, on Oberrhein against the hospital."""
 
+import argparse
 import http.client
 import json
 import random
@@ -7,14 +8,13 @@ import re
 import shutil
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from urllib.parse import quote
 
 import faultwise
-from measure import FAULTWISE, SHARED, Verdicts
+from measure import FAULTWISE, Verdicts
 
 ROUNDS = 15
 PAGES = (
@@ -86,9 +86,11 @@ def measure(console: Console, models: dict[str, faultwise.Model], verdicts: Verd
 
 
 def main() -> None:
-    data, verdicts = Path(sys.argv[1]) if sys.argv[1:] else SHARED / "data", Verdicts()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="where oberrhein.yaml is")
+    grids, verdicts = parser.parse_args().folder, Verdicts()
     with tempfile.TemporaryDirectory() as folder:
-        files = [shutil.copy(own, folder) for own in (faultwise.examples()["hospital"], data / "grids/oberrhein.yaml")]
+        files = [shutil.copy(own, folder) for own in (faultwise.examples()["hospital"], grids / "oberrhein.yaml")]
         command = [FAULTWISE, "serve", folder, "--port", "0", "--data", f"{folder}/data"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:

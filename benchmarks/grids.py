@@ -9,7 +9,7 @@ from pathlib import Path
 import yaml
 
 import faultwise
-from measure import FAULTWISE, SHARED, Command, Verdicts, side_by_side
+from measure import FAULTWISE, Command, Verdicts, side_by_side
 
 BUSBAR: Command = [FAULTWISE, "analyze", "busbar"]
 
@@ -55,8 +55,8 @@ def time_plans(path: Path, verdicts: Verdicts) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", type=Path, default=SHARED / "data/grids", help="the folder of the grids")
-    data, verdicts = parser.parse_args().data, Verdicts()
+    parser.add_argument("folder", type=Path, help="where oberrhein.yaml and rbts-bus4-A.yaml are")
+    data, verdicts = parser.parse_args().folder, Verdicts()
     time_plans(data / "oberrhein.yaml", verdicts)
     for name, required in {"rbts-bus4-A.yaml": 3, "oberrhein.yaml": 100}.items():
         ours, busbar = side_by_side([FAULTWISE, "indices", data / name], BUSBAR, repeats=3)

@@ -1,5 +1,6 @@
 """What many goals, and a real grid, cost `advise` and `contingencies`. Times are of the processor, in one process."""
 
+import argparse
 import statistics
 import tempfile
 import time
@@ -10,7 +11,7 @@ from pathlib import Path
 import faultwise
 from faultwise import Situation
 from faultwise_web import create_app
-from measure import FAULTWISE, SHARED, Verdicts, side_by_side
+from measure import FAULTWISE, Verdicts, side_by_side
 
 
 def feeder(folder: Path, loads: int) -> Path:
@@ -77,7 +78,9 @@ def in_the_console(grid: Path, events: Sequence[Sequence[str]]) -> list[float]:
 
 
 def main() -> None:
-    verdicts = Verdicts()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, help="where oberrhein.yaml is")
+    grids, verdicts = parser.parse_args().folder, Verdicts()
     with tempfile.TemporaryDirectory() as folder:
         paths = {loads: feeder(Path(folder), loads) for loads in (1000, 100)}
         commands = ([FAULTWISE, "advise", str(path), "--failed", f"line{n // 2}"] for n, path in paths.items())
@@ -94,13 +97,16 @@ def main() -> None:
         ):
             cost = seconds(partial(faultwise.contingencies, model, depth=depth, top=20, minimal=True))
             verdicts.ratio(f"contingencies on 1,000 events, {what}, against a minute", cost, 60, 1)
-    if (path := SHARED / "data/grids/oberrhein.yaml").is_file():
+    if grids:
+        path = grids / "oberrhein.yaml"
         grid, hospital = faultwise.load(path), faultwise.load("hospital")
         cases = [(grid, list(grid.events)[::4]), (hospital, list(hospital.events))]
         slow, fast = new_situations(*cases)
         print(f"a new situation in the engine, Oberrhein against the hospital: ratio {slow / fast:.3g}")
         slow, fast = in_the_console(path, [events for _, events in cases])
         verdicts.ratio("the same through the console's API, with the change of state", slow, fast, 10)
+    else:
+        print("Oberrhein is left out: no folder was named.")
     verdicts.finish()
 
 
