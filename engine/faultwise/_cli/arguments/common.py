@@ -60,8 +60,12 @@ def command(
     if model:
         parser.add_argument("model", nargs="+", metavar="MODEL", help="the files of one model, or a bundled example")
         budget = parser.add_argument_group("limits on the work")
-        budget.add_argument("--time-limit", type=number, default=60.0, metavar="SECONDS", help="default: 60")
-        budget.add_argument("--memory-limit", type=number, default=2048.0, metavar="MB", help="default: 2048")
+        budget.add_argument(
+            "--time-limit", type=number, default=60.0, metavar="SECONDS", help="for a diagram or a search; default: 60"
+        )
+        budget.add_argument(
+            "--memory-limit", type=number, default=2048.0, metavar="MB", help="for the diagrams; default: 2048"
+        )
         budget.add_argument("--no-cache", action="store_true", help="neither read nor write diagrams on disk")
     return parser
 
@@ -72,9 +76,9 @@ def repeatable(parser: Any, flag: str, metavar: str, summary: str) -> None:
 
 def add_situation(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the situation (each flag may be repeated)")
-    repeatable(group, "--failed", "EVENT", "it has occurred; for a switch, it is on")
-    repeatable(group, "--working", "EVENT", "it has surely not occurred; for a switch, it is off")
-    repeatable(group, "--observed", "NAME", "it is known to hold (or 'not NAME'); all else is conditioned on it")
+    repeatable(group, "--failed", "EVENT", "it has occurred; an event with a state is on")
+    repeatable(group, "--working", "EVENT", "it has surely not occurred; an event with a state is off")
+    repeatable(group, "--observed", "NAME", "a symptom that is seen (or 'not NAME'), whose cause is not known")
     repeatable(group, "--open", "SWITCH", "on a grid: it stands open")
     repeatable(group, "--closed", "SWITCH", "on a grid: it stands closed")
     repeatable(group, "--locked", "SWITCH", "on a grid: it must not be operated")
