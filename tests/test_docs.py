@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import faultwise
+from faultwise import charts
 from faultwise._cli.arguments import build_parser
 from faultwise._formats.loader import built_in_advice
 from faultwise._model.subjects import FACTS_OF
@@ -42,10 +43,27 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", text_of(page)):
-        path = PAGES[page].parent / target
+    for target, anchor in re.findall(r"\]\(([^)#]*)(?:#([^)]+))?\)", text_of(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
         assert path.is_file(), target
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower(), anchor
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page for page in PAGES if f"(docs/{page})" not in text_of("README.md")] == ["README.md"]
+
+
+def test_every_command_is_listed():
+    commands = next(action for action in build_parser()._actions if action.metavar == "COMMAND").choices
+    table = "".join(re.findall(r"^\| .*? \|", text_of("commands.md"), re.M))
+    assert [name for name in commands if not re.search(f"`{name}[` ]", table)] == []
+
+
+def test_every_public_function_is_listed():
+    functions = [name for name in (*faultwise.__all__, *charts.__all__) if name.islower()]
+    assert [name for name in functions if not re.search(rf"`(charts\.)?{name}\b", text_of("python.md"))] == []
 
 
 def test_every_advice_rule_and_fact_is_documented():
@@ -87,7 +105,8 @@ def imports_in(folder):
 
 
 def test_imports_follow_the_layers():
-    layers = re.findall(r"`(_\w+)`", "".join(re.findall(r"^\| `_.*? \|", text_of("architecture.md"), re.M)))
+    engine = text_of("architecture.md").partition("## The console")[0]
+    layers = re.findall(r"`(_\w+)`", "".join(re.findall(r"^\| `_.*? \|", engine, re.M)))
     assert len(layers) == 14
     for position, layer in enumerate(layers):
         used = {name for package, name in imports_in(ROOT / "engine/faultwise" / layer) if package == "faultwise"}
