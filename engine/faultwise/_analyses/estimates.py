@@ -27,8 +27,8 @@ from faultwise._wording import bound_figure, bound_odds, figure, odds
 if TYPE_CHECKING:
     from faultwise._diagrams.narrowing import Keep
 
-# The time limits that the search for bounds gets, of which it uses about half.
-_SECONDS_AS_USUAL, _SECONDS, _SECONDS_AFTER_AN_ACTION = 30.0, 6.0, 3.0
+# The time limits that the search for bounds gets, of which it uses about half, or all if it has found none.
+_SECONDS_AS_USUAL, _SECONDS, _SECONDS_AFTER_AN_ACTION = 30.0, 6.0, 2.0
 _CLOSE = 1.02
 _ROUNDING, _MOST_KEPT, _MOST_AT_LEISURE = 3e-12, 4096, 3
 
@@ -110,8 +110,13 @@ class Estimates:
         if formula not in known_as_hard(self.conditions):
             with contextlib.suppress(LimitError):
                 return Risk.of(Assessment(self.conditions, [formula]).pair(0))
-        seconds = _SECONDS if self.conditions.situation or self._share < 1 else _SECONDS_AS_USUAL
-        return self._bounded(formula, self.conditions.core, self.conditions.rows, seconds * self._share)
+        conditions, core = self.conditions, self.conditions.core
+        seconds = _SECONDS if conditions.situation or self._share < 1 else _SECONDS_AS_USUAL
+        risk = self._bounded(formula, core, conditions.rows, seconds * self._share)
+        if conditions.situation and not (conditions.evidence or core.changed):
+            usual = Estimates(Conditions(core, None))._bounded(formula, core, conditions.table.usual, 0.0)
+            return self._no_looser(formula, risk, conditions.rows, usual, conditions.table.usual)
+        return risk
 
     def after(
         self,
@@ -133,17 +138,19 @@ class Estimates:
         now, started = self.now(formula), time.monotonic()
         risk = self._bounded(formula, switched, rows, _SECONDS_AFTER_AN_ACTION if self._left > 0 else 0.0)
         self._left -= time.monotonic() - started
-        if risk.bounds and switched.changed == core.changed and not core.plant.delays:
-            signs, index = core.plant.support(formula), self.conditions.table.index
-            rises = {
-                name: rows[index[name], 0] - self.conditions.rows[index[name], 0] for name in signs if name in index
-            }
-            ways = {signs[name] * math.copysign(1, rise) for name, rise in rises.items() if rise}
-            # Changes that all push one way keep the bound on the other side.
-            if ways == {1} and risk.lower < now.lower < risk.upper:
-                return replace(risk, lower=now.lower)
-            if ways == {-1} and risk.lower < now.upper < risk.upper:
-                return replace(risk, upper=now.upper)
+        return self._no_looser(formula, risk, rows, now, self.conditions.rows) if switched.changed == core.changed else risk
+
+    def _no_looser(self, formula: Formula, risk: Risk, rows: Floats, known: Risk, known_rows: Floats) -> Risk:
+        """Changes that all push the formula one way keep the `known` bound on the other side."""
+        plant, index = self.conditions.core.plant, self.conditions.table.index
+        if not risk.bounds or plant.delays:
+            return risk
+        rises = ((sign, rows[index[name], 0] - known_rows[index[name], 0]) for name, sign in plant.support(formula).items())
+        ways = {sign * math.copysign(1, rise) for sign, rise in rises if rise}
+        if ways == {1} and risk.lower < known.lower < risk.upper:
+            return replace(risk, lower=known.lower)
+        if ways == {-1} and risk.lower < known.upper < risk.upper:
+            return replace(risk, upper=known.upper)
         return risk
 
     def _bounded(self, formula: Formula, later: Core, rows: Floats, seconds: float) -> Risk:
@@ -187,7 +194,7 @@ def _enclosed(
     def ends(*roots: Formula) -> list[tuple[float, float]]:
         try:
             return bound(
-                rules, roots, chances, budget, min(budget.seconds, _SECONDS) / 2, keep if roots == (formula,) else None
+                rules, roots, chances, budget, min(seconds, 4 * budget.seconds), keep if roots == (formula,) else None
             )
         except LimitError:
             return [(0.0, 1.0)] * len(roots)
