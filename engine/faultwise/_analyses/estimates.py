@@ -138,14 +138,20 @@ class Estimates:
         now, started = self.now(formula), time.monotonic()
         risk = self._bounded(formula, switched, rows, _SECONDS_AFTER_AN_ACTION if self._left > 0 else 0.0)
         self._left -= time.monotonic() - started
-        return self._no_looser(formula, risk, rows, now, self.conditions.rows) if switched.changed == core.changed else risk
+        return (
+            self._no_looser(formula, risk, rows, now, self.conditions.rows)
+            if switched.changed == core.changed
+            else risk
+        )
 
     def _no_looser(self, formula: Formula, risk: Risk, rows: Floats, known: Risk, known_rows: Floats) -> Risk:
         """Changes that all push the formula one way keep the `known` bound on the other side."""
         plant, index = self.conditions.core.plant, self.conditions.table.index
         if not risk.bounds or plant.delays:
             return risk
-        rises = ((sign, rows[index[name], 0] - known_rows[index[name], 0]) for name, sign in plant.support(formula).items())
+        rises = (
+            (sign, rows[index[name], 0] - known_rows[index[name], 0]) for name, sign in plant.support(formula).items()
+        )
         ways = {sign * math.copysign(1, rise) for sign, rise in rises if rise}
         if ways == {1} and risk.lower < known.lower < risk.upper:
             return replace(risk, lower=known.lower)

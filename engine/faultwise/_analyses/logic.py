@@ -25,6 +25,7 @@ class Wishes(NamedTuple):
     path_sets: int | None
     smallest_first: bool
     formula: bool
+    briefly: bool = False  # Many certain events stay variables only if that is cheap.
 
 
 def with_logic(
@@ -32,7 +33,7 @@ def with_logic(
 ) -> dict[str, GoalAnalysis]:
     """The goals of a group share a diagram, and all share one budget for their sets."""
     plant, results = conditions.core.plant, {}
-    diagrams = [_diagram(conditions, list(map(plant.goal_formula, group))) for group in groups]
+    diagrams = [_diagram(conditions, list(map(plant.goal_formula, group)), briefly=wishes.briefly) for group in groups]
     allowance = Allowance(conditions.core.budget)
     for group, (diagram, held) in zip(groups, diagrams, strict=True):
         for index, (name, goal) in enumerate(group.items()):
@@ -49,12 +50,13 @@ def with_logic(
     return results
 
 
-def _diagram(conditions: Conditions, formulas: Sequence[Formula]) -> tuple[Diagram, tuple[str, ...]]:
+def _diagram(conditions: Conditions, formulas: Sequence[Formula], *, briefly: bool) -> tuple[Diagram, tuple[str, ...]]:
     """Also the events that are held at their probability of 0 or 1, which is done only if they cannot be variables."""
     solver, table = conditions.core.solver, conditions.table
     certain = bearing_on(solver, formulas, table.certain_in(conditions.rows))
     fixed = frozenset(pair for pair in certain if conditions.is_fixed(pair[0]))
-    effort = Effort(glance(solver.budget).seconds) if len(certain - fixed) > FEW else None
+    brief = glance(solver.budget)
+    effort = (brief if briefly else Effort(brief.seconds)) if len(certain - fixed) > FEW else None
     try:
         return solve(solver, formulas, fixed, table.certain, effort).diagram, ()
     except LimitError:
@@ -89,7 +91,7 @@ def _completed(
     if (sets := cut_sets or path_sets) and sets.held:
         notes.append(
             "The sets take each event with a probability of 0 or 1 as fixed. With those as variables the diagram did"
-            " not fit; a higher --time-limit or --memory-limit may give it."
+            " not fit; `analyze --cut-sets` with a higher --time-limit or --memory-limit may give it."
         )
     if conditions.evidence:
         notes.append("Sets and formulas are those of the goal itself, and leave the observed conclusions aside.")

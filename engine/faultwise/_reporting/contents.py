@@ -1,14 +1,15 @@
 """What a report says."""
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
 from faultwise import __version__
 from faultwise._advice.advise import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.efficiency import coverage_remark
-from faultwise._analyses.hardness import remember_as_hard
+from faultwise._analyses.hardness import remember_as_hard, solve_what_fits
+from faultwise._analyses.logic import Wishes, with_logic
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
@@ -41,14 +42,11 @@ def contents(model: Model, situation: Situation | None) -> Document:
 
 
 def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
-    of_goals = partial(analyze, model, situation, importance=True, sequences=False)
-    try:
-        analysis, remarks = of_goals(cut_sets=_CUT_SETS), []
-    except LimitError as error:
-        analysis, remarks = of_goals(), [f"Cut sets are left out: {error}."]
+    core, analysis = core_of(model), analyze(model, situation, importance=True, sequences=False)
+    conditions, bounded = Conditions(core, situation), [name for name, goal in analysis.goals.items() if goal.bounds]
+    remember_as_hard(conditions, map(core.plant.goal_formula, bounded))
+    analysis, remarks = _with_cut_sets(conditions, analysis)
     sections = [Section("Verdicts", [*_verdicts(analysis), *remarks])]
-    core, bounded = core_of(model), [name for name, goal in analysis.goals.items() if goal.bounds]
-    remember_as_hard(Conditions(core, situation), map(core.plant.goal_formula, bounded))
     sections.append(_recommendations(model, situation))
     curves = courses(core, situation, [name for name in analysis.goals if name not in bounded])
     for name, goal in analysis.goals.items():
@@ -61,6 +59,17 @@ def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
     if analysis.efficiency:
         sections.append(Section("Efficiency", list(_efficiency(model, analysis))))
     return sections
+
+
+def _with_cut_sets(conditions: Conditions, analysis: Analysis) -> tuple[Analysis, list[str]]:
+    goals = list(analysis.goals.items())
+    _, shared, others = solve_what_fits(conditions, [conditions.core.plant.goal_formula(name) for name, _ in goals])
+    groups = [dict(goals[index] for index in shared), *(dict([goals[i]]) for i in others if not goals[i][1].bounds)]
+    try:
+        found = with_logic(conditions, list(filter(None, groups)), Wishes(_CUT_SETS, None, False, False, briefly=True))
+    except LimitError as error:
+        return analysis, [f"Cut sets are left out: {error}."]
+    return replace(analysis, goals={**analysis.goals, **found}), []
 
 
 def _recommendations(model: Model, situation: Situation | None) -> Section:
