@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from faultwise._caching import cached_property
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.modules import Part
@@ -12,6 +14,8 @@ _WIDEST_GREEDY = 64
 # The exact support of every gate takes gates × variables bits.
 _MOST_SUPPORT_BITS = 10**7
 _SETTLING_ROUNDS = 20
+# Closing gates takes gates × variables steps for each variable. A gate that is not yet begun counts for little.
+_MOST_CLOSING_STEPS, _UNBEGUN = 10**8, 0.05
 
 
 class Orders:
@@ -22,8 +26,44 @@ class Orders:
         self._below = {gate: [x >> 1 for x in circuit.nodes[gate].inputs if x >> 1] for gate in part.gates}
 
     def candidates(self) -> list[Callable[[], list[int]]]:
-        walks = [self.familiar_small_first, self.large_first, self.small_first, self.familiar_large_first, self.settled]
-        return [self.swept, *walks[:-1]] if self._met else walks
+        """The most promising first."""
+        walks = [self.large_first, self.small_first, self.familiar_large_first]
+        if self._met:
+            return [self.swept, self.familiar_small_first, *walks]
+        if not 0 < len(self._part.gates) * len(self._part.variables) ** 2 <= _MOST_CLOSING_STEPS:
+            return [self.familiar_small_first, *walks, self.settled]
+        leaders = sorted([self.familiar_small_first(), self.closing()], key=self._waiting)
+        return [*(order.copy for order in leaders), *walks, self.settled]
+
+    def _waiting(self, order: list[int]) -> int:
+        """How long values wait for their last reader, in all. A diagram must remember them, so less is better."""
+        decided = {number: position for position, number in enumerate(order)}
+        last_read: dict[int, int] = {}
+        for gate, inputs in self._below.items():
+            decided[gate] = position = max(map(decided.__getitem__, inputs), default=0)
+            for number in inputs:
+                if last_read.get(number, -1) < position:
+                    last_read[number] = position
+        return sum(position - decided[number] for number, position in last_read.items())
+
+    def closing(self) -> list[int]:
+        """Next comes the variable that does most to finish gates: each pulls by 1 / (variables that it lacks)²."""
+        variables = self._part.variables
+        packed = b"".join(self._support[gate].to_bytes(len(variables) // 8 + 1, "little") for gate in self._below)
+        rows = np.frombuffer(packed, np.uint8).reshape(len(self._below), -1)
+        rests_on = np.unpackbits(rows, axis=1, count=len(variables), bitorder="little").astype(float)
+        lacking = rests_on.sum(axis=1)
+        pulls = _UNBEGUN / np.maximum(lacking, 1) ** 2
+        scores, order = np.einsum("g,gv->v", pulls, rests_on), []  # Unlike `@`, it wakes no other threads.
+        for _ in variables:
+            chosen = scores.argmax()
+            order.append(variables[chosen])
+            (gates,) = rests_on[:, chosen].nonzero()
+            lacking[gates] -= 1
+            stronger = np.maximum(lacking[gates], 1) ** -2
+            scores += np.einsum("g,gv->v", stronger - pulls[gates], rests_on[gates])
+            pulls[gates], scores[chosen] = stronger, -np.inf
+        return order
 
     def swept(self) -> list[int]:
         """What a sweep over the loops meets last comes first. Other variables stand by those read with them."""
@@ -76,17 +116,21 @@ class Orders:
             weight[gate] = sum(weight[number] for number in inputs)
         return weight
 
-    def _familiar_first(self, size_sign: int) -> list[int]:
-        """Next comes the input with the smallest share of variables not yet placed, then the most read."""
-        if len(self._part.gates) * len(self._part.variables) > _MOST_SUPPORT_BITS:
-            return self.small_first() if size_sign > 0 else self.large_first()
+    @cached_property
+    def _support(self) -> dict[int, int]:
+        """The variables under each node, a bit for each."""
         support = {number: 1 << index for index, number in enumerate(self._part.variables)}
         for gate, inputs in self._below.items():
             support[gate] = 0
             for number in inputs:
                 support[gate] |= support[number]
-        unplaced = (1 << len(self._part.variables)) - 1
+        return support
 
+    def _familiar_first(self, size_sign: int) -> list[int]:
+        """Next comes the input with the smallest share of variables not yet placed, then the most read."""
+        if len(self._part.gates) * len(self._part.variables) > _MOST_SUPPORT_BITS:
+            return self.small_first() if size_sign > 0 else self.large_first()
+        support, unplaced = self._support, (1 << len(self._part.variables)) - 1
         readers = Counter(number for inputs in self._below.values() for number in inputs)
 
         def novelty(number: int) -> tuple[float, int, int]:

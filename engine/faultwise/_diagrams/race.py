@@ -18,7 +18,7 @@ from faultwise._inference.deduction import Deduction
 from faultwise._progress import report_progress
 
 # The nodes allowed to each of the leading orders. Two run at a time.
-_RIVALS, _LATER_ROUNDS = (1 << 20, 1 << 20, 1 << 19, 1 << 19), ((1 << 23,) * 5, (1 << 30,))
+_RIVALS, _LATER_ROUNDS = (1 << 20, 1 << 20, 1 << 19, 1 << 19), ((1 << 23,) * 6, (1 << 30,))
 # Room for nodes takes time to set up, so the leader's first share goes by the part's gates times its variables.
 _NODES_BY_SIZE, _SMALL_SIZE = 80, 4000
 # The leader mostly wins, and sooner if no other order takes turns with it in Python.

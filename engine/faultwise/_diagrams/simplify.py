@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from faultwise._diagrams.circuit import Circuit
+from faultwise._diagrams.circuit import FALSE, Circuit
 
 _MOST_ROUNDS = 8
 _DEEPEST_FACTORING = 30
 # Absorption reads a shared gate once for each of its readers.
 _WIDEST_ABSORBED = 200
+_MOST_ASSUMED = 200
 
 
 def simplify(circuit: Circuit) -> None:
@@ -16,6 +17,7 @@ def simplify(circuit: Circuit) -> None:
     size = _size(circuit)
     for _ in range(_MOST_ROUNDS):
         _merge_nested(circuit)
+        _use_context(circuit)
         _absorb_and_factor(circuit)
         size, before = _size(circuit), size
         if size > 0.99 * before:
@@ -52,6 +54,30 @@ def _merge_nested(circuit: Circuit) -> None:
         return circuit.conjoin(inputs)
 
     circuit.rewrite([number for number in gates if 2 * number not in inner], merged)
+
+
+def _use_context(circuit: Circuit) -> None:
+    """a and f(a) → a and f(true), however deep in f, if every way down to that use passes a gate that asks for a."""
+    nodes, gates = circuit.nodes, circuit.gates()
+    nothing: frozenset[int] = frozenset()
+    shared = {
+        number for number, readers in circuit.readers(gates).items() if len(readers) > 1 and not nodes[number].inputs
+    }
+    assumed = {root >> 1: nothing for root in circuit.roots}
+    for number in reversed(gates):
+        node, known = nodes[number], assumed[number]
+        if node.kind == "and" and len(known) < _MOST_ASSUMED:
+            known = known.union([x for x in node.inputs if x >> 1 in shared and x ^ 1 not in known])
+        for below in [x >> 1 for x in node.inputs if nodes[x >> 1].inputs]:
+            assumed[below] = assumed[below] & known if below in assumed else known
+
+    def reduced(number: int, current: Callable[[int], int]) -> int | None:
+        known, inputs = assumed[number], nodes[number].inputs
+        if not known or not any(literal in known or literal ^ 1 in known for literal in inputs):
+            return None
+        return circuit.conjoin([FALSE if x ^ 1 in known else current(x) for x in inputs if x not in known])
+
+    circuit.rewrite(gates, reduced)
 
 
 def _absorb_and_factor(circuit: Circuit) -> None:
