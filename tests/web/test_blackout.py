@@ -46,7 +46,7 @@ def test_a_blackout_runs_the_batteries_out(centre, clock):
     expect(page.locator(".status h2")).to_contain_text("The server hall overheats in 0:")
     expect(page.locator("#countdowns")).to_contain_text("UPS A has run out of battery")
     clock.minutes = 1.5
-    expect(servers).to_have_text(re.compile(r"0:14:(30|2\d)"))
+    expect(servers).to_have_text(re.compile(r"0:14:2\d"))  # The server says 0:14:30, and the page runs on.
 
     page.get_by_label("Expected back").fill("half typed")
     clock.minutes = 9
@@ -65,6 +65,25 @@ def test_a_blackout_runs_the_batteries_out(centre, clock):
     assert (page.evaluate("window.isFirstLoad"), desk.situation("data-centre")["revision"]) == (True, 2)
     page.get_by_role("link", name="Handover").click()
     expect(page.locator("#story")).to_contain_text("UPS A has run out of battery. Lost: “The servers lose power”.")
+
+
+def test_times_are_typed_on_the_board_and_in_a_what_if(centre):
+    desk, page = centre
+    desk.report("gen_gear", model="data-centre")
+    page.goto("/plants/data-centre/?item=gen_gear")
+    page.get_by_label("Expected back").fill("soon")
+    page.keyboard.press("Enter")
+    expect(page.locator("#refusal")).to_contain_text("the time of return")
+    page.get_by_label("Expected back").fill("16:30")
+    page.keyboard.press("Enter")
+    expect(page.locator("#panel")).to_contain_text("expected until 16:30")
+    page.get_by_role("button", name="Clear the time").click()
+    expect(page.locator("#panel")).not_to_contain_text("expected until")
+
+    page.goto("/plants/data-centre/what-if?failed=gen_gear&since=gen_gear=1h&item=blackout")
+    page.get_by_label("Out for").fill("4 min")
+    page.keyboard.press("Enter")
+    expect(page.locator(".status h2")).to_have_text("The server hall overheats in 0:06:00")
 
 
 def test_a_conflict_is_cleared_by_the_move_that_is_proposed(centre):

@@ -37,6 +37,7 @@ def test_it_counts_from_the_journal_through_a_restart(desk, report, clock, open_
     desk = open_desk(theatres)
     assert left(desk.situation("theatres")) == 22
     assert "The theatres lose power in 22 minutes, unless Feed A or Generator 1 is back." in desk.words(f"{PAGES}/")
+    assert "cannot happen" not in desk.words(f"{PAGES}/")
     clock.minutes = 35
     after = desk.situation("theatres")
     assert (left(after), after["goals"]["dark"]["band"], after["revision"]) == (None, "lost", 3)
