@@ -73,13 +73,17 @@ def test_a_hard_goal_leaves_the_others_exact(write):
     assert (both.exact, both.importance["e1"].birnbaum, either.cut_sets.count) == (True, approx(0.01), 2)
 
 
-def test_advice_under_a_tiny_budget_encloses_the_exact_figures(write):
+def test_advice_under_a_tiny_budget_encloses_the_exact_figures(write, monkeypatch):
+    monkeypatch.setattr(bounds, "_NODES_KEPT", (16,))  # With more, the bounds meet.
     path, situation = write(tangle(50, 110)[:-1] + ", {if: e1 and e2, then: y}]"), Situation(failed=["e1"])
     tight = faultwise.load(path, budget=faultwise.Budget(memory_mb=0.1, cache=False))
     found, exact = (faultwise.advise(model, situation).goals for model in (tight, faultwise.load(path)))
     assert (found["y"].probability, found["y"].baseline, found["x"].baseline) == (approx(0.01), approx(1e-4), None)
     assert found["x"].bounds.lower <= exact["x"].probability <= found["x"].bounds.upper
-    assert (found["x"].band, found["x"].protect) == (exact["x"].band, exact["x"].protect[: len(found["x"].protect)])
+    assert found["x"].band in (None, exact["x"].band)
+    assert {item.event for item in found["x"].protect} == {
+        item.event for item in exact["x"].protect if item.probability_if_lost == approx(1)
+    }
 
 
 def test_bounds_are_useful_and_marked_as_bounds(cli, write):

@@ -6,6 +6,7 @@ from faultwise._analyses.contingencies import contingencies
 from faultwise._analyses.estimates import cell, in_figures
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
+from faultwise._loading import core_of
 from faultwise._wording import VERDICTS
 
 _USUAL_ROWS = 20
@@ -29,8 +30,8 @@ def run(arguments: Namespace) -> None:
         return
     terminal = Terminal()
     terminal.title(model, situation)
-    verdicts = VERDICTS | {None: ""}
-    for goal in result.goals.values():
+    for name, goal in result.goals.items():
+        verdicts = VERDICTS | ({None: ""} if core_of(model).plant.limit(name) is None else {})
         terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)} now")
         rows = [
             (" + ".join(outage.events), cell(outage.probability, outage.bounds), verdicts[outage.within_limit])
