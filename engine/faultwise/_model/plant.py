@@ -14,7 +14,8 @@ from faultwise._model.formula import Formula, any_of, call_in, signed_names, sub
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.group_parts import GroupPart, parts_of
 from faultwise._model.laws import Group, Law
-from faultwise._model.situation import Situation, merged
+from faultwise._model.resolving import resolved
+from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint, listing, suggestion
 
 if TYPE_CHECKING:
@@ -238,75 +239,7 @@ class Plant:
         return self.goals[goal].limit if goal in self.goals else None
 
     def resolve(self, situation: Situation | None) -> Situation:
-        """The situation with its scenarios spelt out and every name checked."""
-        parts = [situation or Situation()]
-        for name in parts[0].scenarios:
-            if name not in self.scenarios:
-                raise InputError(f"unknown scenario {name}{choice_hint(name, self.scenarios)}")
-            parts.append(self.scenarios[name].situation)
-        whole = merged(parts)
-        self._check_switches(whole)
-        for name in (*whole.failed, *whole.working):
-            if self.wiring and name in self.wiring.switches:
-                raise InputError(f"{name} is a switch; give it as open, closed or locked")
-            if name in self.rules_for:
-                raise InputError(
-                    f"{name} is a conclusion, so it cannot be set; if it is known to hold, give it as observed"
-                )
-            if not self.is_statable(name):
-                raise InputError(f"unknown event {name}{self.hint(name)}")
-        for name, _ in map(self.observation, whole.observed):
-            if name in self.settings:
-                raise InputError(f"{name} is a position; give the switch as open or closed")
-            if not (self.knows(name) or self.is_statable(name)):
-                raise InputError(f"unknown name {name} among the observations{self.hint(name)}")
-        failed = set(whole.failed)
-        for name in whole.working:
-            if not failed.isdisjoint([name, *self.common_causes.get(name, ())]):
-                raise InputError(f"{name} is given as both failed and working")
-        self._check_times(whole)
-        if not (whole.history or whole.since):
-            return whole
-        stated = (*whole.failed, *whole.working, *whole.observed)
-        ages = {name: whole.history[name][0] for name in stated if name in whole.history and self.is_statable(name)}
-        # A member that works has been spared its shared causes for as long.
-        members = sorted((name for name in whole.working if whole.age(name)), key=whole.age)
-        spared = {cause: whole.age(name) for name in members for cause in self.common_causes.get(name, ())}
-        return replace(whole, since={**spared, **whole.since, **ages})
-
-    def _check_times(self, situation: Situation) -> None:
-        seen = dict(map(self.observation, situation.observed))
-        for name in situation.history:
-            if not (self.knows(self.observation(name)[0]) or self.is_statable(name) or self._is_switchgear(name)):
-                raise InputError(f"unknown name {name} in the history{self.hint(name)}")
-        spared = {cause for name in situation.working for cause in self.common_causes.get(name, ())}
-        for name in (*situation.since, *situation.back):
-            if self._is_switchgear(name) and name in (*situation.open, *situation.closed):
-                if name in situation.back:
-                    raise InputError(f"{name} is a switch, so it has no time to be back")
-                continue
-            if name in self.rules_for:
-                raise InputError(f"{name} is a conclusion; `since` and `back` are for the events behind it")
-            if not self.is_statable(name):
-                raise InputError(f"unknown event {name}{self.hint(name)}")
-            if name in situation.back and name not in situation.failed and not seen.get(name):
-                raise InputError(f"{name} has a time to be back, but is not given as failed")
-            if name not in (*situation.failed, *situation.working, *seen, *spared):
-                raise InputError(f"{name} has a time since when, but is not given as failed or working")
-
-    def _is_switchgear(self, name: str) -> bool:
-        return bool(self.wiring and name in self.wiring.switches)
-
-    def _check_switches(self, situation: Situation) -> None:
-        for name in (*situation.open, *situation.closed, *situation.locked):
-            if self.wiring is None:
-                raise InputError(f"{name} is given as a switch of a grid, but there is no `grid` section")
-            if name in self.wiring.grid.switches and name not in self.wiring.switches:
-                raise InputError(f"the switch {name} has a cost, so it is on offer and not yet built")
-            if name not in self.wiring.switches:
-                raise InputError(f"unknown switch {name}{suggestion(name, self.wiring.switches)}")
-        for name in set(situation.open) & set(situation.closed):
-            raise InputError(f"{name} is given as both open and closed")
+        return resolved(self, situation)
 
     def observation(self, text: str) -> tuple[str, bool]:
         """`NAME` was seen to hold, and `not NAME` not to."""
