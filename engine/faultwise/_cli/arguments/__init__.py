@@ -10,7 +10,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="faultwise",
         description="Exact risk and advice for power supplies.",
-        epilog="Try: faultwise advise hospital --scenario storm",
+        epilog="`faultwise COMMAND --help` lists its flags. Try: faultwise advise hospital --scenario storm",
     )
     parser.add_argument("--version", action="version", version=f"faultwise {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -13,4 +13,11 @@ def add_commands(commands: Any) -> None:
     flow.add_argument("--min-voltage", type=number, metavar="PU", help="default: each bus's own, or 0.9")
     flow.add_argument("--max-voltage", type=number, metavar="PU", help="default: each bus's own, or 1.1")
     flow.add_argument("--max-loading", type=number, metavar="PERCENT", help="default: each branch's own, or 100")
-    add_situation(command(commands, "indices", "indices.run", "SAIFI, SAIDI and energy not supplied"))
+    add_situation(
+        command(
+            commands,
+            "indices",
+            "indices.run",
+            "how often and how long a grid's customers are off: SAIFI, SAIDI and more",
+        )
+    )

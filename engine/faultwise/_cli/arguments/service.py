@@ -37,7 +37,12 @@ def add_commands(commands: Any) -> None:
         parser = _store_command(users, action, handler, summary)
         parser.add_argument("name", type=name_text, metavar="NAME")
         if action in ("add", "role"):
-            parser.add_argument("--role", required=True, choices=("viewer", "dispatcher", "engineer"))
+            parser.add_argument(
+                "--role",
+                required=True,
+                choices=("viewer", "dispatcher", "engineer"),
+                help="may look; also report changes; also edit rule bases",
+            )
     _store_command(users, "list", "list_users", "list the accounts")
 
     tokens = commands.add_parser("token", help="tokens for the HTTP API").add_subparsers(
@@ -46,7 +51,8 @@ def add_commands(commands: Any) -> None:
     create = _store_command(tokens, "create", "create_token", "print a new token that acts as this account")
     create.add_argument("name", type=name_text, metavar="NAME")
     create.add_argument("--label", default="", help="what it is for")
-    _store_command(tokens, "revoke", "revoke_token", "revoke a token").add_argument("id", type=int, metavar="ID")
+    revoke = _store_command(tokens, "revoke", "revoke_token", "revoke a token")
+    revoke.add_argument("id", type=int, metavar="ID", help="as `faultwise token list` shows it")
     _store_command(tokens, "list", "list_tokens", "list the tokens")
 
 
