@@ -1,6 +1,6 @@
 """Exact risk and advice for power supplies. What this package exports is public; all else is private."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 def _attach() -> None:

@@ -3,10 +3,12 @@
 Events that are not known to have occurred count as absent. This is the plant as it stands, not a probability.
 """
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.blame import blame_order
 from faultwise._analyses.conditions import EventTable, usual_table
 from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_story import GridStory
@@ -65,6 +67,11 @@ def _fired_rules(core: Core) -> dict[str, list[Rule]]:
     for firing in core.once(normal_state).firings:
         rules.setdefault(firing.rule.conclusion, {})[id(firing.rule)] = firing.rule
     return {name: list(own.values()) for name, own in rules.items()}
+
+
+def _in_loops(core: Core) -> list[str]:
+    looped = (name for stratum in core.once(normal_state).strata if stratum.is_loop for name in stratum.conclusions)
+    return [name for name in looped if name not in core.plant.grid_conclusions]
 
 
 def told(core: Core) -> list[str]:
@@ -135,18 +142,23 @@ class State:
 
     def consequences(self) -> tuple[Step, ...]:
         """The conclusions that differ from the normal state, and the goals that hold, in firing order."""
-        return tuple(
-            self._step(name)
+        names = [
+            name
             for name in self.conditions.core.once(told)
             if self.truth[name] != self._normal[name] or (self.truth[name] and name in self._plant.goals)
-        )
+        ]
+        places = self._blame(reversed(names))
+        return tuple(self._step(name, places) for name in names)
 
     def chain(self, name: str) -> tuple[Step, ...]:
         steps: dict[str, Step] = {}
-        waiting = [name]
+        waiting, places = [name], dict[str, int]()
         for current in waiting:
             if current in self._rules and current not in steps:
-                steps[current] = step = self._step(current)
+                if current not in places and current in self._failed_in_loops:
+                    found = (own for own in self._blame([current]) if own not in places)
+                    places |= {own: place for place, own in enumerate(found, len(places))}
+                steps[current] = step = self._step(current, places)
                 is_whole = current in self._plant.grid_conclusions  # Its sentence tells why the switch tripped.
                 waiting.extend(cause for cause in step.causes if not (is_whole and argument_of(cause, "tripped")))
         return tuple(steps.values())
@@ -155,7 +167,19 @@ class State:
     def _story(self) -> GridStory:
         return GridStory(self.conditions.core, self.holds, self.truth, self._unlocated)
 
-    def _step(self, name: str) -> Step:
+    @cached_property
+    def _failed_in_loops(self) -> set[str]:
+        looped = self.conditions.core.once(_in_loops)
+        return {name for name in looped if not self.truth[name] and name not in self._proofs}
+
+    def _blame(self, starts: Iterable[str]) -> dict[str, int]:
+        return blame_order(starts, self._failed_in_loops, lambda name: [*self._causes(self._rules[name], self.truth)])
+
+    def _causes(self, rules: list[Rule], premises: Mapping[str, bool]) -> dict[str, bool]:
+        causes = {cause: premises[cause] for rule in rules for cause in deciding_names(rule.condition, premises)}
+        return {cause: value for cause, value in causes.items() if value != self._normal[cause]} or causes
+
+    def _step(self, name: str, places: Mapping[str, int]) -> Step:
         holds, proof = self.truth[name], self._proofs.get(name)
         statement = self._plant.phrase(name, holds)
         if holds != bool(proof) or self._is_only_implied(name):
@@ -166,8 +190,9 @@ class State:
             note = locks_left_out(self.conditions, [name])
             return Step(name, holds, statement, f"{statement}, because {words}. {note}".rstrip(), decisive, ())
         rules, premises = ([proof.rule], proof.premises) if proof else (self._rules[name], self.truth)
-        causes = {cause: premises[cause] for rule in rules for cause in deciding_names(rule.condition, premises)}
-        causes = {cause: value for cause, value in causes.items() if value != self._normal[cause]} or causes
+        causes = self._causes(rules, premises)
+        if name in places:
+            causes = {cause: value for cause, value in causes.items() if places.get(cause, -1) < places[name]}
         reasons = listing([mid_sentence(self._plant.phrase(cause, value)) for cause, value in causes.items()])
         remarks = dict.fromkeys(rule.because for rule in rules if holds and rule.because)
         if running := {rule: hours for rule, hours in self.timers.left.items() if rule in rules and not holds}:
