@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import faultwise
 from measure import FAULTWISE, Cost, Verdicts, run, side_by_side
-from shuffling import disguised
+from shuffling import SHUFFLES, disguised
 
 Trees = Mapping[str, Path]
 PARTS = ("start-up", "probability", "cut-sets")
@@ -34,12 +34,13 @@ def compare_start_up(verdicts: Verdicts) -> None:
     verdicts.ratio("analyze busbar against importing NumPy, s", ours.seconds, numpy.seconds, 1.8)
 
 
-def compare_probabilities(verdicts: Verdicts, trees: Trees, repeats: int) -> None:
+def compare_probabilities(verdicts: Verdicts, trees: Trees, repeats: int, shuffle: str) -> None:
+    print(f"\nRenamed and shuffled: {shuffle}")
     faultwise.analyze(faultwise.load("busbar", budget=faultwise.Budget(cache=False)))  # for the imports
     found: dict[str, Times] = {}
     print(f"{'tree, s':10} {'Faultwise':>10} {'in Python':>10} {'SCRAM':>10}")
     for name, path in trees.items():
-        runs = [_times(path, seed) for seed in range(repeats)]
+        runs = [_times(path, seed, shuffle) for seed in range(repeats)]
         found[name] = own = Times(*(sorted(column)[repeats // 2] for column in zip(*runs, strict=True)))
         print(f"{name:10} {own.process.seconds:10.3f} {own.in_python:10.3f} {own.scram.seconds:10.3f}", flush=True)
     verdicts.ratio(
@@ -56,10 +57,10 @@ def compare_probabilities(verdicts: Verdicts, trees: Trees, repeats: int) -> Non
         verdicts.ratio(f"a new situation on {name}, s", _new_situation(trees[name]), found[name].scram.seconds, 1 / 25)
 
 
-def _times(original: Path, seed: int) -> Times:
+def _times(original: Path, seed: int, shuffle: str) -> Times:
     with tempfile.TemporaryDirectory() as folder:
         path, report = Path(folder, "tree.xml"), Path(folder, "report.xml")
-        path.write_bytes(disguised(original, seed))
+        path.write_bytes(disguised(original, seed, shuffle))
         start = time.perf_counter()
         (goal,) = faultwise.analyze(faultwise.load(path, budget=faultwise.Budget(cache=False))).goals.values()
         in_python = time.perf_counter() - start
@@ -109,6 +110,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the Aralia trees, as Open-PSA files")
     parser.add_argument("--only", choices=PARTS, action="append", help="default: all")
+    parser.add_argument("--shuffle", choices=SHUFFLES, action="append", help="default: each in turn")
     parser.add_argument("--repeats", type=int, default=3, help="shuffles of each tree, of which the median counts")
     arguments = parser.parse_args()
     trees = {path.stem: path for path in sorted(arguments.folder.glob("*.xml")) if path.stem != "nus9601"}
@@ -118,7 +120,8 @@ def main() -> None:
     if "start-up" in parts:
         compare_start_up(verdicts)
     if "probability" in parts:
-        compare_probabilities(verdicts, trees, arguments.repeats)
+        for shuffle in arguments.shuffle or SHUFFLES:
+            compare_probabilities(verdicts, trees, arguments.repeats, shuffle)
     if "cut-sets" in parts:
         compare_cut_sets(verdicts, trees)
     verdicts.finish()

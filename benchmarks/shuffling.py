@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 
 _CONTAINERS, _GATES = ("define-fault-tree", "model-data"), ("and", "or", "atleast", "xor")
 # The order of a gate's inputs steers a solver's variable order, for better or worse, so both kinds are measured.
-SHUFFLES = {"definitions": _CONTAINERS, "gate inputs too": _CONTAINERS + _GATES}
+SHUFFLES = {"definitions": _CONTAINERS, "gate-inputs-too": _CONTAINERS + _GATES}
 
 
-def disguised(path: Path, seed: int, shuffle: str = "gate inputs too") -> bytes:
+def disguised(path: Path, seed: int, shuffle: str = "gate-inputs-too") -> bytes:
     """With new names, and with what `shuffle` names in a random order."""
     draw, tree = random.Random(seed), ElementTree.parse(path)
     named = [element for element in tree.iter() if "name" in element.attrib]
