@@ -217,3 +217,9 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(write):
     assert process.returncode == 130
     os.close(screen)
     os.close(terminal)
+
+
+def test_a_simulation_at_the_limit_says_why_an_analysis_may_still_fit(cli, write):
+    path = write(tangle(50, 140).replace("probability: 0.01", "mtbf: 100, mttr: 1"))
+    run = cli("simulate", path, "--memory-limit", "0.1")
+    assert (run.status, "raise --memory-limit" in run.err, "every event as a variable" in run.err) == (2, True, True)

@@ -154,7 +154,8 @@ class SolvedCases:
         found = self.total(end.label, end.cases)
         notes = list(found.notes)
         if logic := self._goals.get(end.logic):
-            notes += _notes(logic) if found.probability is not None else ()
+            is_held = any(sets and sets.held for sets in (logic.cut_sets, logic.path_sets))
+            notes += _notes(logic) if found.probability is not None or is_held else ()
             found = replace(found, cut_sets=logic.cut_sets, path_sets=logic.path_sets, formula=logic.formula)
         return replace(found, notes=tuple(dict.fromkeys([*notes, *self._remarks, *self._caveats(end, found)])))
 

@@ -12,12 +12,17 @@ from typing import NoReturn
 from faultwise import _address_space
 from faultwise._cli.parsing import parse
 from faultwise._cli.streams import StreamError, check_streams
-from faultwise._errors import FaultwiseError
+from faultwise._errors import FaultwiseError, LimitError
 
 _MOST_LINES = 50
 # The address space that libraries and threads take as they start. Short of it, OpenBLAS exits or hangs.
 _LIBRARIES_MB = 180
 _MORE_MB = {"simulate.run": 550, "simulate.adequacy": 550, "authoring.import_pandapower": 550, "service.serve": 850}
+_WITH_EVERY_EVENT = ("simulate.run", "simulate.adequacy", "plan.run")
+_WHY_HARDER = (
+    "This command keeps every event as a variable. `analyze` can write in those with a probability of 0 or 1,"
+    " and so may solve a model that does not fit here."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,6 +50,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     try:
         handler = getattr(importlib.import_module(f"faultwise._cli.{module}"), function)
         return int(handler(arguments) or 0)
+    except LimitError as error:
+        if arguments.handler in _WITH_EVERY_EVENT and str(error).startswith("the exact diagram"):
+            raise LimitError(f"{error}\n{_WHY_HARDER}") from None
+        raise
     except (ImportError, RuntimeError, SystemError):  # How a library or a thread fails that finds no room.
         _address_space.require(_LIBRARIES_MB, "this command")
         raise
