@@ -33,8 +33,8 @@ class Functions(Algebra[BCDDFunction]):
 
     def __init__(self, variables: int, capacity: int, stop: threading.Event, *, for_mesh: bool = False) -> None:
         # Each step of an elimination meets again what the steps before it worked out, so the cache must hold it all.
-        usual = min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY)
-        self.manager = _new_manager(capacity, 1 << capacity.bit_length() - 1 if for_mesh else usual)
+        cache = capacity if for_mesh else min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY)
+        self.manager = _new_manager(capacity, 1 << cache.bit_length() - 1)  # oxidd would round up, and clear it all.
         self.manager.add_vars(variables)
         self._capacity, self._stop = capacity, stop
 

@@ -1,5 +1,6 @@
 """Variable orders. None is best for every model, so several are raced."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -36,15 +37,14 @@ class Orders:
         return [*(order.copy for order in leaders), *walks, self.settled]
 
     def _waiting(self, order: list[int]) -> int:
-        """How long values wait for their last reader, in all. A diagram must remember them, so less is better."""
+        """How long values wait to be joined with a gate's next input. A diagram must remember them for so long."""
         decided = {number: position for position, number in enumerate(order)}
-        last_read: dict[int, int] = {}
+        joined: dict[int, int] = {}
         for gate, inputs in self._below.items():
-            decided[gate] = position = max(map(decided.__getitem__, inputs), default=0)
-            for number in inputs:
-                if last_read.get(number, -1) < position:
-                    last_read[number] = position
-        return sum(position - decided[number] for number, position in last_read.items())
+            decided[gate] = max(map(decided.__getitem__, inputs), default=0)
+            for number, following in itertools.pairwise(sorted(inputs, key=decided.__getitem__)):
+                joined[number] = max(joined.get(number, 0), decided[following])
+        return sum(position - decided[number] for number, position in joined.items())
 
     def closing(self) -> list[int]:
         """Next comes the variable that does most to finish gates: each pulls by 1 / (variables that it lacks)²."""

@@ -22,7 +22,7 @@ _RIVALS, _LATER_ROUNDS = (1 << 20, 1 << 20, 1 << 19, 1 << 19), ((1 << 23,) * 6, 
 # Room for nodes takes time to set up, so the leader's first share goes by the part's gates times its variables.
 _NODES_BY_SIZE, _SMALL_SIZE = 80, 4000
 # The leader mostly wins, and sooner if no other order takes turns with it in Python.
-_HEAD_START_SECONDS, _HEAD_START_BY_GATE = 0.05, 2e-4
+_HEAD_START_SECONDS, _HEAD_START_BY_GATE = 0.1, 2e-4
 _LEAST_NODES_PER_VARIABLE = 64
 
 

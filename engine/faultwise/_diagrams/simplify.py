@@ -20,7 +20,7 @@ def simplify(circuit: Circuit) -> None:
         _use_context(circuit)
         _absorb_and_factor(circuit)
         size, before = _size(circuit), size
-        if size > 0.99 * before:
+        if size > 0.97 * before:
             break
     _merge_nested(circuit)
     _group_companions(circuit)
@@ -87,11 +87,13 @@ def _absorb_and_factor(circuit: Circuit) -> None:
     def reduced(number: int, current: Callable[[int], int]) -> int | None:
         old = circuit.nodes[number].inputs
         inputs = [current(literal) for literal in old]
-        if not any(_is_disjunction(circuit, literal) for literal in inputs):
+        if not (disjunctions := {x for x in inputs if x & 1 and circuit.nodes[x >> 1].kind == "and"}):
             return None
         siblings = set(inputs)
-        inputs = [_absorbed(circuit, literal, siblings) for literal in inputs]
+        inputs = [_absorbed(circuit, x, siblings) if x in disjunctions else x for x in inputs]
         private = {new for new, literal in zip(inputs, old, strict=True) if len(readers[literal >> 1]) == 1}
+        if len(private) < 2:
+            return None if tuple(inputs) == old else circuit.conjoin(inputs)
         return _factored(circuit, inputs, private, _DEEPEST_FACTORING)
 
     circuit.rewrite(gates, reduced)
@@ -104,7 +106,7 @@ def _is_disjunction(circuit: Circuit, literal: int) -> bool:
 def _absorbed(circuit: Circuit, literal: int, siblings: set[int]) -> int:
     """a and (a or b) → a; a and (not a or b) → a and b."""
     negated = circuit.nodes[literal >> 1].inputs
-    if not _is_disjunction(circuit, literal) or len(negated) > _WIDEST_ABSORBED:
+    if len(negated) > _WIDEST_ABSORBED:
         return literal
     if not siblings.isdisjoint([term ^ 1 for term in negated]):
         return circuit.constant(True)

@@ -1,5 +1,7 @@
 """Fires a rule base to its least fixed point. What the rules pass on is up to the algebra."""
 
+import functools
+import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Generic, NamedTuple
 
@@ -8,6 +10,14 @@ from faultwise._inference.matcher import Engine, Known, Rulebook
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Algebra, Value, names_in
 from faultwise._model.strata import Stratum
+
+# experta asks each rule's action for its signature, which takes longer to work out than the rule takes to fire.
+_ACTION_SIGNATURE = inspect.signature(lambda engine, **bound: None)
+
+
+@functools.lru_cache(1 << 10)
+def _binding(variable: str) -> object:
+    return getattr(experta.MATCH, variable)
 
 
 class Firing(NamedTuple, Generic[Value]):
@@ -34,7 +44,8 @@ class Program:
         def fire(engine: Deduction[Any], **bound: Any) -> None:
             engine.conclude(rule, position, {name: bound[variable] for name, variable in premises.items()})
 
-        patterns = [Known(name=name, value=getattr(experta.MATCH, variable)) for name, variable in premises.items()]
+        vars(fire)["__signature__"] = _ACTION_SIGNATURE
+        patterns = [Known(name=name, value=_binding(variable)) for name, variable in premises.items()]
         translated: experta.Rule = experta.Rule(*patterns, salience=-position)(fire)
         return translated
 
