@@ -52,7 +52,7 @@ advice:
 
   - name: limit-will-be-exceeded
     for: goal
-    if: rising > limit and rising < 1 and probability_after < rising and not grid_outage
+    if: rising > limit and rising < 1 and rising_after < rising and not grid_outage
     severity: urgent
     action: Restore {best_restore}.
     reason: As the delays run out, the risk of {goal} reaches {rising}, over its limit.
@@ -62,10 +62,10 @@ advice:
 
   - name: risk-will-rise
     for: goal
-    if: rising < 1 and not rising > limit and probability_after < rising and not grid_outage
+    if: rising < 1 and not rising > limit and rising_after < rising and not grid_outage
     severity: warning
     action: Restore {best_restore}.
     reason: As the delays run out, the risk of {goal} rises to {rising}.
     say: >
       Restore {best_restore} when you can. The risk of {goal} is {probability} now, and rises to {rising} as the delays
-      run out; this repair brings it to {probability_after}.
+      run out; this repair keeps it to {rising_after}.

@@ -3,22 +3,42 @@ faultwise: 1
 advice:
   - name: goal-lost
     for: goal
-    if: lost and probability_after <= 10% and not grid_outage
+    if: lost and probability_after <= 10% and not respite and not grid_outage
     severity: urgent
     action: Restore {best_restore}.
     reason: That ends {goal}.
     say: >
       Restore {best_restore} now. {goal} has happened; this repair ends it, and leaves a risk of {probability_after}.
 
+  - name: goal-lost-ended-for-a-time
+    for: goal
+    if: lost and probability_after <= 10% and respite and not grid_outage
+    severity: urgent
+    action: Restore {best_restore}.
+    reason: That ends {goal} at once, but only for {respite} if nothing else changes.
+    say: >
+      Restore {best_restore} now. {goal} has happened; this repair ends it, and leaves a risk of {probability_after}.
+      If nothing else changes, it comes back in {respite}.
+
   - name: goal-lost-repair-may-fail
     for: goal
-    if: lost and probability_after > 10% and probability_after < 1 and not grid_outage
+    if: lost and probability_after > 10% and probability_after < 1 and not respite and not grid_outage
     severity: urgent
     action: Restore {best_restore}.
     reason: That may end {goal}, but leaves a risk of {probability_after}.
     say: >
       Restore {best_restore} now. {goal} has happened; this repair may end it, but leaves a risk of
       {probability_after}, so look for a second cause.
+
+  - name: goal-lost-may-end-for-a-time
+    for: goal
+    if: lost and probability_after > 10% and probability_after < 1 and respite and not grid_outage
+    severity: urgent
+    action: Restore {best_restore}.
+    reason: That may end {goal} for {respite}, but leaves a risk of {probability_after}.
+    say: >
+      Restore {best_restore} now. {goal} has happened; this repair may end it, but leaves a risk of
+      {probability_after}, so look for a second cause. If nothing else changes, it comes back in {respite}.
 
   - name: goal-lost-several-repairs
     for: goal
@@ -41,7 +61,7 @@ advice:
 
   - name: limit-exceeded
     for: goal
-    if: probability > limit and not lost and probability_after < probability and not grid_outage and not rising
+    if: probability > limit and not lost and probability_after < probability and not grid_outage and not rising < 1
     severity: urgent
     action: Restore {best_restore}.
     reason: The risk of {goal} is {probability}, over its limit; start no planned work.
@@ -53,7 +73,7 @@ advice:
     for: goal
     if: >
       probability > limit and not lost and not probability_after < probability and not grid_outage
-      and not rising >= 1 and not probability_after < rising
+      and not rising >= 1 and not rising_after < rising
     severity: warning
     action: Start no planned work, and keep reserves ready.
     reason: The risk of {goal} is {probability}, over its limit, and no single repair lowers it.

@@ -65,7 +65,11 @@ network:
 
 rules:
   - {if: feed_a.lost or feed_b.lost, then: called, label: The generators are called for}
-  - {if: called, after: 48 h, then: store_empty, label: The main fuel store is empty}
+  - if: feed_a.lost and feed_b.lost
+    after: 48 h
+    then: store_empty
+    label: The main fuel store is empty
+    because: While one feed is left, deliveries keep up with what the generators burn.
   - if: atleast(2, gen1.lost, gen2.lost, gen3.lost)
     then: too_few_generators
     label: Too few generators can run
@@ -79,13 +83,14 @@ rules:
     then: servers_lost
     because: Each rack has a cord to both paths.
 
+# One generator, feed or chiller may be taken out under these limits, and two generators may not.
 goals:
-  servers_lost: {label: The servers lose power, limit: 1e-6}
-  overheated:   {label: The server hall overheats, limit: 5e-6}
+  servers_lost: {label: The servers lose power, limit: 2e-5}
+  overheated:   {label: The server hall overheats, limit: 2e-3}
 
 advice:
   - name: on-generators
-    if: feed_a.lost and feed_b.lost and supplied(standby)
+    if: feed_a.lost and feed_b.lost and supplied(standby) and not tank.draining
     severity: urgent
     say: The site runs on its generators. Check that the day tank is being refilled, and order fuel now.
   - name: on-battery

@@ -200,3 +200,19 @@ def test_the_commands_mark_the_bounds(cli, write, tries):
     for command in (["advise"], ["advise", "--detail"], ["permit", "--out", "e1"], ["contingencies"]):
         assert "between" in cli(command[0], path, *command[1:], "--no-cache").out
     assert "between" in cli("schedule", path, "--works", works, "--no-cache").out
+
+
+def test_a_repair_under_a_delay_is_judged_now_and_work_past_the_delay(write, tries):
+    text = """
+events: {grid: {probability: 0.01, hazard: true}, gear: {probability: 0.02}, starter: {probability: 0.03}}
+rules: [{if: grid, after: 50, then: dry}, {if: grid and (gear or starter or dry), then: hard}]
+goals: {hard: {limit: 0.5}}
+"""
+    model = faultwise.load(write(text), budget=faultwise.Budget(cache=False))
+    answer = faultwise.advise(model, Situation(failed=["grid", "gear"], since={"grid": 2}))
+    (repair,) = answer.goals["hard"].restore_first
+    assert repair.bounds_after
+    assert encloses(repair.probability_after, repair.bounds_after, 1 - 0.98 * 0.97)
+    assert (repair.respite_hours, answer.repairs[0].ends) == (approx(48), ("hard",))
+    assert "only for 48 hours" in answer.advice[0].reason
+    assert not faultwise.permit(model, ["gear"], Situation(failed=["grid"])).allowed

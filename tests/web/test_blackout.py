@@ -89,7 +89,7 @@ def test_times_are_typed_on_the_board_and_in_a_what_if(centre):
 def test_a_conflict_is_cleared_by_the_move_that_is_proposed(centre):
     _, page = centre
     page.goto("/plants/data-centre/works")
-    for equipment, start, end in (("ups_a.bypass", "08:00", "16:00"), ("ups_a.inverter", "14:00", "20:00")):
+    for equipment, start, end in (("gen1.engine", "08:00", "16:00"), ("gen2.engine", "14:00", "20:00")):
         page.locator("[name=equipment]").select_option(equipment)
         page.locator("#add-work [name=start]").fill(f"2027-03-02T{start}")
         page.locator("#add-work [name=end]").fill(f"2027-03-02T{end}")

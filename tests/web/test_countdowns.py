@@ -214,5 +214,5 @@ def test_every_page_comes_during_a_countdown(desk, report, clock):
     ):
         assert 'class="banner urgent" role="alert">' not in desk.get(f"{PAGES}/{page}").text.partition("<main")[2], page
         assert desk.words(f"{PAGES}/{page}")
-    assert "as a countdown will end it" in desk.words(f"{PAGES}/")
+    assert desk.situation("theatres")["set_aside"] == []
     assert left(desk.situation("theatres")) == 22

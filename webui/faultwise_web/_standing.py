@@ -55,8 +55,7 @@ def at_the_trip(model: faultwise.Model, live: Live, switches: Iterable[str]) -> 
 class Standing:
     """`set_aside` are the shared observations that cannot hold now. `held` are switches that no plan may close.
 
-    The situation is as it is `at` one time. It has ages only if the plant has delays. `passing` are the observations
-    that a countdown will end. They are left out too, for the engine would take them to last, and stop counting.
+    The situation is as it is `at` one time. It has ages only if the plant has delays.
     """
 
     model: faultwise.Model
@@ -66,7 +65,6 @@ class Standing:
     set_aside: tuple[str, ...]
     held: tuple[str, ...]
     at: datetime
-    passing: tuple[str, ...]
 
     @cached_property
     def returns(self) -> dict[str, datetime]:
@@ -157,11 +155,7 @@ def standing_of(model: faultwise.Model, live: Live) -> Standing:
             return True
         return False
 
-    shared, passing = list(live.marks("observation"))[::-1], tuple[str, ...]()
-    if horizon and shared and is_possible(list(unlocated), []):
-        coming = advise(model, stated(list(unlocated), [])[0]).countdowns
-        passing = tuple(name for name in shared if (name[4:] if name.startswith("not ") else f"not {name}") in coming)
-        shared = [name for name in shared if name not in passing]
+    shared = list(live.marks("observation"))[::-1]
     trips, observations = list(unlocated), shared
     if (trips or shared) and not is_possible(trips, shared):
         # Of two observations that contradict each other, the newer stands.
@@ -172,9 +166,7 @@ def standing_of(model: faultwise.Model, live: Live) -> Standing:
             observations += [name] * is_possible(trips, [*observations, name])
     situation, held = stated(trips, observations)
     set_aside = tuple(name for name in shared if name not in observations)
-    return Standing(
-        model, live, states, situation, set_aside, tuple(name for name in held if name not in locks), at, passing
-    )
+    return Standing(model, live, states, situation, set_aside, tuple(name for name in held if name not in locks), at)
 
 
 def _explained(model: faultwise.Model, states: Mapping[str, str], latched: list[str]) -> list[str]:

@@ -116,9 +116,15 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     state = State(conditions, only_named=True)
     countdowns = Countdowns(state, grid := _grid_outlook(state))
     left = {index: countdowns.hours[goal] for index, goal in enumerate(exact.goals) if goal in countdowns.hours}
-    goals = dict(_goals(exact, outlook := Outlook(now, exact.usual, left), detailed))
+
+    def lost_in(repairs: Sequence[str], index: int) -> float | None:
+        return countdowns.after(repairs, exact.names[index])
+
+    goals = dict(_goals(exact, outlook := Outlook(now, exact.usual, left, lost_in), detailed))
     estimates, usual = Estimates(conditions, _SECONDS_FOR_REPAIRS), Estimates(ready.conditions)
-    bounded = [BoundedGoal(name, estimates, usual, outlook.repairable) for name in ready.goals if name not in goals]
+    bounded = [
+        BoundedGoal(name, estimates, usual, outlook.repairable, countdowns) for name in ready.goals if name not in goals
+    ]
     for own in bounded:
         causes = outlook.observed_causes if conditions.evidence else ()
         goals[own.name] = own.advice(causes, in_detail=own.name in detailed)
@@ -143,7 +149,10 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     fired = ready.adviser.consult(subjects)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
     note = locks_left_out(conditions, [*ready.names, *ready.tested])
-    notes = [note, *left_out(conditions, is_counting_down=bool(countdowns.hours))]
+    notes = [
+        note,
+        *left_out(conditions, is_counting_down=bool(countdowns.hours), from_observation=countdowns.rest_on_observation),
+    ]
     if len(exact.names) < len(ready.names):
         notes += _on_bounds(ready, subjects, now, repairs)
     return Advice(

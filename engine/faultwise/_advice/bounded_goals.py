@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from faultwise._advice.countdowns import Countdowns
 from faultwise._advice.facts import Facts, FactValue
 from faultwise._advice.priorities import (
     ENDED,
@@ -34,27 +35,58 @@ class Change(NamedTuple):
 
 
 class BoundedGoal:
-    def __init__(self, name: str, estimates: Estimates, usual: Estimates, repairable: Sequence[str]) -> None:
+    def __init__(
+        self, name: str, estimates: Estimates, usual: Estimates, repairable: Sequence[str], countdowns: Countdowns
+    ) -> None:
+        self._countdowns = countdowns
         self._conditions = conditions = estimates.conditions
         self.name, self._estimates, plant = name, estimates, conditions.core.plant
         self._formula, self._limit = plant.expand(name), plant.limit(name)
         self.support = conditions.core.once(Supports).of(self._formula)
         self.risk, self._baseline = estimates.now(self._formula), usual.now(self._formula)
         self._later = estimates.after(self._formula)
-        after = {
-            event: estimates.after(self._formula, repaired=[event]) for event in repairable if event in self.support
+        self._after = {event: self._once_repaired([event]) for event in repairable if event in self.support}
+        # As for exact goals, the long run says nothing of one that is lost now, or that comes in the end anyway.
+        judged = {
+            event: soon if self.risk.is_certain or later.is_certain else later
+            for event, (soon, later) in self._after.items()
         }
-        self._repairs = sorted(after.items(), key=lambda own: (own[1].upper, own[1].lower))
+        self._repairs = sorted(
+            judged.items(),
+            key=lambda own: (
+                self.risk.is_certain and not own[1].within(ENDED),
+                self._after[own[0]][1].upper,
+                -(countdowns.after([own[0]], name) or 0.0),
+                own[1].upper,
+                own[1].lower,
+            ),
+        )
         self.single_points = 0 if self._later.is_certain else self._single_points(conditions)
         self.usual_single_points = self._single_points(usual.conditions)
+
+    def _once_repaired(self, events: Sequence[str]) -> tuple[Risk, Risk]:
+        """As `Outlook.after_repairs`."""
+        later = self._estimates.after(self._formula, repaired=events)
+        if not self._conditions.core.plant.delays or self._countdowns.after(events, self.name) == 0:
+            return later, later
+        return self._estimates.after(self._formula, repaired=events, at_once=True), later
+
+    def _restoration(self, event: str) -> Restoration:
+        soon, later = self._after[event]
+        if soon == later:
+            return Restoration(event, soon.exact, soon.bounds)
+        respite = self._countdowns.after([event], self.name) or None
+        return Restoration(event, soon.exact, soon.bounds, later.exact, later.bounds, respite)
 
     def _single_points(self, conditions: Conditions) -> int:
         return (single_points(conditions, [self._formula])[0] or 0) & self.support.bits
 
     def changes(self, done: Sequence[str], event: str) -> Iterator[Change]:
         if event in self.support:
-            before, after = (self._estimates.after(self._formula, repaired=own) for own in (done, [*done, event]))
-            yield Change(self.name, before, after)
+            (now, before), (soon, after) = self._once_repaired(done), self._once_repaired([*done, event])
+            yield (
+                Change(self.name, now, soon) if now.is_certain or after.is_certain else Change(self.name, before, after)
+            )
 
     def _band(self) -> Band | None:
         risk, usual = self.risk, self._baseline
@@ -88,7 +120,7 @@ class BoundedGoal:
             self._baseline.exact,
             self._limit,
             self._band(),
-            tuple(Restoration(event, after.exact, after.bounds) for event, after in self._repairs),
+            tuple(self._restoration(event) for event, _ in self._repairs),
             tuple(Protection(name, 1.0) for name in fatal) if in_detail else (),
             causes,
             None,
@@ -112,7 +144,8 @@ class BoundedGoal:
             "baseline": as_fact(usual),
             "ratio": 1.0 if risk is usual else _ratio(risk, usual),
             "best_restore": (best,) if best else (),
-            "probability_after": as_fact(after) if after else None,
+            "probability_after": as_fact(self._after[best][0]) if best else None,
+            "rising_after": as_fact(self._after[best][1]) if best else None,
             "rising": as_fact(later) if later.lower > risk.upper else None,
             "limit_undecided": self._limit is not None and later.within(self._limit) is None,
             "repair_undecided": bool(best) and (band is None or (band != "normal" and is_gain_open)),

@@ -1,5 +1,6 @@
 """What follows by itself as the delays run out, how soon, and which single returns stop it."""
 
+import itertools
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -45,8 +46,28 @@ class Countdowns:
     def __init__(self, state: State, grid: "GridOutlook | None") -> None:
         self._state, self._conditions, self._plant = state, state.conditions, state.conditions.core.plant
         self._grid = grid
-        self.hours = self._following(state.timers.with_changes({})) if state.timers.left else {}
+        self._observed = {name for name in state.timers.changes if name in self._plant.rules_for}
+        self._timers = state.timers.released(self._observed) if state.timers.left else state.timers
+        self._after: dict[frozenset[str], dict[str, float]] = {}
+        self.hours = self._following(self._timers.with_changes({})) if state.timers.left else {}
         self.upcoming = tuple(self._upcoming()) if self.hours else ()
+
+    @property
+    def rest_on_observation(self) -> bool:
+        """Whether something is out that was not stated, so that its start is not known."""
+        stated = {*self._conditions.stated, *self._conditions.core.changed}
+        return bool(self.hours and self._conditions.evidence and self._timers.changes.keys() - stated)
+
+    def after(self, repairs: Iterable[str], goal: str) -> float | None:
+        """The hours until the goal holds once these are repaired: 0 if it does at once, and None if never."""
+        if not self._plant.delays:
+            return None
+        if (key := frozenset(repairs)) not in self._after:
+            timers = self._timers.with_changes(dict.fromkeys(key, False)).without(self._observed)
+            self._after[key] = found = dict[str, float]()
+            for hour in itertools.chain([0.0], timers.expiries()):
+                found |= {name: hour for name, holds in timers.truth.items() if holds and name not in found}
+        return self._after[key].get(goal)
 
     def _following(self, timers: Timers) -> dict[str, float]:
         now, found = self._state.truth, dict[str, float]()
@@ -59,7 +80,7 @@ class Countdowns:
 
     def _spared(self, changes: Mapping[str, bool]) -> dict[str, float]:
         """The countdowns that these changes stop, each with the hours then left: infinity if it no longer follows."""
-        timers = self._state.timers.with_changes(changes)
+        timers = self._timers.with_changes(changes)
         at_once = {
             name: 0.0 for name in self.hours if timers.truth[(own := self._plant.observation(name))[0]] == own[1]
         }

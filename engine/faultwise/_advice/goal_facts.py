@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from faultwise._advice.facts import Facts
+from faultwise._advice.facts import Facts, time_left
 from faultwise._advice.priorities import GoalAdvice, Outlook, Restoration
 from faultwise._analyses.state import State, normal_state
 from faultwise._analyses.supports import NameSet, Supports
@@ -42,6 +42,9 @@ class GoalFacts:
         if is_covered and (other := self._best_beside_the_grid(goal)):
             best, is_covered = other, False
         risk = goal.probability or 0.0
+        lasting = best.probability_after if best else None
+        if best and best.probability_if_lasting is not None:
+            lasting = best.probability_if_lasting
         return {
             "goal": (name,),
             "probability": goal.probability,
@@ -52,6 +55,8 @@ class GoalFacts:
             "failed": tuple(item.event for item in goal.restore_first),
             "best_restore": (best.event,) if best else (),
             "probability_after": best.probability_after if best else None,
+            "rising_after": lasting,
+            "respite": time_left(best.respite_hours) if best and best.respite_hours else "",
             "single_points": self._supports.named(fatal & usual & self._by_design),
             "new_single_points": self._supports.named(fatal & ~usual & self._news),
             "grid_outage": is_covered,

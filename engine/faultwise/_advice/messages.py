@@ -66,8 +66,10 @@ def _message(plant: Plant, group: Sequence[tuple[Fired, str]]) -> Recommendation
     pools = {name: pooled([own.facts[name] for own in subjects]) for name in listed}
     action, reason = (rule.action, rule.reason) if rule.action else _first_sentence(rule.say)
     quoted = {part[0] for part in reason if isinstance(part, tuple)}
-    if quoted == {"goal"} and "goal" not in pools:  # A reason with figures holds for one goal only.
-        pools["goal"] = pooled([fired.subject.facts["goal"] for fired, _ in alike])
+    if quoted - {"respite"} == {"goal"} and "goal" not in pools:  # A reason with figures holds for one goal only.
+        facts = [fired.subject.facts for fired, _ in alike]
+        same = [own for own in facts if "respite" not in quoted or own["respite"] == lead.facts["respite"]]
+        pools["goal"] = pooled([own["goal"] for own in same])
     whole = replace(lead, facts={**lead.facts, **pools})
     details = tuple(dict.fromkeys(own for _, own in group))
     if len(details) > 1 and listed:

@@ -31,9 +31,16 @@ A_SECOND = 1 / 3600
 
 @dataclass(frozen=True)
 class Restoration(Result):
+    """`probability_after` is the risk just after the repair, and `probability_if_lasting` that once the other failures
+    have outlasted the delays, where it differs. In `respite_hours` they bring the goal on in spite of the repair.
+    """
+
     event: str
     probability_after: float | None
     bounds_after: Bounds | None = None
+    probability_if_lasting: float | None = None
+    bounds_if_lasting: Bounds | None = None
+    respite_hours: float | None = None
 
 
 @dataclass(frozen=True)
@@ -74,16 +81,34 @@ class GoalAdvice(Result):
 class Outlook:
     """The goals in one situation, with all that is shared between them."""
 
-    def __init__(self, now: Assessment, usual: Assessment, hours_left: Mapping[int, float] | None = None) -> None:
-        """`hours_left` is for the goals that are counting down."""
+    def __init__(
+        self,
+        now: Assessment,
+        usual: Assessment,
+        hours_left: Mapping[int, float] | None = None,
+        lost_in: Callable[[Sequence[str], int], float | None] = lambda repairs, goal: None,
+    ) -> None:
+        """`hours_left` is for the goals that are counting down, and `lost_in` is as `Countdowns.after`."""
+        self.lost_in = lost_in
         self._hours_left, self._sooner = hours_left or {}, dict[float, LossesWithin]()
         self.now, self.usual, self.later, self.unknown_cause = now, usual, lasting(now), UnknownCause(now)
         self._losses = Actions(for_losses(self.later))
         table = now.conditions.table
         rows = sorted(table.index[name] for name in now.conditions.out_of_service())
         self.repairable = [table.names[row] for row in rows if table.is_equipment[row]]
-        self.if_restored = if_restored(self.later, self.repairable)
-        self.risks_after: list[list[float]] = self.if_restored[:, :, 0].T.tolist()
+        self.if_restored = self.after_repairs(self.repairable)
+        self.risks_after, self.risks_later = (pairs[:, :, 0].T.tolist() for pairs in self.if_restored)
+
+    def after_repairs(self, events: Sequence[str], done: Sequence[str] = ()) -> tuple[Floats, Floats]:
+        """By event and goal: just after its repair, and once the other failures have outlasted the delays."""
+        later = if_restored(self.later, events, done)
+        if self.later is self.now:
+            return later, later
+        at_once = if_restored(self.now, events, done)
+        for row, goal in np.argwhere((at_once != later).any(axis=2)).tolist():
+            if self.lost_in([*done, events[row]], goal) == 0:  # A younger failure has taken the delay over.
+                at_once[row, goal] = later[row, goal]
+        return at_once, later
 
     def if_lasting(self, goal: int) -> tuple[float, float]:
         return self.now.pair(goal) if self.later is self.now else self._losses.risk(goal)
@@ -165,10 +190,22 @@ def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str]
 
 
 def _restore_first(outlook: Outlook, index: int, support: Container[str]) -> tuple[Restoration, ...]:
-    own = [pair for pair in zip(outlook.repairable, outlook.risks_after[index], strict=True) if pair[0] in support]
-    if len(own) > 1:  # Where no single repair helps, start with what does most harm by itself.
-        own.sort(key=lambda pair: (rank(pair[1]), -rank(outlook.harm_alone[pair[0]].item(index))))
-    return tuple(Restoration(*pair) for pair in own)
+    def order(own: Restoration) -> tuple[float, ...]:
+        """Where no single repair helps, start with what does most harm by itself."""
+        risk = own.probability_after or 0.0
+        later = risk if own.probability_if_lasting is None else own.probability_if_lasting
+        harm = outlook.harm_alone[own.event].item(index)
+        return is_lost and risk > ENDED, rank(later), -rank(own.respite_hours or 0.0), rank(risk), -rank(harm)
+
+    found, is_lost = [], not outlook.now.pair(index)[1]
+    for event, risk, later in zip(
+        outlook.repairable, outlook.risks_after[index], outlook.risks_later[index], strict=True
+    ):
+        if event in support and math.isclose(risk, later, rel_tol=1e-9):
+            found.append(Restoration(event, risk))
+        elif event in support:
+            found.append(Restoration(event, risk, None, later, None, outlook.lost_in([event], index) or None))
+    return tuple(sorted(found, key=order) if len(found) > 1 else found)
 
 
 def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:

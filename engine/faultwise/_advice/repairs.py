@@ -1,6 +1,7 @@
 """One order of repairs for the whole plant."""
 
 import math
+import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,6 @@ from faultwise._advice.countdowns import Countdown, Countdowns
 from faultwise._advice.facts import label_of_repair, time_left
 from faultwise._advice.priorities import ENDED, Outlook
 from faultwise._analyses.estimates import Risk, in_odds
-from faultwise._analyses.lasting import if_restored
 from faultwise._diagrams.diagram import Floats
 from faultwise._grid.standing import wiring_of
 from faultwise._model.grid.wiring import ROOT
@@ -60,22 +60,31 @@ def order_of_repairs(
     conditions = outlook.now.conditions
     plant, waiting = conditions.core.plant, list(outlook.repairable)
     before = np.array([outlook.if_lasting(index) for index in range(len(goals))]).reshape(-1, 2)
+    at_present = np.array([outlook.now.pair(index) for index in range(len(goals))]).reshape(-1, 2)
     coming = {goal for index, goal in enumerate(goals) if outlook.now.pair(index)[1]}
     coming.update(goal.name for goal in bounded if not goal.risk.is_certain)
     losses, done = ComingLosses(outlook, goals, countdowns), list[Repair]()
     while waiting:
         tried, made = waiting[: None if len(done) < _MOST_CHOSEN_AFRESH else 1], [repair.event for repair in done]
-        pairs = if_restored(outlook.later, tried, made) if done else outlook.if_restored
+        soon, pairs = outlook.after_repairs(tried, made) if done else outlook.if_restored
         faults = {name for name in waiting if name in plant.grid_faults}
         reached = _within_reach(plant, faults) if faults else set()
         needed, ranked = losses.needed_together(made, tried), []
-        for event, after in zip(tried, pairs[:, : len(goals)], strict=True):
+        for event, at_once, after in zip(tried, soon[:, : len(goals)], pairs[:, : len(goals)], strict=True):
             loads = _within_reach(plant, faults - {event}) - reached if event in faults else set()
             in_bounds = [own for goal in bounded for own in goal.changes(made, event)]
-            changes, label = [*_changes(goals, before, after), *in_bounds], label_of_repair(conditions, event)
+            # The long run says nothing of a goal that is lost now, or that comes in the end anyway.
+            is_now = (at_present[:, 1:] == 0) | (after[:, 1:] == 0)
+            exact = _changes(goals, np.where(is_now, at_present, before), np.where(is_now, at_once, after))
+            changes, label = [*exact, *in_bounds], label_of_repair(conditions, event)
             label = label if label == plant.label(event) else label[0].upper() + label[1:]
             repair, worth = _repair(plant, event, label, changes, loads, coming)
-            eased = sum(own.before.is_certain and not own.after.may_be_certain for own in changes)
+            eased = [own.goal for own in changes if own.before.is_certain and not own.after.may_be_certain]
+            respites = [hours for goal in repair.ends or eased if (hours := countdowns.after([*made, event], goal))]
+            if respites and not loads:
+                whose = "it" if len(repair.ends or eased) == 1 else "the first"
+                again = f" Only for a time: {whose} comes back in {time_left(min(respites))}, if nothing else changes."
+                repair = replace(repair, reason=repair.reason + again)
             # Each repair is judged by itself here, so only the first that puts a goal off gets the credit.
             puts_off = [own for own in countdowns.upcoming if own.is_goal and event in own.postponed_to]
             puts_off = [own for own in puts_off if not any(earlier in own.stopped_by for earlier in made)]
@@ -85,14 +94,24 @@ def order_of_repairs(
                 repair = replace(repair, reason=reason)
             elif repair.reason == _NO_GAIN and (goal := losses.masked(event)):
                 repair = replace(repair, reason=f"Restores a reserve against “{plant.label(goal)}”.")
-            ends = (0, 0) if is_switching and event in faults else (len(repair.ends), eased)
+            ends = (0, 0) if is_switching and event in faults else (len(repair.ends), len(eased))
             relief = sum(own.before - own.after for own in reliefs)
             hope = sum(own.before.upper - own.after.upper for own in in_bounds)
             harm = float(outlook.harm_alone[event][: len(goals)].sum()) if len(tried) > 1 else 0.0
-            gains = (*ends, worth, gained, event in needed, relief, repair.excess_removed, repair.risk_removed)
-            ranked.append(([-rank(gain) for gain in (*gains, hope, harm)], repair, after))
+            gains = (
+                *ends,
+                worth,
+                min(respites, default=sys.maxsize),
+                gained,
+                event in needed,
+                relief,
+                repair.excess_removed,
+                repair.risk_removed,
+            )
+            ranked.append(([-rank(gain) for gain in (*gains, hope, harm)], repair, after, at_once))
         ranked.sort(key=lambda item: item[0])
-        _, repair, before = ranked[0]
+        _, repair, before, at_present = ranked[0]
+        coming.update(repair.ends)
         done.append(repair)
         waiting = [*(item[1].event for item in ranked[1:]), *waiting[len(tried) :]]
     return tuple(done)

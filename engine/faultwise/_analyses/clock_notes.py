@@ -42,7 +42,7 @@ def rests_on_delay(conditions: Conditions, formulas: Iterable[Formula]) -> bool:
     return bool(delays and delays.under(names_in(all_of(formulas))))
 
 
-def left_out(conditions: Conditions, *, is_counting_down: bool = False) -> list[str]:
+def left_out(conditions: Conditions, *, is_counting_down: bool = False, from_observation: bool = False) -> list[str]:
     plant, situation, notes = conditions.core.plant, conditions.situation, []
     if plant.crews:
         notes.append("`crews` is left out: each repair is taken to start at once. `simulate` and `forecast` follow it.")
@@ -50,7 +50,7 @@ def left_out(conditions: Conditions, *, is_counting_down: bool = False) -> list[
         notes.append(f"The time until {listing(list(situation.back))} is back is not used here; `forecast` uses it.")
     if plant.delays and (vague := [n for n in situation.since if n in plant.events and n not in conditions.pinned]):
         notes.append(f"The risks leave out since when {listing(vague)} is down, for its cause is not known.")
-    if is_counting_down and conditions.evidence:
+    if from_observation:
         notes.append(
             "A countdown starts when something was observed. The risks allow that it began earlier, so a delay may"
             " have run out already."

@@ -125,12 +125,11 @@ class Estimates:
         *,
         repaired: Collection[str] = (),
         changed: frozenset[str] | None = None,
+        at_once: bool = False,
     ) -> Risk:
-        """As from `Actions`, once what is stated has outlasted the delays."""
-        core, later = (
-            self.conditions.core,
-            with_ages_reset(lasting(Assessment(self.conditions, [])).conditions, repaired),
-        )
+        """As from `Actions`: `at_once`, or when what is stated has outlasted the delays."""
+        then = self.conditions if at_once else lasting(Assessment(self.conditions, [])).conditions
+        core, later = self.conditions.core, with_ages_reset(then, repaired)
         if formula not in known_as_hard(self.conditions):
             with contextlib.suppress(LimitError):
                 return Risk.of(Actions(Assessment(later, [formula]), out, repaired=repaired, changed=changed).risk(0))

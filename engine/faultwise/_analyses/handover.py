@@ -39,10 +39,14 @@ def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
         elif any(sign < 1 and plant.events[name].kind != "switch" for name, sign in support.items()):
             negated[rule.conclusion] = None
         groups |= {name: None for name in support if _is_inexact(conditions, delays, name)}
+
+    def told(names: Iterable[str]) -> str:
+        return listing([name if plant.label(name) == name else f"“{plant.label(name)}”" for name in names])
+
     reasons = [
-        handed and f"one cause can hand the condition of {listing(list(handed))} over to another",
-        groups and f"how long {listing(list(groups))} stays down is estimated",
-        negated and f"the delay of {listing(list(negated))} waits for an event to be absent",
+        handed and f"one cause can hand the condition of {told(handed)} over to another",
+        groups and f"how long {told(groups)} stays down is estimated",
+        negated and f"the delay of {told(negated)} waits for an event to be absent",
     ]
     if not (found := [reason for reason in reasons if isinstance(reason, str)]):
         return ""

@@ -83,6 +83,23 @@ class Timers:
             other._fire(other.waiting)
         return other
 
+    def without(self, names: Collection[str]) -> "Timers":
+        """A copy, in which the rules decide these conclusions from now on."""
+        other = self.with_changes({})
+        other.changes = {name: state for name, state in self.changes.items() if name not in names}
+        if names:
+            other._fire(other.waiting)
+        return other
+
+    def released(self, observed: Collection[str]) -> "Timers":
+        """An observation is about now. Only one that the rules do not bear out has a hidden cause, which lasts."""
+        free = set(observed)
+        while True:
+            other = self.without(free)
+            if not (unexplained := {name for name in free if other.truth[name] != self.truth[name]}):
+                return other
+            free -= unexplained
+
 
 def _apply(changes: dict[str, bool], change: Change) -> None:
     if change[2] is None:

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from faultwise._advice.advise import Advice, advise
+from faultwise._advice.countdowns import Countdown
+from faultwise._advice.facts import time_left
 from faultwise._advice.messages import Recommendation
-from faultwise._advice.priorities import GoalAdvice
+from faultwise._advice.priorities import GoalAdvice, Restoration
 from faultwise._analyses import state
 from faultwise._analyses.estimates import cell, in_figures, in_odds
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
@@ -17,7 +19,7 @@ from faultwise._wording import counted, figure, listing, odds, power
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}
 _BANDS = ("lost", "high", None, "raised", "normal")
-_MOST_ROWS, _MOST_STEPS = 5, 30
+_MOST_COUNTDOWNS, _MOST_ROWS, _MOST_STEPS = 2, 5, 30
 
 
 def run(arguments: Namespace) -> None:
@@ -34,8 +36,7 @@ def run(arguments: Namespace) -> None:
         terminal.heading(f"Off now: {customers} ({power(answer.power_off_kw or 0)}).")
     elif answer.restoration:
         terminal.heading("Every load is supplied.")
-    goals = [own for own in answer.upcoming if own.is_goal]
-    for countdown in answer.upcoming if arguments.detail else (goals or answer.upcoming)[:_MOST_ROWS]:
+    for countdown in answer.upcoming if arguments.detail else _soonest(answer):
         terminal.line(countdown.text, "bold red" if countdown.is_goal else "")
     is_observed = bool(core_of(model).plant.resolve(situation).observed)
     (_show_detail if arguments.detail else _show_brief)(terminal, model, answer, with_causes=is_observed)
@@ -45,7 +46,15 @@ def run(arguments: Namespace) -> None:
         design = (
             f", {counted(left, 'remark')} on the design" if (left := sum(map(_is_on_design, answer.advice))) else ""
         )
-        terminal.heading(f"--detail gives exact figures{design} and what has followed.", "dim")
+        more = f", {counted(rest, 'more countdown')}" if (rest := len(answer.upcoming) - len(_soonest(answer))) else ""
+        terminal.heading(f"--detail gives exact figures{more}{design} and what has followed.", "dim")
+
+
+def _soonest(answer: Advice) -> list[Countdown]:
+    """Those of inner conclusions matter only while no goal is lost or coming."""
+    goals = [own for own in answer.upcoming if own.is_goal or own.name in answer.goals]
+    is_quiet = not goals and all(goal.band != "lost" for goal in answer.goals.values())
+    return list(answer.upcoming if is_quiet else goals)[:_MOST_COUNTDOWNS]
 
 
 def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
@@ -74,7 +83,11 @@ def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes
         describe = core_of(model).plant.describe  # with the name by which to mark what is found
         causes = [[describe(cause.event), odds(cause.probability)] for cause in goals[0].likely_causes]
         terminal.table(["Likely cause", "Chance"], causes[:_MOST_ROWS])
-    for note in list({n: None for goal in goals for n in goal.notes if n not in answer.notes})[:_MOST_ROWS]:
+    notes = (note for goal in goals for note in goal.notes if note not in answer.notes)
+    short = (
+        "The risks are approximate; --detail says why." if note.startswith("Approximate:") else note for note in notes
+    )
+    for note in list(dict.fromkeys(short))[:_MOST_ROWS]:
         terminal.heading(note, "dim")
 
 
@@ -134,6 +147,15 @@ def _band(goal: GoalAdvice) -> str:
     return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band or "undecided"
 
 
+def _risk_after(goal: GoalAdvice, item: Restoration) -> str:
+    after = in_figures(item.probability_after, item.bounds_after)
+    if item.respite_hours:
+        return f"{after}; lost in {time_left(item.respite_hours)}"
+    if item.probability_if_lasting is not None or item.bounds_if_lasting:
+        return f"{after}; later {in_figures(item.probability_if_lasting, item.bounds_if_lasting)}"
+    return "no change" if after == figure(goal.probability) and goal.probability_if_lasting is None else after
+
+
 def _show_priorities(
     terminal: Terminal, model: Model, goal: GoalAdvice, labels: Mapping[str, str], *, with_causes: bool
 ) -> None:
@@ -141,12 +163,8 @@ def _show_priorities(
     terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)}")
     for note in goal.notes:
         terminal.line(note, "dim", indent=2)
-    repairs = [
-        (labels.get(item.event) or describe(item.event), in_figures(item.probability_after, item.bounds_after))
-        for item in goal.restore_first
-    ]
-    unchanged = {figure(goal.probability): "no change"}
-    terminal.table(["Restore first", "Risk after"], [(event, unchanged.get(after, after)) for event, after in repairs])
+    repairs = [(labels.get(item.event) or describe(item.event), _risk_after(goal, item)) for item in goal.restore_first]
+    terminal.table(["Restore first", "Risk after"], repairs)
     terminal.table(
         ["Protect", "Risk if lost"], [[describe(i.event), i.probability_if_lost] for i in goal.protect], _MOST_ROWS
     )
