@@ -67,7 +67,7 @@ def test_a_diagram_over_its_memory_budget_is_a_clear_error(write):
         f"events:\n{events}rules:\n  - if: atleast(100, {', '.join(f'e{i}' for i in range(200))})\n    then: x"
     )
     with pytest.raises(faultwise.LimitError, match="memory limit"):
-        faultwise.advise(faultwise.load(path, budget=faultwise.Budget(memory_mb=0.1)))
+        faultwise.plan(faultwise.load(path, budget=faultwise.Budget(memory_mb=0.1)), limit=0.1)
 
 
 def test_many_rings_on_one_bus_fit_a_small_budget(write):
