@@ -10,6 +10,7 @@ from faultwise._analyses import estimates
 from faultwise._diagrams import bounds, build, solver
 from faultwise._drawing.schedule import schedule as chart
 from oracle import RandomPlant, approx
+from village import VILLAGE
 
 # Each term is a pair of events. The chance that none holds can be enumerated.
 TERMS = [(i, (i + step) % 10) for i in range(10) for step in (1, 3)]
@@ -216,3 +217,28 @@ goals: {hard: {limit: 0.5}}
     assert (repair.respite_hours, answer.repairs[0].ends) == (approx(48), ("hard",))
     assert "only for 48 hours" in answer.advice[0].reason
     assert not faultwise.permit(model, ["gear"], Situation(failed=["grid"])).allowed
+
+
+@pytest.mark.parametrize("failed", ["N2", "S1"])
+def test_on_a_grid_the_bounds_enclose_the_exact_figures(write, request, failed):
+    path, situation = write(VILLAGE.replace("clinic_off", "hard")), Situation(failed=[failed])
+
+    def figures():
+        model = faultwise.load(path, budget=faultwise.Budget(cache=False))
+        goal = faultwise.advise(model, situation).goals["hard"]
+        work = faultwise.permit(model, ["spur"], situation).goals["hard"]
+        repairs = [(own.probability_after, own.bounds_after) for own in goal.restore_first]
+        return [(goal.baseline, goal.baseline_bounds), (work.probability_if_out, work.bounds_if_out), *repairs]
+
+    exact = figures()
+    request.getfixturevalue("tries")
+    bounded = figures()
+    assert bounded[0][1]
+    assert all(encloses(*own, right) for own, (right, _) in zip(bounded, exact, strict=True))
+
+
+def test_advice_is_given_where_only_the_diagram_of_losses_does_not_fit():
+    situation = Situation(failed=["gen2.engine"])
+    models = (faultwise.load("data-centre", budget=faultwise.Budget(memory_mb=mb, cache=False)) for mb in (0.3, 2048))
+    tight, exact = (faultwise.advise(model, situation).goals["servers_lost"] for model in models)
+    assert encloses(tight.probability, tight.bounds, exact.probability)

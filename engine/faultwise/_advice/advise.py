@@ -18,15 +18,17 @@ from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import left_out
 from faultwise._analyses.estimates import Estimates
-from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
+from faultwise._analyses.hardness import Solved, posterior_if_known, solve_what_fits
+from faultwise._analyses.lasting import for_losses, lasting
 from faultwise._analyses.state import State, Step
 from faultwise._analyses.supports import Supports
 from faultwise._core import Core
-from faultwise._errors import Problem
+from faultwise._errors import LimitError, Problem
 from faultwise._formats.loader import built_in_advice
 from faultwise._grid.results import SwitchingPlan
 from faultwise._loading import Model, core_of
 from faultwise._model.elements import SEVERITIES, Probability
+from faultwise._model.formula import Formula
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import SITE, plant_names, quantities
 from faultwise._result import Result
@@ -72,6 +74,16 @@ class _Exact:
         self.as_usual: dict[tuple[str, bool], GoalAdvice] = {}
 
 
+def _solve_with_losses(conditions: Conditions, formulas: Sequence[Formula]) -> Solved:
+    """Under delays, losses have a diagram of their own. If that does not fit, each goal is taken by itself."""
+    solved = solve_what_fits(conditions, formulas)
+    try:
+        for_losses(lasting(solved.assessment))
+    except LimitError:
+        return Solved(solve_what_fits(conditions, []).assessment, [], list(range(len(formulas))))
+    return solved
+
+
 class _Preparation:
     """All that can be worked out before the crisis."""
 
@@ -85,7 +97,7 @@ class _Preparation:
         self.asked = list(dict.fromkeys(asked))
         self.names = list(dict.fromkeys([*self.goals, *self.asked]))
         self.conditions = Conditions(core, None)
-        shared = solve_what_fits(self.conditions, [plant.expand(name) for name in self.names]).shared
+        shared = _solve_with_losses(self.conditions, [plant.expand(name) for name in self.names]).shared
         self.exact = exact = _Exact(core, [self.names[index] for index in shared], set(self.goals))
         design = {
             "weak_element": weak_elements(exact.usual, exact.goals),
@@ -94,11 +106,11 @@ class _Preparation:
         }
         self.design = [(kind, facts) for kind in design if kind in self.adviser.subjects for facts in design[kind]]
         # Rules about the design that name nothing of the plant give the same advice in every situation.
-        lasting = [rule for rule in self.adviser.rules if rule.subject in design and not plant_names(rule)]
+        constant = [rule for rule in self.adviser.rules if rule.subject in design and not plant_names(rule)]
         subjects = [(kind, Subject(facts, {}, {})) for kind, facts in self.design]
-        self.lasting_advice = messages(plant, Adviser(lasting).consult(subjects))
+        self.lasting_advice = messages(plant, Adviser(constant).consult(subjects))
         self.position = {rule.name: position for position, rule in enumerate(self.adviser.rules)}
-        self.adviser = Adviser(rule for rule in self.adviser.rules if rule not in lasting)
+        self.adviser = Adviser(rule for rule in self.adviser.rules if rule not in constant)
         self.design = [(kind, facts) for kind, facts in self.design if kind in self.adviser.subjects]
 
 
@@ -111,7 +123,7 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     core = core_of(model)
     plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
     detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
-    now, shared, others = solve_what_fits(conditions, ready.exact.formulas)
+    now, shared, others = _solve_with_losses(conditions, ready.exact.formulas)
     exact = _Exact(core, [ready.exact.names[index] for index in shared], ready.goals) if others else ready.exact
     state = State(conditions, only_named=True)
     countdowns = Countdowns(state, grid := _grid_outlook(state))
