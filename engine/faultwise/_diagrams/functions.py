@@ -1,5 +1,6 @@
 """Boolean functions held by oxidd: the algebra that rules fire in, and the way out to flat arrays."""
 
+import itertools
 import os
 import tempfile
 import threading
@@ -127,22 +128,16 @@ def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment
         return np.asarray(2 * np.abs(edges) - 2 + (edges > 0))
 
     roots = slots(np.array(header[b".rootids"], np.int32))
-    high, low = slots(rows[:, 2]), slots(rows[:, 3])
+    children = np.zeros((2 * len(rows) + FIRST_NODE, 2), np.int32)
+    children[FIRST_NODE + 1 :: 2] = slots(rows[:, 2:])
+    children[FIRST_NODE::2] = children[FIRST_NODE + 1 :: 2] ^ 1
     del rows, tested
-    used = np.zeros(2 * len(high) + FIRST_NODE, np.bool_)
-    used[roots] = used[:FIRST_NODE] = True
-    levels, nothing = [], np.empty((2, 0), np.int32)
-    for start, end in reversed(list(zip([FIRST_NODE, *ends.tolist()], ends.tolist(), strict=False))):
-        if start == end:
-            levels.append(nothing)
-            continue
-        live = np.flatnonzero(used[start:end]) + (start - FIRST_NODE)
-        node, complemented = live >> 1, ~live & 1
-        children = np.array([high[node] ^ complemented, low[node] ^ complemented], np.int32)
-        used[children] = True
-        levels.append(children)
-    levels.reverse()
+    used = np.zeros(len(children), np.bool_)
+    used[roots] = True
+    for end, start in itertools.pairwise(sorted({FIRST_NODE, *ends.tolist()}, reverse=True)):
+        used[children[start:end].compress(used[start:end], axis=0)] = True
+    used[:FIRST_NODE] = True
     number = np.cumsum(used, dtype=np.int32) - 1
-    children = number[np.concatenate([nothing, *levels], axis=1)]
-    widths = np.array([level.shape[1] for level in levels], np.int32)
-    return Fragment(list(reversed(order)), widths, children[0], children[1], number[roots])
+    high, low = (number[column[used][FIRST_NODE:]] for column in children.T)
+    widths = np.diff(number[ends - 1], prepend=np.int32(FIRST_NODE - 1))
+    return Fragment(list(reversed(order)), widths, high, low, number[roots])

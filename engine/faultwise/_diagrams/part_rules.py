@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
+from faultwise._collector import without_collection
 from faultwise._diagrams.circuit import FALSE, TRUE, Circuit
 from faultwise._diagrams.modules import Part
 from faultwise._inference.deduction import Deduction, Program
@@ -16,6 +17,7 @@ _DEEPEST_RULE = 4
 class PartRules:
     """Inside its own part a module is the conclusion `g7`; in the part above it is the variable `x7`."""
 
+    @without_collection()
     def __init__(self, circuit: Circuit, parts: Sequence[Part]) -> None:
         self._circuit = circuit
         self._roots: list[Formula] = []
