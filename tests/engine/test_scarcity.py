@@ -40,9 +40,7 @@ def test_a_full_disk_under_the_export_of_a_diagram(tmp_path, write):
     names = [f"e{i}" for i in range(30)]  # About 3 kB in any order, which oxidd writes in one piece as it closes.
     events = "".join(f"  {name}: {{probability: 0.1}}\n" for name in names)
     path = write(f"events:\n{events}rules: [{{if: 'atleast(15, {', '.join(names)})', then: x}}]")
-    run = shell(
-        "ulimit -f 1; python -m faultwise redundancy plan plant.yaml --limit 0.1", tmp_path, TMPDIR=str(tmp_path)
-    )
+    run = shell("ulimit -f 1; python -m faultwise advise plant.yaml", tmp_path, TMPDIR=str(tmp_path))
     assert (run.returncode, f"{tmp_path} is full" in run.stderr, list(tmp_path.iterdir())) == (2, True, [path])
 
 

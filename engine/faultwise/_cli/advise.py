@@ -73,7 +73,9 @@ def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes
     if rest := Counter(map(_band, goals[_MOST_ROWS:])):
         terminal.line(f"... and {listing([f'{count:,} more {band}' for band, count in rest.items()])}", "dim", indent=2)
     shown = [item for item in answer.advice if not _is_on_design(item)]
-    terminal.heading("What to do" if shown else "Nothing needs doing now.")
+    is_settled = all(goal.band for goal in goals)
+    calm = "Nothing needs doing now." if is_settled else "No advice follows, but the bounds leave a goal undecided."
+    terminal.heading("What to do" if shown else calm)
     for item in shown:
         terminal.line(f"{item.severity.upper():<8}{item.action}", _STYLES[item.severity], indent=2)
         if item.reason:

@@ -13,7 +13,7 @@ import numpy as np
 from faultwise import _address_space
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment
 from faultwise._diagrams.oxidd_api import BCDDFunction, BCDDManager
-from faultwise._errors import LimitError
+from faultwise._errors import FaultwiseError
 from faultwise._model.formula import Algebra, Value
 
 # With much less cache than this, single operations take exponential time.
@@ -113,7 +113,7 @@ def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment
         if not body.endswith(b".end\n"):  # oxidd does not report a fault in its last write.
             raise OSError(f"the disk of {Path(folder).parent} is full")
     except OSError as error:
-        raise LimitError(
+        raise FaultwiseError(  # No limit: a goal must not be taken for too hard because of it.
             f"the diagram cannot be written to the temporary folder: {error.strerror or error};"
             " make room there, or name another in TMPDIR"
         ) from None
