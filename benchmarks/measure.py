@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 FAULTWISE = str(Path(sys.executable).with_name("faultwise"))
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 Command = Sequence[str | Path]
 
 

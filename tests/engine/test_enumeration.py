@@ -7,7 +7,8 @@ import pytest
 import faultwise
 from faultwise import Situation
 from faultwise._analyses.actions import Actions
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams import passes, solutions
 from faultwise._diagrams.solver import Solver
 from faultwise._loading import core_of

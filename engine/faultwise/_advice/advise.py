@@ -13,10 +13,11 @@ from faultwise._advice.goal_facts import GoalFacts
 from faultwise._advice.messages import Recommendation, in_order_of_repairs, messages
 from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
 from faultwise._advice.repairs import Repair, order_of_repairs
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import left_out
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates
 from faultwise._analyses.hardness import Solved, posterior_if_known, solve_what_fits
 from faultwise._analyses.lasting import for_losses, lasting

@@ -8,10 +8,11 @@ from faultwise._advice.works.periods_ahead import Stretch, stretches_ahead
 from faultwise._advice.works.reading import works_of
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import failed_alone, independent_tests, locks_left_out, taken_as_alone
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions, rests_on_delay
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Risk
 from faultwise._analyses.lasting import lasting
 from faultwise._analyses.supports import Supports

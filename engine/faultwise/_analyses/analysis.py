@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import UnknownCause, failed_alone, independent_tests, locks_left_out
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation, cold_groups, left_out
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.frequency import Frequencies
 from faultwise._analyses.outcomes import Exact, outcomes
 from faultwise._analyses.signs import Signs, Support

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from faultwise._analyses.conditions import Conditions as Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._caching import cached_property
 from faultwise._diagrams.all_roots import with_one_changed
 from faultwise._diagrams.budget import Effort

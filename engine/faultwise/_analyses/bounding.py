@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._model.formula import Formula
 from faultwise._result import Result
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.bounding import Bounds
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.efficiency import refuse_overlap
 from faultwise._analyses.estimates import risks_now
 from faultwise._analyses.hardness import solve_what_fits

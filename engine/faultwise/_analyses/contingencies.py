@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.bounded_outages import bounded_outages
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates, only_bounds
 from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
 from faultwise._analyses.lasting import for_losses, lasting

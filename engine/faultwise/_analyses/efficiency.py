@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._diagrams.witness import Witnesses
 from faultwise._errors import error_at

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import Allowance
 from faultwise._diagrams.diagram import FIRST_NODE, Diagram
 from faultwise._errors import LimitError

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import Allowance
 from faultwise._diagrams.diagram import Diagram
 from faultwise._errors import InputError

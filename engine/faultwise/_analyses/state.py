@@ -6,10 +6,9 @@ Events that are not known to have occurred count as absent. This is the plant as
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.assessment import Conditions
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.blame import blame_order
-from faultwise._analyses.conditions import EventTable, usual_table
+from faultwise._analyses.conditions import Conditions, EventTable, usual_table
 from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_story import GridStory
 from faultwise._analyses.hardness import posterior_if_known, solve_what_fits

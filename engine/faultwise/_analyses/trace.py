@@ -3,7 +3,8 @@
 import copy
 from dataclasses import dataclass, replace
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.state import RuleText, normal_state, normal_state_by, rule_text
 from faultwise._diagrams.solver import Solver
 from faultwise._formats.rule_base.grid_writer import rules_as_written

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment, Conditions, ratio
+from faultwise._analyses.assessment import Assessment, ratio
+from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import root_values
 from faultwise._errors import InputError

@@ -3,7 +3,7 @@
 import textwrap
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Risk, risks_now
 from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.state import State

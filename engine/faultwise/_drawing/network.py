@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule

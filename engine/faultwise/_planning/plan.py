@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation

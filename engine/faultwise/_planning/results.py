@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.conditions import Conditions
 from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
 from faultwise._model.laws import Group

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._caching import cached_property
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError

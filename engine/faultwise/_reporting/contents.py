@@ -6,7 +6,7 @@ from dataclasses import replace
 from faultwise import __version__
 from faultwise._advice.advise import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.efficiency import coverage_remark
 from faultwise._analyses.hardness import remember_as_hard, solve_what_fits
 from faultwise._analyses.logic import Wishes, with_logic

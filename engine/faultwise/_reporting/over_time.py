@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._analyses.analysis import GoalAnalysis
-from faultwise._analyses.assessment import Assessment, Conditions
+from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.hardness import solve_what_fits
 from faultwise._core import Core
 from faultwise._errors import InputError

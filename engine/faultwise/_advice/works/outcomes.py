@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultwise._analyses.actions import Actions
-from faultwise._analyses.assessment import Conditions
+from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates, Risk, only_bounds, risks_now
 from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.lasting import lasting
