@@ -81,8 +81,12 @@ def _solve_with_losses(conditions: Conditions, formulas: Sequence[Formula]) -> S
     try:
         for_losses(lasting(solved.assessment))
     except LimitError:
-        return Solved(solve_what_fits(conditions, []).assessment, [], list(range(len(formulas))))
+        return _each_apart(conditions, formulas)
     return solved
+
+
+def _each_apart(conditions: Conditions, formulas: Sequence[Formula]) -> Solved:
+    return Solved(solve_what_fits(conditions, []).assessment, [], list(range(len(formulas))))
 
 
 class _Preparation:
@@ -124,7 +128,18 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     core = core_of(model)
     plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
     detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
-    now, shared, others = _solve_with_losses(conditions, ready.exact.formulas)
+    solved = _solve_with_losses(conditions, ready.exact.formulas)
+    try:
+        return _advice(core, conditions, solved, detailed)
+    except LimitError:  # The goals fit with their certain events held fixed, but not with one of those varied.
+        if not solved.shared:
+            raise
+    return _advice(core, conditions, _each_apart(conditions, ready.exact.formulas), detailed)
+
+
+def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collection[str]) -> Advice:
+    plant, ready = core.plant, core.once(_Preparation)
+    now, shared, others = solved
     exact = _Exact(core, [ready.exact.names[index] for index in shared], ready.goals) if others else ready.exact
     state = State(conditions, only_named=True)
     countdowns = Countdowns(state, grid := _grid_outlook(state))
