@@ -199,5 +199,6 @@ def test_what_rests_on_varying_a_certain_event_is_marked_where_it_cannot_be_give
     assert (goal.importance["e0"].birnbaum, goal.importance["e0"].risk_achievement_worth) == (None, None)
     assert ([found.events for found in goal.cut_sets.top], len(goal.cut_sets.held)) == ([("a",)], 8)
     assert len(goal.notes) == 2
-    with pytest.raises(faultwise.LimitError):
-        faultwise.advise(model)
+    advice = faultwise.advise(model)
+    assert advice.goals["x"].probability == approx(0.1)
+    assert "proved to make it certain" in " ".join((*advice.notes, *advice.goals["x"].notes))

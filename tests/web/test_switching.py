@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import faultwise
-from faultwise_web import _clock
+from faultwise_web import _answers, _clock
 from oracle import approx
 
 POSITIONS = ("open", "closed")
@@ -66,11 +66,14 @@ def test_steps_are_ticked_in_order_and_kept(grid):
     assert "✓" not in grid.page()  # Another incident has its own checklist.
 
 
-def test_a_long_order_keeps_its_sequence_as_it_is_ticked(open_desk, shared):
+@pytest.mark.parametrize("later_seconds", [60, 1e-9])
+def test_a_long_order_keeps_its_sequence_as_it_is_ticked(open_desk, shared, monkeypatch, later_seconds):
+    monkeypatch.setattr("faultwise._advice.grid_facts.PLANNING_SECONDS", 60)
     desk, api = open_desk(shared / "data/grids/oberrhein.yaml"), "/api/v1/models/oberrhein"
     answer = desk.report("line127", model="oberrhein").json
     plan = answer["restoration"]
     assert len(plan["steps"]) > 8
+    monkeypatch.setattr("faultwise._advice.grid_facts.PLANNING_SECONDS", later_seconds)
     for step in plan["steps"]:
         tick = {"action": step["action"], "switch": step["switch"], "outcome": "done", "revision": answer["revision"]}
         answer = desk.post(f"{api}/steps", json=tick).json
@@ -226,3 +229,23 @@ def test_no_step_ever_closes_on_to_a_fault_that_is_still_sought(open_desk, seed)
             answer = desk.post("/api/v1/models/town/steps", json=step | {"outcome": "done"}).json
             assert would_trip() == ()
         assert desk.get("/plants/town/").status_code == 200
+
+
+@pytest.mark.parametrize(("tie", "other"), [("T1", "T2"), ("T2", "T1")])
+def test_an_order_under_way_is_not_swapped_for_one_of_equal_merit(load, tie, other):
+    model = load("""
+        grid:
+          sources: [west, east]
+          sections: {A: {from: west, to: a, failure_rate: 0.1 /year, mttr: 4 h}}
+          switches:
+            CB: {kind: breaker, section: A, at: west}
+            D: {kind: disconnector, section: A, at: a}
+            T1: {kind: breaker, between: [a, east], open: true}
+            T2: {kind: breaker, between: [a, east], open: true}
+          loads: {mill: {at: a, power: 1}}
+    """)
+    on_paper = faultwise.restore(model, faultwise.Situation(failed="A", locked=other))
+    isolated = faultwise.Situation(failed="A", open="D")
+    _answers.carry_on(model, isolated, on_paper, 1)
+    plan = _answers.advise(model, isolated).restoration
+    assert ([step.switch for step in plan.steps], plan.loads) == ([tie], {"mill": "restored"})

@@ -110,7 +110,7 @@ class Recorder:
             if revision not in (None, live.revision):
                 raise StaleError(live.revision)
             # All this is outside the transaction, so that a slow model holds up no other plant.
-            steps = _steps(model, live)
+            steps = plan.steps if (plan := _plan(model, live)) else ()
             if not (entries := make(live, steps)):
                 return standing_of(model, live)
             entries = with_trips(model, live, entries) if model.switches else entries
@@ -134,8 +134,8 @@ class Recorder:
             if told := [(timestamp(after.at + own.hours * HOUR), own.name, own.label) for own in worth_telling(advice)]:
                 entries[-1] = entries[-1]._replace(detail={**entries[-1].detail, COUNTDOWNS: told})
             first = {(step.switch, _POSITION_AFTER[step.action]) for step in steps[: len(entries)]}
-            if first == {(entry.event, entry.state) for entry in entries}:
-                carry_on(model, after.situation, steps[len(entries) :])
+            if plan and first == {(entry.event, entry.state) for entry in entries}:
+                carry_on(model, after.situation, plan, len(entries))
             if self._journal.append(entries):
                 return standing_of(model, live.after(entries)._replace(revision=number, switching=entries[0].switching))
 
@@ -168,11 +168,10 @@ def _entry(report: Report) -> Entry:
     return Entry(*report[:3], detail={} if report.back is None else {BACK: report.back or None})
 
 
-def _steps(model: faultwise.Model, live: Live) -> Steps:
+def _plan(model: faultwise.Model, live: Live) -> faultwise.SwitchingPlan | None:
     with suppress(faultwise.FaultwiseError):  # A state that has no plan must still be open to correction.
-        if model.switches and (plan := standing_of(model, live).advice.restoration):
-            return plan.steps
-    return ()
+        return standing_of(model, live).advice.restoration if model.switches else None
+    return None
 
 
 def _calls_for_switching(after: Standing, entries: Sequence[Entry]) -> bool:
