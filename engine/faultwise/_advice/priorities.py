@@ -17,7 +17,7 @@ from faultwise._analyses.clock_notes import approximation
 from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.hardness import posterior_if_known
 from faultwise._analyses.lasting import LossesWithin, for_losses, if_restored, lasting
-from faultwise._analyses.signs import bits_of
+from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._result import Result, falling, rank

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import OCCURRED, Conditions
-from faultwise._analyses.signs import bits_of
+from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._diagrams.all_moments import AllMoments

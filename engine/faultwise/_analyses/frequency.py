@@ -7,7 +7,8 @@ import numpy as np
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.clock_notes import no_frequency, rests_on_delay
 from faultwise._analyses.conditions import ABSENT
-from faultwise._analyses.signs import Support, bits_of
+from faultwise._analyses.signs import Support
+from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation

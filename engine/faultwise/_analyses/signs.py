@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-from numpy.typing import NDArray
-
 from faultwise._core import Core
 from faultwise._model.formula import Formula, signed_names
 from faultwise._model.strata import stratify
@@ -40,7 +37,3 @@ class Signs:
     def support(self, formula: Formula) -> Support:
         raising, lowering = self._sides([formula])
         return Support(raising | lowering, raising & lowering, self._rows)
-
-
-def bits_of(truths: NDArray[np.bool_]) -> int:
-    return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")

@@ -23,9 +23,13 @@ class Budget:
     cache: bool = True
 
     def __post_init__(self) -> None:
-        for name, value in (("time", self.seconds), ("memory", self.memory_mb)):
-            if not 0 < value < math.inf:
-                raise InputError(f"the {name} limit must be a number above 0, not {value:g}")
+        check_limit("time", self.seconds)
+        check_limit("memory", self.memory_mb)
+
+
+def check_limit(name: str, value: float) -> None:
+    if not 0 < value < math.inf:
+        raise InputError(f"the {name} limit must be a number above 0, not {value:g}")
 
 
 class Effort(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeAlias
 
 import numpy as np
 
+from faultwise._bits import bits_of
 from faultwise._diagrams.circuit import Circuit, Node
 from faultwise._model.chance import Chance, IndependentChances
 from faultwise._model.formula import MANY_STATES, Value
@@ -103,7 +104,7 @@ class Sampled(_Guess[int]):
             if leaning != chances[name][0]:
                 logarithms += np.where(occurs, *np.log(np.divide(chances[name], (leaning, 1 - leaning))))
         order = np.argsort(logarithms)
-        self._states = {name: _as_bits(np.unpackbits(packed)[order]) for name, packed in drawn.items()}
+        self._states = {name: bits_of(np.unpackbits(packed)[order]) for name, packed in drawn.items()}
         # Neighbours in the order weigh much the same, so a word of states can go by its mean.
         self._weights = np.exp(logarithms[order]).reshape(-1, 64).mean(axis=1) / _STATES
 
@@ -146,7 +147,3 @@ class Sampled(_Guess[int]):
                 for own in inputs:
                     decisive[own] |= here
         return found
-
-
-def _as_bits(truths: np.ndarray) -> int:
-    return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from faultwise._core import Core
-from faultwise._diagrams.budget import usable_mb
+from faultwise._diagrams.budget import check_limit, usable_mb
 from faultwise._errors import InputError, Problem
 from faultwise._forecast.estimate import Estimate
 from faultwise._loading import Model, core_of
@@ -137,8 +137,7 @@ def _check(hours: float, precision: float, seed: int, seconds: float) -> None:
         raise InputError(f"the precision is a share of the chance, above 0 and below 1, such as 5%; not {precision:g}")
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
-    if not 0 < seconds < math.inf:
-        raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
+    check_limit("time", seconds)
 
 
 def _sample(estimates: list[Estimate], core: Core, deadline: float, activity: str) -> str:

@@ -8,7 +8,7 @@ from faultwise._analyses.conditions import Conditions
 from faultwise._errors import InputError, Problem
 from faultwise._grid.faults import possible_faults, require_repair_times
 from faultwise._grid.interruptions import Interruptions
-from faultwise._grid.plan_wording import unexplained
+from faultwise._grid.plan_wording import unchecked_capacities, unexplained
 from faultwise._grid.standing import Standing
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
@@ -103,7 +103,6 @@ def _notes(standing: Standing, found: Interruptions) -> Iterator[str]:
             f"Approximate: the plan after a fault on {listing(list(found.unproved), 'or')} was not proved best in time;"
             " raise --time-limit."
         )
-    if unchecked := [name for joint in sorted(before.sweep.in_loops) if (name := wiring.joints[joint].rated)]:
-        yield f"Capacity was not checked on {listing(unchecked)}: flows in a closed loop are unknown."
+    yield from unchecked_capacities(before)
     if standing.plant.is_grid_fed:
         yield "Only the grid's own sources count."

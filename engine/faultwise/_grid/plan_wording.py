@@ -19,6 +19,11 @@ def loadings(supply: Supply) -> Iterator[Loading]:
             yield Loading(joint.rated, flow, joint.capacity_kw, flow / joint.capacity_kw)
 
 
+def unchecked_capacities(supply: Supply) -> Iterator[str]:
+    if names := [name for joint in sorted(supply.sweep.in_loops) if (name := supply.wiring.joints[joint].rated)]:
+        yield f"Capacity was not checked on {listing(names)}: flows in a closed loop are unknown."
+
+
 def unexplained(standing: Standing) -> str:
     places = listing(list(map(standing.plant.label, standing.doubt.faults)), "or")
     return f"No known fault explains {listing(standing.doubt.observations)}, which points to {places}."

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from faultwise._analyses.conditions import Conditions
+from faultwise._diagrams.budget import check_limit
 from faultwise._errors import FaultwiseError, InputError, LimitError
-from faultwise._grid.plan_wording import Narrator, loadings, unexplained
+from faultwise._grid.plan_wording import Narrator, loadings, unchecked_capacities, unexplained
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.candidates import Judge
@@ -39,8 +40,7 @@ def restore(
     `power_flow` is the pandapower network that the grid was imported from, or its JSON file. Every step must then keep
     the limits that are given, else the network's own, else 0.9 to 1.1 per unit and 100%.
     """
-    if not 0 < seconds < math.inf:
-        raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
+    check_limit("time", seconds)
     standing = Standing(Conditions(core_of(model), situation))
     limits = min_voltage_pu, max_voltage_pu, max_loading_percent
     if power_flow is None:
@@ -141,11 +141,6 @@ def _notes(standing: Standing, problem: SwitchingProblem, search: Search, *, is_
     if problem.overloaded:
         names = listing([wiring.joints[joint].rated for joint in reversed(problem.overloaded)])
         yield f"Overloaded already: {names}. The plan adds no load there, and does not relieve it."
-    if unchecked := _unchecked(end):
-        yield f"Capacity was not checked on {listing(unchecked)}: flows in a closed loop are unknown."
+    yield from unchecked_capacities(end)
     if search.best.moves and not is_judged:
         yield "Voltage was not checked." if wiring.is_rated else "Voltage was not checked, and no capacities are given."
-
-
-def _unchecked(end: Supply) -> list[str]:
-    return [name for joint in sorted(end.sweep.in_loops) if (name := end.wiring.joints[joint].rated)]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from faultwise._analyses.conditions import Conditions
+from faultwise._diagrams.budget import check_limit
 from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
@@ -77,8 +78,7 @@ def _check(search: Search, limit: float | None, budgets: Mapping[str, float], se
         raise InputError(
             f"a limit is met at least `{COST}`, but the redundancy section prices only {listing(search.resources)}"
         )
-    if not 0 < seconds < math.inf:
-        raise InputError(f"the time limit must be a number above 0, not {seconds:g}")
+    check_limit("time", seconds)
     for resource, amount in budgets.items():
         if resource not in search.resources:
             raise InputError(f"unknown resource {resource}{choice_hint(resource, search.resources)}")
