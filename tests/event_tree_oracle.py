@@ -31,9 +31,8 @@ def xml(item):
         case str():
             return named({"e": "basic-event", "h": "house-event", "g": "gate"}[item[0]], item)
         case ("set", name, value):
-            return (
-                named("set-house-event", name, truth(value)) if name in HOUSES else named("set-gate", name, xml(value))
-            )
+            tag = {"e": "set-basic-event", "h": "set-house-event", "g": "set-gate"}[name[0]]
+            return named(tag, name, xml(value) if name in GATES else truth(value))
         case ("times", factor):
             return call("collect-expression", factor)
         case ("fork", name, paths):
@@ -64,7 +63,7 @@ class RandomTrees:
     def setting(self):
         if self.kind == "mixed" and self.draw.random() < 0.3:
             return ("set", self.draw.choice(GATES), ("or", *self.draw.sample(EVENTS + HOUSES, 2)))
-        return ("set", self.draw.choice(HOUSES), self.draw.random() < 0.5)
+        return ("set", self.draw.choice(HOUSES + EVENTS[3:] * (self.kind == "mixed")), self.draw.random() < 0.5)
 
     def extras(self, tree):
         tests = [("test-initiating-event", "I0"), ("test-functional-event", f"{tree}F{self.draw.randrange(2)}", "a")]

@@ -93,6 +93,88 @@ def test_instructions(start, bad, expected, solve):
     assert solve(text(start, bad=bad)) == approx({"bad": expected})
 
 
+def linking(name, instructions=""):
+    return named("define-sequence", name, instructions, named("event-tree", "U"))
+
+
+@pytest.mark.parametrize("between", ["", "\n"])
+def test_the_layout_of_the_file_changes_no_figure(between, solve):
+    start = fork("X", up=named("sequence", "l"), down=named("sequence", "m"))
+    links = between.join(linking(name, times(0.5)) for name in "lm")
+    assert solve(text(start, links, START + tree(OK, name="U"))) == {"ok": 1}
+
+
+@pytest.mark.parametrize("share", [0.5, 0.25])
+def test_equal_split_fractions_both_count(share, solve):
+    up, down = (named("set-parameter", "p", f'<float value="{own}"/>') + BAD for own in (0.5, share))
+    assert solve(text(holds(A) + fork("X", up=up, down=down), bad=times(P))) == approx({"bad": 0.1 * (0.5 + share)})
+    assert solve(text(fork("X", up=BAD, down=BAD), bad=times(share))) == {"bad": 2 * share}  # as SCRAM gives
+
+
+@pytest.mark.parametrize("half", [0.5, call("uniform-deviate", 0.4, 0.6), call("div", TIME, 17520)], ids=range(3))
+@pytest.mark.parametrize("place", ["sequence", "branch", "link"])
+def test_an_expression_that_paths_share_counts_their_overlap_once(place, half, solve):
+    rest = fork("Y", up=times(half) + OK, down=times(half) + BAD)
+    end, others = {
+        "sequence": (BAD, {"bad": times(half)}),
+        "branch": (named("branch", "u"), {"more": named("define-branch", "u", rest)}),
+        "link": (named("sequence", "l"), {"more": linking("l"), "beside": START + tree(rest, name="U")}),
+    }[place]
+    found = solve(text(fork("X", up=holds(A) + end, down=holds(B) + end), **others))
+    assert found["bad"] == approx(0.5 * (1 - 0.9 * 0.8))
+
+
+@pytest.mark.parametrize(
+    ("on_each_path", "bad"),
+    [
+        (named("rule", "half"), ""),
+        (named("set-parameter", "p", '<float value="0.5"/>'), times(P)),
+        ("", times(call("ite", IS_DOWN, 0.5, 0.5))),
+    ],
+    ids=range(3),
+)
+def test_a_split_fraction_parts_paths_however_it_is_written(on_each_path, bad, solve):
+    start = fork("X", up=holds(A) + on_each_path + BAD, down=holds(B) + on_each_path + BAD)
+    found = solve(text(start, beside=START + named("define-rule", "half", times(0.5)), bad=bad))
+    assert found == approx({"bad": 0.5 * 0.1 + 0.5 * 0.2})
+
+
+def test_a_basic_event_is_set_to_certain_or_impossible(solve):
+    def setting(value):
+        return named("set-basic-event", "a", f'<float value="{value}"/>')
+
+    assert solve(text(setting(1) + SPLIT)) == {"ok": 0, "bad": 1}
+    start = holds(A) + setting(0) + named("set-house-event", "h", truth(True)) + SPLIT
+    assert solve(text(start)) == approx({"ok": 0.1 * 0.8, "bad": 0.1 * 0.2})
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        (named("test-initiating-event", "K"), "there is no initiating event K"),
+        (IS_DOWN.replace("X", "Z"), "in T, which has no Z"),
+        (IS_DOWN.replace("down", "dwon"), "X has no state dwon"),
+    ],
+    ids=range(3),
+)
+def test_a_test_of_an_unknown_name_is_false_with_a_warning(condition, words, load):
+    found = faultwise.analyze(load(text(call("if", condition, times(0.5)) + SPLIT), "t.xml"))
+    (warning,) = found.warnings
+    assert (found.sequences["I"]["bad"].probability, warning.line) == (0.1, 4)
+    assert words in warning.message
+
+
+def test_a_fork_that_collects_nothing_is_pointed_out(load):
+    (warning,) = load(text(holds(A) + fork("X", up=OK, down=BAD)), "t.xml").warnings
+    assert "nothing that is collected tells ok from bad" in warning.message
+
+
+def test_check_takes_expressions_at_the_mission_time(write, cli):
+    run = cli("check", write(text(times(call("sub", 5, TIME)) + BAD), "t.xml"))
+    assert run.status != 0
+    assert ":4: the collected expression is -8755" in run.out + run.err
+
+
 def test_expressions_follow_the_time(solve):
     content = text(times(call("exponential", 1e-3, TIME)) + BAD)
     assert solve(content, time_hours=100) == approx({"bad": 1 - math.exp(-0.1)})
@@ -157,6 +239,15 @@ def test_a_setting_reaches_a_rule_base_and_keeps_its_delay(load, write):
     assert found.sequences["I"]["bad"].probability == approx(0.1 * math.exp(-0.5))
 
 
+def test_doubt_in_a_collected_expression_alone_gets_a_note(load):
+    plant = load(text(times(call("uniform-deviate", 0.1, 0.3)) + SPLIT), "t.xml")
+    found = faultwise.analyze(plant, uncertainty=100).sequences["I"]["bad"]
+    assert (found.probability, found.uncertainty) == (approx(0.02), None)
+    assert "sampled only for the doubt in basic events" in found.notes[0]
+    with pytest.raises(faultwise.InputError, match="no figure is uncertain"):
+        faultwise.analyze(load(text(SPLIT), "u.xml"), uncertainty=100)
+
+
 def test_common_causes_and_doubt_reach_the_sequences(load):
     pumps = [named("basic-event", name) for name in ("p1", "p2")]
     parts = call("members", *pumps) + call("distribution", call("uniform-deviate", 0.1, 0.1001)) + call("factor", 0.2)
@@ -166,6 +257,8 @@ def test_common_causes_and_doubt_reach_the_sequences(load):
     assert (found.probability, found.uncertainty.mean) == approx([2 * (0.02 + 0.98 * 0.08**2)] * 2, rel=2e-3)
     (note,) = faultwise.analyze(plant, Situation(failed=["p1"])).sequences["I"]["bad"].notes
     assert note.endswith("by itself. If the cause is unknown, give it as observed: it may be a common one.")
+    start = named("set-basic-event", "p1", truth(False)) + SPLIT
+    assert "common-cause group" in load(text(start, beside=START + group), "u.xml").warnings[0].message
 
 
 @pytest.mark.parametrize(
@@ -191,8 +284,6 @@ def test_common_causes_and_doubt_reach_the_sequences(load):
         (text(named("set-parameter", "r", truth(True)) + OK), ":4: undefined parameter r"),
         (text(times(-0.5) + OK), ":4: the collected expression is -0.5"),
         (text(call("if", IS_DOWN) + OK), ":4: <if> takes a condition"),
-        (text(call("if", named("test-initiating-event", "K"), times(1)) + OK), ":4: undefined initiating event K"),
-        (text(call("if", IS_DOWN.replace("X", "Z"), times(1)) + OK), ":4: undefined functional event Z"),
         (text(named("event-tree", "U") + OK, beside=START + tree(OK, name="U")), ":4: the link to U belongs in"),
         (
             text(

@@ -58,6 +58,11 @@ class Extras(NamedTuple):
     def has_logic(self) -> bool:
         return self.cut_sets is not None or self.path_sets is not None or self.formula
 
+    def within(self, core: Core) -> "Extras":
+        """Without sampling, if no event is uncertain."""
+        is_in_doubt = any(event.error_factor > 1 or event.expression for event in core.plant.events.values())
+        return self if is_in_doubt else self._replace(uncertainty=None)
+
 
 def with_sequences(
     core: Core,
@@ -68,12 +73,13 @@ def with_sequences(
     extras: Extras,
 ) -> Analysis:
     """The goals, if there are any, are analysed as they would be without the event trees."""
-    plant = core.plant
+    plant, trees = core.plant, core.plant.event_trees
     analysis = Analysis(plant.title, time_hours, {}, warnings=plant.warnings)
     if goals or plant.goals:
         plain = partial(analyze, Model(core), situation, time_hours=time_hours, explain=explain, sequences=False)
-        analysis = plain(goals=goals, **extras._asdict())
-    trees = plant.event_trees
+        # Told that no figure is uncertain, a user would not learn that collected expressions are never sampled.
+        own = extras.within(core) if trees and trees.has_random_factors else extras
+        analysis = plain(goals=goals, **own._asdict())
     return replace(analysis, sequences=trees and analyze_sequences(core, trees, situation, time_hours, extras))
 
 
@@ -107,11 +113,9 @@ class SolvedCases:
         self._hour, self._extras = conditions.table.clock.hour, extras
         self._lacking = {name: conditions.lacking_figures([name]) for name in core.plant.rules_for if name in wanted}
         self._remarks: list[str] = []
-        if not any(event.error_factor > 1 or event.expression for event in core.plant.events.values()):
-            extras = extras._replace(uncertainty=None)
         solve = partial(self._solve, Model(core), situation, time_hours)
         try:
-            self._goals = solve(extras)
+            self._goals = solve(extras.within(core))
         except LimitError as error:
             if not (extras.has_logic or extras.importance):
                 raise

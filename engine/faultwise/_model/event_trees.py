@@ -82,6 +82,11 @@ class EventTrees(NamedTuple):
     initiators: Mapping[str, Initiator]
     rules: tuple[Rule, ...]
 
+    @property
+    def has_random_factors(self) -> bool:
+        paths = (path for initiator in self.initiators.values() for path in initiator.paths)
+        return any(factor.is_random for path in paths for factor in path.case.factors)
+
 
 def inner_name(kind: str, number: int) -> str:
     """No name of a user's holds a backtick."""

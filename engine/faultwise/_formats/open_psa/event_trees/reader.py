@@ -35,11 +35,12 @@ class EventTreeReader:
         plant, problems, structure = self._builder.plant, self._builder.problems, self._structure
         if problems.has_errors_since(0):
             return
-        flavours = Flavours(plant.rules, [name for own, name in structure.targets.items() if own in structure.formulas])
-        names = self._outline.of_event_trees("initiating-event") | self._outline.of_event_trees(
-            "initiating-event-group"
+        flavours = Flavours(
+            plant.rules, [name for own, name in structure.targets.items() if own.tag != "set-parameter"]
         )
-        walk = Walk(structure, flavours, self._figures, self._resolve, names, problems)
+        defined = self._outline.of_event_trees
+        names = [*defined("initiating-event"), *defined("initiating-event-group")]
+        walk = Walk(structure, flavours, self._figures, self._resolve, names, self._builder)
         initiators = {}
         for start in self._starts:
             with problems:
@@ -73,15 +74,25 @@ class EventTreeReader:
             case = Case(self._conclude(all_of(trail.formulas), sequence), trail.factors)
             paths.append(TreePath(trail.steps, names[sequence], case))
             by_sequence[sequence].append((paths[-1], trail))
+        self._point_out_twins(start, [way for ways in by_sequence.values() for way in ways])
         sequences = {names[sequence]: self._end_state(sequence, ways) for sequence, ways in by_sequence.items()}
         return Initiator(start.element.label(), start.tree.name, tuple(paths), sequences)
 
+    def _point_out_twins(self, start: Start, ways: Sequence[tuple[TreePath, Trail]]) -> None:
+        """A fork whose paths collect nothing gives each of them all that arrives."""
+        first: dict[tuple[str, int], str] = {}
+        for path, trail in ways:
+            if (other := first.setdefault((path.case.conclusion, trail.lot), path.sequence)) != path.sequence:
+                doubt = f"nothing that is collected tells {other} from {path.sequence}, so both count in full"
+                self._builder.problems.warn(start.element.source, f"after {start.name}, {doubt}")
+                return
+
     def _end_state(self, sequence: Element, ways: Sequence[tuple[TreePath, Trail]]) -> EndState:
         """Formulas may overlap, so paths that no expression has parted are alternatives, and are not added."""
-        by_lots: dict[object, list[Case]] = {}
+        by_lot: dict[int, list[Case]] = {}
         for path, trail in ways:
-            by_lots.setdefault(trail.lots, []).append(path.case)
-        cases = tuple(Case(self._either(own, sequence), own[0].factors) for own in by_lots.values())
+            by_lot.setdefault(trail.lot, []).append(path.case)
+        cases = tuple(Case(self._either(own, sequence), own[0].factors) for own in by_lot.values())
         possible = [case for case in cases if all(factor.expression for factor in case.factors)]
         logic = self._either(possible, sequence) if any(trail.formulas for _, trail in ways) else ""
         return EndState(sequence.label(), cases, logic, tuple(path for path, _ in ways))
