@@ -4,10 +4,11 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 import faultwise
-from faultwise._diagrams import loops
+from faultwise._diagrams import build, cases, loops
 from faultwise._loading import core_of
 from oracle import approx
 
@@ -39,8 +40,29 @@ def square(size):
     ]
 
 
+@pytest.fixture
+def tables(monkeypatch):
+    """The tables of cases that were finished. Meshes that a search can check get them only by force."""
+    finished, flatten = [], cases.Cases.flatten
+    monkeypatch.setattr(loops, "_LEAST_NODES_FOR_CASES", 0)
+    monkeypatch.setattr(build, "_SMALL_PART", 0)
+    monkeypatch.setattr(cases.Cases, "flatten", lambda table, *rest: finished.append(table) or flatten(table, *rest))
+    return finished
+
+
+def live_nodes(sources, ways):
+    """A way is two nodes that it needs, and the node that it feeds."""
+    live = set(sources)
+    while fresh := {c for a, b, c in ways if a in live and b in live} - live:
+        live |= fresh
+    return live
+
+
+@pytest.mark.parametrize("by_cases", [False, True])
 @pytest.mark.parametrize("seed", range(60))
-def test_random_meshes_with_one_way_links_and_rules_that_need_two_nodes(seed, load, monkeypatch):
+def test_random_meshes_with_one_way_links_and_rules_that_need_two_nodes(seed, by_cases, load, monkeypatch, request):
+    if by_cases:
+        request.getfixturevalue("tables")
     draw = random.Random(seed)
     if seed % 5 == 0:
         monkeypatch.setattr(loops, "_MOST_ENTANGLED", 0)
@@ -56,10 +78,7 @@ def test_random_meshes_with_one_way_links_and_rules_that_need_two_nodes(seed, lo
     for failed in itertools.product([False, True], repeat=len(links)):
         working = [link for link, is_out in zip(links, failed, strict=True) if not is_out]
         ways = [*joint, *((a, a, b) for a, b, _ in working), *((b, b, a) for a, b, both in working if both)]
-        live = set(sources)
-        while fresh := {c for a, b, c in ways if a in live and b in live} - live:
-            live |= fresh
-        for node in expected.keys() - live:
+        for node in expected.keys() - live_nodes(sources, ways):
             expected[node] += math.prod(0.3 if is_out else 0.7 for is_out in failed)
     found = faultwise.analyze(load(network(links, sources, goals, 0.3, rules)), goals=[f"lost{n}" for n in goals])
     assert [goal.probability for goal in found.goals.values()] == approx(list(expected.values()))
@@ -69,6 +88,58 @@ def test_a_square_mesh_fits_a_small_budget(write):
     """The value is Graphillion's."""
     model = faultwise.load(write(network(square(6), [0], [35])), budget=faultwise.Budget(memory_mb=10))
     assert faultwise.analyze(model).goals["lost35"].probability == approx(0.024355004714836804)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_table_of_cases_on_dense_meshes_with_failing_buses_and_shared_causes(seed, load, tables):
+    draw, size = random.Random(seed), 7
+    chances = {f"e{index}": round(draw.uniform(0.05, 0.5), 2) for index in range(10)}
+    buses = {node: draw.sample(list(chances), draw.randint(0, 2)) for node in range(size)}
+    arcs, both_ends = [], seed % 2
+    for a, b in draw.sample(list(itertools.combinations(range(size), 2)), 17):
+        line = draw.sample(list(chances), draw.randint(1, 2))
+        for start, end in [(a, b), (b, a)][: 1 + (draw.random() < 0.85)]:
+            arcs.append((start, end, sorted({*line, *buses[end], *buses[start] * both_ends})))
+    feeds = [(size, node, [draw.choice(list(chances)), *buses[node]]) for node in range(1 + seed % 3)]
+    joint = [draw.sample(range(size), 3)] if seed % 4 == 0 else []
+    first, second, third = draw.sample(range(size), 3)
+    lines = ["events:", *(f"  {name}: {{probability: {chance}}}" for name, chance in chances.items())]
+    lines += [f"network:\n  sources: [n{size}]\n  links:"]
+    lines += [f"    - {{from: n{a}, to: n{b}, via: [{', '.join(set(via))}]}}" for a, b, via in arcs + feeds]
+    lines += ["rules:", f"  - {{if: not supplied(n{first}) or e0 and not e1, then: lost}}"]
+    lines += [f"  - {{if: supplied(n{second}) xor supplied(n{third}), then: uneven}}"]
+    lines += [f"  - {{if: supplied(n{a}) and supplied(n{b}), then: supplied(n{c})}}" for a, b, c in joint]
+    lost = uneven = 0.0
+    for truths in itertools.product([False, True], repeat=len(chances)):
+        failed = set(itertools.compress(chances, truths))
+        live = live_nodes([size], joint + [(a, a, b) for a, b, via in arcs + feeds if failed.isdisjoint(via)])
+        weight = math.prod(chance if name in failed else 1 - chance for name, chance in chances.items())
+        lost += weight * (first not in live or failed & {"e0", "e1"} == {"e0"})
+        uneven += weight * ((second in live) != (third in live))
+    found = faultwise.analyze(load("\n".join(lines)), goals=["lost", "uneven"])
+    assert [goal.probability for goal in found.goals.values()] == approx([lost, uneven])
+    assert tables
+
+
+def test_cases_are_told_apart_by_any_one_of_very_many_columns():
+    draw = np.random.default_rng(1)
+    table = np.vstack([np.eye(200, dtype=np.uint8)[:, draw.integers(200, size=900)], draw.random((1, 900)) < 0.5])
+    keys = cases._keys(table).tolist()
+    columns = list(map(tuple, table.T.tolist()))
+    assert len(set(keys)) == len(set(columns)) == len(set(zip(keys, columns, strict=True)))
+
+
+def test_a_wide_mesh_is_exact_in_little_memory_for_several_goals(write):
+    """The values are Graphillion's. The two corners beside the source are alike."""
+    model = faultwise.load(write(network(square(8), [0], [63, 7, 56])), budget=faultwise.Budget(memory_mb=100))
+    goals = faultwise.analyze(model).goals
+    assert [goal.probability for goal in goals.values()] == approx([0.024338735517928534, *[0.02433853628730831] * 2])
+
+
+def test_a_table_that_outgrows_the_memory_limit_is_given_up(write):
+    model = faultwise.load(write(network(square(8), [0], [63])), budget=faultwise.Budget(memory_mb=5))
+    with pytest.raises(faultwise.LimitError, match="memory limit of 5 MB"):
+        core_of(model).solver.diagram(["lost63"])
 
 
 def test_a_feeder_with_a_goal_for_each_load_takes_one_node_for_each_link(load):

@@ -24,18 +24,25 @@ class Node(NamedTuple):
     rules: tuple[Rule, ...] = ()
 
 
+class Mesh(NamedTuple):
+    """The `nodes` that a mesh's diagram is expected to take, and whether its gates suit a table of cases."""
+
+    nodes: int = 0
+    suits_cases: bool = False
+
+
 class Circuit(Algebra[int]):
     """`met` numbers the events and modules under loops, in the order in which a sweep over the loops meets them.
 
-    `steps` are the gates that eliminate a mesh, each with the nodes that its mesh is expected to take. They are many
-    times slower if they are merged or taken in another order.
+    `steps` are the gates that eliminate a mesh, each with its mesh. They are many times slower if they are merged or
+    taken in another order.
     """
 
     def __init__(self) -> None:
         self.nodes = [Node("true")]
         self.roots: list[int] = []
         self.met: dict[int, int] = {}
-        self.steps: dict[int, int] = {}
+        self.steps: dict[int, Mesh] = {}
         self._literals: dict[object, int] = {}
 
     def copy(self) -> "Circuit":
@@ -63,6 +70,9 @@ class Circuit(Algebra[int]):
         if len(inputs) < 2:
             return next(iter(inputs), TRUE)
         return self.add(Node("and", tuple(inputs)), key=tuple(sorted(inputs)))
+
+    def disjoin(self, values: Iterable[int]) -> int:
+        return self.conjoin([value ^ 1 for value in values]) ^ 1
 
     def parity(self, values: list[int]) -> int:
         return self.add(Node("xor", tuple(values)))

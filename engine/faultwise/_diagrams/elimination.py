@@ -11,11 +11,15 @@ SOURCE = -1
 class Links:
     """A member holds if one of the links `into` it holds, and so does that link's origin. `SOURCE` always holds."""
 
-    def __init__(self, circuit: Circuit, members: int) -> None:
+    def __init__(self, circuit: Circuit, members: Sequence[int]) -> None:
         self._circuit = circuit
-        self.into: dict[int, dict[int, int]] = {member: {} for member in range(members)}
-        self._onward: dict[int, dict[int, None]] = {member: {} for member in (SOURCE, *range(members))}
         self._eliminated: dict[int, dict[int, int]] = {}
+        self.start_anew(members)
+
+    def start_anew(self, members: Sequence[int]) -> None:
+        """With these members, and no link."""
+        self.into: dict[int, dict[int, int]] = {member: {} for member in members}
+        self._onward: dict[int, dict[int, None]] = {member: {} for member in (SOURCE, *members)}
 
     def add(self, origin: int, member: int, link: int) -> None:
         """A member is never its own cause."""
@@ -70,9 +74,13 @@ class Links:
                 if origin != beyond:
                     self.add(origin, beyond, self._circuit.conjoin([link, out]))
 
-    def solved(self, remaining: Mapping[int, int]) -> dict[int, int]:
-        """The literal of every member, given those of the members that were not eliminated."""
-        circuit, values = self._circuit, {SOURCE: TRUE, **remaining}
+    def solved(self, remaining: Mapping[int, int], wanted: Iterable[int]) -> dict[int, int]:
+        """The literals of the `wanted` members, given those of the members that were not eliminated."""
+        circuit, values, needed = self._circuit, {SOURCE: TRUE, **remaining}, set(wanted)
+        for member, ways in self._eliminated.items():
+            if member in needed:
+                needed.update(ways)
         for member, ways in reversed(self._eliminated.items()):
-            values[member] = circuit.disjoin([circuit.conjoin([link, values[origin]]) for origin, link in ways.items()])
+            if member in needed:
+                values[member] = circuit.disjoin([circuit.conjoin([link, values[one]]) for one, link in ways.items()])
         return values

@@ -13,6 +13,7 @@ import numpy as np
 from faultwise import _address_space
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment
 from faultwise._diagrams.oxidd_api import BCDDFunction, BCDDManager
+from faultwise._diagrams.workers import AbandonedError
 from faultwise._errors import FaultwiseError
 from faultwise._model.formula import Algebra, Value
 
@@ -23,10 +24,6 @@ _LARGEST_CACHE = 1 << 23
 _POOL_STACK_MB, _MANAGER_MB, _RESERVED_BYTES = 8, 32, 20
 _STACK_SETTING = "OXIDD_STACK_SIZE"
 _setting_lock = threading.Lock()
-
-
-class AbandonedError(Exception):
-    """Another variable order has won, or the caller has stopped waiting."""
 
 
 class Functions(Algebra[BCDDFunction]):

@@ -15,11 +15,14 @@ _DEEPEST_RULE = 4
 
 
 class PartRules:
-    """Inside its own part a module is the conclusion `g7`; in the part above it is the variable `x7`."""
+    """Inside its own part a module is the conclusion `g7`; in the part above it is the variable `x7`.
+
+    With the variables in their order of `arrival`, each gate is fired as soon as its last variable has come.
+    """
 
     @without_collection()
-    def __init__(self, circuit: Circuit, parts: Sequence[Part]) -> None:
-        self._circuit = circuit
+    def __init__(self, circuit: Circuit, parts: Sequence[Part], arrival: Sequence[int] = ()) -> None:
+        self._circuit, self._arrival = circuit, arrival
         self._roots: list[Formula] = []
         strata: list[Stratum] = []
         for part in parts:
@@ -35,7 +38,14 @@ class PartRules:
         own_rule = {root >> 1 for root in part.roots}
         own_rule.update(x >> 1 for number in part.gates if nodes[number].kind == "loop" for x in nodes[number].inputs)
         nested: dict[int, tuple[Formula, int]] = {}
-        for number in part.gates:
+        gates = part.gates
+        if self._arrival:
+            due = {0: 0} | {number: index for index, number in enumerate(self._arrival)}
+            for number in gates:
+                due[number] = max([due[x >> 1] for x in nodes[number].inputs])
+                own_rule.update([x >> 1 for x in nodes[number].inputs if due[x >> 1] < due[number]])
+            gates = sorted(gates, key=due.__getitem__)
+        for number in gates:
             node, depth = nodes[number], 1
             operands = []
             for literal in node.inputs:

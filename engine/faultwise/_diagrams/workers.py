@@ -18,6 +18,10 @@ _LARGEST_STACK = (255 if sys.platform == "win32" else 2047) << 20
 _stack_size_lock = threading.Lock()
 
 
+class AbandonedError(Exception):
+    """Another job has won, or the caller has stopped waiting."""
+
+
 def as_finished(
     jobs: Sequence[Callable[[], Result]],
     *,

@@ -79,7 +79,12 @@ class Deduction(Engine, Generic[Value]):
             return {name: fact["value"] for name, fact in self._known.items()}
         finally:
             # Engine and matcher refer to each other, which would hold large diagrams until the next collection.
-            del self.matcher, self.facts, self.agenda, self._known, self._given
+            del self.matcher, self.facts, self.agenda
+            self._known, self._given = {}, ()
+
+    def values(self) -> list[Value]:
+        """What is known at this point of a run."""
+        return [fact["value"] for fact in self._known.values()]
 
     def conclude(self, rule: Rule, position: int, premises: Mapping[str, Value]) -> None:
         self.progress = position / self._program.length
