@@ -66,3 +66,18 @@ def test_a_terminal_that_knows_only_ascii(write):
     for arguments in (["--importance"], ["--json"]):
         command = [sys.executable, "-m", "faultwise", "analyze", path, *arguments]
         assert b"0.1" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+
+
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [
+        ("", "faultwise init"),
+        ("", "the probability of each goal"),
+        ("redundancy", "multiplicity"),
+        ("analyse busbar", "did you mean analyze?"),
+        ("plant.yaml", "there is no command plant.yaml; `faultwise --help` lists them"),
+    ],
+)
+def test_a_missing_or_mistyped_command_gets_help(cli, words, shown):
+    run = cli(*words.split())
+    assert (run.status, run.out, shown in run.err) == (2, "", True)

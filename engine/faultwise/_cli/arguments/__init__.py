@@ -7,10 +7,13 @@ from faultwise._cli.arguments import analyses, authoring, grid, locate, redundan
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    from faultwise._cli.guidance import FIRST_STEPS, GuidingParser  # An analysis starts without it.
+
+    parser = GuidingParser(
         prog="faultwise",
         description="Exact risk and advice for power supplies.",
-        epilog="`faultwise COMMAND --help` lists its flags. Try: faultwise advise hospital --scenario storm",
+        epilog=FIRST_STEPS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"faultwise {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
