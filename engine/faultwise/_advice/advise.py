@@ -1,5 +1,6 @@
 """`advise`: the whole answer to a situation."""
 
+import contextlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -19,7 +20,7 @@ from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import left_out
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates
-from faultwise._analyses.hardness import Solved, posterior_if_known, solve_what_fits
+from faultwise._analyses.hardness import Solved, only_the_general, posterior_if_known, solve_what_fits
 from faultwise._analyses.lasting import for_losses, lasting
 from faultwise._analyses.state import State, Step
 from faultwise._analyses.supports import Supports
@@ -134,6 +135,9 @@ def advise(model: Model, situation: Situation | None = None, *, details: bool | 
     except LimitError:  # The goals fit with their certain events held fixed, but not with one of those varied.
         if not solved.shared:
             raise
+    with contextlib.suppress(LimitError):
+        if 0 < len((general := only_the_general(solved)).shared) < len(solved.shared):
+            return _advice(core, conditions, general, detailed)
     return _advice(core, conditions, _each_apart(conditions, ready.exact.formulas), detailed)
 
 

@@ -11,6 +11,7 @@ from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._diagrams.all_moments import AllMoments
 from faultwise._diagrams.all_roots import decisive_events
+from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.solutions import solve
 from faultwise._diagrams.solver import Solver
@@ -36,6 +37,7 @@ class Actions:
         *,
         repaired: Collection[str] = (),
         changed: frozenset[str] | None = None,
+        effort: Effort | None = None,
     ) -> None:
         """`changed` are the positions that are not as usual afterwards, if switches are operated."""
         self._now, conditions = now, now.conditions
@@ -50,13 +52,13 @@ class Actions:
             solver, formulas = (core.solver, now.formulas) if later is core else _across(core, later, now.formulas)
             table, self._rows_after = conditions.table, rows
             certain = table.certain_in(rows) & table.certain_in(conditions.rows)
-            self._solution = solve(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain)
+            self._solution = solve(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain, effort)
             self._diagram = self._solution.diagram
             self._rows, self._tables = table.rows_of(self._diagram), self._tables_in(self._diagram)
         else:
             afterwards = conditions.with_rows(rows)
             afterwards.core = later
-            self._after = Assessment(afterwards, now.formulas)
+            self._after = Assessment(afterwards, now.formulas, effort)
 
     def _tables_in(self, diagram: Diagram) -> Floats:
         conditions = self._now.conditions

@@ -13,7 +13,7 @@ from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation, cold_groups, left_out
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.frequency import Frequencies
-from faultwise._analyses.outcomes import Exact, outcomes
+from faultwise._analyses.outcomes import Exact, cheap_in_general, outcomes
 from faultwise._analyses.signs import Signs, Support
 from faultwise._errors import LimitError, Problem
 from faultwise._loading import Model, core_of
@@ -65,6 +65,7 @@ class Analysis(Result):
     trace: tuple[TraceEntry, ...] | None = None
     warnings: tuple[Problem, ...] = ()
     sequences: Mapping[str, Mapping[str, SequenceAnalysis]] | None = None  # by initiating event
+    notes: tuple[str, ...] = ()
 
 
 def analyze(
@@ -99,7 +100,7 @@ def analyze(
     if core.plant.levels:
         from faultwise._analyses.efficiency import efficiency, refuse_overlap
 
-        core.once(refuse_overlap)
+        unchecked = core.once(refuse_overlap)
     core = core.under(measures)
     plant = core.plant
     names = plant.select_goals(goals)
@@ -131,14 +132,20 @@ def analyze(
         groups = [{name: results[name] for name in own} for own in together.values()]
         results |= with_logic(conditions, groups, Wishes(cut_sets, path_sets, smallest_first, formula))
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
-    if any(goal.bounds for goal in results.values()):  # The efficiency and the trace rest on all the goals.
-        return analysis
     if quantified and plant.levels:
-        analysis = replace(analysis, efficiency=efficiency(conditions))
+        try:
+            if unchecked:
+                raise LimitError(unchecked)
+            is_hard = any(goal.bounds for goal in results.values())
+            analysis = replace(analysis, efficiency=efficiency(conditions, briefly=is_hard))
+        except LimitError as error:
+            analysis = replace(analysis, notes=(f"The efficiency is left out: {error}.",))
     if explain:
         from faultwise._analyses.trace import trace  # Only this needs experta when the diagram is cached.
 
-        analysis = replace(analysis, trace=trace(conditions))
+        analysis = replace(
+            analysis, trace=trace(conditions, dict(zip(map(plant.goal_formula, quantified), found, strict=True)))
+        )
     return analysis
 
 
@@ -165,13 +172,18 @@ def _exact_goals(assessment: Assessment, names: Sequence[str], importance: bool)
     from faultwise._analyses.importance import importances
 
     try:
-        tables, notes = [importances(assessment, index) for index in range(len(names))], []
+        return {name: replace(results[name], importance=importances(assessment, i)) for i, name in enumerate(names)}
     except LimitError as error:
-        tables = [importances(narrow, index) for index in range(len(names))]
-        notes = [f"What a change of a certain event would do is not given: {error}."]
+        note = f"What a change of a certain event would do is not given: {error}."
+    tables: dict[int, dict[str, Importance]] = {}
+    for group in cheap_in_general(conditions, assessment.formulas):
+        general = Assessment(conditions, [assessment.formulas[index] for index in group])
+        tables |= {index: importances(general, position) for position, index in enumerate(group)}
     return {
-        name: replace(goal, importance=table, notes=(*goal.notes, *notes))
-        for (name, goal), table in zip(results.items(), tables, strict=True)
+        name: replace(goal, importance=tables[index])
+        if index in tables
+        else replace(goal, importance=importances(narrow, index), notes=(*goal.notes, note))
+        for index, (name, goal) in enumerate(results.items())
     }
 
 

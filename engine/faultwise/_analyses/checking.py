@@ -59,7 +59,8 @@ def check(
         return Check(error.problems)
     problems = Problems()
     with problems:
-        refuse_overlap(core)
+        if unchecked := refuse_overlap(core):
+            problems.warn(core.plant.levels[0].source, unchecked)
     expectations = tuple(_verify_scenarios(core, problems))
     _warn_of_the_impossible(core, problems)
     for name, goal in core.plant.goals.items():

@@ -9,16 +9,15 @@ from numpy.typing import NDArray
 
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
-from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.bounded_outages import bounded_outages
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates, only_bounds
-from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
+from faultwise._analyses.hardness import Solved, only_the_general, posterior_if_known, solve_what_fits
 from faultwise._analyses.lasting import for_losses, lasting
-from faultwise._analyses.outages import OutageRisks
+from faultwise._analyses.outages import OutageRisks, TooManyOutagesError
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, LimitError, Problem
@@ -81,14 +80,19 @@ def contingencies(
     plant, conditions = core.plant, Conditions(core, situation)
     names = plant.select_goals(goals)
     formulas = [plant.goal_formula(name) for name in names]
-    now, shared, others = solve_what_fits(conditions, formulas)
-    events, posterior = conditions.table.names, posterior_if_known(now)
+    solved = solve_what_fits(conditions, formulas)
+    events, posterior = conditions.table.names, posterior_if_known(solved.assessment)
     is_possible = (conditions.rows if posterior is None else posterior)[:, 1] > 0
     rows = np.array([r for r, name in enumerate(events) if not conditions.is_fixed(name) and is_possible[r]], np.intp)
-    results = _exact(now, [names[goal] for goal in shared], rows, depth, top, minimal=minimal) if shared else {}
+    try:
+        results = _exact(solved, names, rows, depth, top, minimal=minimal)
+    except LimitError as error:
+        if isinstance(error, TooManyOutagesError) or not solved.assessment.solution.settled:
+            raise
+        results = _exact(solved := only_the_general(solved), names, rows, depth, top, minimal=minimal)
     notes = [locks_left_out(conditions, names), *on_actions(conditions, formulas)]
     estimates = Estimates(conditions, min(core.budget.seconds, _SECONDS_FOR_BOUNDS))
-    for name in (names[goal] for goal in others):
+    for name in (names[goal] for goal in solved.others):
         risk, found = bounded_outages(estimates, plant.goal_formula(name), [events[row] for row in rows], depth)
         kept = [own for own in found if own.is_minimal or not minimal]
         outages = tuple(
@@ -97,16 +101,22 @@ def contingencies(
         )
         results[name] = GoalContingencies(plant.label(name), risk.exact, len(kept), outages, risk.bounds)
         doubles = " Of double outages, only those are listed that are proved to make it certain." * (depth == 2)
-        notes.append(f"{only_bounds(plant.label(name))} Its outages are ranked by their lower bounds.{doubles}")
+        if risk.bounds or any(own.risk.bounds for own in found):
+            notes.append(f"{only_bounds(plant.label(name))} Its outages are ranked by their lower bounds.{doubles}")
+        elif doubles:
+            notes.append(f"Not all diagrams of “{plant.label(name)}” fit the limits.{doubles}")
     goals_in_order = {name: results[name] for name in names}
     return Contingencies(plant.title, depth, goals_in_order, plant.warnings, tuple(filter(None, notes)))
 
 
 def _exact(
-    now: Assessment, names: Sequence[str], rows: NDArray[np.intp], depth: int, top: int | None, *, minimal: bool
+    solved: Solved, goals: Sequence[str], rows: NDArray[np.intp], depth: int, top: int | None, *, minimal: bool
 ) -> dict[str, GoalContingencies]:
+    if not (names := [goals[goal] for goal in solved.shared]):
+        return {}
+    now = solved.assessment
     core, plant, events = now.conditions.core, now.conditions.core.plant, now.conditions.table.names
-    later = lasting(now)
+    later = lasting(now := now.varying_only(events[row] for row in rows.tolist()))
     before = now.pair if later is now else Actions(later).risk
     risks, each = OutageRisks(for_losses(later), rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
     at_once = 1 if depth == 2 and risks.is_narrow else len(names)
@@ -152,10 +162,11 @@ def _pairs(risks: OutageRisks, goal: int, *, minimal: bool) -> tuple[NDArray[np.
 def _check_size(count: int, held: int, wanted: int | None, budget: Budget) -> None:
     """Of `count` outages, so many are `held` at one time, and so many `wanted` in the lists."""
     listed = count if wanted is None else min(count, wanted)
+    ways_out = "--top, --goal or --depth 1" if wanted is None or listed > MOST_LISTED else "--goal or --depth 1"
     if listed > MOST_LISTED or held > MOST_OUTAGES:
-        raise LimitError(f"{count:,} outages are too many; use --top, --goal or --depth 1")
+        raise TooManyOutagesError(f"{count:,} outages are too many; use {ways_out}")
     if held * _BYTES_PER_OUTAGE + listed * _BYTES_PER_LISTED > budget.memory_mb * 2**20:
-        raise LimitError(
+        raise TooManyOutagesError(
             f"{count:,} outages do not fit the memory limit of {budget.memory_mb:g} MB;"
-            " raise --memory-limit, or use --top, --goal or --depth 1"
+            f" raise --memory-limit, or use {ways_out}"
         )

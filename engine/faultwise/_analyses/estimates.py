@@ -15,9 +15,10 @@ from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.enclosures import Enclosures
-from faultwise._analyses.hardness import Solved, known_as_hard
+from faultwise._analyses.hardness import BRIEF_SECONDS, Solved, known_as_hard
 from faultwise._analyses.lasting import lasting, with_ages_reset
 from faultwise._core import Core
+from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
@@ -105,6 +106,7 @@ class Estimates:
 
     def __init__(self, conditions: Conditions, seconds: float = math.inf, share: float = 1.0) -> None:
         self.conditions, self._left, self._share = conditions, seconds, share
+        self._effort: Effort | None = None
 
     def now(self, formula: Formula) -> Risk:
         if formula not in known_as_hard(self.conditions):
@@ -131,8 +133,11 @@ class Estimates:
         then = self.conditions if at_once else lasting(Assessment(self.conditions, [])).conditions
         core, later = self.conditions.core, with_ages_reset(then, repaired)
         if formula not in known_as_hard(self.conditions):
-            with contextlib.suppress(LimitError):
-                return Risk.of(Actions(Assessment(later, [formula]), out, repaired=repaired, changed=changed).risk(0))
+            try:
+                before = Assessment(later, [formula])
+                return Risk.of(Actions(before, out, repaired=repaired, changed=changed, effort=self._effort).risk(0))
+            except LimitError:  # Many more actions may follow, and must not take a time limit each.
+                self._effort = Effort(min(BRIEF_SECONDS, core.budget.seconds))
         rows, switched = rows_after(later, out, repaired), core if changed is None else core.with_changed(changed)
         now, started = self.now(formula), time.monotonic()
         risk = self._bounded(formula, switched, rows, _SECONDS_AFTER_AN_ACTION if self._left > 0 else 0.0)

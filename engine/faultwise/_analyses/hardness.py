@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.outcomes import solved_apart
+from faultwise._analyses.outcomes import cheap_in_general, solved_apart
 from faultwise._core import Core
-from faultwise._diagrams.budget import Effort
+from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
@@ -67,6 +67,22 @@ def _is_evidence_solved(conditions: Conditions) -> bool:
     except LimitError:
         remember_as_hard(conditions, [True])
     return False
+
+
+def only_the_general(solved: Solved) -> Solved:
+    """For when a certain event cannot be varied: the formulas that are cheap with all of them varied stay together."""
+    now, shared, others = solved
+    groups, solver = cheap_in_general(now.conditions, now.formulas), now.conditions.core.solver
+    kept = sorted(index for group in groups for index in group)
+    try:
+        if len(groups) > 1:
+            roots = now.conditions.roots_for([now.formulas[index] for index in kept])
+            solver.diagram(roots, effort=Effort(glance(solver.budget).seconds))
+    except LimitError:
+        kept = max(groups, key=len)
+    general = Assessment(now.conditions, [now.formulas[index] for index in kept])
+    rest = (own for index, own in enumerate(shared) if index not in kept)
+    return Solved(general, [shared[index] for index in kept], sorted([*others, *rest]))
 
 
 def solve_what_fits(conditions: Conditions, formulas: Sequence[Formula], *, briefly: bool = False) -> Solved:

@@ -1,5 +1,6 @@
 """Adds minimal sets and formulas to the results of goals."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,7 @@ from faultwise._analyses.clock_notes import rests_on_delay
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.formulas import Formulas, formulas
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
+from faultwise._analyses.outcomes import cheap_in_general
 from faultwise._diagrams.budget import Allowance, Effort, glance
 from faultwise._diagrams.diagram import Diagram
 from faultwise._diagrams.solutions import FEW, bearing_on, solve
@@ -28,15 +30,21 @@ class Wishes(NamedTuple):
     briefly: bool = False  # Many certain events stay variables only if that is cheap.
 
 
+class _Root(NamedTuple):
+    diagram: Diagram
+    position: int
+    held: tuple[str, ...]
+
+
 def with_logic(
     conditions: Conditions, groups: Sequence[Mapping[str, GoalAnalysis]], wishes: Wishes
 ) -> dict[str, GoalAnalysis]:
     """The goals of a group share a diagram, and all share one budget for their sets."""
     plant, results = conditions.core.plant, {}
-    diagrams = [_diagram(conditions, list(map(plant.goal_formula, group)), briefly=wishes.briefly) for group in groups]
+    roots = [_roots(conditions, list(map(plant.goal_formula, group)), briefly=wishes.briefly) for group in groups]
     allowance = Allowance(conditions.core.budget)
-    for group, (diagram, held) in zip(groups, diagrams, strict=True):
-        for index, (name, goal) in enumerate(group.items()):
+    for group, own in zip(groups, roots, strict=True):
+        for (name, goal), (diagram, index, held) in zip(group.items(), own, strict=True):
             by_size = wishes.smallest_first or goal.probability is None
             sets = partial(minimal_sets, conditions, diagram, index, smallest_first=by_size, allowance=allowance)
             results[name] = _completed(
@@ -48,6 +56,20 @@ def with_logic(
                 is_delayed=rests_on_delay(conditions, [plant.goal_formula(name)]),
             )
     return results
+
+
+def _roots(conditions: Conditions, formulas: Sequence[Formula], *, briefly: bool) -> list[_Root]:
+    """Events that must be held for one formula stay variables for those that are cheap by themselves."""
+    diagram, held = _diagram(conditions, formulas, briefly=briefly)
+    roots = [_Root(diagram, index, held) for index in range(len(formulas))]
+    if held and not conditions.lacking_figures(formulas):
+        unobserved = copy.copy(conditions)
+        unobserved.evidence = []
+        for group in cheap_in_general(unobserved, formulas):
+            general = conditions.core.solver.diagram([formulas[index] for index in group])
+            for position, index in enumerate(group):
+                roots[index] = _Root(general, position, ())
+    return roots
 
 
 def _diagram(conditions: Conditions, formulas: Sequence[Formula], *, briefly: bool) -> tuple[Diagram, tuple[str, ...]]:

@@ -17,6 +17,10 @@ from faultwise._progress import report_progress
 _MOST_NODES_PER_LEVEL, _MOST_NODES = 30, 2_000_000
 
 
+class TooManyOutagesError(LimitError):
+    """The limit is reached by their number, and not by a diagram."""
+
+
 class OutageRisks:
     """Events go by their positions in `rows`. Unless the diagram `is_narrow`, all goals' pairs are found at once."""
 
@@ -84,7 +88,7 @@ class OutageRisks:
 
     def _check_time(self) -> None:
         if time.monotonic() > self._deadline:
-            raise LimitError(
+            raise TooManyOutagesError(
                 f"the outages were not all tried within the time limit of {self._budget.seconds:g} s;"
                 " raise --time-limit, or use --goal or --depth 1"
             )

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds, bounds
 from faultwise._analyses.conditions import Conditions
@@ -31,7 +33,12 @@ def outcomes(conditions: Conditions, formulas: Sequence[Formula]) -> list[Exact 
     sorting = _Sorting(conditions, formulas)
     sorting.run(conditions.core.budget)
     hard = [index for index in range(len(formulas)) if index not in sorting.exact]
-    ends = dict(zip(hard, bounds(conditions, [formulas[index] for index in hard]) if hard else (), strict=True))
+    try:
+        ends = dict(zip(hard, bounds(conditions, [formulas[index] for index in hard]) if hard else (), strict=True))
+    except LimitError:
+        if not sorting.exact:
+            raise
+        ends = dict.fromkeys(hard, Bounds(0.0, 1.0))
     return [sorting.exact.get(index) or Bounded(ends[index], sorting.causes[index]) for index in range(len(formulas))]
 
 
@@ -40,6 +47,22 @@ def solved_apart(conditions: Conditions, formulas: Sequence[Formula], seconds: f
     sorting = _Sorting(conditions, formulas)
     sorting.run(replace(conditions.core.budget, seconds=seconds))
     return sorting.exact
+
+
+def cheap_apart(conditions: Conditions, formulas: Sequence[Formula], seconds: float) -> dict[int, Exact]:
+    """As `solved_apart`, for formulas that do not fit together, and may be many: none gets more than a glance."""
+    sorting = _Sorting(conditions, formulas)
+    sorting.halve(glance(conditions.core.budget), time.monotonic() + seconds)
+    return sorting.exact
+
+
+def cheap_in_general(conditions: Conditions, formulas: Sequence[Formula]) -> list[list[int]]:
+    """Groups of positions, each with a cheap diagram in which all certain events are variables."""
+    nothing_certain = conditions.with_rows(np.full_like(conditions.rows, 0.5))
+    groups: dict[Assessment, list[int]] = {}
+    for index, own in cheap_apart(nothing_certain, formulas, glance(conditions.core.budget).seconds).items():
+        groups.setdefault(own.assessment, []).append(index)
+    return list(groups.values())
 
 
 class _Sorting:
@@ -55,15 +78,18 @@ class _Sorting:
         brief, deadline = glance(budget), time.monotonic() + budget.seconds
         if self._solves(everything, Effort(brief.seconds if len(everything) > 1 else budget.seconds)):
             return
-        waiting = _halves(everything)
-        while waiting and time.monotonic() < deadline - budget.seconds / 2:
-            if not self._solves(group := waiting.pop(), brief):
-                waiting += _halves(group)
+        self.halve(brief, deadline - budget.seconds / 2)
         costly = [index for index in everything if index not in self.exact]
         if len(everything) == 1 or not costly or self._solves(costly, Effort(budget.seconds - brief.seconds)):
             return
         for index in costly if len(costly) > 1 else ():
             self._solves([index], Effort(budget.seconds / len(costly)))
+
+    def halve(self, effort: Effort, deadline: float) -> None:
+        waiting = _halves(list(range(len(self._formulas))))
+        while waiting and time.monotonic() < deadline:
+            if not self._solves(group := waiting.pop(), effort):
+                waiting += _halves(group)
 
     def _solves(self, group: list[int], effort: Effort) -> bool:
         try:

@@ -1,15 +1,22 @@
-"""The record of the firings, with exact probabilities."""
+"""The record of the firings, with probabilities: exact ones, or else bounds."""
 
+import contextlib
 import copy
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.bounding import Bounds, bounds
 from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.outcomes import Bounded, Exact, cheap_apart
 from faultwise._analyses.state import RuleText, normal_state, normal_state_by, rule_text
+from faultwise._analyses.supports import Supports
 from faultwise._diagrams.solver import Solver
+from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
 from faultwise._model.elements import Rule
-from faultwise._model.formula import names_in
+from faultwise._model.formula import Formula, names_in
 from faultwise._model.plant import Plant
 from faultwise._result import Result
 
@@ -22,19 +29,24 @@ _GRID_CONDITIONS = {
 
 @dataclass(frozen=True)
 class TraceEntry(Result):
-    """`probability` is the conclusion's, by all of its rules. `condition_probability` is this rule's alone."""
+    """`probability` is the conclusion's, by all of its rules. `condition_probability` is this rule's alone.
+
+    Where the exact diagram does not fit, the figure is None and its bounds are given.
+    """
 
     then: str
-    probability: float
+    probability: float | None
     condition: str
-    condition_probability: float
+    condition_probability: float | None
     because: str
     file: str
     line: int
+    bounds: Bounds | None = None
+    condition_bounds: Bounds | None = None
 
 
-def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
-    """Each rule once, in the order of its first firing."""
+def trace(conditions: Conditions, goals: Mapping[Formula, Exact | Bounded]) -> tuple[TraceEntry, ...]:
+    """Each rule once, in the order of its first firing. `goals` is what has been found already."""
     core, table = conditions.core, conditions.table
     normal = core.once(normal_state) if table.clock.long_run else normal_state_by(core, table)
     rules = list({id(firing.rule): firing.rule for firing in normal.firings}.values())
@@ -44,17 +56,46 @@ def trace(conditions: Conditions) -> tuple[TraceEntry, ...]:
     if not rules:
         return ()
     timed = core.plant.delays.condition_of if core.plant.delays else {}
-    pairs = ((rule.conclusion, timed[rule] if rule.after_hours else rule.condition) for rule in rules)
-    assessment = Assessment(_settled(conditions), [formula for pair in pairs for formula in pair])
+    pairs = [(rule.conclusion, timed[rule] if rule.after_hours else rule.condition) for rule in rules]
+    # A conclusion with one rule is that rule's condition. Bounds that were found for each could differ.
+    counts = Counter(rule.conclusion for rule in core.solver.rules)
+    pairs = [(name, name if counts[name] == 1 else condition) for name, condition in pairs]
+    exact, bounded = _figures(conditions, list(dict.fromkeys(own for pair in pairs for own in pair)), goals)
     return tuple(
         TraceEntry(
             then=rule.conclusion,
-            probability=assessment.pair(2 * index)[0],
-            condition_probability=assessment.pair(2 * index + 1)[0],
+            probability=exact.get(conclusion),
+            condition_probability=exact.get(condition),
+            bounds=bounded.get(conclusion),
+            condition_bounds=bounded.get(condition),
             **vars(_text(rule, is_summed_up=rule.conclusion in of_grid)),
         )
-        for index, rule in enumerate(rules)
+        for rule, (conclusion, condition) in zip(rules, pairs, strict=True)
     )
+
+
+def _figures(
+    conditions: Conditions, formulas: Sequence[Formula], goals: Mapping[Formula, Exact | Bounded]
+) -> tuple[dict[Formula, float], dict[Formula, Bounds]]:
+    """Each formula is in one of the two. Once they do not fit together, the rest takes about one more time limit."""
+    settled = _settled(conditions)
+    bounded = {formula: own.bounds for formula, own in goals.items() if isinstance(own, Bounded)}
+    if bounded.keys().isdisjoint(formulas):
+        with contextlib.suppress(LimitError):
+            assessment = Assessment(settled, formulas)
+            return {formula: assessment.pair(index)[0] for index, formula in enumerate(formulas)}, {}
+    solved = {formula: own for formula, own in goals.items() if isinstance(own, Exact)}
+    core, rest = settled.core, [formula for formula in formulas if formula not in goals]
+    settled.core = copy.copy(core)  # So many small diagrams would crowd those of the goals out of the caches.
+    settled.core.solver = Solver(core.solver.rules, replace(core.budget, cache=False))
+    rest.sort(key=lambda formula: len(conditions.core.once(Supports).of(formula)))
+    solved |= {rest[index]: own for index, own in cheap_apart(settled, rest, core.budget.seconds / 2).items()}
+    hard = [formula for formula in rest if formula not in solved]
+    try:
+        bounded.update(zip(hard, bounds(conditions, hard) if hard else (), strict=True))
+    except LimitError:
+        bounded.update(dict.fromkeys(hard, Bounds(0.0, 1.0)))
+    return {formula: own.assessment.pair(own.position)[0] for formula, own in solved.items()}, bounded
 
 
 def _with_the_grid_summed_up(plant: Plant, rules: list[Rule]) -> list[Rule]:

@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> None:
             f", {counted(left, 'remark')} on the design" if (left := sum(map(_is_on_design, answer.advice))) else ""
         )
         more = f", {counted(rest, 'more countdown')}" if (rest := len(answer.upcoming) - len(_soonest(answer))) else ""
-        terminal.heading(f"--detail gives exact figures{more}{design} and what has followed.", "dim")
+        terminal.heading(f"--detail gives the full figures{more}{design} and what has followed.", "dim")
 
 
 def _soonest(answer: Advice) -> list[Countdown]:

@@ -47,6 +47,8 @@ def run(arguments: Namespace) -> None:
         _show_goal(terminal, model, name, goal)
         _show_logic(terminal, goal)
     _show_efficiency(terminal, analysis)
+    for note in analysis.notes:
+        terminal.heading(note, "dim")
     if analysis.sequences:
         from faultwise._cli.sequences import show_sequences
 
@@ -54,13 +56,17 @@ def run(arguments: Namespace) -> None:
 
 
 def _show_trace(terminal: Terminal, analysis: Analysis) -> None:
-    if analysis.trace:
-        terminal.heading("The rules, in firing order")
-    for number, entry in enumerate(analysis.trace or (), 1):
+    if not analysis.trace:
+        return
+    from faultwise._analyses.estimates import in_figures
+
+    terminal.heading("The rules, in firing order")
+    for number, entry in enumerate(analysis.trace, 1):
         terminal.line(f"{number}. if {entry.condition} then {entry.then}", indent=2)
-        alone = figure(entry.condition_probability)
-        share = "" if alone == figure(entry.probability) else f"; by this rule alone {alone}"
-        terminal.line(f"P({entry.then}) = {figure(entry.probability)}{share}  ({entry.file}:{entry.line})", indent=5)
+        whole = in_figures(entry.probability, entry.bounds)
+        alone = in_figures(entry.condition_probability, entry.condition_bounds)
+        share, verb = "" if alone == whole else f"; by this rule alone {alone}", "is" if entry.bounds else "="
+        terminal.line(f"P({entry.then}) {verb} {whole}{share}  ({entry.file}:{entry.line})", indent=5)
         if entry.because:
             terminal.line(entry.because, "dim", indent=5)
 

@@ -46,7 +46,7 @@ def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
     conditions, bounded = Conditions(core, situation), [name for name, goal in analysis.goals.items() if goal.bounds]
     remember_as_hard(conditions, map(core.plant.goal_formula, bounded))
     analysis, remarks = _with_cut_sets(conditions, analysis)
-    sections = [Section("Verdicts", [*_verdicts(analysis), *remarks])]
+    sections = [Section("Verdicts", [*_verdicts(analysis), *analysis.notes, *remarks])]
     sections.append(_recommendations(model, situation))
     curves = courses(core, situation, [name for name in analysis.goals if name not in bounded])
     for name, goal in analysis.goals.items():

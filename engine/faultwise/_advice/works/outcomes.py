@@ -12,6 +12,7 @@ from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.lasting import lasting
 from faultwise._analyses.supports import Supports
 from faultwise._core import Core
+from faultwise._errors import LimitError
 from faultwise._grid.results import SwitchingPlan
 from faultwise._model.situation import Situation
 
@@ -41,7 +42,7 @@ class Outcomes:
         self.now, self._shared, self.bounded = solved = solve_what_fits(self.conditions, self.formulas)
         self.at_present = risks_now(solved, self.formulas)
         self._estimates = Estimates(self.conditions, core.budget.seconds)
-        self._later = lasting(self.now)
+        self._later, self._with_bounds = lasting(self.now), set(self.bounded)
         self.of, self._isolation = functools.cache(self._outcome), functools.cache(self._isolate)
 
     def _isolate(self, sections: tuple[str, ...]) -> "Isolation":
@@ -52,10 +53,14 @@ class Outcomes:
     def _outcome(self, out: frozenset[str]) -> Outcome:
         sections = tuple(name for name in self.plant.grid_faults if name in out)
         isolated = Outcome([], *self._isolation(sections)) if sections else Outcome([])
-        after = Actions(self._later, out, changed=isolated.changed)
-        risks = {goal: Risk.of(after.risk(index)) for index, goal in enumerate(self._shared)}
-        for goal in self.bounded:
+        try:
+            after = Actions(self._later, out, changed=isolated.changed)
+            risks = {goal: Risk.of(after.risk(index)) for index, goal in enumerate(self._shared)}
+        except LimitError:  # The work itself makes a goal hard, as when it ends what was certain.
+            risks = {}
+        for goal in (goal for goal in range(len(self.goals)) if goal not in risks):
             risks[goal] = self._estimates.after(self.formulas[goal], out, changed=isolated.changed)
+        self._with_bounds.update(goal for goal, risk in risks.items() if risk.bounds)
         return isolated._replace(risks=[risks[goal] for goal in range(len(self.goals))])
 
     def may_add(self, goal: int, equipment: Sequence[str]) -> bool:
@@ -70,7 +75,7 @@ class Outcomes:
         return [goal for goal, risk in risks if not risk.is_proved_acceptable(self.plant.limit(goal))]
 
     def notes_on_bounds(self) -> list[str]:
-        return [only_bounds(self.plant.label(self.goals[goal])) for goal in self.bounded]
+        return [only_bounds(self.plant.label(self.goals[goal])) for goal in sorted(self._with_bounds)]
 
     def is_acceptable(self, out: frozenset[str]) -> bool:
         return not (self.of(out).refusal or self.over_limit(out))

@@ -46,7 +46,7 @@ def add_commands(commands: Any) -> None:
     add_situation(outages)
 
     advise = command(commands, "advise", "advise.run", "what to do now, what to restore, and what to protect")
-    advise.add_argument("--detail", action="store_true", help="exact figures, what has followed, and each goal's lists")
+    advise.add_argument("--detail", action="store_true", help="full figures, what has followed, and each goal's lists")
     add_situation(advise)
 
     permit = command(commands, "permit", "permit.run", "whether equipment may be taken out now, and for how long")
