@@ -167,3 +167,13 @@ def test_after_one_outage_without_a_diagram_the_next_get_little_time(write, monk
     found = faultwise.contingencies(faultwise.load(path), depth=1).goals["lost"].outages
     assert [encloses(own.probability, own.bounds, 0.55) for own in found[1:4]] == [True] * 3
     assert 0 < sum(own > 1 for own in seconds) <= 2
+
+
+def test_the_report_says_which_goal_has_only_bounds(tight):
+    assert "“hard”: Only bounds are given" in faultwise.render_report(tight("hard, easy"), "html").decode()
+
+
+def test_a_forecast_that_does_not_fit_points_to_the_easy_goals(cli, write):
+    command = ("forecast", write(f"{PLANT}goals: [hard, easy]"), "--hours", 1, *TIGHT)
+    assert "name the others with --goal" in cli(*command).err
+    assert cli(*command, "--goal", "easy", "--json").json["goals"]["easy"]["chance"] == approx(0.02)

@@ -78,3 +78,8 @@ def test_the_journal_and_the_api_give_no_figure_in_their_place(desk):
     desk.report("k2", model="knot")
     desk.report("k2", "in_service", "knot")
     assert all(words in desk.words(f"{PAGES}/handover") for words in ("Lost: “hard”", "Ended: “hard”"))
+
+
+def test_causes_that_are_not_inferred_are_not_called_needless(desk):
+    words = desk.words(f"{PAGES}/diagnosis?observed=hard")
+    assert ("Nothing more is needed" in words, "its causes are not inferred" in words) == (False, True)

@@ -18,11 +18,14 @@ _MOST_LINES = 50
 # The address space that libraries and threads take as they start. Short of it, OpenBLAS exits or hangs.
 _LIBRARIES_MB = 180
 _MORE_MB = {"simulate.run": 550, "simulate.adequacy": 550, "authoring.import_pandapower": 550, "service.serve": 850}
-_WITH_EVERY_EVENT = ("simulate.run", "simulate.adequacy", "plan.run")
 _WHY_HARDER = (
     "This command keeps every event as a variable. `analyze` can write in those with a probability of 0 or 1,"
     " and so may solve a model that does not fit here."
 )
+_HINTS = {  # for the commands that stop where a diagram does not fit
+    _WHY_HARDER: ("simulate.run", "simulate.adequacy", "plan.run"),
+    "If only some goals are too hard, name the others with --goal.": ("simulate.run", "forecast.run"),
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -51,8 +54,9 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         handler = getattr(importlib.import_module(f"faultwise._cli.{module}"), function)
         return int(handler(arguments) or 0)
     except LimitError as error:
-        if arguments.handler in _WITH_EVERY_EVENT and str(error).startswith("the exact diagram"):
-            raise LimitError(f"{error}\n{_WHY_HARDER}") from None
+        hints = [hint for hint, handlers in _HINTS.items() if arguments.handler in handlers]
+        if str(error).startswith("the exact diagram"):
+            raise LimitError("\n".join([str(error), *hints])) from None
         raise
     except (ImportError, RuntimeError, SystemError):  # How a library or a thread fails that finds no room.
         _address_space.require(_LIBRARIES_MB, "this command")

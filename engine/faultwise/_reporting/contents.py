@@ -103,7 +103,11 @@ def _verdicts(analysis: Analysis) -> Iterator[Block]:
     yield Table(
         "", ["Goal", "Probability", "Limit", "Verdict", "Availability", "Per year", "Mean up, h", "Mean down, h"], rows
     )
-    yield from dict.fromkeys(note for goal in analysis.goals.values() for note in goal.notes)
+    labels: dict[str, list[str]] = {}
+    for goal in analysis.goals.values():
+        for note in goal.notes:
+            labels.setdefault(note, []).append(f"“{goal.label}”")
+    yield from (note if len(own) == len(rows) else f"{listing(own)}: {note}" for note, own in labels.items())
 
 
 def _logic(model: Model, situation: Situation | None, name: str, goal: GoalAnalysis) -> Iterator[Block]:

@@ -16,6 +16,7 @@ from faultwise_web._scene import Scene
 
 blueprint = Blueprint("diagnosis", __name__, url_prefix="/plants/<name>")
 Causes = list[tuple[str, float]]
+_NOT_INFERRED = "The exact diagram of what was observed does not fit, so its causes are not inferred."
 
 
 @blueprint.get("/diagnosis")
@@ -46,10 +47,10 @@ def _choices(model: faultwise.Model) -> list[str]:
     return list({f"not {name}" if name.startswith("supplied(") else name: None for name in names})
 
 
-def _causes(scene: Scene, trips: list[str]) -> tuple[Causes, tuple[str, ...]]:
-    """With notes."""
+def _causes(scene: Scene, trips: list[str]) -> tuple[Causes | None, tuple[str, ...]]:
+    """With notes. None if they are not known."""
     model, situation = scene.model, scene.situation
-    goals = advise(model, situation).goals
+    answer = advise(model, situation)
     if trips:  # It has just happened, so a cause weighs by its rate.
         is_shared = not scene.is_supposed and set(trips) == scene.live.unlocated(model).keys()
         found = (is_shared and scene.standing.location()) or faultwise.locate(model, situation, tripped=trips)
@@ -57,13 +58,17 @@ def _causes(scene: Scene, trips: list[str]) -> tuple[Causes, tuple[str, ...]]:
         unused = [f"Only trips and indicators count here, and not {', '.join(others)}."] * bool(others)
         alone = [f"These are for the trip of {model.label(found.tripped[0])}."] * (len(found.tripped) < len(trips))
         return list(found.candidates.items()), (*alone, *found.notes, *unused)
-    if goals:
-        return [(cause.event, cause.probability) for cause in next(iter(goals.values())).likely_causes], ()
+    if _NOT_INFERRED in answer.notes:
+        return None, (_NOT_INFERRED,)
+    if answer.goals:
+        return [(cause.event, cause.probability) for cause in next(iter(answer.goals.values())).likely_causes], ()
     history = {name: ages for name, ages in situation.history.items() if name not in situation.observed}
     unobserved = replace(situation, observed=(), history=history)
     before, after = (
         faultwise.analyze(model, own, goals=model.events, sequences=False).goals for own in (unobserved, situation)
     )
+    if any(goal.bounds for goal in after.values()):
+        return None, (_NOT_INFERRED,)
     chances = ((event, after[event].probability or 0.0) for event in model.events)
     raised = [(event, chance) for event, chance in chances if chance > 1.000001 * (before[event].probability or 0)]
     return sorted(raised, key=lambda cause: -cause[1]), ()
