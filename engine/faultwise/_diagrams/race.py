@@ -19,8 +19,8 @@ from faultwise._progress import report_progress
 _RIVALS, _LATER_ROUNDS = (1 << 20, 1 << 20, 1 << 19, 1 << 19), ((1 << 23,) * 6, (1 << 30,))
 # Room for nodes takes time to set up, so the leader's first share goes by the part's gates times its variables.
 _NODES_BY_SIZE, _SMALL_SIZE = 80, 4000
-# The leader mostly wins, and sooner if no other order takes turns with it in Python.
-_HEAD_START_SECONDS, _HEAD_START_BY_GATE = 0.1, 2e-4
+# The leader mostly wins, and sooner by itself. Until it has failed, it runs alone for about as long as its nodes last.
+_HEAD_START_SECONDS, _SECONDS_BY_NODE = 0.1, 3e-7
 _LEAST_NODES_PER_VARIABLE = 64
 # A table that outgrows its mesh's estimate so many times over is swamped by the other rules of the part.
 _CASES_BY_ESTIMATE = 32
@@ -73,11 +73,10 @@ class Race:
         """Raises `TimeoutError` at the deadline."""
         stop, entered = threading.Event(), set[Attempt]()
 
-        def finished(jobs: Sequence[Callable[[], Result]]) -> Iterator[Result]:
+        def finished(jobs: Sequence[Callable[[], Result]], head_start: float = 0.0) -> Iterator[Result]:
             def tick() -> None:
                 report_progress("Firing the rules", max(attempt.progress for attempt in entered))
 
-            head_start = _HEAD_START_SECONDS + _HEAD_START_BY_GATE * self._gates
             return as_finished(
                 jobs, threads=2, variables=self._variables, deadline=deadline, tick=tick, head_start=head_start
             )
@@ -88,7 +87,10 @@ class Race:
                 most = node_capacity(budget) // min(2, len(heat))
                 entrants = {one: min(most, max(least, min(most_nodes, nodes))) for one, nodes in heat}
                 entered.update(entrants)
-                for rest in finished([partial(one.run, n, stop) for one, n in entrants.items() if n > one.too_few]):
+                jobs = [partial(one.run, nodes, stop) for one, nodes in entrants.items() if nodes > one.too_few]
+                leader, has_failed = heat[0][0], any(one.too_few > CHEAP_NODES for one in entered)
+                alone = _HEAD_START_SECONDS + (0.0 if has_failed else _SECONDS_BY_NODE * entrants[leader])
+                for rest in finished(jobs, alone):
                     if rest:
                         stop.set()
                         return next(finished([rest]))

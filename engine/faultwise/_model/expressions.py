@@ -1,6 +1,7 @@
 """Open-PSA's numerical expressions: by their means, or sampled."""
 
 import functools
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -175,8 +176,10 @@ class Evaluator:
             value = float(self(expression))
         except ValueError as error:
             raise ValueError(f"the probability of {name} has no value: {error}") from None
-        _require(not np.isnan(value), f"the probability of {name} has no value: look for 0/0, or the like of log(-1)")
-        _require(0 <= value <= 1, f"the probability of {name} is {value:.10g}, which is not between 0 and 1")
+        if math.isnan(value):
+            raise ValueError(f"the probability of {name} has no value: look for 0/0, or the like of log(-1)")
+        if not 0 <= value <= 1:
+            raise ValueError(f"the probability of {name} is {value:.10g}, which is not between 0 and 1")
         return value
 
 

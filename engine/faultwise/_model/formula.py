@@ -73,7 +73,16 @@ def signed_names(formula: Formula, sign: int = 1) -> Iterator[tuple[str, int]]:
 
 
 def names_in(formula: Formula) -> tuple[str, ...]:
-    return tuple({name: None for name, _ in signed_names(formula)})
+    return tuple(_gathered((formula,), {}))
+
+
+def _gathered(operands: tuple[Formula, ...], names: dict[str, None]) -> dict[str, None]:
+    for operand in operands:
+        if isinstance(operand, str):
+            names[operand] = None
+        elif isinstance(operand, Gate):
+            _gathered(operand.operands, names)
+    return names
 
 
 def substitute(formula: Formula, replace: Callable[[str], Formula]) -> Formula:
