@@ -6,6 +6,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -99,29 +100,20 @@ def _deepest_first(values: list[BCDDFunction]) -> list[BCDDFunction]:
     return sorted(values, key=lambda function: function.node_level() or 0, reverse=True)
 
 
-def _exported(functions: Sequence[BCDDFunction]) -> tuple[bytes, bytes]:
-    """The header and the nodes, as DDDMP text. oxidd gives them out only through a file."""
+def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment:
+    """Plain nodes without complemented edges. `order` names the manager's variables from the top down."""
     try:
-        descriptor, path = tempfile.mkstemp(prefix="faultwise-")
-        try:
-            with open(descriptor, "rb") as stream:
-                functions[0].manager.export_dddmp(path, functions, ascii=True)
-                head, _, body = stream.read().partition(b".nodes\n1 T 0 0\n")
-        finally:
-            os.unlink(path)
+        with tempfile.TemporaryDirectory(prefix="faultwise-") as folder:
+            path = Path(folder, "diagram")
+            functions[0].manager.export_dddmp(path, functions, ascii=True)
+            head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
         if not body.endswith(b".end\n"):  # oxidd does not report a fault in its last write.
-            raise OSError(f"the disk of {os.path.dirname(path)} is full")
+            raise OSError(f"the disk of {Path(folder).parent} is full")
     except OSError as error:
         raise FaultwiseError(  # No limit: a goal must not be taken for too hard because of it.
             f"the diagram cannot be written to the temporary folder: {error.strerror or error};"
             " make room there, or name another in TMPDIR"
         ) from None
-    return head, body
-
-
-def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment:
-    """Plain nodes without complemented edges. `order` names the manager's variables from the top down."""
-    head, body = _exported(functions)
     header = {words[0]: words[1:] for words in map(bytes.split, head.splitlines()) if words}
     rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
     del body
