@@ -88,11 +88,11 @@ from ._grid.results import SwitchingStep as SwitchingStep
 from ._grid.results import WaitingLoads as WaitingLoads
 from ._grid.tripping import Trips as Trips
 from ._grid.tripping import trips as trips
-from ._loading import EventInfo as EventInfo
-from ._loading import LoadInfo as LoadInfo
+from ._infos import EventInfo as EventInfo
+from ._infos import LoadInfo as LoadInfo
+from ._infos import ScenarioInfo as ScenarioInfo
+from ._infos import SwitchInfo as SwitchInfo
 from ._loading import Model as Model
-from ._loading import ScenarioInfo as ScenarioInfo
-from ._loading import SwitchInfo as SwitchInfo
 from ._loading import examples as examples
 from ._loading import load as load
 from ._loading import read_text as read_text

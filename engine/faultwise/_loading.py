@@ -1,10 +1,11 @@
 """A loaded model: the handle that every analysis takes."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
@@ -12,40 +13,12 @@ from faultwise._errors import ModelError, Problem
 from faultwise._files import bundled
 from faultwise._formats.loader import is_rule_base, locate, read_plant
 from faultwise._formats.text import decode, read_bytes
-from faultwise._model.laws import Switch
-from faultwise._model.situation import Situation
 from faultwise._model.spares import open_places, resources_of
 
+if TYPE_CHECKING:
+    from faultwise._infos import EventInfo, LoadInfo, ScenarioInfo, SwitchInfo
+
 PathName: TypeAlias = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class EventInfo:
-    label: str
-    kind: Literal["equipment", "hazard", "switch"]
-    is_on: bool = False  # a switch's usual state
-
-
-@dataclass(frozen=True)
-class SwitchInfo:
-    label: str
-    kind: Literal["breaker", "fuse", "disconnector"]
-    is_open: bool = False  # as it usually stands
-
-
-@dataclass(frozen=True)
-class LoadInfo:
-    label: str
-    node: str
-    power_kw: float
-    customers: int
-    priority: float
-
-
-@dataclass(frozen=True)
-class ScenarioInfo:
-    label: str
-    situation: Situation
 
 
 class Model:
@@ -63,7 +36,9 @@ class Model:
 
     @property
     def events(self) -> Mapping[str, EventInfo]:
-        return self._core.once(_event_infos)
+        from faultwise._infos import event_infos
+
+        return self._core.once(event_infos)
 
     @property
     def parts(self) -> Mapping[str, str]:
@@ -73,11 +48,15 @@ class Model:
     @property
     def switches(self) -> Mapping[str, SwitchInfo]:
         """The grid's switches, without those that are only on offer."""
-        return self._core.once(_switch_infos)
+        from faultwise._infos import switch_infos
+
+        return self._core.once(switch_infos)
 
     @property
     def loads(self) -> Mapping[str, LoadInfo]:
-        return self._core.once(_load_infos)
+        from faultwise._infos import load_infos
+
+        return self._core.once(load_infos)
 
     @property
     def sections(self) -> tuple[str, ...]:
@@ -99,7 +78,9 @@ class Model:
 
     @property
     def scenarios(self) -> Mapping[str, ScenarioInfo]:
-        return {name: ScenarioInfo(s.label or name, s.situation) for name, s in self._core.plant.scenarios.items()}
+        from faultwise._infos import scenario_infos
+
+        return scenario_infos(self._core)
 
     @property
     def measures(self) -> Mapping[str, str]:
@@ -129,26 +110,6 @@ class Model:
             if name in plant.wiring.grid.loads:
                 return plant.load_label(name)
         return plant.label(name) if (seen := plant.observation(name))[1] else plant.phrase(*seen)
-
-
-def _event_infos(core: Core) -> dict[str, EventInfo]:
-    return {
-        name: EventInfo(core.plant.label(name), event.kind, event.law == Switch(True))
-        for name, event in core.plant.events.items()
-    }
-
-
-def _switch_infos(core: Core) -> dict[str, SwitchInfo]:
-    built = core.plant.wiring.switches if core.plant.wiring else {}
-    return {name: SwitchInfo(gear.label or name, gear.kind, gear.is_open) for name, gear in built.items()}
-
-
-def _load_infos(core: Core) -> dict[str, LoadInfo]:
-    loads = core.plant.wiring.grid.loads if core.plant.wiring else {}
-    return {
-        name: LoadInfo(load.label or name, load.node, load.power_kw, load.customers, load.priority)
-        for name, load in loads.items()
-    }
 
 
 def core_of(model: Model) -> Core:

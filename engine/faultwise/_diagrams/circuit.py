@@ -65,11 +65,13 @@ class Circuit(Algebra[int]):
     def conjoin(self, values: Iterable[int]) -> int:
         inputs = dict.fromkeys(values)
         inputs.pop(TRUE, None)
-        if FALSE in inputs or not inputs.keys().isdisjoint([literal ^ 1 for literal in inputs]):
-            return FALSE
         if len(inputs) < 2:
             return next(iter(inputs), TRUE)
-        return self.add(Node("and", tuple(inputs)), key=tuple(sorted(inputs)))
+        if (known := self._literals.get(key := tuple(sorted(inputs)))) is not None:
+            return known
+        if FALSE in inputs or not inputs.keys().isdisjoint([literal ^ 1 for literal in key]):
+            return FALSE
+        return self.add(Node("and", tuple(inputs)), key)
 
     def disjoin(self, values: Iterable[int]) -> int:
         return self.conjoin([value ^ 1 for value in values]) ^ 1
@@ -88,11 +90,12 @@ class Circuit(Algebra[int]):
 
     def gates(self) -> list[int]:
         """The gates under the roots, inputs first."""
-        found = frontier = {root >> 1 for root in self.roots}
-        while frontier:
-            frontier = {literal >> 1 for number in frontier for literal in self.nodes[number].inputs} - found
-            found |= frontier
-        return [number for number in sorted(found) if self.nodes[number].inputs]
+        nodes, found, gates = self.nodes, set(self.roots), []
+        for number in range(max(found, default=0) >> 1, 0, -1):
+            if (2 * number in found or 2 * number + 1 in found) and (inputs := nodes[number].inputs):
+                found.update(inputs)
+                gates.append(number)
+        return gates[::-1]
 
     def readers(self, gates: Iterable[int]) -> dict[int, list[int]]:
         """By node: the gates that read it, as literals that are odd where it is read negated. 0 stands for a root."""

@@ -63,17 +63,17 @@ def _use_context(circuit: Circuit) -> None:
     shared = {
         number for number, readers in circuit.readers(gates).items() if len(readers) > 1 and not nodes[number].inputs
     }
-    assumed = {root >> 1: nothing for root in circuit.roots}
+    is_gate, assumed = set(gates), {root >> 1: nothing for root in circuit.roots}
     for number in reversed(gates):
         node, known = nodes[number], assumed[number]
         if node.kind == "and" and len(known) < _MOST_ASSUMED:
             known = known.union([x for x in node.inputs if x >> 1 in shared and x ^ 1 not in known])
-        for below in [x >> 1 for x in node.inputs if nodes[x >> 1].inputs]:
+        for below in is_gate.intersection([x >> 1 for x in node.inputs]):
             assumed[below] = assumed[below] & known if below in assumed else known
 
     def reduced(number: int, current: Callable[[int], int]) -> int | None:
         known, inputs = assumed[number], nodes[number].inputs
-        if not known or not any(literal in known or literal ^ 1 in known for literal in inputs):
+        if not known or (known.isdisjoint(inputs) and known.isdisjoint([literal ^ 1 for literal in inputs])):
             return None
         return circuit.conjoin([FALSE if x ^ 1 in known else current(x) for x in inputs if x not in known])
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, TypeVar
 
 from faultwise._errors import InputError, Problems, Source
 from faultwise._files import KNOWLEDGE
-from faultwise._formats.entry import Entry
 from faultwise._formats.text import MOST_BYTES, decode, encodings_of, read_bytes
 
 Table = TypeVar("Table")
 if TYPE_CHECKING:
+    from faultwise._formats.entry import Entry
     from faultwise._formats.tables.layout import TableLayout
 
     TableReader = Callable[[bytes, str, Problems, TableLayout], Table]
@@ -52,7 +52,7 @@ class ModelFiles:
             raise InputError(f"includes expand past the limit of {MOST_INCLUDES} files or {MOST_BYTES_IN_ALL >> 20} MB")
         return content
 
-    def document(self, path: Path) -> Entry:
+    def document(self, path: Path) -> "Entry":
         from faultwise._formats.rule_base.yaml_entries import parse_yaml
 
         content = self.content(path)
@@ -63,7 +63,7 @@ class ModelFiles:
             self._documents[path] = parse_yaml(text, shown(path), self._problems)
         return self._documents[path]
 
-    def table(self, file: Path, reference: Entry, read: "TableReader[Table]") -> Table:
+    def table(self, file: Path, reference: "Entry", read: "TableReader[Table]") -> Table:
         """The table that an entry of `file` names, with or without a layout."""
         from faultwise._formats.tables.layout import read_reference
 

@@ -183,7 +183,7 @@ class Evaluator:
         return value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Computed(Law):
     """A probability that depends on time in a way that no other law describes. It is checked at each hour asked."""
 

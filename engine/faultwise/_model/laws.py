@@ -15,6 +15,17 @@ COMMON_CAUSE = "common cause"
 
 
 class Law(ABC):
+    """Laws are equal if their figures are. `dataclass` would compile these methods for each law at every start."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}{tuple(vars(self).values())}"
+
     @abstractmethod
     def chance(self, clock: Clock) -> Chance: ...
 
@@ -23,7 +34,7 @@ class Law(ABC):
         return self
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Switch(Law):
     state: bool
 
@@ -31,7 +42,7 @@ class Switch(Law):
         return Chance(float(self.state), float(not self.state))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Constant(Law):
     probability: float
 
@@ -39,7 +50,7 @@ class Constant(Law):
         return Chance(self.probability, 1 - self.probability)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Unquantified(Law):
     """An event with no figures. It may or may not occur, which is all that logic needs; no number may rest on it."""
 
@@ -47,7 +58,7 @@ class Unquantified(Law):
         return Chance(0.5, 0.5)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Unrepaired(Law):
     rate: float
 
@@ -55,7 +66,7 @@ class Unrepaired(Law):
         return repair.two_state(0.0, self.rate, 0.0, clock.hour)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Repaired(Law):
     rate: float
     repair: repair.Repair
@@ -69,7 +80,7 @@ class Repaired(Law):
         return replace(self, repair=self.repair._replace(delay_hours=self.repair.delay_hours + hours))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Markov(Law):
     """Open-PSA's GLM: repaired, perhaps failed from the start, and always taken at the hour."""
 
@@ -86,7 +97,7 @@ class Markov(Law):
         return self
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Weibull(Law):
     scale_hours: float
     shape: float
@@ -101,7 +112,7 @@ class Weibull(Law):
         return Chance(-math.expm1(-wear), working, wear * working * self.shape / age, has_rate=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tested(Law):
     """A failure that stays hidden until the next test, which puts it right at once.
 
@@ -125,7 +136,7 @@ class Tested(Law):
         return chance._replace(repairs_per_hour=math.nan)  # Repairs come all at once, at a test.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Share(Law):
     """The part of another law's failures that has one particular cause."""
 
@@ -145,7 +156,7 @@ class Share(Law):
         return replace(self, whole=self.whole.delayed(hours))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Group(Law):
     """Units in parallel, of which `need` must work.
 
