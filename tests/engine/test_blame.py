@@ -26,3 +26,14 @@ def test_explanations_have_no_circle_and_miss_no_feed(load, seed):
         graph = nx.DiGraph([(step.name, cause) for step in steps for cause in step.causes])
         assert nx.is_directed_acyclic_graph(graph)
         assert {name for name in graph if not graph.out_degree(name)} == feeds.keys()
+
+
+def test_a_rule_is_shown_without_constants_that_change_nothing(load):
+    model = load(
+        """
+events: {a: {probability: 0.1}, b: {probability: 0.1}}
+rules: [{if: false or a and true and b, then: lost}]
+"""
+    )
+    (step,) = faultwise.why(model, "lost", faultwise.Situation(failed=["a", "b"]))
+    assert [rule.condition for rule in step.rules] == ["a and b"]

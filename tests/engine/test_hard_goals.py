@@ -177,3 +177,11 @@ def test_a_forecast_that_does_not_fit_points_to_the_easy_goals(cli, write):
     command = ("forecast", write(f"{PLANT}goals: [hard, easy]"), "--hours", 1, *TIGHT)
     assert "name the others with --goal" in cli(*command).err
     assert cli(*command, "--goal", "easy", "--json").json["goals"]["easy"]["chance"] == approx(0.02)
+
+
+def test_a_plan_for_an_easy_goal_names_the_hard_one_that_it_leaves_out(tight):
+    model = tight("hard, easy", "redundancy:\n  b: {uses: {cost: 1}, max_units: 3}\n")
+    found = faultwise.plan(model, goal="easy", limit=0.005)
+    assert (found.before, found.after, found.uses) == (approx(0.1 * 0.2), approx(0.1 * 0.2**2), {"cost": 1})
+    assert found.goals_after == {"easy": found.after}
+    assert "What the plan does to hard could not be solved" in found.summary

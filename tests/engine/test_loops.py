@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import faultwise
-from faultwise._diagrams import build, cases, loops
+from faultwise._diagrams import bounds, build, cases, loops, solver
 from faultwise._loading import core_of
 from oracle import approx
 
@@ -116,9 +116,18 @@ def test_a_table_of_cases_on_dense_meshes_with_failing_buses_and_shared_causes(s
         weight = math.prod(chance if name in failed else 1 - chance for name, chance in chances.items())
         lost += weight * (first not in live or failed & {"e0", "e1"} == {"e0"})
         uneven += weight * ((second in live) != (third in live))
-    found = faultwise.analyze(load("\n".join(lines)), goals=["lost", "uneven"])
+    model = load("\n".join(lines))
+    found = faultwise.analyze(model, goals=["lost", "uneven"])
     assert [goal.probability for goal in found.goals.values()] == approx([lost, uneven])
     assert tables
+
+    pairs = {name: (chance, 1 - chance) for name, chance in chances.items()}
+    search = bounds._Search(*build.prepare(core_of(model).solver.rules, ["lost", "uneven"]), pairs, 1 << 19)
+    for most in (4, 32, 1024):
+        for expected, (lower, upper) in zip((lost, uneven), search.ranges(most), strict=True):
+            assert lower[0] - 1e-12 <= expected <= upper[0] + 1e-12
+            assert (sum(lower), sum(upper)) == approx((1, 1))
+            assert most < 1024 or lower == upper
 
 
 def test_cases_are_told_apart_by_any_one_of_very_many_columns():
@@ -140,6 +149,26 @@ def test_a_table_that_outgrows_the_memory_limit_is_given_up(write):
     model = faultwise.load(write(network(square(8), [0], [63])), budget=faultwise.Budget(memory_mb=5))
     with pytest.raises(faultwise.LimitError, match="memory limit of 5 MB"):
         core_of(model).solver.diagram(["lost63"])
+
+
+def test_many_loads_of_a_wide_mesh_are_solved_one_by_one_before_they_are_tried_together_again(write, monkeypatch):
+    """The value is Graphillion's. Together they would take several times the memory."""
+    asked, solve = [], solver.Solver._built
+    monkeypatch.setattr(loops, "_MOST_WANTED_OF_CASES", 1)
+    monkeypatch.setattr(
+        solver.Solver, "_built", lambda own, request, effort: asked.append(request) or solve(own, request, effort)
+    )
+    model = faultwise.load(write(network(square(8), [0], [7, 56])), budget=faultwise.Budget(memory_mb=20, cache=False))
+    assert [goal.probability for goal in faultwise.analyze(model).goals.values()] == approx([0.02433853628730831] * 2)
+    assert [len(roots) for roots, _ in asked].count(2) == 1
+
+
+def test_a_mesh_too_wide_for_the_limits_gets_close_bounds(write):
+    """The value is Graphillion's."""
+    model = faultwise.load(write(network(square(10), [0], [99])), budget=faultwise.Budget(memory_mb=20, cache=False))
+    goal = faultwise.analyze(model).goals["lost99"]
+    assert goal.probability is None
+    assert goal.bounds.lower <= 0.02433837685844298 <= goal.bounds.upper <= 1.001 * goal.bounds.lower
 
 
 def test_a_feeder_with_a_goal_for_each_load_takes_one_node_for_each_link(load):

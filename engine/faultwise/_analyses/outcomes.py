@@ -79,11 +79,24 @@ class _Sorting:
         if self._solves(everything, Effort(brief.seconds if len(everything) > 1 else budget.seconds)):
             return
         self.halve(brief, deadline - budget.seconds / 2)
-        costly = [index for index in everything if index not in self.exact]
-        if len(everything) == 1 or not costly or self._solves(costly, Effort(budget.seconds - brief.seconds)):
+        if len(everything) == 1:
+            return
+        self._singly_while_quick(budget.seconds / 2, brief.seconds)
+        costly = self._unsolved()
+        if not costly or self._solves(costly, Effort(budget.seconds - brief.seconds)):
             return
         for index in costly if len(costly) > 1 else ():
             self._solves([index], Effort(budget.seconds / len(costly)))
+
+    def _unsolved(self) -> list[int]:
+        return [index for index in range(len(self._formulas)) if index not in self.exact]
+
+    def _singly_while_quick(self, seconds: float, most_each: float) -> None:
+        """The loads of a wide mesh take a moment each, and together longer than any limit."""
+        waiting, deadline = self._unsolved(), time.monotonic() + seconds
+        for done, index in enumerate(waiting if len(waiting) > 1 else ()):
+            if not self._solves([index], Effort(min(most_each, (deadline - time.monotonic()) / (len(waiting) - done)))):
+                return
 
     def halve(self, effort: Effort, deadline: float) -> None:
         waiting = _halves(list(range(len(self._formulas))))

@@ -24,6 +24,7 @@ from faultwise._loading import Model, core_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import argument_of, call_in, names_in, node_of, render, supplied
 from faultwise._model.grid.rules import tripped
+from faultwise._model.settling import settled
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
@@ -233,7 +234,9 @@ def why(model: Model, name: str, situation: Situation | None = None) -> tuple[St
 
 def rule_text(rule: Rule) -> RuleText:
     delay = f", after {duration(rule.after_hours)}" if rule.after_hours else ""
-    return RuleText(render(rule.condition) + delay, rule.because, *rule.source)
+    # A block's input that is bound to a constant would leave "false or ..." behind.
+    plain = settled(rule.condition, {})
+    return RuleText(render(rule.condition if isinstance(plain, bool) else plain) + delay, rule.because, *rule.source)
 
 
 def _watched(core: Core) -> list[str]:

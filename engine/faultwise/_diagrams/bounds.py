@@ -13,6 +13,7 @@ from faultwise._diagrams.build import prepare
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.functions import Functions
 from faultwise._diagrams.guesses import Pair
+from faultwise._diagrams.likely_cases import LikelyCases
 from faultwise._diagrams.modules import Part
 from faultwise._diagrams.narrowing import Keep, narrowed
 from faultwise._diagrams.orders import Orders
@@ -26,10 +27,11 @@ from faultwise._model.formula import Formula
 from faultwise._progress import report_progress
 
 _NODES_KEPT = (1 << 8, 1 << 13, 1 << 15, 1 << 17, 1 << 19)
+_CASES_KEPT = (1 << 12, 1 << 15, 1 << 17, 1 << 19)
 _COARSE_SECONDS = 20.0
 _SMALLEST_CAPACITY = 1 << 19
 _NO_BOUNDS = (0.0, 1.0)
-_CLOSE, _ROUNDING = 1.01, 1e-12
+_CLOSE, _NARROW, _ROUNDING = 1.01, 1e-4, 1e-12
 
 
 class Range(NamedTuple):
@@ -50,29 +52,33 @@ def bound(
     """Each root's lower and upper bound, in about half the time limit.
 
     Simpler circuits do best on deep rules, and pruned diagrams on wide ones; those follow if the bounds are loose.
+    A wide mesh goes straight to its likeliest cases.
     """
     started = time.monotonic()
     certain = {name: not absent for name, (occurred, absent) in chances.items() if not (occurred and absent)}
     circuit, parts = prepare(rules, roots, certain)
-    best, handover = [], started + budget.seconds / 3
+    is_tabled = circuit.is_mostly_mesh and circuit.mesh_among(circuit.steps).suits_cases
+    best, handover = [], started + (0 if is_tabled else budget.seconds / 3)
     for done, root in enumerate(circuit.roots):
         share = (handover - time.monotonic()) / (len(roots) - done)
         best.append(
             narrowed(circuit, root, chances, budget, time.monotonic() + share, keep) if share > 0 else _NO_BOUNDS
         )
     search = _Search(circuit, parts, chances, max(_SMALLEST_CAPACITY, node_capacity(budget)))
-    deadline = started + budget.seconds / 2
+    deadline, sizes = started + budget.seconds / 2, _CASES_KEPT if is_tabled else _NODES_KEPT
     try:
-        for nodes in _NODES_KEPT if any(upper > _CLOSE * lower for lower, upper in best) else ():
+        for nodes in sizes if any(upper > _CLOSE * lower for lower, upper in best) else ():
             started = time.monotonic()
             (found,) = as_finished(
                 [partial(search.ranges, nodes)],
                 threads=1,
                 variables=2 * len(chances),
-                deadline=max(deadline, started + least_seconds) if nodes == _NODES_KEPT[0] else deadline,
+                deadline=max(deadline, started + least_seconds) if nodes == sizes[0] else deadline,
                 tick=partial(report_progress, "Narrowing the bounds"),
             )
             best = [(max(a[0], b.lower[0]), min(a[1], b.upper[0])) for a, b in zip(best, found, strict=True)]
+            if is_tabled and all(upper - lower <= _NARROW * min(lower, 1 - upper) for lower, upper in best):
+                break
             if all(ends.lower == ends.upper for ends in found) or 3 * time.monotonic() - 2 * started > deadline:
                 break
     except (TimeoutError, MemoryError):
@@ -99,8 +105,21 @@ class _Search:
             module = part.roots[0] >> 1
             if module not in self._known or self._known[module].lower != self._known[module].upper:
                 is_product = [self._circuit.nodes[gate].kind for gate in part.gates] == ["and"]
-                self._known[module] = self._product(module) if is_product else self._bracket(part, nodes)[0]
-        return self._bracket(self._parts[-1], nodes)
+                self._known[module] = self._product(module) if is_product else self._roots(part, nodes)[0]
+        return self._roots(self._parts[-1], nodes)
+
+    def _roots(self, part: Part, nodes: int) -> list[Range]:
+        return (self._by_cases if self._circuit.mesh_among(part.gates).suits_cases else self._bracket)(part, nodes)
+
+    def _by_cases(self, part: Part, most: int) -> list[Range]:
+        arrival = Orders(self._circuit, part).swept()[::-1]
+        ends = [self._known[number] for number in arrival]
+        chances = [(lower[0], upper[1], max(0.0, upper[0] - lower[0], lower[1] - upper[1])) for lower, upper in ends]
+        part_rules = PartRules(self._circuit, [part], arrival)
+        algebra = LikelyCases(lambda: deduction.values(), chances, most, self._capacity, self.stop)
+        deduction = Deduction(part_rules.program, algebra)
+        shares = map(algebra.shares, part_rules.fire(deduction, arrival, algebra.variable))
+        return [Range((holds, fails + doubt), (holds + doubt, fails)) for holds, fails, doubt in shares]
 
     def _product(self, gate: int) -> Range:
         ends = []

@@ -58,24 +58,27 @@ class Cases(Algebra[Column]):
         for variable in known.values():
             if variable.position is not None:
                 columns = {id(one): one for one in (*self._known(), *known.values()) if one.position is None}
-                self._levels.append((variable.position, self._merge(list(columns.values()))))
+                self._merge(variable.position, list(columns.values()))
                 self._split(variable, columns.values())
         return super().evaluate(formula, known)
 
-    def _merge(self, columns: Sequence[Column]) -> Indices:
+    def _merge(self, position: int, columns: Sequence[Column]) -> None:
         if self._stop.is_set():
             raise AbandonedError
         if self._count * (1 + len(columns) // _COLUMNS_PER_NODE) > self._room:
             raise MemoryError
         table = self._table(columns)
-        samples, merged = _distinct(_keys(table))
-        for column, row in zip(
-            columns, np.packbits(table.take(samples, axis=1), axis=1, bitorder="little"), strict=True
-        ):
+        samples = self._go_on(position, *_distinct(_keys(table)))
+        packed = np.packbits(table.take(samples, axis=1), axis=1, bitorder="little")
+        for column, row in zip(columns, packed, strict=True):
             column.bits = int.from_bytes(row, "little")
         self._count = len(samples)
-        self._room -= self._count
-        return merged
+
+    def _go_on(self, position: int, samples: NDArray[np.intp], merged: Indices) -> NDArray[np.intp]:
+        """The cases that the variable at this position finds, given one of each kind, and the kind of each."""
+        self._levels.append((position, merged))
+        self._room -= len(samples)
+        return samples
 
     def _split(self, variable: Column, columns: Iterable[Column]) -> None:
         """The variable is false in the first half of the cases."""

@@ -50,6 +50,14 @@ class Circuit(Algebra[int]):
         vars(twin).update({name: held.copy() for name, held in vars(self).items()})
         return twin
 
+    @property
+    def is_mostly_mesh(self) -> bool:
+        return 2 * len(self.steps) > len(self.nodes)
+
+    def mesh_among(self, gates: Iterable[int]) -> Mesh:
+        """The widest."""
+        return max(filter(None, {self.steps.get(gate) for gate in gates}), default=Mesh())
+
     def add(self, node: Node, key: object = None) -> int:
         literal = self._literals.setdefault(node if key is None else key, 2 * len(self.nodes))
         if literal == 2 * len(self.nodes):

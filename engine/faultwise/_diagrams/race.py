@@ -7,7 +7,7 @@ from functools import partial
 from faultwise._caching import cached_property
 from faultwise._diagrams.attempts import Attempt, WithCases, WithFunctions
 from faultwise._diagrams.budget import CHEAP_NODES, Budget, node_capacity, outgrown
-from faultwise._diagrams.circuit import Circuit, Mesh
+from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.diagram import Fragment
 from faultwise._diagrams.modules import Part
 from faultwise._diagrams.orders import Orders
@@ -24,6 +24,8 @@ _HEAD_START_SECONDS, _SECONDS_BY_NODE = 0.1, 3e-7
 _LEAST_NODES_PER_VARIABLE = 64
 # A table that outgrows its mesh's estimate so many times over is swamped by the other rules of the part.
 _CASES_BY_ESTIMATE = 32
+# What oxidd takes on a mesh. Where the limits denied a table so much, it need not try.
+_NODES_BY_ESTIMATE = 5
 
 
 class Race:
@@ -33,8 +35,7 @@ class Race:
         self._circuit, self._parts = circuit, parts
         self._variables = sum(len(part.variables) for part in parts)
         self._gates = sum(len(part.gates) for part in parts)
-        meshes = {circuit.steps.get(gate) for part in parts for gate in part.gates}
-        self._mesh = max(filter(None, meshes), default=Mesh())
+        self._mesh = circuit.mesh_among(gate for part in parts for gate in part.gates)
 
     @cached_property
     def _table(self) -> Attempt:
@@ -53,7 +54,11 @@ class Race:
     def _rounds(self, most_nodes: int) -> Sequence[Sequence[int]]:
         """On a mesh the sweep leads, and all but surely wins."""
         if nodes := self._mesh.nodes:
-            return [(max(1 << 17, 5 * nodes),), (max(1 << 22, 40 * nodes), *_RIVALS), _LATER_ROUNDS[-1]]
+            return [
+                (max(1 << 17, _NODES_BY_ESTIMATE * nodes),),
+                (max(1 << 22, 40 * nodes), *_RIVALS),
+                _LATER_ROUNDS[-1],
+            ]
         size = self._gates * self._variables if len(self._parts) == 1 else 0
         rounds = [(min(1 << 23, max(1 << 20, _NODES_BY_SIZE * size)), *_RIVALS), *_LATER_ROUNDS]
         return [(CHEAP_NODES,), *rounds] if size < _SMALL_SIZE or most_nodes <= CHEAP_NODES else rounds
@@ -62,6 +67,8 @@ class Race:
         """The attempts that run together, each with its nodes. Those that got furthest lead the next heat."""
         if self._mesh.suits_cases and len(self._parts) == 1:
             yield [(self._table, _CASES_BY_ESTIMATE * self._mesh.nodes)]
+            if self._table.too_few < _NODES_BY_ESTIMATE * self._mesh.nodes:
+                return
         attempts = self._rivals
         for allowances in self._rounds(most_nodes):
             yield list(zip(attempts, allowances, strict=False))

@@ -12,7 +12,7 @@ _MOST_ASSUMED = 200
 
 
 def simplify(circuit: Circuit) -> None:
-    if 2 * len(circuit.steps) > len(circuit.nodes):
+    if circuit.is_mostly_mesh:
         return
     size = _size(circuit)
     for _ in range(_MOST_ROUNDS):

@@ -8,6 +8,7 @@ import numpy as np
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.clock_notes import approximation
 from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.outcomes import Exact, solved_apart
 from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
 from faultwise._model.laws import Group
@@ -68,16 +69,18 @@ class Plan(Result):
     warnings: tuple[Problem, ...] = ()
 
 
-def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Assessment]:
-    """On the diagram that `analyze` uses, so that it gives the very same numbers."""
+def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Exact]:
+    """On the diagrams that `analyze` uses, so that it gives the very same numbers. Goals too hard are left out."""
     plant = conditions.core.plant
     goals = list(plant.goals) if goal in plant.goals else [goal]
-    assessment = Assessment(conditions, [plant.goal_formula(name) for name in goals])
-    return {name: assessment.pair(index)[0] for index, name in enumerate(goals)}, assessment
+    solved = solved_apart(conditions, [plant.goal_formula(name) for name in goals], conditions.core.budget.seconds)
+    exact = {name: solved[index] for index, name in enumerate(goals) if index in solved}
+    own = exact.get(goal) or Exact(Assessment(conditions, [plant.goal_formula(goal)]), 0)
+    return {name: one.assessment.pair(one.position)[0] for name, one in (exact | {goal: own}).items()}, own
 
 
 def described(search: Search, result: Plan, solution: Solution, picks: list[int]) -> Plan:
-    risks, assessment = assessed(search.changed(picks), search.goal)
+    risks, (assessment, position) = assessed(search.changed(picks), search.goal)
     fillings = {options.name: options.filling(pick) for options, pick in zip(search.options, picks, strict=True)}
     changes = tuple(
         _change(search, options.name, fillings[options.name], options.uses[pick].tolist())
@@ -93,10 +96,13 @@ def described(search: Search, result: Plan, solution: Solution, picks: list[int]
         changes=changes,
         goals_after=risks,
         equal_share=comparisons.equal_share(search, result.limit or risks[search.goal]),
-        obstacles=() if result.feasible else _obstacles(search, assessment, list(risks).index(search.goal)),
+        obstacles=() if result.feasible else _obstacles(search, assessment, position),
     )
-    remark = approximation(assessment.conditions, [assessment.conditions.core.plant.goal_formula(search.goal)])
-    return replace(result, summary=f"{_summary(result, solution)} {remark}".rstrip())
+    plant = assessment.conditions.core.plant
+    remarks = [_summary(result, solution), approximation(assessment.conditions, [plant.goal_formula(search.goal)])]
+    if search.goal in plant.goals and (too_hard := [name for name in plant.goals if name not in risks]):
+        remarks.append(f"What the plan does to {listing(too_hard)} could not be solved within the limits.")
+    return replace(result, summary=" ".join(filter(None, remarks)))
 
 
 def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> Change:
