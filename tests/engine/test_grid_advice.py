@@ -258,3 +258,73 @@ def test_a_breaker_that_tripped_may_be_given_as_open_too(load, failed):
     model, seen = load(VILLAGE + GOALS), {"failed": failed, "observed": ["tripped(CBN)"]}
     assert faultwise.advise(model, Situation(open=["CBN"], **seen)) == faultwise.advise(model, Situation(**seen))
     assert faultwise.why(model, "clinic_off", Situation(open=["CBN"], **seen))[0].holds
+
+
+# A fault on H darkens `big` and `small`. West can take `big` only if `shop` moves to east, which is then full.
+TRANSFER = """
+grid:
+  sources: {west: {capacity: 100 kW}, east: {capacity: 100 kW}, north: {}}
+  sections:
+    H: {from: north, to: h, probability: 0.01}
+    W: {from: west, to: w, probability: 0.01}
+  switches:
+    CBH: {kind: breaker, section: H, at: north}
+    CBW: {kind: breaker, section: W, at: west}
+    DB: {kind: disconnector, between: [h, b]}
+    DS: {kind: disconnector, between: [h, s]}
+    DX: {kind: disconnector, between: [w, x]}
+    TB: {kind: disconnector, between: [b, w], open: true}
+    TS: {kind: disconnector, between: [s, east], open: true}
+    TX: {kind: disconnector, between: [x, east], open: true}
+  loads:
+    big: {at: b, power: 100 kW, priority: 9}
+    small: {at: s, power: 100 kW, priority: 5}
+    shop: {at: x, power: 100 kW}
+"""
+
+
+def order_of(plan):
+    return [(step.action, step.switch) for step in plan.steps]
+
+
+def test_a_load_that_an_order_has_interrupted_is_picked_up_again(load):
+    model = load(TRANSFER)
+    order = [("open", "DB"), ("open", "DX"), ("close", "TX"), ("close", "TB")]
+    assert sorted(order_of(faultwise.restore(model, Situation(failed="H")))) == sorted(order)
+    half_way = Situation(failed="H", open=["DB", "DX"])
+    assert faultwise.advise(model, half_way).restoration.loads["shop"] == "waiting"
+    plan = faultwise.advise(model, half_way, order=order).restoration
+    assert (order_of(plan), plan.loads) == (order[2:], {"big": "restored", "small": "waiting", "shop": "restored"})
+    assert [(own.loads, own.cause) for own in plan.waiting] == [(("small",), "capacity")]
+
+
+@pytest.mark.parametrize(
+    ("order", "is_kept"),
+    [
+        ("open D3, open D2, close CBN, close T", True),
+        ("open D2, close CBN, open D3, close T", True),
+        ("open D2, close T, open D3, close CBN", False),  # on to the fault
+        ("open D2, close CBN", False),  # The clinic would wait.
+        ("open D3, open D2, open F, close CBN, close T", False),  # a step too many
+    ],
+)
+def test_an_order_is_kept_only_while_it_is_safe_and_as_good(load, order, is_kept):
+    model, fault, steps = load(VILLAGE), Situation(failed="N2"), [tuple(own.split()) for own in order.split(", ")]
+    answer = faultwise.advise(model, fault, order=steps)
+    assert order_of(answer.restoration) == (steps if is_kept else order_of(faultwise.restore(model, fault)))
+    assert (order in answer.advice[0].text, answer.restoration.optimal) == (is_kept, True)
+
+
+@pytest.mark.parametrize(("step", "words"), [(("open", "CBM"), "unknown switch CBM"), (("shut", "T"), "open or close")])
+def test_an_order_that_makes_no_sense_is_refused(load, step, words):
+    with pytest.raises(faultwise.InputError, match=words):
+        faultwise.advise(load(VILLAGE), order=[step])
+
+
+def test_that_no_switching_helps_is_marked_unless_it_is_proved(load, monkeypatch):
+    model, stuck = load(TRANSFER), Situation(failed="H", locked=["TX", "TS"])
+    assert faultwise.advise(model, stuck).notes == ()
+    monkeypatch.setattr("faultwise._advice.grid_facts.PLANNING_SECONDS", -1)
+    answer = faultwise.advise(model, stuck)
+    assert (answer.restoration.steps, answer.restoration.optimal) == ((), False)
+    assert answer.notes[0].startswith("Unproved")

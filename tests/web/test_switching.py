@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import faultwise
-from faultwise_web import _answers, _clock
+from faultwise_web import _clock
 from oracle import approx
 
 POSITIONS = ("open", "closed")
@@ -231,21 +231,33 @@ def test_no_step_ever_closes_on_to_a_fault_that_is_still_sought(open_desk, seed)
         assert desk.get("/plants/town/").status_code == 200
 
 
+TWO_TIES = """
+faultwise: 1
+grid:
+  sources: [west, east]
+  sections: {A: {from: west, to: a, failure_rate: 0.1 /year, mttr: 4 h}}
+  switches:
+    CB: {kind: breaker, section: A, at: west}
+    D: {kind: disconnector, section: A, at: a}
+    T1: {kind: breaker, between: [a, east], open: true}
+    T2: {kind: breaker, between: [a, east], open: true}
+  loads: {mill: {at: a, power: 1}}
+"""
+
+
 @pytest.mark.parametrize(("tie", "other"), [("T1", "T2"), ("T2", "T1")])
-def test_an_order_under_way_is_not_swapped_for_one_of_equal_merit(load, tie, other):
-    model = load("""
-        grid:
-          sources: [west, east]
-          sections: {A: {from: west, to: a, failure_rate: 0.1 /year, mttr: 4 h}}
-          switches:
-            CB: {kind: breaker, section: A, at: west}
-            D: {kind: disconnector, section: A, at: a}
-            T1: {kind: breaker, between: [a, east], open: true}
-            T2: {kind: breaker, between: [a, east], open: true}
-          loads: {mill: {at: a, power: 1}}
-    """)
-    on_paper = faultwise.restore(model, faultwise.Situation(failed="A", locked=other))
-    isolated = faultwise.Situation(failed="A", open="D")
-    _answers.carry_on(model, isolated, on_paper, 1)
-    plan = _answers.advise(model, isolated).restoration
-    assert ([step.switch for step in plan.steps], plan.loads) == ([tie], {"mill": "restored"})
+def test_an_order_under_way_is_not_swapped_for_one_of_equal_merit(village, open_grid, tie, other):
+    village.write_text(TWO_TIES)
+    grid = open_grid()
+    grid.mark(other, "locked")
+    grid.report("A")
+    grid.mark(other, "unlocked")
+    grid.tick("open", "D")
+    for desk in (grid, open_grid()):  # The second is a restart.
+        assert desk.steps() == [f"close {tie}"]
+        assert desk.situation()["advice"][0]["text"].startswith(f"Switch now: close {tie}.")
+        assert f"2 Close {tie}" in desk.page("switching-order")
+    grid.report("D", "closed")
+    assert grid.steps() == ["open D", f"close {tie}"]
+    grid.mark(tie, "locked")
+    assert grid.steps() == ["open D", f"close {other}"]

@@ -63,7 +63,7 @@ def _situation(name: str, standing: Standing) -> dict[str, Any]:
         location = standing.location()
     except faultwise.FaultwiseError:
         location = None
-    return in_detail(model, standing.situation, model.goals).to_dict() | {
+    return in_detail(model, standing.situation, model.goals, live.order(model)).to_dict() | {
         "states": standing.states,
         "revision": live.revision,
         "model_error": plant_named(name).version.error or None,

@@ -59,7 +59,7 @@ def _title(model: faultwise.Model, step: faultwise.Step) -> str:
 
 def priorities_of(scene: Scene, names: tuple[str, ...]) -> Priorities:
     model, situation = scene.model, scene.situation
-    goals = in_detail(model, situation, names).goals if names else {}
+    goals = in_detail(model, situation, names, scene.order).goals if names else {}
     ahead = (name for name in names if goals[name].band != "lost" and name not in scene.answer.countdowns)
     standing = tuple(name for name in ahead if not goals[name].bounds)
 

@@ -28,6 +28,9 @@ WORK, WORK_PLANNED, WORK_MOVED, WORK_CANCELLED = "work", "work_planned", "work_m
 # In an entry's detail: when the item is expected back, or None; and the countdowns just after the revision.
 BACK, COUNTDOWNS = "back", "countdowns"
 BOUNDS = "bounds"  # of the goals that have no exact figure among the `risks`
+ORDER = "order"  # the switching order under way from then on, with the steps that are done
+Order = tuple[tuple[str, str], ...]  # each step's action and switch
+POSITION_AFTER = {"open": OPEN, "close": CLOSED}
 
 
 class Report(NamedTuple):
@@ -59,11 +62,16 @@ class Entry(NamedTuple):
     power_off_kw: float | None = None
     switching: int = 0
 
+    def noting(self, more: Mapping[str, Any]) -> "Entry":
+        return self._replace(detail={**self.detail, **more})
+
     def settles(self) -> Iterator[tuple[str, str]]:
         """The kinds and names of which this is now the last word."""
         yield (WORK, "") if self.cause == WORK else (KIND_OF.get(self.state, "state"), self.event)
         if BACK in self.detail:
             yield "return", self.event
+        if ORDER in self.detail:
+            yield ORDER, ""
         if self.cause in (TRIP, UNLOCATED) or self.state == CLOSED:
             yield "trip", self.event
         if self.detail.get(OVERRIDE):
@@ -106,6 +114,10 @@ class Live(NamedTuple):
         """When each item is expected back, even if that time has passed."""
         given = self.of_kind("return").items()
         return {name: datetime.fromisoformat(own.detail[BACK]) for name, own in given if own.detail[BACK]}
+
+    def order(self, model: faultwise.Model) -> Order:
+        steps = self.last[ORDER, ""].detail[ORDER] if (ORDER, "") in self.last else ()
+        return tuple((action, switch) for action, switch in steps if switch in model.switches)
 
     def latched(self, model: faultwise.Model) -> dict[str, Entry]:
         """The switches that have tripped, and have not been closed since."""

@@ -22,8 +22,8 @@ def with_trips(model: faultwise.Model, live: Live, reported: Sequence[Entry]) ->
         elif entry.event in tripped_in(model, before):
             entries.append(entry._replace(state=OPEN, cause=TRIP))
         else:
-            detail = {**entry.detail, "around": _around(model, before, entry.event)}
-            entries.append(entry._replace(state=OPEN, cause=UNLOCATED, detail=detail))
+            around = _around(model, before, entry.event)
+            entries.append(entry._replace(state=OPEN, cause=UNLOCATED).noting({"around": around}))
     return entries + _following(model, live.after(entries))
 
 
@@ -45,5 +45,5 @@ def _locating(model: faultwise.Model, live: Live, entries: list[Entry]) -> list[
             trips = [
                 name for name in now.unlocated(model) if name in tripped_in(model, at_the_trip(model, now, [name]))
             ]
-            entries[place] = entry._replace(detail={**entry.detail, "locates": trips}) if trips else entry
+            entries[place] = entry.noting({"locates": trips}) if trips else entry
     return entries

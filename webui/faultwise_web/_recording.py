@@ -6,18 +6,19 @@ from typing import Any
 
 import faultwise
 from faultwise_web import _clock
-from faultwise_web._answers import carry_on
+from faultwise_web._answers import keep_advice
 from faultwise_web._countdowns import worth_telling
 from faultwise_web._database import timestamp
 from faultwise_web._entries import (
     BACK,
     BOUNDS,
-    CLOSED,
     COUNTDOWNS,
     IN_SERVICE,
     KIND_OF,
     OPEN,
+    ORDER,
     OVERRIDE,
+    POSITION_AFTER,
     STEP,
     STUCK,
     TRIP,
@@ -26,6 +27,7 @@ from faultwise_web._entries import (
     WORK,
     Entry,
     Live,
+    Order,
     Report,
     protects,
 )
@@ -37,7 +39,6 @@ from faultwise_web._times import HOUR
 from faultwise_web._works import Works
 
 OUTCOMES = ("done", STUCK)
-_POSITION_AFTER = {"open": OPEN, "close": CLOSED}
 Steps = Sequence[faultwise.SwitchingStep]
 
 
@@ -74,7 +75,7 @@ class Recorder:
     def tick(self, action: str, switch: str, outcome: str, note: str, revision: int) -> Standing:
         """The next step of the plan was done, or its switch did not operate."""
         check_note(note)
-        if outcome not in OUTCOMES or action not in _POSITION_AFTER:
+        if outcome not in OUTCOMES or action not in POSITION_AFTER:
             raise faultwise.InputError(f"a step's action is open or close, and its outcome {' or '.join(OUTCOMES)}")
 
         def entries(live: Live, steps: Steps) -> list[Entry]:
@@ -82,7 +83,7 @@ class Recorder:
                 raise StaleError(live.revision, f"to {action} {switch} is not the next step: the plan is another")
             if outcome == STUCK:
                 return [Entry(switch, "locked", note, STUCK, {"action": action})]
-            return _entries([Report(switch, _POSITION_AFTER[action], note)], steps)
+            return _entries([Report(switch, POSITION_AFTER[action], note)], steps)
 
         return self._record(entries, revision)
 
@@ -110,7 +111,7 @@ class Recorder:
             if revision not in (None, live.revision):
                 raise StaleError(live.revision)
             # All this is outside the transaction, so that a slow model holds up no other plant.
-            steps = plan.steps if (plan := _plan(model, live)) else ()
+            steps = _steps(model, live)
             if not (entries := make(live, steps)):
                 return standing_of(model, live)
             entries = with_trips(model, live, entries) if model.switches else entries
@@ -118,38 +119,49 @@ class Recorder:
             entries = [_ending_its_return(own, returns)._replace(time=time) for own in entries]
             after = standing_of(model, live.after(entries))
             check_outcome(after, entries)
-            advice, number = after.advice, live.revision + 1
             is_new_order = not (steps or live.unlocated(model)) and _calls_for_switching(after, entries)
-            shared: dict[str, Any] = {
-                "revision": number,
-                "user": self._user,
-                "risks": {name: own.probability for name, own in advice.goals.items() if own.probability is not None},
-                "customers_off": advice.customers_off,
-                "power_off_kw": advice.power_off_kw,
-                "switching": number if is_new_order else live.switching,
-            }
-            entries = [entry._replace(**shared) for entry in entries]
-            if bounds := {name: own.bounds.to_dict() for name, own in advice.goals.items() if own.bounds}:
-                entries = [entry._replace(detail={**entry.detail, BOUNDS: bounds}) for entry in entries]
-            if told := [(timestamp(after.at + own.hours * HOUR), own.name, own.label) for own in worth_telling(advice)]:
-                entries[-1] = entries[-1]._replace(detail={**entries[-1].detail, COUNTDOWNS: told})
-            first = {(step.switch, _POSITION_AFTER[step.action]) for step in steps[: len(entries)]}
-            if plan and first == {(entry.event, entry.state) for entry in entries}:
-                carry_on(model, after.situation, plan, len(entries))
+            number = live.revision + 1
+            switching = number if is_new_order else live.switching
+            entries = [own._replace(revision=number, user=self._user, switching=switching) for own in entries]
+            entries = _with_outcome(entries, after)
             if self._journal.append(entries):
-                return standing_of(model, live.after(entries)._replace(revision=number, switching=entries[0].switching))
+                return standing_of(model, live.after(entries)._replace(revision=number, switching=switching))
 
     def _overriding(self, entry: Entry) -> Entry:
         """A step is no override: its device will soon agree, and must then be heard."""
         state = OPEN if entry.state == TRIPPED else entry.state
         if entry.cause or state in KIND_OF or self._readings.get(entry.event, state) == state:
             return entry
-        return entry._replace(detail={**entry.detail, OVERRIDE: True})
+        return entry.noting({OVERRIDE: True})
+
+
+def _with_outcome(entries: Sequence[Entry], after: Standing) -> list[Entry]:
+    """Each has the figures just after the revision. The last also has the countdowns, and the order if that is new."""
+    advice, goals = after.advice, after.advice.goals.items()
+    risks = {name: own.probability for name, own in goals if own.probability is not None}
+    off: dict[str, Any] = {"customers_off": advice.customers_off, "power_off_kw": advice.power_off_kw}
+    entries = [entry._replace(risks=risks, **off) for entry in entries]
+    if bounds := {name: own.bounds.to_dict() for name, own in goals if own.bounds}:
+        entries = [entry.noting({BOUNDS: bounds}) for entry in entries]
+    if told := [(timestamp(after.at + own.hours * HOUR), own.name, own.label) for own in worth_telling(advice)]:
+        entries[-1] = entries[-1].noting({COUNTDOWNS: told})
+    if (order := _order_from(after)) != after.live.order(after.model):
+        keep_advice(after.model, after.situation, order, advice)
+        entries[-1] = entries[-1].noting({ORDER: order})
+    return entries
+
+
+def _order_from(standing: Standing) -> Order:
+    """The steps that are done stay in it, so that one that is undone comes back in its place."""
+    plan, earlier = standing.advice.restoration, standing.live.order(standing.model)
+    left = [(step.action, step.switch) for step in plan.steps] if plan else []
+    done = [own for own in earlier if own not in left and standing.states[own[1]] == POSITION_AFTER[own[0]]]
+    return (*done, *left) if left else ()
 
 
 def _ending_its_return(entry: Entry, returns: Container[str]) -> Entry:
     is_back = entry.state == IN_SERVICE and entry.event in returns
-    return entry._replace(detail={**entry.detail, BACK: None}) if is_back else entry
+    return entry.noting({BACK: None}) if is_back else entry
 
 
 def _entries(reports: Sequence[Report], steps: Steps) -> list[Entry]:
@@ -157,7 +169,7 @@ def _entries(reports: Sequence[Report], steps: Steps) -> list[Entry]:
     made, planned = {report[:2] for report in reports}, dict[tuple[str, str], dict[str, str]]()
     is_isolated = True
     for step in steps:
-        change = step.switch, _POSITION_AFTER[step.action]
+        change = step.switch, POSITION_AFTER[step.action]
         if step.action == "open" or is_isolated:
             planned[change] = {"action": step.action}
         is_isolated &= step.action == "close" or change in made
@@ -168,10 +180,11 @@ def _entry(report: Report) -> Entry:
     return Entry(*report[:3], detail={} if report.back is None else {BACK: report.back or None})
 
 
-def _plan(model: faultwise.Model, live: Live) -> faultwise.SwitchingPlan | None:
+def _steps(model: faultwise.Model, live: Live) -> Steps:
     with suppress(faultwise.FaultwiseError):  # A state that has no plan must still be open to correction.
-        return standing_of(model, live).advice.restoration if model.switches else None
-    return None
+        if model.switches and (plan := standing_of(model, live).advice.restoration):
+            return plan.steps
+    return ()
 
 
 def _calls_for_switching(after: Standing, entries: Sequence[Entry]) -> bool:

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from faultwise_web import _answers, _clock
 from faultwise_web._addresses import SITUATION_KEYS, TIME_KEYS, as_query, stated_in
 from faultwise_web._context import feed_of, journal_of, plant_named, services, user
 from faultwise_web._countdowns import holds_for
-from faultwise_web._entries import OPEN, Entry
+from faultwise_web._entries import OPEN, Entry, Order
 from faultwise_web._feed import Point, points_in
 from faultwise_web._figures import risk
 from faultwise_web._items import is_large, items_of
@@ -82,8 +83,12 @@ class Scene:
         return min(times, default=None)
 
     @property
+    def order(self) -> Order:
+        return () if self.is_supposed else self.live.order(self.model)
+
+    @property
     def answer(self) -> faultwise.Advice:
-        return _answers.advise(self.model, self.situation)
+        return _answers.advise(self.model, self.situation, self.order)
 
     @cached_property
     def points(self) -> dict[str, Point]:
@@ -107,8 +112,9 @@ class Scene:
 
     def job(self, what: str, question: Hashable, work: Callable[[], object], *, most_seconds: float = math.inf) -> Job:
         """Work that may be long. All who ask the same question in the same situation share it."""
-        is_running = not self.is_supposed and bool(self.situation.history)
-        situation = (_answers.timeless(self.situation), self.state_key) if is_running else self.situation
+        situation: Hashable = self.situation
+        if self.situation.history and not self.is_supposed:  # Its times run on, and the job must outlast them.
+            situation = replace(self.situation, back={}, history={}), self.state_key
         job = Job(f"{self.plant.name}/{what}", user().name, self.model, {}, question=(what, question, situation))
         if (found := services().page_jobs[what].share(job, work)) is job:
             job.finished.wait(min(most_seconds, _PATIENCE_SECONDS[self.is_large]))

@@ -90,7 +90,7 @@ class Standing:
 
     @property
     def advice(self) -> faultwise.Advice:
-        return advise(self.model, self.situation)
+        return advise(self.model, self.situation, self.live.order(self.model))
 
     @property
     def locks(self) -> list[str]:
@@ -151,7 +151,7 @@ def standing_of(model: faultwise.Model, live: Live) -> Standing:
 
     def is_possible(trips: list[str], observations: list[str]) -> bool:
         with suppress(faultwise.InputError, faultwise.LimitError):
-            advise(model, stated(trips, observations)[0])
+            advise(model, stated(trips, observations)[0], live.order(model))
             return True
         return False
 

@@ -37,6 +37,7 @@ from faultwise._result import Result
 
 if TYPE_CHECKING:
     from faultwise._advice.grid_facts import GridOutlook
+    from faultwise._advice.order_under_way import Order
 
 _SECONDS_FOR_REPAIRS = 3.0
 
@@ -120,33 +121,42 @@ class _Preparation:
         self.design = [(kind, facts) for kind, facts in self.design if kind in self.adviser.subjects]
 
 
-def advise(model: Model, situation: Situation | None = None, *, details: bool | Iterable[str] = True) -> Advice:
+def advise(
+    model: Model,
+    situation: Situation | None = None,
+    *,
+    details: bool | Iterable[str] = True,
+    order: Iterable[tuple[str, str]] = (),
+) -> Advice:
     """Each goal's risk, what has followed already, what to do, the order of repairs, and on a grid the switching plan.
 
     `details` names the goals that are to have their `protect` and `likely_causes`: all, none or some. With many goals
     those lists are most of the work. Causes that follow from an observation are the same for all, and always given.
+
+    `order` is a switching order under way, as each step's action and switch, with those that are done. The plan is the
+    rest of it, unless that is no longer safe or a fresh plan is better.
     """
-    core = core_of(model)
+    core, steps = core_of(model), tuple(order)
     plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
     detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
     solved = _solve_with_losses(conditions, ready.exact.formulas)
     try:
-        return _advice(core, conditions, solved, detailed)
+        return _advice(core, conditions, solved, detailed, steps)
     except LimitError:  # The goals fit with their certain events held fixed, but not with one of those varied.
         if not solved.shared:
             raise
     with contextlib.suppress(LimitError):
         if 0 < len((general := only_the_general(solved)).shared) < len(solved.shared):
-            return _advice(core, conditions, general, detailed)
-    return _advice(core, conditions, _each_apart(conditions, ready.exact.formulas), detailed)
+            return _advice(core, conditions, general, detailed, steps)
+    return _advice(core, conditions, _each_apart(conditions, ready.exact.formulas), detailed, steps)
 
 
-def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collection[str]) -> Advice:
+def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collection[str], order: "Order") -> Advice:
     plant, ready = core.plant, core.once(_Preparation)
     now, shared, others = solved
     exact = _Exact(core, [ready.exact.names[index] for index in shared], ready.goals) if others else ready.exact
     state = State(conditions, only_named=True)
-    countdowns = Countdowns(state, grid := _grid_outlook(state))
+    countdowns = Countdowns(state, grid := _grid_outlook(state, order))
     left = {index: countdowns.hours[goal] for index, goal in enumerate(exact.goals) if goal in countdowns.hours}
 
     def lost_in(repairs: Sequence[str], index: int) -> float | None:
@@ -185,6 +195,8 @@ def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collec
         note,
         *left_out(conditions, is_counting_down=bool(countdowns.hours), from_observation=countdowns.rest_on_observation),
     ]
+    if grid and not (grid.plan.optimal or grid.is_switching):
+        notes.append("Unproved: no switching was found that brings more back, but the search did not rule it out.")
     if len(exact.names) < len(ready.names):
         notes += _on_bounds(ready, subjects, now, repairs)
     return Advice(
@@ -216,12 +228,12 @@ def _on_bounds(
         yield "The exact diagram of what was observed does not fit, so its causes are not inferred."
 
 
-def _grid_outlook(state: State) -> "GridOutlook | None":
-    if not state.conditions.core.plant.wiring:
+def _grid_outlook(state: State, order: "Order") -> "GridOutlook | None":
+    if not (state.conditions.core.plant.wiring or order):
         return None
     from faultwise._advice.grid_facts import GridOutlook
 
-    return GridOutlook(state)
+    return GridOutlook(state, order)
 
 
 def _goals(ready: _Exact, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:

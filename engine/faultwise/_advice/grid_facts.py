@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from faultwise._advice.facts import Facts, Labelled
 from faultwise._advice.feeders import feeder_facts
+from faultwise._advice.order_under_way import Order, continued
 from faultwise._advice.repairs import Repair
 from faultwise._analyses.state import State
 from faultwise._grid.restore import switching_plan
@@ -21,10 +22,10 @@ _MOST_STEPS = 4
 
 
 class GridOutlook:
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, order: Order) -> None:
         self._standing = standing = Standing(state.conditions)
         self._plant, self._wiring, self._problem = standing.plant, standing.wiring, SwitchingProblem.of(standing)
-        self.plan = switching_plan(standing, PLANNING_SECONDS)
+        self.plan = continued(order, switching_plan(standing, PLANNING_SECONDS), standing, self._problem)
         off = [load for load in self._wiring.grid.loads.values() if not state.truth[supplied(load.node)]]
         self.customers_off = sum(load.customers for load in off)
         self.power_off_kw = math.fsum(load.power_kw for load in off)

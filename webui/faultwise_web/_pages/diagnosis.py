@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 
 import faultwise
 from faultwise_web import _desk
-from faultwise_web._answers import advise
 from faultwise_web._context import needs
 from faultwise_web._entries import Report, protects
 from faultwise_web._recording import StaleError
@@ -50,7 +49,7 @@ def _choices(model: faultwise.Model) -> list[str]:
 def _causes(scene: Scene, trips: list[str]) -> tuple[Causes | None, tuple[str, ...]]:
     """With notes. None if they are not known."""
     model, situation = scene.model, scene.situation
-    answer = advise(model, situation)
+    answer = scene.answer
     if trips:  # It has just happened, so a cause weighs by its rate.
         is_shared = not scene.is_supposed and set(trips) == scene.live.unlocated(model).keys()
         found = (is_shared and scene.standing.location()) or faultwise.locate(model, situation, tripped=trips)
