@@ -148,6 +148,14 @@ def test_three_windings_and_every_kind_of_load(imported):
     assert "their bus: load_1." in notes
 
 
+def test_with_one_winding_out_the_weaker_of_the_others_is_the_limit(imported):
+    net = small(3)
+    pandapower.create_transformer3w(net, 0, 1, 2, "63/25/38 MVA 110/20/10 kV")
+    pandapower.create_load(net, 1, 1)
+    net.bus.loc[2, "in_service"] = False
+    assert [kilowatts(section["capacity"]) for section in imported(net, **ALL)[1]["sections"].values()] == [25000]
+
+
 @pytest.mark.parametrize("options", [{"ties": True}, {"line_switches": True}, {"grid": True, "reserves": True}])
 def test_options_of_the_other_import_are_refused(cigre, tmp_path, options):
     with pytest.raises(faultwise.InputError, match="--grid"):

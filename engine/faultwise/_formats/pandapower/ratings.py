@@ -42,10 +42,12 @@ def capacity_kw(span: Span, buses: Mapping[str, Part], power_factor: float) -> f
         case "trafo":
             megawatts = _limit(part, "sn_mva") * power_factor
         case "trafo3w":
-            winding = next(
-                side for side in ("hv", "mv", "lv") if f"bus_{number(part, f'{side}_bus'):.0f}" == span.start
-            )
-            megawatts = _limit(part, f"sn_{winding}_mva") * power_factor
+            ratings: dict[str, float] = {}
+            for side in ("hv", "mv", "lv"):
+                bus = f"bus_{number(part, f'{side}_bus'):.0f}"
+                ratings[bus] = ratings.get(bus, 0.0) + _limit(part, f"sn_{side}_mva")
+            # With only two buses in use there is no star point, and one section runs through both windings.
+            megawatts = min(ratings.get(end, math.inf) for end in (span.start, span.end)) * power_factor
         case _:
             megawatts = _limit(part, "max_p_mw")
     share = (number(part, "df", 1) or 1) * (number(part, "max_loading_percent", 100, finite=False) or 100) / 100
