@@ -105,6 +105,7 @@ def test_too_many_choices_get_a_good_one_unproved(load):
     [
         (FEEDER, {"budgets": {"mass": 1}}, "no budget for mass"),
         (FEEDER, {"budgets": {"cost": -1}}, "0 or more"),
+        (FEEDER, {"seconds": float("inf")}, "time limit must be a number"),
         (FEEDER, {"minimise": "caidi"}, "cannot be minimised"),
         (FEEDER.replace("power: 1", "power: 1, customers: 0"), {}, "no customers"),
         (FEEDER.replace(", cost: 1", "").replace(", cost: 3", ""), {}, "nothing on offer"),

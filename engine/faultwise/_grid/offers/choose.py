@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.conditions import Conditions
-from faultwise._diagrams.budget import Budget
+from faultwise._diagrams.budget import Budget, check_limit
 from faultwise._errors import InputError, LimitError, Problem
 from faultwise._grid.indices import Indices, indices_of
 from faultwise._grid.offers.greedy import free_loss, greedy_choices
@@ -53,8 +53,7 @@ def choose_offers(
     core = core_of(model)
     budget = _budget(budgets or {})
     seconds = core.budget.seconds if seconds is None else seconds
-    if not seconds > 0:
-        raise InputError("the time limit must be above 0")
+    check_limit("time", seconds)
     if minimise not in INDICES:
         raise InputError(f"{minimise} cannot be minimised{choice_hint(str(minimise), INDICES)}")
     if all(gear.cost is None for gear in wiring_of(core.plant).grid.switches.values()):

@@ -32,7 +32,6 @@ class PowerFlowCheck:
     """What is out of bounds at the `start` may stay so, but gets no worse."""
 
     def __init__(self, net: Any, limits: Limits, start: Supply) -> None:
-
         if not all(limit is None or 0 < limit < math.inf for limit in limits):
             raise InputError("the limits of voltage and loading must be numbers above 0")
         if not (limits.min_voltage_pu or 0) < (limits.max_voltage_pu or 2) <= 2:
