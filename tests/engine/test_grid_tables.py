@@ -6,6 +6,7 @@ import pytest
 import faultwise
 from faultwise._loading import core_of
 from oracle import approx
+from spreadsheets import WORKBOOKS, Shown
 from village import LOADS
 
 GRID = """
@@ -117,6 +118,17 @@ def test_a_position_that_could_mean_either_is_refused(grid, words):
         ("Failure rate (1/year)", "10 per 100 km per year"),
         ("Faults per km per year", 0.1),
         ("Failure rate (per 100 km per year)", 10),
+        ("Failure rate (1/(100 km·year))", 10),
+        ("Failure rate per 100 km (1/year)", 10),
+        ("Failure rate (%/km/year)", 10),
+        ("Failure rate per km (%/year)", 10),
+        ("Failure rate", "10 %/km/year"),
+        ("Failure rate", "0.1 km⁻¹ yr⁻¹"),
+        ("Failure rate (1e-3/km/year)", 100),
+        ("Failure rate (10⁻³/km/year)", 100),
+        ("Failure rate (per 1 000 km per year)", 100),
+        ("Failure rate (per km per 100 yr)", 10),
+        ("Failure rate (1/km/1000 h)", 100 / 8760),
     ],
 )
 def test_rates_per_length(grid, title, rate):
@@ -124,6 +136,64 @@ def test_rates_per_length(grid, title, rate):
         f"{row},{rate}" for row in ("N1,north,a,2000,4", "N2,a,b,1000,4", "spur,b,farm,4000,2", "S1,south,c,2000,4")
     ]
     assert_is_the_village(grid(sections=table("sections", f"Line,From,To,Length (m),MTTR (h),{title}", rows)))
+
+
+@pytest.mark.parametrize(
+    "title", ["λ (per thousand km per year)", "λ (per 0.1 km per year)", "λ (hundreds/km/year)", "λ x1000 (1/km/year)"]
+)
+def test_a_multiple_in_a_rate_per_length_is_never_dropped(grid, title):
+    with pytest.raises(faultwise.ModelError, match="not understood"):
+        faultwise.load(grid(sections=f"Line,From,To,Length (km),MTTR (h),{title}\nN1,north,a,2,4,1"))
+
+
+def test_a_rate_per_length_in_a_row_of_units(grid):
+    rows = [",,,km,h,1/km/year", "N1,north,a,2,4,.1", "N2,a,b,1,4,.1", "spur,b,farm,4,2,.1", "S1,south,c,2,4,.1"]
+    assert_is_the_village(grid(sections=table("sections", "Line,From,To,Length,MTTR,Failure rate", rows)))
+
+
+KILOWATTS = ["mill,a,400,10", "clinic,b,200,30", "dairy,farm,100,10", "houses,c,900,50"]
+
+
+def test_only_a_unit_above_a_power_is_taken_for_one(grid):
+    assert_is_the_village(grid(loads=table("loads", ",,Figures in MW\nName,Bus,Power,Customers")))
+    loads = table("loads", ",,Fed from the 10 MW station\nName,Bus,Power,Customers", KILOWATTS)
+    assert_is_the_village(grid(loads=loads), "is read in kW")
+
+
+@pytest.mark.parametrize(
+    "header", [",,x1000 kW\nName,Bus,Power", ",,тыс. кВт\nName,Bus,Power", "Name,Bus,Power 1000 kW"]
+)
+def test_a_multiple_of_a_power_is_never_dropped(grid, header):
+    with pytest.raises(faultwise.ModelError, match="not a unit such as kW"):
+        faultwise.load(grid(loads=table("loads", f"{header},Customers")))
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "rest"),
+    [("Unit", "MW", "kW"), ("Status", "Disconnected", "In service"), ("Enabled", "no", "yes")],
+)
+def test_a_column_of_words_that_could_change_a_number_is_named(grid, title, first, rest):
+    rows = [f"{KILOWATTS[0]},{first}", *(f"{row},{rest}" for row in KILOWATTS[1:])]
+    loads = table("loads", f"Name,Bus,Power (kW),Customers,{title}", rows)
+    assert_is_the_village(grid(loads=loads), f"the column {title} is not used")
+
+
+def test_positions_under_a_title_with_other_words_are_named(grid):
+    assert_is_the_village(grid(switches=positions("Can open remotely", "no", "yes")), "is taken as open")
+
+
+@pytest.mark.parametrize(("yes", "no"), [("+", "-"), ("x", ""), ("yes", "")])
+def test_a_row_without_the_others_tick_is_not_taken_to_be_in_service(grid, yes, no):
+    rows = [*(f"{row},{yes}" for row in ROWS["loads"]), f"forge,a,9,9,{no}"]
+    with pytest.raises(faultwise.ModelError, match=r"cell E6.*could mean either"):
+        faultwise.load(grid(loads=table("loads", f"{HEADERS['loads']},In service", rows)))
+
+
+@pytest.mark.parametrize("workbook", WORKBOOKS.values(), ids=WORKBOOKS)
+def test_a_percentage_is_not_taken_for_a_hundred_times_as_much(grid, workbook):
+    rows = [["Name", "Bus", "Power (kW)", "Priority"], ["mill", "a", 400, Shown(0.5, "0%", "50%")]]
+    with pytest.raises(faultwise.ModelError, match="50 % is not a plain number"):
+        faultwise.load(grid(loads=workbook(rows)))
 
 
 def test_kinds_lengths_and_capacities(grid):

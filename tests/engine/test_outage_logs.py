@@ -23,6 +23,9 @@ LOGS = {
     "UTC+2": "start,end\n2025-03-30 01:00 UTC+2,2025-03-30 04:30 (GMT+03:00)\n"
     "2025-10-26 03:30 EEST,2025-10-26 03:15 EET",
     "zones in titles": "Start (UTC),End (UTC+2)\n2025-03-01 10:00,2025-03-01 14:30\n2025-04-15 08:00,2025-04-15 10:45",
+    "zones over the dates": "Start date (UTC),Start time,End date (UTC +2),End time\n"
+    "2025-03-01,10:00,2025-03-01,14:30\n2025-04-15,08:00,2025-04-15,10:45",
+    "spaced zones": "Start (UTC +2),End (UTC +3)\n2025-03-01 10:00,2025-03-01 13:30\n2025-04-15 08:00,2025-04-15 09:45",
     "overlapping numbers": "from (min);to (min)\n60;180\n120;210\n1 000,5;1 045,5",
     "one date": "Дата;Время отключения;Время включения\n01.03.2025;23.00;01.30\n15.04.2025;8-00;8-45",
     "from and to": "Дата;з;до\n01.03.25;23.00.00;01.30.00\n15.04.25;0800;0845",
@@ -100,6 +103,12 @@ def test_a_stored_time_needs_no_pattern(log, workbook):
     assert log(workbook(rows)).lengths == approx([26.5])
 
 
+def test_a_duration_beside_two_dates_must_fit_them(log):
+    assert log("Start,End,Duration (h)\n2025-01-01,2025-01-02,2") == ([2], 1, ())
+    found = log("Start,End,Duration (h)\n2025-01-01,2025-01-09,2")
+    assert (found.lengths, "give 192 h, which is used, not 2" in found.warnings[-1].message) == ([192], True)
+
+
 def test_a_duration_tells_how_many_midnights_have_passed(log):
     assert log("Date,From,To,Duration (h)\n2025-03-01,10:00,12:00,50").lengths == approx([50])
 
@@ -115,6 +124,8 @@ def test_a_duration_tells_how_many_midnights_have_passed(log):
         ("start,planned end\n" + TWO("", ""), "the column planned end is taken as end"),
         ("start,duration\n1,2.5\n9,0.75", "is read in hours, since it has no unit"),
         ("start,end\n2025-03-01 21:30,2025-03-02\n2025-04-15,2025-04-15 00:45", "taken as 00:00"),
+        ("start,end,time zone\n" + TWO(",Europe/Kyiv", ",Europe/Kyiv"), "Europe/Kyiv is not a zone such as"),
+        ("start (CET),end (UTC)\n2025-03-01 10:00,2025-03-01 11:30\n2025-03-02 10:00,2025-03-02 09:45", "as start"),
     ],
     ids=lambda value: value[:24],
 )
@@ -147,6 +158,9 @@ def test_what_is_left_out_or_assumed_is_named(log, text, words):
         ("start,Uhrzeit,end,bis\n2025-01-15,23:00,2025-01-16,01:00", "if column B has"),
         ("start,Restoration time\n2025-01-15 01:00,4:30", "a time of day or a length"),
         ("start,Duration (Std)\n2025-01-15 01:00,4", "unit is not understood"),
+        ("date,time,duration (h)\n2025-01-15,10:30-11:30,1", "two times or a time with its zone"),
+        ("start date,start time,end date,end time\n2025-01-15,10:00,5:00,14:00", "cell C2.*not a whole date"),
+        ("start,end,unit\n1,2,days", "whose unit days is"),
         ("start,end,finish\n1,2,3", "columns B and C both give end"),
         ("Beginn,Ende\n1,2", "no column for start.*`Beginn` and `Ende`.*--column"),
     ],

@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 import xml.etree.ElementTree as ET
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -106,6 +106,12 @@ def test_an_uploaded_table(load):
     planned = b"Asset,Planned start,Planned duration (h)\na,2027-03-01 08:00,3\n"
     assert faultwise.read_works(model, "plan.csv", content=planned).works == (Work("a", at(8), at(11)),)
     assert "Cable <C>" in "".join(ET.fromstring(charts.schedule(faultwise.schedule(model, [first, second]))).itertext())
+
+
+def test_a_zone_in_the_titles_holds_for_the_works(load):
+    table = b"equipment,start (UTC+2),end (UTC+2)\na,2027-03-01 08:00,2027-03-01 11:00\n"
+    (work,) = faultwise.read_works(load(TRIPLE), "plan.csv", content=table).works
+    assert (work.start, work.end) == (at(6).replace(tzinfo=UTC), at(9).replace(tzinfo=UTC))
 
 
 def test_bad_works_are_named(load):

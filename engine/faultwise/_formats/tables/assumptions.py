@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Mapping
 
+from faultwise._formats.grid_units import KILOMETRES, KILOWATTS, plain_unit
 from faultwise._formats.quantities import written_unit
 from faultwise._formats.tables.cells import Cell
 from faultwise._formats.tables.columns import Column, Reading, unit_above
@@ -15,6 +16,10 @@ from faultwise._formats.units import unit_of
 from faultwise._wording import listing
 
 _SERIAL = re.compile(r"(№|#|no|nr|n|s/n|sl|index|row|line|number|id|номер|unnamed: 0)?[. ]*([пз]/?п\.?|no\.?)?")
+_STATE = re.compile(
+    r"\b(status|state|normal position|in service|out of service|enabled|cancell?ed|статус|стан|состояние|положення"
+    r"|положение|в роботі|в работе)\b|^(position|active|open|closed)$"
+)
 _UNIT_IN_NOTE = re.compile(r"(?:\b(?:in|per|в|у|на)\s+|[/(\[,]\s*)([^\W\d]{2,})")
 
 
@@ -31,6 +36,8 @@ def warn_of_unused(reading: Reading, unused: list[Heading], columns: Mapping[str
     figures = []
     for heading in unused:
         if not _holds_figures(heading, reading.values(heading.position)):
+            if what := _words_that_matter(reading, heading, columns):
+                reading.warn(f"the column {heading.shown} is not used, though it holds {what}; {advice}")
             continue
         title = re.split(r"\s*[,(\[]", normal(heading.title))[0]
         is_short = len(title) < 5 and title[:1] == "m"
@@ -45,6 +52,16 @@ def warn_of_unused(reading: Reading, unused: list[Heading], columns: Mapping[str
         reading.warn(f"the columns {names} hold figures that are not used; for each, {advice}")
     elif figures:
         reading.warn(f"the column {figures[0]} holds figures that are not used; {advice}")
+
+
+def _words_that_matter(reading: Reading, heading: Heading, columns: Mapping[str, Column]) -> str:
+    """What a column of text holds that could change a number, if anything."""
+    texts = {row.cell(heading.position).text for row in reading.rows}
+    if _STATE.search(normal(heading.title)) and len({text.casefold() for text in texts}) > 1:
+        return "states that differ from row to row"
+    measures = [own for own in columns.values() if own.role.holds == "measure" and reading.has_bare(own)]
+    units = set(map(plain_unit, texts)) & {*KILOMETRES, *KILOWATTS} - {plain_unit(own.unit) for own in measures}
+    return "units of length or power" if measures and units and has_unit_title(heading) else ""
 
 
 def _holds_figures(heading: Heading, cells: list[Cell]) -> bool:
@@ -66,8 +83,10 @@ def warn_of_assumptions(
 ) -> None:
     """`unitless` are the roles of which some figure has no unit at all."""
     option = reading.kind.option
+    # A wrong column of names is soon found out, and a wrong label changes no number.
+    harmless = {"label", *(key for group in reading.kind.needs for key in group)}
     for key, column in columns.items():
-        if column.fit == Fit.PARTIAL and column.role.is_figure:
+        if column.fit == Fit.PARTIAL and (column.role.is_figure or key not in harmless):
             reading.warn(
                 f"the column {column.heading.shown} is taken as {key}; confirm that with {option('columns')},"
                 f" or leave it out with {option('ignore')}"

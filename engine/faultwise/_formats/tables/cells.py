@@ -26,8 +26,9 @@ class Cell(NamedTuple):
 
     @property
     def is_figure(self) -> bool:
-        """Whether it starts as a number, a time or a date does. The units 1/year and 10⁻⁶/h do not."""
-        is_unit = self.text.startswith(("1/", "10^", "10-", "10⁻", "10³")) and unit_of(self.text)
+        """Whether it starts as a number, a time or a date does. The units 1/km/year and 10⁻⁶/h do not."""
+        may_be_unit = self.text.startswith(("1/", "10^", "10-", "10⁻", "10³"))
+        is_unit = may_be_unit and (unit_of(self.text) or re.search(r"\b(km|км|mi|mile)\b", self.text))
         return not is_unit and written_unit(self.text) is not None
 
 

@@ -29,6 +29,18 @@ NAME = Role(
 _LABEL = Role(
     "label", titles="description|title|опис|мітка|підпис|описание|метка|подпись", alone="title", filler=_THINGS
 )
+FAILURE_RATE = Role(
+    "failure_rate",
+    "rate",
+    titles="rate|lambda|λ|failures|failure frequency|інтенсивність відмов|інтенсивність|частота відмов"
+    "|параметр потоку відмов|интенсивность отказов|интенсивность|частота отказов|параметр потока отказов",
+    loose="λdu|λp|λ0|ω|fault/outage rate/frequency|faults|outages|frequency|поток* отказ*|пот?к* відмов*|відмов"
+    "|отказов|частота|частота отключений/відключень",
+    with_unit="failures|ω|faults|outages|frequency|відмов|отказов|частота",
+    alone="rate|інтенсивність|интенсивность",
+    filler=f"permanent|du|{_OF_FIGURE}|{_OF_FAILURE}",
+    never=f"repair*|восстановлен*|відновлен*|{OTHER_FIGURES}",
+)
 _MAIN = (
     Role(
         "probability",
@@ -40,18 +52,7 @@ _MAIN = (
         filler=f"on|demand|q|p|{_OF_FIGURE}|{_OF_FAILURE}",
         never=f"success|survival|detection|безотказн*|безвідмовн*|{OTHER_FIGURES}",
     ),
-    Role(
-        "failure_rate",
-        "rate",
-        titles="rate|lambda|λ|failures|failure frequency|інтенсивність відмов|інтенсивність|частота відмов"
-        "|параметр потоку відмов|интенсивность отказов|интенсивность|частота отказов|параметр потока отказов",
-        loose="λdu|λp|λ0|ω|fault/outage rate/frequency|faults|outages|frequency|поток* отказ*|пот?к* відмов*|відмов"
-        "|отказов|частота|частота отключений/відключень",
-        with_unit="failures|ω|faults|outages|frequency|відмов|отказов|частота",
-        alone="rate|інтенсивність|интенсивность",
-        filler=f"permanent|du|{_OF_FIGURE}|{_OF_FAILURE}",
-        never=f"repair*|восстановлен*|відновлен*|{OTHER_FIGURES}",
-    ),
+    FAILURE_RATE,
     Role(
         "mtbf",
         "time",

@@ -1,25 +1,25 @@
 """A grid's tables: a section, a switch, a load or a node in each row."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Container
 
-from faultwise._errors import ModelError, Problems, Source, error_at
+from faultwise._errors import Problems, Source, error_at
 from faultwise._formats.entry import Entry
-from faultwise._formats.grid_units import KILOMETRES, KILOWATTS, is_bare, kilometres, plain_unit
-from faultwise._formats.quantities import written_unit
+from faultwise._formats.grid_units import KILOMETRES, KILOWATTS, is_bare, plain_unit
 from faultwise._formats.rule_base.event_laws import MAIN_KEYS
 from faultwise._formats.tables.equipment import settle_figures
 from faultwise._formats.tables.grid_columns import KINDS_OF_TABLE
+from faultwise._formats.tables.headings import Heading
 from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.tables.length_rates import is_per_length, spread_rate
 from faultwise._formats.tables.records import Record, read_records
-from faultwise._formats.tables.switch_cells import answers_yes, says_yes, settle_switch
+from faultwise._formats.tables.switch_cells import answers_yes, is_yes, says_yes, settle_switch
 from faultwise._formats.tables.title_units import normal
 from faultwise._wording import listing
 
 _MEASURES = {"length": (KILOMETRES, "km"), "capacity": (KILOWATTS, "kW"), "power": (KILOWATTS, "kW")}
 _REPAIR = ("mttr", "repair_rate")
-_PER_LENGTH = re.compile(r"(?<![\w^-])(\d+)?\s*(km|км|mi|miles?)\b")
-_PER_TIME = re.compile(r"\b(year|yr|a|annum|h|hour|рік|год)\b")
+_MULTIPLE = re.compile(r"(?<![\d.])10{2,}(?!\d)|10[-^]|1e[-+]?\d|\b(thousands?|millions?|т[ыи]с\w*|млн)\b")
 
 
 def read_grid_table(
@@ -31,22 +31,23 @@ def read_grid_table(
     if not records and not problems.has_errors_since(known):
         (problems.error if part == "sections" else problems.warn)(Source(file, 1), f"the table lists no {part}")
     for key in _MEASURES:
-        _settle_unit(key, records, problems)
+        _settle_unit(key, records, layout, problems)
     # Other tables refer to a row by its ID, unless that is only a serial number.
     has_ids = "name" not in layout.columns and (
         "id" in layout.columns or any(not own.fields["id"].text().isdigit() for own in records if "id" in own.fields)
     )
     rows, idle, has_answers = [], [], answers_yes(records)
+    has_ticks = any(is_yes(own.fields["in_service"]) for own in records if "in_service" in own.fields)
     for record in records:
         with problems:
             key = _settle_name(record, part, has_ids)
-            if "in_service" in record.fields and not says_yes(record.fields.pop("in_service")):
+            if not _is_in_service(record, has_ticks=has_ticks):
                 idle.append(record.entry(key))
                 continue
             if part == "switches":
                 settle_switch(record, has_answers=has_answers)
             elif part == "sections":
-                _settle_section(record, kinds, problems)
+                _settle_section(record, kinds, layout, problems)
             elif part == "nodes":
                 settle_figures(record, problems)
             rows.append(record.entry(key))
@@ -56,6 +57,15 @@ def read_grid_table(
     if idle:
         problems.warn(idle[0].source, f"not in service, and so left out: {listing([row.key for row in idle], most=20)}")
     return rows
+
+
+def _is_in_service(record: Record, *, has_ticks: bool) -> bool:
+    """Where other rows say yes, an empty cell or a dash may well say no."""
+    if entry := record.fields.pop("in_service", None):
+        return says_yes(entry)
+    if has_ticks and "in_service" in record.columns:
+        raise record.error("in_service", "it is empty, which could mean either; write yes or no")
+    return True
 
 
 def _settle_name(record: Record, part: str, has_ids: bool) -> str:
@@ -70,16 +80,14 @@ def _settle_name(record: Record, part: str, has_ids: bool) -> str:
     return "name" if "name" in fields or "name" in record.columns else "id" if "id" in record.columns else "at"
 
 
-def _settle_unit(key: str, records: list[Record], problems: Problems) -> None:
-    """A unit may also stand among the words of a title, as in `length_km`."""
+def _settle_unit(key: str, records: list[Record], layout: TableLayout, problems: Problems) -> None:
     sizes, default = _MEASURES[key]
     for record in records:
         if not (entry := record.fields.get(key)) or not is_bare(entry):
             continue
         heading = record.columns[key].heading
-        words = [word for word in re.findall(r"\w+", normal(f"{heading.above} {heading.title}")) if word in sizes]
-        stated = entry.notation.unit.removeprefix("in ")
-        if not (unit := stated or "".join(dict.fromkeys(words))):
+        unit = layout.units.get(key) or _unit_over(heading, entry.notation.unit.removeprefix("in "), sizes)
+        if not unit:
             problems.warn(
                 record.header, f"the column {heading.shown} is read in {default}, since it has no unit; give `unit:`"
             )
@@ -92,46 +100,29 @@ def _settle_unit(key: str, records: list[Record], problems: Problems) -> None:
         entry.notation = entry.notation._replace(unit=unit)
 
 
-def _settle_section(record: Record, kinds: Collection[str], problems: Problems) -> None:
+def _unit_over(heading: Heading, set_apart: str, sizes: Container[str]) -> str:
+    """It may also stand among the words of a title, as in `length_km`, or end the text above. A multiple is kept."""
+    title = normal(heading.title)
+    unit = set_apart or "".join(dict.fromkeys(word for word in re.findall(r"\w+", title) if word in sizes))
+    if not unit:
+        above = re.split(r"[,(\[]|\b(?:in|в|у) ", normal(heading.above).rstrip(")]"))[-1].strip()
+        has_unit = any(word in sizes for word in re.findall(r"\w+", above))
+        unit = above if plain_unit(above) in sizes or (has_unit and _MULTIPLE.search(above)) else ""
+    return heading.shown if _MULTIPLE.search(title) else unit
+
+
+def _settle_section(record: Record, kinds: Collection[str], layout: TableLayout, problems: Problems) -> None:
     fields = record.fields
     if "open" in fields and says_yes(fields.pop("open")):
         raise record.error("open", "only a switch can be open; give the section an open switch, and `ignore:` this")
-    if "failure_rate" in fields and _PER_LENGTH.search(normal(written_unit(fields["failure_rate"].text()) or "")):
+    if "failure_rate" in fields and is_per_length(fields["failure_rate"]):
         fields["rate_per_length"] = fields.pop("failure_rate")
         record = record._replace(columns={**record.columns, "rate_per_length": record.columns["failure_rate"]})
     if "rate_per_length" in fields:
-        _spread_rate(record)
+        spread_rate(record, layout.units.get("rate_per_length", ""))
         record = record._replace(columns={"failure_rate": record.columns["rate_per_length"], **record.columns})
     if kinds and "kind" in fields and fields.keys().isdisjoint(_REPAIR):  # The kind has the repair time.
         record = record._replace(columns={key: own for key, own in record.columns.items() if key not in _REPAIR})
     settle_figures(record, problems)
     if not kinds and not fields.keys().isdisjoint(MAIN_KEYS):
         fields.pop("kind", None)  # It only describes the section.
-
-
-def _spread_rate(record: Record) -> None:
-    fields, column = record.fields, record.columns["rate_per_length"]
-    entry, title = fields.pop("rate_per_length"), normal(f"{column.unit}; {column.heading.title}")
-    if unit := written_unit(entry.text()):
-        title = normal(unit)
-        entry = Entry(entry.text().removesuffix(unit).strip(), entry.source, entry.key, entry.notation)
-    if not (per_length := _PER_LENGTH.search(title)) or not (per_time := _PER_TIME.search(title)) or "^" in title:
-        raise _unknown_rate(record.header, column.heading.shown)
-    if "length" not in fields:
-        raise record.error("rate_per_length", "the rate is per length, but the row has no length")
-    entry.number()
-    rate = Entry(f"{entry.text()} /{per_time[0]}", entry.source, entry.key, entry.notation._replace(unit="")).rate()
-    rate *= kilometres(fields.pop("length")) / (max(1, int(per_length[1] or 1)) * KILOMETRES[per_length[2]])
-    if "failure_rate" in fields:
-        if abs(fields["failure_rate"].rate() - rate) > 0.05 * rate:
-            raise record.error("failure_rate", "it contradicts the row's length and rate per length")
-    else:
-        fields["failure_rate"] = Entry(f"{rate!r} /h", entry.source, entry.key)
-
-
-def _unknown_rate(header: Source, title: str) -> ModelError:
-    return error_at(
-        header,
-        f"the unit of the column {title} is not understood; under `columns:`, give its title and a unit such as 1/year"
-        " for failure_rate, or 1/km/year for rate_per_length",
-    )

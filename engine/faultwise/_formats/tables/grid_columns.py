@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from faultwise._formats.tables.equipment_columns import EVENT_ROLES
+from faultwise._formats.tables.equipment_columns import EVENT_ROLES, FAILURE_RATE
 from faultwise._formats.tables.roles import Role, TableKind
 
 _NODE = "node|bus|busbar|terminal|вузол|вузл*|узел|узл*|шин*"
@@ -74,11 +74,11 @@ SECTIONS = TableKind(
         ),
         *_FIGURES,
         replace(
-            _EVENT["failure_rate"],
+            FAILURE_RATE,
             key="rate_per_length",
             holds="measure",
-            titles=f"failure rate|{_EVENT['failure_rate'].titles}",
-            filler=f"per|на|km|км|mile|mi|100|year|yr|рік|год|{_EVENT['failure_rate'].filler}",
+            titles=f"failure rate|{FAILURE_RATE.titles}",
+            filler=f"per|на|km|км|mile|mi|100|year|yr|рік|год|{FAILURE_RATE.filler}",
             with_unit="",
         ),
         Role("open", titles="normally open", alone="open|normally open"),

@@ -49,6 +49,10 @@ _MONTHS = {
 _ZONE = re.compile(
     rf"\(?(?P<name>{'|'.join(_ZONES)})? ?(?:(?P<sign>[-+−])(?P<hours>0?\d|1[0-4])(?::?(?P<minutes>00|30|45))?)?\)?"
 )
+# Other names are words too, as in "Est. end", so they count only in capitals and set apart.
+_ZONE_IN_TITLE = re.compile(
+    rf"(?i:\b(?:utc|gmt)(?: ?[-+−] ?[\d:]+)?|\blocal\b)|(?<=[(\[, ])(?:{'|'.join(_ZONES).upper()})(?=[)\]]|$)"
+)
 _YEAR_FIRST = re.compile(r"(?<![\d:.])(\d{4})([-./])(\d\d?)\2(\d\d?)(?!\d)|^(\d{4})()(\d\d)(\d\d)(?=[t ]\d)")
 _SHORT_DATE = re.compile(r"(?<![\d:./-])(\d\d?)([-./]| (?=\d\d? \d{4}))(\d\d?)\2(\d{4}|\d\d)(?![\d:])")
 _TIME = re.compile(
@@ -120,6 +124,11 @@ def parse_zone(text: str) -> timezone | None:
         return None
     offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
     return timezone(timedelta(hours=_ZONES.get(found["name"], 0)) + (offset if found["sign"] == "+" else -offset))
+
+
+def zone_in(title: str) -> str:
+    """The zone that a column's title names, which may be `local`."""
+    return found[0].casefold().replace(" ", "") if (found := _ZONE_IN_TITLE.search(title.replace("_", " "))) else ""
 
 
 def date_order(texts: Iterable[str], titles: str) -> DateOrder:

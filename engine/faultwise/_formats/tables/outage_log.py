@@ -13,7 +13,6 @@ from faultwise._formats.text import read_bytes
 from faultwise._wording import figure
 
 OUTAGES = TableKind(PERIOD_ROLES, needs=(STARTS, ENDS), by_flags=True)
-_SERIAL_DATES = (36_526, 51_136)  # The years 2000 to 2039, as a spreadsheet counts days.
 
 
 class OutageLog(NamedTuple):
@@ -31,10 +30,6 @@ def read_outage_log(path: Path, period_hours: float, layout: TableLayout | None 
     periods.sort(key=lambda period: (period.start, period.end))
     if not periods:
         problems.warn(Source(str(path), 1), "the log lists no outages")
-    elif not periods[0].moment and _SERIAL_DATES[0] < periods[0].start and periods[-1].end < _SERIAL_DATES[1]:
-        problems.warn(
-            periods[0].record.source, "the numbers are read as hours; if they are dates, format them as dates"
-        )
     joined: list[list[float]] = []
     for period in periods:
         _require_within(period, periods[0], period_hours)

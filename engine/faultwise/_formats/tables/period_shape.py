@@ -6,14 +6,13 @@ from datetime import timezone
 from typing import NamedTuple
 
 from faultwise._formats.tables.layout import DateOrder
-from faultwise._formats.tables.moments import date_order, parse_time, parse_zone
+from faultwise._formats.tables.moments import date_order, parse_time, parse_zone, zone_in
 from faultwise._formats.tables.records import Record
 from faultwise._formats.tables.titles import Fit
 
 _HOURS = re.compile(r"[-+]?[\d\s']*[.,]?\d+([.,]\d+)?([eE][-+]?\d+)?\s*(?![ap]m)[^\W\d]*", re.IGNORECASE)
 _DATE = re.compile(r"\d[-./]\d+[-./]\d|\d{4}")
 _WHOLE = re.compile(r"(\d[-./]\d+[-./]\d+|\d{4})[ T,]+(?!0?0:00)\d+[:.-]\d\d")
-_ZONE = re.compile(r"\b(utc|gmt)[^\s)\],]*|\blocal\b")
 
 
 class Shape(NamedTuple):
@@ -23,7 +22,7 @@ class Shape(NamedTuple):
     ends: list[str]
     has_dates: bool
     order: DateOrder
-    zones: dict[str, timezone | None]  # From the titles.
+    zones: tuple[timezone | None, timezone | None]  # Of the start and the end, from the titles.
 
 
 def shape_of(records: Sequence[Record], order: DateOrder) -> Shape:
@@ -37,11 +36,10 @@ def shape_of(records: Sequence[Record], order: DateOrder) -> Shape:
         starts, has_dates = ["date", *starts], True
     days = [*starts[:1], *ends[:-1]]  # In the other columns, 01.30.00 is a time.
     dates = [text for key in starts + ends for text in _texts(records, key) if key in days or not parse_time(text)]
-    titles = {key: columns[key].heading.title.casefold() for key in starts + ends}
-    zones = {key: found[0] for key, title in titles.items() if (found := _ZONE.search(title))}
-    # One zone for all changes no length.
-    offsets = {key: parse_zone(zone) for key, zone in zones.items()} if len(set(zones.values())) > 1 else {}
-    return Shape(starts, ends, has_dates, order or date_order(dates, " ".join(titles.values())), offsets)
+    titles = {key: columns[key].heading.title for key in starts + ends}
+    first, last = (next(filter(None, (zone_in(titles[key]) for key in side[::-1])), "") for side in (starts, ends))
+    zones = parse_zone(first or last), parse_zone(last or first)
+    return Shape(starts, ends, has_dates, order or date_order(dates, " ".join(titles.values())), zones)
 
 
 def _texts(records: Sequence[Record], *keys: str) -> list[str]:

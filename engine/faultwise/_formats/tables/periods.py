@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from itertools import groupby
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from faultwise._formats.tables.titles import Fit
 from faultwise._wording import figure
 
 _EPOCH, _HOUR, _DAY = datetime(2000, 1, 1, tzinfo=UTC), timedelta(hours=1), timedelta(days=1)
+_SERIAL_DATES = (36_526, 51_136)  # The years 2000 to 2039, as a spreadsheet counts days.
+_SPAN = re.compile(r"\d\d?[:.]\d\d ?- ?\d\d?[:.]\d\d")
 _RESTORING = re.compile("restor|recover|віднов|восстан", re.IGNORECASE)
 
 
@@ -42,6 +44,9 @@ def read_periods(records: Sequence[Record], problems: Problems, order: DateOrder
         if _manner(period) != _manner(periods[0]):
             message = f"this row has {_manner(period)}, but row {periods[0].record.row.line} has {_manner(periods[0])}"
             raise error_at(period.record.source, f"{message}; write all alike")
+    if periods and all(not own.moment and _SERIAL_DATES[0] < own.start < _SERIAL_DATES[1] for own in periods):
+        message = "the numbers are read as hours; if they are dates, format them as dates"
+        problems.warn(periods[0].record.source, message)
     return periods
 
 
@@ -68,7 +73,7 @@ class _Reader:
         if first.day is None:
             raise record.error(starts[0], f"{record.fields[starts[0]].text()} is not a whole date")
         begin, last = _on(first.day, first), self._moment(record, ends, first.day) if ends else Moment()
-        if not ends or ("duration" in record.fields and first.time is None and last.time is None):
+        if not ends or _has_only_days(record, first, last):
             end = _hour(begin) + _filled(record, "duration").hours()
             return Period(record, _hour(begin), end, begin, first.time is not None)
         last = last._replace(zone=last.zone or (None if last.day else first.zone))
@@ -83,6 +88,10 @@ class _Reader:
         """Of a date and a time that stand apart, or of one cell."""
         *apart, entry = (_filled(record, key) for key in keys)
         day, text = self._parsed(apart[0]).day if apart else None, entry.text()
+        if apart and not day:
+            raise apart[0].error(f"{apart[0].text()} is not a whole date")
+        if _SPAN.fullmatch(text):
+            raise entry.error(f"{text} could be two times or a time with its zone; give the start and the end apart")
         # As an end, 10.03.25 is a date if the start was in about that year, and otherwise a time.
         years = [f"{(start_day.year + more) % 100:02}" for more in (0, 1)] if start_day else []
         is_time = day or (start_day and not re.fullmatch(rf"\d+[.-]\d+[.-]({'|'.join(years)})", text))
@@ -91,8 +100,16 @@ class _Reader:
             raise entry.error(f"{text} is not a time of day")
         if own.day and day and own.day != day:
             raise entry.error(f"{text} contradicts the date {apart[0].text()}")
-        stated = parse_zone(record.fields["zone"].text()) if "zone" in record.fields else None
-        return Moment(own.day or day, own.time, own.zone or stated or self._shape.zones.get(keys[-1]))
+        zone = own.zone or self._shape.zones[start_day is not None] or self._zone_of(record)
+        return Moment(own.day or day, own.time, zone)
+
+    def _zone_of(self, record: Record) -> timezone | None:
+        if not (entry := record.fields.get("zone")):
+            return None
+        if not (zone := parse_zone(entry.text())):
+            message = f"{entry.text()} is not a zone such as UTC+2 or CET, so the times are taken as they read"
+            self._warn_once("zone", entry, message)
+        return zone
 
     def _parsed(self, entry: Entry) -> Moment:
         try:
@@ -154,6 +171,14 @@ def _on(day: date, moment: Moment) -> datetime:
 
 def _hour(moment: datetime) -> float:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) / _HOUR
+
+
+def _has_only_days(record: Record, first: Moment, last: Moment) -> bool:
+    """Whether there is no time of day, and a duration that fits the two dates. It then gives the length."""
+    if "duration" not in record.fields or first.time is not None or last.time is not None:
+        return False
+    apart = (last.day - first.day) / _HOUR if first.day and last.day else 0.0
+    return abs(record.fields["duration"].hours() - apart) <= 24
 
 
 def _durations(record: Record) -> list[float]:

@@ -106,7 +106,8 @@ def _record(
         if cell.merged_with == "left" and column.role.holds != "text" and cell.has_value:
             raise record.error(key, "it is merged with the cell to its left, so it has no value of its own")
         if cell.has_value or (cell.text and key in reading.kind.needs[0] and not column.role.is_figure):
-            shows_unit = cell.unit and column.role.holds not in ("text", "flag", "number")
+            # The text of a percentage is a hundred times its number, so it never goes without its sign.
+            shows_unit = cell.unit and (column.role.holds not in ("text", "flag", "number") or cell.unit[0] == "%")
             text = f"{cell.text} {fitting_unit(cell.unit, column.role) or cell.unit}" if shows_unit else cell.text
             notation = Notation(unit, shared.language, "." if cell.is_typed else shared.decimal_mark)
             record.fields[key] = Entry(text, record.source, f"{record.place(key)} ({key})", notation)

@@ -32,6 +32,11 @@ def says_yes(entry: Entry) -> bool:
     return entry.text().casefold() in _TICKS or (_letters(entry) != "n" and entry.flag())
 
 
+def is_yes(entry: Entry) -> bool:
+    """As `says_yes`, but what is no answer is no error."""
+    return entry.text().casefold() in _TICKS or (is_flag(entry.text()) and entry.flag())
+
+
 def answers_yes(records: list[Record]) -> bool:
     """Whether the column `open` holds answers, so that NO in it is one too."""
     return any(own.fields["open"].text().casefold() == "yes" for own in records if "open" in own.fields)

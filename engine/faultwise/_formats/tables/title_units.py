@@ -14,7 +14,7 @@ _CYRILLIC_TWIN = str.maketrans("abcehikmoptxy", "авсенікмортху")
 _BRACKETS = re.compile(r"(?<![/^])[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
 # Such as dd.mm.yyyy or hh:mm. The cells show as much.
 _PATTERN = re.compile(r"\b(?:(?:[dy]{1,4}|mm?|дд|мм|гг+|рр+)\b[-./ ]?){3}|\[?\b(?:hh?|чч?|гг|год)\]?:\w+(?::\w+)?")
-_SCALED = re.compile(r"(?<!\w)\d|[/%]|\b(per|на|km|км|miles?|ft|thousands?|millions?|т[ыи]с\w*|млн)\b")
+_SCALED = re.compile(r"(?<!\w)[xх]?\d|[/%]|\b(per|на|km|км|miles?|ft|thousands?|millions?|т[ыи]с\w*|млн)\b")
 _POWER = re.compile(r"[·×*x]? ?10\^\d+")
 # These are units wherever they stand, as in "Hours to repair" and "Annual failure rate".
 _UNIT_WORD = re.compile(

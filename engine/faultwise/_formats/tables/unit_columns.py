@@ -50,10 +50,12 @@ def is_count(text: str) -> bool:
 class UnitColumns:
     def __init__(self, reading: Reading, headings: list[Heading], columns: Mapping[str, Column]) -> None:
         self._reading = reading
+        # Beside a duration, starts and ends are seldom numbers, and 0830 must not take its unit.
+        holds = ("time", "rate", "share") if "duration" in columns else ("time", "rate", "share", "moment")
         figures = {
             column.position: column
             for column in columns.values()
-            if column.role.holds in ("time", "rate", "share") and column.role.key not in reading.layout.units
+            if column.role.holds in holds and column.role.key not in reading.layout.units
         }
         side = next((side for side in (-1, 1) if all(h.position + side in figures for h in headings)), 0)
         self._owners: dict[Heading, list[Column]] = {}

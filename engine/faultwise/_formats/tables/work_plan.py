@@ -36,7 +36,6 @@ _TIMES = [
     for role in PERIOD_ROLES
 ]
 WORKS = TableKind((_EQUIPMENT, *_TIMES, _LABEL), needs=(("equipment",), STARTS, ENDS), by_flags=True)
-_SERIAL_DATES = (36_526, 51_136)  # The years 2000 to 2039, as a spreadsheet counts days.
 
 
 def read_work_plan(
@@ -53,8 +52,6 @@ def read_work_plan(
     problems.raise_errors()
     if not works:
         problems.warn(Source(file, 1), "the table lists no works")
-    elif all(isinstance(work.start, float) and _SERIAL_DATES[0] < work.start < _SERIAL_DATES[1] for work in works):
-        problems.warn(Source(file, 1), "the numbers are read as hours; if they are dates, format them as dates")
     return works, tuple(problems.in_order())
 
 
