@@ -17,8 +17,8 @@ from faultwise._model.strata import Stratum
 
 # A member that is left to the end widens every step before it. Beyond these numbers that costs more than it saves.
 _MOST_WANTED_LAST, _MOST_WANTED_OF_CASES, _MOST_ENTANGLED = 2, 6, 8
-# On a mesh of fewer nodes than this, oxidd is done before a table of cases has paid for its further rules.
-_LEAST_NODES_FOR_CASES = 60_000
+# With fewer nodes than this for all the members read, oxidd is done before a table of cases has paid for its further rules.
+_LEAST_NODES_FOR_CASES = 40_000
 
 
 class Sweep(NamedTuple):
@@ -70,7 +70,8 @@ def _lay_out(
     """With the members that are left to the last. A table of cases can give no others."""
     last = entangled.union(asked if len(asked) <= _MOST_WANTED_LAST else ())
     layout = Layout(links.neighbours(groups), links.fed(), last)
-    if layout.effort < _LEAST_NODES_FOR_CASES or len(asked) > _MOST_WANTED_OF_CASES or len(entangled) > _MOST_ENTANGLED:
+    is_narrow = layout.effort * len(entangled.union(asked)) < _LEAST_NODES_FOR_CASES
+    if is_narrow or len(asked) > _MOST_WANTED_OF_CASES or len(entangled) > _MOST_ENTANGLED:
         return layout, last, Mesh(layout.effort)
     if not last.issuperset(asked):
         layout = Layout(links.neighbours(groups), links.fed(), last := last.union(asked))

@@ -22,8 +22,8 @@ _NODES_BY_SIZE, _SMALL_SIZE = 80, 4000
 # The leader mostly wins, and sooner by itself. Until it has failed, it runs alone for about as long as its nodes last.
 _HEAD_START_SECONDS, _SECONDS_BY_NODE = 0.1, 3e-7
 _LEAST_NODES_PER_VARIABLE = 64
-# A table that outgrows its mesh's estimate so many times over is swamped by the other rules of the part.
-_CASES_BY_ESTIMATE = 32
+# One-way links add cases. A table that outgrows its estimate so many times over is swamped by the part's other rules.
+_CASES_BY_ESTIMATE = 256
 # What oxidd takes on a mesh. Where the limits denied a table so much, it need not try.
 _NODES_BY_ESTIMATE = 5
 
