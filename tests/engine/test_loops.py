@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import faultwise
-from faultwise._diagrams import bounds, build, cases, loops, solver
+from faultwise._diagrams import build, cases, loops, ranges, solver
 from faultwise._loading import core_of
 from oracle import approx
 
@@ -122,7 +122,7 @@ def test_a_table_of_cases_on_dense_meshes_with_failing_buses_and_shared_causes(s
     assert tables
 
     pairs = {name: (chance, 1 - chance) for name, chance in chances.items()}
-    search = bounds._Search(*build.prepare(core_of(model).solver.rules, ["lost", "uneven"]), pairs, 1 << 19)
+    search = ranges.RangeSearch(*build.prepare(core_of(model).solver.rules, ["lost", "uneven"]), pairs, 1 << 19)
     for most in (4, 32, 1024):
         for expected, (lower, upper) in zip((lost, uneven), search.ranges(most), strict=True):
             assert lower[0] - 1e-12 <= expected <= upper[0] + 1e-12

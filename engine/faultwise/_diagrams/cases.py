@@ -116,7 +116,7 @@ class Cases(Algebra[Column]):
 
 
 def _keys(table: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """Numbers that are equal where cases are. When 63 bits are used up, their rank among the cases stands for them."""
+    """Numbers that are equal where cases are. When the bits are used up, their rank among the cases stands for them."""
     keys, used = np.zeros(table.shape[1], np.int64), 0
     for start in range(0, len(table), 8):
         byte = np.zeros(table.shape[1], np.uint8)

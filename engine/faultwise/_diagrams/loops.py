@@ -17,7 +17,7 @@ from faultwise._model.strata import Stratum
 
 # A member that is left to the end widens every step before it. Beyond these numbers that costs more than it saves.
 _MOST_WANTED_LAST, _MOST_WANTED_OF_CASES, _MOST_ENTANGLED = 2, 6, 8
-# With fewer nodes than this for all the members read, oxidd is done before a table of cases has paid for its further rules.
+# Below this many nodes, for all the members read, oxidd is done before a table has paid for its further rules.
 _LEAST_NODES_FOR_CASES = 40_000
 
 
