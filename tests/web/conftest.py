@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from faultwise_web import _catalogue, _clock, create_app
+from faultwise_web import _clock, _plant, create_app
 
 
 class Server:
@@ -231,8 +231,8 @@ class GridDesk(Desk):
 
 @pytest.fixture
 def open_desk(plant, data, monkeypatch):
-    monkeypatch.setattr(_catalogue, "_LOOK_EVERY_SECONDS", 0)
-    monkeypatch.setattr(_catalogue, "_PATIENCE_SECONDS", 60)
+    monkeypatch.setattr(_plant, "_LOOK_EVERY_SECONDS", 0)
+    monkeypatch.setattr(_plant, "_PATIENCE_SECONDS", 60)
     return lambda *models, **options: Desk(create_app(models or [plant.parent], data=data, **options))
 
 

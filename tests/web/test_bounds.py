@@ -4,7 +4,10 @@ import jsonschema
 import pytest
 
 import faultwise
+from faultwise._cli.main import main
 from faultwise._diagrams import bounds, solver
+from faultwise._loading import core_of
+from faultwise_web import _server
 
 API, PAGES = "/api/v1/models/knot", "/plants/knot"
 NOW = "between 0.17 and 0.21"
@@ -83,3 +86,11 @@ def test_the_journal_and_the_api_give_no_figure_in_their_place(desk):
 def test_causes_that_are_not_inferred_are_not_called_needless(desk):
     words = desk.words(f"{PAGES}/diagnosis?observed=hard")
     assert ("Nothing more is needed" in words, "its causes are not inferred" in words) == (False, True)
+
+
+def test_the_limits_of_serve_reach_every_plant(plant, data, monkeypatch):
+    apps = []
+    monkeypatch.setattr(_server, "_listen", lambda app, *_, **__: apps.append(app))
+    assert main(["serve", str(plant), "--data", str(data), "--time-limit", "300", "--memory-limit", "512"]) == 0
+    model = apps[0].extensions["faultwise"].catalogue.find("pumps").loaded().model
+    assert core_of(model).budget == faultwise.Budget(seconds=300, memory_mb=512)

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import pytest
 
 import faultwise
-from faultwise_web import Accounts, _catalogue, _database, create_app
+from faultwise_web import Accounts, _database, _plant, create_app
 
 SITUATION = "/api/v1/models/pumps/situation"
 
@@ -90,7 +90,7 @@ def other_writer(desk, data):
 
 
 def test_waiting_writes_block_no_reads(open_desk, other_writer, monkeypatch):
-    monkeypatch.setattr(_catalogue, "SEATS", 3)
+    monkeypatch.setattr(_plant, "SEATS", 3)
     monkeypatch.setattr("faultwise_web._guards._SEAT_SECONDS", 0.2)
     desk, path = open_desk(), "/api/v1/models/pumps/equipment/a"
     desk.situation()

@@ -9,7 +9,7 @@ import pytest
 
 import faultwise
 import faultwise_web
-from faultwise_web import _catalogue, _database
+from faultwise_web import _database, _plant
 from oracle import approx
 
 
@@ -99,7 +99,7 @@ def test_a_broken_or_slow_model_leaves_the_others_alone(open_desk, write, monkey
         "advise",
         lambda model, *rest, **more: (model.title != "slow" or release.wait(60)) and advise(model, *rest, **more),
     )
-    monkeypatch.setattr(_catalogue, "SEATS", 2)
+    monkeypatch.setattr(_plant, "SEATS", 2)
     desk = open_desk()
     with ThreadPoolExecutor(3) as pool:
         waiting = [pool.submit(desk.app.test_client().get, "/api/v1/models/slow/situation") for _ in range(3)]

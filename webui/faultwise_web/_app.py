@@ -12,7 +12,7 @@ import faultwise
 from faultwise_web import _api, _api_ahead, _guards, _metrics, _phrases, _story
 from faultwise_web._accounts import Gatekeeper
 from faultwise_web._addresses import as_query, length
-from faultwise_web._catalogue import Catalogue, NotReadyError
+from faultwise_web._catalogue import Catalogue
 from faultwise_web._context import Services, needs, services
 from faultwise_web._database import DEFAULT_FOLDER, MODELS_FOLDER, Database, DataLostError, StorageError
 from faultwise_web._feed import Feed
@@ -20,6 +20,7 @@ from faultwise_web._guards import TooLargeError
 from faultwise_web._hosts import host_name
 from faultwise_web._jobs import BusyError
 from faultwise_web._pages import access, ahead, analysis, board, diagnosis, editor, insight, journal, studies, what_if
+from faultwise_web._plant import NotReadyError
 from faultwise_web._recording import StaleError
 from faultwise_web._times import DEFAULT_SHIFTS, Shifts
 from faultwise_web._works import NoSuchWorkError
@@ -49,12 +50,13 @@ def create_app(
     behind_tls: bool = False,
     signals: str | os.PathLike[str] | None = None,
     shifts: Iterable[str] = DEFAULT_SHIFTS,
+    budget: faultwise.Budget | None = None,
 ) -> Flask:
     """The console as a WSGI application, for a folder of models, the files of one, or the bundled examples.
 
     With `allowed_hosts` or `behind_tls` it is meant for others, and admits nobody without an account.
     With a `signals` file it starts to read those devices, so run it in one process only.
-    `shifts` are the times of day at which they start.
+    `shifts` are the times of day at which they start. The `budget` is for each plant.
     """
     hosts, rota = frozenset(map(host_name, allowed_hosts)), Shifts(shifts)
     app = Flask(__name__)
@@ -63,7 +65,9 @@ def create_app(
     gatekeeper = Gatekeeper(database)
     app.secret_key = gatekeeper.secret_key()
     catalogue = Catalogue(
-        [models] if isinstance(models, str | os.PathLike) else models, database.folder / MODELS_FOLDER
+        [models] if isinstance(models, str | os.PathLike) else models,
+        database.folder / MODELS_FOLDER,
+        budget or faultwise.Budget(),
     )
     feed = None if signals is None else Feed(signals, catalogue, database)
     app.extensions["faultwise"] = Services(database, gatekeeper, catalogue, hosts, behind_tls, feed, rota)

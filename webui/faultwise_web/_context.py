@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 from flask import abort, current_app, g, request
 
 from faultwise_web._accounts import Gatekeeper, User
-from faultwise_web._catalogue import Catalogue, Plant
+from faultwise_web._catalogue import Catalogue
 from faultwise_web._database import Database
 from faultwise_web._feed import Feed
 from faultwise_web._jobs import Foreground, Jobs
 from faultwise_web._journal import Journal, Timeline
+from faultwise_web._plant import Plant
 from faultwise_web._times import Shifts
 
 View = TypeVar("View", bound=Callable[..., Any])

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import faultwise
-from faultwise_web._catalogue import Catalogue, Plant
+from faultwise_web._catalogue import Catalogue
 from faultwise_web._database import Database
 from faultwise_web._entries import CLOSED, Live, states_for
 from faultwise_web._journal import Journal, Timeline
+from faultwise_web._plant import Plant
 from faultwise_web._recording import Recorder
 from faultwise_web._signals import Snapshot, Watcher
 from faultwise_web._standing import tripped_in

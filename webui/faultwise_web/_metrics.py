@@ -11,9 +11,9 @@ from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
 
 import faultwise
-from faultwise_web._catalogue import Plant
 from faultwise_web._context import feed_of, journal_of, services
 from faultwise_web._feed import points_in
+from faultwise_web._plant import Plant
 from faultwise_web._standing import standing_of
 
 # By name: what it says, and its labels after `plant`.

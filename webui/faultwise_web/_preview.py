@@ -10,9 +10,6 @@ import faultwise
 from faultwise_web._answers import advise
 from faultwise_web._figures import risk
 
-# An engineer is waiting, and a mistake must not take the server's memory.
-_BUDGET = faultwise.Budget(seconds=20, memory_mb=1024)
-
 
 class Preview(NamedTuple):
     """`risks` holds each goal's label, and its risk before and after in words."""
@@ -34,12 +31,16 @@ def _change(old: faultwise.GoalAdvice | None, new: faultwise.GoalAdvice | None) 
     return words(old, 4), "the same" if is_same else words(new, 4) if new else "removed"
 
 
-def preview_of(paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: faultwise.Model | None) -> Preview:
+def preview_of(
+    paths: tuple[Path, ...], drafts: Mapping[Path, bytes], before: faultwise.Model | None, whole: faultwise.Budget
+) -> Preview:
+    # An engineer is waiting, and a mistake must not take the server's memory.
+    budget = replace(whole, seconds=whole.seconds / 3, memory_mb=whole.memory_mb / 2)
     folder, found, risks = paths[0].parent, faultwise.Check(()), []
     try:
-        found = faultwise.check(*paths, budget=_BUDGET, within=folder, drafts=drafts)
+        found = faultwise.check(*paths, budget=budget, within=folder, drafts=drafts)
         if found.passed or found.expectations:
-            after = faultwise.load(*paths, budget=_BUDGET, within=folder, drafts=drafts)
+            after = faultwise.load(*paths, budget=budget, within=folder, drafts=drafts)
             old, new = (advise(model).goals if model else {} for model in (before, after))
             for name, goal in {**old, **new}.items():
                 risks.append((goal.label, *_change(old.get(name), new.get(name))))

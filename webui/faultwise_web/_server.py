@@ -15,10 +15,10 @@ from waitress.server import create_server
 import faultwise
 from faultwise_web._accounts import Accounts
 from faultwise_web._app import create_app
-from faultwise_web._catalogue import SEATS
 from faultwise_web._database import DEFAULT_FOLDER
 from faultwise_web._guards import MOST_BYTES_OF_FORMS
 from faultwise_web._hosts import ANY_ADDRESS, host_name, is_loopback
+from faultwise_web._plant import SEATS
 from faultwise_web._times import DEFAULT_SHIFTS
 
 
@@ -33,6 +33,7 @@ def serve(
     open_browser: bool = False,
     signals: str | os.PathLike[str] | None = None,
     shifts: Iterable[str] = DEFAULT_SHIFTS,
+    budget: faultwise.Budget | None = None,
 ) -> None:
     """Serve until interrupted. Anything but plain loopback needs accounts."""
     names = list(map(host_name, allowed_hosts))
@@ -45,7 +46,9 @@ def serve(
         )
     if not 0 <= port < 1 << 16:
         raise faultwise.InputError(f"the port must be from 0 to 65535, not {port}")
-    app = create_app(models, data=data, allowed_hosts=names, behind_tls=behind_tls, signals=signals, shifts=shifts)
+    app = create_app(
+        models, data=data, allowed_hosts=names, behind_tls=behind_tls, signals=signals, shifts=shifts, budget=budget
+    )
     feed = app.extensions["faultwise"].feed
     for warning in feed.warnings if feed else ():
         print(warning, file=sys.stderr)

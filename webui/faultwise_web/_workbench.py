@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import faultwise
-from faultwise_web._catalogue import MODEL_SUFFIXES, Catalogue, Plant
+from faultwise_web._catalogue import MODEL_SUFFIXES, Catalogue
 from faultwise_web._database import Database, StorageError, timestamp
+from faultwise_web._plant import Plant
 from faultwise_web._preview import Preview, preview_of
 from faultwise_web._saving import create_folder, write_file
 
@@ -43,7 +44,8 @@ def add_plant(catalogue: Catalogue, files: Mapping[str, bytes]) -> str:
     folder = catalogue.uploads / name
     if catalogue.find(name) or name in faultwise.examples() or folder.exists():
         raise faultwise.InputError(f"the name {name} is taken; rename the file, or change that plant in its editor")
-    preview = preview_of((folder / roots[0],), {folder / file: content for file, content in files.items()}, None)
+    drafts = {folder / file: content for file, content in files.items()}
+    preview = preview_of((folder / roots[0],), drafts, None, catalogue.budget)
     if preview.errors:
         raise faultwise.ModelError(preview.problems)
     try:
@@ -81,7 +83,8 @@ class Workbench:
         return path.read_bytes() if (path := self.path(file)).is_file() else None
 
     def preview(self, file: str, content: bytes) -> Preview:
-        return preview_of(tuple(map(Path.resolve, self._plant.paths)), {self.path(file): content}, self._version.model)
+        paths = tuple(map(Path.resolve, self._plant.paths))
+        return preview_of(paths, {self.path(file): content}, self._version.model, self._plant.budget)
 
     def save(self, file: str, content: bytes, base: str, user: str, comment: str) -> Preview:
         """Saves only if the returned preview has no errors. `base` is the fingerprint that the edit started from."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import faultwise_web
 from faultwise._cli.common import print_json
 from faultwise._cli.terminal import Terminal
+from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
 
 
@@ -22,6 +23,7 @@ def serve(arguments: Namespace) -> None:
         open_browser=arguments.open,
         signals=arguments.signals,
         shifts=[arguments.shifts],
+        budget=Budget(seconds=arguments.time_limit, memory_mb=arguments.memory_limit),
     )
 
 

@@ -17,7 +17,7 @@ from faultwise_web._jobs import Job
 from faultwise_web._scene import Scene
 
 blueprint = Blueprint("studies", __name__, url_prefix="/plants/<name>")
-_PATIENCE_SECONDS, _PLANNING_SECONDS, _MOST_RUNS = 1.0, 30.0, 10**9
+_PATIENCE_SECONDS, _MOST_RUNS = 1.0, 10**9
 
 
 def _job(page: str, name: str) -> Job | None:
@@ -74,7 +74,7 @@ def _planning(scene: Scene) -> Callable[[], object]:
         goal=request.form.get("goal") or None,
         limit=form.probability("limit", "Target risk"),
         budgets={resource: amount for resource, amount in amounts.items() if amount is not None},
-        seconds=_PLANNING_SECONDS,
+        seconds=scene.plant.budget.seconds / 2,
         compare=True,
     )
 
