@@ -3,13 +3,11 @@
 
 const POLL_MS = 600;
 const STALE_AFTER_MS = 3000;
-const STEP_PAUSE_MS = 700;
 const CHOICE_KEYS = ["item", "load", "about", "goal", "goals"];
 const main = document.querySelector("main");
 let lastContact = Date.now();
 let isBusy = false;
 let isFollowing = false;
-let stepChangedAt = 0;
 let latestRequest = 0;
 let pressedAt = 0;
 
@@ -19,7 +17,6 @@ function adopt(page) {
   const folds = [...main.querySelectorAll("details[id]")].map((details) => [details.id, details.open]);
   const scrolled = [...main.querySelectorAll("[data-keeps-scroll], .picture, #panel")].map((box) => [box.id, box.scrollLeft, box.scrollTop]);
   const typed = [...main.querySelectorAll("[data-live] input[id]")].filter((input) => input.value !== input.defaultValue);
-  const step = document.getElementById("step-done")?.value;
   for (const region of main.querySelectorAll("[data-live]")) {
     const fresh = page.getElementById(region.id);
     if (region.dataset.key && region.dataset.key === fresh?.dataset.key) continue;
@@ -36,11 +33,6 @@ function adopt(page) {
     const twin = document.getElementById(focused.id) ?? [...main.querySelectorAll("a")].find((a) => a.href === focused.href);
     (twin ?? document.getElementById("panel") ?? main).focus({ preventScroll: true });
   }
-  if (step && step !== document.getElementById("step-done")?.value) {
-    stepChangedAt = Date.now();
-    showNextStep();
-  }
-  guardSteps();
   followJob();
   document.dispatchEvent(new Event("adopted"));
 }
@@ -51,20 +43,6 @@ function restore(input) {
   if (!twin || twin === input) return;
   twin.value = input.value;
   if (input.selectionStart !== null) twin.setSelectionRange(input.selectionStart, input.selectionEnd);
-}
-
-function showNextStep() {
-  const list = main.querySelector(".to-do .long");
-  const next = list?.querySelector(".next");
-  if (next) list.scrollTop += next.getBoundingClientRect().top - list.getBoundingClientRect().top - 60;
-}
-
-// A double click, or one meant for the step that was there before, must not tick another.
-function guardSteps() {
-  const wait = stepChangedAt + STEP_PAUSE_MS - Date.now();
-  const isHeld = wait > 0 || document.body.classList.contains("stale");
-  for (const button of main.querySelectorAll("button[name=step]")) button.ariaDisabled = isHeld;
-  if (wait > 0) setTimeout(guardSteps, wait);
 }
 
 function refuse(message) {
@@ -117,23 +95,27 @@ function markIfStale() {
   }
   banner.hidden = !isStale;
   document.body.classList.toggle("stale", isStale);
-  if (Date.now() - stepChangedAt > STEP_PAUSE_MS) guardSteps();
 }
 
 async function submitInPlace(form, submitter) {
   const fields = new URLSearchParams(new FormData(form, submitter));
   const isReport = form.method === "post";
   isBusy = true;
+  refuse("");
   try {
     for (const [key, value] of new URLSearchParams(location.search)) {
       if (!isReport && CHOICE_KEYS.includes(key)) fields.set(key, value);
     }
     const url = isReport ? location.href : `${location.pathname}?${fields}`;
     const { response, refusal } = await fetchPage(url, isReport ? { method: "POST", body: fields } : {});
-    refuse(refusal);
-    if (!refusal && isReport) form.elements.note.value = "";
-    if (!refusal) for (const input of form.querySelectorAll(".times input")) input.value = input.defaultValue;
-    if (!refusal && !isReport) followAddress(response.url);
+    if (refusal) return refuse(refusal);
+    // Only what went with this change is cleared: not a time for another item, nor what has been typed meanwhile.
+    const itemOf = (text) => text.slice(text.indexOf(":"));
+    for (const input of form.querySelectorAll("#note, .times input")) {
+      const isUsed = input.id === "note" || itemOf(input.name) === itemOf(submitter.value);
+      if (isUsed && input.value === fields.get(input.name)) input.value = input.id === "note" ? "" : input.defaultValue;
+    }
+    if (!isReport) followAddress(response.url);
   } catch {
     refuse("No answer came from the server. The change may not have been recorded; check when it is back.");
   } finally {
@@ -206,10 +188,12 @@ document.addEventListener("submit", (event) => {
   if (!event.target.matches("[data-in-place]")) return;
   event.preventDefault();
   if (event.submitter?.ariaDisabled === "true") return;
-  if (isBusy) refuse("Not recorded: the last change was still being saved. Try again.");
+  if (isBusy) refuse("Not recorded: you pressed a button while the change before it was being saved. Try again.");
   else submitInPlace(event.target, event.submitter);
 });
 document.addEventListener("click", (event) => {
+  // By the second click of a double one, Lock has become Unlock.
+  if (event.detail > 1 && event.target.closest("[data-in-place] button[name]")) event.preventDefault();
   const link = event.target.closest("[data-choose]");
   if (link && document.getElementById("board") && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
@@ -238,7 +222,6 @@ document.addEventListener("keydown", (event) => {
 });
 document.getElementById("search")?.addEventListener("input", filterItems);
 centrePictures();
-showNextStep();
 followJob();
 if (main.dataset.pulseUrl) {
   poll();

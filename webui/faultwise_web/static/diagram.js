@@ -49,8 +49,9 @@
     show({ x: x - across / pixels, y: y - down / pixels, pixels });
   }
 
+  // A fault that is still sought comes before one that is known.
   function trouble() {
-    const kinds = [".item[data-state=faulted]", ".item[data-state=suspect]:not(.ruled-out)", ".item[data-state=tripped]", ".item.dead"];
+    const kinds = [".item[data-state=suspect]:not(.ruled-out)", ".item[data-state=faulted]", ".item[data-state=tripped]", ".item.dead"];
     return kinds.map((kind) => [...svg.querySelectorAll(kind)]).find((found) => found.length) ?? [];
   }
 
