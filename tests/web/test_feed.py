@@ -157,3 +157,33 @@ def test_the_demo_can_be_worked_to_its_end(write, modbus):
             assert (call("situation")["revision"], answer["customers_off"]) == (answer["revision"], 0)
         finally:
             demo.kill()
+
+
+@pytest.mark.parametrize("is_its_turn", [False, True])
+def test_a_breaker_under_load_that_opens_before_its_turn_has_tripped(village, open_grid, signals, show, is_its_turn):
+    """West can take `big` only once `shop` has moved to east."""
+    village.write_text("""
+        faultwise: 1
+        grid:
+          sources: {west: {capacity: 100 kW}, east: {capacity: 100 kW}, north: {}}
+          sections:
+            N2: {from: north, to: h, failure_rate: 0.1 /year, mttr: 4 h}
+            X: {from: west, to: shop, failure_rate: 0.1 /year, mttr: 4 h}
+          switches:
+            CBN: {kind: breaker, section: N2, at: north}
+            D3: {kind: disconnector, between: [h, big]}
+            CBS: {kind: breaker, section: X, at: west}
+            TB: {kind: disconnector, between: [big, west], open: true}
+            TX: {kind: disconnector, between: [shop, east], open: true}
+          loads: {big: {at: big, power: 100 kW}, shop: {at: shop, power: 100 kW}}
+    """)
+    grid = open_grid(signals=signals)
+    until(lambda: grid.situation()["signals"] == {"rtu": "good"})
+    show(N2=True, CBN=False)
+    assert grid.steps()[:2] == ["open D3", "open CBS"]
+    show(D3=not is_its_turn)
+    show(CBS=False)
+    assert (list(grid.situation()["unlocated_trips"]), "close TX" in grid.steps()) == (
+        ["CBS"] * (not is_its_turn),
+        is_its_turn,
+    )

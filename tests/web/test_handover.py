@@ -46,3 +46,13 @@ def test_a_running_console_knows_its_own_entries_when_the_clock_jumps_ahead(repo
     report_at(-30, -29)
     assert shown(desk) == ([0, 1], True)
     assert desk.get("/plants/pumps/journal").status_code == 200
+
+
+def test_what_is_usually_on_is_handed_over_only_while_it_is_off(desk):
+    def listed():
+        return desk.words("/plants/pumps/handover").partition("Out of service ")[2]
+
+    desk.report("manned", "in_service")
+    assert listed().startswith("manned off")
+    desk.report("manned", "failed")
+    assert listed().startswith("Everything is in service.")

@@ -98,3 +98,9 @@ def test_a_grid_shows_the_load_without_reserve(grid, clock):
     """No switch parts a from N1. The tie carries b and c, and then neither they nor d have another."""
     grid.post(f"{grid.API}/works", json={"works": [FEED | {"equipment": "N1"}]})
     assert "N14,320 customers (1.4 MW)1 customer (100 kW)" in grid.page("works")
+
+
+def test_a_move_that_is_refused_keeps_what_was_typed(desk):
+    add(desk, FEED)
+    page = desk.submit(PAGE, do="move", work=1, by_hand=1, start="2027-03-05T09:00", end="2027-03-01T17:00")
+    assert (page.status_code, 'value="2027-03-05T09:00"' in page.text) == (400, True)

@@ -78,6 +78,9 @@ def test_a_long_order_keeps_its_sequence_as_it_is_ticked(open_desk, shared, monk
         tick = {"action": step["action"], "switch": step["switch"], "outcome": "done", "revision": answer["revision"]}
         answer = desk.post(f"{api}/steps", json=tick).json
         assert "error" not in answer
+        if (left := answer["restoration"])["steps"][5:]:
+            assert f"{left['steps'][0]['switch']}," in answer["advice"][0]["text"].partition("and")[0]
+            assert ("not proved best" in desk.words("/plants/oberrhein/")) != left["optimal"]
     assert answer["customers_off"] == plan["unserved_customers"]
 
 
@@ -143,6 +146,37 @@ def test_a_trip_that_can_no_longer_be_observed_still_holds_its_area(village, ope
     grid.report("N1")  # Both sides of the fuse are now dead.
     assert grid.steps() == ["open D2", "close T"]
     assert "Until then, no plan closes F" in grid.page()
+
+
+def test_a_step_that_is_undone_is_no_longer_ticked(grid):
+    grid.report("N3")
+    grid.tick("open", "D3")
+    grid.report("D3", "open")
+    assert "1 Open D3 ✓" in grid.page()
+    grid.report("D3", "closed", note="The crew is not there yet")
+    for page in map(grid.page, ("", "switching-order", "handover")):
+        assert ("✓" in page, "Open D3 undone" in page, "1 Open D3 Isolates" in page) == (False, True, True)
+
+
+@pytest.mark.parametrize("is_dismissed", [False, True])
+def test_the_search_for_a_fault_goes_on_after_a_mistake(grid, is_dismissed):
+    grid.report("CBN", "tripped")
+    if is_dismissed:
+        grid.report("D3", "open")
+        grid.mark("CBN", "dismissed")
+    else:
+        grid.report("N3")
+        grid.tick("open", "D3")
+        grid.report("N3", "in_service")
+    assert 'value="tripped:CBN"' in grid.get("/plants/village/?item=CBN").text
+    places = grid.report("CBN", "tripped").json["location"]["candidates"]
+    assert (places, grid.steps()) == ({"N3": approx(0.6), "N2": approx(0.3), "N1": approx(0.1)}, [])
+
+
+def test_the_fault_that_is_sought_is_no_further_fault(grid):
+    grid.report("CBN", "tripped")
+    table = grid.page("contingencies").partition("Steps")[2]
+    assert [name for name in ("N1", "Mill line", "N3", "S1") if name in table] == ["S1"]
 
 
 def test_a_trip_can_be_dismissed(grid):
@@ -261,3 +295,14 @@ def test_an_order_under_way_is_not_swapped_for_one_of_equal_merit(village, open_
     assert grid.steps() == ["open D", f"close {tie}"]
     grid.mark(tie, "locked")
     assert grid.steps() == ["open D", f"close {other}"]
+
+
+def test_an_order_that_closes_again_what_it_opened_is_kept(open_desk):
+    desk = open_desk("town")
+    for name, state in [("R3", "failed"), ("DR3", "open"), ("DR4", "open"), ("R3", "in_service"), ("M3", "failed")]:
+        steps = desk.report(name, state, "town").json["restoration"]["steps"]
+    left = [(step["switch"], "open" if step["action"] == "open" else "closed") for step in steps]
+    assert ("DR3", "closed") in left[:-1]
+    while left:
+        steps = desk.report(*left.pop(0), "town").json["restoration"]["steps"]
+        assert [step["switch"] for step in steps] == [switch for switch, _ in left]

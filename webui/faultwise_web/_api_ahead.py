@@ -11,7 +11,8 @@ from faultwise_web import _desk
 from faultwise_web._bodies import body_of, object_of, revision_in, texts_in
 from faultwise_web._context import needs
 from faultwise_web._database import timestamp
-from faultwise_web._outlook import finished, forecast_job, schedule_job
+from faultwise_web._jobs import answer_of
+from faultwise_web._outlook import forecast_job, schedule_job
 from faultwise_web._scene import Scene
 from faultwise_web._works import typed
 
@@ -22,9 +23,9 @@ _WORK_KEYS = ("equipment", "start", "end", "label")
 @blueprint.get("/forecast")
 def forecast(name: str) -> dict[str, Any]:
     scene = Scene(name, plain=True)
-    if (job := finished(partial(forecast_job, scene))) is None:
+    if (answer := answer_of(partial(forecast_job, scene))) is None:
         return {"revision": scene.live.revision, "start": None, "end": None, "goals": {}}
-    start, end, found = job.result
+    start, end, found = answer
     return {"revision": scene.live.revision, "start": timestamp(start), "end": timestamp(end), **found.to_dict()}
 
 
@@ -39,9 +40,8 @@ def schedule(name: str) -> dict[str, Any]:
     if (basis := request.args.get("on", "usual")) not in ("usual", "live"):
         abort(400, "on must be usual or live")
     scene = Scene(name, plain=True)
-    job = finished(partial(schedule_job, scene, scene.works, as_now=basis == "live"))
-    assert job
-    return {"revision": scene.live.revision, "ids": [own.id for own in scene.works.counted], **job.result.to_dict()}
+    found = answer_of(partial(schedule_job, scene, scene.works, as_now=basis == "live"))
+    return {"revision": scene.live.revision, "ids": [own.id for own in scene.works.counted], **found.to_dict()}
 
 
 def _work(given: Mapping[str, Any]) -> faultwise.Work:

@@ -24,6 +24,7 @@ MARKS = {
 KIND_OF = {word: kind for kind, words in MARKS.items() for word in words}
 # How an entry came about, where it was more than a plain report.
 TRIP, UNLOCATED, STEP, STUCK, OVERRIDE = "trip", "unlocated_trip", "step", "did_not_operate", "override"
+UNDONE = "undone"  # only on the checklist: a step whose switch was then reported back
 WORK, WORK_PLANNED, WORK_MOVED, WORK_CANCELLED = "work", "work_planned", "work_moved", "work_cancelled"
 # In an entry's detail: when the item is expected back, or None; and the countdowns just after the revision.
 BACK, COUNTDOWNS = "back", "countdowns"

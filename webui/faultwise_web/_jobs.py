@@ -61,6 +61,15 @@ def tell(activity: str, fraction: float | None) -> None:
     _running.get().watch(activity, fraction)
 
 
+def answer_of(ask: Callable[[], Job | None]) -> Any:
+    """Programs wait for it. Asking again keeps the job alive. None if there is no job."""
+    while (job := ask()) and not job.has_answer:
+        job.finished.wait(1)
+    if job and job.failure:
+        raise job.failure
+    return job.result if job else None
+
+
 class Foreground:
     """The board's requests that are under way. Python runs one thread at a time, so work nobody asked for waits."""
 

@@ -10,7 +10,7 @@ from functools import partial
 
 from faultwise_web import _clock
 from faultwise_web._database import Database, timestamp
-from faultwise_web._entries import STEP, STUCK, WORK, Entry, Live
+from faultwise_web._entries import POSITIONS, STEP, STUCK, UNDONE, WORK, Entry, Live
 
 _LAST_ID = 2**63 - 1
 # An entry that is stamped further ahead says nothing of when those after it were made.
@@ -75,10 +75,22 @@ class Journal:
         return list(map(_entry, self._database.rows(query, self._plant, live.revision)))
 
     def steps(self, live: Live) -> list[Entry]:
-        """Those of the switching order under way that were done, or tried in vain."""
-        query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND switching = ? AND cause IN (?, ?)"
-        rows = self._database.rows(query, self._plant, live.switching, STEP, STUCK)
-        return sorted((_entry(row) for row in rows if row["revision"] <= live.revision), key=lambda entry: entry.id)
+        """Those of the switching order under way that were done, undone, or tried in vain."""
+        query = (
+            f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND switching = ? AND revision <= ?"
+            " AND (cause = ? OR state IN (?, ?))"
+        )
+        rows = self._database.rows(query, self._plant, live.switching, live.revision, STUCK, *POSITIONS)
+        steps, last_moves = dict[int, Entry](), dict[str, Entry]()
+        for entry in sorted(map(_entry, rows), key=lambda own: own.id):
+            last = last_moves.get(entry.event)
+            if entry.cause in (STEP, STUCK):
+                steps[entry.id] = entry
+            elif not entry.cause and last and last.cause == STEP and last.state != entry.state:
+                steps[last.id] = entry._replace(cause=UNDONE, detail=last.detail)
+            if entry.cause != STUCK and not (last and last.state == entry.state):
+                last_moves[entry.event] = entry
+        return list(steps.values())
 
     def entries(self, limit: int, before: int | None = None) -> list[Entry]:
         query = f"SELECT {_COLUMNS} FROM journal WHERE plant = ? AND id < ? ORDER BY id DESC LIMIT ?"

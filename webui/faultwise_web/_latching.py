@@ -22,7 +22,7 @@ def with_trips(model: faultwise.Model, live: Live, reported: Sequence[Entry]) ->
         elif entry.event in tripped_in(model, before):
             entries.append(entry._replace(state=OPEN, cause=TRIP))
         else:
-            around = _around(model, before, entry.event)
+            around = _still_around(now, entry.event) or _around(model, before, entry.event)
             entries.append(entry._replace(state=OPEN, cause=UNLOCATED).noting({"around": around}))
     return entries + _following(model, live.after(entries))
 
@@ -34,6 +34,12 @@ def _following(model: faultwise.Model, live: Live, besides: frozenset[str] | set
 def _around(model: faultwise.Model, states: Mapping[str, str], switch: str) -> dict[str, str]:
     situation = adding(situation_of(model, states), observed=[f"tripped({switch})"])
     return {name: states[name] for name in (switch, *faultwise.trips(model, situation).around)}
+
+
+def _still_around(live: Live, switch: str) -> dict[str, str]:
+    """A trip that was dismissed or located by mistake goes back to the positions in which it happened."""
+    last = next((own for own in live.past(switch) if own.cause in (TRIP, UNLOCATED) or own.state == CLOSED), None)
+    return last.detail.get("around", {}) if last else {}
 
 
 def _locating(model: faultwise.Model, live: Live, entries: list[Entry]) -> list[Entry]:

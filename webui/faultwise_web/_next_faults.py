@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import faultwise
 from faultwise_web._jobs import tell
-from faultwise_web._standing import adding
+from faultwise_web._standing import adding, trips_among
 
 _PLANNING_SECONDS = 1.0
 
@@ -22,6 +22,11 @@ class NextFault(NamedTuple):
 def next_faults(model: faultwise.Model, situation: faultwise.Situation) -> list[NextFault]:
     """Worst first: by the load that no switching brings back, and then by that which is cut off."""
     sections = [name for name in model.sections if name not in (*situation.failed, *situation.working)]
+    if sought := {*trips_among(situation.observed)} - {*faultwise.trips(model, situation).tripped}:
+        # A fault that would explain such a trip is the one that is sought, and not a further one.
+        sections = [
+            n for n in sections if sought.isdisjoint(faultwise.trips(model, adding(situation, failed=[n])).tripped)
+        ]
     found = []
     for place, name in enumerate(sections):
         tell("Planning for each fault", place / len(sections))

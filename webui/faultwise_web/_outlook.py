@@ -1,6 +1,5 @@
 """The jobs that look ahead: the shift's forecast, and the risk through the planned works."""
 
-from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
@@ -33,11 +32,8 @@ def forecast_job(scene: Scene) -> Job | None:
     """Of the live state. With many goals, for the worst. One that has only bounds has no diagram to run on."""
     model, standing, foreground = scene.model, scene.standing, services().foreground
     most = _GOALS_OF_A_LARGE_PLANT if scene.is_large else FEW_GOALS
-    if not (
-        goals := [name for name, own in most_pressing(standing.advice) if not (own.bounds or own.baseline_bounds)][
-            :most
-        ]
-    ):
+    exact = [name for name, own in most_pressing(standing.advice) if not (own.bounds or own.baseline_bounds)]
+    if not (goals := exact[:most]):
         return None
     start, end = standing.at, services().shifts.end(scene.now)
 
@@ -61,12 +57,3 @@ def schedule_job(scene: Scene, works: Works, *, as_now: bool) -> Job:
     situation = scene.standing.situation if as_now else None
     work = partial(faultwise.schedule, scene.model, listed, situation, not_before=soon.astimezone())
     return scene.job("schedule", (listed, soon, as_now), work)
-
-
-def finished(ask: Callable[[], Job | None]) -> Job | None:
-    """Programs wait for their answer. Asking again keeps the job alive."""
-    while (job := ask()) and not job.has_answer:
-        job.finished.wait(1)
-    if job and job.failure:
-        raise job.failure
-    return job

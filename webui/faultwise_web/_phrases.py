@@ -168,5 +168,5 @@ FILTERS: dict[str, Callable[..., Any]] = {
     **{f.__name__: f for f in (period, estimate, best_remedy, remedy, milliseconds, clock_face)},
     "power": faultwise.power,
     **{f.__name__: f for f in (band, time_a_year, against_usual, states_of, state_word, percent, allowance, unbroken)},
-    **{f.__name__: f for f in (counted, most_pressing, amount, some, worst_first, local_time, time_of_day)},
+    **{f.__name__: f for f in (counted, most_pressing, amount, some, local_time, time_of_day)},
 }

@@ -92,9 +92,11 @@ class Recorder:
 
         def entries(live: Live, steps: Steps) -> list[Entry]:
             read = _entries([Report(name, state) for name, state in choose(live).items()], steps)
-            unasked = {own.event for own in read if own.state == OPEN and not own.cause}
+            # One that carries load is asked for only in its turn.
+            early = {step.switch for step in steps[len(read) :] if step.interrupts}
+            unasked = {own.event for own in read if own.state == OPEN and (not own.cause or own.event in early)}
             trips = {name for name in unasked if protects(self._model, name)}
-            return [own._replace(state=TRIPPED) if own.event in trips else own for own in read]
+            return [Entry(own.event, TRIPPED) if own.event in trips else own for own in read]
 
         return self._record(entries, None)
 
@@ -155,7 +157,8 @@ def _order_from(standing: Standing) -> Order:
     """The steps that are done stay in it, so that one that is undone comes back in its place."""
     plan, earlier = standing.advice.restoration, standing.live.order(standing.model)
     left = [(step.action, step.switch) for step in plan.steps] if plan else []
-    done = [own for own in earlier if own not in left and standing.states[own[1]] == POSITION_AFTER[own[0]]]
+    settled = [(action, switch) for action, switch in earlier if all(switch != own for _, own in left)]
+    done = [(action, switch) for action, switch in settled if standing.states[switch] == POSITION_AFTER[action]]
     return (*done, *left) if left else ()
 
 

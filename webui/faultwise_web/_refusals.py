@@ -8,7 +8,7 @@ from faultwise_web import _clock
 from faultwise_web._database import timestamp
 from faultwise_web._entries import IN_SERVICE, KIND_OF, STATES, TRIPPED, Entry, Live, Report, protects, states_for
 from faultwise_web._items import items_of
-from faultwise_web._standing import Standing
+from faultwise_web._standing import Standing, trips_among
 from faultwise_web._times import expected
 
 LONGEST_NOTE = 2000
@@ -20,8 +20,8 @@ def checked(model: faultwise.Model, report: Report) -> Report:
     check_note(note)
     if (kind := KIND_OF.get(state)) == "observation":
         name = unicodedata.normalize("NFC", name)
-        if state == "observed" and name.startswith("tripped(") and name[8:-1] in model.switches:
-            return checked(model, Report(name[8:-1], TRIPPED, note))
+        if state == "observed" and (switches := trips_among([name]).keys() & model.switches.keys()):
+            return checked(model, Report(switches.pop(), TRIPPED, note))
         if state == "observed" and name.removeprefix("not ") not in model.conclusions:
             raise faultwise.InputError(f"{name} is no conclusion of the rule base, so it cannot be observed")
     elif kind is None:

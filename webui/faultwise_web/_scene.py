@@ -15,7 +15,7 @@ from faultwise_web import _answers, _clock
 from faultwise_web._addresses import SITUATION_KEYS, TIME_KEYS, as_query, stated_in
 from faultwise_web._context import feed_of, journal_of, plant_named, services, user
 from faultwise_web._countdowns import holds_for
-from faultwise_web._entries import OPEN, Entry, Order
+from faultwise_web._entries import IN_SERVICE, Entry, Order, usual_states
 from faultwise_web._feed import Point, points_in
 from faultwise_web._figures import risk
 from faultwise_web._items import is_large, items_of
@@ -98,10 +98,14 @@ class Scene:
         return [name for name, point in self.points.items() if getattr(point, condition)]
 
     @property
+    def unusual(self) -> list[Entry]:
+        """The last reports of all that is not in its usual state, even if the rule base has lost it."""
+        usual = usual_states(self.model)
+        return [own for name, own in self.live.of_kind("state").items() if own.state != usual.get(name, IN_SERVICE)]
+
+    @property
     def off_normal(self) -> list[Entry]:
-        """The last reports of the switches that do not stand as they normally do."""
-        switches, reported = self.model.switches, self.live.of_kind("state").items()
-        return [own for name, own in reported if name in switches and switches[name].is_open != (own.state == OPEN)]
+        return [own for own in self.unusual if own.event in self.model.switches]
 
     @property
     def is_large(self) -> bool:

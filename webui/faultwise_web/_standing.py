@@ -1,5 +1,6 @@
 """The live state as a situation for the engine."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -36,6 +37,11 @@ def adding(situation: faultwise.Situation, **more: Iterable[str]) -> faultwise.S
     if again := {*longer.get("failed", ())} & situation.history.keys() - {*situation.failed}:
         longer["history"] = {name: (0.0,) * (name in again) + ages for name, ages in situation.history.items()}
     return replace(situation, **longer)
+
+
+def trips_among(observations: Iterable[str]) -> dict[str, str]:
+    """By switch, those that say that it has tripped."""
+    return {found[1]: own for own in observations if (found := re.fullmatch(r"tripped\((.+)\)", own))}
 
 
 def tripped_in(model: faultwise.Model, states: Mapping[str, str]) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import faultwise
 from faultwise_web._phrases import counted, some, worst_first
 from faultwise_web._scene import Scene
+from faultwise_web._standing import trips_among
 
 
 class Status(NamedTuple):
@@ -55,7 +56,7 @@ def _as_recorded(scene: Scene) -> Status:
 def _causes(scene: Scene) -> Iterator[str]:
     model, situation, plan = scene.model, scene.situation, scene.answer.restoration
     faults = plan.faults if plan else ()
-    seen = {name[8:-1]: name for name in situation.observed if name.startswith("tripped(")}
+    seen = trips_among(situation.observed)
     unlocated = list(seen if scene.is_supposed else scene.live.unlocated(model))
     tripped = [name for name in (plan.tripped if plan else ()) if name not in unlocated]
     in_maintenance = [] if scene.is_supposed else [n for n in faults if scene.standing.states[n] == "maintenance"]

@@ -10,10 +10,8 @@ import faultwise
 from faultwise import charts
 from faultwise_web import _desk
 from faultwise_web._context import needs, plant_named
-from faultwise_web._database import StorageError
 from faultwise_web._entries import Entry
 from faultwise_web._outlook import forecast_job, forecast_slot, schedule_job
-from faultwise_web._recording import StaleError
 from faultwise_web._scene import Scene
 from faultwise_web._times import slot
 from faultwise_web._works import Works, typed
@@ -33,18 +31,19 @@ def forecast(name: str) -> str:
 
 
 @blueprint.get("/works")
-def works(name: str) -> str:
+def works(name: str) -> ResponseReturnValue:
     return _works(name)
 
 
-def _works(name: str, refusal: str = "") -> str:
+def _works(name: str, refusal: str = "", status: int = 200) -> ResponseReturnValue:
     scene, as_now = Scene(name, plain=True), request.args.get("on") == "live"
     job = schedule_job(scene, scene.works, as_now=as_now) if scene.works.counted else None
     plan: faultwise.Schedule | None = job.result if job else None
     goal = own if plan and (own := request.args.get("goal")) in plan.goals else None
     scene.expire_at(slot(scene.now, 300)[1], *(own.end for own in scene.works.ahead))
     picture = charts.schedule(plan, goal) if plan else None
-    return scene.render("works.html", job=job, plan=plan, picture=picture, goal=goal, as_now=as_now, refusal=refusal)
+    page = scene.render("works.html", job=job, plan=plan, picture=picture, goal=goal, as_now=as_now, refusal=refusal)
+    return page, status
 
 
 @blueprint.post("/works")
@@ -52,10 +51,8 @@ def _works(name: str, refusal: str = "") -> str:
 def change(name: str) -> ResponseReturnValue:
     try:
         _desk.plan(name, _asked_change(name), request.form.get("revision", type=int))
-    except StaleError as error:
-        return _works(name, f"Not recorded: {error}."), 409
-    except (StorageError, faultwise.InputError, faultwise.ModelError) as error:
-        return _works(name, f"Not recorded: {str(error).rstrip('.')}."), 507 if isinstance(error, StorageError) else 400
+    except _desk.REFUSALS as error:
+        return _works(name, *_desk.refusal(error))
     return redirect(url_for(".works", name=name, on=request.args.get("on"), goal=request.args.get("goal")), 303)
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 from flask import Blueprint, Response, abort, request, send_file
 
 import faultwise
-from faultwise_web._jobs import Job
+from faultwise_web._jobs import Job, answer_of
 from faultwise_web._scene import Scene
 
 blueprint = Blueprint("analysis", __name__, url_prefix="/plants/<name>")
@@ -27,12 +27,8 @@ def page(name: str) -> str:
 @blueprint.get("/report.<any(html, xlsx):kind>")
 def download(name: str, kind: str) -> Response:
     """Programs fetch this, so it waits for its job."""
-    scene = Scene(name, supposed=True)
-    while not (job := _report(scene, "html" if kind == "html" else "xlsx")).has_answer:
-        job.finished.wait(1)
-    if job.failure:
-        raise job.failure
-    return send_file(io.BytesIO(job.result), as_attachment=True, download_name=f"{name}-report.{kind}")
+    content = answer_of(partial(_report, Scene(name, supposed=True), "html" if kind == "html" else "xlsx"))
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{name}-report.{kind}")
 
 
 @blueprint.get("/indices")

@@ -15,7 +15,6 @@ from faultwise_web._answers import diagram, kept
 from faultwise_web._choice import CHOICE_KEYS, choice_of, priorities_of
 from faultwise_web._context import feed_of, journal_of, needs, plant_named, services, user
 from faultwise_web._countdowns import worth_telling
-from faultwise_web._database import StorageError
 from faultwise_web._entries import STATES, STEP, Report, usual_states
 from faultwise_web._items import items_of
 from faultwise_web._phrases import milliseconds, most_pressing
@@ -97,13 +96,13 @@ def _rows(scene: Scene, states: Mapping[str, str], *, may_set: bool) -> Markup:
     return Markup("".join(known[row] for row in rows))
 
 
-def _board(name: str, refusal: str = "") -> str:
+def _board(name: str, refusal: str = "", status: int = 200) -> ResponseReturnValue:
     scene = Scene(name, plain=True)
-    return render_board(scene, scene.standing.states, refusal)
+    return render_board(scene, scene.standing.states, refusal), status
 
 
 @blueprint.get("/plants/<name>/")
-def page(name: str) -> str:
+def page(name: str) -> ResponseReturnValue:
     return _board(name)
 
 
@@ -118,7 +117,7 @@ def report(name: str) -> ResponseReturnValue:
     state, _, event = form.get("set", "").partition(":")
     back = form.get(f"back:{event}", "").strip() if state in (*STATES[1:], "expected") else ""
     if state == "expected" and not back:
-        return _board(name, "Not recorded: type the time of return first."), 400
+        return _board(name, "Not recorded: type the time of return first.", 400)
     said = Report(event, "expected", note, "") if state == "not_expected" else Report(event, state, note, back or None)
     return _recorded(name, lambda: _desk.report(name, [said], revision))
 
@@ -130,9 +129,9 @@ def _recorded(name: str, record: Callable[[], object]) -> ResponseReturnValue:
         label, entries = plant_named(name).ready().working_model.label, journal_of(name).entries(1)
         news = (e for e in entries if e.revision != request.form.get("revision", type=int))
         last = next((f"{e.user} has just reported {label(e.event)}" for e in news), "the page was out of date")
-        return _board(name, f"Not recorded: {last}. Check the board, then try again."), 409
-    except (StorageError, faultwise.InputError) as error:
-        return _board(name, f"Not recorded: {error}."), 507 if isinstance(error, StorageError) else 400
+        return _board(name, f"Not recorded: {last}. Check the board, then try again.", 409)
+    except _desk.REFUSALS as error:
+        return _board(name, *_desk.refusal(error))
     return redirect(url_for(".page", name=name, **chosen()), 303)
 
 

@@ -10,8 +10,8 @@ import faultwise
 from faultwise_web import _desk
 from faultwise_web._context import needs
 from faultwise_web._entries import Report, protects
-from faultwise_web._recording import StaleError
 from faultwise_web._scene import Scene
+from faultwise_web._standing import trips_among
 
 blueprint = Blueprint("diagnosis", __name__, url_prefix="/plants/<name>")
 Causes = list[tuple[str, float]]
@@ -26,7 +26,7 @@ def page(name: str) -> ResponseReturnValue:
 def _page(name: str, refusal: str = "", status: int = 200) -> ResponseReturnValue:
     scene = Scene(name)
     model, observed, job = scene.model, scene.situation.observed, None
-    trips = [own[8:-1] for own in observed if own.startswith("tripped(")]
+    trips = list(trips_among(observed))
     if observed:
         job = scene.job("diagnosis", scene.live.revision if trips else (), partial(_causes, scene, trips))
         if isinstance(job.failure, faultwise.InputError) and not refusal:
@@ -53,7 +53,7 @@ def _causes(scene: Scene, trips: list[str]) -> tuple[Causes | None, tuple[str, .
     if trips:  # It has just happened, so a cause weighs by its rate.
         is_shared = not scene.is_supposed and set(trips) == scene.live.unlocated(model).keys()
         found = (is_shared and scene.standing.location()) or faultwise.locate(model, situation, tripped=trips)
-        others = [model.label(own) for own in situation.observed if is_shared and not own.startswith("tripped(")]
+        others = [model.label(own) for own in situation.observed if is_shared and not trips_among([own])]
         unused = [f"Only trips and indicators count here, and not {', '.join(others)}."] * bool(others)
         alone = [f"These are for the trip of {model.label(found.tripped[0])}."] * (len(found.tripped) < len(trips))
         return list(found.candidates.items()), (*alone, *found.notes, *unused)
@@ -80,7 +80,7 @@ def share(name: str) -> ResponseReturnValue:
     report = Report(observation, state, request.form.get("note", "").strip())
     try:
         _desk.report(name, [report], request.form.get("revision", -1, type=int))
-    except (StaleError, faultwise.InputError) as error:
-        return _page(name, f"Not recorded: {error}.", 409 if isinstance(error, StaleError) else 400)
+    except _desk.REFUSALS as error:
+        return _page(name, *_desk.refusal(error))
     private = [own for own in request.args.getlist("observed") if own != observation]
     return redirect(url_for(".page", name=name, observed=private), 303)
