@@ -72,6 +72,11 @@ def test_an_experiment_can_travel_to_a_worker():
     assert tallies[0].with_outage == 50
 
 
+def test_a_repair_that_takes_no_time_is_no_outage_while_the_crew_is_free(dark):
+    events = "events: {a: {mtbf: 10 h, mttr: 0}, idle: {failure_rate: 0, mttr: 1}}\n"
+    assert dark(events + "crews: 1\nrules: [{if: a, then: dark}]", hours=100).mean_outages == 0
+
+
 def random_plant(draw):
     laws = [
         "mtbf: 30 h, mttr: 4",

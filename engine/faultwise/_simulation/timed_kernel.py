@@ -123,11 +123,11 @@ def run_timed_histories(
         busy = head = tail = 0
         while True:
             stated = moments[moment] if moment < len(moments) else math.inf
+            while head < tail and busy < crews and min(due[soonest[1]], stated) > now:
+                own, head, busy = queue[head % count], head + 1, busy + 1
+                values[own] = DOWN
+                _reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
             if min(due[soonest[1]], stated) > now:  # Changes at one instant take effect together.
-                while head < tail and busy < crews:
-                    own, head, busy = queue[head % count], head + 1, busy + 1
-                    values[own] = DOWN
-                    _reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
                 for row in range(len(cold) if now >= 0 else 0):
                     own, wanted = cold[row, 0], cold[row, 1]
                     for column in range(2, cold.shape[1]):
