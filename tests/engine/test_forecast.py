@@ -67,6 +67,28 @@ def test_an_outage_must_outlast_the_delay(dark, law, after, lasts):
     assert agrees(dark(GRID % law + rules, after + 10), 1e-4 * 10 * lasts)
 
 
+CHAIN = events({"a": (1e-6, 4), "b": (1e-6, 4)})
+CHAIN += "rules: [{if: %s, after: 2, then: flat}, {if: flat, after: 2, then: warm}, {if: warm, after: 1, then: dark}]"
+
+
+@pytest.mark.parametrize(("seen", "since", "hours"), [("flat", 0, 3.5), ("warm", 0, 1.5), ("warm", 3, 1.5)])
+def test_a_delay_that_is_seen_to_have_run_out_has_whatever_the_stated_times(write, seen, since, hours):
+    """`b` must have been down before `a`, which now keeps the condition up past the last delay."""
+    model = faultwise.load(write(CHAIN % "a or b"))
+    now = Situation(failed="a", since={"a": since}, back={"a": 9}, observed=seen)
+    found = faultwise.forecast(model, now, hours=hours, remedies=False)
+    assert found.goals["dark"].chance == pytest.approx(1, abs=0.05)
+    assert found.notes[0].startswith("Approximate")
+    assert faultwise.simulate(model, now, hours=hours, runs=100).goals["dark"].histories_with_outage == 100
+
+
+def test_an_observation_is_held_against_a_whole_chain_of_delays(dark):
+    stated = {"failed": "a", "since": {"a": 3}, "back": {"a": 9}}
+    assert [dark(CHAIN % "a", hours, Situation(**stated, observed="not warm")).chance for hours in (1.9, 2.1)] == [0, 1]
+    with pytest.raises(faultwise.InputError, match="impossible"):
+        dark(CHAIN % "a", 1, Situation(**stated, observed="warm"))
+
+
 def test_one_cause_hands_a_delay_over_to_another(dark):
     text = "repair_law: fixed\n" + events({"a": (1e-6, 4), "b": (1e-6, 4)})
     # The second must start between 3.9 and 4 hours after the first, which has 12.1 hours to come.

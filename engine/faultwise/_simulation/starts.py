@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.passes import Evaluation
+from faultwise._diagrams.passes import Evaluation, root_values
 from faultwise._diagrams.sampling import states_where_true
 from faultwise._errors import InputError
 from faultwise._model.formula import Formula, all_of, negation
@@ -40,7 +40,9 @@ class Starts:
             free = [name for name in diagram.events if name in timeline.index and name not in timeline.pinned]
             self.drawn = [timeline.index[name] for name in free]
             self._columns = [diagram.event_index[name] for name in free]
-            self._is_timer, self._has_rate = timeline.after_hours[self.drawn] > 0, ~timeline.is_drawn[self.drawn]
+            columns = np.array(self._columns, np.intp)
+            self._timers = columns[timeline.after_hours[self.drawn] > 0]
+            self._with_rates = columns[~timeline.is_drawn[self.drawn]]
             is_lasting = (timeline.first == UNDRAWN) & (timeline.since == 0) & (timeline.back == math.inf)
             self._if_occurred = np.where(is_lasting[self.drawn], DOWN, PENDING)
             self.is_approximate = any(timeline.after_hours[own] or own in timeline.cold for own in self.drawn)
@@ -66,7 +68,8 @@ class Starts:
             return law.chance(clock).probability * lasts(process_of(law, clock), lasting_hours)
         condition, hours = timeline.logic.watches[name]
         diagram = timeline.solver.diagram([condition])
-        holds, lasted = (Evaluation(diagram, self._chances(diagram, own)).pair(0)[0] for own in (0.0, hours))
+        spans = lasting_hours, lasting_hours + hours  # Delays in a chain add up.
+        holds, lasted = (Evaluation(diagram, self._chances(diagram, own)).pair(0)[0] for own in spans)
         return min(1.0, lasted / holds) if holds else 0.0
 
     def _chances(self, diagram: Diagram, lasting_hours: float = 0.0) -> Floats:
@@ -103,12 +106,19 @@ class Starts:
             states, ratios = (
                 self._tilted(count, draw) if tilted else (states_where_true(self._usual, 0, count, draw), 1)
             )
-            states = states[:, self._columns]
-            has_cause = states[:, self._has_rate].any(axis=1)  # Else the stated times say how far the delays are.
-            states[np.ix_(~has_cause, self._is_timer)] = False
-            values[:, self.drawn] = np.where(states, self._if_occurred, UP)
+            values[:, self.drawn] = np.where(self._by_stated_times(states)[:, self._columns], self._if_occurred, UP)
             weights *= ratios
         return values, weights
+
+    def _by_stated_times(self, states: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Where no cause with a rate was drawn, the stated times say how far the delays are, if that is far enough."""
+        if not len(self._timers):
+            return states
+        reset = states.copy()
+        reset[:, self._timers] &= self._usual.chances[self._timers, 1] == 0
+        is_explained = root_values(self._usual.diagram, np.stack([reset.T, ~reset.T], axis=1).astype(float))[0, 0] > 0
+        states[np.ix_(is_explained & ~states[:, self._with_rates].any(axis=1), self._timers)] = False
+        return states
 
     def _tilted(self, count: int, draw: np.random.Generator) -> tuple[NDArray[np.bool_], Floats]:
         usual = self._usual
