@@ -21,7 +21,7 @@ def wiring_of(plant: Plant) -> Wiring:
 
 
 class Standing:
-    """`faults` holds the events at each faulted point. `unlocated` are the trips seen that no known fault explains.
+    """`faults` names the event at each faulted point. `unlocated` are the trips seen that no known fault explains.
 
     `wiring` replaces the plant's own, to try offers.
     """

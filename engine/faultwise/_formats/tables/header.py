@@ -21,7 +21,7 @@ class Header(NamedTuple):
 
     sheet: Sheet
     before: list[Row]
-    rows: list[Row]  # None, if the user has given every column by its letter.
+    rows: list[Row]  # Empty, if the user has given every column by its letter.
     headings: list[Heading]
     claims: list[Claim]
     lacks: list[str]  # In words.

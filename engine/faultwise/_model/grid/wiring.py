@@ -12,7 +12,7 @@ ROOT = 0  # the point behind all sources
 
 
 class Point(NamedTuple):
-    """A `junction` lies between two switches at one end of a section, and has the name of the second."""
+    """A `junction` lies between two switches at one end of a section, and has the name of that nearer the node."""
 
     kind: Literal["root", "node", "section", "junction"]
     name: str
@@ -70,16 +70,15 @@ class Wiring:
         for name, section in self.grid.sections.items():
             for node in (section.start, section.end):
                 stated = at_ends.get((name, node), ())
-                if any(self.grid.switches[switch].is_open for switch in stated if switch not in self.switches):
-                    stated, reach = [switch for switch in stated if switch in self.switches], -1
-                else:
-                    stated, reach = [switch for switch in stated if switch in self.switches] or [""], 0
+                built = [switch for switch in stated if switch in self.switches]
+                is_apart = any(self.grid.switches[switch].is_open for switch in stated if switch not in built)
+                switches = built if is_apart else built or [""]
                 # Switches at one end follow each other as written, from the node inwards.
-                between = (self._point("junction", switch) for switch in stated[: len(stated) - 1 - reach])
+                between = (self._point("junction", switch) for switch in (switches if is_apart else switches[:-1]))
                 chain = [self.nodes[node], *between, self.sections[name]]
-                for switch, pair in zip(stated, itertools.pairwise(chain), strict=False):
+                for switch, pair in zip(switches, itertools.pairwise(chain), strict=False):
                     self.joints.append(Joint(*pair, switch))
-                if node == section.start and not reach:  # What passes through a section passes this joint.
+                if node == section.start and not is_apart:  # What passes through a section passes this joint.
                     self.joints[-1] = self.joints[-1]._replace(rated=name, capacity_kw=section.capacity_kw)
 
     def reach(self, starts: Iterable[int], passes: Callable[[int], object]) -> list[int]:
