@@ -43,6 +43,11 @@ def test_typed_cells_and_units_in_formats(book):
     assert (probabilities(model), model.warnings) == (approx(expected), ())
 
 
+def test_a_number_shown_in_thousands_is_not_stored_in_the_unit_shown(book):
+    with pytest.raises(faultwise.ModelError, match="is not a unit of time"):
+        book([["Name", "MTBF", "MTTR"], ["T1", Shown(25000, '0.0," thousand h"', "25.0 thousand h"), 4]])
+
+
 def test_merged_cells(book):
     rows = [
         ["Equipment of the plant, 2025"],

@@ -7,9 +7,11 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from faultwise._formats.quantities import written_unit
+from faultwise._errors import InputError
+from faultwise._formats.quantities import Notation, parse_number, written_unit
 from faultwise._formats.tables.cells import EMPTY, MOST_CELLS, Cell, Cells, Merge, Row, Sheet, clean, merged_rows
 from faultwise._formats.tables.number_formats import UNCALCULATED, date_cell, number_cell, time_cell
+from faultwise._formats.units import plain
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table", "text")
@@ -67,8 +69,10 @@ def _cell(element: ElementTree.Element) -> Cell:
     if kind == "percentage":
         return number_cell(float(element.attrib[f"{_OFFICE}value"]), "0%")._replace(unit=written_unit(shown) or "%")
     if kind in ("float", "currency"):
-        unit = written_unit(shown) or ""
-        return number_cell(float(element.attrib[f"{_OFFICE}value"]), "0")._replace(unit=unit)
+        number, unit = float(element.attrib[f"{_OFFICE}value"]), written_unit(shown) or ""
+        if unit and _shows_thousands(number, plain(shown).removesuffix(unit)):
+            unit = f"1000 × {unit}"
+        return number_cell(number, "0")._replace(unit=unit)
     if kind == "date":
         value = element.attrib[f"{_OFFICE}date-value"]
         return date_cell(datetime.datetime.fromisoformat(value), has_time="T" in value or ":" in shown)
@@ -78,6 +82,17 @@ def _cell(element: ElementTree.Element) -> Cell:
         )
         return time_cell(-seconds if found[1] else seconds)
     return Cell(element.get(f"{_OFFICE}boolean-value") or shown or clean(element.get(f"{_OFFICE}string-value", "")))
+
+
+def _shows_thousands(stored: float, shown: str) -> bool:
+    """Then the stored number is not in the unit that is shown. The decimal mark may be either."""
+    try:
+        readings = [
+            parse_number(shown, notation) for notation in (Notation(decimal_mark="."), Notation(decimal_mark=","))
+        ]
+    except InputError:
+        return False
+    return 0 < 100 * max(readings) < stored
 
 
 def _text(element: ElementTree.Element) -> str:
