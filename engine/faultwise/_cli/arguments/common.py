@@ -59,15 +59,20 @@ def command(
         parser.add_argument("--json", action="store_true", help="print one JSON document")
     if model:
         parser.add_argument("model", nargs="+", metavar="MODEL", help="the files of one model, or a bundled example")
-        budget = parser.add_argument_group("limits on the work")
-        budget.add_argument(
-            "--time-limit", type=number, default=60.0, metavar="SECONDS", help="for a diagram or a search; default: 60"
-        )
-        budget.add_argument(
-            "--memory-limit", type=number, default=2048.0, metavar="MB", help="for the diagrams; default: 2048"
-        )
+        budget = add_limits(parser)
         budget.add_argument("--no-cache", action="store_true", help="neither read nor write diagrams on disk")
     return parser
+
+
+def add_limits(parser: argparse.ArgumentParser) -> Any:
+    limits = parser.add_argument_group("limits on the work")
+    limits.add_argument(
+        "--time-limit", type=number, default=60.0, metavar="SECONDS", help="for a diagram or a search; default: 60"
+    )
+    limits.add_argument(
+        "--memory-limit", type=number, default=2048.0, metavar="MB", help="for the diagrams; default: 2048"
+    )
+    return limits
 
 
 def repeatable(parser: Any, flag: str, metavar: str, summary: str) -> None:

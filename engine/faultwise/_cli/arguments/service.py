@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from faultwise._cli.arguments.common import (
+    add_limits,
     command,
     name_text,
-    number,
     repeatable,
 )
 
@@ -21,8 +21,7 @@ def add_commands(commands: Any) -> None:
     serve.add_argument("--behind-tls", action="store_true", help="a proxy on this machine serves it as https")
     serve.add_argument("--signals", metavar="FILE", help="read states from the devices that this file names")
     serve.add_argument("--shifts", default="07:00,19:00", metavar="TIMES", help="when they start; default: 07:00,19:00")
-    serve.add_argument("--time-limit", type=number, default=60.0, metavar="SECONDS", help="for a diagram; default: 60")
-    serve.add_argument("--memory-limit", type=number, default=2048.0, metavar="MB", help="for a plant; default: 2048")
+    add_limits(serve)
     _add_data(serve)
     signals = command(commands, "signals", "signals.run", "read every point of a signals file once", model=False)
     signals.add_argument("file", metavar="FILE", help="the signals file")
