@@ -102,13 +102,15 @@ class Model:
         return self._core.plant.warnings
 
     def label(self, name: str) -> str:
-        """The label of an event, conclusion, switch or load, or else its name. `not NAME` gives the opposite."""
+        """The label of an event, conclusion, switch, load or node, or else its name. `not NAME` is the opposite."""
         plant = self._core.plant
         if plant.wiring and not (plant.knows(name) or plant.is_statable(name)):
             if name in plant.wiring.grid.switches:
                 return plant.switch_label(name)
             if name in plant.wiring.grid.loads:
                 return plant.load_label(name)
+            if name in plant.wiring.nodes:
+                return plant.node_label(name)
         return plant.label(name) if (seen := plant.observation(name))[1] else plant.phrase(*seen)
 
 

@@ -38,3 +38,9 @@ def test_an_event_keeps_its_label_beside_a_load_of_its_name(load):
 def test_without_a_grid_there_are_none():
     model = faultwise.load("bridge")
     assert (model.switches, model.loads) == ({}, {})
+
+
+def test_the_source_that_is_loaded_most_has_its_label():
+    town = faultwise.load("town")
+    most = faultwise.restore(town, faultwise.Situation(failed=["ML"])).highest_loading
+    assert (most.name, town.label(most.name)) == ("west", "West substation")
