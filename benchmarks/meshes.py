@@ -75,16 +75,35 @@ def write_feeder(path: Path, loads: int) -> Path:
     return path
 
 
+def bound_square(verdicts: Verdicts, size: int) -> None:
+    """A mesh like grid10x10, fed at one corner and read at the opposite one."""
+    links = [(row * size + column, row * size + column + 1) for row in range(size) for column in range(size - 1)]
+    links += [(node, node + size) for node in range(size * (size - 1))]
+    lines = ["faultwise: 1", "events:", *(f"  e{index}: {{probability: 0.1}}" for index in range(len(links)))]
+    lines += ["network:", "  sources: [n0]", "  links:"]
+    lines += [f"    - {{between: [n{a}, n{b}], via: e{index}}}" for index, (a, b) in enumerate(links)]
+    lines += ["rules:", f"  - {{if: not supplied(n{size * size - 1}), then: lost}}"]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "mesh.yaml").write_text("\n".join(lines))
+        cost = run([FAULTWISE, "analyze", Path(folder, "mesh.yaml"), "--json"])
+    goal = json.loads(cost.output)["goals"]["lost"]
+    ends = goal["bounds"] or dict.fromkeys(("lower", "upper"), goal["probability"])
+    print(f"{size} x {size}: {'exact' if goal['exact'] else 'bounds'}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")
+    verdicts.ratio("  the gap against the lower end", ends["upper"] - ends["lower"], ends["lower"], 0.01)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="case118.yaml, grid8x8.yaml and grid10x10.yaml")
-    parser.add_argument("--quick", action="store_true", help="leave out grid10x10")
+    parser.add_argument("--quick", action="store_true", help="leave out grid10x10 and the wider meshes")
     arguments, verdicts = parser.parse_args(), Verdicts()
     os.environ["OMP_NUM_THREADS"] = "1"  # With more, Graphillion stalls when another program has a core.
     for name in ("case118", "grid8x8"):
         compare(verdicts, arguments.folder / f"{name}.yaml", 5, 4)
     if not arguments.quick:
-        compare(verdicts, arguments.folder / "grid10x10.yaml", 1, math.inf)
+        compare(verdicts, arguments.folder / "grid10x10.yaml", 3, math.inf)
+        for size in (11, 12, 20):
+            bound_square(verdicts, size)
     with tempfile.TemporaryDirectory() as folder:
         paths = [write_feeder(Path(folder, f"{loads}.yaml"), loads) for loads in (2000, 200)]
         long, short = side_by_side(*([FAULTWISE, "analyze", str(path), "--json"] for path in paths), repeats=3)
