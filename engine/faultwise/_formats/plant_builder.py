@@ -11,6 +11,7 @@ from faultwise._model.grid.equipment import Grid
 from faultwise._model.grid.mistyped import warn_of_mistyped_nodes
 from faultwise._model.likely_mistakes import warn_of_doubtful_figures, warn_of_loose_ends
 from faultwise._model.plant import Plant
+from faultwise._model.repair import RepairLaw
 from faultwise._model.validation import validate
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class PlantBuilder:
         self.grid: Grid | None = None
         self.is_grid_whole = True  # False once a part of it could not be read
         self.switching_times: list[tuple[bool, float]] = []  # as read, each with whether an instance states it
+        self.repair_laws: dict[str, RepairLaw] = {}  # by event: that of the file that defines it
         self.kinds: dict[str, Entry] = {}  # of sections
         self.described_nodes: dict[str, Source] = {}
         self.bad_switches: set[str] = set()

@@ -5,6 +5,7 @@ import re
 from faultwise._errors import InputError
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.plant_builder import PlantBuilder
+from faultwise._formats.quantities import parse_probability
 from faultwise._formats.rule_base.condition import ConditionParser
 from faultwise._formats.rule_base.event_laws import (
     MOST_UNITS,
@@ -97,12 +98,12 @@ def _hours_by_event(entry: Entry, scope: Scope) -> dict[str, float]:
 def _expectation(entry: Entry) -> Expectation:
     """A figure is met when it is right to the digits written, and within 1% in any case."""
     value = float(entry.flag()) if entry.text().isalpha() and entry.text().lower() != "nan" else entry.probability()
-    from decimal import Decimal, InvalidOperation
-
+    # One in the last place, spelt as the figure is: 12.3% gives 00.1%.
+    digit = re.sub(r"^([^\d]*[\d.,]*)\d", lambda found: re.sub(r"\d", "0", found[1]) + "1", entry.text())
     try:
-        half_digit = 0.5 * 10.0 ** int(Decimal(entry.text()).as_tuple().exponent)
-    except (InvalidOperation, OverflowError):
-        half_digit = 1e-4 * value
+        half_digit = parse_probability(digit) / 2
+    except InputError:  # true, false, or such as 0e5
+        half_digit = 0.0
     return Expectation(value, max(1e-9 * value, min(half_digit, 0.01 * min(value, 1 - value))), entry.source)
 
 

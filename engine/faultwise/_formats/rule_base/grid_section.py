@@ -112,7 +112,8 @@ class GridReader:
         if start == end:
             raise entry.error(f"the section leads from {start} to itself")
         usual = self._usual(own["kind"]) if "kind" in own else {}
-        if has_own_rate := not own.keys().isdisjoint(MAIN_KEYS):
+        lists_units = "units" in own and isinstance(own["units"].content, list)
+        if has_own_rate := lists_units or not own.keys().isdisjoint(MAIN_KEYS):
             replaced = MAIN_KEYS if own.keys() & {"failure_rate", "mtbf"} else (*MAIN_KEYS, *UNIT_KEYS)
             usual = {key: value for key, value in usual.items() if key not in replaced}
         elif "kind" in own and "length" in own:
@@ -128,7 +129,7 @@ class GridReader:
         self._event(name, entry, fields)
         if length is not None and has_own_rate:
             self._doubt(name, entry, "the length of {} is not used: only the figures of a `kind` are per km")
-        elif length is not None and name not in self._scope.overrides and (event := self._plant.events.get(whole)):
+        elif length is not None and (event := self._plant.events.get(whole)):
             self._plant.events[whole] = event._replace(law=over_length(event.law, length))
         self._grid.sections[whole] = section
 

@@ -1,7 +1,5 @@
 """Reads the sections that say how a plant fails: events, common causes, rules, the network and goals."""
 
-from dataclasses import replace
-
 from faultwise._formats.entry import Entry, bare_name, optional_text
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.rule_base.event_laws import is_drawn, read_event, states_its_units
@@ -11,6 +9,8 @@ from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
 from faultwise._model.formula import Formula, all_of, negation, supplied
 from faultwise._model.laws import Group, Switch
 from faultwise._wording import suggestion
+
+FLAG_LIKE = ("true", "false", "yes")  # As a demand, these are taken for a mistake.
 
 
 def read_events(section: Entry, scope: Scope, builder: PlantBuilder) -> None:
@@ -27,10 +27,7 @@ def add_event(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
     builder.bad_events.add(scope.prefix + name)
     event = _event(entry, scope, builder)
     event = event._replace(label=scope.labelled(event.label))
-    if name in scope.overrides:
-        event = _overridden(
-            event, scope.overrides[name], replace(scope.outer or scope, repair_law=scope.repair_law), builder
-        )
+    builder.repair_laws[scope.prefix + name] = scope.repair_law
     builder.define(builder.plant.events, scope.prefix + name, event, entry.source)
     builder.bad_events.discard(scope.prefix + name)
 
@@ -43,28 +40,30 @@ def _event(entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
 
 
 def _demand(entry: Entry, scope: Scope) -> Formula:
-    if entry.text().casefold() in ("true", "false", "yes"):
+    if entry.text().casefold() in FLAG_LIKE:
         raise entry.error("give the condition that makes the demand, such as the loss of the mains")
     return scope.condition(entry)
 
 
-def _overridden(old: Event, entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
-    """New figures. The label, the demand, and whether it is a hazard or uncertain, stay unless stated."""
+def read_override(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
+    override(scope.name(key, entry), entry, scope, builder, depth=2 * scope.depth)
+
+
+def override(name: str, entry: Entry, scope: Scope, builder: PlantBuilder, *, depth: int) -> None:
+    """New figures. The label, the demand, and whether it is a hazard or uncertain, stay unless stated.
+
+    Of several for one event, that with the least `depth` counts, and of those the last.
+    """
     new = _event(entry, scope, builder)
     kept = {"label", "hazard", "error_factor", *["on_demand"] * is_drawn(new.law)} - dict(entry.items()).keys()
-    return new._replace(**{key: getattr(old, key) for key in kept})
-
-
-def read_override(key: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
-    name = scope.name(key, entry)
 
     def replace_figures() -> None:
         if old := builder.plant.events.get(name):
-            builder.plant.events[name] = _overridden(old, entry, scope, builder)
+            builder.plant.events[name] = new._replace(**{key: getattr(old, key) for key in kept})
         elif name not in builder.bad_events:
             raise entry.error(f"there is no such event to override{suggestion(name, builder.plant.events)}")
 
-    builder.deferred.append((0, replace_figures))
+    builder.deferred.append((-depth, replace_figures))
 
 
 def read_common_cause(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> None:

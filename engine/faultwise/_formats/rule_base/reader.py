@@ -180,19 +180,38 @@ class RuleBaseReader:
         given, overrides, delays = (dict(fields[k].items()) if k in fields else {} for k in ("with", "events", "after"))
         bound = {name: self._binding(prefix + name, entry, outer) for name, entry in given.items()}
         label = outer.labelled(optional_text(fields, "label") or fields["as"].name())
-        scope = Scope(chain, outer.repair_law, prefix, label, bound, overrides, delays=delays, outer=outer)
+        scope = Scope(chain, outer.repair_law, prefix, label, bound, delays=delays, depth=outer.depth + 1)
         self.read(scope)
         for name in delays.keys() - scope.delayed if self._builder.is_whole else ():
             message = f"{chain[-1].name} has no delayed conclusion {name}{choice_hint(name, sorted(scope.delayed))}"
             self._builder.problems.error(delays[name].source, message)
-        for name, entry in (
-            (given | overrides).items() if self._builder.is_whole and self._builder.is_grid_whole else ()
-        ):
-            is_event = prefix + name in self._builder.plant.events or prefix + name in self._builder.bad_events
-            if name not in scope.mentioned or (name in overrides and not is_event):
-                what = "event" if name in overrides else "name"
-                message = f"{chain[-1].name} has no {what} {name}{suggestion(name, scope.mentioned - {name})}"
-                self._builder.problems.error(entry.source, message)
+        if self._builder.is_whole and self._builder.is_grid_whole:
+            self._check_bindings(given, scope)
+            self._override(overrides, scope, outer)
+
+    def _check_bindings(self, given: dict[str, Entry], scope: Scope) -> None:
+        file, problems = scope.chain[-1].name, self._builder.problems
+        for name, entry in given.items():
+            if name not in scope.mentioned:
+                problems.error(entry.source, f"{file} has no name {name}{suggestion(name, scope.mentioned)}")
+            elif scope.prefix + name in self._builder.plant.events:
+                problems.warn(
+                    entry.source,
+                    f"{scope.prefix}{name} stays an event: `with` does not reach into the instances that {file}"
+                    " includes; bind it there",
+                )
+
+    def _override(self, overrides: dict[str, Entry], scope: Scope, outer: Scope) -> None:
+        """They rank between the `overrides` inside the instance and those beside it."""
+        builder = self._builder
+        for name, entry in overrides.items():
+            with builder.problems:
+                if law := builder.repair_laws.get(whole := scope.prefix + name):
+                    written_in = replace(outer, repair_law=law)
+                    logic_sections.override(whole, entry, written_in, builder, depth=2 * outer.depth + 1)
+                elif whole not in builder.bad_events:
+                    hint = suggestion(name, scope.mentioned - {name})
+                    builder.problems.error(entry.source, f"{scope.chain[-1].name} has no event {name}{hint}")
 
     def _binding(self, name: str, entry: Entry, outer: Scope) -> Formula:
         """A longer condition becomes a rule, so that explanations show it once."""

@@ -17,12 +17,11 @@ class Scope:
     prefix: str = ""
     label: str = ""
     bound: Mapping[str, Formula] = field(default_factory=dict)
-    overrides: Mapping[str, Entry] = field(default_factory=dict)
     mentioned: set[str] = field(default_factory=set)
     delays: Mapping[str, Entry] = field(default_factory=dict)  # other times for the delays, by conclusion
     delayed: set[str] = field(default_factory=set)
     events: set[str] = field(default_factory=set)  # these keep their names, even one such as open(CB)
-    outer: "Scope | None" = None  # where the instance and its overrides were written
+    depth: int = 0  # how many instances this lies in
 
     def resolve(self, name: str) -> Formula:
         if (call := call_in(name)) and name not in self.bound and name not in self.events:
