@@ -7,7 +7,6 @@ from faultwise._errors import InputError, ModelError, Problem
 from faultwise._files import same_file, write_output
 from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.losses import Losses
-from faultwise._formats.open_psa.outline import NOT_ANALYSED
 from faultwise._formats.open_psa.writer import write_open_psa
 from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import write_rule_base
@@ -53,11 +52,5 @@ def convert(model: Model, output: PathName) -> Conversion:
             f"the model does not fit this format, so nothing was written: {error.problems[0].message}"
         ) from None
     write_output(path, content, keep=plant.files)
-    if plant.event_trees and not written.event_trees:
-        for tree in plant.event_trees.functional_events:
-            losses.add("event trees left out, with their sequences", tree)
-    kept = {warning.message for warning in written.warnings}  # A rule base may still include the file.
-    for warning in plant.warnings:
-        if NOT_ANALYSED in warning.message and warning.message not in kept:
-            losses.add("left out, since they are not analysed", warning.message.partition(NOT_ANALYSED)[0])
+    losses.unwritten(plant, written)
     return Conversion(str(output), losses.messages(), plant.warnings)

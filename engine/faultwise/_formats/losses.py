@@ -1,5 +1,6 @@
 """What a conversion could not carry over."""
 
+from faultwise._formats.open_psa.outline import NOT_ANALYSED
 from faultwise._model.plant import Plant
 from faultwise._wording import listing
 
@@ -39,6 +40,16 @@ class Losses:
                 self.add("no longer drawn anew at each demand", name)
         if plant.crews:
             self.add("sections left out", "crews")
+
+    def unwritten(self, plant: Plant, written: Plant | None = None) -> None:
+        """The parts of Open-PSA that no writer writes. A rule base that was `written` may still include their file."""
+        if plant.event_trees and not (written and written.event_trees):
+            for tree in plant.event_trees.functional_events:
+                self.add("event trees left out, with their sequences", tree)
+        kept = {warning.message for warning in written.warnings} if written else ()
+        for warning in plant.warnings:
+            if NOT_ANALYSED in warning.message and warning.message not in kept:
+                self.add("left out, since they are not analysed", warning.message.partition(NOT_ANALYSED)[0])
 
     def messages(self) -> tuple[str, ...]:
         messages = []

@@ -30,6 +30,7 @@ def planned_rule_base(model: Model, plan: Plan, folder: PathName | None = None) 
     text = write_rule_base(plant, losses, events)
     if fault := _fault(text, target, plant, plan):
         raise InputError(f"the changed model cannot be written as a rule base: {fault}")
+    losses.unwritten(plant)
     remarks = ["The model was written anew as one flat file, without its comments.", *losses.messages()]
     return "".join(f"# {remark}\n" for remark in remarks) + text
 

@@ -119,7 +119,7 @@ def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> C
     arrangement = ""
     if filling.vote:
         arrangement = f", voting {filling.vote.need} of {filling.vote.units}"
-    elif search.places[name].switch and sum(filling.units.values()) > 1:
+    elif search.places[name].switch and isinstance(filling.law, Group) and filling.law.switch:
         arrangement = ", behind a switch"
     if isinstance(filling.law, Group) and filling.law.cold:
         arrangement += ", in cold standby"

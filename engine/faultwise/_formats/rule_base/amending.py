@@ -1,5 +1,6 @@
 """Changes a rule base's text in place, so that its comments and layout stay as they are."""
 
+import contextlib
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,31 +12,46 @@ from faultwise._errors import InputError
 from faultwise._files import KNOWLEDGE
 from faultwise._formats.rule_base.grid_parts import TABLE_PARTS, is_table_file
 from faultwise._formats.rule_base.writer import dump
+from faultwise._formats.rule_base.yaml_entries import Loader
 from faultwise._formats.text import decode, read_bytes
 
 Edit = tuple[int, int, str]
-_ANCHORED = "anchored"
 
 
-class _Layout(yaml.SafeLoader):
-    """Keeps an alias where it stands, instead of following it, and tags what has an anchor."""
+def _layout(event: Any, events: Iterator[Any]) -> yaml.Node:
+    """The node that starts with this event. An alias is not followed, and the `tag` is the anchor as it is written.
 
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        loader: Any = self  # The stubs leave the parser's methods untyped.
-        event = loader.peek_event()
-        marks = event.start_mark, event.end_mark
-        if isinstance(event, yaml.AliasEvent):
-            loader.get_event()
-            return yaml.ScalarNode("alias", "", *marks)
-        node = super().compose_node(parent, index)
-        if node and event.anchor:
-            node.tag = _ANCHORED
-        return node
+    The events come from the reader's own parser, so whatever could be read can be amended.
+    """
+    start, end = event.start_mark, event.end_mark
+    if isinstance(event, yaml.AliasEvent):
+        return yaml.ScalarNode("", "", start, end)
+    anchor = f"&{event.anchor} " if event.anchor else ""
+    if isinstance(event, yaml.ScalarEvent):
+        return yaml.ScalarNode(anchor, event.value, start, end)
+    inner = []
+    for own in events:
+        end = own.end_mark
+        if isinstance(own, yaml.CollectionEndEvent):
+            break
+        inner.append(_layout(own, events))
+    if isinstance(event, yaml.SequenceStartEvent):
+        return yaml.SequenceNode(anchor, inner, start, end, event.flow_style)
+    pairs = list(zip(inner[::2], inner[1::2], strict=True))
+    return yaml.MappingNode(anchor, pairs, start, end, event.flow_style)
+
+
+def _root(text: str, path: Path) -> yaml.MappingNode:
+    with contextlib.suppress(yaml.YAMLError):
+        for event in (events := yaml.parse(text, Loader)):
+            if isinstance(event, yaml.NodeEvent) and isinstance(root := _layout(event, events), yaml.MappingNode):
+                return root
+    raise InputError(f"{path} is no longer a rule base")
 
 
 def _is_shared(node: yaml.Node) -> bool:
     inner = node.value if isinstance(node, yaml.SequenceNode) else [own for pair in _pairs(node) for own in pair]
-    return node.tag == _ANCHORED or any(map(_is_shared, inner))
+    return bool(node.tag) or any(map(_is_shared, inner))
 
 
 def amend(path: Path, folder: Path | None, events: Mapping[str, Mapping[str, Any]]) -> str:
@@ -44,16 +60,13 @@ def amend(path: Path, folder: Path | None, events: Mapping[str, Mapping[str, Any
     An event that the file does not spell out by itself gets its figures under `overrides`.
     """
     text = decode(read_bytes(path), str(path)).replace("\xa0", " ")
-    spaced = text.replace("\t", " ")  # The same positions; PyYAML's own scanner takes no tabs.
-    root = yaml.compose(spaced, _Layout)
-    if not isinstance(root, yaml.MappingNode):
-        raise InputError(f"{path} is no longer a rule base")
+    root = _root(text, path)
     edits = list(_moved_references(root, path.parent, folder or path.parent))
     remaining = dict(events)
     for section in ("overrides", "events"):
         for key, value in _pairs(_field(root, section)):
             if key.value in remaining and not _is_shared(value):
-                edits.append(_replacement(spaced, key, value, remaining.pop(key.value)))
+                edits.append(_replacement(text, key, value, remaining.pop(key.value)))
     if remaining:
         edits.append(_overrides(text, root, remaining))
     for start, end, new in sorted(edits, reverse=True):
@@ -88,7 +101,7 @@ def _replacement(text: str, key: yaml.Node, value: yaml.Node, fields: Mapping[st
     end -= len(old) - len(old.rstrip())
     gaps, position = [], 0
     shift = value.start_mark.column  # A block's first line needs its indentation back.
-    for token in yaml.scan(" " * shift + old):
+    for token in yaml.scan(" " * shift + old, Loader):
         gaps.append(old[position : max(position, token.start_mark.index - shift)])
         position = max(position, token.end_mark.index - shift)
     comments = [line[line.index("#") :] for gap in gaps for line in gap.split("\n") if "#" in line]
@@ -120,11 +133,12 @@ def _moved_references(root: yaml.Node, old: Path, new: Path) -> Iterator[Edit]:
     for key, section in sections.items():
         for entry in section.value if isinstance(section, yaml.SequenceNode) else [section]:
             reference = _field(entry, "file") if isinstance(entry, yaml.MappingNode) else entry
-            if not isinstance(reference, yaml.ScalarNode) or reference.tag.endswith(":null"):
+            if not isinstance(reference, yaml.ScalarNode) or reference.value in ("~", "null"):
                 continue
             if reference.value and (reference is entry or is_table_file(key, reference.value)):
                 target = (old / reference.value.replace("\\", "/")).resolve()
-                yield reference.start_mark.index, reference.end_mark.index, _inline(reference_to(target, new))
+                moved = reference.tag + _inline(reference_to(target, new))
+                yield reference.start_mark.index, reference.end_mark.index, moved
 
 
 def reference_to(target: Path, folder: Path) -> str:

@@ -10,6 +10,7 @@ from faultwise._errors import InputError
 from faultwise._formats.losses import Losses
 from faultwise._formats.quantities import parse_rate
 from faultwise._formats.rule_base.grid_writer import grid_fields, rules_as_written
+from faultwise._formats.rule_base.logic_sections import FLAG_LIKE
 from faultwise._formats.rule_base.reader import FORMAT
 from faultwise._model import laws
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
@@ -86,7 +87,8 @@ def figures(name: str, law: laws.Law, clock: Clock, losses: Losses) -> dict[str,
 
 def event_fields(event: Event, law: Mapping[str, object]) -> dict[str, Any]:
     extras = _stated(hazard=event.hazard, error_factor=event.error_factor > 1 and event.error_factor)
-    demand = _stated(on_demand=event.on_demand is not None and render(event.on_demand))
+    condition = "" if event.on_demand is None else render(event.on_demand)
+    demand = _stated(on_demand=f"({condition})" if condition.casefold() in FLAG_LIKE else condition)
     return _stated(label=event.label) | dict(law) | demand | extras
 
 

@@ -12,7 +12,7 @@ MOST_NESTING = 40
 # What aliases may add to a file, counted in characters.
 MOST_ALIAS_EXPANSION = 5_000_000
 _TOO_DEEP = f"nesting is deeper than the limit of {MOST_NESTING} levels"
-_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|map|seq)")
 
 
@@ -28,7 +28,7 @@ class _Open:
 def parse_yaml(text: str, file: str, problems: Problems) -> Entry:
     builder = _Builder(file, problems)
     try:
-        for event in yaml.parse(text.replace("\xa0", " "), _Loader):  # Pasted text has no-break spaces.
+        for event in yaml.parse(text.replace("\xa0", " "), Loader):  # Pasted text has no-break spaces.
             builder.take(event)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
