@@ -15,6 +15,7 @@ from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
 from faultwise._loading import Model, core_of
 from faultwise._model import laws
+from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in, render
 from faultwise._model.situation import Situation
 from faultwise._model.strata import stratify
@@ -113,7 +114,7 @@ def _verdicts(analysis: Analysis) -> Iterator[Block]:
 def _logic(model: Model, situation: Situation | None, name: str, goal: GoalAnalysis) -> Iterator[Block]:
     plant = core_of(model).plant
     rules = [rule for stratum in reversed(stratify(list(rules_as_written(plant)), [name])) for rule in stratum.rules]
-    rows: list[tuple[str, Cell]] = [(rule.conclusion, render(rule.condition)) for rule in rules]
+    rows: list[tuple[str, Cell]] = [(rule.conclusion, _condition(rule)) for rule in rules]
     if plant.grid_conclusions.isdisjoint([name, *(used for rule in rules for used in names_in(rule.condition))]):
         yield Picture(fault_tree(model, name, situation), Table("Fault tree", ["Holds", "If"], rows))
     elif rows:  # A tree of the grid's own rules would only redraw the grid, and less clearly.
@@ -146,18 +147,29 @@ def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
             yield f"Taken as {word}: {listing([model.label(name) for name in names], most=len(names))}."
     risks = conditions.rows[:, 0].tolist()
     events = [
-        (name, event.label, _law(event.law), risk)
+        (name, event.label, _figures(event), None if isinstance(event.law, laws.Unquantified) else risk)
         for (name, event), risk in zip(plant.events.items(), risks[: len(plant.events)], strict=True)
     ]
     if events:
         yield Table("Events", ["Name", "Label", "Figures", "Probability"], events)
-    if rules := [(render(rule.condition), rule.conclusion, rule.because) for rule in rules_as_written(plant)]:
+    if rules := [(_condition(rule), rule.conclusion, rule.because) for rule in rules_as_written(plant)]:
         yield Table("Rules", ["If", "Then", "Because"], rules)
     yield from (f"Warning: {warning.message}." for warning in plant.warnings)
 
 
+def _condition(rule: Rule) -> str:
+    condition = render(rule.condition, nested=bool(rule.after_hours))
+    return f"{condition} for {figure(rule.after_hours)} h" if rule.after_hours else condition
+
+
+def _figures(event: Event) -> str:
+    return _law(event.law) + ("" if event.on_demand is None else f"; at each demand: {render(event.on_demand)}")
+
+
 def _law(law: laws.Law) -> str:
     match law:
+        case laws.Unquantified():
+            return "none"
         case laws.Switch(state):
             return f"a switch, usually {'on' if state else 'off'}"
         case laws.Constant(probability):
@@ -166,10 +178,11 @@ def _law(law: laws.Law) -> str:
             return f"{figure(rate)} failures per hour, not repaired"
         case laws.Repaired(rate, repair):
             return f"{figure(rate)} failures per hour, {repair.law} repair of {figure(repair.down_hours)} h"
-        case laws.Tested(rate, interval):
-            return f"{figure(rate)} failures per hour, tested every {figure(interval)} h"
-        case laws.Weibull(scale, shape):
-            return f"Weibull, scale {figure(scale)} h, shape {figure(shape)}"
+        case laws.Tested(rate, interval, first):
+            start = "" if first is None else f", first at {figure(first)} h"
+            return f"{figure(rate)} failures per hour, tested every {figure(interval)} h{start}"
+        case laws.Weibull(scale, shape, shift):
+            return f"Weibull, scale {figure(scale)} h, shape {figure(shape)}{f', from {figure(shift)} h' * bool(shift)}"
         case laws.Share(whole, fraction):
             return f"{figure(fraction)} of: {_law(whole)}"
         case laws.Group(units, need, voter, switch, beta):

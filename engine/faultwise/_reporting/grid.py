@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from faultwise._drawing.network import supply_network
+from faultwise._drawing.one_line.drawing import supply_network
 from faultwise._errors import InputError, LimitError
 from faultwise._grid.indices import indices
 from faultwise._grid.restore import restore
