@@ -1,6 +1,5 @@
 """The commands for those who write rule bases."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,6 +8,7 @@ from typing import Any
 from faultwise import _loading
 from faultwise._authoring import starter
 from faultwise._cli.common import budget_of, model_of, print_json, showing_progress, situation_of
+from faultwise._cli.streams import print_aside, without_codes
 from faultwise._cli.terminal import Terminal
 from faultwise._errors import Problem
 from faultwise._wording import counted
@@ -24,7 +24,8 @@ def check(arguments: Namespace) -> int:
     else:
         errors = sum(problem.severity == "error" for problem in result.problems)
         summary = f"{counted(errors, 'error')}, {counted(len(result.problems) - errors, 'warning')}."
-        print(*result.problems, summary if result.problems else "No problems found.", sep="\n")
+        lines = [*map(str, result.problems), summary] if result.problems else ["No problems found."]
+        print(without_codes("\n".join(lines)))
     return 0 if result.passed else 1
 
 
@@ -62,10 +63,7 @@ def import_pandapower(arguments: Namespace) -> None:
 def _wrote(
     arguments: Namespace, result: dict[str, Any], remarks: Sequence[str] = (), warnings: Sequence[Problem] = ()
 ) -> None:
-    for warning in warnings:
-        print(warning, file=sys.stderr)
-    for remark in remarks:
-        print(f"note: {remark}", file=sys.stderr)
+    print_aside(*warnings, *(f"note: {remark}" for remark in remarks))
     if arguments.json:
         print_json(result)
     else:

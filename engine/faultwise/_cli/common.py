@@ -9,6 +9,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from faultwise._cli.arguments.common import by_name
+from faultwise._cli.streams import print_aside
 from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError
 from faultwise._loading import Model, load
@@ -27,15 +29,15 @@ def budget_of(arguments: Namespace) -> Budget:
 
 def model_of(arguments: Namespace) -> Model:
     model = load(*arguments.model, budget=budget_of(arguments))
-    for warning in model.warnings:
-        print(warning, file=sys.stderr)
+    print_aside(*model.warnings)
     return model
 
 
 def situation_of(arguments: Namespace) -> Situation:
     keys = ("failed", "working", "observed", "open", "closed", "locked")
     stated = {key: getattr(arguments, key) for key in keys}
-    return Situation(scenarios=arguments.scenario, since=dict(arguments.since), back=dict(arguments.back), **stated)
+    since, back = by_name(arguments.since, "--since"), by_name(arguments.back, "--back")
+    return Situation(scenarios=arguments.scenario, since=since, back=back, **stated)
 
 
 def check_output(path: str | None, *suffixes: str) -> None:

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from faultwise import _address_space
 from faultwise._cli.parsing import parse
-from faultwise._cli.streams import StreamError, check_streams
+from faultwise._cli.streams import StreamError, check_streams, print_aside
 from faultwise._errors import FaultwiseError, LimitError
 
 _MOST_LINES = 50
@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except FaultwiseError as error:
         lines = str(error).split("\n")
         more = [f"... and {len(lines) - _MOST_LINES} more; `faultwise check` lists them all"]
-        print(*lines[:_MOST_LINES], *(more if len(lines) > _MOST_LINES else ()), sep="\n", file=sys.stderr)
+        print_aside(*lines[:_MOST_LINES], *(more if len(lines) > _MOST_LINES else ()))
         return 2
     except MemoryError:
         cause = "the machine ran out of memory; try a lower --memory-limit"

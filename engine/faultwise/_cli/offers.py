@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
+from faultwise._cli.arguments.common import by_name
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
-from faultwise._errors import InputError
 from faultwise._grid.offers.choose import choose_offers
 from faultwise._grid.standing import wiring_of
 from faultwise._loading import core_of
@@ -21,8 +21,7 @@ _ROWS = {
 
 
 def run(arguments: Namespace) -> None:
-    if len(budgets := dict(arguments.budget)) < len(arguments.budget):
-        raise InputError("a resource has two budgets; give one")
+    budgets = by_name(arguments.budget, "--budget")
     model, situation = model_of(arguments), situation_of(arguments)
     with showing_progress():
         found = choose_offers(model, situation, budgets=budgets, minimise=arguments.minimise)

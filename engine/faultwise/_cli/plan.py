@@ -1,15 +1,15 @@
 """`faultwise redundancy plan`."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
 
 from faultwise import _files
+from faultwise._cli.arguments.common import by_name
 from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
+from faultwise._cli.streams import print_aside
 from faultwise._cli.terminal import Terminal
 from faultwise._diagrams.budget import Budget
-from faultwise._errors import InputError
 from faultwise._formats.loader import is_rule_base
 from faultwise._loading import Model, core_of
 from faultwise._planning.plan import plan
@@ -27,15 +27,13 @@ def run(arguments: Namespace) -> int:
     for path, keep in ((arguments.output, kept), (arguments.plot, model.files)):
         if path:
             _files.check_output(path, keep)
-    if len(dict(arguments.budget)) < len(arguments.budget):
-        raise InputError("a resource has two budgets; give one")
     with showing_progress():
         result = plan(
             model,
             situation,
             goal=arguments.goal,
             limit=arguments.limit,
-            budgets=dict(arguments.budget),
+            budgets=by_name(arguments.budget, "--budget"),
             seconds=arguments.time_limit,
             compare=arguments.compare or bool(arguments.plot),
         )
@@ -59,7 +57,7 @@ def run(arguments: Namespace) -> int:
     else:
         print_json(result.to_dict())
         if not result.feasible:
-            print(result.summary, file=sys.stderr)
+            print_aside(result.summary)
     return 0 if result.feasible else 1
 
 

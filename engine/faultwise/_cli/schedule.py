@@ -1,6 +1,5 @@
 """`faultwise schedule`."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterable
 
@@ -8,6 +7,7 @@ from faultwise._advice.works.schedule import AffectedLoad, Schedule, most_raised
 from faultwise._analyses.estimates import cell
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of
+from faultwise._cli.streams import print_aside
 from faultwise._cli.terminal import Terminal
 from faultwise._errors import Problem
 from faultwise._loading import Model
@@ -67,9 +67,7 @@ def run(arguments: Namespace) -> None:
 
 
 def show_table_warnings(model: Model, warnings: Iterable[Problem]) -> None:
-    for warning in warnings:
-        if warning not in model.warnings:
-            print(warning, file=sys.stderr)
+    print_aside(*(warning for warning in warnings if warning not in model.warnings))
 
 
 def _time(hours: float) -> str:

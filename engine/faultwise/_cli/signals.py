@@ -1,11 +1,11 @@
 """`faultwise signals`: every point read once, for commissioning."""
 
-import sys
 from argparse import Namespace
 from dataclasses import asdict
 
 import faultwise_web
 from faultwise._cli.common import print_json
+from faultwise._cli.streams import print_aside
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.signals.elements import Signals
 from faultwise._loading import load
@@ -16,8 +16,7 @@ from faultwise._wording import counted
 def run(arguments: Namespace) -> int:
     model = load(*arguments.model) if arguments.model else None
     signals = read_signals(arguments.file, model)
-    for warning in (*(model.warnings if model else ()), *signals.warnings):
-        print(warning, file=sys.stderr)
+    print_aside(*(model.warnings if model else ()), *signals.warnings)
     readings = faultwise_web.read_points(signals)
     lost = {signals.points[name].device: own.reason for name, own in readings.items() if own.quality == "lost"}
     good = sum(reading.quality == "good" for reading in readings.values())

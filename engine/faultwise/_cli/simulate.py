@@ -1,10 +1,10 @@
 """`faultwise simulate` and `faultwise adequacy`."""
 
-import sys
 from argparse import Namespace
 
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
+from faultwise._cli.streams import print_aside
 from faultwise._cli.terminal import Terminal
 from faultwise._simulation.interval import Interval
 from faultwise._simulation.programmes import Comparison
@@ -103,8 +103,7 @@ def adequacy(arguments: Namespace) -> None:
     options = {key: getattr(arguments, key) for key in ("hours", "goal", "runs", "seed")}
     with showing_progress():
         result = adequacy(model, arguments.log, measures=arguments.measure, layout=layout_of(arguments), **options)
-    for warning in result.warnings[len(model.warnings) :]:
-        print(warning, file=sys.stderr)
+    print_aside(*result.warnings[len(model.warnings) :])
     if arguments.json:
         print_json(result.to_dict())
         return

@@ -2,8 +2,11 @@
 
 import io
 import os
+import re
 import sys
 from typing import Any, TextIO
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class StreamError(Exception):
@@ -20,6 +23,17 @@ class _Checked(io.FileIO):
             raise
         except OSError as error:
             raise StreamError(f"{self.title} cannot be written: {error.strerror}") from None
+
+
+def without_codes(text: str) -> str:
+    """What a file says is never read as terminal codes."""
+    return _CONTROL.sub("?", text)
+
+
+def print_aside(*remarks: object) -> None:
+    """On standard error, a line each."""
+    for remark in remarks:
+        print(without_codes(str(remark)), file=sys.stderr)
 
 
 def check_streams() -> None:

@@ -1,12 +1,12 @@
 """Headings, paragraphs and tables. Users' text is never read as markup or as terminal codes."""
 
 import os
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from faultwise._caching import cached_property
+from faultwise._cli.streams import without_codes
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._wording import duration, figure
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _WIDTH = 120
 _FORCING_STYLE = ("FORCE_COLOR", "TTY_COMPATIBLE")
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
 Cell = str | float | None
 
 
@@ -51,15 +51,16 @@ class Terminal:
             return
         from rich.text import Text
 
-        for line in Text(_CONTROL.sub("?", text), style).wrap(self._console, max(20, self._console.width - indent)):
+        for line in Text(without_codes(text), style).wrap(self._console, max(20, self._console.width - indent)):
             line.rstrip()
             self._console.print(Text(" " * indent) + line, soft_wrap=True)
 
     def facts(self, rows: Iterable[tuple[str, Cell]]) -> None:
         """Names with their values; those with none are left out."""
         shown = [(name, _text(value)) for name, value in rows if value is not None]
+        width = max((len(name) for name, _ in shown), default=0)
         for name, value in shown:
-            self.line(f"{name:<{max(len(name) for name, _ in shown)}}  {value}", indent=2)
+            self.line(f"{name:<{width}}  {value}", indent=2)
 
     def table(self, headers: Sequence[str], rows: Sequence[Sequence[Cell]], most: int | None = None) -> None:
         from rich import box
@@ -72,7 +73,7 @@ class Terminal:
         for index, header in enumerate(headers):
             is_text = isinstance(rows[0][index], str)
             table.add_column(
-                header, justify="left" if is_text else "right", overflow="fold", min_width=None if is_text else 9
+                _text(header), justify="left" if is_text else "right", overflow="fold", min_width=None if is_text else 9
             )
         for row in rows[:most]:
             table.add_row(*map(_text, row))
@@ -84,5 +85,5 @@ class Terminal:
 
 def _text(cell: Cell) -> str:
     if isinstance(cell, str):
-        return _CONTROL.sub("?", cell)
+        return without_codes(cell)
     return f"{cell:,}" if isinstance(cell, int) else figure(cell)

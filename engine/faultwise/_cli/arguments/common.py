@@ -2,10 +2,12 @@
 
 import argparse
 import unicodedata
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 from faultwise._errors import InputError
+
+Value = TypeVar("Value")
 
 
 def _quantity(parser: str) -> Callable[[str], float]:
@@ -45,6 +47,15 @@ def event_time(text: str) -> tuple[str, float]:
     if not event:
         raise argparse.ArgumentTypeError(f"write it like grid=20min, not {text}")
     return name_text(event.strip()), hours(time)
+
+
+def by_name(pairs: Iterable[tuple[str, Value]], flag: str) -> dict[str, Value]:
+    """From a repeated NAME=VALUE. A second value must not replace the first in silence."""
+    values: dict[str, Value] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{flag} names {name} twice; give it once")
+    return values
 
 
 def command(

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from faultwise._cli.arguments.common import name_text, repeatable
+from faultwise._cli.arguments.common import by_name, name_text, repeatable
 
 if TYPE_CHECKING:
     from faultwise._formats.tables.layout import TableLayout
@@ -37,8 +37,8 @@ def layout_of(arguments: argparse.Namespace) -> "TableLayout":
 
     return TableLayout(
         sheets=arguments.sheet,
-        columns=dict(arguments.column),
-        units=dict(arguments.unit),
+        columns=by_name(arguments.column, "--column"),
+        units=by_name(arguments.unit, "--unit"),
         ignore=arguments.ignore_column,
         skip=arguments.skip_row,
         **{key: getattr(arguments, key) for key in ("dates", "decimal", "language", "encoding")},
