@@ -5,7 +5,6 @@ from argparse import Namespace
 from faultwise._cli.common import model_of, print_json, situation_of
 from faultwise._cli.terminal import Terminal
 from faultwise._grid.locate import locate
-from faultwise._grid.standing import wiring_of
 from faultwise._loading import core_of
 from faultwise._wording import figure
 
@@ -28,8 +27,7 @@ def run(arguments: Namespace) -> None:
         ["Fault on", "Chance"], [(plant.describe(n), own) for n, own in found.candidates.items()], _MOST_ROWS
     )
     if check := found.next_check:
-        label = wiring_of(plant).switches[check.switch].label
-        place = f"{label} ({check.switch})" if label else check.switch
+        place = plant.describe_switch(check.switch)
         terminal.heading(
             f"Check the indicator at {place} next: the chance that it has passed is {figure(check.chance_passed)}."
         )

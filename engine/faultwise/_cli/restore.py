@@ -35,11 +35,10 @@ def run(arguments: Namespace) -> None:
 
 def show_plan(terminal: Terminal, model: Model, plan: SwitchingPlan) -> None:
     plant = core_of(model).plant
-    rows = []
-    for number, step in enumerate(plan.steps, 1):
-        label = plant.switch_label(step.switch)
-        named = label if label == step.switch else f"{label} ({step.switch})"
-        rows.append((f"{number}.", f"{step.action.capitalize()} {named}", step.reason))
+    rows = [
+        (f"{number}.", f"{step.action.capitalize()} {plant.describe_switch(step.switch)}", step.reason)
+        for number, step in enumerate(plan.steps, 1)
+    ]
     terminal.table(["", "Step", "Why"], rows)
     if plan.waiting:
         terminal.heading("Must wait")

@@ -190,6 +190,10 @@ class Plant:
         gear = self.wiring.grid.switches.get(switch) if self.wiring else None
         return (gear.label if gear else "") or switch
 
+    def describe_switch(self, switch: str) -> str:
+        label = self.switch_label(switch)
+        return label if label == switch else f"{label} ({switch})"
+
     def phrase(self, name: str, holds: bool) -> str:
         if name in self.grid_faults:
             label = self.label(name) if self.label(name) != name else self.node_label(name)

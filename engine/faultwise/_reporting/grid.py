@@ -32,18 +32,13 @@ def _switching(model: Model, situation: Situation | None) -> Iterator[Block]:
         yield f"There is no plan: {error}."
         return
     yield plan.summary
-    steps = [(n, step.action, _switch(model, step.switch), step.reason) for n, step in enumerate(plan.steps, 1)]
+    steps = [(n, step.action, plant.describe_switch(step.switch), step.reason) for n, step in enumerate(plan.steps, 1)]
     if steps:
         yield Table("", ["Step", "Action", "Switch", "Why"], steps)
     for group in plan.waiting:
         names = listing([plant.load_label(name) for name in group.loads], most=12)
         yield f"Must wait: {names} ({power(group.power_kw)}): {group.reason}."
     yield from plan.notes
-
-
-def _switch(model: Model, name: str) -> str:
-    label = core_of(model).plant.switch_label(name)
-    return name if label == name else f"{label} ({name})"
 
 
 def _indices(model: Model, situation: Situation | None) -> Iterator[Block]:
@@ -89,7 +84,7 @@ def _equipment(model: Model, grid: Grid, situation: Situation | None) -> Iterato
     sections = [(name, own.start, own.end, capacity(own.capacity_kw)) for name, own in grid.sections.items()]
     switches = [
         (
-            _switch(model, name),
+            plant.describe_switch(name),
             gear.kind if gear.cost is None else f"{gear.kind}, on offer",
             f"{gear.section} at {gear.nodes[0]}" if gear.section else " to ".join(gear.nodes),
             "open" if gear.is_open else "closed",
