@@ -60,6 +60,16 @@ advice:
       Restore {best_restore} first, and start no planned work. The risk of {goal} is {probability} now, and reaches
       {rising} as the delays run out. Its limit is {limit}.
 
+  - name: limit-will-be-exceeded-nothing-to-restore
+    for: goal
+    if: rising > limit and rising < 1 and not probability > limit and not rising_after < rising and not grid_outage
+    severity: warning
+    action: Start no planned work, and keep reserves ready.
+    reason: As the delays run out, the risk of {goal} reaches {rising}, over its limit; no single repair lowers it.
+    say: >
+      Start no planned work, and keep reserves ready. The risk of {goal} is {probability} now, and reaches {rising} as
+      the delays run out. Its limit is {limit}, and no single repair lowers it.
+
   - name: risk-will-rise
     for: goal
     if: rising < 1 and not rising > limit and rising_after < rising and not grid_outage

@@ -63,7 +63,7 @@ advice:
 
   - name: voter-below-threshold
     for: voted_group
-    if: has_voter and voter_reliability < threshold
+    if: has_voter and voter_reliability < threshold and reliability < element_reliability
     severity: warning
     action: Replace the voter of {group}, or drop the voting.
     reason: With this voter the group is worse than one unit.
@@ -73,7 +73,7 @@ advice:
 
   - name: elements-too-weak-for-voting
     for: voted_group
-    if: has_voter and element_reliability < lower
+    if: has_voter and element_reliability < lower and reliability < element_reliability
     severity: warning
     action: Improve the units of {group}, or drop the voting.
     reason: They are too weak for voting to pay.
@@ -83,7 +83,7 @@ advice:
 
   - name: elements-too-good-for-voting
     for: voted_group
-    if: has_voter and element_reliability > upper
+    if: has_voter and element_reliability > upper and reliability < element_reliability
     severity: warning
     action: Fit a better voter to {group}, or use one unit alone.
     reason: The voter costs more reliability than the voting gains.

@@ -45,7 +45,7 @@ advice:
     if: lost and best_restore and not probability_after < 1 and not grid_outage
     severity: urgent
     action: Restore {best_restore}.
-    reason: It is the first of several repairs needed to end {goal}.
+    reason: No single repair is known to end {goal}; start with this one.
     say: >
       {goal} has happened, and no single repair is known to end it. Of {failed}, start with {best_restore}.
 

@@ -15,13 +15,13 @@ from faultwise._advice.messages import Recommendation, in_order_of_repairs, mess
 from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
 from faultwise._advice.repairs import Repair, order_of_repairs
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.assumptions import locks_left_out, suspects
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import left_out
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates
 from faultwise._analyses.hardness import Solved, only_the_general, posterior_if_known, solve_what_fits
-from faultwise._analyses.lasting import for_losses, lasting
+from faultwise._analyses.lasting import caveat_on_losses, for_losses, lasting
 from faultwise._analyses.state import State, Step
 from faultwise._analyses.supports import Supports
 from faultwise._core import Core
@@ -193,6 +193,7 @@ def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collec
     note = locks_left_out(conditions, [*ready.names, *ready.tested])
     notes = [
         note,
+        caveat_on_losses(outlook.later),
         *left_out(conditions, is_counting_down=bool(countdowns.hours), from_observation=countdowns.rest_on_observation),
     ]
     if grid and not (grid.plan.optimal or grid.is_switching):
@@ -238,10 +239,9 @@ def _grid_outlook(state: State, order: "Order") -> "GridOutlook | None":
 
 def _goals(ready: _Exact, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:
     conditions = outlook.now.conditions
-    stated = conditions.core.once(Supports).bits(conditions.stated)
-    is_all_new = (
-        conditions.evidence or conditions.core.changed or conditions.situation.locked or conditions.situation.history
-    )
+    shared_causes = (name for own in suspects(conditions).values() for name in own)
+    stated = conditions.core.once(Supports).bits([*conditions.stated, *shared_causes])
+    is_all_new = conditions.evidence or conditions.core.changed or conditions.timers or conditions.situation.locked
     for index, (name, support) in enumerate(zip(ready.goals, ready.supports, strict=True)):
         key = name, name in detailed
         if is_all_new or stated & support.bits:

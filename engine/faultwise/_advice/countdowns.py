@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from faultwise._advice.facts import Facts, label_of_repair, time_left
+from faultwise._analyses.group_times import hours_until_back
 from faultwise._analyses.state import State, told
 from faultwise._analyses.timers import Timers
 from faultwise._model.delays import INSTANT
@@ -122,19 +123,14 @@ class Countdowns:
         return f"unless {', or '.join(ways)}" if ways else ""
 
     def _expected_return(self, event: str) -> float | None:
-        """As stated, or else a whole mean repair from now. Of a group's failed parts, the first."""
-        plant, conditions = self._plant, self._conditions
-        parts = [name for name, state in conditions.parts.items() if state and plant.parts[name].group == event]
+        """As stated, or else a whole mean repair from now. A group is back once enough of its failed parts are."""
+        conditions = self._conditions
         if event in conditions.situation.back:
             return conditions.situation.back[event]
-        times = []
-        for name in parts or [event]:
-            chance = plant.law(name).chance(conditions.table.clock)
-            if name in conditions.situation.back:
-                times.append(conditions.situation.back[name])
-            elif chance.repairs_per_hour > 0:
-                times.append(chance.probability / chance.repairs_per_hour)
-        return min(times, default=None)
+        if parts := conditions.failed_parts_of(event):
+            return hours_until_back(self._plant, event, {name: self._expected_return(name) for name in parts})
+        chance = self._plant.law(event).chance(conditions.table.clock)
+        return chance.probability / chance.repairs_per_hour if chance.repairs_per_hour > 0 else None
 
     def facts(self) -> Iterator[tuple[str, Facts]]:
         plant = self._plant
@@ -167,7 +163,7 @@ class Countdowns:
         for name in (*conditions.pinned, *conditions.parts):
             event = name if name in self._plant.events else self._plant.parts[name].group
             windows = delays.down if conditions.pinned.get(name) or conditions.parts.get(name) else delays.up
-            waits += [hours - conditions.situation.age(name) for hours in windows.get(event, ())]
+            waits += [hours - conditions.age(name) for hours in windows.get(event, ())]
         for comparison in (own for rule in rules for own in rule.comparisons.values()) if self.hours else ():
             waits += self._crossings(comparison.left, comparison.right)
             waits += self._crossings(comparison.right, comparison.left)

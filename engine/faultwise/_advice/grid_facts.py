@@ -64,8 +64,9 @@ class GridOutlook:
         sources = [
             wiring.joints[joint].rated for joint in sorted(in_loops - left) if wiring.joints[joint].first == ROOT
         ]
+        notes = dict.fromkeys(self._standing.conditions.situation.locked, " (once its lock is lifted)")
         return {
-            "loop": Labelled({is_open(name): plant.switch_label(name) for name in to_open}),
+            "loop": Labelled({is_open(name): plant.switch_label(name) + notes.get(name, "") for name in to_open}),
             "paralleled": Labelled({supplied(n): plant.node_label(n) for n in sources if to_open and len(sources) > 1}),
         }
 

@@ -36,7 +36,7 @@ class Recommendation(Result):
 
 
 def messages(plant: Plant, firings: Iterable[Fired]) -> list[Recommendation]:
-    """The firings come most urgent first, and a message takes the place and the rule of its first."""
+    """The firings come most urgent first, and a message takes the place of its first."""
     groups: dict[Hashable, list[tuple[Fired, str]]] = {}
     for fired in firings:
         text = _said(plant, fired.rule.say, fired.subject, brief=False)
@@ -55,7 +55,10 @@ def _action_key(fired: Fired) -> Hashable:
 
 
 def _message(plant: Plant, group: Sequence[tuple[Fired, str]]) -> Recommendation:
-    rule = group[0][0].rule
+    rule = first = group[0][0].rule
+    if first.subject == "countdown":  # The reason has the time left, and must not promise more than the soonest has.
+        peers = (own for own, _ in group if (own.rule.subject, own.rule.severity) == (first.subject, first.severity))
+        rule = min(peers, key=lambda own: _urgency(own.subject)).rule
     # The worst of the goals that the rule fired for speaks for all.
     alike = sorted((own for own in group if own[0].rule is rule), key=lambda own: _urgency(own[0].subject))
     group = [*alike, *(own for own in group if own[0].rule is not rule)]

@@ -120,7 +120,7 @@ def permit(
         clash = listing(sorted(plant.label(name) for name in stop.out))
         summary = (
             f"Yes, for up to {duration(hours, round_down=True)}: it must be back by {stop.begins}, for it cannot go on"
-            f" together with the planned work on {clash}."
+            f" {f'together with the planned work on {clash}' if clash else 'once the planned work has ended'}."
         )
     elif tightest is None:
         summary = f"Yes, for as long as needed: {listing(names)} adds no risk to any goal now."

@@ -16,7 +16,7 @@ from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation
 from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.hardness import posterior_if_known
-from faultwise._analyses.lasting import LossesWithin, for_losses, if_restored, lasting
+from faultwise._analyses.lasting import LossesWithin, caveat_on_losses, for_losses, if_restored, lasting
 from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
@@ -93,6 +93,7 @@ class Outlook:
         self._hours_left, self._sooner = hours_left or {}, dict[float, LossesWithin]()
         self.now, self.usual, self.later, self.unknown_cause = now, usual, lasting(now), UnknownCause(now)
         self._losses = Actions(for_losses(self.later))
+        self._lasting = Actions(self.later) if caveat_on_losses(self.later) else self._losses
         table = now.conditions.table
         rows = sorted(table.index[name] for name in now.conditions.out_of_service())
         self.repairable = [table.names[row] for row in rows if table.is_equipment[row]]
@@ -111,7 +112,7 @@ class Outlook:
         return at_once, later
 
     def if_lasting(self, goal: int) -> tuple[float, float]:
-        return self.now.pair(goal) if self.later is self.now else self._losses.risk(goal)
+        return self.now.pair(goal) if self.later is self.now else self._lasting.risk(goal)
 
     def losses(self, goal: int) -> Actions | LossesWithin:
         """While a goal is sure to come, what matters is a loss that would bring it on sooner."""

@@ -66,8 +66,7 @@ def _write(conditions: "Conditions", rows: Floats, helpers: Iterable[str], chanc
 
 def part_ages(conditions: "Conditions", group: str) -> dict[str, float]:
     parts = conditions.core.plant.parts
-    failed = (name for name, state in conditions.parts.items() if state and parts[name].group == group)
-    return {parts[name].key: conditions.situation.age(name) for name in failed}
+    return {parts[name].key: conditions.situation.age(name) for name in conditions.failed_parts_of(group)}
 
 
 def _known_states(conditions: "Conditions") -> dict[str, bool]:
@@ -78,49 +77,38 @@ def _known_states(conditions: "Conditions") -> dict[str, bool]:
 
 
 def write_stated_ages(conditions: "Conditions", delays: Delays) -> None:
-    situation, rows, clock = conditions.situation, conditions.rows, conditions.table.clock
+    _write_ages(conditions, delays, conditions.rows, 0.0)
+    situation = conditions.situation
+    if situation.history or conditions.core.changed or situation.since.keys() & {*situation.open, *situation.closed}:
+        from faultwise._analyses.replay import write_replayed_past
+
+        write_replayed_past(conditions, delays)
+
+
+def _write_ages(conditions: "Conditions", delays: Delays, rows: Floats, hours_more: float) -> None:
     known = _known_states(conditions)
     for name in (conditions.stated | known.keys()) & delays.events.keys():
         if name in known:
-            chances = _by_age(delays, name, known[name], situation.age(name))
+            chances = _by_age(delays, name, known[name], conditions.age(name) + hours_more)
         else:
-            chances = by_law(delays, name, conditions.law(name), clock, part_ages(conditions, name))
+            since = {key: age + hours_more for key, age in part_ages(conditions, name).items()}
+            chances = by_law(delays, name, conditions.law(name), conditions.table.clock, since)
         _write(conditions, rows, delays.helpers_of(name), chances)
-    if situation.history or conditions.core.changed or situation.since.keys() & {*situation.open, *situation.closed}:
-        _write_timers(conditions, delays)
 
 
-def _write_timers(conditions: "Conditions", delays: Delays) -> None:
-    """Ages cannot show a cause that has ended, and switch positions have none. The replayed past knows both."""
-    from faultwise._analyses.state import State
-
-    held, table, rows = State(conditions).timers.held, conditions.table, conditions.rows.copy()
-    moved = {
-        name: conditions.situation.age(switch)
-        for switch in (conditions.core.plant.wiring.switches if conditions.core.plant.wiring else ())
-        if (name := f"open({switch})") in conditions.core.changed
-        or switch in conditions.situation.history
-        or conditions.situation.age(switch)
-    }
-    for timer in delays.timers:
-        if timer.rule in held and held[timer.rule] >= timer.hours - INSTANT:
-            rows[table.index[timer.has_run_out]] = _YES[:4]
-        elif timer.rule in held and any(age <= held[timer.rule] + INSTANT for age in moved.values()):
-            rows[table.index[timer.may_have_run_out]] = _NO[:4]
-    conditions.rows = rows
+def stop_timers(conditions: "Conditions", delays: Delays, rows: Floats, repaired: Collection[str]) -> None:
+    """A delay starts again from nothing once repairs end its condition, however long that had held."""
+    if not (timers := conditions.timers):
+        return
+    released = timers.released(timers.changes.keys() & conditions.core.plant.rules_for.keys())
+    held = released.with_changes(dict.fromkeys(repaired, False)).held
+    rows[[conditions.table.index[own.has_run_out] for own in delays.timers if own.rule not in held]] = _NO[:4]
 
 
 def outlasting(conditions: "Conditions", delays: Delays, rows: Floats, hours: float = math.inf) -> Floats:
     """The rows once all that is stated has been so for so many hours more: by default, longer than any delay."""
     rows = rows.copy()
-    known = _known_states(conditions)
-    for name in (conditions.stated | known.keys()) & delays.events.keys():
-        if name in known:
-            chances = _by_age(delays, name, known[name], conditions.situation.age(name) + hours)
-        else:
-            since = {key: age + hours for key, age in part_ages(conditions, name).items()}
-            chances = by_law(delays, name, conditions.law(name), conditions.table.clock, since)
-        _write(conditions, rows, delays.helpers_of(name), chances)
+    _write_ages(conditions, delays, rows, hours)
     rows[[conditions.table.index[own.may_have_run_out] for own in delays.timers if own.hours <= hours]] = _YES[:4]
     return rows
 

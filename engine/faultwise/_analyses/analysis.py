@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import UnknownCause, failed_alone, independent_tests, locks_left_out
+from faultwise._analyses.assumptions import UnknownCause, assumed, failed_alone, independent_tests, locks_left_out
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import approximation, cold_groups, left_out
 from faultwise._analyses.conditions import Conditions
@@ -250,6 +250,7 @@ def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError)
     if not all(chance.exact for chance in conditions.table.chances[: len(plant.events)]):
         notes.append("Approximate: the state of some events at this time is estimated.")
     notes += filter(None, (approximation(conditions, [plant.goal_formula(name)]), *left_out(conditions)))
+    notes += assumed(conditions, [name])
     verdict = verdicts.pop() if len(verdicts) == 1 else None
     return GoalAnalysis(
         plant.label(name), None, None, False, plant.limit(name), verdict, bounds=ends, notes=tuple(notes)

@@ -1,6 +1,6 @@
 """The assumptions that can flatter a result, said where they do."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from faultwise._analyses.conditions import ABSENT, OCCURRED, Conditions
 from faultwise._core import Core
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import root_values
-from faultwise._model.formula import argument_of, names_in
+from faultwise._model.formula import Gate, argument_of, names_in
 from faultwise._model.group_parts import as_stated
 from faultwise._model.laws import COMMON_CAUSE, Group, Law, Share, Switch, Tested
 from faultwise._wording import figure, listing
@@ -93,18 +93,29 @@ def failed_alone(conditions: Conditions) -> dict[str, str]:
     return found
 
 
+def suspects(conditions: Conditions) -> dict[str, list[str]]:
+    """By name that is taken to have failed alone: the events that may be behind it."""
+    shared = conditions.core.plant.common_causes
+    return {name: [event, *shared.get(name, ())] for name, event in failed_alone(conditions).items()}
+
+
+def _bearing_on(suspected: Mapping[str, list[str]], support: Container[str]) -> list[str]:
+    """A shared cause also reaches the goals that rest only on the other members."""
+    return [name for name, events in suspected.items() if any(event in support for event in events)]
+
+
 class UnknownCause:
     """The risks if what is marked as failed is only known to be down, for whatever cause."""
 
     def __init__(self, now: Assessment) -> None:
-        self._alone = failed_alone(now.conditions)
+        alone, self._suspects = failed_alone(now.conditions), suspects(now.conditions)
         delays = now.conditions.core.plant.delays  # A shared cause would need an age of its own.
-        is_plain = now.formulas and not (delays and delays.events.keys() & self._alone.values())
-        self._risks = _risks_if_observed(now, self._alone) if self._alone and is_plain else None
+        is_plain = now.formulas and not (delays and any(delays.events.keys() & own for own in self._suspects.values()))
+        self._risks = _risks_if_observed(now, alone) if alone and is_plain else None
 
     def of(self, goal: int, support: Container[str]) -> tuple[float | None, str]:
         """The risk, and a remark on it. Both are empty where the assumption does not bear on the goal."""
-        if not (names := [name for name, event in self._alone.items() if event in support]):
+        if not (names := _bearing_on(self._suspects, support)):
             return None, ""
         if self._risks is None:
             return None, _advice_to_observe(names)
@@ -116,9 +127,16 @@ class UnknownCause:
 
 
 def taken_as_alone(conditions: Conditions, support: Container[str]) -> str:
-    """The remark of `UnknownCause`, where there is no diagram to give its figure."""
-    names = [name for name, event in failed_alone(conditions).items() if event in support]
+    """The remark of `UnknownCause`, without its figure."""
+    names = _bearing_on(suspects(conditions), support)
     return _advice_to_observe(names) if names else ""
+
+
+def assumed(conditions: Conditions, goals: Sequence[str]) -> list[str]:
+    """The remarks that need no diagram."""
+    plant = conditions.core.plant
+    support = plant.support(Gate("or", tuple(map(plant.goal_formula, goals)))) if failed_alone(conditions) else {}
+    return list(filter(None, (locks_left_out(conditions, goals), taken_as_alone(conditions, support))))
 
 
 def _as_alone(names: list[str]) -> str:

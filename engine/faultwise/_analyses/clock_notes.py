@@ -50,12 +50,29 @@ def left_out(conditions: Conditions, *, is_counting_down: bool = False, from_obs
         notes.append(f"The time until {listing(list(situation.back))} is back is not used here; `forecast` uses it.")
     if plant.delays and (vague := [n for n in situation.since if n in plant.events and n not in conditions.pinned]):
         notes.append(f"The risks leave out since when {listing(vague)} is down, for its cause is not known.")
+    if seen := _aged_observations(conditions):
+        notes.append(f"How long {listing(seen)} has been observed counts in the risks only as whole delays run out.")
     if from_observation:
         notes.append(
             "A countdown starts when something was observed. The risks allow that it began earlier, so a delay may"
             " have run out already."
         )
     return notes
+
+
+def _aged_observations(conditions: Conditions) -> list[str]:
+    """Those whose causes may have less of a delay left than the risks allow."""
+    plant, situation = conditions.core.plant, conditions.situation
+    if not (delays := plant.delays):
+        return []
+    waited_for = delays.down.keys() - conditions.pinned.keys()
+    return [
+        text
+        for text in situation.observed
+        if 0 < situation.age(text) < delays.horizon
+        and (name := plant.observation(text)[0]) in plant.rules_for
+        and not waited_for.isdisjoint(plant.support(name))
+    ]
 
 
 def on_actions(conditions: Conditions, formulas: Iterable[Formula]) -> list[str]:

@@ -1,8 +1,9 @@
 """A situation as numbers."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,6 +24,9 @@ from faultwise._model.laws import Group, Law, Unquantified
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._wording import listing
+
+if TYPE_CHECKING:
+    from faultwise._analyses.timers import Timers
 
 OCCURRED, ABSENT = (1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0)
 
@@ -79,10 +83,16 @@ def _with_trips_standing(plant: Plant, stated: Situation) -> Situation:
     )
 
 
+def _as_seen(plant: Plant, name: str, holds: bool) -> Formula:
+    return plant.expand(name) if holds else negation(plant.expand(name))
+
+
 class Conditions:
     """Stated events are `pinned`, and groups with stated parts are `degraded`. Observed conclusions are `evidence`."""
 
     rows_afterwards: Floats | None = None  # where the goals are taken later than the evidence
+    timers: "Timers | None" = None  # the replayed past, where it has a say in the rows
+    inferred_ages: Mapping[str, float] = {}  # from that replay, for the names that the evidence settles
     is_for_losses = False  # whether an event under a delay stands for its having outlasted them all
 
     def __init__(self, core: Core, situation: Situation | None, time_hours: float | None = None) -> None:
@@ -100,7 +110,7 @@ class Conditions:
         self.observed = set(map(plant.observation, self.situation.observed))
         for name, holds in sorted(self.observed):
             if name in plant.rules_for or plant.common_causes.get(name):
-                self.evidence.append(plant.expand(name) if holds else negation(plant.expand(name)))
+                self.evidence.append(_as_seen(plant, name, holds))
             elif self.pinned.setdefault(name, holds) != holds or (
                 name not in (*self.situation.failed, *spared)
                 and not plant.law(name).chance(self.table.clock)[1 - holds]
@@ -135,6 +145,25 @@ class Conditions:
 
     def law(self, event: str) -> Law:
         return self.degraded.get(event) or self.core.plant.events[event].law
+
+    def failed_parts_of(self, group: str) -> list[str]:
+        return [name for name, state in self.parts.items() if state and self.core.plant.parts[name].group == group]
+
+    @cached_property
+    def group_histories(self) -> dict[str, tuple[float, ...]]:
+        from faultwise._analyses.group_times import group_histories
+
+        return group_histories(self)
+
+    def age(self, name: str) -> float:
+        """The hours that something stated has been so. A group's parts may show that it began earlier."""
+        return self.group_histories[name][0] if name in self.group_histories else self.situation.age(name)
+
+    def evidence_ages(self) -> dict[Formula, float]:
+        """For how many hours each piece of the evidence has been observed."""
+        plant, stated = self.core.plant, self.situation
+        ages = {_as_seen(plant, *plant.observation(text)): stated.age(text) for text in stated.observed}
+        return {formula: ages.get(formula, 0.0) for formula in self.evidence}
 
     @property
     def stated(self) -> set[str]:

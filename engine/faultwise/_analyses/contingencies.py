@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from faultwise._analyses.actions import Actions
 from faultwise._analyses.analysis import is_within
-from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.assumptions import assumed
 from faultwise._analyses.bounded_outages import bounded_outages
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Estimates, only_bounds
 from faultwise._analyses.hardness import Solved, only_the_general, posterior_if_known, solve_what_fits
-from faultwise._analyses.lasting import for_losses, lasting
+from faultwise._analyses.lasting import caveat_on_losses, for_losses, lasting
 from faultwise._analyses.outages import OutageRisks, TooManyOutagesError
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
@@ -90,7 +90,8 @@ def contingencies(
         if isinstance(error, TooManyOutagesError) or not solved.assessment.solution.settled:
             raise
         results = _exact(solved := only_the_general(solved), names, rows, depth, top, minimal=minimal)
-    notes = [locks_left_out(conditions, names), *on_actions(conditions, formulas)]
+    notes = [*assumed(conditions, names), *on_actions(conditions, formulas)]
+    notes.append(caveat_on_losses(lasting(solved.assessment)) if conditions.evidence else "")
     estimates = Estimates(conditions, min(core.budget.seconds, _SECONDS_FOR_BOUNDS))
     for name in (names[goal] for goal in solved.others):
         risk, found = bounded_outages(estimates, plant.goal_formula(name), [events[row] for row in rows], depth)

@@ -67,7 +67,7 @@ def _is_inexact(conditions: Conditions, delays: Delays, name: str) -> bool:
 def _moves(conditions: Conditions, delays: Delays, name: str) -> list[tuple[str, str]]:
     table, row = conditions.table, conditions.table.index[name]
     occurred, absent = conditions.rows[row, :2].tolist()
-    is_young = conditions.pinned.get(name) and conditions.situation.age(name) < delays.horizon - INSTANT
+    is_young = conditions.pinned.get(name) and conditions.age(name) < delays.horizon - INSTANT
     if is_young or (occurred and absent and table.chances[row].has_rate):
         own = _BOTH if not is_young and can_end(conditions.law(name)) else _STARTS
         return [(name, own), *((helper, _STARTS) for helper in delays.outlasts(name))]

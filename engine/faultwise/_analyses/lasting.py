@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from faultwise._analyses.actions import Actions
-from faultwise._analyses.ageing import by_law, outlasting
+from faultwise._analyses.ageing import by_law, outlasting, stop_timers
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core, Solvers
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.delays import Delays
 from faultwise._model.group_parts import restored
+from faultwise._wording import listing
 
 
 def lasting(now: Assessment, hours: float = math.inf) -> Assessment:
@@ -25,7 +26,31 @@ def lasting(now: Assessment, hours: float = math.inf) -> Assessment:
     if not (delays := conditions.core.plant.delays):
         return now
     rows = outlasting(conditions, delays, conditions.rows, hours)
+    if aged := [row for own in _ages_observed(conditions).values() for row in own]:
+        # Each is given the shorter ones, so it can fall as they rise. What was observed to be old must stay so.
+        rows[aged] = np.where(rows[aged, :1] < conditions.rows[aged, :1], conditions.rows[aged], rows[aged])
     return now if np.array_equal(rows, conditions.rows) else Assessment(_then(conditions, rows), now.formulas)
+
+
+def _ages_observed(conditions: Conditions) -> dict[str, list[int]]:
+    """By group with stated parts: the rows of its helpers on which the evidence rests."""
+    delays, groups = conditions.core.plant.delays, [n for n in conditions.degraded if n not in conditions.pinned]
+    if not (delays and groups and conditions.evidence):
+        return {}
+    under, index = conditions.core.solver.names_under(conditions.evidence), conditions.table.index
+    return {name: [index[helper] for helper in delays.outlasts(name) if helper in under] for name in groups}
+
+
+def caveat_on_losses(later: Assessment) -> str:
+    """A remark, where `for_losses` cannot keep what was observed of a group together with its growing older."""
+    conditions, after = later.conditions, later.conditions.rows_afterwards
+    if after is None:
+        return ""
+    groups = [name for name, own in _ages_observed(conditions).items() if (after[own] != conditions.rows[own]).any()]
+    return listing(groups) and (
+        "Approximate: the risks after a loss may be far too low, for an observation bears on how long"
+        f" {listing(groups)} has been down, and a part of it failed lately. `permit` does not have this limit."
+    )
 
 
 def _then(conditions: Conditions, rows: Floats) -> Conditions:
@@ -51,17 +76,18 @@ def if_restored(now: Assessment, events: Sequence[str], done: Sequence[str] = ()
 
 
 def with_ages_reset(conditions: Conditions, repaired: Collection[str]) -> Conditions:
-    if not (repaired and conditions.core.plant.delays):
+    if not (repaired and (delays := conditions.core.plant.delays)):
         return conditions
     rows = (conditions.rows if conditions.rows_afterwards is None else conditions.rows_afterwards).copy()
     for name in repaired:
-        _reset_ages(conditions, rows, name)
+        _reset_ages(conditions, delays, rows, name)
+    stop_timers(conditions, delays, rows, repaired)
     return _then(conditions, rows)
 
 
-def _reset_ages(conditions: Conditions, rows: Floats, event: str) -> None:
-    delays, table, group = conditions.core.plant.delays, conditions.table, conditions.degraded.get(event)
-    if delays and (own := [table.index[helper] for helper in delays.helpers_of(event)]):
+def _reset_ages(conditions: Conditions, delays: Delays, rows: Floats, event: str) -> None:
+    table, group = conditions.table, conditions.degraded.get(event)
+    if own := [table.index[helper] for helper in delays.helpers_of(event)]:
         rows[own] = [c[:4] for c in by_law(delays, event, restored(group), table.clock)] if group else table.usual[own]
 
 
@@ -76,13 +102,23 @@ def for_losses(now: Assessment) -> Assessment:
     conditions = now.conditions
     if not (delays := conditions.core.plant.delays):
         return now
-    turned = conditions.with_rows(_turned(conditions, delays, conditions.rows))
+    turned = conditions.with_rows(_turned(conditions, delays, _aged_where_unobserved(conditions)))
     turned.core = conditions.core.once(_core_of_losses).with_changed(conditions.core.changed)
     turned.evidence = list(map(delays.at_all, conditions.evidence))
     if conditions.rows_afterwards is not None:
         turned.rows_afterwards = _turned(conditions, delays, conditions.rows_afterwards)
     turned.is_for_losses = True
     return Assessment(turned, list(map(delays.at_all, now.formulas)))
+
+
+def _aged_where_unobserved(conditions: Conditions) -> Floats:
+    """Turned variables change one by one, which would part an observed outage from the same one grown older."""
+    if conditions.rows_afterwards is None:
+        return conditions.rows
+    rows, under = conditions.rows_afterwards.copy(), conditions.core.solver.names_under(conditions.evidence)
+    observed = [row for row, name in enumerate(conditions.table.names) if name in under]
+    rows[observed] = conditions.rows[observed]
+    return rows
 
 
 class LossesWithin:

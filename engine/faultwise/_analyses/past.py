@@ -1,8 +1,9 @@
 """What a situation says of the past, as changes in order of time."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 
 from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.group_times import is_down_as_stated
 from faultwise._analyses.timers import Change, Timers
 from faultwise._diagrams.diagram import Floats
 from faultwise._inference.revision import NormalState
@@ -15,16 +16,20 @@ def timers_of(
     delays: Delays,
     normal: NormalState,
     changes: Mapping[str, bool],
-    chances: Floats,
     trips: Mapping[str, str],
+    inferred_age: Callable[[str], float],
 ) -> Timers:
-    """`changes` are as they are now. `trips` has the short circuit behind each switch that was seen to trip."""
+    """`changes` are as they are now. `trips` has the short circuit behind each switch that was seen to trip.
+
+    `inferred_age` is asked of the names that only the observations settle.
+    """
     plant, situation = conditions.core.plant, conditions.situation
     moves = {name: (hours,) for name, hours in situation.since.items() if hours and is_open(name) in plant.settings}
     history = {_name_of(conditions, text): hours for text, hours in {**moves, **situation.history}.items()}
     history |= {short: history.get(f"tripped({switch})", (0.0,)) for switch, short in trips.items()}
-    observed = (situation.age(text) for text in situation.observed if plant.observation(text)[0] in plant.rules_for)
-    seen_for = max(observed, default=0.0)
+    for group, ages in conditions.group_histories.items():
+        if is_down_as_stated(conditions, group) == changes.get(group, normal.truth[group]):
+            history[group] = ages
     stated = [name for name, state in conditions.pinned.items() if name in (delays.events if state else delays.up)]
     before: dict[str, bool] = {}
     past: list[Change] = []
@@ -34,8 +39,8 @@ def timers_of(
             ages = history[name]
         elif name in conditions.pinned or name in plant.settings:
             ages = (situation.age(name),)
-        else:  # It follows from a group's parts, or from what was observed.
-            ages = (_certain_age(conditions, delays, name, chances, seen_for),)
+        else:
+            ages = (inferred_age(name),)
         if name in plant.rules_for:  # While it was not observed, its rules decided.
             last = state if name in changes else None
             values = [last, None if name in changes else True]
@@ -54,11 +59,11 @@ def _name_of(conditions: Conditions, text: str) -> str:
     return f"open({text})" if plant.wiring and text in plant.wiring.switches else plant.observation(text)[0]
 
 
-def _certain_age(conditions: Conditions, delays: Delays, name: str, chances: Floats, seen_for: float) -> float:
-    plant, age = conditions.core.plant, 0.0
+def certain_age(conditions: Conditions, delays: Delays, name: str, chances: Floats) -> float:
+    """The longest window that an event has surely outlasted."""
+    age = 0.0
     for hours, helper in zip(delays.down.get(name, ()), delays.outlasts(name), strict=True):
         if chances[conditions.table.index[helper], 1]:
             break
         age = hours
-    parts: Iterable[str] = (own for own, state in conditions.parts.items() if state and plant.parts[own].group == name)
-    return max(age, min(map(conditions.situation.age, parts), default=seen_for))
+    return age

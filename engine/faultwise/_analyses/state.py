@@ -3,8 +3,10 @@
 Events that are not known to have occurred count as absent. This is the plant as it stands, not a probability.
 """
 
+import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.blame import blame_order
@@ -12,7 +14,7 @@ from faultwise._analyses.conditions import Conditions, EventTable, usual_table
 from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_story import GridStory
 from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
-from faultwise._analyses.past import timers_of
+from faultwise._analyses.past import certain_age, timers_of
 from faultwise._analyses.timers import Timers
 from faultwise._analyses.trips import seen_trips, shorts_behind_trips
 from faultwise._caching import cached_property
@@ -21,6 +23,7 @@ from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError
 from faultwise._inference.revision import NormalState
 from faultwise._loading import Model, core_of
+from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule
 from faultwise._model.formula import argument_of, call_in, names_in, node_of, render, supplied
 from faultwise._model.grid.rules import tripped
@@ -112,19 +115,47 @@ class State:
         self._unlocated = shorts or {}
         # Trips alone need no diagram: the rules spread their short circuits.
         if conditions.evidence and (shorts is None or len(trips) < len(conditions.evidence)):
-            watched = core.once(_watched)
-            assessment, shared, _ = solve_what_fits(conditions, watched or [True])
-            if (posterior := posterior_if_known(assessment)) is not None:
-                changes = self._changes(chances := posterior)
-            pairs = {watched[own]: assessment.pair(index) for index, own in enumerate(shared) if watched}
-            changes |= {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
+            changes, chances = self._inferred(conditions)
         changes |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
         changes |= dict.fromkeys(self._unlocated.values(), True)
+        self._known, self.inferred_ages = (changes, chances), dict(conditions.inferred_ages)
         if delays := self._plant.delays:
-            self.timers = timers_of(conditions, delays, normal, changes, chances, self._unlocated)
+            age_of = partial(self._inferred_age, delays)
+            self.timers = timers_of(conditions, delays, normal, changes, self._unlocated, age_of)
         else:
             self.timers = Timers(normal, None, changes)
         self.truth, self._proofs = self.timers.truth, self.timers.proofs
+
+    def _inferred(self, conditions: Conditions) -> tuple[dict[str, bool], Floats]:
+        """The changes, with those that the evidence settles, and the chances of the events given it."""
+        watched = conditions.core.once(_watched)
+        assessment, shared, _ = solve_what_fits(conditions, watched or [True])
+        chances = conditions.rows if (posterior := posterior_if_known(assessment)) is None else posterior
+        pairs = {watched[own]: assessment.pair(index) for index, own in enumerate(shared) if watched}
+        settled = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
+        return self._changes(chances) | settled, chances
+
+    def _inferred_age(self, delays: Delays, name: str) -> float:
+        """As old as the observations that settle it, and older by the delays that it must have outlasted by then."""
+        if name not in self.inferred_ages:
+            ages = (
+                age + certain_age(self.conditions, delays, name, chances)
+                for age, changes, chances in self._as_observed
+                if name in changes
+            )
+            self.inferred_ages[name] = max(ages, default=0.0)
+        return self.inferred_ages[name]
+
+    @cached_property
+    def _as_observed(self) -> list[tuple[float, dict[str, bool], Floats]]:
+        """For each age of an observation: what follows from those that are so old."""
+        evidence = self.conditions.evidence_ages()
+        found = [(min(evidence.values(), default=0.0), *self._known)]
+        for age in sorted(set(evidence.values()))[1:]:
+            then = copy.copy(self.conditions)
+            then.evidence = [formula for formula, own in evidence.items() if own >= age]
+            found.append((age, *self._inferred(then)))
+        return found
 
     def _changes(self, chances: Floats) -> dict[str, bool]:
         events = zip(self._plant.events, (chances[:, 1] == 0).tolist(), strict=False)

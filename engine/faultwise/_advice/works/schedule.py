@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts, Span, stretches
 from faultwise._advice.works.outcomes import Outcomes
 from faultwise._advice.works.reading import works_of
-from faultwise._analyses.assumptions import locks_left_out
+from faultwise._analyses.assumptions import assumed
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.clock_notes import on_actions
 from faultwise._analyses.estimates import Risk
@@ -156,7 +156,7 @@ def schedule(
         move = conflicts.smallest_move(own, earliest)
         proposal = _move(calendar, listed, spans, *move) if move else None
         found.append(Conflict(own, *_times(calendar, shared), _reason(outcomes, shared.out), proposal))
-    notes = [*on_actions(outcomes.conditions, outcomes.formulas), locks_left_out(outcomes.conditions, outcomes.goals)]
+    notes = [*on_actions(outcomes.conditions, outcomes.formulas), *assumed(outcomes.conditions, outcomes.goals)]
     notes += outcomes.notes_on_bounds()
     if any(outcome.refusal and not outcome.plan for outcome in (outcomes.of(frozenset(p.out)) for p in periods)):
         notes.append("Where no switching frees a section, the figures are those of a short circuit there.")
@@ -170,7 +170,7 @@ def schedule(
         )
     return Schedule(
         plant.title,
-        _summary(listed, found),
+        _summary(listed, found, periods),
         all(period.acceptable for period in periods),
         listed,
         tuple(periods),
@@ -262,7 +262,7 @@ def most_raised(plan: Schedule) -> list[str]:
     return sorted(plan.goals, key=harm)
 
 
-def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict]) -> str:
+def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict], periods: Sequence[WorkPeriod]) -> str:
     if not works:
         return "No work is planned."
     refused = sum(not work.acceptable for work in works)
@@ -272,4 +272,6 @@ def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict]) -> s
     ]
     if found := [fault for fault in faults if isinstance(fault, str)]:
         return f"The plan has {listing(found)}."
+    if gap := next((period for period in periods if not period.acceptable), None):
+        return f"The works are acceptable, but the time between them is not. {gap.reason}"
     return f"The plan of {counted(len(works), 'work')} is acceptable."
