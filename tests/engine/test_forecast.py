@@ -226,3 +226,17 @@ def test_the_command_and_the_chart(cli):
     goal = faultwise.forecast(faultwise.load("data-centre"), hours=12).goals["overheated"]
     assert [point.chance for point in goal.curve] == sorted(point.chance for point in goal.curve)
     assert ET.fromstring(charts.forecast(goal)).find("{*}polygon") is not None
+
+
+@pytest.mark.parametrize(("history", "hours_left"), [({}, 2.0), ({"flat": [1.5]}, 0.5)])
+@pytest.mark.parametrize("rule", ["b, after: 3 h", "flat, after: 2 h", "b and flat, after: 2 h"])
+def test_a_cause_that_is_observed_through_a_delay_has_outlasted_it(load, history, hours_left, rule):
+    """The repair is exponential, so the fault lasts the hours that are left with exp(-hours)."""
+    model = load(
+        "events: {b: {failure_rate: 1e-6, mttr: 1}}\n"
+        f"rules: [{{if: b, after: 1 h, then: flat}}, {{if: {rule}, then: hot}}]\ngoals: [hot]"
+    )
+    situation = faultwise.Situation(observed=["flat"], history=history)
+    found = faultwise.forecast(model, situation, hours=hours_left + 0.1, precision=0.02)
+    assert found.goals["hot"].chance == pytest.approx(math.exp(-hours_left), rel=0.05)
+    assert found.notes[0].startswith("Approximate")

@@ -45,7 +45,9 @@ class Starts:
             self._with_rates = columns[~timeline.is_drawn[self.drawn]]
             is_lasting = (timeline.first == UNDRAWN) & (timeline.since == 0) & (timeline.back == math.inf)
             self._if_occurred = np.where(is_lasting[self.drawn], DOWN, PENDING)
-            self.is_approximate = any(timeline.after_hours[own] or own in timeline.cold for own in self.drawn)
+            watches = (timeline.logic.watches.get(name) for name in diagram.events if self.drawn)
+            has_delay = any(watch and watch.after_hours for watch in watches)
+            self.is_approximate = has_delay or any(own in timeline.cold for own in self.drawn)
         # Open-PSA's GLM has a rate, and a chance of being failed from the start.
         is_free = np.array([name not in timeline.pinned for name in timeline.names], np.bool_)
         is_free[self.drawn] = False

@@ -113,6 +113,7 @@ class Timeline:
             if text in stated.observed and (name := plant.observation(text)[0]) in plant.rules_for:
                 causes = self.logic.support([self.logic.formula(name)]).keys() & self.index.keys()
                 self.since[[self.index[cause] for cause in causes - self.pinned.keys()]] = ages[0]
+        self._age_causes_by_their_delays()
         pasts = self._by_variable({**stated.history, **self._moved})
         for own, hours in (self._by_variable(stated.since) | {own: ages[0] for own, ages in pasts.items()}).items():
             self.since[own] = hours
@@ -126,6 +127,18 @@ class Timeline:
         long_ago = for_ever + max([0.0, *self.since, *(ages[-1] for ages in pasts.values())])
         self._spells = list(self._spells_of(pasts, long_ago)) if self.after_hours.any() else []
         self.start_hour = -long_ago - 1
+
+    def _age_causes_by_their_delays(self) -> None:
+        """A failure that is observed through a delay has outlasted it, unless what is seen absent rests on it."""
+        logic, stated = self.logic, self.situation
+        seen = {text: logic.plant.observation(text) for text in stated.observed} if self.evidence else {}
+        absent = logic.support(logic.formula(name) for name, holds in seen.values() if not holds)
+        for text, (name, holds) in seen.items():
+            signs, age = logic.support([name]) if holds else {}, stated.history.get(text, (0.0,))[0]
+            for cause, lead in logic.leads(name).items() if holds else ():
+                is_free = cause in self.index and cause not in self.pinned and cause not in absent
+                if lead and is_free and signs[cause] == {1} and not self.is_drawn[own := self.index[cause]]:
+                    self.since[own] = max(self.since[own], age + lead)
 
     def _by_variable(self, stated: Mapping[str, Stated]) -> dict[int, Stated]:
         """What is said of a part goes before what is said of its group. A common cause has its member's times."""
