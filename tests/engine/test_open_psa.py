@@ -187,3 +187,13 @@ def test_an_industrial_model_can_be_explained(shared):
     analysis = faultwise.analyze(model, goals=["FT42.TOP"], explain=True)
     (top,) = (entry for entry in analysis.trace if entry.then == "FT42.TOP")
     assert (len(analysis.trace), top.probability) == (453, approx(1 - (1 - 0.00249) ** 2))
+
+
+@pytest.mark.parametrize("text", ["<![CDATA[Pump]]>", "<!-- a remark -->\n Pump", "&#80;ump"])
+def test_the_only_text_of_a_file_is_read_however_it_is_written(load, text):
+    model = load(
+        '<opsa-mef><define-gate name="top"><basic-event name="a"/></define-gate>\n'
+        f'<define-basic-event name="a"><label>{text}</label><float value="0.1"/></define-basic-event></opsa-mef>\n',
+        "tree.xml",
+    )
+    assert model.label("a") == "Pump"

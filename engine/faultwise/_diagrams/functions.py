@@ -17,12 +17,14 @@ from faultwise._diagrams.workers import AbandonedError
 from faultwise._errors import FaultwiseError
 from faultwise._model.formula import Algebra, Value
 
-# With much less cache than this, single operations take exponential time.
-_NODES_PER_CACHE_ENTRY = 4
+# An operation on over eight times the cache takes exponential time. On few nodes that is soon over, and a leaner cache
+# is faster, since it fits the processor's own.
+_NODES_PER_CACHE_ENTRY, _LEANER = 4, range(1 << 20, 1 << 21)
 _LARGEST_CACHE = 1 << 23
 # What a new manager reserves at once: its threads' stacks, and a slot for each node and each entry of the cache.
 _POOL_STACK_MB, _MANAGER_MB, _RESERVED_BYTES = 8, 32, 20
 _STACK_SETTING = "OXIDD_STACK_SIZE"
+_TERMINAL, _END = b"1 T 0 0\n", b".end\n"
 _setting_lock = threading.Lock()
 
 
@@ -31,7 +33,9 @@ class Functions(Algebra[BCDDFunction]):
 
     def __init__(self, variables: int, capacity: int, stop: threading.Event, *, for_mesh: bool = False) -> None:
         # Each step of an elimination meets again what the steps before it worked out, so the cache must hold it all.
-        cache = capacity if for_mesh else min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY)
+        cache = (
+            capacity if for_mesh else min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY >> (capacity in _LEANER))
+        )
         self.manager = _new_manager(capacity, 1 << cache.bit_length() - 1)  # oxidd would round up, and clear it all.
         self.manager.add_vars(variables)
         self._capacity, self._stop = capacity, stop
@@ -100,22 +104,30 @@ def _deepest_first(values: list[BCDDFunction]) -> list[BCDDFunction]:
     return sorted(values, key=lambda function: function.node_level() or 0, reverse=True)
 
 
-def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment:
-    """Plain nodes without complemented edges. `order` names the manager's variables from the top down."""
+def _exported(functions: Sequence[BCDDFunction]) -> tuple[dict[bytes, list[bytes]], bytes]:
+    """The header, and the inner nodes as text. oxidd gives them out only through a file."""
     try:
         with tempfile.TemporaryDirectory(prefix="faultwise-") as folder:
             path = Path(folder, "diagram")
             functions[0].manager.export_dddmp(path, functions, ascii=True)
-            head, _, body = path.read_bytes().partition(b".nodes\n1 T 0 0\n")
-        if not body.endswith(b".end\n"):  # oxidd does not report a fault in its last write.
+            with path.open("rb") as stream:
+                head = [line.split() for line in itertools.takewhile(_TERMINAL.__ne__, stream)]
+                body = stream.read(max(0, path.stat().st_size - stream.tell() - len(_END)))
+                is_whole = stream.read() == _END
+        if not is_whole:  # oxidd does not report a fault in its last write.
             raise OSError(f"the disk of {Path(folder).parent} is full")
     except OSError as error:
         raise FaultwiseError(  # No limit: a goal must not be taken for too hard because of it.
             f"the diagram cannot be written to the temporary folder: {error.strerror or error};"
             " make room there, or name another in TMPDIR"
         ) from None
-    header = {words[0]: words[1:] for words in map(bytes.split, head.splitlines()) if words}
-    rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
+    return {words[0]: words[1:] for words in head if words}, body
+
+
+def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment:
+    """Plain nodes without complemented edges. `order` names the manager's variables from the top down."""
+    header, body = _exported(functions)
+    rows = np.fromstring(body, dtype=np.int32, sep=" ").reshape(-1, 4)
     del body
     tested = np.array(header[b".ids"], np.int32)[rows[:, 1]]
     ends = np.cumsum(np.bincount(tested, minlength=len(order))[::-1]) * 2 + FIRST_NODE

@@ -12,6 +12,7 @@ from faultwise._wording import suggestion
 MOST_NESTING = 100
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_TEXT = re.compile(r">\s*(?:[^<\s]|<!\[)")
 _ANNOTATIONS = ("label", "attributes")
 TRUTHS = ("constant", "bool", "true", "false")
 
@@ -123,7 +124,8 @@ def parse_xml(content: bytes, file: str) -> Element:
             refuse_entity(found[1])
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
-    parser.CharacterDataHandler = characters
+    if _TEXT.search(text):  # Otherwise there are only indents to report.
+        parser.CharacterDataHandler = characters
     parser.EntityDeclHandler, parser.StartDoctypeDeclHandler = refuse_entity, doctype
     try:
         parser.Parse(text, True)
