@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from faultwise._advice.facts import SEVERAL, Facts, FactValue
 from faultwise._analyses.bounding import Bounds
+from faultwise._collector import without_collection
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
 from faultwise._model.elements import SEVERITIES, AdviceRule, Probability, Quantity, TimeLeft
@@ -58,6 +59,7 @@ class Adviser:
         self.subjects = {rule.subject for rule in self.rules}
         self._rulebook = Rulebook(_translate(rule, -position) for position, rule in enumerate(self.rules))
 
+    @without_collection()
     def consult(self, subjects: Iterable[tuple[str, Subject]]) -> list[Fired]:
         """Most urgent first, then in the order of the rules."""
         engine = _Consultation(self._rulebook)
