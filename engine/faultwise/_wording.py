@@ -60,9 +60,13 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 def bound_figure(value: float, *, up: bool, digits: int = 4) -> str:
     """Rounded outwards, so that what is printed is still a bound."""
+    return figure(_rounded(value, digits, up=up))
+
+
+def _rounded(value: float, digits: int, *, up: bool) -> float:
     import decimal
 
-    return figure(float(decimal.Context(digits, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value)))
+    return float(decimal.Context(digits, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value))
 
 
 def mid_sentence(text: str) -> str:
@@ -87,14 +91,9 @@ def odds(chance: float) -> str:
 
 def bound_odds(chance: float, *, up: bool) -> str:
     """As `odds`, rounded outwards."""
-    import decimal
-
-    def rounded(value: float, *, up: bool) -> float:
-        return float(decimal.Context(2, decimal.ROUND_UP if up else decimal.ROUND_DOWN).create_decimal(value))
-
     if chance < 1e-15:
         return odds(1.01e-15 if up and chance else 0.0)
-    return odds(rounded(chance, up=up) if chance >= 0.0099 else 1 / rounded(1 / chance, up=not up))
+    return odds(_rounded(chance, 2, up=up) if chance >= 0.0099 else 1 / _rounded(1 / chance, 2, up=not up))
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,6 @@
 """The risk after an action. Taking equipment out, losing it or repairing it changes the goal, not what was observed."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -192,13 +192,18 @@ def _cost_of_a_pass_down(diagram: Diagram) -> float:
 
 def _across(before: Core, after: Core, formulas: Sequence[Formula]) -> tuple[Solver, list[Formula]]:
     """The rules twice over the same events, for the two sets of positions, and the formulas under the second."""
-    concluded = {rule.conclusion for rule in after.solver.rules}
+    rules, later = afterwards(after.solver.rules)
+    return Solver([*before.solver.rules, *rules], before.budget), [substitute(own, later) for own in formulas]
+
+
+def afterwards(rules: Sequence[Rule], events: Iterable[str] = ()) -> tuple[list[Rule], Callable[[str], str]]:
+    """The rules for a second moment, at which their conclusions and these events have new names; and the renaming."""
+    moved = {*events, *(rule.conclusion for rule in rules)}
 
     def later(name: str) -> str:
-        return f"afterwards({name})" if name in concluded else name
+        return f"afterwards({name})" if name in moved else name
 
-    rules = [Rule(substitute(rule.condition, later), later(rule.conclusion)) for rule in after.solver.rules]
-    return Solver([*before.solver.rules, *rules], before.budget), [substitute(own, later) for own in formulas]
+    return [Rule(substitute(rule.condition, later), later(rule.conclusion)) for rule in rules], later
 
 
 def _normalised(pairs: Floats) -> Floats:

@@ -29,7 +29,9 @@ def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
         return [Bounds(*ends) for ends in found]
     if not found[0][1] + found[1][1]:
         raise conditions.impossible()
-    return [
-        Bounds(holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0]))
-        for holds, fails in zip(found[::2], found[1::2], strict=True)
-    ]
+    return [Bounds(*given_the_evidence(*sides)) for sides in zip(found[::2], found[1::2], strict=True)]
+
+
+def given_the_evidence(holds: tuple[float, float], fails: tuple[float, float]) -> tuple[float, float]:
+    """A formula's bounds, from those on its holding with the evidence, and on its failing with it."""
+    return holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0])

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from faultwise._analyses.actions import Actions, rows_after
+from faultwise._analyses.actions import Actions, afterwards, rows_after
 from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.bounding import Bounds
+from faultwise._analyses.bounding import Bounds, given_the_evidence
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.enclosures import Enclosures
 from faultwise._analyses.hardness import BRIEF_SECONDS, Solved, known_as_hard
@@ -210,10 +210,10 @@ def _enclosed(
             return [(0.0, 1.0)] * len(roots)
 
     if evidence:
-        holds, fails = ends(*(all_of([side, *evidence]) for side in (formula, negation(formula))))
+        holds, fails = ends(*conditions.roots_for([formula]))
         if not holds[1] + fails[1]:
             raise conditions.impossible()
-        lower, upper = holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0])
+        lower, upper = given_the_evidence(holds, fails)
         is_certain = not fails[1] or formula in evidence
     else:
         ((lower, upper),) = ends(formula)
@@ -230,11 +230,7 @@ def _at_two_moments(
     conditions: Conditions, rules: list[Rule], formula: Formula, chances: dict[str, tuple[float, float]]
 ) -> tuple[list[Rule], Formula]:
     """The observations keep the events as they were. An action adds a second way for one to occur, or to be undone."""
-    moved, links = {rule.conclusion for rule in rules}, []
-
-    def later(name: str) -> str:
-        return f"afterwards({name})" if name in moved else name
-
+    links = []
     for name, (occurred, absent) in zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True):
         after, chances[name], action = chances[name], (occurred, absent), f"action({name})"
         if after[0] > occurred and absent:
@@ -243,7 +239,6 @@ def _at_two_moments(
         elif after[0] < occurred:
             chances[action] = after[0] / occurred, (occurred - after[0]) / occurred
             links.append((name, all_of([name, action])))
-    moved.update(name for name, _ in links)
-    second = [Rule(substitute(rule.condition, later), later(rule.conclusion)) for rule in rules]
+    second, later = afterwards(rules, (name for name, _ in links))
     second += [Rule(condition, later(name)) for name, condition in links]
     return [*conditions.core.solver.rules, *second], substitute(formula, later)

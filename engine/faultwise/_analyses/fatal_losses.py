@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.state import normal_state
+from faultwise._bits import table_of
 from faultwise._inference.deduction import Deduction
 from faultwise._model.formula import MANY_STATES, Formula, Gate, names_in
 
@@ -47,8 +48,7 @@ def fatal_losses(
 
 def _as_table(bits: int, height: int, width: int) -> NDArray[np.bool_]:
     size = height * width
-    packed = np.frombuffer((bits & (1 << size) - 1).to_bytes(size // 8 + 1, "little"), np.uint8)
-    return np.unpackbits(packed, bitorder="little")[:size].reshape(height, width).astype(np.bool_)
+    return table_of([bits & (1 << size) - 1], size).reshape(height, width).astype(np.bool_)
 
 
 def single_points(conditions: Conditions, formulas: Sequence[Formula]) -> list[int | None]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.outcomes import cheap_in_general, solved_apart
+from faultwise._analyses.outcomes import cheap_in_general, solved_apart, together
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.diagram import Floats
@@ -108,15 +108,13 @@ def solve_what_fits(conditions: Conditions, formulas: Sequence[Formula], *, brie
     except LimitError:
         left = max(seconds / 3, started + seconds - time.monotonic())
     exact = solved_apart(conditions, [formulas[index] for index in wanted], left) if len(wanted) > 1 else {}
-    groups: dict[Assessment, list[int]] = {}
-    for position, own in sorted(exact.items()):
-        groups.setdefault(own.assessment, []).append(wanted[position])
-    fitting = [wanted[position] for position in sorted(exact)]
+    fitted = {wanted[position]: exact[position] for position in sorted(exact)}
+    fitting = list(fitted)
     remember_as_hard(conditions, (formulas[index] for index in set(wanted).difference(fitting)))
     try:
         return solved(fitting)
     except LimitError:
-        largest = max(groups.values(), key=len)
+        largest = max(together(fitted), key=len)
     apart = findings.apart.setdefault(_circumstances(conditions), set())
     apart.update(formulas[index] for index in fitting if index not in largest)
     return solved(largest)

@@ -1,7 +1,7 @@
 """Each formula by itself: exact where its diagram fits the budget, and else within bounds."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +21,10 @@ class Exact(NamedTuple):
     assessment: Assessment
     position: int
 
+    @property
+    def probability(self) -> float:
+        return self.assessment.pair(self.position)[0]
+
 
 class Bounded(NamedTuple):
     bounds: Bounds
@@ -32,7 +36,7 @@ def outcomes(conditions: Conditions, formulas: Sequence[Formula]) -> list[Exact 
     conditions.require_figures(formulas)
     sorting = _Sorting(conditions, formulas)
     sorting.run(conditions.core.budget)
-    hard = [index for index in range(len(formulas)) if index not in sorting.exact]
+    hard = sorting.unsolved()
     try:
         ends = dict(zip(hard, bounds(conditions, [formulas[index] for index in hard]) if hard else (), strict=True))
     except LimitError:
@@ -59,8 +63,13 @@ def cheap_apart(conditions: Conditions, formulas: Sequence[Formula], seconds: fl
 def cheap_in_general(conditions: Conditions, formulas: Sequence[Formula]) -> list[list[int]]:
     """Groups of positions, each with a cheap diagram in which all certain events are variables."""
     nothing_certain = conditions.with_rows(np.full_like(conditions.rows, 0.5))
+    return together(cheap_apart(nothing_certain, formulas, glance(conditions.core.budget).seconds))
+
+
+def together(solved: Mapping[int, Exact]) -> list[list[int]]:
+    """The keys, in groups that share a diagram."""
     groups: dict[Assessment, list[int]] = {}
-    for index, own in cheap_apart(nothing_certain, formulas, glance(conditions.core.budget).seconds).items():
+    for index, own in solved.items():
         groups.setdefault(own.assessment, []).append(index)
     return list(groups.values())
 
@@ -78,22 +87,22 @@ class _Sorting:
         brief, deadline = glance(budget), time.monotonic() + budget.seconds
         if self._solves(everything, Effort(brief.seconds if len(everything) > 1 else budget.seconds)):
             return
-        self.halve(brief, deadline - budget.seconds / 2)
         if len(everything) == 1:
             return
+        self.halve(brief, deadline - budget.seconds / 2)
         self._singly_while_quick(budget.seconds / 2, brief.seconds)
-        costly = self._unsolved()
+        costly = self.unsolved()
         if not costly or self._solves(costly, Effort(budget.seconds - brief.seconds)):
             return
         for index in costly if len(costly) > 1 else ():
             self._solves([index], Effort(budget.seconds / len(costly)))
 
-    def _unsolved(self) -> list[int]:
+    def unsolved(self) -> list[int]:
         return [index for index in range(len(self._formulas)) if index not in self.exact]
 
     def _singly_while_quick(self, seconds: float, most_each: float) -> None:
         """The loads of a wide mesh take a moment each, and together longer than any limit."""
-        waiting, deadline = self._unsolved(), time.monotonic() + seconds
+        waiting, deadline = self.unsolved(), time.monotonic() + seconds
         for done, index in enumerate(waiting if len(waiting) > 1 else ()):
             if not self._solves([index], Effort(min(most_each, (deadline - time.monotonic()) / (len(waiting) - done)))):
                 return

@@ -95,7 +95,7 @@ def _figures(
         bounded.update(zip(hard, bounds(conditions, hard) if hard else (), strict=True))
     except LimitError:
         bounded.update(dict.fromkeys(hard, Bounds(0.0, 1.0)))
-    return {formula: own.assessment.pair(own.position)[0] for formula, own in solved.items()}, bounded
+    return {formula: own.probability for formula, own in solved.items()}, bounded
 
 
 def _with_the_grid_summed_up(plant: Plant, rules: list[Rule]) -> list[Rule]:

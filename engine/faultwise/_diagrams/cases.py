@@ -14,6 +14,7 @@ from operator import and_
 import numpy as np
 from numpy.typing import NDArray
 
+from faultwise._bits import table_of
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment, Indices
 from faultwise._diagrams.workers import AbandonedError
 from faultwise._model.formula import Algebra, Formula
@@ -89,9 +90,7 @@ class Cases(Algebra[Column]):
         self._all = (1 << self._count) - 1
 
     def _table(self, columns: Sequence[Column]) -> NDArray[np.uint8]:
-        size = self._count // 8 + 1
-        packed = np.frombuffer(b"".join([column.bits.to_bytes(size, "little") for column in columns]), np.uint8)
-        return np.unpackbits(packed.reshape(-1, size), axis=1, count=self._count, bitorder="little")
+        return table_of([column.bits for column in columns], self._count)
 
     def flatten(self, roots: Sequence[Column], order: Sequence[int]) -> Fragment:
         """From the last variable up, a case becomes a node unless an equal node is there, or its halves agree."""

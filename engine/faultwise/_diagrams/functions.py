@@ -32,10 +32,7 @@ class Functions(Algebra[BCDDFunction]):
     """Raises `MemoryError` when `capacity` nodes are not enough."""
 
     def __init__(self, variables: int, capacity: int, stop: threading.Event, *, for_mesh: bool = False) -> None:
-        # Each step of an elimination meets again what the steps before it worked out, so the cache must hold it all.
-        cache = (
-            capacity if for_mesh else min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY >> (capacity in _LEANER))
-        )
+        cache = _cache_entries(capacity, for_mesh=for_mesh)
         self.manager = _new_manager(capacity, 1 << cache.bit_length() - 1)  # oxidd would round up, and clear it all.
         self.manager.add_vars(variables)
         self._capacity, self._stop = capacity, stop
@@ -76,6 +73,13 @@ class Functions(Algebra[BCDDFunction]):
             if self.manager.num_inner_nodes() > self._capacity // 2:
                 raise
             return operation(left, right)
+
+
+def _cache_entries(capacity: int, *, for_mesh: bool) -> int:
+    if for_mesh:  # Each step of an elimination meets again what the steps before it worked out.
+        return capacity
+    usual = min(_LARGEST_CACHE, capacity // _NODES_PER_CACHE_ENTRY)
+    return usual // 2 if capacity in _LEANER else usual
 
 
 def _new_manager(capacity: int, cache: int) -> BCDDManager:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from faultwise._bits import table_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.modules import Part
@@ -49,9 +50,7 @@ class Orders:
     def closing(self) -> list[int]:
         """Next comes the variable that does most to finish gates: each pulls by 1 / (variables that it lacks)²."""
         variables = self._part.variables
-        packed = b"".join(self._support[gate].to_bytes(len(variables) // 8 + 1, "little") for gate in self._below)
-        rows = np.frombuffer(packed, np.uint8).reshape(len(self._below), -1)
-        rests_on = np.unpackbits(rows, axis=1, count=len(variables), bitorder="little").astype(float)
+        rests_on = table_of([self._support[gate] for gate in self._below], len(variables)).astype(float)
         lacking = rests_on.sum(axis=1)
         pulls = _UNBEGUN / np.maximum(lacking, 1) ** 2
         scores, order = np.einsum("g,gv->v", pulls, rests_on), []  # Unlike `@`, it wakes no other threads.

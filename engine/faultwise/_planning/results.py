@@ -76,7 +76,7 @@ def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Exact
     solved = solved_apart(conditions, [plant.goal_formula(name) for name in goals], conditions.core.budget.seconds)
     exact = {name: solved[index] for index, name in enumerate(goals) if index in solved}
     own = exact.get(goal) or Exact(Assessment(conditions, [plant.goal_formula(goal)]), 0)
-    return {name: one.assessment.pair(one.position)[0] for name, one in (exact | {goal: own}).items()}, own
+    return {name: one.probability for name, one in (exact | {goal: own}).items()}, own
 
 
 def described(search: Search, result: Plan, solution: Solution, picks: list[int]) -> Plan:

@@ -134,8 +134,10 @@ class Timeline:
         seen = {text: logic.plant.observation(text) for text in stated.observed} if self.evidence else {}
         absent = logic.support(logic.formula(name) for name, holds in seen.values() if not holds)
         for text, (name, holds) in seen.items():
-            signs, age = logic.support([name]) if holds else {}, stated.history.get(text, (0.0,))[0]
-            for cause, lead in logic.leads(name).items() if holds else ():
+            if not holds:
+                continue
+            signs, age = logic.support([name]), stated.history.get(text, (0.0,))[0]
+            for cause, lead in logic.leads(name).items():
                 is_free = cause in self.index and cause not in self.pinned and cause not in absent
                 if lead and is_free and signs[cause] == {1} and not self.is_drawn[own := self.index[cause]]:
                     self.since[own] = max(self.since[own], age + lead)
