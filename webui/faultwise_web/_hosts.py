@@ -1,4 +1,4 @@
-"""Host names, in the one spelling by which they are compared."""
+"""Host names and clients' addresses, in the one spelling by which they are compared."""
 
 import ipaddress
 import re
@@ -14,6 +14,20 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def client_address(text: str) -> str | None:
+    """The IP address that a proxy names, without its port, or None. An IPv4 address mapped into IPv6 is unmapped."""
+    text = text.strip().strip('"')
+    if found := _WITH_PORT.fullmatch(text):
+        text = found["address"] or found["name"]
+    try:
+        address = ipaddress.ip_address(text)
+    except ValueError:
+        return None
+    if isinstance(address, ipaddress.IPv6Address) and address.ipv4_mapped:
+        return str(address.ipv4_mapped)
+    return str(address)
 
 
 def host_name(text: str) -> str:

@@ -8,6 +8,7 @@ import threading
 import webbrowser
 from collections.abc import Iterable, Sequence
 from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask
 from waitress.server import create_server
@@ -17,7 +18,7 @@ from faultwise_web._accounts import Accounts
 from faultwise_web._app import create_app
 from faultwise_web._database import DEFAULT_FOLDER
 from faultwise_web._guards import MOST_BYTES_OF_FORMS
-from faultwise_web._hosts import ANY_ADDRESS, host_name, is_loopback
+from faultwise_web._hosts import ANY_ADDRESS, client_address, host_name, is_loopback
 from faultwise_web._plant import SEATS
 from faultwise_web._times import DEFAULT_SHIFTS
 
@@ -65,12 +66,15 @@ def _listen(app: Flask, host: str, port: int, data: object, *, behind_tls: bool,
         "connection_limit": 500,
         "max_request_body_size": 2 * MOST_BYTES_OF_FORMS,
     }
+    application: WSGIApplication = app
     if behind_tls:
-        settings |= {"url_scheme": "https", "trusted_proxy": "127.0.0.1", "trusted_proxy_headers": "x-forwarded-for"}
+        proxy = "::1" if ":" in host else "127.0.0.1"
+        settings |= {"url_scheme": "https", "trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for"}
+        application = _with_whole_addresses(app)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         server = create_server(
-            app, host="127.0.0.1" if host == "localhost" else host, port=port, ident="Faultwise", **settings
+            application, host="127.0.0.1" if host == "localhost" else host, port=port, ident="Faultwise", **settings
         )
     except (OSError, ValueError) as error:
         raise faultwise.InputError(f"cannot listen on {host}, port {port}: {error}; try another --port") from None
@@ -80,3 +84,15 @@ def _listen(app: Flask, host: str, port: int, data: object, *, behind_tls: bool,
     if open_browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.run()
+
+
+def _with_whole_addresses(app: Flask) -> WSGIApplication:
+    """Reads the client's address again, since waitress takes the end of `::ffff:192.0.2.7` for a port."""
+
+    def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        # waitress leaves this header only if the trusted proxy sent it, and then only its last hop.
+        if address := client_address(environ.get("HTTP_X_FORWARDED_FOR", "")):
+            environ["REMOTE_ADDR"] = address
+        return app(environ, start_response)
+
+    return application
