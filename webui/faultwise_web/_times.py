@@ -14,12 +14,26 @@ _YEARS = range(1971, 3000)
 
 
 def dated(text: object, what: str) -> datetime:
+    """A date and time, in UTC. In the hour that a clock change repeats, it is the first of the two."""
+    return _moments(_parsed(text, what))[0]
+
+
+def _parsed(text: object, what: str) -> datetime:
     try:
-        if isinstance(text, str) and (moment := datetime.fromisoformat(text.strip())).year in _YEARS:
-            return moment.astimezone(UTC)
+        if isinstance(text, str) and (written := datetime.fromisoformat(text.strip())).year in _YEARS:
+            return written
     except ValueError:
         pass
     raise faultwise.InputError(f"{what} must be a date and time, such as 2027-03-01 08:00, not “{text}”")
+
+
+def _moments(written: datetime) -> list[datetime]:
+    """When the clock shows this time, in UTC: twice in a repeated hour. A skipped time is read by the old clock."""
+    if written.tzinfo:
+        return [written.astimezone(UTC)]
+    # Not `astimezone`, which in Python 3.11 puts a skipped time before the change.
+    first, second = (datetime.fromtimestamp(written.replace(fold=fold).timestamp(), UTC) for fold in (0, 1))
+    return [first, second] if second > first else [first]
 
 
 def hours_in(value: object, what: str) -> float:
@@ -34,9 +48,11 @@ def expected(text: str, now: datetime) -> datetime:
     """A time of day is the next such, and a length counts from now."""
     what, text = "the time of return", text.strip()
     if found := _TIME_OF_DAY.fullmatch(text):
-        return _next([time(int(found[1]), int(found[2]))], now)
+        days = _on_coming_days(time(int(found[1]), int(found[2])), now)
+        return min(moment for written in days for moment in _moments(written) if moment > now)
     if re.match(r"\d{4}-\d\d-", text):
-        moment = dated(text, what)
+        moments = _moments(_parsed(text, what))
+        moment = moments[0] if moments[0] > now else moments[-1]
     elif ":" in text:
         raise faultwise.InputError(f"{what} must be like 16:30, 45 min or 2027-03-01 08:00, not “{text}”")
     else:
@@ -46,10 +62,9 @@ def expected(text: str, now: datetime) -> datetime:
     return moment
 
 
-def _next(times: Iterable[time], after: datetime) -> datetime:
-    today = after.astimezone().date()
-    moments = (datetime.combine(today + timedelta(days), own).astimezone(UTC) for own in times for days in (0, 1, 2))
-    return min(moment for moment in moments if moment > after)
+def _on_coming_days(time_of_day: time, now: datetime) -> list[datetime]:
+    today = now.astimezone().date()
+    return [datetime.combine(today + timedelta(days), time_of_day) for days in (0, 1, 2)]
 
 
 def slot(now: datetime, seconds: int) -> tuple[datetime, datetime]:
@@ -68,4 +83,7 @@ class Shifts:
 
     def end(self, now: datetime) -> datetime:
         """In a shift's last hour, that of the next: it is what the handover is about."""
-        return _next(self._starts, now + HOUR)
+        after = now + HOUR
+        # A shift that starts in a repeated hour starts only once.
+        starts = (_moments(written)[0] for start in self._starts for written in _on_coming_days(start, after))
+        return min(start for start in starts if start > after)
