@@ -11,6 +11,7 @@ from faultwise._model.plant import Plant
 from faultwise._wording import choice_hint, listing, suggestion
 
 KINDS: tuple[PointKind, ...] = ("coil", "discrete_input", "holding_register", "input_register", "node")
+_REGISTERS = ("holding_register", "input_register")
 NEEDED = ("device", "name", "if_set", "if_clear")
 KEYS = (*NEEDED, *KINDS, "bit", "two_bit")
 _POSITIONS, _STATES = ("open", "closed"), ("in_service", "failed", "maintenance")
@@ -38,7 +39,13 @@ def read_point(entry: Entry, plant: Plant | None, problems: Problems) -> SignalP
         problems.error(entry.source, f"{name} cannot be both {if_set} and {if_clear}: only a switch is open or closed")
     point = SignalPoint(name=name, device=fields["device"].name(), kind="node", if_set=if_set, if_clear=if_clear)
     with problems:
-        return _placed(point, entry, fields)
+        point = _placed(point, entry, fields)
+    if point.two_bit and point.bit is None and point.kind in _REGISTERS:
+        problems.warn(
+            entry.source,
+            f"{name} has `two_bit` and no `bit`, so register {point.address} must hold 1 or 2 as a whole, and the next"
+            " register is not read; add `bit: 0` if the position is in its two lowest bits",
+        )
     return point
 
 
