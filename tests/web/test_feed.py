@@ -4,13 +4,14 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import urllib.request
 from json import dumps, load
 
 import pytest
 
 import faultwise
-from devices import modbus, until  # noqa: F401
+from devices import gateway, modbus, until, while_set  # noqa: F401
 
 # ruff: noqa: F811
 INPUTS = {"CBN": 0, "D3": 1, "N2": 2, "CBS": 3}
@@ -187,3 +188,21 @@ def test_a_breaker_under_load_that_opens_before_its_turn_has_tripped(village, op
         ["CBS"] * (not is_its_turn),
         is_its_turn,
     )
+
+
+def test_a_device_that_is_behind_is_not_shown_as_good(open_grid, write, gateway):
+    held = threading.Event()
+    gateway.values[1, 0], gateway.on_request = 1, lambda *_: while_set(held)
+    device = f"{{modbus: '{gateway.address}', every: 50 ms, timeout: 1 min}}"
+    point = "{device: rtu, holding_register: 0, name: CBN, if_set: closed, if_clear: open}"
+    grid = open_grid(signals=write(f"plant: village\ndevices: {{rtu: {device}}}\npoints: [{point}]", "signals.yaml"))
+    until(lambda: grid.situation()["signals"] == {"rtu": "good"})
+    held.set()
+    until(lambda: grid.situation()["signals"] == {"rtu": "lost"})
+    point = grid.situation()["points"]["CBN"]
+    assert (point["is_stale"], point["is_bad"], point["reason"]) == (True, False, "rtu is behind")
+    assert "Check the device rtu: behind since" in grid.page()
+    assert "Signals rtu: behind" in grid.page()
+    gateway.values[1, 0] = 0
+    held.clear()
+    until(lambda: grid.situation()["signals"] == {"rtu": "good"} and grid.situation()["unlocated_trips"])

@@ -118,20 +118,23 @@ class Feed:
 
 def points_in(snapshot: Snapshot, model: faultwise.Model, live: Live) -> dict[str, Point]:
     states, overridden = live.states(model), live.marks("override")
-    return {
-        name: Point(
-            point.device,
-            point.state,
-            point.is_stale,
-            point.is_stale and snapshot.devices[point.device].status == "good",
-            point.reason,
-            point.is_chattering,
-            name in overridden,
-            point.state not in (None, states.get(name)) and not point.is_stale and name in states,
-            name not in states or point.state not in (None, *states_for(model, name)),
+    points = {}
+    for name, point in snapshot.points.items():
+        device = snapshot.devices[point.device]
+        is_late = device.is_behind and not point.is_stale
+        is_stale = point.is_stale or is_late
+        points[name] = Point(
+            device=point.device,
+            reads=point.state,
+            is_stale=is_stale,
+            is_bad=point.is_stale and (device.status == "good" or device.is_behind),
+            reason=f"{point.device} is behind" if is_late else point.reason,
+            is_chattering=point.is_chattering,
+            is_overridden=name in overridden,
+            differs=point.state not in (None, states.get(name)) and not point.is_stale and name in states,
+            is_unused=name not in states or point.state not in (None, *states_for(model, name)),
         )
-        for name, point in snapshot.points.items()
-    }
+    return points
 
 
 def _plant_of(name: str, catalogue: Catalogue, file: object) -> Plant:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import faultwise
-from faultwise_web._signals.link import link_to, reason_of, require_libraries
+from faultwise_web._signals.link import Links, reason_of, require_libraries
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,16 @@ class PointReading:
 def read_points(signals: faultwise.Signals) -> dict[str, PointReading]:
     """Read every point once, from all devices side by side. They go by the name that each feeds."""
     require_libraries(signals)
+    links = Links(signals)
     with ThreadPoolExecutor(32) as pool:
-        by_device = {name: pool.submit(_read_device, signals, name) for name in signals.devices}
+        by_device = {name: pool.submit(_read_device, signals, links, name) for name in signals.devices}
     return {name: by_device[point.device].result()[name] for name, point in signals.points.items()}
 
 
-def _read_device(signals: faultwise.Signals, device: str) -> dict[str, PointReading]:
+def _read_device(signals: faultwise.Signals, links: Links, device: str) -> dict[str, PointReading]:
     try:
-        with closing(link_to(signals, device)) as link:
+        with closing(links.to(device)) as link:
+            link.connect()
             readings = link.read()
     except Exception as error:
         return {point.name: PointReading(None, None, "lost", reason_of(error)) for point in signals.points_of(device)}

@@ -4,9 +4,12 @@ import errno
 import importlib.util
 import logging
 import socket
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import faultwise
+
+if TYPE_CHECKING:
+    from faultwise_web._signals.gateway import Gateway
 
 _LIBRARIES = {"modbus": "pymodbus", "opcua": "asyncua"}
 
@@ -28,15 +31,23 @@ class Reading(NamedTuple):
 
 
 class Link(Protocol):
+    """After a `LostError`, close it. It can then connect again, and keeps what it has learnt of its device."""
+
+    def connect(self) -> None:
+        """Does nothing if it is connected."""
+
     def read(self) -> dict[str, Reading]:
-        """Every point, by name. It connects if need be. After a `LostError`, close it."""
+        """Every point, by name."""
 
     def close(self) -> None: ...
 
 
 def reading_of(point: faultwise.SignalPoint, raw: int) -> Reading:
-    state = point.state(raw)
-    return Reading(raw, state, "" if state else "its two bits show no position: it is on its way, or a contact is bad")
+    if state := point.state(raw):
+        return Reading(raw, state)
+    if point.bit is None and not 0 <= raw <= 3:
+        return Reading(raw, fault="its value has more than two bits; say with `bit` which two count")
+    return Reading(raw, fault="its two bits show no position: it is on its way, or a contact is bad")
 
 
 def lost(error: OSError, device: faultwise.SignalDevice) -> LostError:
@@ -66,17 +77,27 @@ def require_libraries(signals: faultwise.Signals) -> None:
         )
 
 
-def link_to(signals: faultwise.Signals, name: str) -> Link:
-    device, points = signals.devices[name], signals.points_of(name)
-    # The libraries would log every failed attempt, and at their finest level all that is sent, passwords too.
-    logging.getLogger(_LIBRARIES[device.protocol]).setLevel(logging.CRITICAL)
-    try:
-        if device.protocol == "modbus":
-            from faultwise_web._signals.modbus import ModbusLink
+class Links:
+    """Makes the links of one signals file. Modbus units at one host and port share a connection."""
 
-            return ModbusLink(device, points)
-        from faultwise_web._signals.opcua import OpcUaLink
+    def __init__(self, signals: faultwise.Signals) -> None:
+        self._signals = signals
+        self._gateways: dict[tuple[str, int], Gateway] = {}
 
-        return OpcUaLink(device, points)
-    except ImportError as error:
-        raise LostError(f"{_LIBRARIES[device.protocol]} cannot be loaded: {error}") from None
+    def to(self, name: str) -> Link:
+        """A new link to this device, not yet connected. The first loads its protocol's library."""
+        device, points = self._signals.devices[name], self._signals.points_of(name)
+        # The libraries would log every failed attempt, and at their finest level all that is sent, passwords too.
+        logging.getLogger(_LIBRARIES[device.protocol]).setLevel(logging.CRITICAL)
+        try:
+            if device.protocol == "modbus":
+                from faultwise_web._signals.gateway import Gateway
+                from faultwise_web._signals.modbus import ModbusLink
+
+                address = device.host, device.port
+                return ModbusLink(device, points, self._gateways.setdefault(address, Gateway(*address)))
+            from faultwise_web._signals.opcua import OpcUaLink
+
+            return OpcUaLink(device, points)
+        except ImportError as error:
+            raise LostError(f"{_LIBRARIES[device.protocol]} cannot be loaded: {error}") from None

@@ -1,16 +1,14 @@
 """Reads a Modbus TCP device, with the four reading functions and no other."""
 
-import socket
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from pymodbus.client import ModbusTcpClient
-from pymodbus.exceptions import ConnectionException, ModbusIOException
-from pymodbus.pdu import ModbusPDU
+from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
 import faultwise
+from faultwise_web._signals.batch import Answer, Batch, Points
+from faultwise_web._signals.gateway import BUSY, UNIT_UNREACHABLE, Gateway
 from faultwise_web._signals.link import LostError, Reading, SilentError, lost, reading_of
 
-Batch = Sequence[faultwise.SignalPoint]  # of one kind, by address
 BITS = ("coil", "discrete_input")
 _MOST_BITS, _MOST_REGISTERS = 2000, 125  # in one request, by the protocol
 _WIDEST_GAP = 32  # in bits
@@ -21,9 +19,14 @@ _REFUSALS = {
     _BAD_REQUEST: "the device refused the request",
     _FAILURE: "the device failed to read it",
     5: "the device is busy",
-    6: "the device is busy",
+    BUSY: "the device is busy",
 }
-_GATEWAY_FAULTS = (10, 11)
+_REQUESTS: dict[str, type[ModbusPDU]] = {
+    "coil": bit_message.ReadCoilsRequest,
+    "discrete_input": bit_message.ReadDiscreteInputsRequest,
+    "holding_register": register_message.ReadHoldingRegistersRequest,
+    "input_register": register_message.ReadInputRegistersRequest,
+}
 _FIRST_IN_MANUALS = {"discrete_input": 10001, "input_register": 30001, "holding_register": 40001}
 
 
@@ -32,7 +35,7 @@ def end_of(point: faultwise.SignalPoint) -> int:
     return point.address + (2 if point.two_bit and point.kind in BITS else 1)
 
 
-def batches_of(points: Iterable[faultwise.SignalPoint]) -> list[Batch]:
+def batches_of(points: Iterable[faultwise.SignalPoint]) -> list[Points]:
     """Neighbours share a request. No register is read that is not named, since reading clears some."""
     batches: list[list[faultwise.SignalPoint]] = []
     for point in sorted(points, key=lambda point: (point.kind, point.address, end_of(point))):
@@ -46,62 +49,59 @@ def batches_of(points: Iterable[faultwise.SignalPoint]) -> list[Batch]:
 
 
 class ModbusLink:
-    def __init__(self, device: faultwise.SignalDevice, points: Iterable[faultwise.SignalPoint]) -> None:
-        self._device, self._batches = device, batches_of(points)
-        self._client = ModbusTcpClient(device.host, port=device.port, timeout=device.timeout_seconds, retries=0)
+    def __init__(self, device: faultwise.SignalDevice, points: Points, gateway: Gateway) -> None:
+        self._device, self._gateway = device, gateway
+        self._batches = [Batch(neighbours) for neighbours in batches_of(points)]
+
+    def connect(self) -> None:
+        try:
+            self._gateway.join(self, self._device.timeout_seconds)
+        except OSError as error:
+            raise lost(error, self._device) from None
 
     def read(self) -> dict[str, Reading]:
-        device = self._device
         readings: dict[str, Reading] = {}
-        try:
-            if not self._client.socket:  # The client's own `connect` does not say why it failed.
-                self._client.socket = socket.create_connection((device.host, device.port), device.timeout_seconds)
-            self._batches = [part for batch in self._batches for part in self._read(batch, readings)]
-        except OSError as error:
-            raise lost(error, device) from None
-        except ConnectionException:
-            raise LostError("the connection was closed") from None
+        for batch in self._batches:
+            readings |= batch.read(self._ask)
         return readings
 
     def close(self) -> None:
-        self._client.close()  # type: ignore[no-untyped-call]
+        self._gateway.leave(self)
 
-    def _read(self, batch: Batch, readings: dict[str, Reading]) -> list[Batch]:
-        """A batch that is refused is halved until the bad address stands alone. Gives the batches for next time."""
-        start, count = batch[0].address, end_of(batch[-1]) - batch[0].address
-        answer = self._ask(batch[0], count)
-        if not answer.isError():
-            values = answer.bits if batch[0].kind in BITS else answer.registers
-            if len(values) < count:
-                raise LostError("it answered with fewer values than were asked for")
-            for point in batch:
-                own = values[point.address - start : end_of(point) - start]
-                readings[point.name] = reading_of(point, sum(value << place for place, value in enumerate(own)))
-            return [batch]
-        if (code := answer.exception_code) in _GATEWAY_FAULTS:
-            raise LostError(f"unit {self._device.unit} does not answer behind this address")
-        addresses = sorted({point.address for point in batch})
-        if code in (_NO_ADDRESS, _BAD_REQUEST, _FAILURE) and addresses[1:]:
-            cut = sum(point.address < addresses[len(addresses) // 2] for point in batch)
-            parts = self._read(batch[:cut], readings) + self._read(batch[cut:], readings)
-            return [batch] if code == _FAILURE else parts  # A failure may pass.
-        readings.update((point.name, Reading(fault=_refusal(code, point))) for point in batch)
-        return [batch]
+    def _ask(self, points: Points) -> Answer:
+        """Reads neighbours of one kind, which are in the order of their addresses."""
+        start = points[0].address
+        count = end_of(points[-1]) - start
+        answer = self._request(points[0], count)
+        if answer.isError():
+            code = answer.exception_code
+            refusals = {point.name: Reading(fault=_refusal(code, point)) for point in points}
+            return Answer(refusals, is_refused=code in (_NO_ADDRESS, _BAD_REQUEST, _FAILURE))
+        values = answer.bits if points[0].kind in BITS else answer.registers
+        if len(values) < count:
+            raise LostError("it answered with fewer values than were asked for")
+        readings = {}
+        for point in points:
+            lowest_first = values[point.address - start : end_of(point) - start]
+            readings[point.name] = reading_of(point, sum(value << place for place, value in enumerate(lowest_first)))
+        return Answer(readings)
 
-    def _ask(self, first: faultwise.SignalPoint, count: int) -> ModbusPDU:
+    def _request(self, first: faultwise.SignalPoint, count: int) -> ModbusPDU:
         device = self._device
-        ask = {
-            "coil": self._client.read_coils,
-            "discrete_input": self._client.read_discrete_inputs,
-            "holding_register": self._client.read_holding_registers,
-            "input_register": self._client.read_input_registers,
-        }[first.kind]
+        request = _REQUESTS[first.kind](address=first.address, count=count, dev_id=device.unit)
         try:
-            return ask(first.address, count=count, device_id=device.unit)
-        except ModbusIOException:
+            answer = self._gateway.ask(request, device.timeout_seconds)
+        except OSError as error:
+            raise lost(error, device) from None
+        if not answer:
             raise SilentError(
                 f"no valid answer within {device.timeout_seconds:g} s from unit {device.unit}, for {first.place}"
-            ) from None
+            )
+        if answer.exception_code in UNIT_UNREACHABLE:
+            raise SilentError(f"unit {device.unit} does not answer behind this address")
+        if not answer.isError() and answer.function_code != request.function_code:
+            raise LostError("it answered with another kind of point than was asked for")
+        return answer
 
 
 def _refusal(code: int, point: faultwise.SignalPoint) -> str:

@@ -1,19 +1,32 @@
 """Reads an OPC UA server, with its Read service and no other."""
 
-import asyncio
 import contextlib
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from asyncua import Client, ua
+from asyncua import ua
 
 import faultwise
-from faultwise_web._signals.event_loop import EventLoop
+from faultwise_web._signals.batch import Answer, Batch, Points
 from faultwise_web._signals.link import LostError, Reading, lost, reading_of
-from faultwise_web._signals.opcua_access import prepare
+from faultwise_web._signals.opcua_nodes import Nodes
+from faultwise_web._signals.opcua_session import Session
 
-_MOST_NODES = 500  # in one request; fewer if the server says so
-_KEEP_ALIVE_SECONDS = 20
+_ATTEMPTS = 3  # at a poll during which the namespaces stay as they are
+_TOO_LARGE = (
+    ua.StatusCodes.BadTooManyOperations,
+    ua.StatusCodes.BadRequestTooLarge,
+    ua.StatusCodes.BadResponseTooLarge,
+    ua.StatusCodes.BadEncodingLimitsExceeded,
+    ua.StatusCodes.BadTcpMessageTooLarge,
+)
+_CONDITION = (
+    ua.NodeId(ua.ObjectIds.Server_ServerStatus_State),
+    ua.NodeId(ua.ObjectIds.Server_ServiceLevel),
+    ua.NodeId(ua.ObjectIds.Server_NamespaceArray),
+)
+_STATES = {state.value: state.name for state in ua.ServerState}
+_SERVICE_LEVELS = {0: "the server is under maintenance", 1: "the server has no data"}
 _SIGN_IN = "the server refused the sign-in; check the user and the password"
 _CERTIFICATE = "the server refused the connection; check that it trusts the certificate"
 _WORDS = {
@@ -28,94 +41,126 @@ _WORDS = {
 }
 
 
+class _TooLargeError(Exception):
+    """The server refused a request for its size, or for that of its answer."""
+
+
 class OpcUaLink:
-    def __init__(self, device: faultwise.SignalDevice, points: Sequence[faultwise.SignalPoint]) -> None:
-        self._device, self._points, self._most = device, points, _MOST_NODES
-        self._loop = EventLoop()
-        self._client: Client | None = None
-        self._nodes: dict[faultwise.SignalPoint, ua.NodeId] = {}
-        self._unknown: dict[str, Reading] = {}
+    def __init__(self, device: faultwise.SignalDevice, points: Points) -> None:
+        self._device, self._points, self._nodes = device, points, Nodes(points)
+        self._session: Session | None = None
+        self._batches: list[Batch] = []
+
+    def connect(self) -> None:
+        if self._session:
+            return
+        self._session = Session(self._device)
+        # A server that cannot decrypt the greeting just hangs up, or says nothing.
+        hint = "; check the policy, the mode and both certificates" if self._device.security else ""
+        with self._explaining(hint):
+            self._session.open()
 
     def read(self) -> dict[str, Reading]:
+        """The values count only if the server was running, with the same namespaces, both before and after."""
+        with self._explaining():
+            namespaces = self._check_server()
+            for _ in range(_ATTEMPTS):
+                readings = self._read_points(namespaces)
+                before, namespaces = namespaces, self._check_server()
+                if namespaces == before:
+                    self._nodes.pin(name for name, reading in readings.items() if reading.state)
+                    return readings
+        raise LostError("the server's namespaces keep changing")
+
+    def close(self) -> None:
+        session, self._session = self._session, None
+        if session:
+            session.close()
+
+    def _connected(self) -> Session:
+        self.connect()
+        assert self._session
+        return self._session
+
+    def _check_server(self) -> list[str]:
+        """Gives the server's namespaces. Raises if it says that it does not follow the plant."""
+        state, level, namespaces = map(_good_value, self._read_condition())
+        if isinstance(state, int) and state != ua.ServerState.Running:
+            raise LostError(f"the server is not running: its state is {_STATES.get(state, state)}")
+        if isinstance(level, int) and level in _SERVICE_LEVELS:
+            raise LostError(f"{_SERVICE_LEVELS[level]}: its service level is {level}")
+        return namespaces if isinstance(namespaces, list) else []
+
+    def _read_condition(self) -> list[ua.DataValue]:
+        if self._connected().most_nodes >= len(_CONDITION):
+            with contextlib.suppress(_TooLargeError):
+                return self._request(_CONDITION)
+        return [self._connected().read([node])[0] for node in _CONDITION]
+
+    def _read_points(self, namespaces: list[str]) -> dict[str, Reading]:
+        self._nodes.resolve(namespaces)
+        readings = {name: Reading(fault=fault) for name, fault in self._nodes.faults.items()}
+        found = [point for point in self._points if point.name in self._nodes.ids]
+        shares = self._connected().within_limits([self._nodes.ids[point.name] for point in found])
+        groups = [found[share] for share in shares]
+        if groups != [batch.points for batch in self._batches]:
+            self._batches = [Batch(group) for group in groups]
+        for batch in self._batches:
+            readings |= batch.read(self._ask)
+        return readings
+
+    def _ask(self, points: Points) -> Answer:
         try:
-            return self._loop.run(self._read())
+            values = self._request([self._nodes.ids[point.name] for point in points])
+        except _TooLargeError as refusal:  # Not every server keeps to the limits that it states.
+            return Answer({point.name: Reading(fault=str(refusal)) for point in points}, is_refused=True)
+        return Answer({point.name: _reading(point, value) for point, value in zip(points, values, strict=True)})
+
+    def _request(self, nodes: Sequence[ua.NodeId]) -> list[ua.DataValue]:
+        session = self._connected()
+        try:
+            return session.read(nodes)
         except ua.UaStatusCodeError as error:
-            raise LostError(_words(ua.StatusCode(ua.UInt32(error.code)), "the server refused")) from None
+            if error.code not in _TOO_LARGE:
+                raise
+            if not session.is_open():  # A server may hang up after such a refusal.
+                self.close()
+            raise _TooLargeError(_words(_status_of(error), "the server refused to read it")) from None
+
+    @contextlib.contextmanager
+    def _explaining(self, hint: str = "") -> Iterator[None]:
+        """Turns the library's errors into a `LostError`. `hint` is added to those that give no cause."""
+        try:
+            yield
+        except ua.UaStatusCodeError as error:
+            raise LostError(_words(_status_of(error), "the server refused")) from None
         except OSError as error:
-            raise self._explained(lost(error, self._device), error) from None
+            failure = lost(error, self._device)
+            raise (failure if error.errno else type(failure)(f"{failure}{hint}")) from None
         except ua.UaError as error:
             if isinstance(cause := error.__cause__, OSError):
                 raise lost(cause, self._device) from None
             if "No matching endpoints" in str(error):
                 raise LostError("the server asks for another `security`") from None
-            raise self._explained(LostError("the server broke off the connection"), error) from None
-
-    def close(self) -> None:
-        self._loop.run(self._disconnect())
-        self._loop.close()
-
-    def _explained(self, failure: LostError, error: Exception) -> LostError:
-        """A server that cannot decrypt the greeting just hangs up, or says nothing."""
-        if self._device.security and not self._nodes and not getattr(error, "errno", None):
-            return type(failure)(f"{failure}; check the policy, the mode and both certificates")
-        return failure
-
-    async def _connect(self) -> Client:
-        device = self._device
-        self._client = client = Client(device.address, device.timeout_seconds, watchdog_intervall=_KEEP_ALIVE_SECONDS)
-        client.name = client.description = "Faultwise"
-        # Servers allow few sessions, and one that a broken connection leaves behind counts until it times out.
-        client.session_timeout = 3 * _KEEP_ALIVE_SECONDS * 1000
-        await prepare(client, device)
-        await client.connect()
-        by_uri = any(point.node.startswith("nsu=") for point in self._points)
-        namespaces = await client.get_namespace_array() if by_uri else []
-        for point in self._points:
-            try:
-                self._nodes[point] = _node_id(point.node, namespaces)
-            except LookupError:
-                self._unknown[point.name] = Reading(fault="the server has no such namespace")
-            except (ua.UaError, ValueError):
-                self._unknown[point.name] = Reading(fault="the node's id is not valid")
-        return client
-
-    async def _read(self) -> dict[str, Reading]:
-        client = self._client or await self._connect()
-        readings, waiting = dict(self._unknown), list(self._nodes)
-        while batch := waiting[: self._most]:
-            try:
-                values = await client.read_attributes([client.get_node(self._nodes[point]) for point in batch])
-            except ua.UaStatusCodeError as error:
-                if error.code != ua.StatusCodes.BadTooManyOperations or len(batch) == 1:
-                    raise
-                self._most = len(batch) // 2
-                continue
-            readings.update((point.name, _reading(point, value)) for point, value in zip(batch, values, strict=True))
-            del waiting[: len(batch)]
-        return readings
-
-    async def _disconnect(self) -> None:
-        if self._client:
-            with contextlib.suppress(Exception):  # It may be gone already.
-                await asyncio.wait_for(self._client.disconnect(), 1)
-            self._client.disconnect_socket()
+            raise LostError(f"the server broke off the connection{hint}") from None
 
 
-def _node_id(text: str, namespaces: Sequence[str]) -> ua.NodeId:
-    """asyncua's parser cuts a name at its semicolons, and leaves a namespace's URI unresolved."""
-    index, uri, own = re.split(r"^(?:ns=(\d+);|nsu=([^;]+);)?", text, maxsplit=1)[1:]
-    space = {name: place for place, name in enumerate(namespaces)}[uri] if uri else int(index or 0)
-    if space > 0xFFFF or (own.startswith("i=") and int(own[2:]) > 0xFFFFFFFF):
-        raise ValueError(text)  # It could not be sent, which would spoil the whole request.
-    if own.startswith("s="):
-        return ua.NodeId(ua.String(own[2:]), ua.Int16(space))
-    return ua.NodeId.from_string(f"ns={space};{own}")
+def _status_of(error: ua.UaStatusCodeError) -> ua.StatusCode:
+    return ua.StatusCode(ua.UInt32(error.code))
+
+
+def _is_good(data: ua.DataValue) -> bool:
+    return not (data.StatusCode and data.StatusCode.value >> 30)  # The top two bits: uncertain, or bad.
+
+
+def _good_value(data: ua.DataValue) -> Any:
+    return data.Value.Value if data.Value and _is_good(data) else None
 
 
 def _reading(point: faultwise.SignalPoint, data: ua.DataValue) -> Reading:
     value = data.Value.Value if data.Value else None
     raw = int(value) if isinstance(value, int) else None
-    if data.StatusCode and data.StatusCode.value >> 30:  # The top two bits: uncertain, or bad.
+    if not _is_good(data):
         return Reading(raw, fault=_words(data.StatusCode, "the value is of bad quality"))
     if raw is None:
         found = "nothing" if value is None else f"a {type(value).__name__}"

@@ -6,11 +6,14 @@ from typing import Literal, NamedTuple
 
 
 class DeviceStatus(NamedTuple):
+    """A device is good only while it is being followed: it answers, in time, and with a value for some point."""
+
     status: Literal["good", "lost"]
     since: datetime  # in UTC
     reason: str = ""  # why it is lost
     is_starting: bool = False  # It counts as lost, but only because the first poll has not ended.
     undelivered: str = ""  # what the callback raised, for as long as changes wait
+    is_behind: bool = False  # It counts as lost because its polls are late. What they read is still delivered.
 
 
 class PointStatus(NamedTuple):

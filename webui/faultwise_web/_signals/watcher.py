@@ -1,21 +1,37 @@
 """Polls every device in a thread of its own, and tells of the changes."""
 
 import logging
+import math
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import faultwise
 from faultwise_web import _clock
-from faultwise_web._signals.link import Link, Reading, SilentError, link_to, reason_of, require_libraries
-from faultwise_web._signals.status import DeviceStatus, Snapshot
+from faultwise_web._signals.link import Link, Links, Reading, SilentError, reason_of, require_libraries
+from faultwise_web._signals.status import DeviceStatus, PointStatus, Snapshot
 from faultwise_web._signals.tracker import Tracker
 
 _log = logging.getLogger("faultwise.signals")
 _MOST_WAITING = 1000
 _LONGEST_RETRY_SECONDS = 5.0
 _STOP_SECONDS = 2.0
+# How long after the next poll is due a device falls behind. Recording a change takes a while on a large plant.
+_READING_SLACK_SECONDS, _RECORDING_SLACK_SECONDS = 1.0, 5.0
+_SUPERVISING_SECONDS = 0.1
+
+
+class _Trouble(NamedTuple):
+    """Why a device is not being followed."""
+
+    reason: str
+    is_behind: bool = False
+
+
+_SLOW_READING = _Trouble("reading it takes longer than its `every` allows", is_behind=True)
+_SLOW_RECORDING = _Trouble("it is not read while its last changes are being recorded", is_behind=True)
 
 
 class Watcher:
@@ -25,6 +41,7 @@ class Watcher:
     - If the call raises, it is repeated at each poll, and later changes wait behind it in order.
     - Calls come from the watcher's threads, one at a time, and none comes once `stop` has returned.
     - During a call `snapshot` has the points' new states already. A device turns good only after it.
+    - A device whose poll is late counts as lost from that moment, not only once the poll has ended.
 
     An `InputError` says that a protocol's library is missing.
     """
@@ -32,8 +49,9 @@ class Watcher:
     def __init__(self, signals: faultwise.Signals, on_change: Callable[[str, Mapping[str, str]], object]) -> None:
         require_libraries(signals)
         self._on_change = on_change
-        self._stopping, self._calling, self._publishing = threading.Event(), threading.RLock(), threading.Lock()
-        pollers = [_Poller(signals, name) for name in signals.devices]
+        self._stopping, self._calling, self._publishing = threading.Event(), threading.RLock(), threading.RLock()
+        links = Links(signals)
+        self._pollers = pollers = [_Poller(signals, links, name) for name in signals.devices]
         starting = DeviceStatus("lost", _clock.now(), "not yet read", is_starting=True)
         points = {name: tracker.status for poller in pollers for name, tracker in poller.trackers.items()}
         self._snapshot = Snapshot(0, dict.fromkeys(signals.devices, starting), points)
@@ -41,6 +59,7 @@ class Watcher:
             threading.Thread(target=self._watch, args=(poller,), name=f"signals {poller.name}", daemon=True)
             for poller in pollers
         ]
+        self._threads.append(threading.Thread(target=self._supervise, name="signals supervisor", daemon=True))
 
     def start(self) -> None:
         """Returns at once. A watcher is started only once."""
@@ -64,17 +83,28 @@ class Watcher:
         every = pause = poller.every_seconds
         try:
             while not self._stopping.is_set():
-                started, old = time.monotonic(), self._snapshot.devices[poller.name]
-                reason = poller.poll()
-                self._publish(poller, _status(old, reason, old.undelivered) if reason else old)
-                new = _status(old, reason, self._deliver(poller))
-                self._publish(poller, new)
-                _log_change(poller.name, old, new)
+                started = time.monotonic()
+                trouble = poller.poll()
+                poller.deadline = time.monotonic() + every + _RECORDING_SLACK_SECONDS, _SLOW_RECORDING
+                self._publish_points(poller, trouble)
+                undelivered = self._deliver(poller)
                 # A device that is down, or that refuses the password, is not hammered.
-                pause = min(2 * pause, _LONGEST_RETRY_SECONDS) if reason else every
-                self._stopping.wait(max(started + pause - time.monotonic(), pause / 10))
+                pause = every if poller.is_connected else min(2 * pause, _LONGEST_RETRY_SECONDS)
+                next_poll = max(started + pause, time.monotonic() + pause / 10)
+                poller.deadline = next_poll + every + _READING_SLACK_SECONDS, _SLOW_READING
+                self._publish_device(poller.name, trouble, undelivered)
+                self._stopping.wait(next_poll - time.monotonic())
         finally:
             poller.disconnect()
+
+    def _supervise(self) -> None:
+        """Flags the polls that are overdue, since a thread that is held up cannot say so itself."""
+        while not self._stopping.wait(_SUPERVISING_SECONDS):
+            with self._publishing:
+                for poller in self._pollers:
+                    (due, trouble), device = poller.deadline, self._snapshot.devices[poller.name]
+                    if device.status == "good" and time.monotonic() > due:
+                        self._publish_device(poller.name, trouble, device.undelivered)
 
     def _deliver(self, poller: "_Poller") -> str:
         """What the callback raised, if anything."""
@@ -89,66 +119,97 @@ class Watcher:
             poller.waiting.popleft()
         return ""
 
-    def _publish(self, poller: "_Poller", status: DeviceStatus) -> None:
+    def _publish_points(self, poller: "_Poller", trouble: _Trouble | None) -> None:
+        """Trouble shows at once, but a device turns good only when its changes have been delivered."""
         with self._publishing:
-            version, devices, points = self._snapshot
-            changed = {name: own.status for name, own in poller.trackers.items() if own.status != points[name]}
-            if changed or status != devices[poller.name]:
-                self._snapshot = Snapshot(version + 1, {**devices, poller.name: status}, {**points, **changed})
+            old = self._snapshot.devices[poller.name]
+            status = _status(old, trouble, old.undelivered) if trouble else old
+            self._publish(poller.name, status, {name: tracker.status for name, tracker in poller.trackers.items()})
+
+    def _publish_device(self, name: str, trouble: _Trouble | None, undelivered: str) -> None:
+        with self._publishing:
+            self._publish(name, _status(self._snapshot.devices[name], trouble, undelivered), {})
+
+    def _publish(self, device: str, status: DeviceStatus, statuses: Mapping[str, PointStatus]) -> None:
+        version, devices, points = self._snapshot
+        if status != devices[device] or any(statuses[name] != points[name] for name in statuses):
+            self._snapshot = Snapshot(version + 1, {**devices, device: status}, {**points, **statuses})
+            _log_change(device, devices[device], status)
 
 
 class _Poller:
     """One device's connection, its points, and the changes that are yet to be delivered."""
 
-    def __init__(self, signals: faultwise.Signals, name: str) -> None:
+    def __init__(self, signals: faultwise.Signals, links: Links, name: str) -> None:
         self.name, self.every_seconds = name, signals.devices[name].every_seconds
         self.trackers = {point.name: Tracker(signals.devices[name]) for point in signals.points_of(name)}
         self.waiting: deque[dict[str, str]] = deque()
-        self._signals = signals
+        self.deadline = math.inf, _SLOW_READING  # when what it is doing is overdue, and what to say then
+        self.is_connected = False
+        self._links = links
         self._link: Link | None = None
 
-    def poll(self) -> str:
-        """Why the device is lost, if it is."""
+    def poll(self) -> _Trouble | None:
+        """Reads every point, and adds the changes to `waiting`."""
         try:
-            readings, reason = self._read(), ""
+            readings, seconds = self._read()
+            trouble = self._trouble_with(readings, seconds)
         except Exception as error:  # Whatever it is, the watch must go on.
             self.disconnect()
-            readings, reason = dict.fromkeys(self.trackers, Reading(fault=f"{self.name} is lost")), reason_of(error)
+            readings = dict.fromkeys(self.trackers, Reading(fault=f"{self.name} is lost"))
+            trouble = _Trouble(reason_of(error))
         now = time.monotonic()
-        if changes := {name: state for name, own in self.trackers.items() if (state := own.take(readings[name], now))}:
+        states = {name: tracker.take(readings[name], now) for name, tracker in self.trackers.items()}
+        if changes := {name: state for name, state in states.items() if state}:
             if len(self.waiting) < _MOST_WAITING:
                 self.waiting.append(changes)
             else:
                 self.waiting[-1] |= changes
-        return reason
+        return trouble
 
     def disconnect(self) -> None:
-        link, self._link = self._link, None
-        if link:
-            link.close()
-
-    def _read(self) -> dict[str, Reading]:
+        self.is_connected = False
         if self._link:
+            self._link.close()
+
+    def _read(self) -> tuple[dict[str, Reading], float]:
+        """The readings, and the seconds that they took once it was connected."""
+        self._link = link = self._link or self._links.to(self.name)
+        if self.is_connected:
             try:
-                return self._link.read()
+                return _timed_read(link)
             except SilentError:
                 raise
             except Exception:  # Devices hang up on idle connections, which is no loss if a new one works.
                 self.disconnect()
-        self._link = link_to(self._signals, self.name)
+        link.connect()
+        self.is_connected = True
         for tracker in self.trackers.values():
             tracker.reconnect()
-        return self._link.read()
+        return _timed_read(link)
+
+    def _trouble_with(self, readings: Mapping[str, Reading], seconds: float) -> _Trouble | None:
+        if all(reading.raw is None for reading in readings.values()):
+            first = next(iter(self.trackers))
+            return _Trouble(f"it gives no value for any point; for {first}, {readings[first].fault}")
+        return _SLOW_READING if seconds > self.every_seconds + _READING_SLACK_SECONDS else None
 
 
-def _status(old: DeviceStatus, reason: str, undelivered: str) -> DeviceStatus:
-    since = old.since if bool(reason) == (old.status == "lost") else _clock.now()
-    return DeviceStatus("lost" if reason else "good", since, reason, undelivered=undelivered)
+def _timed_read(link: Link) -> tuple[dict[str, Reading], float]:
+    started = time.monotonic()
+    return link.read(), time.monotonic() - started
+
+
+def _status(old: DeviceStatus, trouble: _Trouble | None, undelivered: str) -> DeviceStatus:
+    since = old.since if bool(trouble) == (old.status == "lost") else _clock.now()
+    if not trouble:
+        return DeviceStatus("good", since, undelivered=undelivered)
+    return DeviceStatus("lost", since, trouble.reason, undelivered=undelivered, is_behind=trouble.is_behind)
 
 
 def _log_change(name: str, old: DeviceStatus, new: DeviceStatus) -> None:
     if new.reason and new.reason != old.reason:
-        _log.warning("The device %s is lost: %s.", name, new.reason)
+        _log.warning("The device %s is %s: %s.", name, "behind" if new.is_behind else "lost", new.reason)
     elif old.reason and not new.reason and not old.is_starting:
         _log.warning("The device %s is read again.", name)
     if new.undelivered and new.undelivered != old.undelivered:
