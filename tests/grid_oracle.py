@@ -5,6 +5,7 @@ A grid is the `grid` section as a dictionary of bare numbers: kW, hours, and fai
 
 import itertools
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import yaml
@@ -73,6 +74,20 @@ def random_grid(rng, *, rated=False, loops=False, doubts=False, offers=False, di
     return grid
 
 
+def with_extreme_priorities(rng, grid):
+    """Priorities that lie up to 130 orders apart, or that differ only in their thirteenth digit."""
+    scales = rng.choice([[1, 1e6], [1, 1e9], [1, 1e13], [1e-9, 1, 1e18], [1e-100, 1e-40, 1, 1e29], [1e12], [1e5, 1e10]])
+    for load in grid["loads"].values():
+        scale = rng.choice(scales)
+        load["priority"] = scale * rng.choice([1, 1, 2, 3]) + (rng.randint(0, 3) if scale <= 1e12 and scale > 1 else 0)
+    return grid
+
+
+def as_written(number):
+    """Without the noise of binary arithmetic, so that 3 × 0.37 is 1.11."""
+    return Fraction(f"{number:.14e}")
+
+
 def rule_base(grid, **other_sections):
     def written(key, value):
         if isinstance(value, dict):
@@ -89,7 +104,7 @@ class State(NamedTuple):
 
 
 class Best(NamedTuple):
-    worth: float
+    worth: Fraction
     operations: int
     off_normal: int
     live: set
@@ -154,7 +169,8 @@ class PlainGrid:
         return flows
 
     def worth(self, live):
-        return math.fsum(own["priority"] * own["power"] for own in self.loads.values() if own["at"] in live)
+        loads = (load for load in self.loads.values() if load["at"] in live)
+        return sum(as_written(load["priority"]) * as_written(load["power"]) for load in loads)
 
     def chances(self, key, among):
         """Each set of these switches that may fail in this way, with its chance."""
@@ -255,4 +271,4 @@ class Switching:
             if self.kept <= (live := self.state(closed).live) and is_an_end(closed)
         ]
         most = max((end.worth for end in ends), default=0)
-        return min((end for end in ends if end.worth >= most * (1 - 1e-12)), key=lambda end: end[1:3], default=None)
+        return min((end for end in ends if end.worth == most), key=lambda end: end[1:3], default=None)

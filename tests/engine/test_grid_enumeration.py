@@ -14,7 +14,7 @@ from faultwise._grid.restore import switching_plan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching import packing
 from faultwise._loading import core_of
-from grid_oracle import PlainGrid, Switching, random_grid, rule_base
+from grid_oracle import PlainGrid, Switching, random_grid, rule_base, with_extreme_priorities
 
 SEEDS = int(os.environ.get("GRID_SEEDS", "40"))
 
@@ -62,7 +62,7 @@ def assert_best(plan, switching, best):
     assert sorted(name for group in plan.waiting for name in group.loads) == sorted(waiting)
     assert plan.unserved_kw == pytest.approx(sum(plain.loads[name]["power"] for name in waiting), rel=1e-9, abs=0)
     assert plan.optimal
-    assert plain.worth(live) == pytest.approx(best.worth, rel=1e-9, abs=0)
+    assert plain.worth(live) == best.worth
     assert (plan.operations, len(closed ^ plain.normal)) == (best.operations, best.off_normal)
 
 
@@ -85,6 +85,16 @@ def test_plans_are_safe_and_best(seed, load, method):
         assert set(plan.tripped) == tripped
         assert_best(plan, switching, switching.best())
         replayed(switching_plan(Standing(Conditions(core_of(model), now)), 0), switching)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_plans_are_best_with_extreme_priorities(seed, load, method):
+    rng, plain, closed, locked = drawn(seed, rated=True)
+    model = load(rule_base(with_extreme_priorities(rng, plain.grid)))
+    for fault in rng.sample(sorted(plain.figures), 3):
+        _, switching = after_protection(plain, closed, locked, [fault])
+        plan = faultwise.restore(model, situation(plain, closed, locked, failed=[fault]))
+        assert_best(plan, switching, switching.best())
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))

@@ -2,7 +2,9 @@
 
 import itertools
 import random
+from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import pytest
 
 import faultwise
@@ -10,12 +12,12 @@ from faultwise import Situation
 from faultwise._analyses.conditions import Conditions
 from faultwise._grid.restore import switching_plan
 from faultwise._grid.standing import Standing
-from faultwise._grid.switching import packing, search
+from faultwise._grid.switching import every_order, packing, search
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import is_borne_out
 from faultwise._loading import core_of
 from faultwise._model.grid.supply import Supply
-from grid_oracle import PlainGrid, rule_base
+from grid_oracle import PlainGrid, as_written, rule_base, with_extreme_priorities
 
 TWO_FEEDERS = """
 grid:
@@ -118,13 +120,17 @@ def meshed_grid(rng, feeders, length, ties):
 
 def merit(grid, plan):
     restored = [grid["loads"][name] for name, state in plan.loads.items() if state == "restored"]
-    return sum(own["power"] * own["priority"] for own in restored), plan.operations, plan.optimal
+    worth = sum(as_written(load["power"]) * as_written(load["priority"]) for load in restored)
+    return worth, plan.operations, plan.optimal
 
 
+@pytest.mark.parametrize("is_extreme", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_tables_and_integer_programmes_agree(seed, load, monkeypatch):
+def test_tables_and_integer_programmes_agree(seed, is_extreme, load, monkeypatch):
     rng = random.Random(seed)
     grid = meshed_grid(rng, 3, 6, rng.randint(3, 5))
+    if is_extreme:
+        with_extreme_priorities(rng, grid)
     model, situation = (
         load(rule_base(grid)),
         Situation(failed=["Ln0_0", *rng.sample(sorted(grid["sections"]), seed % 2)]),
@@ -134,7 +140,106 @@ def test_tables_and_integer_programmes_agree(seed, load, monkeypatch):
         by_tables = merit(grid, faultwise.restore(model, situation))
     monkeypatch.setattr(packing, "_MOST_FORKS", 0)
     assert by_tables[-1]
-    assert merit(grid, faultwise.restore(model, situation)) == pytest.approx(by_tables)
+    assert merit(grid, faultwise.restore(model, situation)) == by_tables
+
+
+def spurs_behind_a_tie(powers, room, priorities):
+    """A fault on X leaves the loads to a tie with this much room. Each has a switch of its own."""
+    switches = {
+        "CB": {"kind": "breaker", "section": "X", "at": "s"},
+        "D": {"kind": "disconnector", "between": ["x", "bus"]},
+        "T": {"kind": "disconnector", "between": ["u", "bus"], "open": True},
+    }
+    loads = {}
+    for number, (power, priority) in enumerate(zip(powers, priorities, strict=True)):
+        switches[f"E{number}"] = {"kind": "disconnector", "between": ["bus", f"n{number}"]}
+        loads[f"P{number}"] = {"at": f"n{number}", "power": power, "priority": priority}
+    sections = {
+        "X": {"from": "s", "to": "x", "failure_rate": 1, "mttr": 4},
+        "S": {"from": "t", "to": "u", "probability": 0, "capacity": room},
+    }
+    return {"sources": {"s": {}, "t": {}}, "sections": sections, "switches": switches, "loads": loads}
+
+
+@pytest.fixture(params=["tables", "programmes", "every order"])
+def only_method(request, monkeypatch):
+    if request.param != "tables":
+        monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+    if request.param != "programmes":
+        monkeypatch.setattr(search.Branching, "solve", lambda *_: False)
+    if request.param != "every order":
+        monkeypatch.setattr(every_order, "_MOST_STATES_TIMES_POINTS", 0)
+
+
+@pytest.mark.parametrize("priority", [1e6, 1e9, 1e15, 1e30])
+@pytest.mark.parametrize(("hospital_kw", "restored_kw"), [(2000, 6), (1, 7)])
+def test_a_huge_priority_does_not_round_the_other_loads_away(load, only_method, priority, hospital_kw, restored_kw):
+    """Whether the hospital fits or not, the two loads of 3 kW are better than the one of 4 kW."""
+    model = load(rule_base(spurs_behind_a_tie([hospital_kw, 4, 3, 3], restored_kw, [priority, 1, 1, 1])))
+    plan = faultwise.restore(model, Situation(failed=["X"]))
+    assert (plan.restored_kw, plan.optimal) == (restored_kw, True)
+    hours = [found.hours_per_year for found in faultwise.indices(model).loads.values()]
+    assert hours[1:] == pytest.approx([4, 1, 1])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_best_loads_are_chosen_among_every_subset(seed, load, only_method):
+    rng = random.Random(seed)
+    powers = [rng.randint(1, 9) * rng.choice([1, 1, 0.125, 2**-12, 4096]) for _ in range(7)]
+    room = sum(rng.sample(powers, 3)) + rng.choice([0, 1])
+    grid = with_extreme_priorities(rng, spurs_behind_a_tie(powers, room, [1] * 7))
+    subsets = (subset for size in range(8) for subset in itertools.combinations(grid["loads"].values(), size))
+    worth, count = max(
+        (sum(as_written(load["power"]) * as_written(load["priority"]) for load in subset), len(subset))
+        for subset in subsets
+        if sum(load["power"] for load in subset) <= room
+    )
+    plan = faultwise.restore(load(rule_base(grid)), Situation(failed=["X"]))
+    assert merit(grid, plan) == (worth, 2 + 7 - count, True)
+
+
+def test_loads_of_equal_worth_in_decimals_are_told_apart_by_operations(load, only_method):
+    """In binary, 0.1 + 0.2 is more than 0.3, which would be worth one more opening."""
+    grid = spurs_behind_a_tie([0.1, 0.2, 0.3], 0.3, [1, 1, 1])
+    grid["switches"]["E1"]["between"] = ["n0", "n1"]
+    grid["switches"]["T"]["between"] = ["u", "n2"]
+    plan = faultwise.restore(load(rule_base(grid)), Situation(failed=["X"]))
+    assert [step.switch for step in plan.steps] == ["E2", "T"]
+
+
+@pytest.fixture
+def by_programmes(load, monkeypatch):
+    """Makes a plan that only HiGHS can find and prove: it restores 6 kW, and the first guess 4."""
+    monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+    monkeypatch.setattr(every_order, "_MOST_STATES_TIMES_POINTS", 0)
+    model = load(rule_base(spurs_behind_a_tie([4, 3, 3], 6, [1, 1, 1])))
+    return lambda: faultwise.restore(model, Situation(failed=["X"]))
+
+
+@pytest.mark.parametrize("host_is_first", [True, False])
+def test_the_host_program_may_use_highs_with_more_threads(by_programmes, host_is_first):
+    def host_solves():
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", 2)
+        solver.addVar(0, 1)
+        return solver.run() == highspy.HighsStatus.kOk
+
+    def host_program():
+        assert not host_is_first or host_solves()
+        plan = by_programmes()
+        assert (plan.restored_kw, plan.optimal) == (6, True)
+        assert host_solves()
+
+    with ThreadPoolExecutor(1) as fresh_thread:
+        fresh_thread.submit(host_program).result()
+
+
+@pytest.mark.parametrize("call", ["addRows", "run"])
+def test_an_error_of_highs_is_no_proof(by_programmes, monkeypatch, call):
+    monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kInfeasible)
+    assert not by_programmes().optimal
 
 
 def test_with_no_time_the_plan_is_safe_and_unproved(load):

@@ -12,7 +12,6 @@ from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import is_borne_out
-from faultwise._model.grid.supply import TOLERANCE
 from faultwise._wording import choice_hint
 
 Order = Sequence[tuple[str, str]]  # each step's action and switch
@@ -69,7 +68,7 @@ def _supplied(plan: SwitchingPlan, problem: SwitchingProblem) -> set[int]:
 
 def _is_better(fresh: SwitchingPlan, own: SwitchingPlan, problem: SwitchingProblem) -> bool:
     new, old = (problem.worth(_supplied(plan, problem)) for plan in (fresh, own))
-    return new > old * TOLERANCE or (new * TOLERANCE >= old and fresh.operations < own.operations)
+    return new > old or (new == old and fresh.operations < own.operations)
 
 
 def _strands_a_load(fresh: SwitchingPlan, own: SwitchingPlan, problem: SwitchingProblem, done: set[int]) -> bool:

@@ -11,8 +11,6 @@ from faultwise._grid.switching.relaxation import Relaxation
 from faultwise._grid.switching.skeleton import Skeleton, Span, TooLargeError
 from faultwise._progress import report_progress
 
-# Worths closer than this many of the skeleton's units are beyond the solver's tolerances.
-_LEAST_GAIN = 1e-5
 # Plans of equal worth may restore different loads. Only in a small problem is it cheap to tell which is shortest.
 _MOST_HUBS_FOR_TIES = 40
 # So many plans are ruled out one by one, which keeps the proof. Then estimates rule out all that are like them.
@@ -60,39 +58,48 @@ class Branching:
     def _restore_most(self, skeleton: Skeleton) -> bool:
         """First on the fewest ties that could carry the most, which gives a good plan soon. Then on ever more."""
         candidates, relaxation, tried = self._candidates, Relaxation(skeleton, self._deadline), None
-        enough = relaxation.most_worth() - _LEAST_GAIN
-
-        def worth() -> float:
-            return skeleton.share_of_worth(candidates.best.end.live) if candidates.best.cost < math.inf else -math.inf
-
+        enough = relaxation.most_worth()
         while time.monotonic() < self._deadline:
-            is_most, lead = worth() >= enough, relaxation.lead(tried, enough)
+            is_most, lead = self._best_worth(skeleton) >= enough, relaxation.lead(tried, enough)
             is_shortest = is_most and lead.cost > candidates.best.cost - 1
             if tried is not None and (is_shortest or len(tried) == len(relaxation.ties)):
                 return True
             tried = relaxation.widened(tried, lead.ties, enough)
             programme = self._programme(skeleton, tried)
-            if not (
-                is_most or self._improve(skeleton, programme, partial(programme.most_worth, worth() + _LEAST_GAIN))
-            ):
+            if not (is_most or self._raise_worth(skeleton, programme)):
                 break
             if candidates.any_order and len(skeleton.hubs) > _MOST_HUBS_FOR_TIES:
                 continue
-            shorter = partial(programme.least_cost, worth() - _LEAST_GAIN, candidates.best.cost - 1)
+            shorter = partial(programme.least_cost, max(0, self._best_worth(skeleton)), candidates.best.cost - 1)
             if not self._improve(skeleton, programme, shorter):
                 break
         return False
 
+    def _best_worth(self, skeleton: Skeleton) -> int:
+        """In the skeleton's unit, or -1 until there is a plan."""
+        best = self._candidates.best
+        return skeleton.share_of_worth(best.end.live) if best.cost < math.inf else -1
+
+    def _raise_worth(self, skeleton: Skeleton, programme: Programme) -> bool:
+        """Finds the programme's most worth, from its highest digits down. Returns whether that was settled."""
+        for digit_group in programme.digit_groups:
+            worth = self._best_worth(skeleton)
+            if not self._improve(skeleton, programme, partial(programme.most_worth, digit_group, worth + 1)):
+                return False
+            if self._best_worth(skeleton) == worth:
+                break
+        return True
+
     def _improve(self, skeleton: Skeleton, programme: Programme, solve: Callable[[], Answer]) -> bool:
         """Whether it was settled. An answer that fails a check, or gains only by rounding, makes way for the next."""
-        candidates = self._candidates
+        candidates, before = self._candidates, self._candidates.best
         while True:
             if self._estimates:
                 programme.heed(candidates.objections)
-            answer, before = solve(), candidates.best
+            answer = solve()
             if answer.tree is None:
                 return answer.is_proved
-            candidates.consider(skeleton.positions(answer.tree))
-            if candidates.best is not before and answer.worth < skeleton.share_of_worth(answer.tree) + _LEAST_GAIN:
+            is_safe = candidates.consider(skeleton.positions(answer.tree))
+            if is_safe and candidates.best is not before and not answer.is_rounded:
                 return answer.is_proved
             programme.forbid(answer.tree)

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from faultwise._grid.switching.order import in_order
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._model.grid.supply import TOLERANCE, Supply
+from faultwise._model.grid.supply import Supply
 
 
 class Objection(NamedTuple):
@@ -29,7 +29,7 @@ class Found(NamedTuple):
 
     moves: Sequence[int]
     end: Supply
-    worth: float
+    worth: int
     cost: float
 
 
@@ -38,7 +38,7 @@ class Candidates:
 
     def __init__(self, problem: SwitchingProblem, judge: Judge | None, *, any_order: bool) -> None:
         self.problem, self.judge, self.any_order = problem, judge, any_order
-        self.best = Found((), problem.start, -math.inf, math.inf)
+        self.best = Found((), problem.start, -1, math.inf)
         self.objections: list[tuple[Objection, Supply]] = []
         # False once positions were turned down that another order of operations might have reached.
         self.is_fair = True
@@ -46,7 +46,7 @@ class Candidates:
 
     @property
     def has_all(self) -> bool:
-        return self.best.worth * TOLERANCE >= self._most_worth
+        return self.best.worth >= self._most_worth
 
     def consider(self, closed: Sequence[bool]) -> bool:
         """Whether these positions can be reached safely. If so, they become the best unless that is better."""
@@ -55,7 +55,7 @@ class Candidates:
         if not problem.is_an_end(end):
             return False
         worth, cost = problem.worth(end.live), problem.cost_of(closed)
-        if not (worth > best.worth * TOLERANCE or (worth * TOLERANCE >= best.worth and cost < best.cost)):
+        if worth < best.worth or (worth == best.worth and cost >= best.cost):
             return True
         if self.judge and (objection := self.judge(end)):
             self.objections.append((objection, end))

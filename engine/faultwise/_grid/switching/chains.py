@@ -25,7 +25,7 @@ class Chain(NamedTuple):
 class Chains:
     """A fork is the root, or a hub where three ways meet once the dead ends are taken off.
 
-    A score is a whole number: worth to twelve digits, above all that operations can cost, less their cost.
+    A score is a whole number: the exact worth, above all that operations can cost, less their cost.
     """
 
     def __init__(self, skeleton: Skeleton) -> None:
@@ -68,12 +68,11 @@ class Chains:
         """Fills `hanging`: by hub, the ways to feed it and its dead ends."""
         skeleton, anything = self._skeleton, (math.inf, math.inf)
         most_cost = skeleton.problem.operation_cost * sum(len(span.to_close) + 1 for span in skeleton.spans()) + 1
-        total = sum(hub.worth for hub in self._hubs.values() if not hub.must_live) or 1.0
-        grain = 10.0 ** math.ceil(math.log10(total / min(1e12, 2**61 / most_cost)))
+        score_type = np.int64 if (sum(skeleton.worths.values()) + 1) * most_cost < 2**61 else object
         for number in self._ways:
             hub = self._hubs[number]
-            worth = 0 if hub.must_live else round(hub.worth / grain) * most_cost
-            own = Choices.one(hub.power_kw, hub.power_kw, worth)
+            score = np.array([skeleton.worths.get(number, 0) * most_cost], score_type)
+            own = Choices.one(hub.power_kw, hub.power_kw)._replace(score=score)
             for span in (span for span in hub.spans if FAULT in span.ends):
                 own = own.costing(self._parting(span, number))
             self.hanging[number] = own

@@ -1,7 +1,7 @@
 """Tables of the ways to switch one part of a grid, with none that another beats."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,13 @@ _ROUNDING = 1e-13
 
 
 class Choices(NamedTuple):
-    """A row for each way: two `loads` in kW, a `score` to be maximised, and a bit in `picks` for each hub it feeds."""
+    """A row for each way: two `loads` in kW, a `score` to be maximised, and a bit in `picks` for each hub it feeds.
+
+    Scores that could overflow 64 bits are Python's integers, which are slower.
+    """
 
     loads: NDArray[np.float64]
-    score: NDArray[np.int64]
+    score: NDArray[Any]
     picks: NDArray[np.object_]
 
     @classmethod
@@ -57,7 +60,7 @@ def both(first: Choices, second: Choices, most_kw: tuple[float, float]) -> Choic
     return Choices(loads[kept], score[kept], first.picks[kept // second.size] | second.picks[kept % second.size])
 
 
-def _unbeaten(loads: NDArray[np.float64], score: NDArray[np.int64]) -> NDArray[np.intp]:
+def _unbeaten(loads: NDArray[np.float64], score: NDArray[Any]) -> NDArray[np.intp]:
     """Among rows whose two loads differ alike, those that score more than all lighter ones."""
     kinds = np.rint((loads[:, 1] - loads[:, 0]) / (np.abs(loads).max(initial=0) * _ROUNDING or 1))
     order = np.lexsort((loads[:, 0], kinds))

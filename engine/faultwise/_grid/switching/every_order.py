@@ -7,7 +7,7 @@ from faultwise._grid.switching.candidates import Found
 from faultwise._grid.switching.order import in_order
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.skeleton import TooLargeError
-from faultwise._model.grid.supply import TOLERANCE, Supply
+from faultwise._model.grid.supply import Supply
 
 _MOST_STATES_TIMES_POINTS = 300_000
 
@@ -35,7 +35,5 @@ def best_of_every_order(problem: SwitchingProblem, deadline: float) -> Found | N
         for moved, moves in orders.items()
         if problem.is_an_end(end := state(moved))
     ]
-    most = max((found.worth for found in ends), default=0.0)
-    richest = (found for found in ends if found.worth * TOLERANCE >= most)
-    best = min(richest, key=lambda found: (len(found.moves), found.cost), default=None)
+    best = min(ends, key=lambda found: (-found.worth, len(found.moves), found.cost), default=None)
     return best and best._replace(moves=in_order(problem, best.end) or best.moves)

@@ -3,6 +3,7 @@
 Packing loads under a capacity is a subset sum. Tables settle that in milliseconds, where branching takes seconds.
 """
 
+import itertools
 import math
 import time
 from collections.abc import Iterator, Sequence
@@ -109,7 +110,9 @@ class _Knapsack:
         # The longest table of one load is looked up, which also bounds every row on the way.
         last = max((item for item in items if item.far is None), key=lambda item: item.choices.size)
         self._last, self._last_way = either([last.choices, last.choices]), way[last.near] > 0
-        start, self._tables = Choices.one()._replace(loads=way[ROOT][None]), list[Choices]()
+        score_type = np.result_type(*(item.choices.score for item in items))
+        start = Choices.one()._replace(loads=way[ROOT][None], score=np.zeros(1, score_type))
+        self._tables: list[Choices] = []
         for choices, near, far, feeds in sorted((i for i in items if i is not last), key=lambda i: i.choices.size):
             second = way[ROOT] if far is None else own[far] if feeds else way[far]
             loads = choices.loads[:, :1] * way[near] + choices.loads[:, 1:] * second
@@ -118,7 +121,8 @@ class _Knapsack:
             else:  # What it takes in any case is taken now.
                 start = start._replace(loads=start.loads - (least := loads.min(axis=0)))
                 self._tables.append(choices._replace(loads=loads - least))
-        self._hopes = [0, *np.cumsum([table.score.max() for table in self._tables[::-1]]).tolist()][::-1]
+        best_scores = (int(table.score.max()) for table in reversed(self._tables))
+        self._hopes = list(itertools.accumulate(best_scores, initial=0))[::-1]
         self._extend(start, self._look_up(start.loads), 0)
 
     def _look_up(self, rooms: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -76,8 +76,8 @@ class SwitchingProblem:
         """The points that a source could feed, were there no capacities."""
         return set(self.wiring.reach([ROOT], self.can_carry))
 
-    def worth(self, live: Container[int]) -> float:
-        """What there is to gain: the kept loads are left out, so that a small gain is not lost among them."""
+    def worth(self, live: Container[int]) -> int:
+        """What there is to gain: the worth of these points, without the loads that must be kept."""
         return sum(self.wiring.worth[point] for point in self._at_stake if point in live)
 
     @cached_property

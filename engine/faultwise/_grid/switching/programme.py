@@ -2,6 +2,9 @@
 
 There is a variable for each hub and each path that could feed it. Radial operation and capacities are then exact
 without flow variables, and the relaxation is far tighter than with a variable for each switch.
+
+Worths are whole numbers of any length, and the solver tells only a few digits apart. So they are cut into groups of
+digits, and compared group by group with a carry, as in long subtraction. Most grids need one group.
 """
 
 import math
@@ -10,22 +13,31 @@ from typing import NamedTuple
 
 from faultwise._grid.switching.candidates import Objection
 from faultwise._grid.switching.first_plan import Tree
-from faultwise._grid.switching.highs import Matrix, Row
+from faultwise._grid.switching.highs import Matrix, Row, Terms
 from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span, TooLargeError
 from faultwise._model.grid.supply import TOLERANCE, Supply
 from faultwise._model.grid.wiring import ROOT
 
 _BYTES_PER_PATH = 30_000
+_DIGITS_IN_A_GROUP = 5
 # A drop of voltage grows faster than the load, so a line through an overloaded state overrates it in the others.
 _SHARE_OF_EXCESS_FORGIVEN = 0.25
 
 
 class Answer(NamedTuple):
-    """`worth` is what the solver makes it, within its tolerances."""
+    """`is_rounded` says that the solver's figure rests on its tolerances, so that the tree itself is not as good."""
 
     tree: Tree | None
-    worth: float
     is_proved: bool  # best, or impossible
+    is_rounded: bool = False
+
+
+class _DigitGroup(NamedTuple):
+    """The same few digits of every worth."""
+
+    unit: int  # what the last of them counts
+    terms: dict[int, float]  # those digits by path, and the carry from the group above
+    surplus: int  # the variable for how far the digits so far exceed those of the worth that is asked for
 
 
 class _Path(NamedTuple):
@@ -43,17 +55,16 @@ class Programme:
         self._paths = self._find_paths(ties, int(memory_mb * 2**20 / _BYTES_PER_PATH))
         self._at: dict[int, list[int]] = {number: [] for number in skeleton.hubs}
         self._over: dict[Span, list[int]] = {span: [] for span in skeleton.spans()}
-        self._worth: dict[int, float] = {}
         self._costs: dict[int, float] = {}
         for path in self._paths:
             index = self._matrix.variable()
             self._at[path.hub].append(index)
             self._over[path.span].append(index)
-            self._worth[index] = skeleton.worths.get(path.hub, 0.0)
         self._heeded = 0
         self._be_radial()
         self._count_operations()
         self._keep_capacities()
+        self._groups = self._group_digits()
 
     def _find_paths(self, ties: Collection[Span], most_paths: int) -> list[_Path]:
         hubs, paths = self._skeleton.hubs, list[_Path]()
@@ -119,6 +130,23 @@ class Programme:
                 terms = [(own, powers[own]) for own in range(index, ends[index]) if powers[own]]
                 self._require(-math.inf, [*terms, (index, -capacity)], 0)
 
+    def _group_digits(self) -> list[_DigitGroup]:
+        """From the highest digits down."""
+        worths = [self._skeleton.worths.get(path.hub, 0) for path in self._paths]
+        length = len(str(max(worths, default=0)))
+        # The lower digits of each hub make up for less than 1, and any surplus at all settles the matter.
+        least_surplus = -len(self._skeleton.worths)
+        groups: list[_DigitGroup] = []
+        for place in range(length, 0, -_DIGITS_IN_A_GROUP):
+            unit = 10 ** max(0, place - _DIGITS_IN_A_GROUP)
+            terms = {index: float(worth // unit) for index, worth in enumerate(worths) if worth >= unit}
+            worths = [worth % unit for worth in worths]
+            if groups:
+                terms[groups[-1].surplus] = groups[-1].unit // unit
+            surplus = self._matrix.variable(least_surplus, 1) if unit > 1 else self._matrix.variable(0, 0)
+            groups.append(_DigitGroup(unit, terms, surplus))
+        return groups
+
     def forbid(self, tree: Tree) -> None:
         used = set(tree.values())
         terms = [(index, 1.0 if path.span in used else -1.0) for index, path in enumerate(self._paths)]
@@ -148,16 +176,38 @@ class Programme:
             terms.append((index, weight * self._skeleton.hubs[hub].power_kw + rest * (follows and depth == len(spans))))
         self._require(-math.inf, terms, max(0.0, most))
 
-    def most_worth(self, at_least: float) -> Answer:
-        objective = {index: -worth for index, worth in self._worth.items()}
-        return self._solve(objective, [(at_least, self._worth.items(), math.inf)])
+    @property
+    def digit_groups(self) -> list[int]:
+        """The numbers of the groups in which plans can differ, highest first."""
+        paths = range(len(self._paths))
+        return [number for number, group in enumerate(self._groups) if number == 0 or group.terms.keys() & paths]
 
-    def least_cost(self, worth: float, at_most: float) -> Answer:
-        return self._solve(self._costs, [(worth, self._worth.items(), math.inf), (0, self._costs.items(), at_most)])
+    def most_worth(self, digit_group: int, at_least: int) -> Answer:
+        """The most worth down to this group of digits. No plan may exceed `at_least` in the groups above it."""
+        objective = {column: -digits for column, digits in self._groups[digit_group].terms.items()}
+        return self._solve(objective, self._worth_rows(at_least))
+
+    def least_cost(self, worth: int, at_most: float) -> Answer:
+        return self._solve(self._costs, [*self._worth_rows(worth), (0, self._costs.items(), at_most)])
+
+    def _worth_rows(self, at_least: int) -> list[Row]:
+        """Rows that just the plans of at least this worth can meet."""
+        rows: list[Row] = []
+        for unit, terms, surplus in self._groups:
+            digits, at_least = divmod(at_least, unit)
+            # A worth that only hubs with no path have can be too long for the solver, and is out of reach anyway.
+            digits = min(digits, (len(self._skeleton.hubs) + 1) * 10**_DIGITS_IN_A_GROUP)
+            rows.append((digits, [*terms.items(), (surplus, -1)], math.inf))
+        return rows
 
     def _solve(self, objective: dict[int, float], rows: list[Row]) -> Answer:
-        values, _, is_proved = self._matrix.minimise(objective, rows)
+        values, claimed, is_proved = self._matrix.minimise(objective, rows)
         if values is None:
-            return Answer(None, 0.0, is_proved)
+            return Answer(None, is_proved)
         tree = {path.hub: path.span for path, share in zip(self._paths, values, strict=False) if share > 0.5}
-        return Answer(tree, sum(values[index] * worth for index, worth in self._worth.items()), is_proved)
+
+        def rounded_sum(terms: Terms) -> float:
+            return sum(round(values[column]) * weight for column, weight in terms)
+
+        breaks_a_row = any(not least <= rounded_sum(terms) <= most for least, terms, most in rows)
+        return Answer(tree, is_proved, breaks_a_row or rounded_sum(objective.items()) > claimed + 0.5)

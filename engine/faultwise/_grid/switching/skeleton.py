@@ -10,7 +10,7 @@ from faultwise._model.grid.supply import TOLERANCE, Sweep
 from faultwise._model.grid.wiring import ROOT
 
 FAULT = -1  # all that must stay dead, as one hub
-_WIDEST_RANGE = 1e6
+WIDEST_RANGE = 10**6  # of the numbers in one row of an integer programme
 
 
 class TooLargeError(Exception):
@@ -43,7 +43,7 @@ class Span:
 @dataclass(eq=False, slots=True)
 class Hub:
     power_kw: float = 0.0
-    worth: float = 0.0
+    worth: int = 0
     must_live: bool = False
     spans: dict[Span, None] = field(default_factory=dict)
 
@@ -77,17 +77,18 @@ class Skeleton:
 
     @cached_property
     def unit_kw(self) -> float:
-        """In this and the next, a solver's absolute tolerances lie far below the least load."""
-        return _unit([hub.power_kw for hub in self.hubs.values()])
+        """In this unit, a solver's absolute tolerances lie far below the least load."""
+        powers = [hub.power_kw for hub in self.hubs.values()]
+        return max(min(filter(None, powers), default=1.0), sum(powers) / WIDEST_RANGE)
 
     @cached_property
-    def worths(self) -> dict[int, float]:
-        """Of the hubs that need not live."""
+    def worths(self) -> dict[int, int]:
+        """Of the hubs that need not live, as the smallest whole numbers in the same proportions."""
         worths = {number: hub.worth for number, hub in self.hubs.items() if number > ROOT and not hub.must_live}
-        unit = _unit(list(worths.values()))
-        return {number: worth / unit for number, worth in worths.items()}
+        step = math.gcd(*worths.values()) or 1
+        return {number: worth // step for number, worth in worths.items()}
 
-    def share_of_worth(self, live: Container[int]) -> float:
+    def share_of_worth(self, live: Container[int]) -> int:
         """A hub has the number of one of its points."""
         return sum(worth for number, worth in self.worths.items() if number in live)
 
@@ -224,7 +225,3 @@ class Skeleton:
 def _common_step(powers_kw: list[float]) -> float:
     """The largest whole number of kW of which all are multiples, or 0."""
     return math.gcd(*map(int, powers_kw)) if all(power == int(power) for power in powers_kw) else 0
-
-
-def _unit(amounts: list[float]) -> float:
-    return max(min(filter(None, amounts), default=1.0), sum(amounts) / _WIDEST_RANGE)

@@ -1,8 +1,10 @@
 """A grid as a graph. Nodes and sections are both points, so that a switch is simply a joint between two points."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterable
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from faultwise._caching import cached_property
@@ -28,6 +30,12 @@ class Joint(NamedTuple):
     capacity_kw: float = math.inf
 
 
+@functools.lru_cache(maxsize=16384)
+def _exact_worth(priority: float, power_kw: float) -> Fraction:
+    """Priority × power in the 15 decimal digits that a float holds, so that 0.1 + 0.2 is just 0.3."""
+    return Fraction(f"{priority:.15g}") * Fraction(f"{power_kw:.15g}")
+
+
 class Wiring:
     """Points and joints go by their numbers. Until an offer is `bought`, its place is solid if closed, else apart."""
 
@@ -49,11 +57,20 @@ class Wiring:
         self.fault_points = self.sections | {name: self.nodes[name] for name in grid.faulty_nodes}
         self.loads_at: dict[int, list[str]] = {}
         self.power_kw = [0.0] * len(self.points)
-        self.worth = [0.0] * len(self.points)  # Σ priority × power
         for name, load in grid.loads.items():
             self.loads_at.setdefault(point := self.nodes[load.node], []).append(name)
             self.power_kw[point] += load.power_kw
-            self.worth[point] += load.priority * load.power_kw
+
+    @cached_property
+    def worth(self) -> list[int]:
+        """By point: Σ priority × power, in a unit that makes each a whole number, so that no sum rounds a load away."""
+        loads = self.grid.loads.values()
+        exact = [_exact_worth(load.priority, load.power_kw) for load in loads]
+        denominator = math.lcm(*(amount.denominator for amount in exact))
+        worth = [0] * len(self.points)
+        for load, amount in zip(loads, exact, strict=True):
+            worth[self.nodes[load.node]] += amount.numerator * denominator // amount.denominator
+        return worth
 
     def _point(self, kind: Literal["node", "section", "junction"], name: str) -> int:
         self.points.append(Point(kind, name))
