@@ -270,3 +270,23 @@ def test_sheets_layouts_and_rows_written_beside_them(write, tmp_path):
     (tmp_path / "elsewhere").mkdir()
     faultwise.convert(faultwise.load(path), tmp_path / "elsewhere" / "copy.yaml")
     assert_is_the_village(tmp_path / "elsewhere" / "copy.yaml")
+
+
+def test_branches_with_no_names_are_called_by_their_ends(write):
+    write("f_bus;t_bus;Failure rate (1/year);Repair time (h)\n1;2;0.2;5\n2;3;0.1;5\n2;3;0.4;2\n", "branches.csv")
+    path = write("grid: {sources: ['1'], sections: branches.csv, loads: {shop: {at: '3', power: 1}}}")
+    model = faultwise.load(path)
+    assert list(core_of(model).plant.wiring.sections) == ["1-2", "2-3", "2-3_2"]
+    assert "called by its ends" in model.warnings[0].message
+    assert faultwise.indices(model).saifi == approx(0.7)
+    write("from,to,probability\n1,3,0.1\n-,3,0.1\n", "branches.csv")
+    with pytest.raises(faultwise.ModelError, match=r"cell A3 \(from\): it is empty"):
+        faultwise.load(path)
+
+
+def test_an_unknown_unit_in_a_row_of_units_is_named_and_can_be_stated(grid):
+    sections = table("sections", "Line,From,To,Failure rate,Repair time\n,,,1/Jahr,h")
+    with pytest.raises(faultwise.ModelError, match="1/Jahr is not understood"):
+        faultwise.load(grid(sections=sections))
+    stated = "{file: sections.csv, columns: {failure_rate: {title: Failure rate, unit: /year}}}"
+    assert_is_the_village(grid(GRID.replace("sections.csv", stated), sections=sections))

@@ -1,6 +1,7 @@
 """A grid's tables: a section, a switch, a load or a node in each row."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Container
 
 from faultwise._errors import Problems, Source, error_at
@@ -32,6 +33,8 @@ def read_grid_table(
         (problems.error if part == "sections" else problems.warn)(Source(file, 1), f"the table lists no {part}")
     for key in _MEASURES:
         _settle_unit(key, records, layout, problems)
+    if part == "sections":
+        _name_by_ends([record for record in records if record.columns.keys().isdisjoint(("name", "id"))], problems)
     # Other tables refer to a row by its ID, unless that is only a serial number.
     has_ids = "name" not in layout.columns and (
         "id" in layout.columns or any(not own.fields["id"].text().isdigit() for own in records if "id" in own.fields)
@@ -40,6 +43,8 @@ def read_grid_table(
     has_ticks = any(is_yes(own.fields["in_service"]) for own in records if "in_service" in own.fields)
     for record in records:
         with problems:
+            if part == "sections" and record.columns.keys().isdisjoint(("name", "id")):
+                _require_ends(record)
             key = _settle_name(record, part, has_ids)
             if not _is_in_service(record, has_ticks=has_ticks):
                 idle.append(record.entry(key))
@@ -57,6 +62,25 @@ def read_grid_table(
     if idle:
         problems.warn(idle[0].source, f"not in service, and so left out: {listing([row.key for row in idle], most=20)}")
     return rows
+
+
+def _name_by_ends(records: list[Record], problems: Problems) -> None:
+    """A branch from 1 to 2 is called `1-2`, and further ones between them `1-2_2`, `1-2_3` and so on."""
+    counts, names = Counter[str](), []
+    for record in records:
+        if {"from", "to"} <= record.fields.keys():
+            name = "-".join(record.fields[end].text().strip("`") for end in ("from", "to"))
+            counts[name] += 1
+            names.append(name if counts[name] == 1 else f"{name}_{counts[name]}")
+            record.fields["name"] = Entry(names[-1], record.source)
+    if names:
+        problems.warn(records[0].header, f"no column names the sections, so each is called by its ends, as {names[0]}")
+
+
+def _require_ends(record: Record) -> None:
+    for end in ("from", "to"):
+        if not record.row.cell(record.columns[end].position).has_value:
+            raise record.error(end, "it is empty")
 
 
 def _is_in_service(record: Record, *, has_ticks: bool) -> bool:

@@ -43,8 +43,10 @@ def _kind(things: str) -> Role:
     return Role("kind", titles="type|тип|вид", alone="kind|type|тип|вид", filler=f"std|{things}")
 
 
-_FROM = _end("from", "start|sending end|sending|node/bus 1|node1|bus1|fbus|hv bus|від|початок|от|начало|з|из")
-_TO = _end("to", "receiving end|receiving|end|node/bus 2|node2|bus2|tbus|lv bus|and|до|кінець|конец")
+_FROM = _end(
+    "from", "start|sending end|sending|node/bus 1|node1|bus1|fbus|f bus|frombus|hv bus|від|початок|от|начало|з|из"
+)
+_TO = _end("to", "receiving end|receiving|end|node/bus 2|node2|bus2|tbus|t bus|tobus|lv bus|and|до|кінець|конец")
 _AT = Role("at", titles=_NODE, loose="location|end", alone=f"at|end|{_NODE}", filler=f"connection|load|{_NUMBER}")
 _IN_SERVICE = Role("in_service", titles="в роботі/работе", alone="in service")
 _LINES = "section|line|branch|cable|segment|ділянк*|ліні*|участк*|участок|лини*|ветвь"
@@ -84,7 +86,7 @@ SECTIONS = TableKind(
         Role("open", titles="normally open", alone="open|normally open"),
         _IN_SERVICE,
     ),
-    needs=(["name", "id"], ["from"], ["to"]),
+    needs=(["name", "id", "from"], ["from"], ["to"]),
 )
 SWITCHES = TableKind(
     (

@@ -1,6 +1,7 @@
 """Finds the rows of a sheet that are its header."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -11,9 +12,11 @@ from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.roles import TableKind
 from faultwise._formats.tables.title_units import is_unit_title
 from faultwise._formats.tables.titles import Fit, match
-from faultwise._formats.units import unit_of
+from faultwise._formats.units import plain, unit_of
 
 _WITHIN, _DEEPEST = 50, 3
+# Units that start as a figure does, such as 1/Jahr, 10⁻⁶/Std and 100 m.
+_LIKE_A_UNIT = re.compile(r"1 ?/.+|(1e[-+]?\d+|10\^\(?[-+]?\d+\)?|10-\d+|1[ ,]?0[0 ,]*) ?(/|[^\W\d]).*", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -107,7 +110,9 @@ class _Search(NamedTuple):
     def _continues(self, header: Header, deeper: Header, row: Row) -> bool:
         texts = {claim: row.own_cells().get(claim.heading.position) for claim in header.claims}
         filled = {claim: cell.text for claim, cell in texts.items() if cell and cell.has_value}
-        if not _is_wordy(row) or any(claim.role.holds == "flag" and is_flag(text) for claim, text in filled.items()):
+        if not _is_wordy(row):
+            return self._holds_only_units(row, filled)
+        if any(claim.role.holds == "flag" and is_flag(text) for claim, text in filled.items()):
             return False
         units = (text for claim, text in filled.items() if claim.role.is_figure and unit_of(text.strip("()[]")))
         if any(not text[0].isdigit() for text in units):  # Beside a name, 1/year would be a rate.
@@ -122,6 +127,16 @@ class _Search(NamedTuple):
         return any(
             claim.role.is_figure and claim.heading.position in row.own_cells() for claim in deeper.claims
         ) or any(claim.role.is_figure for claim in filled)
+
+    def _holds_only_units(self, row: Row, filled: dict[Claim, str]) -> bool:
+        """Whether a row with figures in it is one of units, and not one of data that lacks its name."""
+        for claim, text in filled.items():
+            if claim.role.holds == "moment" or (claim.role.key in self.kind.needs[0] and not is_unit_title(text)):
+                return False
+        if any(claim.role.is_figure and unit_of(text) and not text[0].isdigit() for claim, text in filled.items()):
+            return True
+        figures = [plain(cell.text) for cell in row.cells.values() if cell.is_figure or cell.fault]
+        return all(_LIKE_A_UNIT.fullmatch(text) and not unit_of(text) for text in figures)
 
     def is_data(self, row: Row, header: Header) -> bool:
         return any(row.cell(position).is_figure for position in _stated_figures(header))
