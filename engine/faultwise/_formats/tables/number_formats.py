@@ -14,7 +14,7 @@ _TOKEN = re.compile(
     r"|(?P<code>general|\[(?:h+|m+|s+)\]|am/pm|a/p|e[-+]|[0#?%@;.,ymdhs])|\[[^\]]*\]|[_*].|(?P<bare>.)",
     re.IGNORECASE,
 )
-_LONGEST_TIME = 25_000  # In days. More is a date, whatever part of it is shown.
+LONGEST_TIME = 25_000  # In days. More is a date, whatever part of it is shown.
 
 
 class _Format(NamedTuple):
@@ -28,13 +28,18 @@ def number_cell(value: float, number_format: str, *, from_1904: bool = False) ->
         return Cell(str(value).removesuffix(".0"), True, unit)
     if kind == "percentage":
         return Cell(f"{value * 100:.15g}", True, f"% {unit}".strip())
-    if value < 1 or (kind == "time" and value < _LONGEST_TIME):
+    if value < 1 or (kind == "time" and value < LONGEST_TIME):
         return time_cell(value * 86400)
     epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
     try:
         return date_cell(epoch + datetime.timedelta(milliseconds=round(value * 86_400_000)), has_time=kind != "date")
     except OverflowError:
         return Cell(fault=f"it is formatted as a date, which {value} cannot be")
+
+
+def shows_time(number_format: str) -> bool:
+    """Whether a date under this format is shown with its time of day."""
+    return _format(number_format).kind in ("time", "moment")
 
 
 def time_cell(seconds: float) -> Cell:

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from faultwise._errors import InputError
 from faultwise._formats.quantities import Notation, parse_number, written_unit
 from faultwise._formats.tables.cells import EMPTY, MOST_CELLS, Cell, Cells, Merge, Row, Sheet, clean, merged_rows
-from faultwise._formats.tables.number_formats import UNCALCULATED, date_cell, number_cell, time_cell
+from faultwise._formats.tables.number_formats import LONGEST_TIME, UNCALCULATED, date_cell, number_cell, time_cell
 from faultwise._formats.units import plain
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -26,22 +26,26 @@ def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
         for style in root.iter(f"{_STYLE}style")
         if any(part.get(f"{_TABLE}display") == "false" for part in style)
     }
+    null_date = next(root.iter(f"{_TABLE}null-date"), root).get(f"{_TABLE}date-value", "1899-12-30")
+    epoch = datetime.datetime.fromisoformat(null_date)
     return [
         Sheet(
-            functools.partial(_rows, table), table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") in hidden
+            functools.partial(_rows, table, epoch),
+            table.get(f"{_TABLE}name", ""),
+            table.get(f"{_TABLE}style-name") in hidden,
         )
         for table in root.iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
     ]
 
 
-def _rows(table: ElementTree.Element) -> Iterator[Row]:
+def _rows(table: ElementTree.Element, epoch: datetime.datetime) -> Iterator[Row]:
     cells: dict[int, Cells] = {}
     merges, line, count = [], 1, 0
     for row in table.iter(f"{_TABLE}table-row"):
         height, column = _number(row, "rows-repeated"), 0
         for element in row:
             width = _number(element, "columns-repeated")
-            if element.tag == f"{_TABLE}table-cell" and (cell := _cell(element)) != EMPTY:
+            if element.tag == f"{_TABLE}table-cell" and (cell := _cell(element, epoch)) != EMPTY:
                 if (count := count + width * height) > MOST_CELLS:
                     raise ValueError(f"it has more than {MOST_CELLS:,} cells")
                 for own in range(line, line + height):
@@ -58,7 +62,8 @@ def _number(element: ElementTree.Element, what: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
 
 
-def _cell(element: ElementTree.Element) -> Cell:
+def _cell(element: ElementTree.Element, epoch: datetime.datetime) -> Cell:
+    """`epoch` is the day from which the workbook counts its dates and times."""
     paragraphs, kind = element.findall(f"{_TEXT}p"), element.get(f"{_OFFICE}value-type")
     shown = clean(" ".join(map(_text, paragraphs)))
     if f"{_TABLE}formula" in element.attrib:
@@ -75,11 +80,19 @@ def _cell(element: ElementTree.Element) -> Cell:
         return number_cell(number, "0")._replace(unit=unit)
     if kind == "date":
         value = element.attrib[f"{_OFFICE}date-value"]
-        return date_cell(datetime.datetime.fromisoformat(value), has_time="T" in value or ":" in shown)
+        moment = datetime.datetime.fromisoformat(value)
+        if "T" in value and moment.date() == epoch.date():  # Some programs store a bare time so.
+            return time_cell((moment.replace(tzinfo=None) - epoch).total_seconds())
+        return date_cell(moment, has_time=":" in shown if shown else "T" in value)
     if kind == "time" and (found := _DURATION.fullmatch(element.attrib[f"{_OFFICE}time-value"])):
         seconds = sum(
             float(part or 0) * size for part, size in zip(found.groups()[1:], (86400, 3600, 60, 1), strict=True)
         )
+        if not found[1] and seconds >= LONGEST_TIME * 86400:  # A whole date, of which the format shows only the time.
+            try:
+                return date_cell(epoch + datetime.timedelta(milliseconds=round(seconds * 1000)), has_time=True)
+            except OverflowError:
+                return Cell(fault=f"it is formatted as a time, which {found[0]} cannot be")
         return time_cell(-seconds if found[1] else seconds)
     return Cell(element.get(f"{_OFFICE}boolean-value") or shown or clean(element.get(f"{_OFFICE}string-value", "")))
 

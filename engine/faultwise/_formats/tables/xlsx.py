@@ -14,7 +14,7 @@ import openpyxl
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from faultwise._formats.tables.cells import EMPTY, Cell, Cells, Merge, Row, Sheet, clean, merged_rows
-from faultwise._formats.tables.number_formats import UNCALCULATED, date_cell, number_cell
+from faultwise._formats.tables.number_formats import UNCALCULATED, date_cell, number_cell, shows_time
 
 
 class _Parser(WorkSheetParser):
@@ -47,7 +47,7 @@ def _rows(sheet: Any, *, is_stale: bool) -> Iterator[Row]:
         if kind == "e":
             return Cell(fault=f"it holds the error {value}")
         if isinstance(value, datetime.datetime):
-            return date_cell(value, has_time=True)
+            return date_cell(value, has_time=shows_time(number_format(found["style_id"] or 0)))
         if kind == "n" and value is not None:
             return number_cell(value, number_format(found["style_id"] or 0), from_1904=from_1904)
         return EMPTY if value is None else Cell(clean(str(value)))
