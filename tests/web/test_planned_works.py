@@ -68,6 +68,17 @@ def test_a_table_is_uploaded(desk):
     assert ("The plan of 1 work is acceptable." in page, "planned already: 1" in page) == (True, True)
 
 
+def test_a_daily_work_is_uploaded_day_by_day_and_a_cancelled_one_is_not(desk):
+    rows = "feed,2027-03-02 08:00,2027-03-04 16:00,daily,\ngenerator,2027-03-03,2027-03-03,,cancelled"
+    table = f"equipment,start,end,recurrence,status\n{rows}".encode()
+    for _ in range(2):
+        assert desk.submit(PAGE, do="upload", table=(io.BytesIO(table), "plan.csv")).status_code == 303
+    page = desk.words(PAGE)
+    assert "The plan of 3 works is acceptable." in page
+    assert "Feed A, day 3" in page
+    assert "cancelled, and so left out: row 3" in page
+
+
 def test_take_out_counts_the_works_in_its_period(desk, clock):
     asked = "/plants/theatres/permit?out=generator"
     assert "planned work" not in desk.words(asked)

@@ -68,9 +68,11 @@ class Works:
                 known.add(own[1:5])
                 added.append(own)
         if not works:
-            raise faultwise.InputError("give one or more works")
+            raise faultwise.InputError("give one or more works that are not cancelled")
         if len(self.ahead) + len(added) > _MOST_AHEAD:
-            raise faultwise.InputError(f"at most {_MOST_AHEAD} works can be planned ahead")
+            raise faultwise.InputError(
+                f"at most {_MOST_AHEAD} works can be planned ahead, and each day of a daily work is one"
+            )
         return [own.as_entry(WORK_PLANNED, note) for own in added]
 
     def moving(self, number: int, times: Mapping[str, object], note: str) -> list[Entry]:

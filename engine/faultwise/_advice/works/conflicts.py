@@ -78,7 +78,10 @@ class Conflicts:
         if now.start < not_before or max(spans[i].start for i in conflict) < min(spans[i].end for i in conflict):
             return False
         for *_, active in stretches(spans, now.start, now.end):
-            met = (spans[i] for i in active if not self.is_acceptable_alone[i])
+            # Nor may one day of a daily work be laid over another.
+            met = (
+                spans[i] for i in active if i != index and (spans[i].out == now.out or not self.is_acceptable_alone[i])
+            )
             if any(span.end <= was.start or was.end <= span.start for span in met):
                 return False
             if any(index in own and own not in self.found for own in self._among(active)):

@@ -24,6 +24,7 @@ def read_works(
 ) -> WorkTable:
     """A table with the columns `equipment`, `start` and `end`. A `ModelError` lists every row that is wrong.
 
+    Cancelled works are left out, and each day of a daily work is a `Work` of its own.
     With `content`, as of an upload, no file is opened, and `path` is only its name.
     """
     from faultwise._formats.tables.work_plan import read_work_plan

@@ -59,6 +59,10 @@ def _words_that_matter(reading: Reading, heading: Heading, columns: Mapping[str,
     texts = {row.cell(heading.position).text for row in reading.rows}
     if _STATE.search(normal(heading.title)) and len({text.casefold() for text in texts}) > 1:
         return "states that differ from row to row"
+    if pattern := reading.kind.telling_words:
+        for text in sorted(texts):
+            if found := re.search(pattern, text, re.IGNORECASE):
+                return f"words such as `{found[0]}`"
     measures = [own for own in columns.values() if own.role.holds == "measure" and reading.has_bare(own)]
     units = set(map(plain_unit, texts)) & {*KILOMETRES, *KILOWATTS} - {plain_unit(own.unit) for own in measures}
     return "units of length or power" if measures and units and has_unit_title(heading) else ""

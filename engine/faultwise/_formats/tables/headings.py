@@ -74,12 +74,30 @@ def claims_of(headings: Sequence[Heading], kind: TableKind, layout: TableLayout)
         for heading in named(headings, layout.columns[role.key])
     ]
     settled = {claim.heading for claim in claims}.union(*(named(headings, name) for name in layout.ignore))
-    for heading in headings:
-        own = [Claim(heading, role, found) for role in kind.roles if (found := _match(heading, role))]
-        if own and heading not in settled:
-            best = min(own, key=lambda claim: (claim.match.fit, claim.match.strangers, -claim.match.covered))
-            claims += [best] if best.role.key not in layout.columns else []
+    choices = [_best_claims(heading, kind) for heading in headings if heading not in settled]
+    choices = [tied for tied in choices if tied]
+    keys = [*layout.columns, *(tied[0].role.key for tied in choices)]
+    unclaimed = {key for group in kind.needs for key in group} - set(keys)
+    for best, *others in choices:
+        # "Out" names the equipment, unless another column does and none is the start.
+        needed = [claim for claim in others if claim.role.key in unclaimed]
+        if needed and keys.count(best.role.key) > 1:
+            keys[keys.index(best.role.key)] = needed[0].role.key
+            claims.append(needed[0])
+        elif best.role.key not in layout.columns:
+            claims.append(best)
     return claims
+
+
+def _best_claims(heading: Heading, kind: TableKind) -> list[Claim]:
+    """For all the roles that fit this column equally well, and better than the rest."""
+
+    def misfit(claim: Claim) -> tuple[int, ...]:
+        return claim.match.fit, claim.match.strangers, -claim.match.covered
+
+    claims = [Claim(heading, role, found) for role in kind.roles if (found := _match(heading, role))]
+    least = min(map(misfit, claims), default=())
+    return [claim for claim in claims if misfit(claim) == least]
 
 
 def _match(heading: Heading, role: Role) -> Match | None:

@@ -22,11 +22,11 @@ _WORDS = {
 }
 
 
-def _roles(key: str) -> list[Role]:
+def _roles(key: str, more_words: str, bare_start: str = "") -> list[Role]:
     """For the whole moment, for its date and for its time of day."""
-    firm, loose = _WORDS[key]
+    firm, loose = _WORDS[key][0], _WORDS[key][1] + more_words
     whole = [f"{words}|{words} {_DATE} {_TIME}" for words in (firm, loose)]
-    bare = (f"|{_DATE} {_TIME}|datetime|timestamp", "", f"|{_TIME}") if key == "start" else ("", "", "")
+    bare = (f"|{_DATE} {_TIME}|{bare_start}", "", f"|{_TIME}") if key == "start" else ("", "", "")
     return [
         Role(key, "moment", whole[0], whole[1] + bare[0], alone=loose, filler=_FILLER),
         *(
@@ -47,20 +47,30 @@ _LENGTH = (
     "downtime|outage/down/repair/restoration/recovery time|length|hours|minutes|mins|простой|простій"
     "|время/час отключения/восстановления/простоя/перерыва/відключення/відновлення/простою/перерви"
 )
-PERIOD_ROLES = (
-    Role(
-        "duration",
-        "time",
-        titles="тривалість|длительность|продолжительность",
-        loose=f"time to restore/repair|down time|время/час простоя/простою|{_LENGTH}",
-        with_unit=_LENGTH.removeprefix("downtime|"),
-        alone="length|hours|minutes|mins",
-        filler=_FILLER.replace(r"|\d+", ""),
-        never="customer*|estimated|planned|scheduled|average|mean|план*",
-    ),
-    *_roles("start"),
-    *_roles("end"),
-    Role("date", "moment", titles="дата", loose="day|день", alone="date|дата|day|день", filler=_FILLER),
-    Role("zone", titles="time zone|timezone|tz|часовий/часовой пояс", loose="utc offset", with_unit="zone"),
+DURATION = Role(
+    "duration",
+    "time",
+    titles="тривалість|длительность|продолжительность",
+    loose=f"time to restore/repair|down time|время/час простоя/простою|{_LENGTH}",
+    with_unit=_LENGTH.removeprefix("downtime|"),
+    alone="length|hours|minutes|mins",
+    filler=_FILLER.replace(r"|\d+", ""),
+    never="customer*|estimated|planned|scheduled|average|mean|план*",
 )
+
+
+def moment_roles(more_starts: str = "", more_ends: str = "", bare_start: str = "datetime|timestamp") -> list[Role]:
+    """The roles that give a start and an end. `more_starts` and `more_ends` are further loose words, each after a `/`.
+
+    `bare_start` are titles that name no side, and are taken for the start.
+    """
+    return [
+        *_roles("start", more_starts, bare_start),
+        *_roles("end", more_ends),
+        Role("date", "moment", titles="дата", loose="day|день", alone="date|дата|day|день", filler=_FILLER),
+        Role("zone", titles="time zone|timezone|tz|часовий/часовой пояс", loose="utc offset", with_unit="zone"),
+    ]
+
+
+PERIOD_ROLES = (DURATION, *moment_roles())
 STARTS, ENDS = ("start", "start_date", "start_time", "date"), ("end", "end_date", "end_time", "duration")

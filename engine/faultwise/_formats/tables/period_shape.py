@@ -10,7 +10,11 @@ from faultwise._formats.tables.moments import date_order, parse_time, parse_zone
 from faultwise._formats.tables.records import Record
 from faultwise._formats.tables.titles import Fit
 
-_HOURS = re.compile(r"[-+]?[\d\s']*[.,]?\d+([.,]\d+)?([eE][-+]?\d+)?\s*(?![ap]m)[^\W\d]*", re.IGNORECASE)
+_HOURS = re.compile(
+    r"(?!\d\d?\.\d\d?\.\d|\d{4}\.\d\d?\.\d)"  # 14.05.2027 is a date, though 1.234,5 is a number.
+    r"[-+]?[\d\s']*[.,]?\d+([.,]\d+)?([eE][-+]?\d+)?\s*(?![ap]m)[^\W\d]*",
+    re.IGNORECASE,
+)
 _DATE = re.compile(r"\d[-./]\d+[-./]\d|\d{4}")
 _WHOLE = re.compile(r"(\d[-./]\d+[-./]\d+|\d{4})[ T,]+(?!0?0:00)\d+[:.-]\d\d")
 

@@ -42,6 +42,7 @@ class TableKind:
     roles: Sequence[Role]
     needs: Sequence[Collection[str]]
     by_flags: bool = False  # Whether its layout is stated on the command line, and not in a rule base.
+    telling_words: str = ""  # A pattern for words that could change a number, so that no column with them goes unnamed.
 
     def lacks(self, keys: Collection[str]) -> list[Collection[str]]:
         return [group for group in self.needs if not any(key in keys for key in group)]

@@ -2,55 +2,42 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from itertools import groupby
 
 from faultwise._errors import InputError, Problem, Problems, Source
-from faultwise._formats.tables.equipment_columns import NAME
 from faultwise._formats.tables.layout import TableLayout
-from faultwise._formats.tables.period_columns import ENDS, PERIOD_ROLES, STARTS
 from faultwise._formats.tables.periods import Period, read_periods
 from faultwise._formats.tables.records import Record, read_records
-from faultwise._formats.tables.roles import Role, TableKind
+from faultwise._formats.tables.work_columns import WORKS
+from faultwise._formats.tables.work_periods import PlanReader, is_called_off
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._model.works import Calendar, Work
-
-_EQUIPMENT = Role(
-    "equipment",
-    titles="asset|element|item|component|section|tag|обладнання|устаткування|елемент|оборудование|элемент",
-    loose=f"name|out|line|{NAME.loose}|{NAME.titles}",
-    alone=f"out|line|{NAME.alone}",
-    filler=f"name|id|out|of|service|назва|найменування|название|наименование|{NAME.filler}",
-    never=NAME.never,
-)
-_LABEL = Role(
-    "label",
-    titles="work|job|task|description|робота|роботи|работа|работы|опис|описание",
-    loose="title|reason|note|notes|comment|примітка|примечание",
-    filler="of|work|planned|вид|зміст|содержание|робіт|работ",
-)
-# In a plan, unlike a log, the planned times are the ones that are meant.
-_PLANNED = "planned|scheduled|план*|заплан*"
-_TIMES = [
-    replace(role, filler=f"{role.filler}|{_PLANNED}", never="customer*|average|mean" if role.never else "")
-    for role in PERIOD_ROLES
-]
-WORKS = TableKind((_EQUIPMENT, *_TIMES, _LABEL), needs=(("equipment",), STARTS, ENDS), by_flags=True)
+from faultwise._wording import listing
 
 
 def read_work_plan(
     plant: Plant, content: bytes, file: str, layout: TableLayout | None
 ) -> tuple[list[Work], tuple[Problem, ...]]:
+    """The works that are not cancelled, and the warnings. Each day of a daily work is a work of its own."""
     problems, works, layout = Problems(), [], layout or TableLayout()
     labelled: dict[str, list[str]] = {}
     for name in plant.events:
         labelled.setdefault(plant.label(name).casefold(), []).append(name)
+    records: list[Record] = []
     with problems:
-        for period in read_periods(read_records(content, file, WORKS, problems, layout), problems, layout.dates):
+        records = read_records(content, file, WORKS, problems, layout)
+        periods = read_periods(records, problems, layout.dates, PlanReader)
+        for _, of_row in groupby(periods, lambda period: (period.record.sheet, period.record.source)):
             with problems:
-                works.append(_work(_equipment(plant, period.record, labelled), period, problems))
+                days = list(of_row)
+                equipment = _equipment(plant, days[0].record, labelled)
+                works += [_work(plant, equipment, period) for period in days]
     problems.raise_errors()
-    if not works:
+    if cancelled := [record for record in records if is_called_off(record)]:
+        rows = listing([f"row {record.row.line}" for record in cancelled], most=20)
+        problems.warn(cancelled[0].source, f"cancelled, and so left out: {rows}")
+    if not records:
         problems.warn(Source(file, 1), "the table lists no works")
     return works, tuple(problems.in_order())
 
@@ -72,11 +59,11 @@ def _equipment(plant: Plant, record: Record, labelled: Mapping[str, list[str]]) 
         raise record.error("equipment", str(error)) from None
 
 
-def _work(equipment: tuple[str, ...], period: Period, problems: Problems) -> Work:
+def _work(plant: Plant, equipment: tuple[str, ...], period: Period) -> Work:
     record, start = period.record, period.moment or period.start
-    if not period.has_time:
-        problems.warn(record.source, "the work has no time of day, so it is taken to start at 00:00")
     label = record.fields["label"].text() if "label" in record.fields else ""
+    if period.day_number:  # A conflict or a move is then seen to be of that day alone.
+        label = f"{label or listing([plant.label(name) for name in equipment])}, day {period.day_number}"
     try:
         return Work(equipment, start, Calendar(start).moment(period.end - period.start), label)
     except (InputError, OverflowError) as error:
