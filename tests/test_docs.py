@@ -107,7 +107,7 @@ def imports_in(folder):
 def test_imports_follow_the_layers():
     engine = text_of("architecture.md").partition("## The console")[0]
     layers = re.findall(r"`(_\w+)`", "".join(re.findall(r"^\| `_.*? \|", engine, re.M)))
-    assert len(layers) == 14
+    assert len(layers) == 15
     for position, layer in enumerate(layers):
         used = {name for package, name in imports_in(ROOT / "engine/faultwise" / layer) if package == "faultwise"}
         assert used.isdisjoint(layers[position + 1 :]), layer

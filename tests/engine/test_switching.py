@@ -9,7 +9,6 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._analyses.conditions import Conditions
 from faultwise._grid.restore import switching_plan
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching import every_order, packing, search
@@ -17,6 +16,7 @@ from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import is_borne_out
 from faultwise._loading import core_of
 from faultwise._model.grid.supply import Supply
+from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, as_written, rule_base, with_extreme_priorities
 
 TWO_FEEDERS = """
@@ -36,7 +36,7 @@ grid:
 
 
 def standing_of(model, *failed):
-    return Standing(Conditions(core_of(model), Situation(failed=failed)))
+    return Standing(resolve(core_of(model), Situation(failed=failed)))
 
 
 def states_of(standing, switches):

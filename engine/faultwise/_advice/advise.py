@@ -1,6 +1,6 @@
 """`advise`: the whole answer to a situation."""
 
-import contextlib
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -15,25 +15,24 @@ from faultwise._advice.messages import Recommendation, in_order_of_repairs, mess
 from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
 from faultwise._advice.repairs import Repair, order_of_repairs
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import locks_left_out, suspects
+from faultwise._analyses.assumptions import OF_THE_SITUATION, Assumptions, locks_left_out
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import left_out
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.estimates import Estimates
-from faultwise._analyses.hardness import Solved, only_the_general, posterior_if_known, solve_what_fits
-from faultwise._analyses.lasting import caveat_on_losses, for_losses, lasting
+from faultwise._analyses.hardness import Solved, posterior_if_known
 from faultwise._analyses.state import State, Step
 from faultwise._analyses.supports import Supports
+from faultwise._analyses.unknown_cause import possible_causes
+from faultwise._analyses.what_if import WhatIf
 from faultwise._core import Core
-from faultwise._errors import LimitError, Problem
+from faultwise._errors import Problem
 from faultwise._formats.loader import built_in_advice
 from faultwise._grid.results import SwitchingPlan
 from faultwise._loading import Model, core_of
 from faultwise._model.elements import SEVERITIES, Probability
-from faultwise._model.formula import Formula
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import SITE, plant_names, quantities
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 
 if TYPE_CHECKING:
     from faultwise._advice.grid_facts import GridOutlook
@@ -71,24 +70,20 @@ class _Exact:
     def __init__(self, core: Core, names: Sequence[str], goals: Collection[str]) -> None:
         self.names, self.goals = names, [name for name in names if name in goals]
         self.formulas = [core.plant.expand(name) for name in names]
-        self.usual = Assessment(Conditions(core, None), self.formulas)
+        self.usual = Assessment(core.once(_as_usual), self.formulas)
         self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
-        self.outlook = Outlook(self.usual, self.usual)
+        self.outlook = Outlook(WhatIf(Solved(self.usual, list(range(len(names))), [])), self.usual)
         self.as_usual: dict[tuple[str, bool], GoalAdvice] = {}
 
 
-def _solve_with_losses(conditions: Conditions, formulas: Sequence[Formula]) -> Solved:
-    """Under delays, losses have a diagram of their own. If that does not fit, each goal is taken by itself."""
-    solved = solve_what_fits(conditions, formulas)
-    try:
-        for_losses(lasting(solved.assessment))
-    except LimitError:
-        return _each_apart(conditions, formulas)
-    return solved
+def _as_usual(core: Core) -> Conditions:
+    return resolve(core, None, for_actions=True)
 
 
-def _each_apart(conditions: Conditions, formulas: Sequence[Formula]) -> Solved:
-    return Solved(solve_what_fits(conditions, []).assessment, [], list(range(len(formulas))))
+def _shared_with_losses(what_if: WhatIf) -> list[int]:
+    """Under delays, losses have a diagram of their own, which must fit too."""
+    what_if.for_losses(what_if.situation)
+    return what_if.solved.shared
 
 
 class _Preparation:
@@ -103,8 +98,8 @@ class _Preparation:
         asked = (q.name for rule in self.adviser.rules for q in quantities(rule) if isinstance(q, Probability))
         self.asked = list(dict.fromkeys(asked))
         self.names = list(dict.fromkeys([*self.goals, *self.asked]))
-        self.conditions = Conditions(core, None)
-        shared = _solve_with_losses(self.conditions, [plant.expand(name) for name in self.names]).shared
+        formulas = [plant.expand(name) for name in self.names]
+        shared = WhatIf.answer(core.once(_as_usual), formulas, math.inf, _shared_with_losses)
         self.exact = exact = _Exact(core, [self.names[index] for index in shared], set(self.goals))
         design = {
             "weak_element": weak_elements(exact.usual, exact.goals),
@@ -137,39 +132,31 @@ def advise(
     rest of it, unless that is no longer safe or a fresh plan is better.
     """
     core, steps = core_of(model), tuple(order)
-    plant, ready, conditions = core.plant, core.once(_Preparation), Conditions(core, situation)
-    detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
-    solved = _solve_with_losses(conditions, ready.exact.formulas)
-    try:
-        return _advice(core, conditions, solved, detailed, steps)
-    except LimitError:  # The goals fit with their certain events held fixed, but not with one of those varied.
-        if not solved.shared:
-            raise
-    with contextlib.suppress(LimitError):
-        if 0 < len((general := only_the_general(solved)).shared) < len(solved.shared):
-            return _advice(core, conditions, general, detailed, steps)
-    return _advice(core, conditions, _each_apart(conditions, ready.exact.formulas), detailed, steps)
-
-
-def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collection[str], order: "Order") -> Advice:
     plant, ready = core.plant, core.once(_Preparation)
-    now, shared, others = solved
+    conditions = resolve(core, situation, for_actions=True)
+    detailed = set(ready.goals if details is True else plant.select_goals(details) if details else ())
+    return WhatIf.answer(
+        conditions, ready.exact.formulas, _SECONDS_FOR_REPAIRS, lambda what_if: _advice(core, what_if, detailed, steps)
+    )
+
+
+def _advice(core: Core, what_if: WhatIf, detailed: Collection[str], order: "Order") -> Advice:
+    plant, ready, conditions = core.plant, core.once(_Preparation), what_if.conditions
+    now, shared, others = what_if.solved
     exact = _Exact(core, [ready.exact.names[index] for index in shared], ready.goals) if others else ready.exact
     state = State(conditions, only_named=True)
     countdowns = Countdowns(state, grid := _grid_outlook(state, order))
-    left = {index: countdowns.hours[goal] for index, goal in enumerate(exact.goals) if goal in countdowns.hours}
 
     def lost_in(repairs: Sequence[str], index: int) -> float | None:
         return countdowns.after(repairs, exact.names[index])
 
-    goals = dict(_goals(exact, outlook := Outlook(now, exact.usual, left, lost_in), detailed))
-    estimates, usual = Estimates(conditions, _SECONDS_FOR_REPAIRS), Estimates(ready.conditions)
+    goals = dict(_goals(exact, outlook := Outlook(what_if, exact.usual, lost_in), detailed))
+    usual = WhatIf(Solved(Assessment(core.once(_as_usual), []), [], []))
     bounded = [
-        BoundedGoal(name, estimates, usual, outlook.repairable, countdowns) for name in ready.goals if name not in goals
+        BoundedGoal(name, what_if, usual, outlook.repairable, countdowns) for name in ready.goals if name not in goals
     ]
     for own in bounded:
-        causes = outlook.observed_causes if conditions.evidence else ()
-        goals[own.name] = own.advice(causes, in_detail=own.name in detailed)
+        goals[own.name] = own.advice(outlook.observed_causes or (), in_detail=own.name in detailed)
     is_switching = bool(grid and grid.is_switching)
     repairs = order_of_repairs(outlook, exact.goals, bounded, countdowns, is_switching=is_switching)
     goal_facts = GoalFacts(outlook, exact.outlook, state, grid)
@@ -185,17 +172,14 @@ def _advice(core: Core, conditions: Conditions, solved: Solved, detailed: Collec
     truth = {name: state.holds(name) for name in ready.tested}
     chances: dict[str, float | Bounds] = {name: now.pair(index)[0] for index, name in enumerate(exact.names)}
     for name in (name for name in ready.asked if name not in chances):
-        chances[name] = (risk := estimates.now(plant.expand(name))).bounds or risk.lower
+        chances[name] = (risk := what_if.at_present(plant.expand(name))).bounds or risk.lower
     parts = failed_parts(conditions)
     subjects = [(kind, Subject(own, truth, chances, countdowns.hours, parts)) for kind, own in facts]
     fired = ready.adviser.consult(subjects)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
-    note = locks_left_out(conditions, [*ready.names, *ready.tested])
-    notes = [
-        note,
-        caveat_on_losses(outlook.later),
-        *left_out(conditions, is_counting_down=bool(countdowns.hours), from_observation=countdowns.rest_on_observation),
-    ]
+    assumptions = Assumptions(conditions, [plant.expand(name) for name in ready.names]).of_kind(OF_THE_SITUATION)
+    notes = [locks_left_out(conditions, [*ready.names, *ready.tested])]
+    notes += [one.note for one in assumptions if not (one.kind == "returns" and countdowns.hours)]
     if grid and not (grid.plan.optimal or grid.is_switching):
         notes.append("Unproved: no switching was found that brings more back, but the search did not rule it out.")
     if len(exact.names) < len(ready.names):
@@ -239,9 +223,13 @@ def _grid_outlook(state: State, order: "Order") -> "GridOutlook | None":
 
 def _goals(ready: _Exact, outlook: Outlook, detailed: Collection[str]) -> Iterator[tuple[str, GoalAdvice]]:
     conditions = outlook.now.conditions
-    shared_causes = (name for own in suspects(conditions).values() for name in own)
-    stated = conditions.core.once(Supports).bits([*conditions.stated, *shared_causes])
-    is_all_new = conditions.evidence or conditions.core.changed or conditions.timers or conditions.situation.locked
+    shared_causes = (name for own in possible_causes(conditions).values() for name in own)
+    stated = conditions.core.once(Supports).bits([*conditions.situation.known_events, *shared_causes])
+    situation, plant = conditions.situation, conditions.core.plant
+    # These can bear on a goal that rests on no stated event.
+    is_all_new = any([situation.observed, situation.changed, situation.stated.locked, situation.history])
+    if plant.crews and situation.stated:
+        is_all_new = True
     for index, (name, support) in enumerate(zip(ready.goals, ready.supports, strict=True)):
         key = name, name in detailed
         if is_all_new or stated & support.bits:

@@ -15,13 +15,14 @@ from faultwise._advice.priorities import (
     GoalAdvice,
     Protection,
     Restoration,
+    doubt_about_the_limit,
 )
-from faultwise._analyses.assumptions import locks_left_out, taken_as_alone
-from faultwise._analyses.clock_notes import approximation
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.estimates import Estimates, Risk, only_bounds
+from faultwise._analyses.assumptions import OF_THE_SITUATION, Assumptions
+from faultwise._analyses.estimates import Risk, only_bounds
 from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.supports import Supports
+from faultwise._analyses.what_if import WhatIf
+from faultwise._situation.conditions import Conditions
 
 
 def as_fact(risk: Risk) -> FactValue:
@@ -36,15 +37,17 @@ class Change(NamedTuple):
 
 class BoundedGoal:
     def __init__(
-        self, name: str, estimates: Estimates, usual: Estimates, repairable: Sequence[str], countdowns: Countdowns
+        self, name: str, what_if: WhatIf, usual: WhatIf, repairable: Sequence[str], countdowns: Countdowns
     ) -> None:
         self._countdowns = countdowns
-        self._conditions = conditions = estimates.conditions
-        self.name, self._estimates, plant = name, estimates, conditions.core.plant
+        self._conditions = conditions = what_if.conditions
+        self.name, self._what_if, plant = name, what_if, conditions.core.plant
         self._formula, self._limit = plant.expand(name), plant.limit(name)
         self.support = conditions.core.once(Supports).of(self._formula)
-        self.risk, self._baseline = estimates.now(self._formula), usual.now(self._formula)
-        self._later = estimates.after(self._formula)
+        self.risk, self._baseline = what_if.at_present(self._formula), usual.at_present(self._formula)
+        self._later = what_if.if_lasting(self._formula, what_if.situation)
+        self._assumptions = Assumptions(conditions, [self._formula])
+        self._doubt = doubt_about_the_limit(what_if, self._assumptions, self._limit)
         self._after = {event: self._once_repaired([event]) for event in repairable if event in self.support}
         # As for exact goals, the long run says nothing of one that is lost now, or that comes in the end anyway.
         judged = {
@@ -65,11 +68,10 @@ class BoundedGoal:
         self.usual_single_points = self._single_points(usual.conditions)
 
     def _once_repaired(self, events: Sequence[str]) -> tuple[Risk, Risk]:
-        """As `Outlook.after_repairs`."""
-        later = self._estimates.after(self._formula, repaired=events)
-        if not self._conditions.core.plant.delays or self._countdowns.after(events, self.name) == 0:
-            return later, later
-        return self._estimates.after(self._formula, repaired=events, at_once=True), later
+        """As `WhatIf.after_repairs`."""
+        situation = self._what_if.situation.with_repaired(events)
+        later = self._what_if.if_lasting(self._formula, situation)
+        return self._what_if.at(self._formula, situation) if situation.plant.delays else later, later
 
     def _restoration(self, event: str) -> Restoration:
         soon, later = self._after[event]
@@ -98,7 +100,7 @@ class BoundedGoal:
                 return False
             return True if risk.lower > ratio * usual.upper else False if risk.upper <= ratio * usual.lower else None
 
-        is_met = risk.within(self._limit)
+        is_met = None if self._doubt else risk.within(self._limit)
         is_high = is_above(HIGH_RATIO) if self._limit is None else None if is_met is None else not is_met
         if is_high is not False:
             return "high" if is_high else None
@@ -110,9 +112,8 @@ class BoundedGoal:
         notes = (
             only_bounds(label) if risk.bounds or self._baseline.bounds else "",
             f"For “{label}”, only equipment whose loss is proved to make it certain is named for protection.",
-            taken_as_alone(conditions, self.support),
-            locks_left_out(conditions, [self.name]),
-            approximation(conditions, [self.name]),
+            self._doubt,
+            *self._assumptions.notes(but=OF_THE_SITUATION),
         )
         return GoalAdvice(
             label,
@@ -147,7 +148,7 @@ class BoundedGoal:
             "probability_after": as_fact(self._after[best][0]) if best else None,
             "rising_after": as_fact(self._after[best][1]) if best else None,
             "rising": as_fact(later) if later.lower > risk.upper else None,
-            "limit_undecided": self._limit is not None and later.within(self._limit) is None,
+            "limit_undecided": bool(self._doubt) or (self._limit is not None and later.within(self._limit) is None),
             "repair_undecided": bool(best) and (band is None or (band != "normal" and is_gain_open)),
         }
 

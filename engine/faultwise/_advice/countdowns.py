@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from faultwise._advice.facts import Facts, label_of_repair, time_left
-from faultwise._analyses.group_times import hours_until_back
 from faultwise._analyses.state import State, told
-from faultwise._analyses.timers import Timers
 from faultwise._model.delays import INSTANT
 from faultwise._model.elements import AdviceRule, Quantity, TimeLeft
 from faultwise._model.grid.equipment import is_open
 from faultwise._result import Result
+from faultwise._situation.groups import hours_until_back
+from faultwise._situation.timers import Subject, Timers
 from faultwise._wording import duration, listing, mid_sentence
 
 if TYPE_CHECKING:
@@ -47,39 +47,32 @@ class Countdowns:
     def __init__(self, state: State, grid: "GridOutlook | None") -> None:
         self._state, self._conditions, self._plant = state, state.conditions, state.conditions.core.plant
         self._grid = grid
-        self._observed = {name for name in state.timers.changes if name in self._plant.rules_for}
-        self._timers = state.timers.released(self._observed) if state.timers.left else state.timers
+        self._timers = timers = state.timers.left_to_the_rules() if state.timers.left else state.timers
         self._after: dict[frozenset[str], dict[str, float]] = {}
-        self.hours = self._following(self._timers.with_changes({})) if state.timers.left else {}
+        self.hours = self._following(timers) if timers.left else {}
         self.upcoming = tuple(self._upcoming()) if self.hours else ()
-
-    @property
-    def rest_on_observation(self) -> bool:
-        """Whether something is out that was not stated, so that its start is not known."""
-        stated = {*self._conditions.stated, *self._conditions.core.changed}
-        return bool(self.hours and self._conditions.evidence and self._timers.changes.keys() - stated)
 
     def after(self, repairs: Iterable[str], goal: str) -> float | None:
         """The hours until the goal holds once these are repaired: 0 if it does at once, and None if never."""
         if not self._plant.delays:
             return None
         if (key := frozenset(repairs)) not in self._after:
-            timers = self._timers.with_changes(dict.fromkeys(key, False)).without(self._observed)
+            timers = self._timers.with_changes(dict.fromkeys(key, False))
             self._after[key] = found = dict[str, float]()
-            for hour in itertools.chain([0.0], timers.expiries()):
-                found |= {name: hour for name, holds in timers.truth.items() if holds and name not in found}
+            for then in itertools.chain([timers], timers.expiries()):
+                found |= {name: then.hour for name, holds in then.truth.items() if holds and name not in found}
         return self._after[key].get(goal)
 
     def _following(self, timers: Timers) -> dict[str, float]:
         now, found = self._state.truth, dict[str, float]()
         names = [name for name in self._conditions.core.once(told) if name in now]
-        for hour in timers.expiries():
+        for then in timers.expiries():
             for name in names:
-                if timers.truth[name] != now[name]:
-                    found.setdefault(f"not {name}" if now[name] else name, hour)
+                if then.truth[name] != now[name]:
+                    found.setdefault(f"not {name}" if now[name] else name, then.hour)
         return found
 
-    def _spared(self, changes: Mapping[str, bool]) -> dict[str, float]:
+    def _spared(self, changes: Mapping[Subject, bool]) -> dict[str, float]:
         """The countdowns that these changes stop, each with the hours then left: infinity if it no longer follows."""
         timers = self._timers.with_changes(changes)
         at_once = {
@@ -93,8 +86,10 @@ class Countdowns:
         return self._spared(dict.fromkeys(repairs, False))
 
     def _upcoming(self) -> Iterator[Countdown]:
-        plant, timers = self._plant, self._state.timers
-        out = [name for name in self._conditions.out_of_service() if timers.changes.get(name)]
+        plant, situation = self._plant, self._conditions.situation
+        out = [
+            name for name in (*situation.out_of_service(), *situation.members_seen_down) if self._timers.known.get(name)
+        ]
         returns = {name: self._expected_return(name) for name in out}
         out.sort(key=lambda name: (plant.events[name].kind != "equipment", returns[name] is None, returns[name]))
         spared = {name: self._spared({name: False}) for name in out}
@@ -125,9 +120,9 @@ class Countdowns:
     def _expected_return(self, event: str) -> float | None:
         """As stated, or else a whole mean repair from now. A group is back once enough of its failed parts are."""
         conditions = self._conditions
-        if event in conditions.situation.back:
-            return conditions.situation.back[event]
-        if parts := conditions.failed_parts_of(event):
+        if event in conditions.situation.stated.back:
+            return conditions.situation.stated.back[event]
+        if parts := conditions.situation.failed_parts_of(event):
             return hours_until_back(self._plant, event, {name: self._expected_return(name) for name in parts})
         chance = self._plant.law(event).chance(conditions.table.clock)
         return chance.probability / chance.repairs_per_hour if chance.repairs_per_hour > 0 else None
@@ -156,14 +151,7 @@ class Countdowns:
 
     def next_change(self, rules: Iterable[AdviceRule]) -> float | None:
         """The hours until more than the times left will be different, if nothing is done."""
-        if not (delays := self._plant.delays):
-            return None
-        conditions, held = self._conditions, self._state.timers.held
-        waits = [timer.hours - held[timer.rule] for timer in delays.timers if timer.rule in held]
-        for name in (*conditions.pinned, *conditions.parts):
-            event = name if name in self._plant.events else self._plant.parts[name].group
-            windows = delays.down if conditions.pinned.get(name) or conditions.parts.get(name) else delays.up
-            waits += [hours - conditions.age(name) for hours in windows.get(event, ())]
+        waits = [self._conditions.situation.hours_to_next_change() or 0.0]
         for comparison in (own for rule in rules for own in rule.comparisons.values()) if self.hours else ():
             waits += self._crossings(comparison.left, comparison.right)
             waits += self._crossings(comparison.right, comparison.left)

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from faultwise._advice.facts import Facts
-from faultwise._analyses.ageing import by_law
-from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.bounding import is_within
 from faultwise._analyses.supports import Supports
 from faultwise._analyses.voting import vote
 from faultwise._diagrams.all_roots import weighted_birnbaum
@@ -19,6 +18,7 @@ from faultwise._model.laws import Group
 from faultwise._model.plant import Plant
 from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
 from faultwise._result import rank
+from faultwise._situation.ageing import by_law
 from faultwise._wording import listing
 
 _WEAKEST, _MOST_ELEMENTS, _MOST_PLANS = 3, 12, 3

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import in_figures, in_odds
 from faultwise._analyses.supports import NameSet
 from faultwise._model.elements import Probability, Quantity, TimeLeft
 from faultwise._model.plant import Plant
 from faultwise._model.subjects import CHANCES, SHARES, TO_REPAIR
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import bound_figure, duration, figure, listing, mid_sentence, odds
 
 _MOST_EXACT, _MOST_BRIEF = 6, 2
@@ -60,8 +60,8 @@ def pooled(values: Sequence[FactValue]) -> FactValue:
 def failed_parts(conditions: Conditions) -> dict[str, list[str]]:
     """By group that has not failed as a whole."""
     found: dict[str, list[str]] = {}
-    for name, has_failed in conditions.parts.items():
-        if has_failed and not conditions.pinned.get(group := conditions.core.plant.parts[name].group):
+    for name, has_failed in conditions.situation.parts.items():
+        if has_failed and not conditions.situation.pinned.get(group := conditions.core.plant.parts[name].group):
             found.setdefault(group, []).append(name)
     return found
 

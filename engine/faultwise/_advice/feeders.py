@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from faultwise._advice.facts import Facts, Labelled
-from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._grid.standing import Standing
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.formula import supplied
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.wiring import ROOT
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 from faultwise._wording import power
 
 
@@ -65,7 +66,7 @@ class Feeders:
 
 
 def _usual_feeders(core: Core) -> Feeders:
-    return Feeders(SwitchingProblem.of(Standing(Conditions(core, None))))
+    return Feeders(SwitchingProblem.of(Standing(resolve(core, None))))
 
 
 def feeder_facts(standing: Standing, problem: SwitchingProblem, *, is_switching: bool) -> Iterator[Facts]:

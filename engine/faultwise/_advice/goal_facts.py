@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 from faultwise._advice.facts import Facts, time_left
 from faultwise._advice.priorities import GoalAdvice, Outlook, Restoration
-from faultwise._analyses.state import State, normal_state
+from faultwise._analyses.state import State
 from faultwise._analyses.supports import NameSet, Supports
 from faultwise._core import Core
+from faultwise._situation.past import normal_state
 
 if TYPE_CHECKING:
     from faultwise._advice.bounded_goals import BoundedGoal
@@ -61,7 +62,7 @@ class GoalFacts:
             "new_single_points": self._supports.named(fatal & ~usual & self._news),
             "grid_outage": is_covered,
             "rising": later if (later := goal.probability_if_lasting or 0.0) > risk else None,
-            "limit_undecided": False,
+            "limit_undecided": goal.band is None,
             "repair_undecided": False,
         }
 

@@ -64,7 +64,7 @@ class GridOutlook:
         sources = [
             wiring.joints[joint].rated for joint in sorted(in_loops - left) if wiring.joints[joint].first == ROOT
         ]
-        notes = dict.fromkeys(self._standing.conditions.situation.locked, " (once its lock is lifted)")
+        notes = dict.fromkeys(self._standing.conditions.situation.stated.locked, " (once its lock is lifted)")
         return {
             "loop": Labelled({is_open(name): plant.switch_label(name) + notes.get(name, "") for name in to_open}),
             "paralleled": Labelled({supplied(n): plant.node_label(n) for n in sources if to_open and len(sources) > 1}),
@@ -115,7 +115,7 @@ class GridOutlook:
     def _cause(self, unlocated: Sequence[str]) -> str:
         plant, faults = self._plant, self.plan.faults
         changed = self._standing.conditions.core.changed
-        opened = [name for name in self._standing.conditions.situation.open if is_open(name) in changed]
+        opened = [name for name in self._standing.conditions.situation.stated.open if is_open(name) in changed]
         for words, labels in (
             ("the fault on" if len(faults) == 1 else "the faults on", map(plant.label, faults)),
             ("the trip of", map(plant.switch_label, unlocated)),

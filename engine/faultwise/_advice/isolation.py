@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from faultwise._advice.grid_facts import PLANNING_SECONDS
-from faultwise._analyses.conditions import Conditions
 from faultwise._grid.restore import switching_plan
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
 from faultwise._model.grid.equipment import is_open
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import counted, listing, power
 
 _SECONDS = 10.0

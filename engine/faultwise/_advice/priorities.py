@@ -1,26 +1,28 @@
 """For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
 
+import functools
 import math
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.actions import Actions
-from faultwise._analyses.analysis import is_within
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import UnknownCause, independent_tests, locks_left_out
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import approximation
+from faultwise._analyses.assumptions import OF_THE_SITUATION, TESTED, Assumptions, independent_tests
+from faultwise._analyses.bounding import Bounds, is_within
 from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.hardness import posterior_if_known
-from faultwise._analyses.lasting import LossesWithin, caveat_on_losses, for_losses, if_restored, lasting
+from faultwise._analyses.unknown_cause import UnknownCause
+from faultwise._analyses.verdicts import WorstCase
+from faultwise._analyses.what_if import ALWAYS, Losses, Stretches, WhatIf
 from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
+from faultwise._model.formula import Formula
 from faultwise._result import Result, falling, rank
+from faultwise._situation.resolved import ResolvedSituation
 
 Band: TypeAlias = Literal["normal", "raised", "high", "lost"]
 Item = TypeVar("Item")
@@ -57,9 +59,10 @@ class Cause(Result):
 
 @dataclass(frozen=True)
 class GoalAdvice(Result):
-    """`probability_if_lasting` is the risk once what is stated has outlasted the delays, where that differs.
+    """`probability_if_lasting` is what the risk rises to as the delays run out, or else where it ends, if that differs.
 
-    A figure that is known only within bounds is None, and has its `bounds`. So is a `band` that those do not decide.
+    Where that is 1, `probability_meanwhile` is the highest risk until then. A figure that is known only within bounds
+    is None, and has its `bounds`. So is a `band` that those, or the assumptions, do not decide.
     """
 
     label: str
@@ -76,6 +79,7 @@ class GoalAdvice(Result):
     bounds: Bounds | None = None
     baseline_bounds: Bounds | None = None
     bounds_if_lasting: Bounds | None = None
+    probability_meanwhile: float | None = None
 
 
 class Outlook:
@@ -83,50 +87,40 @@ class Outlook:
 
     def __init__(
         self,
-        now: Assessment,
+        what_if: WhatIf,
         usual: Assessment,
-        hours_left: Mapping[int, float] | None = None,
         lost_in: Callable[[Sequence[str], int], float | None] = lambda repairs, goal: None,
     ) -> None:
-        """`hours_left` is for the goals that are counting down, and `lost_in` is as `Countdowns.after`."""
-        self.lost_in = lost_in
-        self._hours_left, self._sooner = hours_left or {}, dict[float, LossesWithin]()
-        self.now, self.usual, self.later, self.unknown_cause = now, usual, lasting(now), UnknownCause(now)
-        self._losses = Actions(for_losses(self.later))
-        self._lasting = Actions(self.later) if caveat_on_losses(self.later) else self._losses
-        table = now.conditions.table
-        rows = sorted(table.index[name] for name in now.conditions.out_of_service())
+        """`lost_in` is as `Countdowns.after`."""
+        self.what_if, self.now, self.usual, self.lost_in = what_if, what_if.now, usual, lost_in
+        self.unknown_cause, table = UnknownCause(self.now), what_if.conditions.table
+        self.assumptions = Assumptions(what_if.conditions, self.now.formulas)
+        rows = sorted(table.index[name] for name in what_if.situation.out_of_service())
         self.repairable = [table.names[row] for row in rows if table.is_equipment[row]]
-        self.if_restored = self.after_repairs(self.repairable)
+        self.if_restored = what_if.after_repairs(self.repairable)
         self.risks_after, self.risks_later = (pairs[:, :, 0].T.tolist() for pairs in self.if_restored)
-
-    def after_repairs(self, events: Sequence[str], done: Sequence[str] = ()) -> tuple[Floats, Floats]:
-        """By event and goal: just after its repair, and once the other failures have outlasted the delays."""
-        later = if_restored(self.later, events, done)
-        if self.later is self.now:
-            return later, later
-        at_once = if_restored(self.now, events, done)
-        for row, goal in np.argwhere((at_once != later).any(axis=2)).tolist():
-            if self.lost_in([*done, events[row]], goal) == 0:  # A younger failure has taken the delay over.
-                at_once[row, goal] = later[row, goal]
-        return at_once, later
+        self._if_lasting = what_if.pairs_if_lasting(what_if.situation).tolist() if what_if.is_timed else None
+        self._in_doubt = functools.cache(what_if.while_in_doubt)
 
     def if_lasting(self, goal: int) -> tuple[float, float]:
-        return self.now.pair(goal) if self.later is self.now else self._lasting.risk(goal)
+        holds, fails = self._if_lasting[goal] if self._if_lasting else self.now.pair(goal)
+        return holds, fails
 
-    def losses(self, goal: int) -> Actions | LossesWithin:
-        """While a goal is sure to come, what matters is a loss that would bring it on sooner."""
-        if self.later is self.now or self.if_lasting(goal)[1]:
-            return self._losses
-        hours = max(0.0, self._hours_left.get(goal, 0.0) - A_SECOND)
-        if hours not in self._sooner:
-            self._sooner[hours] = LossesWithin(self.now, hours)
-        return self._sooner[hours]
+    def _is_ever_certain(self, goal: int) -> bool:
+        return self.what_if.is_timed and not (self.now.pair(goal)[1] and self.if_lasting(goal)[1])
 
-    @cached_property
-    def approximation(self) -> str:
-        """One remark serves all the goals that it bears on."""
-        return approximation(self.now.conditions, self.now.formulas)
+    def meanwhile(self, goal: int) -> float | None:
+        """For a goal that is sure to come: its highest risk until then."""
+        return self._in_doubt(goal)[1] if self._is_ever_certain(goal) and self.now.pair(goal)[1] else None
+
+    def losses(self, goal: int) -> Losses:
+        """A loss matters only while the goal is not certain anyway: before a countdown ends, or after a gap."""
+        stretches: Stretches = self._in_doubt(goal)[0] if self._is_ever_certain(goal) else ()
+        return self.what_if.losses(stretches or ALWAYS)
+
+    def assumptions_of(self, formula: Formula) -> Assumptions:
+        """Most plants have none, and then a thousand goals need not be asked about one by one."""
+        return Assumptions(self.what_if.conditions, [formula]) if self.assumptions.all else self.assumptions
 
     @cached_property
     def harm_alone(self) -> dict[str, Floats]:
@@ -139,7 +133,7 @@ class Outlook:
     @cached_property
     def single_points(self) -> list[int]:
         """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
-        conditions = self.now.conditions
+        conditions, lasting = self.now.conditions, self.what_if.losses()
         if (
             self.now.formulas
             and self.now.solution.settled
@@ -147,46 +141,73 @@ class Outlook:
         ):
             # The rules can tell without a diagram for each event that is written in.
             found = [
-                bits_of(conditions.table.is_equipment & (self._losses.if_lost(goal)[:, 1] == 0)) if own is None else own
-                for goal, own in enumerate(single_points(conditions, self.now.formulas))
+                lasting.fatal(goal) if bits is None else bits
+                for goal, bits in enumerate(single_points(conditions, self.now.formulas))
             ]
         else:
-            found = self._losses.decisive()
+            found = list(lasting.all_fatal())
         for goal in range(len(found)):
-            if (losses := self.losses(goal)) is not self._losses:
-                is_open = self.now.conditions.table.is_equipment & (self.now.posterior[:, 1] > 0)
-                found[goal] = sum(
-                    1 << row for row in np.flatnonzero(is_open & (losses.if_lost(goal)[:, 1] == 0)).tolist()
-                )
+            if (losses := self.losses(goal)) is not lasting:
+                found[goal] = losses.fatal(goal) & bits_of(self.now.posterior[:, 1] > 0)
         return [bits if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(found)]
 
     @cached_property
-    def observed_causes(self) -> tuple[Cause, ...]:
-        posterior = posterior_if_known(self.now)
-        return () if posterior is None else _likely_causes(self.now, posterior[:, 0])
+    def observed_causes(self) -> tuple[Cause, ...] | None:
+        """None if no conclusion was observed."""
+        situation, conditions = self.what_if.situation, self.now.conditions
+        implied = [Cause(name, 1.0) for name in situation.pinned if name in situation.implied]
+        if not (conditions.evidence or implied):
+            return None
+        posterior = posterior_if_known(self.now) if conditions.evidence else None
+        return (*implied, *(() if posterior is None else _likely_causes(self.now, posterior[:, 0])))
+
+
+def doubt_about_the_limit(what_if: WhatIf, assumptions: Assumptions, limit: float | None) -> str:
+    """Why one goal is not shown to keep its limit now, though its figure does. It is empty if it is."""
+    if limit is None or not assumptions.of_kind(TESTED):
+        return ""
+    (formula,), worst = assumptions.formulas, WorstCase(assumptions)
+
+    def risk_in(situation: ResolvedSituation) -> float:
+        return (what_if.at_present(formula) if situation is what_if.situation else what_if.at(formula, situation)).upper
+
+    if not is_within(risk_in(what_if.situation), limit):
+        return ""
+    ceiling = worst.ceiling(risk_in, what_if.situation, enough=limit)
+    return "" if is_within(ceiling, limit) else f"The limit is not shown to be met, because {worst.doubt(ceiling)}."
 
 
 def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str], *, in_detail: bool) -> GoalAdvice:
     now, usual, plant = outlook.now, outlook.usual, outlook.now.conditions.core.plant
-    causes = outlook.observed_causes if now.conditions.evidence else None
+    causes = outlook.observed_causes
     if_cause_unknown, remark = outlook.unknown_cause.of(index, support)
     (probability, availability), baseline, limit = now.pair(index), usual.pair(index)[0], plant.limit(name)
-    is_high = probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit)
-    is_raised = probability > RAISED_RATIO * baseline
-    notes = (remark, independent_tests(now, index, support), locks_left_out(now.conditions, [name]))
+    assumptions = outlook.assumptions_of(now.formulas[index])
+    doubt = doubt_about_the_limit(outlook.what_if, assumptions, limit)
+    band: Band | None = "raised" if probability > RAISED_RATIO * baseline else "normal"
+    if not availability:
+        band = "lost"
+    elif probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit):
+        band = "high"
+    elif doubt:
+        band = None
+    # One remark on the delays serves all the goals that it bears on.
+    for_all = {one.kind: one.note for one in outlook.assumptions.all}
+    remarks = [for_all[one.kind] for one in assumptions.all if one.kind not in {*OF_THE_SITUATION, "alone"}]
     later = outlook.if_lasting(index)[0]
     return GoalAdvice(
         plant.label(name),
         probability,
         baseline,
         limit,
-        "lost" if not availability else "high" if is_high else "raised" if is_raised else "normal",
+        band,
         _restore_first(outlook, index, support),
         _protect(outlook, index) if in_detail else (),
         _likely_causes(now, now.diagnostic(index)) if causes is None and in_detail else causes or (),
         if_cause_unknown,
-        tuple(filter(None, (*notes, approximation(now.conditions, [name]) and outlook.approximation))),
+        tuple(filter(None, (doubt, remark, independent_tests(now, index, support), *remarks))),
         None if math.isclose(later, probability, rel_tol=1e-9) else later,
+        probability_meanwhile=outlook.meanwhile(index),
     )
 
 
@@ -210,9 +231,9 @@ def _restore_first(outlook: Outlook, index: int, support: Container[str]) -> tup
 
 
 def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:
-    table, actions = outlook.now.conditions.table, outlook.losses(index)
-    rows = np.flatnonzero(table.is_equipment & (actions.harm(index) > 0) & (outlook.now.posterior[:, 1] > 0))
-    return _ranked(Protection, table.names, rows, actions.if_lost(index)[rows, 0])
+    table, losses = outlook.now.conditions.table, outlook.losses(index)
+    rows = np.flatnonzero(table.is_equipment & losses.adds_risk(index) & (outlook.now.posterior[:, 1] > 0))
+    return _ranked(Protection, table.names, rows, losses.if_lost(index)[rows, 0])
 
 
 def _likely_causes(now: Assessment, posterior: Floats) -> tuple[Cause, ...]:

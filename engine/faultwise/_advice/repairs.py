@@ -66,7 +66,7 @@ def order_of_repairs(
     losses, done = ComingLosses(outlook, goals, countdowns), list[Repair]()
     while waiting:
         tried, made = waiting[: None if len(done) < _MOST_CHOSEN_AFRESH else 1], [repair.event for repair in done]
-        soon, pairs = outlook.after_repairs(tried, made) if done else outlook.if_restored
+        soon, pairs = outlook.what_if.after_repairs(tried, made) if done else outlook.if_restored
         faults = {name for name in waiting if name in plant.grid_faults}
         reached = _within_reach(plant, faults) if faults else set()
         needed, ranked = losses.needed_together(made, tried), []

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import UnknownCause, assumed, failed_alone, independent_tests, locks_left_out
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import approximation, cold_groups, left_out
-from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.assumptions import TESTED, Assumptions, cold_groups, independent_tests
+from faultwise._analyses.bounding import Bounds, is_within
 from faultwise._analyses.frequency import Frequencies
 from faultwise._analyses.outcomes import Exact, cheap_in_general, outcomes
 from faultwise._analyses.signs import Signs, Support
+from faultwise._analyses.unknown_cause import UnknownCause, failed_alone
 from faultwise._errors import LimitError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
+from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import listing
 
 if TYPE_CHECKING:
@@ -104,7 +106,7 @@ def analyze(
     core = core.under(measures)
     plant = core.plant
     names = plant.select_goals(goals)
-    conditions = Conditions(core, situation, time_hours)
+    conditions = resolve(core, situation, time_hours)
     wants_logic = cut_sets is not None or path_sets is not None or formula
     if not wants_logic:
         conditions.require_figures(map(plant.goal_formula, names))
@@ -149,15 +151,10 @@ def analyze(
     return analysis
 
 
-def is_within(probability: float, limit: float | None) -> bool | None:
-    """A probability that equals its limit is not failed for a rounding error."""
-    return None if limit is None else probability <= limit * (1 + 1e-12)
-
-
 def _exact_goals(assessment: Assessment, names: Sequence[str], importance: bool) -> dict[str, GoalAnalysis]:
     conditions, plant = assessment.conditions, assessment.conditions.core.plant
     narrow = assessment.varying_only(failed_alone(conditions).values())
-    is_plain = not (conditions.situation or any(chance.has_rate for chance in conditions.table.chances))
+    is_plain = not (conditions.situation.stated or any(chance.has_rate for chance in conditions.table.chances))
     inexact = [
         name for name, one in zip(conditions.table.names, conditions.table.chances, strict=True) if not one.exact
     ]
@@ -207,21 +204,31 @@ def _goal(
         )
     if_cause_unknown, cause_remark = unknown_cause.of(index, support)
     notes = [note for note in (remark, cause_remark, independent_tests(assessment, index, support)) if note]
-    by_delays = approximation(assessment.conditions, [plant.goal_formula(name)])
-    notes += filter(None, (by_delays, locks_left_out(assessment.conditions, [name]), *left_out(assessment.conditions)))
+    assumptions = Assumptions(assessment.conditions, [plant.goal_formula(name)])
+    notes += assumptions.notes(but={"alone"})
     if inexact:
         notes.append(
             f"Approximate: the state of {listing(sorted(inexact))} at this time is found by numerical integration."
         )
+
+    def risk_in(supposed: ResolvedSituation) -> float:
+        from faultwise._analyses.afterwards import Afterwards
+
+        try:
+            return Afterwards(assessment, assessment.conditions.rows_in(supposed)).risk(index)[0]
+        except LimitError:
+            return 1.0
+
     limit = plant.limit(name)
+    verdict, doubts = _verdict(is_within(probability, limit), limit, assumptions, risk_in)
     result = GoalAnalysis(
         plant.label(name),
         probability,
         availability,
-        not (inexact or by_delays),
+        assumptions.are_exact and not inexact,
         limit,
-        is_within(probability, limit),
-        notes=tuple(notes),
+        verdict,
+        notes=(*doubts, *notes),
         probability_if_cause_unknown=if_cause_unknown,
     )
     if not onsets:
@@ -245,13 +252,33 @@ def _unquantified(conditions: Conditions, name: str, events: list[str]) -> GoalA
 
 def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError) -> GoalAnalysis:
     plant = conditions.core.plant
-    verdicts = {is_within(end, plant.limit(name)) for end in (ends.lower, ends.upper)}
+    limit = plant.limit(name)
+    verdicts = {is_within(end, limit) for end in (ends.lower, ends.upper)}
     notes = [f"Only bounds are given, and no other result: {cause}."]
     if not all(chance.exact for chance in conditions.table.chances[: len(plant.events)]):
         notes.append("Approximate: the state of some events at this time is estimated.")
-    notes += filter(None, (approximation(conditions, [plant.goal_formula(name)]), *left_out(conditions)))
-    notes += assumed(conditions, [name])
-    verdict = verdicts.pop() if len(verdicts) == 1 else None
-    return GoalAnalysis(
-        plant.label(name), None, None, False, plant.limit(name), verdict, bounds=ends, notes=tuple(notes)
-    )
+    assumptions = Assumptions(conditions, [plant.goal_formula(name)])
+
+    def risk_in(supposed: ResolvedSituation) -> float:
+        return ends.upper if supposed is conditions.situation else 1.0
+
+    verdict, doubts = _verdict(verdicts.pop() if len(verdicts) == 1 else None, limit, assumptions, risk_in)
+    notes += [*doubts, *assumptions.notes()]
+    return GoalAnalysis(plant.label(name), None, None, False, limit, verdict, bounds=ends, notes=tuple(notes))
+
+
+def _verdict(
+    by_the_figures: bool | None,
+    limit: float | None,
+    assumptions: Assumptions,
+    risk_in: Callable[[ResolvedSituation], float],
+) -> tuple[bool | None, list[str]]:
+    """Whether the limit is met, and why not if that is withheld."""
+    if not (by_the_figures and assumptions.of_kind(TESTED)):
+        return by_the_figures, []
+    from faultwise._analyses.verdicts import WorstCase
+
+    worst = WorstCase(assumptions)
+    if is_within(ceiling := worst.ceiling(risk_in, assumptions.conditions.situation, enough=limit), limit):
+        return True, []
+    return None, [f"The limit is not shown to be met, because {worst.doubt(ceiling)}."]

@@ -1,11 +1,10 @@
 """Some formulas in one situation at one time: the numbers that every analysis starts from."""
 
-import copy
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._caching import cached_property
 from faultwise._diagrams.all_roots import with_one_changed
 from faultwise._diagrams.budget import Effort
@@ -13,6 +12,7 @@ from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._diagrams.solutions import Solution
 from faultwise._model.formula import Formula
+from faultwise._situation.conditions import Conditions
 
 
 class Assessment:
@@ -52,9 +52,7 @@ class Assessment:
         """Spares the diagrams for the other certain events. What a change of those would do may then be NaN."""
         if not self.solution.settled:
             return self
-        conditions = copy.copy(self.conditions)
-        conditions.varied = frozenset(events)
-        return Assessment(conditions, self.formulas)
+        return Assessment(replace(self.conditions, varied=frozenset(events)), self.formulas)
 
     @property
     def _to_vary(self) -> Collection[str]:

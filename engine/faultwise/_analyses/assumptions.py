@@ -1,25 +1,175 @@
-"""The assumptions that can flatter a result, said where they do."""
+"""The one list of what the exact method takes for granted about some goals. `verdicts.py` tests what rests on it."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-
-import numpy as np
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple, TypeAlias
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import ABSENT, OCCURRED, Conditions
+from faultwise._analyses.signs import Signs, Support
+from faultwise._analyses.unknown_cause import failed_alone, taken_as_alone
+from faultwise._caching import cached_property
 from faultwise._core import Core
-from faultwise._diagrams.diagram import Floats
-from faultwise._diagrams.passes import root_values
-from faultwise._model.formula import Gate, argument_of, names_in
-from faultwise._model.group_parts import as_stated
-from faultwise._model.laws import COMMON_CAUSE, Group, Law, Share, Switch, Tested
+from faultwise._model.formula import Formula, all_of, argument_of, names_in
+from faultwise._model.laws import Group, Law, Share, Tested
+from faultwise._situation.chances import is_tested_on_schedule
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import figure, listing
 
-_MOST_CASES = 4096
+Kind: TypeAlias = Literal[
+    "lasting",  # an outage outlasts the delays
+    "handover",  # one set of events holds a delayed condition throughout
+    "cold spares",  # their repairs are exponential
+    "crews",  # every repair starts at once
+    "test cycle",  # a tested event is at its mean, or at one hour
+    "working",  # what is known to work goes on working
+    "alone",  # what is marked as failed did so by itself
+    "locks",  # no switch is locked
+    "returns",  # the stated times of return are not used
+    "observation",  # it has been so only since it was observed
+]
+APPROXIMATIONS: frozenset[Kind] = frozenset({"handover", "cold spares", "crews"})
+# These can flatter a figure by an amount that can be bounded, so no verdict rests on them.
+TESTED: frozenset[Kind] = APPROXIMATIONS | {"test cycle", "working"}
+OF_THE_SITUATION: frozenset[Kind] = frozenset({"crews", "returns", "observation"})
+
+
+class Assumption(NamedTuple):
+    kind: Kind
+    note: str
+    events: tuple[str, ...] = ()
+
+
+class Assumptions:
+    """Those that bear on some formulas: as they stand, or with `for_an_action`, while equipment is out."""
+
+    def __init__(self, conditions: Conditions, formulas: Sequence[Formula], *, for_an_action: bool = False) -> None:
+        self.conditions, self.formulas, self._plant = conditions, formulas, conditions.core.plant
+        found = [
+            *self._on_delays(for_an_action=for_an_action),
+            *self._on_cold_spares(),
+            *self._on_crews(),
+            *self._on_test_cycles(),
+            *(self._on_what_works() if for_an_action else ()),
+            *(self._on_the_situation() if conditions.situation.stated else ()),
+        ]
+        self.all = [assumption for assumption in found if assumption.note]
+
+    def of_kind(self, kinds: Collection[Kind]) -> list[Assumption]:
+        return [assumption for assumption in self.all if assumption.kind in kinds]
+
+    def notes(self, *, but: Collection[Kind] = ()) -> list[str]:
+        return [assumption.note for assumption in self.all if assumption.kind not in but]
+
+    @property
+    def are_exact(self) -> bool:
+        """Whether the figures hold for the model as it is written."""
+        return not self.of_kind(APPROXIMATIONS)
+
+    @cached_property
+    def _support(self) -> Support:
+        return self.conditions.core.once(Signs).support(all_of(self.formulas))
+
+    def _bearing(self, events: Iterable[str]) -> tuple[str, ...]:
+        """Those of the events that the formulas rest on, and that have not failed."""
+        pinned = self.conditions.situation.pinned
+        return tuple(name for name in events if name in self._support and not pinned.get(name))
+
+    def _on_delays(self, *, for_an_action: bool) -> Iterator[Assumption]:
+        if not self._plant.delays:
+            return
+        from faultwise._analyses.handover import approximation
+
+        if for_an_action and rests_on_delay(self.conditions, self.formulas):
+            yield Assumption(
+                "lasting",
+                "Each outage here, and all that has failed, is taken to outlast the delays, and is judged at its worst"
+                " moment.",
+            )
+        yield Assumption("handover", approximation(self.conditions, self.formulas))
+
+    def _on_cold_spares(self) -> Iterator[Assumption]:
+        conditions, table = self.conditions, self.conditions.table
+        groups = [name for name in conditions.core.once(cold_groups) if not table.chances[table.index[name]].exact]
+        support = self._plant.support(all_of([*self.formulas, *conditions.evidence])) if groups else {}
+        if groups := [name for name in groups if name in support and name not in conditions.situation.pinned]:
+            note = f"Approximate: the cold spares of {listing(groups)} are solved as if repair times were exponential."
+            yield Assumption("cold spares", note, tuple(groups))
+
+    def _on_crews(self) -> Iterator[Assumption]:
+        if not self._plant.crews:
+            return
+        from faultwise._analyses.crews import repair_jobs
+
+        if events := self._bearing(self.conditions.core.once(repair_jobs)):
+            yield Assumption(
+                "crews",
+                "`crews` is left out of the figures: each repair is taken to start at once. A verdict allows for the"
+                " wait, and `simulate` and `forecast` follow it.",
+                events,
+            )
+
+    def _on_test_cycles(self) -> Iterator[Assumption]:
+        clock, pinned = self.conditions.table.clock, self.conditions.situation.pinned
+        scheduled = self.conditions.core.once(_tested_on_schedule) if clock.long_run else ()
+        if events := self._bearing(name for name in scheduled if name not in pinned):
+            taken = "averaged over the test cycle" if clock.averages_tests else f"taken at hour {figure(clock.hour, 6)}"
+            note = f"In the figures, {listing(events)} {_is(events)} {taken}. A verdict holds throughout the cycle."
+            yield Assumption("test cycle", note, events)
+
+    def _on_what_works(self) -> Iterator[Assumption]:
+        situation, plant, table = self.conditions.situation, self._plant, self.conditions.table
+        groups = (plant.parts[name].group for name, is_down in situation.parts.items() if not is_down)
+        known = dict.fromkeys([*situation.pinned, *groups, *sorted(situation.cleared, key=table.index.__getitem__)])
+        events = self._bearing(name for name in known if plant.events[name].kind != "switch")
+        # That a breaker has tripped as it should is no promise for the future.
+        events = tuple(name for name in events if name in plant.grid_faults or name not in plant.grid_events)
+        shared = {cause for causes in plant.common_causes.values() for cause in causes}
+        if named := [name for name in events if name not in shared] or list(events):
+            note = f"The figures rest on {listing(named)} never failing. The verdict allows for a failure meanwhile."
+            yield Assumption("working", note, events)
+
+    def _on_the_situation(self) -> Iterator[Assumption]:
+        conditions, situation, stated = self.conditions, self.conditions.situation, self.conditions.situation.stated
+        yield Assumption("locks", locks_left_out(conditions, names_in(all_of(self.formulas))))
+        if failed_alone(conditions):
+            yield Assumption("alone", taken_as_alone(conditions, self._support))
+        if stated.back:
+            note = f"The time until {listing(list(stated.back))} is back is not used here; `forecast` uses it."
+            yield Assumption("returns", note)
+        if situation.outdated:
+            yield Assumption(
+                "observation",
+                f"A delay has run out since {listing(situation.outdated)} was observed, so it is taken to hold no more."
+                " What caused it is taken to last.",
+            )
+        delays = self._plant.delays
+        if delays and not delays.down.keys().isdisjoint([*situation.suspects, *situation.implied]):
+            yield Assumption(
+                "observation",
+                "The delays are counted from the time of the observation. If it began earlier, one may have run out"
+                " already.",
+            )
+
+
+def _is(names: Collection[str]) -> str:
+    return "is" if len(names) == 1 else "are"
+
+
+def rests_on_delay(conditions: Conditions, formulas: Iterable[Formula]) -> bool:
+    delays = conditions.core.plant.delays
+    return bool(delays and delays.under(names_in(all_of(formulas))))
+
+
+def cold_groups(core: Core) -> list[str]:
+    return [name for name, event in core.plant.events.items() if isinstance(event.law, Group) and event.law.cold]
+
+
+def _tested_on_schedule(core: Core) -> list[str]:
+    return [name for name, event in core.plant.events.items() if is_tested_on_schedule(event.law)]
 
 
 def locks_left_out(conditions: Conditions, names: Iterable[str]) -> str:
     """A remark, if switches are locked and any of these names rests on `restorable`."""
-    core, locked = conditions.core, conditions.situation.locked
+    core, locked = conditions.core, conditions.situation.stated.locked
     if not locked or core.once(_resting_on_restorable).isdisjoint(names):
         return ""
     switches = listing([core.plant.switch_label(switch) for switch in locked])
@@ -48,8 +198,12 @@ def _tested_units(core: Core) -> list[str]:
 def independent_tests(now: Assessment, goal: int, support: Container[str]) -> str:
     """Averaging each unit by itself is too kind to units that back each other up and are tested together."""
     conditions, index = now.conditions, now.conditions.table.index
-    own = (name for name in conditions.core.once(_tested_units) if name in support and name not in conditions.pinned)
-    counts = {name: _unscheduled(conditions.law(name)) for name in own}
+    own = (
+        name
+        for name in conditions.core.once(_tested_units)
+        if name in support and name not in conditions.situation.pinned
+    )
+    counts = {name: _unscheduled(conditions.situation.law(name)) for name in own}
     tested = [name for name, count in counts.items() if count]
     if not conditions.table.clock.long_run or sum(counts.values()) < 2:
         return ""
@@ -76,112 +230,3 @@ def _unscheduled(law: Law) -> int:
     if isinstance(law, Share):
         return _unscheduled(law.whole)
     return isinstance(law, Tested) and law.first_test_hours is None
-
-
-def failed_alone(conditions: Conditions) -> dict[str, str]:
-    """What is marked as failed, though a cause that it shares may be behind that. Each comes with its event."""
-    plant, found = conditions.core.plant, {}
-    for name in conditions.situation.failed:
-        if name in plant.events:
-            causes = [conditions.pinned.get(cause) for cause in plant.common_causes.get(name, ())]
-            if None in causes and not any(causes):
-                found[name] = name
-        elif (part := plant.parts[name]).is_unit and part.group not in conditions.pinned:
-            group = conditions.degraded[part.group]
-            if COMMON_CAUSE in group.structure()[1] and dict(group.stated).get(COMMON_CAUSE) != Switch(False):
-                found[name] = part.group
-    return found
-
-
-def suspects(conditions: Conditions) -> dict[str, list[str]]:
-    """By name that is taken to have failed alone: the events that may be behind it."""
-    shared = conditions.core.plant.common_causes
-    return {name: [event, *shared.get(name, ())] for name, event in failed_alone(conditions).items()}
-
-
-def _bearing_on(suspected: Mapping[str, list[str]], support: Container[str]) -> list[str]:
-    """A shared cause also reaches the goals that rest only on the other members."""
-    return [name for name, events in suspected.items() if any(event in support for event in events)]
-
-
-class UnknownCause:
-    """The risks if what is marked as failed is only known to be down, for whatever cause."""
-
-    def __init__(self, now: Assessment) -> None:
-        alone, self._suspects = failed_alone(now.conditions), suspects(now.conditions)
-        delays = now.conditions.core.plant.delays  # A shared cause would need an age of its own.
-        is_plain = now.formulas and not (delays and any(delays.events.keys() & own for own in self._suspects.values()))
-        self._risks = _risks_if_observed(now, alone) if alone and is_plain else None
-
-    def of(self, goal: int, support: Container[str]) -> tuple[float | None, str]:
-        """The risk, and a remark on it. Both are empty where the assumption does not bear on the goal."""
-        if not (names := _bearing_on(self._suspects, support)):
-            return None, ""
-        if self._risks is None:
-            return None, _advice_to_observe(names)
-        risk = float(self._risks[goal])
-        return (
-            risk,
-            f"{_as_alone(names)} If the cause is unknown, and so may be a common one, the risk is {figure(risk)}.",
-        )
-
-
-def taken_as_alone(conditions: Conditions, support: Container[str]) -> str:
-    """The remark of `UnknownCause`, without its figure."""
-    names = _bearing_on(suspects(conditions), support)
-    return _advice_to_observe(names) if names else ""
-
-
-def assumed(conditions: Conditions, goals: Sequence[str]) -> list[str]:
-    """The remarks that need no diagram."""
-    plant = conditions.core.plant
-    support = plant.support(Gate("or", tuple(map(plant.goal_formula, goals)))) if failed_alone(conditions) else {}
-    return list(filter(None, (locks_left_out(conditions, goals), taken_as_alone(conditions, support))))
-
-
-def _as_alone(names: list[str]) -> str:
-    return f"{listing(names)} {'is' if len(names) == 1 else 'are each'} taken to have failed by itself."
-
-
-def _advice_to_observe(names: list[str]) -> str:
-    return f"{_as_alone(names)} If the cause is unknown, give it as observed: it may be a common one."
-
-
-def _risks_if_observed(now: Assessment, alone: Mapping[str, str]) -> Floats | None:
-    """Sums over the ways in which the members can be down, on the diagram at hand."""
-    conditions, table, plant = now.conditions, now.conditions.table, now.conditions.core.plant
-    rows = conditions.rows.copy()
-    for name, event in alone.items():
-        if name == event:
-            rows[table.index[name]] = table.usual[table.index[name]]
-        elif isinstance(group := plant.events[event].law, Group):
-            states = {plant.parts[n]: state for n, state in conditions.parts.items() if plant.parts[n].group == event}
-            down = [part for part, state in states.items() if state]
-            rows[table.index[event]] = as_stated(group, states, down, table.clock).chance(table.clock)[:4]
-    cases: list[tuple[float, dict[int, bool]]] = [(1.0, {})]
-    for member in (name for name, event in alone.items() if name == event):
-        causes = [table.index[cause] for cause in (*plant.common_causes[member], member)]
-        cases = [way for case in cases for way in _ways_down(*case, causes, rows) if way[0]]
-        if not 0 < len(cases) <= _MOST_CASES:
-            return None
-    chances = np.repeat(rows[:, :2, None], len(cases), axis=2)
-    for column, (_, occurred) in enumerate(cases):
-        for row, state in occurred.items():
-            chances[row, :, column] = (OCCURRED if state else ABSENT)[:2]
-    diagram = now.solution.freeing(alone.values())
-    pairs = root_values(diagram, chances[table.rows_of(diagram)]) @ [weight for weight, _ in cases]
-    pairs = pairs[:, 0].reshape(-1, 2) if conditions.evidence else pairs
-    return np.asarray(pairs[:, 0] / pairs.sum(axis=1)) if pairs.any() else None
-
-
-def _ways_down(
-    weight: float, occurred: dict[int, bool], causes: list[int], rows: Floats
-) -> Iterator[tuple[float, dict[int, bool]]]:
-    """Disjoint cases, by the first of the causes that has occurred."""
-    if any(map(occurred.get, causes)):
-        yield weight, occurred
-        return
-    for cause in causes:
-        if cause not in occurred:
-            yield weight * rows.item(cause, 0), occurred | {cause: True}
-            weight, occurred = weight * rows.item(cause, 1), occurred | {cause: False}

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._analyses.estimates import Estimates, Risk
+from faultwise._analyses.estimates import Risk
 from faultwise._analyses.fatal_losses import fatal_losses
 from faultwise._analyses.supports import Supports
+from faultwise._analyses.what_if import WhatIf
 from faultwise._model.formula import Formula
 from faultwise._progress import report_progress
 
@@ -21,18 +22,18 @@ class BoundedOutage(NamedTuple):
 
 
 def bounded_outages(
-    estimates: Estimates, formula: Formula, events: Sequence[str], depth: int
+    what_if: WhatIf, formula: Formula, events: Sequence[str], depth: int
 ) -> tuple[Risk, list[BoundedOutage]]:
     """The risk as it is, and worst first: every single outage, and the double ones that are proved to be fatal."""
-    conditions = estimates.conditions
-    before, support = estimates.after(formula), conditions.core.once(Supports).of(formula)
+    conditions, situation = what_if.conditions, what_if.situation
+    (before,), support = what_if.at_worst([formula], situation), conditions.core.once(Supports).of(formula)
     found = [BoundedOutage((name,), before, False) for name in events if name not in support]
     own = [name for name in events if name in support]
     fatal = fatal_losses(conditions, [formula], [None, *own[: None if depth == 2 else 0]], own)
     alone = [False] * len(own) if fatal is None else fatal[0, 0].tolist()
     for position, name in enumerate(own):
         report_progress("Trying the outages", position / len(own))
-        risk = _CERTAIN if alone[position] else estimates.after(formula, [name])
+        risk = _CERTAIN if alone[position] else what_if.at_worst([formula], situation.with_out([name]))[0]
         alone[position] = risk.is_certain
         found.append(BoundedOutage((name,), risk, risk.upper > before.lower * (1 + 1e-9)))
     if fatal is not None and depth == 2 and not before.is_certain:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._model.formula import Formula
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,11 @@ class Bounds(Result):
 
     lower: float
     upper: float
+
+
+def is_within(probability: float, limit: float | None) -> bool | None:
+    """None with no limit. A probability that equals its limit is not failed for a rounding error."""
+    return None if limit is None else probability <= limit * (1 + 1e-12)
 
 
 def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.efficiency import refuse_overlap
 from faultwise._analyses.estimates import risks_now
 from faultwise._analyses.hardness import solve_what_fits
-from faultwise._analyses.state import normal_state
 from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.witness import Witnesses
@@ -21,6 +19,8 @@ from faultwise._loading import PathName
 from faultwise._model.formula import MANY_STATES
 from faultwise._model.situation import Situation
 from faultwise._result import Result
+from faultwise._situation.past import normal_state
+from faultwise._situation.resolve import resolve
 from faultwise._wording import figure
 
 
@@ -77,9 +77,7 @@ def _verify_scenarios(core: Core, problems: Problems) -> Iterator[Expected]:
     for name, scenario in plant.scenarios.items():
         try:
             formulas = [plant.expand(goal) for goal in scenario.expect]
-            risks = risks_now(
-                solve_what_fits(Conditions(core, Situation(scenarios=[name])), formulas or [True]), formulas
-            )
+            risks = risks_now(solve_what_fits(resolve(core, Situation(scenarios=[name])), formulas or [True]), formulas)
         except (InputError, LimitError) as error:
             problems.error(scenario.source, f"scenario {name}: {error}")
             continue

@@ -7,33 +7,38 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.actions import Actions
-from faultwise._analyses.analysis import is_within
-from faultwise._analyses.assumptions import assumed
+from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
 from faultwise._analyses.bounded_outages import bounded_outages
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import on_actions
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.estimates import Estimates, only_bounds
-from faultwise._analyses.hardness import Solved, only_the_general, posterior_if_known, solve_what_fits
-from faultwise._analyses.lasting import caveat_on_losses, for_losses, lasting
-from faultwise._analyses.outages import OutageRisks, TooManyOutagesError
+from faultwise._analyses.bounding import Bounds, is_within
+from faultwise._analyses.crews import repair_jobs
+from faultwise._analyses.estimates import only_bounds
+from faultwise._analyses.hardness import posterior_if_known
+from faultwise._analyses.outages import OutageRisks
+from faultwise._analyses.verdicts import Exposure, WorstCase
+from faultwise._analyses.what_if import Losses, TooManyOutagesError, WhatIf
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
-from faultwise._errors import InputError, LimitError, Problem
+from faultwise._errors import InputError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result, falling
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 
 MOST_OUTAGES, MOST_LISTED = 50_000_000, 2_000_000
 _SECONDS_FOR_BOUNDS = 10.0
 _BYTES_PER_OUTAGE, _BYTES_PER_LISTED = 64, 400
 
 
+# An outage that nobody planned is taken to find what works as it is now.
+_TESTED: frozenset[Kind] = TESTED - {"working"}
+
+
 @dataclass(frozen=True)
 class Outage(Result):
     """`is_minimal` is false if the risk would be as high with one of the events left out.
 
+    `within_limit` is None with no limit, or where the bounds or the assumptions leave it open.
     With only `bounds` there is no `probability`, and it counts as minimal unless it is proved not to be.
     """
 
@@ -77,87 +82,142 @@ def contingencies(
         raise InputError(f"the depth must be 1 or 2, not {depth}")
     if top is not None and top < 1:
         raise InputError(f"the number of outages to list must be 1 or more, not {top}")
-    plant, conditions = core.plant, Conditions(core, situation)
-    names = plant.select_goals(goals)
-    formulas = [plant.goal_formula(name) for name in names]
-    solved = solve_what_fits(conditions, formulas)
-    events, posterior = conditions.table.names, posterior_if_known(solved.assessment)
-    is_possible = (conditions.rows if posterior is None else posterior)[:, 1] > 0
-    rows = np.array([r for r, name in enumerate(events) if not conditions.is_fixed(name) and is_possible[r]], np.intp)
-    try:
-        results = _exact(solved, names, rows, depth, top, minimal=minimal)
-    except LimitError as error:
-        if isinstance(error, TooManyOutagesError) or not solved.assessment.solution.settled:
-            raise
-        results = _exact(solved := only_the_general(solved), names, rows, depth, top, minimal=minimal)
-    notes = [*assumed(conditions, names), *on_actions(conditions, formulas)]
-    notes.append(caveat_on_losses(lasting(solved.assessment)) if conditions.evidence else "")
-    estimates = Estimates(conditions, min(core.budget.seconds, _SECONDS_FOR_BOUNDS))
-    for name in (names[goal] for goal in solved.others):
-        risk, found = bounded_outages(estimates, plant.goal_formula(name), [events[row] for row in rows], depth)
-        kept = [own for own in found if own.is_minimal or not minimal]
-        outages = tuple(
-            Outage(own.events, own.risk.exact, own.risk.within(plant.limit(name)), own.is_minimal, own.risk.bounds)
-            for own in kept[:top]
-        )
-        results[name] = GoalContingencies(plant.label(name), risk.exact, len(kept), outages, risk.bounds)
-        doubles = " Of double outages, only those are listed that are proved to make it certain." * (depth == 2)
-        if risk.bounds or any(own.risk.bounds for own in found):
-            notes.append(f"{only_bounds(plant.label(name))} Its outages are ranked by their lower bounds.{doubles}")
-        elif doubles:
-            notes.append(f"Not all diagrams of “{plant.label(name)}” fit the limits.{doubles}")
-    goals_in_order = {name: results[name] for name in names}
-    return Contingencies(plant.title, depth, goals_in_order, plant.warnings, tuple(filter(None, notes)))
+    conditions = resolve(core, situation, for_actions=True)
+    search = _Search(conditions, core.plant.select_goals(goals), depth, top, minimal)
+    seconds = min(core.budget.seconds, _SECONDS_FOR_BOUNDS)
+    return WhatIf.answer(conditions, search.formulas, seconds, search.contingencies)
 
 
-def _exact(
-    solved: Solved, goals: Sequence[str], rows: NDArray[np.intp], depth: int, top: int | None, *, minimal: bool
-) -> dict[str, GoalContingencies]:
-    if not (names := [goals[goal] for goal in solved.shared]):
-        return {}
-    now = solved.assessment
-    core, plant, events = now.conditions.core, now.conditions.core.plant, now.conditions.table.names
-    later = lasting(now := now.varying_only(events[row] for row in rows.tolist()))
-    before = now.pair if later is now else Actions(later).risk
-    risks, each = OutageRisks(for_losses(later), rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
-    at_once = 1 if depth == 2 and risks.is_narrow else len(names)
-    _check_size(len(names) * each, at_once * each, None if top is None else top * len(names), core.budget)
-    results = {}
-    for goal, name in enumerate(names):
-        alone, risk = risks.alone[goal], before(goal)[0]
-        # A single outage is a pair of an event with itself. Of equal outages, single ones come first.
-        first = second = np.arange(len(rows))
-        values, without = alone, np.full(len(rows), risk)
-        is_settled = not minimal and top is not None and np.count_nonzero(alone == 1) >= top
-        if depth == 2 and not is_settled:
-            a, b, both = _pairs(risks, goal, minimal=minimal)
-            first, second, values = np.append(first, a), np.append(second, b), np.append(values, both)
-            without = np.append(without, np.maximum(alone[a], alone[b]))
-        adds = values > without * (1 + 1e-9)
-        kept = np.flatnonzero(adds | (not minimal))
-        worst = kept[falling(values[kept])][:top]
-        columns = (rows[first[worst]], rows[second[worst]], values[worst], adds[worst])
-        outages = tuple(
-            Outage((events[a], events[b])[a == b :], value, is_within(value, plant.limit(name)), is_minimal)
-            for a, b, value, is_minimal in zip(*(column.tolist() for column in columns), strict=True)
-        )
-        results[name] = GoalContingencies(plant.label(name), risk, len(kept) if minimal else each, outages)
-    return results
+class _Search:
+    def __init__(
+        self, conditions: Conditions, goals: Sequence[str], depth: int, top: int | None, minimal: bool
+    ) -> None:
+        self._conditions, self._plant, self._goals = conditions, conditions.core.plant, goals
+        self._depth, self._top, self._minimal = depth, top, minimal
+        self.formulas = [self._plant.goal_formula(name) for name in goals]
+        self._assumptions = Assumptions(conditions, self.formulas, for_an_action=True)
+        self._worst = WorstCase(self._assumptions, _TESTED)
+
+    def contingencies(self, what_if: WhatIf) -> Contingencies:
+        conditions, plant, posterior = self._conditions, self._plant, posterior_if_known(what_if.now)
+        can_fail = (conditions.rows if posterior is None else posterior)[:, 1] > 0
+        events = [name for row, name in enumerate(plant.events) if can_fail[row] and not conditions.is_fixed(name)]
+        results, notes = self._exact(what_if, events), self._assumptions.notes(but={"working"})
+        for name in (self._goals[index] for index in what_if.solved.others):
+            results[name], note = self._bounded(what_if, name, events)
+            notes.append(note)
+        in_order = {name: results[name] for name in self._goals}
+        return Contingencies(plant.title, self._depth, in_order, plant.warnings, tuple(filter(None, notes)))
+
+    def _bounded(self, what_if: WhatIf, goal: str, events: Sequence[str]) -> tuple[GoalContingencies, str]:
+        """The result for a goal outside the shared diagram, and a note on it."""
+        label, limit = self._plant.label(goal), self._plant.limit(goal)
+        risk, found = bounded_outages(what_if, self._plant.goal_formula(goal), events, self._depth)
+        kept = [outage for outage in found if outage.is_minimal or not self._minimal]
+        outages = []
+        for names, after, is_minimal in kept[: self._top]:
+            verdict = None if after.within(limit) and self._worst else after.within(limit)
+            outages.append(Outage(names, after.exact, verdict, is_minimal, after.bounds))
+        result = GoalContingencies(label, risk.exact, len(kept), tuple(outages), risk.bounds)
+        doubles = ""
+        if self._depth == 2:
+            doubles = " Of double outages, only those are listed that are proved to make it certain."
+        if risk.bounds or any(outage.risk.bounds for outage in found):
+            return result, f"{only_bounds(label)} Its outages are ranked by their lower bounds.{doubles}"
+        return result, doubles and f"Not all diagrams of “{label}” fit the limits.{doubles}"
+
+    def _exact(self, whole: WhatIf, events: Sequence[str]) -> dict[str, GoalContingencies]:
+        if not (goals := [self._goals[index] for index in whole.solved.shared]):
+            return {}
+        plant, depth, top, minimal = self._plant, self._depth, self._top, self._minimal
+        what_if = WhatIf(whole.solved._replace(assessment=whole.now.varying_only(events)))
+        rows = np.array([self._conditions.table.index[name] for name in events], np.intp)
+        risks, each = OutageRisks(what_if.losses(), rows), len(rows) + (depth - 1) * math.comb(len(rows), 2)
+        at_once = 1 if depth == 2 and risks.is_narrow else len(goals)
+        _check_size(len(goals) * each, at_once * each, top and top * len(goals), self._conditions.core.budget)
+        ceilings = _Ceilings(self._worst, what_if, rows) if self._worst else None
+        before, results = what_if.at_worst(what_if.now.formulas, what_if.situation), {}
+        for goal, name in enumerate(goals):
+            alone, risk, limit = risks.alone[goal], before[goal].upper, plant.limit(name)
+            # A single outage is a pair of an event with itself. Of equal outages, single ones come first.
+            first = second = np.arange(len(rows))
+            values, without = alone, np.full(len(rows), risk)
+            is_settled = not minimal and top is not None and np.count_nonzero(alone == 1) >= top
+            if depth == 2 and not is_settled:
+                a, b, both = _pairs(risks, goal, minimal=minimal)
+                first, second, values = np.append(first, a), np.append(second, b), np.append(values, both)
+                without = np.append(without, np.maximum(alone[a], alone[b]))
+            adds = values > without * (1 + 1e-9)
+            kept = np.flatnonzero(adds | (not minimal))
+            worst = kept[falling(values[kept])][:top]
+            first, second, values = first[worst], second[worst], values[worst]
+            highest = values
+            if ceilings and limit is not None and (values <= limit).any():
+                highest = ceilings.of(goal, first, second, values, limit)
+            outages = tuple(
+                Outage((events[a], events[b])[a == b :], value, _verdict(value, ceiling, limit), is_minimal)
+                for a, b, value, ceiling, is_minimal in zip(
+                    *(column.tolist() for column in (first, second, values, highest, adds[worst])), strict=True
+                )
+            )
+            results[name] = GoalContingencies(plant.label(name), risk, len(kept) if minimal else each, outages)
+        return results
+
+
+def _verdict(risk: float, ceiling: float, limit: float | None) -> bool | None:
+    return is_within(risk, limit) and (is_within(ceiling, limit) or None)
+
+
+class _Ceilings:
+    """The risks of outages in the worst case of the assumptions. An outage keeps a crew for the longest repair."""
+
+    def __init__(self, worst: WorstCase, what_if: WhatIf, rows: NDArray[np.intp]) -> None:
+        self._worst, self._what_if, self._rows = worst, what_if, rows
+        jobs = what_if.conditions.core.once(repair_jobs).values()
+        self._exposure = Exposure(max((job.repair.down_hours for some in jobs for job in some), default=0.0))
+        self._risks: dict[float, OutageRisks] = {}
+
+    def of(self, goal: int, first: NDArray[np.intp], second: NDArray[np.intp], risks: Floats, limit: float) -> Floats:
+        """For outages as in `_pairs`, whose `risks` are known. A single one is a pair of an event with itself."""
+        ceilings, is_single = np.empty(len(risks)), first == second
+        for count, chosen in ((1, is_single), (2, ~is_single)):
+            if chosen.any():
+                supposed, of_a_longer_wait = self._supposed(count, limit)
+                raised = supposed.alone[goal][first] if count == 1 else _table(supposed, goal)[first, second]
+                ceilings[chosen] = np.maximum(raised, risks)[chosen] + of_a_longer_wait
+        return ceilings
+
+    def _supposed(self, count: int, limit: float) -> tuple[OutageRisks, float]:
+        """With so many events out: the risks if repairs wait a certain time, and the chance that they wait longer."""
+        situation, wait, of_a_longer_wait = self._what_if.situation, 0.0, 0.0
+        if queue := self._worst.queue(situation, self._exposure, also_out=count):
+            place = queue.first_place_below(limit / 4)
+            wait, of_a_longer_wait = queue.blocked_hours + queue.waits.item(place), queue.chances.item(place)
+        if wait not in self._risks:
+            losses = Losses(self._what_if, self._worst.supposed(situation, self._exposure, wait))
+            self._risks[wait] = OutageRisks(losses, self._rows)
+        return self._risks[wait], of_a_longer_wait
 
 
 def _pairs(risks: OutageRisks, goal: int, *, minimal: bool) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
     """The double outages and their risks. With `minimal`, only those that could be minimal."""
-    alone = risks.alone[goal]
-    own, table = risks.together(goal, (alone < 1) | (not minimal))
     if minimal:
-        first, second = np.triu_indices(len(own), 1)
-        return own[first], own[second], table[first, second]
+        bearing, table = risks.together(goal, risks.alone[goal] < 1)
+        first, second = np.triu_indices(len(bearing), 1)
+        return bearing[first], bearing[second], table[first, second]
+    first, second = np.triu_indices(len(risks.alone[goal]), 1)
+    return first, second, _table(risks, goal)[first, second]
+
+
+def _table(risks: OutageRisks, goal: int) -> Floats:
+    """The risk of every double outage, above the diagonal."""
+    alone = risks.alone[goal]
+    bearing, table = risks.together(goal, np.ones(len(alone), np.bool_))
     # An event that does not bear on the goal leaves the risk as the other makes it.
-    bears = np.isin(np.arange(len(alone)), own)
+    bears = np.isin(np.arange(len(alone)), bearing)
     whole = np.where(bears[:, None], alone[:, None], alone[None, :])
-    whole[np.ix_(own, own)] = table
-    first, second = np.triu_indices(len(alone), 1)
-    return first, second, whole[first, second]
+    whole[np.ix_(bearing, bearing)] = table
+    return np.asarray(whole)
 
 
 def _check_size(count: int, held: int, wanted: int | None, budget: Budget) -> None:

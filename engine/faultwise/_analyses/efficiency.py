@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.witness import Witnesses
 from faultwise._errors import LimitError, error_at
 from faultwise._model.formula import Gate, all_of, any_of, negation
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import figure, listing
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._analyses.conditions import EventTable
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation
+from faultwise._situation.chances import EventTable
 
 _MOST_KEPT, _MOST_NODES, _ROUNDING = 48, 1 << 18, 1e-12
 

@@ -4,25 +4,25 @@ import contextlib
 import math
 import time
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from faultwise._analyses.actions import Actions, afterwards, rows_after
-from faultwise._analyses.analysis import is_within
+from faultwise._analyses.afterwards import Afterwards, second_moment
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.bounding import Bounds, given_the_evidence
-from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.bounding import Bounds, given_the_evidence, is_within
 from faultwise._analyses.enclosures import Enclosures
 from faultwise._analyses.hardness import BRIEF_SECONDS, Solved, known_as_hard
-from faultwise._analyses.lasting import lasting, with_ages_reset
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
+from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import bound_figure, bound_odds, figure, odds
 
 if TYPE_CHECKING:
@@ -45,6 +45,13 @@ class Risk:
     @classmethod
     def of(cls, pair: tuple[float, float]) -> "Risk":
         return cls(pair[0], pair[0], not pair[1])
+
+    @classmethod
+    def highest(cls, risks: Sequence["Risk"]) -> "Risk":
+        if len(risks) == 1:
+            return risks[0]
+        is_certain = any(risk.is_certain for risk in risks)
+        return cls(max(risk.lower for risk in risks), max(risk.upper for risk in risks), is_certain)
 
     @property
     def exact(self) -> float | None:
@@ -113,32 +120,23 @@ class Estimates:
             with contextlib.suppress(LimitError):
                 return Risk.of(Assessment(self.conditions, [formula]).pair(0))
         conditions, core = self.conditions, self.conditions.core
-        seconds = _SECONDS if conditions.situation or self._share < 1 else _SECONDS_AS_USUAL
+        seconds = _SECONDS if conditions.situation.stated or self._share < 1 else _SECONDS_AS_USUAL
         risk = self._bounded(formula, core, conditions.rows, seconds * self._share)
-        if conditions.situation and not (conditions.evidence or core.changed):
-            usual = Estimates(Conditions(core, None))._bounded(formula, core, conditions.table.usual, 0.0)
+        if conditions.situation.stated and not (conditions.evidence or core.changed):
+            usual = Estimates(resolve(core, None))._bounded(formula, core, conditions.table.usual, 0.0)
             return self._no_looser(formula, risk, conditions.rows, usual, conditions.table.usual)
         return risk
 
-    def after(
-        self,
-        formula: Formula,
-        out: Collection[str] = (),
-        *,
-        repaired: Collection[str] = (),
-        changed: frozenset[str] | None = None,
-        at_once: bool = False,
-    ) -> Risk:
-        """As from `Actions`: `at_once`, or when what is stated has outlasted the delays."""
-        then = self.conditions if at_once else lasting(Assessment(self.conditions, [])).conditions
-        core, later = self.conditions.core, with_ages_reset(then, repaired)
+    def at(self, formula: Formula, later: ResolvedSituation) -> Risk:
+        """The risk once the situation has become this one."""
+        core, rows = self.conditions.core, self.conditions.rows_in(later)
         if formula not in known_as_hard(self.conditions):
             try:
-                before = Assessment(later, [formula])
-                return Risk.of(Actions(before, out, repaired=repaired, changed=changed, effort=self._effort).risk(0))
+                before = Assessment(self.conditions, [formula])
+                return Risk.of(Afterwards(before, rows, later.changed, self._effort).risk(0))
             except LimitError:  # Many more actions may follow, and must not take a time limit each.
                 self._effort = Effort(min(BRIEF_SECONDS, core.budget.seconds))
-        rows, switched = rows_after(later, out, repaired), core if changed is None else core.with_changed(changed)
+        switched = core.with_changed(later.changed)
         now, started = self.now(formula), time.monotonic()
         risk = self._bounded(formula, switched, rows, _SECONDS_AFTER_AN_ACTION if self._left > 0 else 0.0)
         self._left -= time.monotonic() - started
@@ -239,6 +237,6 @@ def _at_two_moments(
         elif after[0] < occurred:
             chances[action] = after[0] / occurred, (occurred - after[0]) / occurred
             links.append((name, all_of([name, action])))
-    second, later = afterwards(rules, (name for name, _ in links))
+    second, later = second_moment(rules, (name for name, _ in links))
     second += [Rule(condition, later(name)) for name, condition in links]
     return [*conditions.core.solver.rules, *second], substitute(formula, later)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.state import normal_state
 from faultwise._bits import table_of
 from faultwise._inference.deduction import Deduction
 from faultwise._model.formula import MANY_STATES, Formula, Gate, names_in
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.past import normal_state
 
 _MOST_BITS = 1 << 28
 

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import Allowance
 from faultwise._diagrams.diagram import FIRST_NODE, Diagram
 from faultwise._errors import LimitError
 from faultwise._model.formula import quoted
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
 
 MOST_EVENTS, MOST_PRODUCTS, MOST_TERMS = 100, 300, 2000
 _MOST_PAIRS, _MOST_NODES = 30_000, 3000

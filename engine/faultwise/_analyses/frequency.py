@@ -1,12 +1,12 @@
 """How often goals come on."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.clock_notes import no_frequency, rests_on_delay
-from faultwise._analyses.conditions import ABSENT
+from faultwise._analyses.assumptions import rests_on_delay
 from faultwise._analyses.signs import Support
 from faultwise._bits import bits_of
 from faultwise._caching import cached_property
@@ -14,7 +14,10 @@ from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._diagrams.transitions import decisive, onsets
 from faultwise._errors import LimitError
+from faultwise._model.formula import Formula
 from faultwise._model.laws import Group, Switch
+from faultwise._situation.chances import ABSENT
+from faultwise._situation.conditions import Conditions
 
 
 class Frequencies:
@@ -35,9 +38,7 @@ class Frequencies:
         if self._conditions.evidence:
             return None, "No frequency is given: an observation describes one moment, not a rate over time."
         conditions, formula = self._conditions, self._formulas[goal]
-        if rests_on_delay(conditions, [formula]) and (
-            reason := no_frequency(conditions, formula, conditions.core.plant.support(formula))
-        ):
+        if rests_on_delay(conditions, [formula]) and (reason := _why_not_counted(conditions, formula)):
             return None, f"No frequency is given: {reason}."
         if support.two_way & self._rated:
             try:
@@ -70,12 +71,29 @@ class Frequencies:
         conditions, table, diagram = self._conditions, self._conditions.table, self._evaluation.diagram
         chances = self._evaluation.chances.copy()
         for position, name in enumerate(diagram.events):
-            if name in conditions.pinned or name not in conditions.core.plant.events:
+            if name in conditions.situation.pinned or name not in conditions.core.plant.events:
                 continue
-            if isinstance(group := conditions.law(name), Group):
+            if isinstance(group := conditions.situation.law(name), Group):
                 rated = [key for key, law in group.structure()[1].items() if law.chance(table.clock).has_rate]
                 at_rest = replace(group, stated=(*group.stated, *((key, Switch(False)) for key in rated)))
                 chances[position] = at_rest.chance(table.clock)[:2]
             elif table.chances[table.index[name]].has_rate:
                 chances[position] = ABSENT[:2]
         return Evaluation(diagram, chances)
+
+
+def _why_not_counted(conditions: Conditions, formula: Formula) -> str:
+    """Why the onsets of a goal under a delay cannot be counted, if they cannot."""
+    from faultwise._analyses.handover import approximation
+
+    delays, table, support = conditions.core.plant.delays, conditions.table, conditions.core.plant.support(formula)
+    assert delays
+    rated = [name for name in support if table.chances[table.index[name]].has_rate]
+    if approximation(conditions, [formula]) or any(support[name] < 1 for name in rated):
+        return "the method for delays cannot count this goal's outages; `simulate` does"
+    helpers = [table.index[helper] for name in support for helper in delays.helpers_of(name)]
+    helpers += [table.index[timer.may_have_run_out] for timer in delays.timers]
+    in_the_end = conditions.rows_in(conditions.situation.later(math.inf))
+    if (in_the_end[helpers, :2] != conditions.rows[helpers, :2]).any():
+        return "a delay has yet to run out, so the risk is changing"
+    return ""

@@ -4,11 +4,9 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from faultwise._core import Core
-from faultwise._model.formula import Formula, Gate
 from faultwise._model.grid.equipment import is_open
-from faultwise._model.grid.rules import GridRules
-from faultwise._model.grid.supply import Supply
-from faultwise._model.grid.wiring import ROOT, Wiring
+from faultwise._model.grid.wiring import ROOT
+from faultwise._situation.trips import grid_names
 from faultwise._wording import listing, mid_sentence
 
 
@@ -19,36 +17,11 @@ class Reason(NamedTuple):
     causes: tuple[str, ...] = ()
 
 
-class GridNames:
-    """By point: the names under which the rules conclude about it."""
-
-    def __init__(self, core: Core) -> None:
-        plant = core.plant
-        assert plant.wiring
-        self.wiring: Wiring = plant.wiring
-        wiring, points = self.wiring, range(len(self.wiring.points))
-        rules = GridRules(wiring, wiring.zones, wiring.switches)
-        self.shorted, self.live = list(map(rules.shorted, points)), list(map(rules.live, points))
-        self.fault_at = {point: name for name, point in wiring.fault_points.items()}
-        self.source_at = {wiring.nodes[name]: name for name in wiring.grid.infeeds}
-        self.usual = Supply(wiring, wiring.normally_closed, (), ())
-        heads = {name: wiring.zones[point] for point, name in enumerate(self.live) if point}
-        # Such a rule was given a second premise: that no short circuit has reached the node.
-        self.fed_from_outside: dict[int, list[Formula]] = {}
-        for rule in plant.written_rules:
-            if rule.conclusion in heads and isinstance(rule.condition, Gate):
-                self.fed_from_outside.setdefault(heads[rule.conclusion], []).append(rule.condition.operands[0])
-
-    def point_of(self, place: str) -> int:
-        nodes = self.wiring.nodes
-        return nodes[place] if place in nodes else nodes[self.wiring.grid.loads[place].node]
-
-
 class GridReading:
     """`holds` is as `truth`, but also knows a member of a common-cause group by the causes that it shares."""
 
     def __init__(self, core: Core, holds: Callable[[str], bool], truth: Mapping[str, bool]) -> None:
-        self._plant, self._names = core.plant, core.once(GridNames)
+        self._plant, self._names = core.plant, core.once(grid_names)
         self._wiring, self._holds, self._truth = self._names.wiring, holds, truth
 
     def _is_closed(self, joint: int) -> bool:

@@ -4,8 +4,6 @@ import functools
 import random
 from collections.abc import Callable, Iterable
 
-from faultwise._analyses.ageing import by_law, part_ages
-from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.solver import Solver
@@ -17,6 +15,8 @@ from faultwise._model.delays import INSTANT, Delays
 from faultwise._model.elements import Rule
 from faultwise._model.formula import MANY_STATES, Formula, all_of, any_of, names_in, negation, substitute
 from faultwise._model.strata import stratify
+from faultwise._situation.ageing import by_law, part_ages
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import listing
 
 # How a variable can differ between an earlier moment and a later. One that is not listed is drawn once.
@@ -55,10 +55,12 @@ def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
 
 def _is_inexact(conditions: Conditions, delays: Delays, name: str) -> bool:
     table = conditions.table
-    if name in conditions.pinned or name not in delays.down:
+    if name in conditions.situation.pinned or name not in delays.down:
         return False
-    if name in conditions.degraded:
-        chances = by_law(delays, name, conditions.law(name), table.clock, part_ages(conditions, name))
+    if name in conditions.situation.degraded:
+        chances = by_law(
+            delays, name, conditions.situation.law(name), table.clock, part_ages(conditions.situation, name)
+        )
     else:
         chances = [table.chances[table.index[helper]] for helper in delays.outlasts(name)]
     return table.chances[table.index[name]].exact and not all(chance.exact for chance in chances)
@@ -67,9 +69,9 @@ def _is_inexact(conditions: Conditions, delays: Delays, name: str) -> bool:
 def _moves(conditions: Conditions, delays: Delays, name: str) -> list[tuple[str, str]]:
     table, row = conditions.table, conditions.table.index[name]
     occurred, absent = conditions.rows[row, :2].tolist()
-    is_young = conditions.pinned.get(name) and conditions.age(name) < delays.horizon - INSTANT
+    is_young = conditions.situation.pinned.get(name) and conditions.situation.age(name) < delays.horizon - INSTANT
     if is_young or (occurred and absent and table.chances[row].has_rate):
-        own = _BOTH if not is_young and can_end(conditions.law(name)) else _STARTS
+        own = _BOTH if not is_young and can_end(conditions.situation.law(name)) else _STARTS
         return [(name, own), *((helper, _STARTS) for helper in delays.outlasts(name))]
     settled = [] if occurred and absent else [(name, _ON if occurred else _OFF)]
     return [*settled, *((helper, _ON) for helper in delays.outlasts(name))]

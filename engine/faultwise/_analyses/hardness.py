@@ -5,13 +5,13 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.outcomes import cheap_in_general, solved_apart, together
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
+from faultwise._situation.conditions import Conditions
 
 BRIEF_SECONDS = 1.0
 _ALWAYS: Hashable = (frozenset(), (), frozenset())

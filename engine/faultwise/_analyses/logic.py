@@ -1,14 +1,12 @@
 """Adds minimal sets and formulas to the results of goals."""
 
-import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from faultwise._analyses.analysis import GoalAnalysis
-from faultwise._analyses.clock_notes import rests_on_delay
-from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.assumptions import rests_on_delay
 from faultwise._analyses.formulas import Formulas, formulas
 from faultwise._analyses.minimal_sets import MinimalSets, minimal_sets
 from faultwise._analyses.outcomes import cheap_in_general
@@ -17,6 +15,7 @@ from faultwise._diagrams.diagram import Diagram
 from faultwise._diagrams.solutions import FEW, bearing_on, solve
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import listing
 
 _UNWRITTEN = Formulas(None, None, None)
@@ -63,9 +62,7 @@ def _roots(conditions: Conditions, formulas: Sequence[Formula], *, briefly: bool
     diagram, held = _diagram(conditions, formulas, briefly=briefly)
     roots = [_Root(diagram, index, held) for index in range(len(formulas))]
     if held and not conditions.lacking_figures(formulas):
-        unobserved = copy.copy(conditions)
-        unobserved.evidence = []
-        for group in cheap_in_general(unobserved, formulas):
+        for group in cheap_in_general(replace(conditions, evidence=()), formulas):
             general = conditions.core.solver.diagram([formulas[index] for index in group])
             for position, index in enumerate(group):
                 roots[index] = _Root(general, position, ())

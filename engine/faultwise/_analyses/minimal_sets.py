@@ -8,12 +8,12 @@ from operator import itemgetter
 
 import numpy as np
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import Allowance
 from faultwise._diagrams.diagram import Diagram
 from faultwise._errors import InputError
 from faultwise._progress import report_progress
 from faultwise._result import Result, rank
+from faultwise._situation.conditions import Conditions
 
 MOST_LISTED = 1_000_000
 # A listed set and each of its events, with their copies on the way to JSON.

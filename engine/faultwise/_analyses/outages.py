@@ -1,33 +1,86 @@
 """The risk of each goal with one event lost, and with two."""
 
+import itertools
 import time
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.actions import MOST_GOALS_ONE_BY_ONE, Actions
-from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.afterwards import MOST_GOALS_ONE_BY_ONE, Afterwards
+from faultwise._analyses.what_if import Losses, TooManyOutagesError
 from faultwise._caching import cached_property
+from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.pairs import RootPairs
-from faultwise._errors import LimitError
+from faultwise._model.formula import all_of
 from faultwise._progress import report_progress
 
 _MOST_NODES_PER_LEVEL, _MOST_NODES = 30, 2_000_000
 
 
-class TooManyOutagesError(LimitError):
-    """The limit is reached by their number, and not by a diagram."""
-
-
 class OutageRisks:
-    """Events go by their positions in `rows`. Unless the diagram `is_narrow`, all goals' pairs are found at once."""
+    """Each at its worst moment. Events go by their positions in `rows`."""
 
-    def __init__(self, now: Assessment, rows: NDArray[np.intp]) -> None:
-        self._now, self._rows, self._budget = now, rows, now.conditions.core.budget
-        self._deadline = time.monotonic() + self._budget.seconds
-        self._names = [now.conditions.table.names[row] for row in rows.tolist()]
+    def __init__(self, losses: Losses, rows: NDArray[np.intp]) -> None:
+        what_if = losses.what_if
+        self._losses, self._rows, self._goals = losses, rows, range(len(what_if.now.formulas))
+        self._names = [what_if.conditions.table.names[row] for row in rows.tolist()]
+        self._deadline = _Deadline(what_if.conditions.core.budget)
+        moments = [] if what_if.loss_can_hand_over else losses.moments
+        self._moments = [_AtOneMoment(moment, rows, self._deadline) for moment in moments]
+
+    @property
+    def is_narrow(self) -> bool:
+        """If not, the pairs of all goals are found at once, and held."""
+        return len(self._moments) == 1 and self._moments[0].is_narrow
+
+    @cached_property
+    def alone(self) -> Floats:
+        """By goal and event."""
+        if not self._moments:
+            return np.array([self._losses.if_lost(goal)[self._rows, 0] for goal in self._goals])
+        return np.asarray(np.max([moment.alone for moment in self._moments], axis=0))
+
+    def together(self, goal: int, wanted: NDArray[np.bool_]) -> tuple[NDArray[np.intp], Floats]:
+        """Those of the `wanted` events that may bear on the goal, and its risk by each two, above the diagonal."""
+        if not self._moments:
+            bearing, tables = self._pairs_one_by_one
+            kept = np.flatnonzero(wanted[bearing])
+            return bearing[kept], tables[goal][np.ix_(kept, kept)]
+        found = [moment.together(goal, wanted) for moment in self._moments]
+        return found[0][0], np.max([table for _, table in found], axis=0)
+
+    @cached_property
+    def _pairs_one_by_one(self) -> tuple[NDArray[np.intp], Floats]:
+        support = self._losses.situation.plant.support(all_of(self._losses.what_if.now.formulas))
+        bearing = [position for position, name in enumerate(self._names) if name in support]
+        tables = np.zeros((len(self._goals), len(bearing), len(bearing)))
+        for (row, first), (column, second) in itertools.combinations(enumerate(bearing), 2):
+            self._deadline.check()
+            report_progress("Trying the outages", row / len(bearing))
+            tables[:, row, column] = self._losses.one_by_one([self._names[first], self._names[second]])[:, 0]
+        return np.array(bearing, np.intp), tables
+
+
+class _Deadline:
+    def __init__(self, budget: Budget) -> None:
+        self._seconds, self._end = budget.seconds, time.monotonic() + budget.seconds
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise TooManyOutagesError(
+                f"the outages were not all tried within the time limit of {self._seconds:g} s;"
+                " raise --time-limit, or use --goal or --depth 1"
+            )
+
+
+class _AtOneMoment:
+    """As `OutageRisks`."""
+
+    def __init__(self, afterwards: Afterwards, rows: NDArray[np.intp], deadline: _Deadline) -> None:
+        self._afterwards, self._now, self._rows, self._deadline = afterwards, afterwards.assessment, rows, deadline
+        self._names = [self._now.conditions.table.names[row] for row in rows.tolist()]
 
     @cached_property
     def is_narrow(self) -> bool:
@@ -44,14 +97,14 @@ class OutageRisks:
         """By goal and event."""
         if len(self._now.formulas) > MOST_GOALS_ONE_BY_ONE and self.is_narrow:
             return self._now.with_one_changed(self._names, np.tile([1.0, 0.0], (len(self._names), 1)))[:, :, 0].T
-        return self._with_one_more(Actions(self._now), range(len(self._now.formulas)))
+        return self._with_one_more(self._afterwards, range(len(self._now.formulas)))
 
     def together(self, goal: int, wanted: NDArray[np.bool_]) -> tuple[NDArray[np.intp], Floats]:
         """Those of the `wanted` events that may bear on the goal, and its risk by each two, above the diagonal."""
         if not self.is_narrow:
             own = np.flatnonzero(wanted)
             return own, self._every_pair[goal][np.ix_(own, own)]
-        self._check_time()
+        self._deadline.check()
         report_progress("Trying the outages", goal / len(self._now.formulas))
         nodes = self._pairs.nodes_under([goal])
         own = np.flatnonzero(wanted & np.isin(self._in_diagram, self._pairs.events_among(nodes)))
@@ -59,7 +112,7 @@ class OutageRisks:
             return own, np.zeros((len(own), len(own)))
         table = self._pairs.table(nodes, self._in_diagram[own])
         for index in np.flatnonzero(np.isnan(np.triu(table, 1)).any(axis=1)).tolist():
-            table[index] = self._with_one_more(Actions(self._now, [self._names[own[index]]]), [goal])[0, own]
+            table[index] = self._with_one_more(self._afterwards.with_lost(self._names[own[index]]), [goal])[0, own]
         return own, table
 
     @cached_property
@@ -76,19 +129,12 @@ class OutageRisks:
         tables = np.zeros((len(goals), len(self._names), len(self._names)))
         for position, name in enumerate(self._names[:-1]):
             report_progress("Trying the outages", position / len(self._names))
-            tables[:, position] = self._with_one_more(Actions(self._now, [name]), goals)
+            tables[:, position] = self._with_one_more(self._afterwards.with_lost(name), goals)
         return tables
 
-    def _with_one_more(self, actions: Actions, goals: Sequence[int]) -> Floats:
+    def _with_one_more(self, afterwards: Afterwards, goals: Sequence[int]) -> Floats:
         risks = np.empty((len(goals), len(self._rows)))
         for index, goal in enumerate(goals):
-            self._check_time()
-            risks[index] = actions.if_lost(goal)[:, 0].take(self._rows)
+            self._deadline.check()
+            risks[index] = afterwards.if_lost(goal)[:, 0].take(self._rows)
         return risks
-
-    def _check_time(self) -> None:
-        if time.monotonic() > self._deadline:
-            raise TooManyOutagesError(
-                f"the outages were not all tried within the time limit of {self._budget.seconds:g} s;"
-                " raise --time-limit, or use --goal or --depth 1"
-            )

@@ -9,10 +9,10 @@ import numpy as np
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds, bounds
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import Budget, Effort, glance
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
+from faultwise._situation.conditions import Conditions
 
 
 class Exact(NamedTuple):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.formulas import Formulas
 from faultwise._analyses.importance import Importance
 from faultwise._analyses.minimal_sets import MinimalSets
@@ -21,6 +20,7 @@ from faultwise._loading import Model
 from faultwise._model.event_trees import Case, EndState, EventTrees
 from faultwise._model.situation import Situation
 from faultwise._result import Result
+from faultwise._situation.resolve import resolve
 from faultwise._wording import listing
 
 _ABOUT_RATES = re.compile("(the |no )?frequency", re.IGNORECASE)
@@ -109,7 +109,7 @@ class SolvedCases:
         self, core: Core, names: Iterable[str], situation: Situation | None, time_hours: float | None, extras: Extras
     ) -> None:
         core, wanted = core.once(_with_tree_rules), set(names)  # In the rules' order, they share a diagram.
-        conditions = Conditions(core, situation, time_hours)
+        conditions = resolve(core, situation, time_hours)
         self._hour, self._extras = conditions.table.clock.hour, extras
         self._lacking = {name: conditions.lacking_figures([name]) for name in core.plant.rules_for if name in wanted}
         self._remarks: list[str] = []

@@ -3,27 +3,18 @@
 Events that are not known to have occurred count as absent. This is the plant as it stands, not a probability.
 """
 
-import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 
 from faultwise._analyses.assumptions import locks_left_out
 from faultwise._analyses.blame import blame_order
-from faultwise._analyses.conditions import Conditions, EventTable, usual_table
 from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_story import GridStory
-from faultwise._analyses.hardness import posterior_if_known, solve_what_fits
-from faultwise._analyses.past import certain_age, timers_of
-from faultwise._analyses.timers import Timers
-from faultwise._analyses.trips import seen_trips, shorts_behind_trips
+from faultwise._analyses.hardness import solve_what_fits
 from faultwise._caching import cached_property
 from faultwise._core import Core
-from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError
-from faultwise._inference.revision import NormalState
 from faultwise._loading import Model, core_of
-from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule
 from faultwise._model.formula import argument_of, call_in, names_in, node_of, render, supplied
 from faultwise._model.grid.rules import tripped
@@ -31,6 +22,10 @@ from faultwise._model.settling import settled
 from faultwise._model.situation import Situation
 from faultwise._model.subjects import plant_names
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.past import known_now, normal_state, normal_state_for
+from faultwise._situation.resolve import resolve
+from faultwise._situation.timers import Timers
 from faultwise._wording import duration, listing, mid_sentence
 
 
@@ -52,16 +47,6 @@ class Step(Result):
     text: str
     causes: tuple[str, ...]
     rules: tuple[RuleText, ...]
-
-
-def normal_state(core: Core) -> NormalState:
-    return normal_state_by(core, core.once(usual_table))
-
-
-def normal_state_by(core: Core, table: EventTable) -> NormalState:
-    return NormalState(
-        core.plant.logic, dict(zip(table.names, (table.usual[:, 1] == 0).tolist(), strict=True)) | core.plant.settings
-    )
 
 
 def _fired_rules(core: Core) -> dict[str, list[Rule]]:
@@ -89,84 +74,27 @@ def told(core: Core) -> list[str]:
     return list(dict.fromkeys([*trips, *rest]))
 
 
-def _named_state(core: Core) -> NormalState:
-    """The rules of `restorable` are a third of a grid's, and most rule bases never ask."""
-    plant, normal = core.plant, core.once(normal_state)
-    advised = (name for rule in plant.advice.values() if rule for name in plant_names(rule))
-    used = (name for rule in plant.written_rules for name in (rule.conclusion, *names_in(rule.condition)))
-    unused = {name for name in plant.grid_conclusions if name.startswith(("restorable(", "reachable("))}
-    return normal.without(unused) if unused and unused.isdisjoint([*plant.goals, *advised, *used]) else normal
-
-
 class State:
     def __init__(self, conditions: Conditions, *, only_named: bool = False) -> None:
         """With `only_named`, `restorable` is left out unless the rule base or an observation names it."""
-        core = conditions.core
-        is_brief = only_named and not any(argument_of(name, "restorable") for name, _ in conditions.observed)
-        self.conditions, self._plant, normal = (
-            conditions,
-            core.plant,
-            core.once(_named_state if is_brief else normal_state),
-        )
+        core, situation = conditions.core, conditions.situation
+        normal = normal_state_for(core, situation) if only_named else core.once(normal_state)
+        self.conditions, self._plant = conditions, core.plant
         self._normal, self._rules = normal.truth, core.once(_fired_rules)
-        changes = self._changes(chances := conditions.rows)
-        trips = seen_trips(conditions)
-        shorts = shorts_behind_trips(conditions, normal.truth | changes) if trips else None
+        known, shorts = known_now(core, situation)
         self._unlocated = shorts or {}
-        # Trips alone need no diagram: the rules spread their short circuits.
-        if conditions.evidence and (shorts is None or len(trips) < len(conditions.evidence)):
-            changes, chances = self._inferred(conditions)
-        changes |= {name: holds for name, holds in sorted(conditions.observed) if name in self._plant.rules_for}
-        changes |= dict.fromkeys(self._unlocated.values(), True)
-        self._known, self.inferred_ages = (changes, chances), dict(conditions.inferred_ages)
-        if delays := self._plant.delays:
-            age_of = partial(self._inferred_age, delays)
-            self.timers = timers_of(conditions, delays, normal, changes, self._unlocated, age_of)
+        if situation.timers:
+            timers = situation.timers.with_all_rules(normal)
         else:
-            self.timers = Timers(normal, None, changes)
-        self.truth, self._proofs = self.timers.truth, self.timers.proofs
-
-    def _inferred(self, conditions: Conditions) -> tuple[dict[str, bool], Floats]:
-        """The changes, with those that the evidence settles, and the chances of the events given it."""
-        watched = conditions.core.once(_watched)
-        assessment, shared, _ = solve_what_fits(conditions, watched or [True])
-        chances = conditions.rows if (posterior := posterior_if_known(assessment)) is None else posterior
-        pairs = {watched[own]: assessment.pair(index) for index, own in enumerate(shared) if watched}
-        settled = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
-        return self._changes(chances) | settled, chances
-
-    def _inferred_age(self, delays: Delays, name: str) -> float:
-        """As old as the observations that settle it, and older by the delays that it must have outlasted by then."""
-        if name not in self.inferred_ages:
-            ages = (
-                age + certain_age(self.conditions, delays, name, chances)
-                for age, changes, chances in self._as_observed
-                if name in changes
-            )
-            self.inferred_ages[name] = max(ages, default=0.0)
-        return self.inferred_ages[name]
-
-    @cached_property
-    def _as_observed(self) -> list[tuple[float, dict[str, bool], Floats]]:
-        """For each age of an observation: what follows from those that are so old."""
-        evidence = self.conditions.evidence_ages()
-        found = [(min(evidence.values(), default=0.0), *self._known)]
-        for age in sorted(set(evidence.values()))[1:]:
-            then = copy.copy(self.conditions)
-            then.evidence = [formula for formula, own in evidence.items() if own >= age]
-            found.append((age, *self._inferred(then)))
-        return found
-
-    def _changes(self, chances: Floats) -> dict[str, bool]:
-        events = zip(self._plant.events, (chances[:, 1] == 0).tolist(), strict=False)
-        changes = {name: state for name, state in events if state != self._normal[name]}
-        return changes | {name: not self._normal[name] for name in sorted(self.conditions.core.changed)}
+            timers = Timers.for_ever(normal, core.plant.delays, known).at(0.0)
+        # Trips alone need no diagram: the rules spread their short circuits.
+        if conditions.evidence and (shorts is None or situation.has_evidence_beyond_trips):
+            timers = _with_what_is_settled(conditions, timers)
+        self.timers, self.truth, self._proofs = timers, timers.truth, timers.proofs
 
     def holds(self, name: str) -> bool:
         members = self._plant.common_causes
-        return self.truth[name] or (
-            name in members and ((name, True) in self.conditions.observed or any(map(self.truth.get, members[name])))
-        )
+        return self.truth[name] or any(map(self.truth.get, members.get(name, ())))
 
     def everything(self) -> dict[str, bool]:
         return {name: self.holds(name) for name in self.truth}
@@ -214,7 +142,11 @@ class State:
         holds, proof = self.truth[name], self._proofs.get(name)
         statement = self._plant.phrase(name, holds)
         if holds != bool(proof) or self._is_only_implied(name):
-            reason = "was observed" if (name, holds) in self.conditions.observed else "follows from what was observed"
+            reason = (
+                "was observed"
+                if (name, holds) in self.conditions.situation.observed
+                else "follows from what was observed"
+            )
             return Step(name, holds, statement, f"{statement}: this {reason}.", (), ())
         if name in self._plant.grid_conclusions and call_in(name):
             words, decisive = self._story.reason(name)
@@ -258,7 +190,7 @@ def why(model: Model, name: str, situation: Situation | None = None) -> tuple[St
         name = core.plant.parts[name].group
     if not core.plant.knows(name) or core.plant.is_inner(name):
         raise InputError(f"unknown name {name}{core.plant.hint(name)}")
-    state = State(Conditions(core, situation))
+    state = State(resolve(core, situation))
     statement = core.plant.phrase(name, state.holds(name))
     return state.chain(name) or (Step(name, state.holds(name), statement, f"{statement}.", (), ()),)
 
@@ -270,8 +202,19 @@ def rule_text(rule: Rule) -> RuleText:
     return RuleText(render(rule.condition if isinstance(plain, bool) else plain) + delay, rule.because, *rule.source)
 
 
+def _with_what_is_settled(conditions: Conditions, timers: Timers) -> Timers:
+    """The evidence can settle a conclusion that people see, though no known event leads to it."""
+    watched = conditions.core.once(_watched)
+    if not watched:
+        return timers
+    assessment, shared, _ = solve_what_fits(conditions, watched)
+    pairs = {watched[index]: assessment.pair(position) for position, index in enumerate(shared)}
+    settled = {name: not fails for name, (holds, fails) in pairs.items() if not (holds and fails)}
+    return timers.with_changes(dict(settled.items())).left_to_the_rules()
+
+
 def _watched(core: Core) -> list[str]:
-    """The conclusions that people see. An observation can settle one without any rule leading to it."""
+    """The conclusions that people see."""
     plant = core.plant
     advised = (name for rule in plant.advice.values() if rule for name in plant_names(rule))
     names = dict.fromkeys([*plant.goals, *advised, *filter(node_of, plant.rules_for)])

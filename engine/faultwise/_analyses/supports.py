@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from faultwise._analyses.state import normal_state
 from faultwise._core import Core
 from faultwise._model.formula import Formula, call_in, names_in
+from faultwise._situation.past import normal_state
 
 
 @dataclass(frozen=True, eq=False)

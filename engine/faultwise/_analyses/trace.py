@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds, bounds
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.outcomes import Bounded, Exact, cheap_apart
-from faultwise._analyses.state import RuleText, normal_state, normal_state_by, rule_text
+from faultwise._analyses.state import RuleText, rule_text
 from faultwise._analyses.supports import Supports
 from faultwise._diagrams.solver import Solver
 from faultwise._errors import LimitError
@@ -19,6 +18,8 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
 from faultwise._model.plant import Plant
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.past import normal_state, normal_state_by
 
 _GRID_CONDITIONS = {
     "supplied": "a source reaches it after protection",
@@ -86,8 +87,8 @@ def _figures(
             return {formula: assessment.pair(index)[0] for index, formula in enumerate(formulas)}, {}
     solved = {formula: own for formula, own in goals.items() if isinstance(own, Exact)}
     core, rest = settled.core, [formula for formula in formulas if formula not in goals]
-    settled.core = copy.copy(core)  # So many small diagrams would crowd those of the goals out of the caches.
-    settled.core.solver = Solver(core.solver.rules, replace(core.budget, cache=False))
+    # So many small diagrams would crowd those of the goals out of the caches.
+    settled = _with_solver(settled, Solver(core.solver.rules, replace(core.budget, cache=False)))
     rest.sort(key=lambda formula: len(conditions.core.once(Supports).of(formula)))
     solved |= {rest[index]: own for index, own in cheap_apart(settled, rest, core.budget.seconds / 2).items()}
     hard = [formula for formula in rest if formula not in solved]
@@ -117,10 +118,13 @@ def _text(rule: Rule, *, is_summed_up: bool) -> RuleText:
 
 def _settled(conditions: Conditions) -> Conditions:
     """A diagram of every conclusion can dwarf the goals'. It serves once, so what is certain can be built in."""
-    core, settled = conditions.core, copy.copy(conditions)
+    core = conditions.core
     chances = zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True)
     certain = [Rule(not absent, name) for name, (occurred, absent) in chances if not (occurred and absent)]
-    if certain:
-        settled.core = copy.copy(core)
-        settled.core.solver = Solver([*core.solver.rules, *certain], core.budget)
-    return settled
+    return _with_solver(conditions, Solver([*core.solver.rules, *certain], core.budget)) if certain else conditions
+
+
+def _with_solver(conditions: Conditions, solver: Solver) -> Conditions:
+    core = copy.copy(conditions.core)
+    core.solver = solver
+    return replace(conditions, core=core)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment, ratio
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import root_values
 from faultwise._errors import InputError
@@ -15,6 +14,7 @@ from faultwise._model.elements import Event
 from faultwise._model.repair import NORMAL_95TH_PERCENTILE
 from faultwise._progress import report_progress
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
 
 MOST_SAMPLES = 10_000_000
 _BATCH = 1000
@@ -41,15 +41,17 @@ def uncertainties(assessment: Assessment, clock: Clock, samples: int, seed: int)
     # No factor moves a probability of 0. The helpers of delays move with their events.
     moving = [name for name in doubtful if conditions.rows[conditions.table.index[name], 0] or events[name].expression]
     helpers = conditions.table.names[len(events) :]
-    diagram = assessment.solution.freeing([*(name for name in moving if name not in conditions.pinned), *helpers])
+    diagram = assessment.solution.freeing(
+        [*(name for name in moving if name not in conditions.situation.pinned), *helpers]
+    )
     draw, batches = np.random.default_rng(seed), []
     for start in range(0, samples, _BATCH):
         report_progress("Sampling the figures", start / samples)
         sampler = _Sampler(clock, draw, min(_BATCH, samples - start))
         chances = np.repeat(conditions.chances_in(diagram)[:, :, None], sampler.size, axis=2)
         for name in doubtful:
-            if name in diagram.event_index and name not in conditions.pinned:
-                probabilities = sampler.probabilities(name, events[name]._replace(law=conditions.law(name)))
+            if name in diagram.event_index and name not in conditions.situation.pinned:
+                probabilities = sampler.probabilities(name, events[name]._replace(law=conditions.situation.law(name)))
                 chances[diagram.event_index[name]] = probabilities, 1 - probabilities
                 for helper, pairs in sampler.ages(conditions, name).items():
                     if helper in diagram.event_index:
@@ -89,15 +91,22 @@ class _Sampler:
 
     def ages(self, conditions: Conditions, name: str) -> dict[str, Floats]:
         """The helpers of an event under a delay, where how long it has been down depends on its rate."""
-        delays, event, law = conditions.core.plant.delays, conditions.core.plant.events[name], conditions.law(name)
+        delays, event, law = (
+            conditions.core.plant.delays,
+            conditions.core.plant.events[name],
+            conditions.situation.law(name),
+        )
         if not delays or name not in delays.events or event.expression:
             return {}
-        from faultwise._analyses.ageing import by_law, part_ages
+        from faultwise._situation.ageing import by_law, part_ages
 
         law = law.whole if isinstance(law, laws.Share) else law
         if isinstance(law, laws.Repaired) and self._clock.long_run and name not in delays.up:
             return {}
-        since, factors = part_ages(conditions, name), self._factors[event.group, "" if event.group else name].tolist()
+        since, factors = (
+            part_ages(conditions.situation, name),
+            self._factors[event.group, "" if event.group else name].tolist(),
+        )
         found = [[own[:2] for own in by_law(delays, name, _scaled(law, f), self._clock, since)] for f in factors]
         return dict(zip(delays.helpers_of(name), np.array(found).transpose(1, 2, 0), strict=True))
 

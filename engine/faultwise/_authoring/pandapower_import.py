@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from faultwise._analyses.state import normal_state
 from faultwise._core import Core
 from faultwise._errors import InputError, ModelError, Problem
 from faultwise._files import KNOWLEDGE, check_output, write_output
@@ -19,6 +18,7 @@ from faultwise._formats.pandapower.saved_net import read_net
 from faultwise._loading import PathName
 from faultwise._model.plant import Plant
 from faultwise._result import Result
+from faultwise._situation.past import normal_state
 from faultwise._wording import listing
 
 _TRY_A_GRID = "For protection, switching plans and SAIDI, import it with --grid."

@@ -3,7 +3,6 @@
 import textwrap
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.estimates import Risk, risks_now
 from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.state import State
@@ -14,6 +13,7 @@ from faultwise._loading import Model, core_of
 from faultwise._model.formula import argument_of, node_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
+from faultwise._situation.resolve import resolve
 from faultwise._wording import bound_figure, figure
 
 _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _MARGIN = 122, 64, 132, 126, 8
@@ -40,7 +40,7 @@ def fault_tree(
     """
     core = core_of(model)
     (top,) = core.plant.select_goals([top])
-    conditions = Conditions(core, situation)
+    conditions = resolve(core, situation)
     is_about_supply = bool(node_of(top) or argument_of(top, "restorable"))
     root = shape(State(conditions), top, not is_about_supply or top in core.plant.goals, whole=whole)
     branches = root.walk()

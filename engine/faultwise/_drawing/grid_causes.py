@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._model.formula import call_in
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.supply import Sweep
 from faultwise._model.grid.wiring import ROOT
+from faultwise._situation.conditions import Conditions
 
 
 class Causes(NamedTuple):

@@ -3,7 +3,6 @@
 from collections.abc import Container, Iterable
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
@@ -12,6 +11,7 @@ from faultwise._model.elements import Link
 from faultwise._model.formula import TRUTH, supplied
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
+from faultwise._situation.resolve import resolve
 from faultwise._wording import listing
 
 _BOX_WIDTH, _BOX_HEIGHT, _COLUMN, _ROW, _MARGIN = 122, 40, 150, 88, 12
@@ -23,7 +23,7 @@ def supply_network(model: Model, situation: Situation | None = None, *, link: Li
     plant = core.plant
     if not plant.links:
         return None
-    state, cells = State(Conditions(core, situation)), tiers(plant.links, plant.sources)
+    state, cells = State(resolve(core, situation)), tiers(plant.links, plant.sources)
     centres = {
         node: (_MARGIN + _BOX_WIDTH / 2 + column * _COLUMN, _MARGIN + _BOX_HEIGHT / 2 + row * _ROW)
         for node, (column, row) in cells.items()

@@ -39,7 +39,10 @@ class Chain:
         d = self.dynamics
         demands = min(1e6, float(d.failure_rates.sum()) * d.hours)
         chances = np.full((d.count, WAITING + 1), _LIKELY)
-        chances[:, UP] = np.minimum(_LIKELY, d.failure_rates * d.hours + d.is_demanded * d.initial * max(0.05, demands))
+        exposure = d.hours + d.hidden_hours / 2
+        chances[:, UP] = np.minimum(
+            _LIKELY, d.failure_rates * exposure + d.is_demanded * d.initial * max(0.05, demands)
+        )
         chances[:, UNDRAWN] = np.where(d.is_demanded, np.minimum(_LIKELY, d.initial * (1 + demands)), d.initial)
         chances[:, UP] = np.maximum(chances[:, UP], d.has_spells * d.initial * _LIKELY)  # It is drawn again.
         is_for_good = ~(d.is_repaired | d.is_demanded | d.is_timer | d.has_spells)

@@ -23,6 +23,12 @@ class Clocks:
         self._tested, self._lognormal = np.flatnonzero(d.is_tested[own]), np.flatnonzero(d.is_lognormal[own])
         self._intervals, stated = d.repair_hours[own[self._tested]], d.first_test[own[self._tested]]
         self._first_tests = np.where(stated < 0, self._intervals * draw.random((histories, len(stated))), stated)
+        # Nobody knows how long ago the last test was, even where the next has its hour.
+        self._last_tests = self._first_tests - self._intervals
+        if (stated >= 0).any():
+            self._last_tests = np.where(
+                stated < 0, self._last_tests, -self._intervals * draw.random((histories, len(stated)))
+            )
         self._ageing = np.flatnonzero(d.ages)
         self._steepest = min(1.0, d.shape[self._ageing].min(initial=1.0))
 
@@ -38,6 +44,8 @@ class Clocks:
         due = np.maximum(began, self._earliest) + self._lengths
         tests = np.maximum(0.0, np.ceil((began[:, self._tested] - self._first_tests[histories]) / self._intervals))
         due[:, self._tested] = self._first_tests[histories] + self._intervals * tests - JUST_IN_TIME
+        is_found_earlier = began[:, self._tested] < self._last_tests[histories]
+        due[:, self._tested] = np.where(is_found_earlier, self._last_tests[histories], due[:, self._tested])
         first = due.argmin(axis=1)
         soonest = np.maximum(now, due[np.arange(len(due)), first])
         moves, hours = np.where(soonest < hours, chain.clocks[first], moves), np.minimum(soonest, hours)

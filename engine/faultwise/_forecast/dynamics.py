@@ -31,13 +31,15 @@ def _variables_behind(timeline: Timeline, goal: int) -> list[int]:
 class Dynamics:
     """A move is the number of a variable that changes or is drawn true, or `drawn_false`, or `next_moment`."""
 
-    def __init__(self, timeline: Timeline, goal: int, hours: float) -> None:
+    def __init__(self, timeline: Timeline, goal: int, hours: float, hidden_hours: Floats) -> None:
+        """`hidden_hours` are by variable: for how long before hour 0 it may have failed unnoticed."""
         self.timeline, self.hours = timeline, hours
         self.variables = own = _variables_behind(timeline, goal)
         self.count = self.drawn_false = count = len(own)
         self.next_moment = count + 1
         self.after_hours, self.earliest = timeline.after_hours[own], timeline.earliest[own]
         self.since, self.back, self.initial = timeline.since[own], timeline.back[own], timeline.initial[own]
+        self.hidden_hours = hidden_hours[own]
         self.is_drawn, self.is_repaired = timeline.is_drawn[own], timeline.is_repaired[own]
         self.needs_crew, watch = timeline.needs_crew[own], timeline.watch[own]
         self.is_timer, self.is_demanded = self.after_hours > 0, (watch >= 0) & (self.after_hours == 0)
@@ -104,17 +106,18 @@ class Dynamics:
         values[is_settled & self.is_timer & ~is_held & (values != PENDING)] = UP
         is_live = is_settled & self.is_demanded
         values[is_live & has_begun & ~is_held & (values != HELD)] = UNDRAWN
-        values[is_live & is_held & (values == HELD) & (self.back == math.inf)] = DOWN
+        values[is_live & has_begun & is_held & (values == HELD) & (self.back == math.inf)] = DOWN
         runs = np.where(self.is_timer, is_held & (values != DOWN), self.has_clock & (values == DOWN))
         return wanted, (is_settled & has_begun)[:, 0] & (truths[:, 0] == TRUE), runs
 
     def rates(self, rows: Rows) -> Floats:
-        """Of the moves that come at random, once hour 0 is past."""
+        """Of the moves that come at random, once hour 0 is past. Hidden failures come before that too."""
         values = rows[:, :-1]
         rates = np.where(values == UP, self.failure_rates, np.where(values == DOWN, self.repair_rates, 0.0))
         for spare, elders, need in self._cold:
             rates[(values[:, spare] == UP) & ((values[:, elders] == UP).sum(axis=1) >= need), spare] = 0.0
-        return np.asarray(rates * (rows[:, -1:] > self.zero))
+        first_moments = np.searchsorted(self.moments, -self.hidden_hours)
+        return np.asarray(rates * (rows[:, -1:] > first_moments))
 
     def moved(self, rows: Rows, moves: Integers, wanted: Integers) -> Rows:
         rows, every = rows.copy(), np.arange(len(rows))

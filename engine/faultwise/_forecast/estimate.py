@@ -26,7 +26,7 @@ class Estimate:
         self, timeline: Timeline, starts: Starts, goal: int, hours: float, precision: float, draw: np.random.Generator
     ) -> None:
         self._starts, self._precision, self._draw = starts, precision, draw
-        self.dynamics = dynamics = Dynamics(timeline, goal, hours)
+        self.dynamics = dynamics = Dynamics(timeline, goal, hours, starts.hidden_hours)
         self.possible_from, self.certain_from, can_run_out = outlook(dynamics, starts)
         if starts.proves(timeline.goals[goal]) and not (dynamics.back == 0).any():
             self.possible_from = self.certain_from = 0.0

@@ -13,13 +13,15 @@ from faultwise._diagrams.budget import check_limit, usable_mb
 from faultwise._errors import InputError, Problem
 from faultwise._forecast.estimate import Estimate
 from faultwise._loading import Model, core_of
-from faultwise._model.situation import Situation, merged
+from faultwise._model.situation import Situation
 from faultwise._progress import report_progress
 from faultwise._result import Result
 from faultwise._simulation.interval import Interval
 from faultwise._simulation.processes import stream_key
 from faultwise._simulation.starts import APPROXIMATE_START, Starts
 from faultwise._simulation.timeline import Timeline
+from faultwise._situation.resolve import resolve
+from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import duration, figure
 
 Method = Literal["exact", "rare-event sampling"]
@@ -92,7 +94,7 @@ def forecast(
     seconds: float = 60.0,
     remedies: bool = True,
 ) -> Forecast:
-    """Equipment that has a rate, and is not stated as failed, is working now.
+    """Equipment whose failure would show, and that is not known to have failed, is working now.
 
     `precision` is the half-width of the 95% interval, as a share of the chance. Sampling ends after `seconds` at the
     latest, with what it has. `remedies` also tries each failed event as repaired now, and as back in half the time.
@@ -101,15 +103,17 @@ def forecast(
     names = core.plant.select_goals(goals)
     _check(hours, precision, seed, seconds)
 
-    def prepared(stated: Situation | None, wanted: Sequence[str], width: float) -> tuple[Starts, dict[str, Estimate]]:
-        timeline = Timeline(core, stated, names)
+    conditions = resolve(core, situation)
+
+    def prepared(back: Mapping[str, float], wanted: Sequence[str], width: float) -> tuple[Starts, dict[str, Estimate]]:
+        timeline = Timeline(conditions, names, back)
         starts = Starts(timeline, all_working=True)
         draws = {name: np.random.default_rng(stream_key(seed, name)) for name in wanted}
         return starts, {n: Estimate(timeline, starts, names.index(n), float(hours), width, draws[n]) for n in wanted}
 
-    starts, estimates = prepared(situation, names, precision)
-    stated, deadline = core.plant.resolve(situation), time.monotonic() + seconds
-    returns = _returns(core, stated) if remedies else []
+    starts, estimates = prepared({}, names, precision)
+    deadline = time.monotonic() + seconds
+    returns = _returns(conditions.situation) if remedies else []
     _sample(list(estimates.values()), core, deadline - _SHARE_FOR_REMEDIES * seconds * bool(returns), "Forecasting")
     tried: dict[tuple[str, float], dict[str, Estimate]] = {}
     notes = [APPROXIMATE_START] * starts.is_approximate
@@ -120,7 +124,7 @@ def forecast(
             break
         wanted = [name for name in names if _bears_on(event, estimates[name])]
         width = max(precision, min(0.2, _COARSER_FOR_REMEDIES * precision))
-        tried[event, back] = prepared(merged([Situation(back={event: back}), stated]), wanted, width)[1]
+        tried[event, back] = prepared({event: back}, wanted, width)[1]
     _sample([own for each in tried.values() for own in each.values()], core, deadline, "Trying the repairs")
     limit = _sample(list(estimates.values()), core, deadline, "Forecasting")
     results = {
@@ -160,13 +164,11 @@ def _sample(estimates: list[Estimate], core: Core, deadline: float, activity: st
     return ""
 
 
-def _returns(core: Core, stated: Situation) -> list[tuple[str, float]]:
+def _returns(situation: ResolvedSituation) -> list[tuple[str, float]]:
     """A switch is no failure. A hazard is not repaired, but one that passes can pass sooner."""
-    plant = core.plant
-    seen = (name for name, holds in map(plant.observation, stated.observed) if holds and plant.is_statable(name))
-    failed = [
-        name for name in (*stated.failed, *seen) if name not in plant.events or plant.events[name].kind != "switch"
-    ]
+    plant, stated = situation.plant, situation.stated
+    down = [*filter(situation.is_out, [*situation.pinned, *situation.parts]), *situation.members_seen_down]
+    failed = [name for name in down if name not in plant.events or plant.events[name].kind != "switch"]
     sooner = [(name, stated.back[name] / 2) for name in failed if stated.back.get(name)]
     return [*((name, 0.0) for name in failed if stated.back.get(name) != 0), *sooner]
 

@@ -64,7 +64,7 @@ def _truths(d: Dynamics, is_explaining: Flags, now: float, *, is_after: bool) ->
     known[may_fail & is_free & ((first != UNDRAWN) | ~d.is_demanded)] = _OPEN
     for spells in d.spells[d.moments[:-1] <= now] if now < 0 else ():
         known = np.where(spells == HELD, TRUE, np.where(spells == UNDRAWN, chance, np.where(spells < 0, known, FALSE)))
-    known[is_explaining] = _OPEN
+    known[is_explaining | (d.hidden_hours > 0) & (d.failure_rates > 0) & (now >= -d.hidden_hours)] = _OPEN
     is_held = (first == PENDING) & (-d.since <= now) & (now < d.back)
     is_surely_down = (
         ~(d.is_repaired | d.is_demanded) | (d.back < math.inf) | d.is_fixed & (now < d.repair_hours - _MARGIN)
@@ -78,6 +78,7 @@ def _truths(d: Dynamics, is_explaining: Flags, now: float, *, is_after: bool) ->
 def _outlasts_every_cause(d: Dynamics) -> Flags:
     """The delays that need one event all along, which is always put right in less time."""
     longest = np.where(d.is_tested, np.maximum(d.repair_hours, d.first_test), d.repair_hours) + d.since
+    longest += np.where(d.first_test < 0, 0.0, d.hidden_hours)
     longest = np.where(d.back < math.inf, np.maximum(longest - d.since, d.since + d.back), longest)
     brief = np.flatnonzero(
         (d.is_fixed | d.is_tested) & ~d.needs_crew & ~d.has_spells & (longest <= d.after_hours.max(initial=0))

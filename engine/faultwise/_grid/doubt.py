@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.formula import argument_of, supplied
 from faultwise._model.grid.wiring import Wiring
+from faultwise._situation.conditions import Conditions
 
 # A place is suspect if the observations more than double its odds, and all such places have this chance together.
 _LEAST_CHANCE = 0.01
@@ -24,7 +24,7 @@ class Doubt(NamedTuple):
 
 def telling_observations(conditions: Conditions) -> tuple[str, ...]:
     plant = conditions.core.plant
-    names = ((text, plant.observation(text)[0]) for text in conditions.situation.observed)
+    names = ((text, plant.observation(text)[0]) for text in conditions.situation.stated.observed)
     return tuple(text for text, name in names if name in plant.rules_for and not argument_of(name, "tripped"))
 
 

@@ -37,8 +37,8 @@ def possible_faults(standing: Standing) -> tuple[list[Fault], list[str]]:
             struck.setdefault(cause, []).append(point)
     faults, unrated = [], []
     for name, points in struck.items():
-        if name not in conditions.pinned and any(point in standing.supply.live for point in points):
-            rate, hours = _rate_and_repair(conditions.law(name), conditions.table.clock)
+        if name not in conditions.situation.pinned and any(point in standing.supply.live for point in points):
+            rate, hours = _rate_and_repair(conditions.situation.law(name), conditions.table.clock)
             if rate:
                 faults.append(Fault(name, tuple(points), rate * HOURS_PER_YEAR, hours))
             elif conditions.rows[conditions.table.index[name], 0]:

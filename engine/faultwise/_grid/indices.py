@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._errors import InputError, Problem
 from faultwise._grid.faults import possible_faults, require_repair_times
 from faultwise._grid.interruptions import Interruptions
@@ -14,6 +13,7 @@ from faultwise._loading import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank
+from faultwise._situation.resolve import resolve
 from faultwise._wording import listing
 
 
@@ -54,7 +54,7 @@ class Indices(Result):
 def indices(model: Model, situation: Situation | None = None) -> Indices:
     """How often and how long the loads are off, taking one fault at a time from the stated switch positions."""
     core = core_of(model)
-    return indices_of(Standing(Conditions(core, situation)), core.budget.seconds)
+    return indices_of(Standing(resolve(core, situation)), core.budget.seconds)
 
 
 def indices_of(standing: Standing, seconds: float) -> Indices:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._errors import InputError, Problem
 from faultwise._grid.standing import Standing, wiring_of
 from faultwise._grid.trip_causes import TripCauses
@@ -12,6 +11,7 @@ from faultwise._model.formula import argument_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank
+from faultwise._situation.resolve import resolve
 from faultwise._wording import listing
 
 
@@ -56,7 +56,7 @@ def locate(
     if both := [name for name in beyond if name in clear]:
         raise InputError(f"{listing(both)} cannot be both passed and not passed")
     before, notes = _before_the_trip(plant, plant.resolve(situation), trips)
-    standing = Standing(Conditions(core, before))
+    standing = Standing(resolve(core, before))
     causes = TripCauses(standing, *([wiring.joint_of[name] for name in names] for names in reports))
     chances = dict.fromkeys(causes.known, 1.0) | {f.event: own for group in causes.groups for f, own in group.items()}
     reading = causes.indicators.most_telling(causes.groups)

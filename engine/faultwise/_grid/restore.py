@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import check_limit
 from faultwise._errors import FaultwiseError, InputError, LimitError
 from faultwise._grid.plan_wording import Narrator, loadings, unchecked_capacities, unexplained
@@ -20,6 +19,7 @@ from faultwise._loading import Model, core_of
 from faultwise._model.grid.supply import Supply
 from faultwise._model.situation import Situation
 from faultwise._result import rank
+from faultwise._situation.resolve import resolve
 from faultwise._wording import counted, listing
 
 
@@ -41,7 +41,7 @@ def restore(
     the limits that are given, else the network's own, else 0.9 to 1.1 per unit and 100%.
     """
     check_limit("time", seconds)
-    standing = Standing(Conditions(core_of(model), situation))
+    standing = Standing(resolve(core_of(model), situation))
     limits = min_voltage_pu, max_voltage_pu, max_loading_percent
     if power_flow is None:
         if any(limit is not None for limit in limits):

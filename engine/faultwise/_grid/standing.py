@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.trips import seen_trips
 from faultwise._caching import cached_property
 from faultwise._errors import InputError
 from faultwise._grid.doubt import Doubt, likely_faults, surely_dead, telling_observations
@@ -12,6 +10,7 @@ from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.plant import Plant
+from faultwise._situation.conditions import Conditions
 
 
 def wiring_of(plant: Plant) -> Wiring:
@@ -29,14 +28,14 @@ class Standing:
     def __init__(self, conditions: Conditions, wiring: Wiring | None = None) -> None:
         self.conditions, self.plant = conditions, conditions.core.plant
         self.wiring = wiring = wiring or wiring_of(self.plant)
-        situation, joint_of = conditions.situation, wiring.joint_of
+        situation, joint_of = conditions.situation.stated, wiring.joint_of
         self.closed = list(wiring.normally_closed)
         for name in (*situation.open, *situation.closed):
             self.closed[joint_of[name]] = name not in situation.open
         self.locked = {joint_of[name] for name in situation.locked}
-        seen = seen_trips(conditions)
+        seen = conditions.situation.seen_trips
         # A trip alone settles nothing that a plan may rest on, and needs no diagram.
-        is_plain = len(conditions.evidence) == len(seen)
+        is_plain = not conditions.situation.has_evidence_beyond_trips
         self._chances = conditions.rows[:, :2] if is_plain else Assessment(conditions, [True]).posterior
         self.trip_chances = {
             joint_of[name]: self._works(fails_to_trip(name), gear.trip_chance)
@@ -61,7 +60,7 @@ class Standing:
         names = self.conditions.table.names
         occurred = {names[row] for row in (self._chances[:, 1] == 0).nonzero()[0].tolist()}
         occurred.update(member for member, causes in self.plant.common_causes.items() if occurred & set(causes))
-        occurred.update(name for name, holds in self.conditions.observed if holds)
+        occurred.update(name for name, holds in self.conditions.situation.observed if holds)
         return {point: name for name, point in self.wiring.fault_points.items() if name in occurred}
 
     def supply_with(self, closed: Sequence[bool]) -> Supply:

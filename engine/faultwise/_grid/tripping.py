@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._grid.standing import Standing
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
+from faultwise._situation.resolve import resolve
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Trips(Result):
 
 def trips(model: Model, situation: Situation | None = None) -> Trips:
     """The breakers and fuses that open in this situation."""
-    standing = Standing(Conditions(core_of(model), situation))
+    standing = Standing(resolve(core_of(model), situation))
     wiring = standing.wiring
     around = sorted({joint for point in standing.suspects for joint, _ in wiring.neighbours[point]})
     tripped, bordering = (

@@ -101,6 +101,10 @@ class NormalState:
         return rest
 
     @cached_property
+    def conclusions(self) -> frozenset[str]:
+        return frozenset(name for stratum in self.strata for name in stratum.conclusions)
+
+    @cached_property
     def _layers(self) -> list[_Layer]:
         depths: dict[str, int] = {}
         strata: list[list[Stratum]] = []

@@ -72,7 +72,7 @@ def _of_group(group: laws.Group, clock: Clock, hours: float, since: Mapping[str,
 
 def _of_tested(law: laws.Tested, clock: Clock, hours: float) -> Chance:
     now, interval = law.chance(clock), law.interval_hours
-    if law.first_test_hours is None and clock.long_run:
+    if law.is_averaged(clock):
         if hours >= interval:
             return _NEVER
         late = laws.Tested(law.rate, interval - hours).chance(clock).probability
@@ -86,7 +86,7 @@ def _of_repaired(law: laws.Repaired, clock: Clock, hours: float) -> Chance:
     own, now = law.repair, law.chance(clock)
     if not now.probability or (not clock.long_run and hours > clock.hour):
         return _NEVER
-    lasts, beyond = _tail(own, hours)
+    lasts, beyond = repair_tail(own, hours)
     if clock.long_run:
         return _with(now, now.failures_per_hour * beyond, now.failures_per_hour * lasts)
     earlier = repair.at_hour(law.rate, own, clock.hour - hours)
@@ -96,7 +96,7 @@ def _of_repaired(law: laws.Repaired, clock: Clock, hours: float) -> Chance:
     return _with(now, min(older, now.probability), earlier.failures_per_hour * lasts)
 
 
-def _tail(own: repair.Repair, hours: float) -> tuple[float, float]:
+def repair_tail(own: repair.Repair, hours: float) -> tuple[float, float]:
     """The chance that a repair takes longer than this, and the mean of the time by which it does."""
     rest = hours - own.delay_hours
     if own.is_fixed or rest <= 0:
@@ -129,5 +129,5 @@ def _older(law: laws.Repaired, hour: float, hours: float) -> float:
     known = hours + span * np.linspace(0.0, 1.0, _SAMPLES) ** 2
     flows = [repair.at_hour(law.rate, law.repair, max(0.0, hour - age)).failures_per_hour for age in known.tolist()]
     ages = np.append(hours + span * np.linspace(0.0, 1.0, _CELLS), hour)
-    spent = -np.diff([_tail(law.repair, age)[1] for age in ages.tolist()])
+    spent = -np.diff([repair_tail(law.repair, age)[1] for age in ages.tolist()])
     return float(spent @ np.interp((ages[1:] + ages[:-1]) / 2, known, flows))

@@ -8,10 +8,15 @@ HOURS_PER_YEAR = 8760.0
 
 
 class Clock(NamedTuple):
-    """When events are taken. In the long run, only what is never repaired depends on the hour."""
+    """When events are taken.
+
+    In the long run the hour matters only to what is never repaired, and to what is tested on a known schedule.
+    With `averages_tests`, the latter is averaged over its cycle as well.
+    """
 
     hour: float
     long_run: bool
+    averages_tests: bool = False
 
 
 class Chance(NamedTuple):

@@ -19,34 +19,65 @@ _TERMS = 20
 class ColdUnit(NamedTuple):
     rate: float
     repair: Repair | None
+    seen_down: bool | None = None  # None if it was not observed
+
+
+class ColdChain:
+    """The first `need` working units run, and each repair starts at once.
+
+    A state has how many units are down in each of the `kinds`, which are runs of like units with their lengths.
+    `chances` are by state, jointly with what was seen.
+    """
+
+    def __init__(self, units: Sequence[ColdUnit], need: int, clock: Clock) -> None:
+        units = [_as_it_counts(unit) for unit in units]
+        self.kinds = kinds = [(unit, len(list(same))) for unit, same in itertools.groupby(units)]
+        if math.prod(count + 1 for _, count in kinds) > MOST_STATES:
+            raise LimitError(f"a cold group of so many unlike units has over {MOST_STATES:,} states; use fewer kinds")
+        repairs = [unit.repair for unit, _ in kinds if unit.rate]
+        is_settled = clock.long_run and all(repairs)
+        hour = math.inf if is_settled else clock.hour
+        self.states = list(itertools.product(*(range(count + 1) for _, count in kinds)))
+        repair_rates = [matching_repair_rate(unit.repair, hour) if unit.repair else 0.0 for unit, _ in kinds]
+        self.rates = _rates(kinds, need, self.states, repair_rates)
+        if is_settled:  # By then the start is lost in rounding.
+            hour = (60 + 5 * len(units)) * max((repair.down_hours for repair in repairs if repair), default=0.0)
+        self.fits = np.array([self._fits_what_was_seen(state) for state in self.states])
+        self.chances = np.where(self.fits, _from_working_order(self.rates, hour), 0.0)
+        # In the long run, like units depend on their repair only through its mean.
+        self.is_exact = (is_settled and len(repairs) == 1) or all(not one or one.is_memoryless for one in repairs)
+
+    def _fits_what_was_seen(self, state: tuple[int, ...]) -> bool:
+        return all(
+            unit.seen_down is None or down == (count if unit.seen_down else 0)
+            for (unit, count), down in zip(self.kinds, state, strict=True)
+        )
+
+
+def _as_it_counts(unit: ColdUnit) -> ColdUnit:
+    """A unit whose repair takes no time is never down."""
+    return ColdUnit(0.0, None, unit.seen_down) if unit.repair and not unit.repair.down_hours else unit
 
 
 def too_few_work(units: Sequence[ColdUnit], need: int, clock: Clock) -> Chance:
-    """The first `need` working units run. Each repair starts at once."""
+    """The chance that fewer than `need` units work, given those that were seen."""
     if len(units) < need:
         return Chance(1.0, 0.0)
-    units = [ColdUnit(0.0, None) if unit.repair and not unit.repair.down_hours else unit for unit in units]
-    kinds = [(unit, len(list(same))) for unit, same in itertools.groupby(units)]
-    if math.prod(count + 1 for _, count in kinds) > MOST_STATES:
-        raise LimitError(f"a cold group of so many unlike units has over {MOST_STATES:,} states; use fewer kinds")
-    repairs = [unit.repair for unit, _ in kinds if unit.rate]
-    is_settled = clock.long_run and all(repairs)
-    hour = math.inf if is_settled else clock.hour
-    states = list(itertools.product(*(range(count + 1) for _, count in kinds)))
-    rates = _rates(kinds, need, states, [matching_repair_rate(u.repair, hour) if u.repair else 0.0 for u, _ in kinds])
-    if is_settled:  # By then the start is lost in rounding.
-        hour = (60 + 5 * len(units)) * max((repair.down_hours for repair in repairs if repair), default=0.0)
-    chances = _from_working_order(rates, hour)
-    failed = np.array([len(units) - sum(state) < need for state in states])
-    # In the long run, like units depend on their repair only through its mean.
-    is_exact = (is_settled and len(repairs) == 1) or all(not own or own.is_memoryless for own in repairs)
+    chain = ColdChain(units, need, clock)
+    if not (seen := float(chain.chances.sum())):
+        # No history leads to what was seen, so it tells nothing of the other units.
+        others = [ColdUnit(0.0, None) if unit.seen_down is False else unit for unit in units if not unit.seen_down]
+        return too_few_work(others, need, clock)
+    chances = chain.chances if chain.fits.all() else chain.chances / seen
+    is_short = np.array([len(units) - sum(state) < need for state in chain.states])
+    failed, working = is_short & chain.fits, ~is_short & chain.fits
     return Chance(
-        min(1.0, float(chances[failed].sum())),
-        min(1.0, float(chances[~failed].sum())),
-        float(chances[~failed] @ rates[np.ix_(~failed, failed)].sum(axis=1)),
-        float(chances[failed] @ rates[np.ix_(failed, ~failed)].sum(axis=1)),
+        min(1.0, float(chances[failed].sum())) if working.any() else 1.0,
+        min(1.0, float(chances[working].sum())) if failed.any() else 1.0,
+        float(chances[working] @ chain.rates[np.ix_(working, failed)].sum(axis=1)),
+        float(chances[failed] @ chain.rates[np.ix_(failed, working)].sum(axis=1)),
         has_rate=True,
-        exact=is_exact,
+        exact=chain.is_exact,
     )
 
 

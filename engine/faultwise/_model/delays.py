@@ -4,12 +4,13 @@
 helpers are independent, so the diagrams need nothing new. No user can spell their names, which hold backticks.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from faultwise._caching import cached_property
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
-from faultwise._model.formula import Formula, Gate, all_of, any_of, negation, substitute
+from faultwise._model.formula import Formula, Gate, all_of, any_of, negation, signed_names, substitute
 from faultwise._model.strata import stratify
 
 if TYPE_CHECKING:
@@ -42,6 +43,14 @@ class Delays:
         self._waiting: list[tuple[str, float, bool]] = []
         self._timers: dict[tuple[Rule, float], Timer] = {}
         self._under: dict[tuple[str, ...], list[Rule]] = {}
+        self._signs: dict[Formula, dict[str, int]] = {}
+        # A demand is followed as a rule that concludes its start. It has no delay, and is never fired.
+        self.demands = {
+            name: Rule(plant.expand(event.on_demand), name)
+            for name, event in plant.events.items()
+            if event.on_demand is not None
+        }
+        self.watched = [*self.rules, *self.demands.values()]
         self.condition_of = {rule: self._delayed(rule, rule.after_hours) for rule in self.rules}
         self.logic = [
             rule._replace(condition=self.condition_of[rule], after_hours=0.0) if rule.after_hours else rule
@@ -77,6 +86,33 @@ class Delays:
             strata = stratify(self._plant.logic, key)
             self._under[key] = [rule for stratum in strata for rule in stratum.rules if rule.after_hours]
         return self._under[key]
+
+    def signs_under(self, condition: Formula) -> dict[str, int]:
+        """All the names that a condition of `plant.logic` rests on, with their signs as in `Plant.support`."""
+        if condition not in self._signs:
+            self._signs[condition] = signs_under([condition], self._rules_for)
+        return self._signs[condition]
+
+    def negates_a_delay(self, rule: Rule) -> bool:
+        """Whether a delayed conclusion can end this rule's condition."""
+        signs = self.signs_under(rule.condition)
+        return any(signs.get(other.conclusion, 1) < 1 for other in self.rules)
+
+    def only_rise_in_time(self, formulas: Iterable[Formula]) -> bool:
+        """Whether no delay that runs out can make these less likely. Their worst moment is then the last."""
+        signs = signs_under(formulas, self._timed_rules_for)
+        return all(
+            all(signs.get(helper, 1) == 1 for helper in self.outlasts(event))
+            and all(signs.get(helper, -1) == -1 for helper in self.ended(event))
+            for event in self.events
+        ) and all(signs.get(timer.has_run_out, 1) == 1 for timer in self.timers)
+
+    @cached_property
+    def _timed_rules_for(self) -> dict[str, list[Rule]]:
+        by_conclusion: dict[str, list[Rule]] = {}
+        for rule in self.logic:
+            by_conclusion.setdefault(rule.conclusion, []).append(rule)
+        return by_conclusion
 
     def _delayed(self, rule: Rule, hours: float) -> Formula:
         hours = float(f"{hours:.12g}")
@@ -125,21 +161,46 @@ class Delays:
                     self.logic.append(Rule(join([shorter, helper]), name))
                     shorter = name
 
-    def at_all(self, formula: Formula) -> Formula:
+    def with_losses(self, formula: Formula) -> Formula:
         """A formula for the rules of `logic_of_losses`."""
-        return substitute(formula, lambda name: f"`{name}` at all" if name in self.down else name)
+        return substitute(formula, lambda name: self._with_losses.get(name, name))
+
+    @cached_property
+    def _with_losses(self) -> dict[str, Formula]:
+        meanings: dict[str, Formula] = {}
+        for event in self.down:
+            meanings[event] = any_of([event, unless_lost(event)])
+            for helper in self.outlasts(event):
+                meanings[helper] = any_of([all_of([event, if_lost(helper)]), all_of([negation(event), helper])])
+        return meanings
 
     def logic_of_losses(self) -> list[Rule]:
-        """The same rules, where an event's own variable says that it has outlasted every window.
+        """The same rules, in which one variable loses a piece of equipment, though its age takes several.
 
-        Its helpers then say that it is down for less: the first for any time, the second past one window, and so on.
-        So to set one variable is to lose the equipment for good.
+        The event's own variable then says that it is lost, and `if_lost` of its helpers say for how long. Otherwise it
+        is as `unless_lost` of it says, and as old as its helpers say.
         """
-        ladders = {self._copies[event, hours, True] for event, own in self.down.items() for hours in own}
-        rules = [r._replace(condition=self.at_all(r.condition)) for r in self.logic if r.conclusion not in ladders]
-        for event, own in self.down.items():
-            names = [f"`{event}` at all", *(self._copies[event, hours, True] for hours in own)]
-            steps = zip(names[:-1], names[1:], self.outlasts(event), strict=True)
-            rules += [Rule(any_of([longer, helper]), name) for name, longer, helper in steps]
-            rules.append(Rule(event, names[-1]))
-        return rules
+        return [rule._replace(condition=self.with_losses(rule.condition)) for rule in self.logic]
+
+
+def unless_lost(event: str) -> str:
+    return f"`{event}` unless lost"
+
+
+def if_lost(helper: str) -> str:
+    return f"{helper} if lost"
+
+
+def signs_under(formulas: Iterable[Formula], rules_for: Mapping[str, Sequence[Rule]]) -> dict[str, int]:
+    """By name under these formulas: 1 if it can only bring them on, -1 if only prevent them, 0 if perhaps either."""
+    waiting = [use for formula in formulas for use in signed_names(formula)]
+    seen: set[tuple[str, int]] = set()
+    signs: dict[str, int] = {}
+    while waiting:
+        name, sign = use = waiting.pop()
+        if use not in seen:
+            seen.add(use)
+            signs[name] = sign if signs.get(name, sign) == sign else 0
+            for rule in rules_for.get(name, ()):
+                waiting.extend(signed_names(rule.condition, sign))
+    return signs

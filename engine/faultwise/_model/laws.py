@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from faultwise._errors import InputError
@@ -32,6 +32,14 @@ class Law(ABC):
     def delayed(self, hours: float) -> "Law":
         """The same law with every repair lengthened."""
         return self
+
+    def mapped(self, change: Callable[["Law"], "Law"]) -> "Law":
+        """The same law, with `change` applied to each simple law that it is made of."""
+        return change(self)
+
+    def simple_laws(self) -> list["Law"]:
+        """Those of a group's parts, or the law of which this is a share, or else this one."""
+        return [self]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,8 +131,11 @@ class Tested(Law):
     interval_hours: float
     first_test_hours: float | None = None
 
+    def is_averaged(self, clock: Clock) -> bool:
+        return clock.long_run and (self.first_test_hours is None or clock.averages_tests)
+
     def chance(self, clock: Clock) -> Chance:
-        if self.first_test_hours is None and clock.long_run:
+        if self.is_averaged(clock):
             x = self.rate * self.interval_hours
             up = -math.expm1(-x) / x if x else 1.0
             down = 1 - up if x > 0.1 else -sum((-x) ** k / math.factorial(k + 1) for k in range(1, 12))
@@ -155,6 +166,12 @@ class Share(Law):
     def delayed(self, hours: float) -> Law:
         return replace(self, whole=self.whole.delayed(hours))
 
+    def mapped(self, change: Callable[[Law], Law]) -> Law:
+        return replace(self, whole=self.whole.mapped(change))
+
+    def simple_laws(self) -> list[Law]:
+        return self.whole.simple_laws()
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Group(Law):
@@ -171,6 +188,7 @@ class Group(Law):
     beta: float = 0.0
     stated: tuple[tuple[str, Law], ...] = ()  # parts whose law a situation replaces
     cold: bool = False  # whether only the first `need` working units run, while the others wait and do not age
+    observed: frozenset[str] = frozenset()  # those of the stated units that were seen so, which tells of the others
 
     def structure(self) -> tuple[Formula, dict[str, Law]]:
         """When the group has failed, in terms of parts that each appear once. Only cold units depend on others."""
@@ -190,14 +208,23 @@ class Group(Law):
             return replace(unit, rate=unit.rate * share)
         return Share(unit, share)
 
+    def cold_units(self) -> dict[str, ColdUnit]:
+        """By key. A unit that is stated to have failed is left out, and one that is stated to work never fails.
+
+        One that was only observed keeps its rates, and has the state that it was seen in.
+        """
+        usual, stated = replace(self, stated=()).structure()[1], self.structure()[1]
+        units = {}
+        for key in (key for key in stated if key.startswith("unit")):
+            is_down = stated[key] == Switch(True)
+            if key in self.observed:
+                units[key] = _cold_unit(usual[key])._replace(seen_down=is_down)
+            elif not is_down:
+                units[key] = _cold_unit(stated[key])
+        return units
+
     def _cold_chance(self, parts: Mapping[str, Law], clock: Clock) -> Chance:
-        """A unit that is stated to have failed is left out, and one that is stated to work never fails."""
-        units = [
-            ColdUnit(getattr(law, "rate", 0.0), getattr(law, "repair", None))
-            for key, law in parts.items()
-            if key.startswith("unit") and law != Switch(True)
-        ]
-        chance = too_few_work(units, self.need, clock)
+        chance = too_few_work(list(self.cold_units().values()), self.need, clock)
         if "switch" in parts:
             chance = behind_switch(parts["switch"].chance(clock), parts["unit 1"].chance(clock), chance)
         in_series = [parts[key].chance(clock) for key in ("voter", COMMON_CAUSE) if key in parts]
@@ -217,3 +244,18 @@ class Group(Law):
             voter=self.voter and self.voter.delayed(hours),
             switch=self.switch and self.switch.delayed(hours),
         )
+
+    def mapped(self, change: Callable[[Law], Law]) -> Law:
+        return replace(
+            self,
+            units=tuple(unit.mapped(change) for unit in self.units),
+            voter=self.voter and self.voter.mapped(change),
+            switch=self.switch and self.switch.mapped(change),
+        )
+
+    def simple_laws(self) -> list[Law]:
+        return [law for part in self.structure()[1].values() for law in part.simple_laws()]
+
+
+def _cold_unit(law: Law) -> ColdUnit:
+    return ColdUnit(getattr(law, "rate", 0.0), getattr(law, "repair", None))

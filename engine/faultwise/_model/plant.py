@@ -105,6 +105,11 @@ class Plant:
             return replace(group, beta=0.0).structure()[1][self.parts[name].key]
         return self.events[name].law
 
+    def is_repaired_by_crews(self, event: str) -> bool:
+        """A hazard passes by itself. A common cause is marked as one, but its damage needs repair."""
+        group = self.cause_groups.get(self.events[event].group)
+        return not self.events[group.members[0] if group else event].hazard
+
     @cached_property
     def logic(self) -> Sequence[Rule]:
         """The rules over independent events."""

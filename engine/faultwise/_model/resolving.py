@@ -61,7 +61,11 @@ def _check_times(plant: "Plant", situation: Situation) -> None:
                 raise InputError(f"{name} is a switch, so it has no time to be back")
             continue
         if name in plant.rules_for:
-            raise InputError(f"{name} is a conclusion; `since` and `back` are for the events behind it")
+            if name in situation.back:
+                raise InputError(f"{name} is a conclusion; `back` is for the events behind it")
+            if name not in seen:
+                raise InputError(f"{name} is a conclusion; it has a time since when only if it is observed")
+            continue
         if not plant.is_statable(name):
             raise InputError(f"unknown event {name}{plant.hint(name)}")
         if name in situation.back and name not in situation.failed and not seen.get(name):

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
@@ -17,6 +16,8 @@ from faultwise._model.laws import Group
 from faultwise._planning.search import Search
 from faultwise._progress import report_progress
 from faultwise._result import Result
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 
 _POINTS = 12
 
@@ -72,10 +73,10 @@ def duplication(search: Search) -> Duplication:
     events = plant.events | {twin(name): plant.events[name] for name in search.places}
     channels = Core.of(replace(plant, events=events, rules=[*plant.rules, *twins, both]), core.budget)
     try:
-        channel_level = _risk(Conditions(channels, search.conditions.situation), both.conclusion)
+        channel_level = _risk(resolve(channels, search.conditions.situation.stated), both.conclusion)
     except LimitError:
         channel_level = None
-    return Duplication(channel_level, _risk(Conditions(subsystems, search.conditions.situation), goal))
+    return Duplication(channel_level, _risk(resolve(subsystems, search.conditions.situation.stated), goal))
 
 
 def trade_off(

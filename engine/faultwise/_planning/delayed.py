@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.ageing import by_law
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import root_values
 from faultwise._planning.fronts import tidy
 from faultwise._planning.options import Options
+from faultwise._situation.ageing import by_law
+from faultwise._situation.conditions import Conditions
 
 _MOST_TRIED_IN_FULL, _BATCH = 300_000, 4096
 _MOST_CHANGED, _MOST_NEAR = 3, 100_000

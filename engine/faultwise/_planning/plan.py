@@ -5,7 +5,11 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.afterwards import Afterwards
+from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.assumptions import Assumptions
+from faultwise._analyses.bounding import is_within
+from faultwise._analyses.verdicts import WorstCase
 from faultwise._diagrams.budget import check_limit
 from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model, core_of
@@ -15,7 +19,10 @@ from faultwise._planning import comparisons
 from faultwise._planning.comparisons import Alternative
 from faultwise._planning.results import Plan, assessed, described
 from faultwise._planning.search import Search, Solution
+from faultwise._situation.resolve import resolve
 from faultwise._wording import choice_hint, figure, listing
+
+_MOST_SAFER_PLANS = 4
 
 
 def plan(
@@ -36,7 +43,7 @@ def plan(
     (goal,) = core.plant.select_goals([goal] if goal else ())[:1]
     budgets = dict(budgets or {})
     limit = core.plant.limit(goal) if limit is None and not budgets else limit
-    search = Search(Conditions(core, situation), goal)
+    search = Search(resolve(core, situation), goal)
     _check(search, limit, budgets, seconds)
     solution = search.solve(limit, budgets, deadline := time.monotonic() + seconds)
     is_feasible, is_settled = solution.picks is not None, solution.is_proved
@@ -61,12 +68,54 @@ def plan(
             result,
             summary=f"No plan fits the budget. Taken one by one, the least amounts needed are {listing(needs)}.",
         )
-    result = described(search, result, solution, solution.picks)
+    if is_feasible and limit is not None:
+        result = _tested(search, result, solution, solution.picks, limit, time.monotonic() + seconds)
+    else:
+        # The safest by the figures need not be so once repairs wait for a crew.
+        waits = Assumptions(search.conditions, [core.plant.goal_formula(goal)]).of_kind({"crews"})
+        result = described(search, replace(result, optimal=result.optimal and not waits), solution, solution.picks)
     if compare and result.after is not None and result.uses is not None:
         chosen = Alternative(result.uses, result.after, result.optimal)
         curve = comparisons.trade_off(search, chosen, budgets, seconds)
         result = replace(result, duplication=comparisons.duplication(search), trade_off=curve)
     return result
+
+
+def _tested(search: Search, result: Plan, solution: Solution, picks: list[int], limit: float, deadline: float) -> Plan:
+    """A plan must keep its limit in the worst case of the assumptions too. If not, safer ones are tried."""
+    risk, ceiling, worst = _worst_case(search, picks, limit)
+    if is_within(ceiling, limit):
+        return described(search, result, solution, picks)
+    doubt = f"By the figures this plan has a risk of {figure(risk)}, but {worst.doubt(ceiling)}."
+    for _ in range(_MOST_SAFER_PLANS):
+        if (
+            not risk
+            or (safer := search.solve(risk * min(0.9, limit / ceiling), result.budgets, deadline).picks) is None
+        ):
+            break
+        risk, ceiling, worst = _worst_case(search, safer, limit)
+        if is_within(ceiling, limit):
+            verdict = (
+                f"This plan takes the risk from {figure(result.before)} to {figure(risk)}, and meets the limit with"
+                f" {worst.causes} too. A cheaper one may, but could not be shown to."
+            )
+            return described(search, replace(result, optimal=False), solution, safer, verdict)
+    verdict = f"No plan is shown to meet the limit of {figure(limit)}. {doubt}"
+    return described(search, replace(result, feasible=False, optimal=False), solution, picks, verdict)
+
+
+def _worst_case(search: Search, picks: list[int], limit: float) -> tuple[float, float, WorstCase]:
+    """A plan's risk, its ceiling, and the worst case that gives it."""
+    conditions = search.changed(picks)
+    formula = conditions.core.plant.goal_formula(search.goal)
+    worst = WorstCase(Assumptions(conditions, [formula]))
+    if not worst:  # The search has shown it.
+        return limit, limit, worst
+    now = Assessment(conditions, [formula])
+    ceiling = worst.ceiling(
+        lambda one: Afterwards(now, conditions.rows_in(one)).risk(0)[0], conditions.situation, enough=limit
+    )
+    return now.pair(0)[0], ceiling, worst
 
 
 def _check(search: Search, limit: float | None, budgets: Mapping[str, float], seconds: float) -> None:

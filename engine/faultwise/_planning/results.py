@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.clock_notes import approximation
-from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.assumptions import TESTED, Assumptions
 from faultwise._analyses.outcomes import Exact, solved_apart
 from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
@@ -18,6 +17,7 @@ from faultwise._planning.comparisons import Alternative, Duplication
 from faultwise._planning.options import Filling
 from faultwise._planning.search import Search, Solution
 from faultwise._result import Result, rank
+from faultwise._situation.conditions import Conditions
 from faultwise._wording import bound_figure, counted, figure, listing
 
 _MOST_OBSTACLES = 5
@@ -46,6 +46,7 @@ class Obstacle(Result):
 class Plan(Result):
     """If no plan meets the limit, `feasible` is false, and the plan shown is the one that comes closest.
 
+    It is false too if none can be shown to meet it, as with long waits for a crew; the `summary` then says so.
     `bound` is a proven floor: under the cost if there is a limit, else under the risk.
     """
 
@@ -79,7 +80,8 @@ def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Exact
     return {name: one.probability for name, one in (exact | {goal: own}).items()}, own
 
 
-def described(search: Search, result: Plan, solution: Solution, picks: list[int]) -> Plan:
+def described(search: Search, result: Plan, solution: Solution, picks: list[int], verdict: str = "") -> Plan:
+    """The result with its plan. A `verdict` takes the place of the usual summary."""
     risks, (assessment, position) = assessed(search.changed(picks), search.goal)
     fillings = {options.name: options.filling(pick) for options, pick in zip(search.options, picks, strict=True)}
     changes = tuple(
@@ -96,10 +98,11 @@ def described(search: Search, result: Plan, solution: Solution, picks: list[int]
         changes=changes,
         goals_after=risks,
         equal_share=comparisons.equal_share(search, result.limit or risks[search.goal]),
-        obstacles=() if result.feasible else _obstacles(search, assessment, position),
+        obstacles=() if result.feasible or verdict else _obstacles(search, assessment, position),
     )
     plant = assessment.conditions.core.plant
-    remarks = [_summary(result, solution), approximation(assessment.conditions, [plant.goal_formula(search.goal)])]
+    assumptions = Assumptions(assessment.conditions, [plant.goal_formula(search.goal)])
+    remarks = [verdict or _summary(result, solution), *(one.note for one in assumptions.of_kind(TESTED))]
     if search.goal in plant.goals and (too_hard := [name for name in plant.goals if name not in risks]):
         remarks.append(f"What the plan does to {listing(too_hard)} could not be solved within the limits.")
     return replace(result, summary=" ".join(filter(None, remarks)))
@@ -144,7 +147,7 @@ def _obstacles(search: Search, assessment: Assessment, index: int) -> tuple[Obst
 def _why_stuck(search: Search, name: str) -> str:
     if (place := search.places.get(name)) is not None:
         return "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
-    if name in search.conditions.stated:
+    if name in search.conditions.situation.known_events:
         return "is set by the situation"
     kind = search.conditions.core.plant.events[name].kind
     return "may not be given more units" if kind == "equipment" else f"is a {kind}, not equipment"
@@ -164,6 +167,8 @@ def _summary(result: Plan, solution: Solution) -> str:
     if result.optimal:
         best = "the cheapest that meets the limit" if result.limit else "the safest within the budget"
         return f"{effect} It is proved to be {best}."
+    if solution.is_proved:
+        return f"{effect} By the figures it is the safest within the budget."
     if not solution.bound:
         return f"{effect} The search ended before it was proved best."
     floor = f"{'costs less' if result.limit else 'has a lower risk'} than {bound_figure(solution.bound, up=False)}"

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._caching import cached_property
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import InputError
@@ -20,6 +19,8 @@ from faultwise._planning.knapsack import Knapsack
 from faultwise._planning.options import Options
 from faultwise._planning.problem import Outcome, Problem
 from faultwise._planning.structure import Structure
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 
 
 class Solution(NamedTuple):
@@ -33,7 +34,9 @@ class Search:
         if conditions.evidence:
             raise InputError("a plan is for the plant's design, so it cannot rest on an observed conclusion")
         self.conditions, self.goal, plant = conditions, goal, conditions.core.plant
-        self.places = {name: place for name, place in open_places(plant).items() if name not in conditions.stated}
+        self.places = {
+            name: place for name, place in open_places(plant).items() if name not in conditions.situation.known_events
+        }
         conditions.require_figures([plant.goal_formula(goal)])
         self.resources = resources_of(self.places)
         self.options = [
@@ -102,7 +105,7 @@ class Search:
         events = dict(core.plant.events)
         for options, pick in zip(self.options, picks, strict=True):
             events[options.name] = events[options.name]._replace(law=options.filling(pick).law)
-        return Conditions(core.with_plant(replace(core.plant, events=events)), self.conditions.situation)
+        return resolve(core.with_plant(replace(core.plant, events=events)), self.conditions.situation.stated)
 
 
 def _search(problem: Problem) -> Outcome:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from faultwise import __version__
 from faultwise._advice.advise import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
-from faultwise._analyses.conditions import Conditions
 from faultwise._analyses.efficiency import coverage_remark
 from faultwise._analyses.hardness import remember_as_hard, solve_what_fits
 from faultwise._analyses.logic import Wishes, with_logic
@@ -24,6 +23,8 @@ from faultwise._reporting.findings import cut_sets, roles
 from faultwise._reporting.grid import grid_sections
 from faultwise._reporting.over_time import courses, in_time
 from faultwise._reporting.sequences import sequence_sections
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 from faultwise._wording import VERDICTS, bound_figure, duration, figure, listing
 
 _CUT_SETS = 20
@@ -44,7 +45,7 @@ def contents(model: Model, situation: Situation | None) -> Document:
 
 def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
     core, analysis = core_of(model), analyze(model, situation, importance=True, sequences=False)
-    conditions, bounded = Conditions(core, situation), [name for name, goal in analysis.goals.items() if goal.bounds]
+    conditions, bounded = resolve(core, situation), [name for name, goal in analysis.goals.items() if goal.bounds]
     remember_as_hard(conditions, map(core.plant.goal_formula, bounded))
     analysis, remarks = _with_cut_sets(conditions, analysis)
     sections = [Section("Verdicts", [*_verdicts(analysis), *analysis.notes, *remarks])]
@@ -132,14 +133,14 @@ def _efficiency(model: Model, analysis: Analysis) -> Iterator[Block]:
 
 
 def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
-    plant, conditions = core_of(model).plant, Conditions(core_of(model), situation)
+    plant, conditions = core_of(model).plant, resolve(core_of(model), situation)
     yield f"Made by Faultwise {__version__} from {listing([path.name for path in plant.files], most=30)}."
     yield (
         "Events are independent, except for the common causes stated. Repaired events are taken in the long run, and"
         f" others at the mission time of {figure(plant.mission_hours, 6)} h. A year is 8760 h. Results are exact for"
         " these figures unless they are marked otherwise."
     )
-    for word, names in vars(conditions.situation).items():
+    for word, names in vars(conditions.situation.stated).items():
         if word in ("since", "back"):
             words = "has been so for" if word == "since" else "is back in"
             yield from (f"{model.label(name)} {words} {duration(hours)}." for name, hours in names.items())

@@ -8,13 +8,13 @@ import numpy as np
 
 from faultwise._analyses.analysis import GoalAnalysis
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.clock_notes import approximation
-from faultwise._analyses.conditions import Conditions
+from faultwise._analyses.assumptions import Assumptions
 from faultwise._analyses.hardness import solve_what_fits
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.situation import Situation
 from faultwise._reporting.document import Table
+from faultwise._situation.resolve import resolve
 
 _TIMES = 25
 # Below this, an availability is a row of nines that an axis cannot tell apart.
@@ -31,16 +31,16 @@ class Moment(NamedTuple):
 def courses(core: Core, situation: Situation | None, goals: Sequence[str]) -> Mapping[str, Sequence[Moment]]:
     """Of those of the goals that share a diagram."""
     plant = core.plant
-    shared = solve_what_fits(Conditions(core, situation), [plant.goal_formula(goal) for goal in goals]).shared
+    shared = solve_what_fits(resolve(core, situation), [plant.goal_formula(goal) for goal in goals]).shared
     found: dict[str, list[Moment]] = {goals[index]: [] for index in shared}
     for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
         try:
-            conditions = Conditions(core, situation, hour)
+            conditions = resolve(core, situation, hour)
             assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in found])
         except InputError:  # What was observed cannot have happened so soon.
             continue
         exact = all(chance.exact for chance in conditions.table.chances)
-        exact = exact and not approximation(conditions, assessment.formulas)
+        exact = exact and Assumptions(conditions, assessment.formulas).are_exact
         for index, course in enumerate(found.values()):
             course.append(Moment(hour, *assessment.pair(index), exact))
     return found

@@ -1,12 +1,12 @@
 """A plant made ready to simulate: plain arrays, which any worker can run a chunk of histories on."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import Conditions
 from faultwise._core import Core
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation
@@ -21,6 +21,9 @@ from faultwise._simulation.tally import Tally
 from faultwise._simulation.timed_logic import follows_the_clock
 from faultwise._simulation.timeline import Timeline
 from faultwise._simulation.units import Units
+from faultwise._situation.chances import usual_table
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 
 MOST_CHANGES = 50_000_000
 _CHANGES_PER_CHUNK, _LARGEST_CHUNK = 4_000_000, 20_000
@@ -37,22 +40,23 @@ class Experiment:
         self.notes: list[str] = []
         self._timing: tuple[Any, ...] | None = None
         self._observed: Evaluation | None = None
-        if follows_the_clock(core.plant) or core.plant.resolve(situation).back:
-            self._prepare_timed(Timeline(core, situation, goals))
+        conditions = resolve(core, situation)
+        if follows_the_clock(core.plant) or conditions.situation.stated.back:
+            self._prepare_timed(Timeline(conditions, goals))
         else:
-            self._prepare_plain(core, situation, goals)
+            self._prepare_plain(conditions, goals)
 
-    def _prepare_plain(self, core: Core, situation: Situation | None, goals: Sequence[str]) -> None:
-        conditions = Conditions(core, situation)
-        conditions.require_figures(map(core.plant.goal_formula, goals))
-        if (units := Units(core.plant)).plant is not core.plant:
-            conditions = Conditions(Core.of(units.plant, core.budget), units.stated(conditions.situation))
+    def _prepare_plain(self, whole: Conditions, goals: Sequence[str]) -> None:
+        whole.require_figures(map(whole.core.plant.goal_formula, goals))
+        conditions = _with_groups_apart(whole)
         plant, solver = conditions.core.plant, conditions.core.solver
         diagram = solver.diagram([plant.goal_formula(goal) for goal in goals])
         processes = [process_of(plant.events[name].law, plant.clock()) for name in diagram.events]
         self._flatten(diagram, diagram.events, processes)
         self.notes += [_DRAWN_ONCE] * any(map(_is_a_chance, processes))
-        pinned = {name: kernel.FAILED if state else kernel.WORKING for name, state in conditions.pinned.items()}
+        pinned = {
+            name: kernel.FAILED if state else kernel.WORKING for name, state in conditions.situation.pinned.items()
+        }
         self._starts = np.array([[pinned.get(name, kernel.BY_ITS_LAW) for name in diagram.events]], np.int8)
         if conditions.evidence:
             Assessment(conditions, [True])  # Refuses what is impossible.
@@ -77,6 +81,7 @@ class Experiment:
             line.since,
             line.back,
             line.queue_order,
+            self._timed_starts.hidden_hours,
         )
         self._timing = *stated, line.watch, line.after_hours, line.earliest, line.crews, line.needs_crew, cold
 
@@ -117,6 +122,15 @@ class Experiment:
             kernel.run_histories(*before, starts, *after)
         results[:, 0] = np.minimum(1.0, results[:, 0] / self.hours)
         return [Tally(own, marks) for own, marks in zip(results, self._marks, strict=True)]
+
+
+def _with_groups_apart(whole: Conditions) -> Conditions:
+    """The same situation, in the plant whose units are events of their own."""
+    if (units := Units(whole.core.plant)).plant is whole.core.plant:
+        return whole
+    core, (pinned, evidence) = Core.of(units.plant, whole.core.budget), units.known(whole.situation)
+    apart = replace(whole.situation, plant=units.plant, pinned=pinned, parts={}, degraded={}, evidence=tuple(evidence))
+    return Conditions.of(core, apart, core.once(usual_table))
 
 
 def _is_a_chance(process: Process) -> bool:

@@ -63,6 +63,14 @@ def back_at(processes: Any, streams: Any, event: int, now: float, first_test: fl
 
 
 @inlined
+def hidden_since(processes: Any, streams: Any, event: int, first_test: float, hours: float) -> Any:
+    """The first failure since the last test, or since so many hours ago. Nobody knows when that test was."""
+    interval = processes[event, REPAIR_HOURS]
+    last_test = first_test - interval if processes[event, DELAY] < 0 else -interval * uniform(streams, event)
+    return max(last_test, -hours) + life(processes, streams, event)
+
+
+@inlined
 def holds(nodes: Any, states: Any, node: int) -> Any:
     """A row of `nodes` is its level, then its child if that level's variable is false, and if it is true."""
     while node > 1:
@@ -95,6 +103,8 @@ def run_histories(
             is_down[event] = start == FAILED or (
                 start == BY_ITS_LAW and uniform(streams, event) < processes[event, INITIAL]
             )
+            if start == BY_ITS_LAW and processes[event, REPAIR_LAW] == AT_TEST:
+                is_down[event] = hidden_since(processes, streams, event, first_tests[event], math.inf) < 0
             shows = is_down[event] and (start == FAILED or uniform(streams, event) < processes[event, SHARE])
             states[event_levels[event]] = shows
             if is_down[event]:

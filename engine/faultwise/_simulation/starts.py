@@ -1,6 +1,8 @@
 """The states in which histories start: as stated, and drawn from the long run where an observation needs a cause."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,16 +10,46 @@ from numpy.typing import NDArray
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation, root_values
 from faultwise._diagrams.sampling import states_where_true
-from faultwise._errors import InputError
+from faultwise._model.cold_spares import ColdChain
 from faultwise._model.formula import Formula, all_of, negation
-from faultwise._simulation.processes import lasts, process_of
-from faultwise._simulation.timeline import DOWN, PENDING, UNDRAWN, UP, Timeline
-from faultwise._wording import listing
+from faultwise._simulation.processes import AT_TEST, lasts, process_of
+from faultwise._simulation.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
+from faultwise._situation.conditions import impossible
 
 APPROXIMATE_START = (
     "Approximate: the observation rests on a delay or a cold spare, so the chances of its causes are rough."
     " State the failed events, and since when, to avoid that."
 )
+
+
+class _SeenCold(NamedTuple):
+    """A cold group with units that were `seen` down. A row of `states` says which of the `others` are down too."""
+
+    seen: list[int]
+    others: list[int]
+    states: NDArray[np.bool_]
+    chances: Floats
+
+
+def _cold_groups_seen(timeline: Timeline) -> Iterator[_SeenCold]:
+    """A spare can fail only while it runs, so one that is down shows that others were."""
+    situation = timeline.situation
+    for name, group in situation.degraded.items():
+        units = group.cold_units() if group.cold and not situation.pinned.get(name) else {}
+        if not any(unit.seen_down for unit in units.values()):
+            continue
+        chain = ColdChain(list(units.values()), group.need, situation.clock)
+        states = [
+            [place < down for (_, count), down in zip(chain.kinds, state, strict=True) for place in range(count)]
+            for state in chain.states
+        ]
+        variables = [timeline.index.get(f"{name}`{key}", -1) for key in units]
+        seen = [v for v, unit in zip(variables, units.values(), strict=True) if v >= 0 and unit.seen_down]
+        others = [
+            place for place, unit in enumerate(units.values()) if variables[place] >= 0 and unit.seen_down is None
+        ]
+        if total := chain.chances.sum():
+            yield _SeenCold(seen, [variables[p] for p in others], np.array(states)[:, others], chain.chances / total)
 
 
 class Starts:
@@ -30,13 +62,11 @@ class Starts:
         self._diagram = timeline.solver.diagram([all_of(self._evidence)]) if self._evidence else None
         self.drawn: list[int] = []  # the variables that the observation bears on
         self.is_approximate = False
+        self._seen_cold = list(_cold_groups_seen(timeline))
         if diagram := self._diagram:
             self._usual = Evaluation(diagram, self._chances(diagram))
             if not self._usual.pair(0)[0]:
-                raise InputError(
-                    f"the observation is impossible: {listing(timeline.situation.observed)} cannot hold in this"
-                    " situation; check what is marked as failed or working, and since when"
-                )
+                raise impossible(timeline.situation)
             free = [name for name in diagram.events if name in timeline.index and name not in timeline.pinned]
             self.drawn = [timeline.index[name] for name in free]
             self._columns = [diagram.event_index[name] for name in free]
@@ -47,7 +77,12 @@ class Starts:
             self._if_occurred = np.where(is_lasting[self.drawn], DOWN, PENDING)
             watches = (timeline.logic.watches.get(name) for name in diagram.events if self.drawn)
             has_delay = any(watch and watch.after_hours for watch in watches)
-            self.is_approximate = has_delay or any(own in timeline.cold for own in self.drawn)
+            from_chains = {variable for group in self._seen_cold for variable in group.seen}
+            self.is_approximate = has_delay or not timeline.cold.keys().isdisjoint({*self.drawn} - from_chains)
+        self._explaining = self.drawn
+        self.drawn = [*self.drawn, *(variable for group in self._seen_cold for variable in group.others)]
+        self.hidden_hours = timeline.hidden_hours.copy()
+        self.hidden_hours[self.drawn] = 0.0
         # Open-PSA's GLM has a rate, and a chance of being failed from the start.
         is_free = np.array([name not in timeline.pinned for name in timeline.names], np.bool_)
         is_free[self.drawn] = False
@@ -61,12 +96,10 @@ class Starts:
         """That a variable holds, and has for so long."""
         timeline, plant = self._timeline, self._timeline.logic.plant
         if name in timeline.pinned:
-            stated = (
-                timeline.since[timeline.index[name]] if name in timeline.index else timeline.situation.since.get(name)
-            )
-            return float(timeline.pinned[name] and (stated or 0.0) >= lasting_hours)
+            age = timeline.since[timeline.index[name]] if name in timeline.index else timeline.situation.age(name)
+            return float(timeline.pinned[name] and age + JUST_IN_TIME >= lasting_hours)
         if event := plant.events.get(name):
-            law, clock = event.law, plant.clock()
+            law, clock = event.law, plant.clock()._replace(averages_tests=True)
             return law.chance(clock).probability * lasts(process_of(law, clock), lasting_hours)
         condition, hours = timeline.logic.watches[name]
         diagram = timeline.solver.diagram([condition])
@@ -83,7 +116,9 @@ class Starts:
         chances, plant = self._chances(diagram), timeline.logic.plant
         for row, name in enumerate(diagram.events):
             event = None if name in timeline.pinned else plant.events.get(name)
-            if event and process_of(event.law, plant.clock()).scale < math.inf:
+            if event and (process := process_of(event.law, plant.clock())).scale < math.inf:
+                if process.repair_law == AT_TEST:  # Its failure would not show, so the observation tells of it.
+                    continue
                 chances[row] = 0.0, 1.0
         return not Evaluation(diagram, chances).pair(0)[1]
 
@@ -108,8 +143,14 @@ class Starts:
             states, ratios = (
                 self._tilted(count, draw) if tilted else (states_where_true(self._usual, 0, count, draw), 1)
             )
-            values[:, self.drawn] = np.where(self._by_stated_times(states)[:, self._columns], self._if_occurred, UP)
+            values[:, self._explaining] = np.where(
+                self._by_stated_times(states)[:, self._columns], self._if_occurred, UP
+            )
             weights *= ratios
+        for group in self._seen_cold:  # Unless a common cause explains what was seen.
+            states = group.states[draw.choice(len(group.chances), count, p=group.chances)]
+            is_by_themselves = (values[:, group.seen] == PENDING).all(axis=1, keepdims=True)
+            values[:, group.others] = np.where(states & is_by_themselves, PENDING, values[:, group.others])
         return values, weights
 
     def _by_stated_times(self, states: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -15,6 +15,7 @@ from faultwise._simulation.kernel import (
     SHARE,
     back_at,
     count_outage,
+    hidden_since,
     holds,
     life,
     stream_of,
@@ -93,7 +94,8 @@ def run_timed_histories(
 
     A row of `cold` is a spare, how many of the units before it must work for it to wait, and then those units.
     """
-    start_hour, moments, spells, usual, since, back, order, watch, after, earliest, crews, needs_crew, cold = timing
+    start_hour, moments, spells, usual, since, back, order, hidden_hours = timing[:8]
+    watch, after, earliest, crews, needs_crew, cold = timing[8:]
     event_levels, level_modules, module_roots, module_levels = wiring
     count, leaves, goals = len(processes), 1, len(results)
     while leaves < count:
@@ -116,6 +118,10 @@ def run_timed_histories(
         due[:] = math.inf
         for slot in range(leaves - 1, 0, -1):
             soonest[slot] = soonest[2 * slot]
+        for own in range(count):
+            if hidden_hours[own] > 0:
+                failed_at = hidden_since(processes, streams, own, first_tests[own], hidden_hours[own])
+                _reschedule(due, soonest, own, failed_at if failed_at < 0 else math.inf)
         for module in range(len(module_roots)):
             states[module_levels[module]] = holds(nodes, states, module_roots[module])
         began[:], was_held[:] = -1.0, False
@@ -146,7 +152,7 @@ def run_timed_histories(
                             values[own] = PENDING if values[own] == PENDING else UP
                             _reschedule(due, soonest, own, math.inf)
                     elif values[own] == HELD:
-                        values[own] = DOWN if is_held and back[own] == math.inf else HELD
+                        values[own] = DOWN if is_held and now >= 0 and back[own] == math.inf else HELD
                     elif now >= 0 and not is_held and (was_held[own] or is_zero or now == back[own]):
                         values[own] = _drawn(processes, streams, own)
                     was_held[own] = is_held
@@ -190,8 +196,8 @@ def run_timed_histories(
             elif values[own] == DOWN:
                 values[own], busy = UP, busy - needs_crew[own]
                 following = _next_failure(processes, streams, own, now)
-            elif processes[own, SHARE] < 1 and uniform(streams, own) >= processes[own, SHARE]:  # Another's failure.
-                following = back_at(processes, streams, own, now, first_tests[own]) + life(processes, streams, own)
+            elif processes[own, SHARE] < 1 and uniform(streams, own) >= processes[own, SHARE]:
+                following = math.inf  # It has failed for good by another cause.
             elif needs_crew[own]:
                 values[own], queue[tail % count], tail = WAITING, own, tail + 1
             else:

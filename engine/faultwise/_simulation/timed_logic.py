@@ -5,14 +5,13 @@ draw. Each variable counts only while its condition holds, so it can be reset af
 """
 
 import functools
-import heapq
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from faultwise._core import Core
 from faultwise._diagrams.solver import Solver
-from faultwise._model.elements import Event, Rule
-from faultwise._model.formula import Formula, all_of, any_of, names_in, signed_names, substitute
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula, all_of, any_of, signed_names, substitute
 from faultwise._model.plant import Plant
 from faultwise._model.settling import settled_rules
 from faultwise._simulation.units import Units
@@ -84,22 +83,3 @@ class TimedLogic:
                 own.add(sign)
                 waiting.extend(use for below in self._conditions.get(name, ()) for use in signed_names(below, sign))
         return signs
-
-    def leads(self, conclusion: str) -> dict[str, float]:
-        """By name under a conclusion: the least time that the delays take to pass it on."""
-        found: dict[str, float] = {}
-        waiting = [(0.0, conclusion)]
-        while waiting:
-            hours, name = heapq.heappop(waiting)
-            if name not in found:
-                found[name] = hours
-                for names in map(names_in, self._conditions.get(name, ())):
-                    delays = {own: self.watches[own].after_hours for own in names if own in self.watches}
-                    for own in names:
-                        heapq.heappush(waiting, (hours + sum(delays.values()) - delays.get(own, 0.0), own))
-        return found
-
-    def is_equipment(self, event: Event) -> bool:
-        """A hazard passes by itself. A common cause is marked as one, but its damage needs repair."""
-        group = self.plant.cause_groups.get(event.group)
-        return not (self.plant.events[group.members[0]] if group else event).hazard

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from faultwise._model.elements import Rule
-from faultwise._model.formula import any_of, substitute
+from faultwise._model.formula import Formula, any_of, negation, substitute
 from faultwise._model.laws import COMMON_CAUSE, Group
 from faultwise._model.plant import Plant
-from faultwise._model.situation import Situation
+from faultwise._situation.resolved import ResolvedSituation
 
 
 class Units:
@@ -43,17 +43,25 @@ class Units:
             return self._parts_of[name][:1]
         return [part for part in self._parts_of.get(name, [name]) if part == name or "`unit" in part]
 
-    def stated(self, situation: Situation) -> Situation:
-        """What is said of one part goes before what is said of its group. Times are left out."""
-        parts = self._whole.parts
-        down = [event for name in situation.failed if name in parts for event in self.taken_down(name)]
-        up = [event for name in situation.working if name in parts for event in self._parts_of[name]]
-        all_down = (event for name in situation.failed for event in self.taken_down(name))
-        all_up = (event for name in situation.working for event in self._parts_of.get(name, [name]))
-        return Situation(
-            failed=(*down, *(event for event in all_down if event not in up)),
-            working=(event for event in all_up if event not in down),
-            observed=situation.observed,
-            open=situation.open,
-            closed=situation.closed,
-        )
+    def known(self, situation: ResolvedSituation) -> tuple[dict[str, bool], list[Formula]]:
+        """The situation in terms of the units: the events whose states are known, and the evidence on the others.
+
+        What is said of one part goes before what is said of its group. A group or a part that was only observed can be
+        down in several ways, so it is evidence.
+        """
+        stated, states = situation.stated, {**situation.pinned, **situation.parts}  # the groups first
+        said = {*stated.failed, *stated.working}
+        pinned, evidence = {}, list(situation.evidence)
+        for name, is_down in states.items():
+            if name not in self._parts_of:
+                pinned[name] = is_down
+            elif name in said or (is_down and self._is_plain_parallel(name)):
+                pinned |= dict.fromkeys(self.taken_down(name) if is_down else self._parts_of[name], is_down)
+            else:
+                evidence.append(name if is_down else negation(name))
+        return pinned, evidence
+
+    def _is_plain_parallel(self, name: str) -> bool:
+        """Whether it is a group that can fail in only one way."""
+        group = self._whole.law(name)
+        return isinstance(group, Group) and group.need == 1 and len(self._parts_of[name]) == len(group.units)

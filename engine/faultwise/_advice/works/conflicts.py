@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 # Among more works at one time, one conflict is found at a time, and not every one.
@@ -29,33 +29,67 @@ def stretches(
         yield first, last, tuple(index for index, span in own if span.start <= first < span.end)
 
 
+class Period(NamedTuple):
+    """A stretch of time in which the same equipment is `out`.
+
+    `ages` has the hours, at its start, since each piece of equipment last went out or came back.
+    """
+
+    start: float
+    end: float
+    out: frozenset[str] = frozenset()
+    ages: frozenset[tuple[str, float]] = frozenset()
+
+    @classmethod
+    def among(cls, spans: Iterable[Span], start: float, end: float) -> "Period":
+        outages: dict[str, tuple[float, float]] = {}  # the latest of each, with those that touch it joined
+        for span in sorted((span for span in spans if span.start <= start), key=lambda span: span.start):
+            for name in span.out:
+                first, last = outages.get(name, (span.start, span.end))
+                outages[name] = (first, max(last, span.end)) if span.start <= last else (span.start, span.end)
+        out = frozenset(name for name, (_, last) in outages.items() if last > start)
+        ages = {name: start - (first if name in out else last) for name, (first, last) in outages.items()}
+        return cls(start, end, out, frozenset(ages.items()))
+
+    @classmethod
+    def shared_by(cls, spans: Sequence[Span]) -> "Period":
+        """That in which all these works go on, if there were no others."""
+        return cls.among(spans, max(span.start for span in spans), min(span.end for span in spans))
+
+
 class Conflicts:
     """Works go by their positions. A conflict is a smallest set of them that is not acceptable."""
 
-    def __init__(self, spans: Sequence[Span], is_acceptable: Callable[[frozenset[str]], bool]) -> None:
+    def __init__(self, spans: Sequence[Span], is_acceptable: Callable[[Period], bool]) -> None:
         self._spans, self._is_acceptable = spans, is_acceptable
-        self.is_acceptable_alone = [is_acceptable(span.out) for span in spans]
+        self.is_acceptable_alone = [is_acceptable(Period.shared_by([span])) for span in spans]
         self.is_complete = True
-        self._among = functools.cache(self._find_among)
-        self.found = list(dict.fromkeys(own for *_, active in stretches(spans) for own in self._among(active)))
+        self._search = functools.cache(self._find_among)
+        self.found = list(dict.fromkeys(one for *_, active in stretches(spans) for one in self._among(spans, active)))
 
-    def out(self, works: Sequence[int]) -> frozenset[str]:
-        return frozenset(name for index in works for name in self._spans[index].out)
+    def _among(self, spans: Sequence[Span], active: Sequence[int]) -> list[tuple[int, ...]]:
+        return self._search(tuple((index, spans[index]) for index in active if self.is_acceptable_alone[index]))
 
-    def _find_among(self, active: tuple[int, ...]) -> list[tuple[int, ...]]:
-        works = [index for index in active if self.is_acceptable_alone[index]]
-        if len(works) < 2 or self._is_acceptable(self.out(works)):
+    def _find_among(self, active: tuple[tuple[int, Span], ...]) -> list[tuple[int, ...]]:
+        spans = dict(active)
+
+        def clash(some: Iterable[int]) -> bool:
+            chosen = [spans[index] for index in some]
+            return len(chosen) > 1 and not self._is_acceptable(Period.shared_by(chosen))
+
+        works = list(spans)
+        if not clash(works):
             return []
         found: list[tuple[int, ...]] = []
         is_small = len(works) <= MOST_TRIED_IN_FULL
         self.is_complete &= is_small
         for size in range(2, len(works) + 1 if is_small else 3):
-            for own in itertools.combinations(works, size):
-                if not any(set(known) <= set(own) for known in found) and not self._is_acceptable(self.out(own)):
-                    found.append(own)
+            for some in itertools.combinations(works, size):
+                if not any(set(known) <= set(some) for known in found) and clash(some):
+                    found.append(some)
         if not found:
             for index in list(works):
-                if not self._is_acceptable(self.out([other for other in works if other != index])):
+                if clash(other for other in works if other != index):
                     works.remove(index)
             found.append(tuple(works))
         return found
@@ -77,13 +111,20 @@ class Conflicts:
         spans[index] = now
         if now.start < not_before or max(spans[i].start for i in conflict) < min(spans[i].end for i in conflict):
             return False
-        for *_, active in stretches(spans, now.start, now.end):
+        if not self._is_acceptable(Period.shared_by([now])):
+            return False
+        for first, last, active in stretches(spans, now.start, now.end):
             # Nor may one day of a daily work be laid over another.
             met = (
                 spans[i] for i in active if i != index and (spans[i].out == now.out or not self.is_acceptable_alone[i])
             )
             if any(span.end <= was.start or was.end <= span.start for span in met):
                 return False
-            if any(index in own and own not in self.found for own in self._among(active)):
+            conflicts = self._among(spans, active)
+            if any(index in one and one not in self.found for one in conflicts):
+                return False
+            # What has only just come back may not be ready to stand in.
+            is_explained = conflicts or not all(self.is_acceptable_alone[i] for i in active)
+            if not is_explained and not self._is_acceptable(Period.among(spans, first, last)):
                 return False
         return True

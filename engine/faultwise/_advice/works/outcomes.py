@@ -1,29 +1,34 @@
 """The plant while some equipment is out for work: each goal's risk, and on a grid what becomes of the load."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from faultwise._analyses.actions import Actions
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.estimates import Estimates, Risk, only_bounds, risks_now
+from faultwise._advice.works.conflicts import Period
+from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
+from faultwise._analyses.bounding import is_within
+from faultwise._analyses.crews import repair_jobs
+from faultwise._analyses.estimates import Risk, only_bounds, risks_now
 from faultwise._analyses.hardness import solve_what_fits
-from faultwise._analyses.lasting import lasting
 from faultwise._analyses.supports import Supports
+from faultwise._analyses.verdicts import Exposure, WorstCase
+from faultwise._analyses.what_if import WhatIf
 from faultwise._core import Core
-from faultwise._errors import LimitError
 from faultwise._grid.results import SwitchingPlan
 from faultwise._model.situation import Situation
+from faultwise._situation.resolve import resolve
+from faultwise._situation.resolved import ResolvedSituation
 
 if TYPE_CHECKING:
     from faultwise._advice.isolation import Isolation
 
 
 class Outcome(NamedTuple):
-    """`risks` go by goal. The rest is as in `Isolation`."""
+    """`risks` go by goal, each at its worst moment. `situation` is that at the start. The rest is as in `Isolation`."""
 
     risks: list[Risk]
+    situation: ResolvedSituation
     plan: SwitchingPlan | None = None
     changed: frozenset[str] | None = None
     refusal: str = ""
@@ -31,68 +36,119 @@ class Outcome(NamedTuple):
 
 
 class Outcomes:
-    """Each set of equipment is solved once. Work, and what is stated, outlast every delay."""
+    """What the periods of some works come to. Goals go by position. Periods that are alike are solved once."""
 
     def __init__(self, core: Core, situation: Situation | None) -> None:
-        self.plant, self.conditions = core.plant, Conditions(core, situation)
+        self.plant, self.conditions = core.plant, resolve(core, situation, for_actions=True)
         self.goals = tuple(core.plant.goals) if core.plant.wiring else core.plant.select_goals()
-        self.formulas = [core.plant.goal_formula(goal) for goal in self.goals]
-        usual = Conditions(core, None)
+        self.formulas = tuple(core.plant.goal_formula(goal) for goal in self.goals)
+        usual = resolve(core, None, for_actions=True)
         self.usual = risks_now(solve_what_fits(usual, self.formulas), self.formulas)
-        self.now, self._shared, self.bounded = solved = solve_what_fits(self.conditions, self.formulas)
+        solved = solve_what_fits(self.conditions, self.formulas)
+        self.what_if, self.bounded = WhatIf(solved, core.budget.seconds), solved.others
         self.at_present = risks_now(solved, self.formulas)
-        self._estimates = Estimates(self.conditions, core.budget.seconds)
-        self._later, self._with_bounds = lasting(self.now), set(self.bounded)
-        self.of, self._isolation = functools.cache(self._outcome), functools.cache(self._isolate)
+        self.assumptions = Assumptions(self.conditions, self.formulas, for_an_action=True)
+        self._with_bounds = set(self.bounded)
+        self._outcome, self._isolation = functools.cache(self._solve), functools.cache(self._isolate)
+        self.worst_case, self._ceiling = functools.cache(self._worst_case), functools.cache(self._find_ceiling)
+
+    def of(self, period: Period) -> Outcome:
+        return self._outcome(self._essentials(period))
+
+    def _essentials(self, period: Period) -> Period:
+        """Only what bears on the risks. Where the worst moment is the last, that is just what is out."""
+        if not (delays := self.plant.delays) or self.what_if.only_rises(self.formulas):
+            return Period(0.0, 0.0, period.out)
+        long_ago = delays.horizon + 1
+        start = min(max(0.0, period.start), long_ago) if self.conditions.situation.stated else 0.0
+        ages = {name: min(age, long_ago) for name, age in period.ages if name in period.out or age < long_ago}
+        return Period(start, start, period.out, frozenset(ages.items()))
 
     def _isolate(self, sections: tuple[str, ...]) -> "Isolation":
         from faultwise._advice.isolation import isolation
 
         return isolation(self.conditions, sections)
 
-    def _outcome(self, out: frozenset[str]) -> Outcome:
-        sections = tuple(name for name in self.plant.grid_faults if name in out)
-        isolated = Outcome([], *self._isolation(sections)) if sections else Outcome([])
-        try:
-            after = Actions(self._later, out, changed=isolated.changed)
-            risks = {goal: Risk.of(after.risk(index)) for index, goal in enumerate(self._shared)}
-        except LimitError:  # The work itself makes a goal hard, as when it ends what was certain.
-            risks = {}
-        for goal in (goal for goal in range(len(self.goals)) if goal not in risks):
-            risks[goal] = self._estimates.after(self.formulas[goal], out, changed=isolated.changed)
-        self._with_bounds.update(goal for goal, risk in risks.items() if risk.bounds)
-        return isolated._replace(risks=[risks[goal] for goal in range(len(self.goals))])
+    def _solve(self, period: Period) -> Outcome:
+        before = self.conditions.situation.later(period.start)
+        outcome = Outcome([], before.with_out(sorted(period.out)))
+        if sections := tuple(name for name in self.plant.grid_faults if name in period.out):
+            outcome = Outcome([], outcome.situation, *self._isolation(sections))
+        situation = outcome.situation if outcome.changed is None else outcome.situation.with_positions(outcome.changed)
+        situation = situation.with_ages(
+            {name: age for name, age in period.ages if (age or name not in period.out) and not before.is_out(name)}
+        )
+        risks = self.what_if.at_worst(self.formulas, situation)
+        self._with_bounds.update(goal for goal, risk in enumerate(risks) if risk.bounds)
+        return outcome._replace(risks=risks, situation=situation)
 
-    def may_add(self, goal: int, equipment: Sequence[str]) -> bool:
-        """Whether taking this out can bear on the goal at all."""
-        plant, support = self.plant, self.conditions.core.once(Supports).of(self.formulas[goal])
+    def _worst_case(self, goal: int, kinds: frozenset[Kind] = TESTED) -> WorstCase:
+        is_tested = bool(self.assumptions.of_kind(kinds))  # If none bears on any goal, one need not ask of each.
+        of_the_goal = Assumptions(self.conditions, [self.formulas[goal]], for_an_action=True) if is_tested else None
+        return WorstCase(of_the_goal or self.assumptions, kinds)
+
+    def ceiling(self, goal: int, period: Period, kinds: frozenset[Kind] = TESTED, enough: float | None = None) -> float:
+        """The most that the risk can be by the end of the period, in the worst case of these assumptions."""
+        if not self.worst_case(goal, kinds):
+            return self.of(period).risks[goal].upper
+        out_for = max((age for name, age in period.ages if name in period.out), default=0.0)
+        exposure = Exposure(period.end - period.start + out_for if period.out else 0.0, max(0.0, period.end))
+        return self._ceiling(goal, self._essentials(period), exposure, kinds, enough)
+
+    def _find_ceiling(
+        self, goal: int, period: Period, exposure: Exposure, kinds: frozenset[Kind], enough: float | None
+    ) -> float:
+        outcome = self._outcome(period)
+
+        def risk_in(situation: ResolvedSituation) -> float:
+            if situation is outcome.situation:
+                return outcome.risks[goal].upper
+            return self.what_if.at_worst([self.formulas[goal]], situation)[0].upper
+
+        return self.worst_case(goal, kinds).ceiling(risk_in, outcome.situation, exposure, enough)
+
+    def doubt(self, goal: int, period: Period) -> str:
+        """Why a risk that keeps its limit by the figures is not shown to. It is empty if it is."""
+        limit = self.plant.limit(self.goals[goal])
+        if limit is None or is_within(ceiling := self.ceiling(goal, period, enough=limit), limit):
+            return ""
+        return self.worst_case(goal).doubt(ceiling)
+
+    def may_add(self, goal: int, equipment: Collection[str]) -> bool:
+        """Whether taking this out can bear on the goal at all, if only by keeping a crew."""
+        core, plant = self.conditions.core, self.plant
+        support = core.once(Supports).of(self.formulas[goal])
         events = [name if name in plant.events else plant.parts[name].group for name in equipment]
+        if self.worst_case(goal, frozenset({"crews"})) and not core.once(repair_jobs).keys().isdisjoint(events):
+            return True
         return any(name in support or name in plant.grid_faults for name in events)
 
-    def over_limit(self, out: frozenset[str]) -> list[str]:
+    def over_limit(self, period: Period) -> list[int]:
         """The goals that would be certain, or over their limits, or whose bounds do not rule that out."""
-        risks = zip(self.goals, self.of(out).risks, strict=True)
-        return [goal for goal, risk in risks if not risk.is_proved_acceptable(self.plant.limit(goal))]
+        risks = enumerate(self.of(period).risks)
+        return [goal for goal, risk in risks if not risk.is_proved_acceptable(self.plant.limit(self.goals[goal]))]
 
     def notes_on_bounds(self) -> list[str]:
         return [only_bounds(self.plant.label(self.goals[goal])) for goal in sorted(self._with_bounds)]
 
-    def is_acceptable(self, out: frozenset[str]) -> bool:
-        return not (self.of(out).refusal or self.over_limit(out))
+    def is_acceptable(self, period: Period) -> bool:
+        if self.of(period).refusal or self.over_limit(period):
+            return False
+        return not any(self.doubt(goal, period) for goal in range(len(self.goals)))
 
-    def loads(self, out: frozenset[str]) -> tuple[Sequence[str], Sequence[str]]:
+    def loads(self, period: Period) -> tuple[Sequence[str], Sequence[str]]:
         """On a grid: the loads that are dropped, and those that are supplied but have lost their last reserve."""
         from faultwise._advice.feeders import supplied_and_without_reserve
 
-        wiring, outcome, stated = self.plant.wiring, self.of(out), self.conditions.situation
+        wiring, outcome, stated = self.plant.wiring, self.of(period), self.conditions.situation.stated
         if not wiring:
             return (), ()
         changed = self.conditions.core.changed if outcome.changed is None else outcome.changed
         opened = {name for name, gear in wiring.switches.items() if gear.is_open != (f"open({name})" in changed)}
         during = replace(
             stated,
-            failed=(*stated.failed, *(name for name in out if name in self.plant.grid_events)),
-            working=tuple(name for name in stated.working if name not in out),
+            failed=(*stated.failed, *(name for name in period.out if name in self.plant.grid_events)),
+            working=tuple(name for name in stated.working if name not in period.out),
             observed=tuple(text for text in stated.observed if text.startswith("tripped(") and not outcome.plan),
             open=tuple(opened),
             closed=tuple(wiring.switches.keys() - opened),
@@ -100,7 +156,7 @@ class Outcomes:
             back={},
             history={},
         )
-        supplied, exposed = supplied_and_without_reserve(Conditions(self.conditions.core, during))
+        supplied, exposed = supplied_and_without_reserve(resolve(self.conditions.core, during))
         return [name for name in self._supplied_now if name not in supplied], exposed
 
     @functools.cached_property

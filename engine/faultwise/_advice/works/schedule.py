@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts, Span, stretches
+from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts, Period, Span, stretches
 from faultwise._advice.works.outcomes import Outcomes
 from faultwise._advice.works.reading import works_of
-from faultwise._analyses.assumptions import assumed
 from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.clock_notes import on_actions
 from faultwise._analyses.estimates import Risk
 from faultwise._errors import Problem
 from faultwise._formats.tables.layout import TableLayout
@@ -133,11 +131,12 @@ def schedule(
     plant, calendar = outcomes.plant, Calendar.of(table.works)
     spans = [Span(calendar.hour(w.start), calendar.hour(w.end), frozenset(w.equipment)) for w in table.works]
     earliest = -math.inf if not_before is None or not spans else calendar.hour(not_before)
-    cuts, periods = list(stretches(spans)), list[WorkPeriod]()
-    for start, end, active in cuts:
+    cuts = [(Period.among(spans, start, end), active) for start, end, active in stretches(spans)]
+    periods: list[WorkPeriod] = []
+    for cut, active in cuts:
         report_progress("Solving the periods", len(periods) / len(cuts))
         out = tuple({name: None for index in active for name in table.works[index].equipment})
-        periods.append(_period(outcomes, calendar, Span(start, end, frozenset(out)), out, active))
+        periods.append(_period(outcomes, calendar, cut, out, active))
     conflicts = Conflicts(spans, outcomes.is_acceptable)
     listed = tuple(
         ScheduledWork(
@@ -146,19 +145,18 @@ def schedule(
             *_times(calendar, span),
             conflicts.is_acceptable_alone[index],
             any(index in own for own in conflicts.found),
-            _reason(outcomes, span.out),
+            _reason(outcomes, Period.shared_by([span])),
         )
         for index, (work, span) in enumerate(zip(table.works, spans, strict=True))
     )
     found = []
     for own in conflicts.found:
-        shared = Span(max(spans[i].start for i in own), min(spans[i].end for i in own), conflicts.out(own))
+        shared = Period.shared_by([spans[index] for index in own])
         move = conflicts.smallest_move(own, earliest)
         proposal = _move(calendar, listed, spans, *move) if move else None
-        found.append(Conflict(own, *_times(calendar, shared), _reason(outcomes, shared.out), proposal))
-    notes = [*on_actions(outcomes.conditions, outcomes.formulas), *assumed(outcomes.conditions, outcomes.goals)]
-    notes += outcomes.notes_on_bounds()
-    if any(outcome.refusal and not outcome.plan for outcome in (outcomes.of(frozenset(p.out)) for p in periods)):
+        found.append(Conflict(own, *_times(calendar, shared), _reason(outcomes, shared), proposal))
+    notes = [*outcomes.assumptions.notes(), *outcomes.notes_on_bounds()]
+    if any(outcome.refusal and not outcome.plan for outcome in (outcomes.of(cut) for cut, _ in cuts)):
         notes.append("Where no switching frees a section, the figures are those of a short circuit there.")
     if sum(conflict.move is not None for conflict in found) > 1:
         notes.append("Each move is found with the other works where they are. Make one, and check the plan again.")
@@ -174,21 +172,21 @@ def schedule(
         all(period.acceptable for period in periods),
         listed,
         tuple(periods),
-        {goal: _goal(outcomes, index, periods) for index, goal in enumerate(outcomes.goals)},
+        {goal: _goal(outcomes, index, [cut for cut, _ in cuts]) for index, goal in enumerate(outcomes.goals)},
         tuple(found),
         tuple(filter(None, notes)),
         (*plant.warnings, *table.warnings),
     )
 
 
-def _times(calendar: Calendar, span: Span) -> tuple[str | float, str | float, float]:
+def _times(calendar: Calendar, span: Span | Period) -> tuple[str | float, str | float, float]:
     return calendar.written(span.start), calendar.written(span.end), round(span.end - span.start, 8)
 
 
 def _period(
-    outcomes: Outcomes, calendar: Calendar, span: Span, out: tuple[str, ...], works: tuple[int, ...]
+    outcomes: Outcomes, calendar: Calendar, span: Period, out: tuple[str, ...], works: tuple[int, ...]
 ) -> WorkPeriod:
-    risks = dict(zip(outcomes.goals, outcomes.of(span.out).risks, strict=True))
+    risks = dict(zip(outcomes.goals, outcomes.of(span).risks, strict=True))
     exact = {goal: risk.exact for goal, risk in risks.items()}
     bounds = {goal: ends for goal, risk in risks.items() if (ends := risk.bounds)}
     loads: list[AffectedLoad | None] = [None, None]
@@ -196,19 +194,24 @@ def _period(
         known = wiring.grid.loads
         loads = [
             AffectedLoad(tuple(own), math.fsum(known[n].power_kw for n in own), sum(known[n].customers for n in own))
-            for own in outcomes.loads(span.out)
+            for own in outcomes.loads(span)
         ]
-    reason = _reason(outcomes, span.out)
+    reason = _reason(outcomes, span)
     return WorkPeriod(*_times(calendar, span), out, works, exact, not reason, reason, loads[0], loads[1], bounds)
 
 
-def _reason(outcomes: Outcomes, out: frozenset[str]) -> str:
-    outcome, plant = outcomes.of(out), outcomes.plant
+def _reason(outcomes: Outcomes, period: Period) -> str:
+    """Why a period is not acceptable. It is empty if it is."""
+    outcome, plant = outcomes.of(period), outcomes.plant
     if outcome.refusal:
         words = outcome.refusal.partition(": ")[2]
         return f"F{words[1:]}" if words.startswith("freeing ") else words
     risks = dict(zip(outcomes.goals, outcome.risks, strict=True))
-    if not (over := outcomes.over_limit(out)):
+    if not (over := [outcomes.goals[index] for index in outcomes.over_limit(period)]):
+        for index, goal in enumerate(outcomes.goals):
+            if doubt := outcomes.doubt(index, period):
+                limit = plant.limit(goal)
+                return f"“{plant.label(goal)}” is not shown to keep its limit of {figure(limit)}: {doubt}."
         return ""
     goal = max(over, key=lambda own: (risks[own].is_certain, risks[own].lower / (plant.limit(own) or 1.0)))
     risk, limit, label = risks[goal], plant.limit(goal), plant.label(goal)
@@ -228,10 +231,10 @@ def _move(
     return WorkMove(index, hours, start, end, f"Start “{works[index].label}” {way}, at {spoken(start)}.")
 
 
-def _goal(outcomes: Outcomes, index: int, periods: Sequence[WorkPeriod]) -> GoalSchedule:
+def _goal(outcomes: Outcomes, index: int, periods: Sequence[Period]) -> GoalSchedule:
     name, usual = outcomes.goals[index], outcomes.usual[index]
     limit = outcomes.plant.limit(name)
-    risks = [(period.hours, outcomes.of(frozenset(period.out)).risks[index]) for period in periods]
+    risks = [(round(period.end - period.start, 8), outcomes.of(period).risks[index]) for period in periods]
     seen = [risk for _, risk in risks] or [usual]
     highest = Risk(max(risk.lower for risk in seen), max(risk.upper for risk in seen))
     changed = [(hours, risk) for hours, risk in risks if risk is not usual]
@@ -273,5 +276,6 @@ def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict], peri
     if found := [fault for fault in faults if isinstance(fault, str)]:
         return f"The plan has {listing(found)}."
     if gap := next((period for period in periods if not period.acceptable), None):
-        return f"The works are acceptable, but the time between them is not. {gap.reason}"
+        when = "they follow each other too closely" if gap.out else "the time between them is not"
+        return f"The works are acceptable, but {when}. {gap.reason}"
     return f"The plan of {counted(len(works), 'work')} is acceptable."

@@ -1,6 +1,5 @@
 """The one-line diagram of a situation."""
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._drawing import network
 from faultwise._drawing.one_line import symbols
 from faultwise._drawing.one_line.items import item_markup, weight_at
@@ -12,6 +11,7 @@ from faultwise._drawing.svg import Linker
 from faultwise._grid.results import SwitchingPlan
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
+from faultwise._situation.resolve import resolve
 
 
 def one_line(
@@ -45,7 +45,7 @@ def one_line(
     core = core_of(model)
     if not (core.plant.wiring and core.plant.wiring.nodes) and not core.plant.links:
         return None
-    looks, sheet = Looks(Conditions(core, situation), plan), core.once(Sheet)
+    looks, sheet = Looks(resolve(core, situation), plan), core.once(Sheet)
     seen = [(figure, looks.of(figure.part)) for figure in sheet.figures]
     items, pins = [], pins_of(seen)
     named = {figure for figure, pin in pins if pin.words and figure.part.kind != "node"}

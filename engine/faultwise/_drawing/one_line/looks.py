@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.state import State, normal_state
+from faultwise._analyses.state import State
 from faultwise._drawing.one_line.sketch import Part
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
-from faultwise._model.formula import TRUTH, argument_of
+from faultwise._model.formula import TRUTH
 from faultwise._model.grid.equipment import is_open
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.past import normal_state
 
 
 class Look(NamedTuple):
@@ -30,14 +31,13 @@ class Looks:
         core, state = conditions.core, State(conditions)
         self._truth, self._normal = state.truth, core.once(normal_state).truth
         if core.plant.common_causes:
-            self._truth = self._truth | {name: state.holds(name) for name in core.plant.common_causes}
-        self._locked = set(conditions.situation.locked)
+            self._truth = {**self._truth, **{name: state.holds(name) for name in core.plant.common_causes}}
+        self._locked = set(conditions.situation.stated.locked)
         self._outlooks = plan.loads if plan else {}
         self._steps: dict[str, tuple[tuple[int, str], ...]] = {}
         for number, step in enumerate(plan.steps if plan else (), 1):
             self._steps[step.switch] = (*self._steps.get(step.switch, ()), (number, step.action))
-        is_trip_seen = any(holds and argument_of(name, "tripped") for name, holds in conditions.observed)
-        self._suspects = Standing(conditions).suspects if is_trip_seen else {}
+        self._suspects = Standing(conditions).suspects if conditions.situation.seen_trips else {}
 
     def of(self, part: Part) -> Look:
         truth, normal = self._truth, self._normal

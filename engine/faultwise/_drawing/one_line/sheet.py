@@ -4,7 +4,6 @@ import cmath
 import itertools
 import math
 
-from faultwise._analyses.state import normal_state
 from faultwise._core import Core
 from faultwise._drawing.one_line.figure import Figure
 from faultwise._drawing.one_line.labels import FONT, write
@@ -16,6 +15,7 @@ from faultwise._drawing.one_line.raster import Box, Raster
 from faultwise._drawing.one_line.sketch import MAJOR, Branch, Part, Sketch, sketch_of
 from faultwise._drawing.one_line.symbols import HALF_LENGTHS, xy
 from faultwise._model.plant import Plant
+from faultwise._situation.past import normal_state
 
 _LARGEST_SCALE, _SMALL_FONTS = 1.2, (6, 4.5, 3, 2.2)
 _CORNERS = (1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)

@@ -5,7 +5,6 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._diagrams.budget import Budget, check_limit
 from faultwise._errors import InputError, LimitError, Problem
 from faultwise._grid.indices import Indices, indices_of
@@ -16,6 +15,7 @@ from faultwise._grid.standing import Standing, wiring_of
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank
+from faultwise._situation.resolve import resolve
 from faultwise._wording import choice_hint, listing
 
 _OUT_OF_TIME = "Not proved best in time; raise --time-limit."
@@ -59,7 +59,7 @@ def choose_offers(
     if all(gear.cost is None for gear in wiring_of(core.plant).grid.switches.values()):
         raise InputError("the grid has nothing on offer; give the switches and ties that could be bought a `cost`")
     # However short the search, its result needs indices.
-    conditions, for_indices = Conditions(core, situation), max(seconds, core.budget.seconds, Budget().seconds)
+    conditions, for_indices = resolve(core, situation), max(seconds, core.budget.seconds, Budget().seconds)
     before = indices_of(Standing(conditions), for_indices)
     if minimise != "energy" and not before.customers:
         raise InputError(f"the loads have no customers, so there is no {minimise.upper()}; minimise energy")

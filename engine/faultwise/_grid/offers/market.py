@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from faultwise._analyses.conditions import Conditions
 from faultwise._errors import LimitError
 from faultwise._grid.faults import Fault, possible_faults, require_repair_times
 from faultwise._grid.interruptions import Interruptions
 from faultwise._grid.standing import Standing, wiring_of
 from faultwise._model.grid.wiring import ROOT, Wiring
 from faultwise._progress import report_progress, watch_progress
+from faultwise._situation.conditions import Conditions
 
 Index: TypeAlias = Literal["saifi", "saidi", "energy"]
 INDICES: tuple[Index, ...] = ("saifi", "saidi", "energy")  # in the order of `Interruptions.by_fault`

@@ -1,11 +1,12 @@
-"""The risk after an action. Taking equipment out, losing it or repairing it changes the goal, not what was observed."""
+"""The risks at one moment after an action, which changes the goals but not what was observed."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.conditions import OCCURRED, Conditions
 from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._core import Core
@@ -13,52 +14,74 @@ from faultwise._diagrams.all_moments import AllMoments
 from faultwise._diagrams.all_roots import decisive_events
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.solutions import solve
+from faultwise._diagrams.solutions import Solution, solve
 from faultwise._diagrams.solver import Solver
 from faultwise._diagrams.two_moments import TwoMoments
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, substitute
-from faultwise._model.group_parts import restored, with_parts_out
-from faultwise._model.laws import Group
+from faultwise._situation.chances import OCCURRED
 
 MOST_GOALS_ONE_BY_ONE = 8
 
 
-class Actions:
-    """The formulas of `now` once the equipment in `out` is out, and what one more action would do to them.
+class Afterwards:
+    """The formulas of `now` at a later moment, and what one more action would do to them then.
 
-    Each result is a pair: the probability that a formula holds, and that it does not.
+    `rows` are the chances at that moment, and `changed` the positions that are then not as usual; by default both are
+    as they are now. Each result is a pair: the probability that a formula holds, and that it does not.
     """
 
     def __init__(
         self,
         now: Assessment,
-        out: Collection[str] = (),
-        *,
-        repaired: Collection[str] = (),
+        rows: Floats | None = None,
         changed: frozenset[str] | None = None,
         effort: Effort | None = None,
     ) -> None:
-        """`changed` are the positions that are not as usual afterwards, if switches are operated."""
-        self._now, conditions = now, now.conditions
+        self._now, conditions, core = now, now.conditions, now.conditions.core
+        self._rows_after = rows = conditions.rows if rows is None else rows
+        self._later = core if changed is None or changed == core.changed else core.with_changed(changed)
+        self._is_as_now = self._later is core and (rows is conditions.rows or np.array_equal(rows, conditions.rows))
+        self._effort = effort
         self._after: Assessment | None = None
         self._found: dict[int, tuple[Floats, Floats]] = {}
         self._completed: set[int] = set()
-        rows, core = rows_after(conditions, out, repaired), conditions.core
-        later = core if changed is None or changed == core.changed else core.with_changed(changed)
-        if not now.formulas or not (conditions.evidence or out or repaired or later is not core):
+        if not now.formulas or (self._is_as_now and not conditions.evidence):
             self._after = now
-        elif conditions.evidence:
-            solver, formulas = (core.solver, now.formulas) if later is core else _across(core, later, now.formulas)
-            table, self._rows_after = conditions.table, rows
-            certain = table.certain_in(rows) & table.certain_in(conditions.rows)
-            self._solution = solve(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain, effort)
-            self._diagram = self._solution.diagram
-            self._rows, self._tables = table.rows_of(self._diagram), self._tables_in(self._diagram)
-        else:
-            afterwards = conditions.with_rows(rows)
-            afterwards.core = later
-            self._after = Assessment(afterwards, now.formulas, effort)
+        elif not conditions.evidence:
+            self._after = Assessment(replace(conditions, core=self._later, rows=rows), now.formulas, effort)
+
+    @property
+    def assessment(self) -> Assessment:
+        """That of the later moment. Under evidence there is none, and this is the present one."""
+        return self._after or self._now
+
+    def with_lost(self, event: str) -> "Afterwards":
+        rows = self._rows_after.copy()
+        rows[self._now.conditions.table.index[event]] = OCCURRED
+        return Afterwards(self._now, rows, self._later.changed, self._effort)
+
+    @cached_property
+    def _solution(self) -> Solution:
+        """Under evidence. Its roots are the formulas, and then the evidence."""
+        conditions, core, table = self._now.conditions, self._now.conditions.core, self._now.conditions.table
+        solver, formulas = core.solver, self._now.formulas
+        if self._later is not core:
+            solver, formulas = _across(core, self._later, formulas)
+        certain = table.certain_in(self._rows_after) & table.certain_in(conditions.rows)
+        return solve(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain, self._effort)
+
+    @property
+    def _diagram(self) -> Diagram:
+        return self._solution.diagram
+
+    @property
+    def _rows(self) -> NDArray[np.intp]:
+        return self._now.conditions.table.rows_of(self._diagram)
+
+    @cached_property
+    def _tables(self) -> Floats:
+        return self._tables_in(self._diagram)
 
     def _tables_in(self, diagram: Diagram) -> Floats:
         conditions = self._now.conditions
@@ -80,8 +103,8 @@ class Actions:
         return AllMoments(self._diagram) if is_worth_it else None
 
     def risk(self, formula: int) -> tuple[float, float]:
-        if self._after:
-            return self._after.pair(formula)
+        if self._after or self._is_as_now:
+            return self.assessment.pair(formula)
         holds, fails = _normalised(self._with_evidence(formula)[0]).tolist()
         return holds, fails
 
@@ -97,10 +120,9 @@ class Actions:
         more, less = np.where(lost[0] + sure[0] < 1, [lost[0], sure[0]], [sure[1], lost[1]])
         return np.where(abs(more - less) > 1e-12 * more, more - less, 0.0)
 
-    def if_restored(self, events: Sequence[str]) -> Floats:
-        """By event and formula."""
+    def with_one_changed(self, events: Sequence[str], after: Floats) -> Floats:
+        """By event and formula: the pair, if that event alone had the pair that `after` has for it."""
         conditions, formulas = self._now.conditions, range(len(self._now.formulas))
-        after = np.array([_once_restored(conditions, name) for name in events]).reshape(-1, 2)
         if not (events and formulas):
             return np.empty((len(events), len(formulas), 2))
         if self._after:
@@ -192,11 +214,11 @@ def _cost_of_a_pass_down(diagram: Diagram) -> float:
 
 def _across(before: Core, after: Core, formulas: Sequence[Formula]) -> tuple[Solver, list[Formula]]:
     """The rules twice over the same events, for the two sets of positions, and the formulas under the second."""
-    rules, later = afterwards(after.solver.rules)
+    rules, later = second_moment(after.solver.rules)
     return Solver([*before.solver.rules, *rules], before.budget), [substitute(own, later) for own in formulas]
 
 
-def afterwards(rules: Sequence[Rule], events: Iterable[str] = ()) -> tuple[list[Rule], Callable[[str], str]]:
+def second_moment(rules: Sequence[Rule], events: Iterable[str] = ()) -> tuple[list[Rule], Callable[[str], str]]:
     """The rules for a second moment, at which their conclusions and these events have new names; and the renaming."""
     moved = {*events, *(rule.conclusion for rule in rules)}
 
@@ -208,37 +230,6 @@ def afterwards(rules: Sequence[Rule], events: Iterable[str] = ()) -> tuple[list[
 
 def _normalised(pairs: Floats) -> Floats:
     return np.asarray(pairs / pairs.sum(axis=-1, keepdims=True))
-
-
-def rows_after(conditions: Conditions, out: Collection[str], repaired: Collection[str]) -> Floats:
-    rows = _taken_out(conditions, out)
-    for name in repaired:
-        rows[conditions.table.index[name], :2] = _once_restored(conditions, name)
-    return rows
-
-
-def _once_restored(conditions: Conditions, event: str) -> Floats:
-    table, group = conditions.table, conditions.degraded.get(event)
-    return np.array(restored(group).chance(table.clock)[:2]) if group else table.usual[table.index[event], :2]
-
-
-def _taken_out(conditions: Conditions, out: Collection[str]) -> Floats:
-    plant, table = conditions.core.plant, conditions.table
-    rows = (conditions.rows if conditions.rows_afterwards is None else conditions.rows_afterwards).copy()
-    if plant.delays and not conditions.is_for_losses:
-        from faultwise._analyses.ageing import write_lasting_outage
-
-        write_lasting_outage(conditions, plant.delays, rows, out)
-    parts = [plant.parts[name] for name in out if name not in plant.events]
-    for name in {part.group for part in parts}:
-        if isinstance(group := conditions.law(name), Group) and not conditions.pinned.get(name):
-            after = with_parts_out(group, [part.key for part in parts if part.group == name]).chance(table.clock)
-            rows[table.index[name]] = after[:4]
-            if name in conditions.pinned:  # The group is known to work now.
-                both = _coupled(np.array(after[:2]), np.array(group.chance(table.clock)[:2]))
-                rows[table.index[name], :2] = _normalised(both[:, 1])
-    rows[[table.index[name] for name in out if name in plant.events]] = OCCURRED
-    return rows
 
 
 def _coupled(after: Floats, before: Floats) -> Floats:

@@ -2,30 +2,27 @@
 
 from collections.abc import Mapping
 
-from faultwise._analyses.conditions import Conditions
-from faultwise._analyses.grid_reading import GridNames
-from faultwise._model.formula import argument_of
+from faultwise._core import Core
 from faultwise._model.grid.equipment import fails_to_trip, is_open
+from faultwise._model.grid.names import GridNames
 from faultwise._model.grid.supply import Supply
+from faultwise._situation.resolved import ResolvedSituation
 
 
-def seen_trips(conditions: Conditions) -> list[str]:
-    seen = (
-        own for own, holds in sorted(conditions.observed) if holds and own in conditions.core.plant.grid_conclusions
-    )
-    return [name for own in seen if (name := argument_of(own, "tripped"))]
+def grid_names(core: Core) -> GridNames:
+    return GridNames(core.plant)
 
 
-def shorts_behind_trips(conditions: Conditions, known: Mapping[str, bool]) -> dict[str, str] | None:
+def shorts_behind_trips(core: Core, situation: ResolvedSituation, known: Mapping[str, bool]) -> dict[str, str] | None:
     """By switch whose trip no known fault explains: the conclusion that a short circuit lies just beyond it.
 
     None unless each is fed from one side only. `known` holds the events and the positions.
     """
-    plant, names = conditions.core.plant, conditions.core.once(GridNames)
+    plant, names = core.plant, core.once(grid_names)
     wiring = names.wiring
 
     def occurred(event: str) -> bool:
-        return (event, True) in conditions.observed or any(map(known.get, (event, *plant.common_causes.get(event, ()))))
+        return any(map(known.get, (event, *plant.common_causes.get(event, ()))))
 
     closed = [not (joint.switch and known[is_open(joint.switch)]) for joint in wiring.joints]
     barriers = {
@@ -33,7 +30,7 @@ def shorts_behind_trips(conditions: Conditions, known: Mapping[str, bool]) -> di
     }
     supply = Supply(wiring, closed, [point for name, point in wiring.fault_points.items() if occurred(name)], barriers)
     shorts = {}
-    for switch in seen_trips(conditions):
+    for switch in situation.seen_trips:
         if (joint := wiring.joint_of[switch]) not in supply.tripped:
             beyond = [end for end in wiring.joints[joint][:2] if supply.sweep.fed_by.get(end, [-1])[0] == joint]
             if plant.is_grid_fed or not beyond or joint in supply.sweep.in_loops or joint not in barriers:

@@ -1,0 +1,133 @@
+"""How much the wait for a crew can add to a risk that was found with every repair starting at once.
+
+Unless something that a goal rests on has waited longer than x hours, the goal is no likelier than if every repair took
+x hours more. So its risk is at most that one, plus the chance of so long a wait. docs/clock.md has the formula.
+"""
+
+import functools
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from faultwise._core import Core
+from faultwise._diagrams.diagram import Floats
+from faultwise._model.ages import repair_tail
+from faultwise._model.laws import Group, Law, Markov, Repaired, Share
+from faultwise._model.repair import Repair
+from faultwise._situation.resolved import ResolvedSituation
+
+_OVERLOADED = 0.9  # the share of the crews' time beyond which no wait is ruled out
+_POINTS, _LONGEST_WAIT = 96, 60.0  # the last in mean times of the longest repair
+
+
+class Job(NamedTuple):
+    """Something that fails now and then, and takes one crew to repair."""
+
+    rate: float
+    repair: Repair
+
+
+def jobs_of(law: Law) -> Iterator[Job]:
+    """A cold spare is counted as if it ran."""
+    match law:
+        case Group():
+            for part in law.structure()[1].values():
+                yield from jobs_of(part)
+        case Share(whole, fraction):
+            yield from (job._replace(rate=fraction * job.rate) for job in jobs_of(whole))
+        case Repaired(rate, repair):
+            yield Job(rate, repair)
+        case Markov(_, rate, repair_rate) if repair_rate:
+            yield Job(rate, Repair(1 / repair_rate))
+
+
+def repair_jobs(core: Core) -> dict[str, list[Job]]:
+    """By event. It is empty unless there are fewer crews than jobs."""
+    plant = core.plant
+    if not plant.crews:
+        return {}
+    jobs = {name: list(jobs_of(plant.events[name].law)) for name in filter(plant.is_repaired_by_crews, plant.events)}
+    return {name: some for name, some in jobs.items() if some} if sum(map(len, jobs.values())) > plant.crews else {}
+
+
+def lengthened(law: Law, hours: float) -> Law:
+    """A simple law whose repair starts so many hours late."""
+    if isinstance(law, Markov) and law.repair_rate:
+        return replace(law, repair_rate=1 / (1 / law.repair_rate + hours))
+    return law.delayed(hours)
+
+
+def crews_busy(core: Core, situation: ResolvedSituation) -> int:
+    """How many crews the equipment that is out keeps."""
+    usual, plant = core.once(repair_jobs), core.plant
+    busy = sum(len(jobs) for name, jobs in usual.items() if situation.pinned.get(name))
+    for name in filter(situation.is_out, situation.parts):
+        if (group := plant.parts[name].group) in usual and not situation.pinned.get(group):
+            busy += len(list(jobs_of(plant.law(name))))
+    if not usual.keys().isdisjoint([*situation.suspects, *situation.members_seen_down]):
+        busy += len(situation.evidence)  # Each observation has a cause, which somebody is repairing.
+    return busy
+
+
+class Queue:
+    """The wait for a crew in a situation in which all that is out keeps its crew.
+
+    For each of the `waits`, `chances` has that of one of the `waiting` events being down after a longer wait. If no
+    crew is free, nothing is repaired for `blocked_hours`, and those come on top.
+    """
+
+    def __init__(
+        self, core: Core, situation: ResolvedSituation, waiting: Container[str], hours_out: float, also_out: int = 0
+    ) -> None:
+        """What is out stays so for `hours_out` more, and `also_out` further items each take a crew as long."""
+        usual, crews = core.once(repair_jobs), core.plant.crews or 0
+        jobs = {name: list(jobs_of(situation.law(name))) for name in usual if not situation.pinned.get(name)}
+        busy = also_out + crews_busy(core, situation)
+        self.blocked_hours = 0.0
+        if busy >= crews:
+            out = [*filter(situation.pinned.get, usual), *filter(situation.is_out, situation.parts)]
+            ages = [*map(situation.age, out), *(suspect.hours for suspect in situation.suspects.values())]
+            self.blocked_hours = hours_out + max(ages, default=0.0)
+        self.waits, longer = _wait_for_a_crew(
+            tuple(job for some in jobs.values() for job in some), crews - busy if busy < crews else crews
+        )
+        exposed = [job for name, some in jobs.items() if name in waiting for job in some]
+        beyond = np.append(np.cumsum((longer[:-1] * np.diff(self.waits))[::-1])[::-1], 0.0)  # the mean excess wait
+        in_the_queue = sum(job.rate for job in exposed) * beyond
+        under_repair = sum(job.rate * job.repair.down_hours for job in exposed) * longer
+        self.chances: Floats = np.minimum(1.0, in_the_queue + under_repair)
+
+    def first_place_below(self, chance: float) -> int:
+        """That of the shortest wait which is exceeded with at most this chance, or else that of the longest."""
+        return min(len(self.waits) - 1, int(np.count_nonzero(self.chances > chance)))
+
+
+@functools.lru_cache(16)
+def _wait_for_a_crew(jobs: Sequence[Job], crews: int) -> tuple[Floats, Floats]:
+    """Hours, and for each a cautious figure for the chance that a new failure waits longer.
+
+    It waits so long only if as many earlier repairs as there are crews last that long. The factors in `free` allow for
+    the queue, as in Erlang's formula for like repairs.
+    """
+    jobs = [job for job in jobs if job.rate and job.repair.down_hours]
+    if len(jobs) <= crews:
+        return np.zeros(1), np.zeros(1)
+    free = 1 - sum(job.rate * job.repair.down_hours for job in jobs) / crews
+    if free < 1 - _OVERLOADED:
+        return np.array([0.0, 1e12]), np.ones(2)
+    lengths = [job.repair.down_hours for job in jobs]
+    waits = np.append(0.0, np.geomspace(min(lengths) / 8, _LONGEST_WAIT * max(lengths) / free, _POINTS))
+    left = {repair: _time_left(repair, waits * free) for repair in {job.repair for job in jobs}}
+    by_count = np.zeros((crews + 1, len(waits)))  # the chance that so many repairs all last that long
+    by_count[0] = 1.0
+    for job in jobs:
+        by_count[1:] += by_count[:-1] * (job.rate * left[job.repair])
+    return waits, np.minimum(1.0, by_count[crews] / free)
+
+
+def _time_left(repair: Repair, hours: Floats) -> Floats:
+    """The mean time by which a repair outlasts these hours, and at least that of an exponential one."""
+    exponential = repair.down_hours * np.exp(-hours / repair.down_hours)
+    return np.maximum(exponential, [repair_tail(repair, one)[1] for one in hours.tolist()])

@@ -1,0 +1,185 @@
+"""`resolve`: the one place where a situation is read."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from faultwise._core import Core
+from faultwise._errors import InputError
+from faultwise._model.chance import Clock
+from faultwise._model.formula import Formula, negation
+from faultwise._model.grid.equipment import is_open
+from faultwise._model.group_parts import GroupPart, as_stated
+from faultwise._model.laws import Group
+from faultwise._model.plant import Plant
+from faultwise._model.situation import Situation
+from faultwise._situation.chances import EventTable, table_over_test_cycles, usual_table
+from faultwise._situation.conditions import Conditions, impossible
+from faultwise._situation.resolved import ResolvedSituation
+
+if TYPE_CHECKING:
+    from faultwise._situation.timers import Subject
+
+
+def resolve(
+    core: Core, situation: Situation | None, time_hours: float | None = None, *, for_actions: bool = False
+) -> Conditions:
+    """Reads a situation in three steps: what it states, what its observations imply, and how far the delays have run.
+
+    Events are taken in the long run, or at `time_hours`. With `for_actions` it is made ready for `WhatIf`: events that
+    are tested on a known schedule have their mean chance, since nobody has said where in the cycle now lies.
+    """
+    if time_hours is not None:
+        table = EventTable(core.plant, core.plant.clock(time_hours))
+    else:
+        table = core.once(table_over_test_cycles if for_actions else usual_table)
+    resolved = _as_stated(core.plant, core.plant.resolve(situation), table.clock)
+    if resolved.evidence:
+        return _with_implications(core, resolved, table)
+    # With nothing stated no delay is running, and an analysis from the cache need not start experta.
+    return Conditions.of(core, _with_timers(core, resolved) if resolved.stated or for_actions else resolved, table)
+
+
+def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituation:
+    stated = _with_trips_standing(plant, stated)
+    positions = {is_open(name): name in stated.open for name in (*stated.open, *stated.closed)}
+    changed = frozenset(name for name, state in positions.items() if state != plant.settings[name])
+    observed = frozenset(map(plant.observation, stated.observed))
+    # A member of a common-cause group that works has been spared the shared causes too.
+    spared = [cause for name in stated.working for cause in (name, *plant.common_causes.get(name, ()))]
+    states = dict.fromkeys(spared, False) | dict.fromkeys(stated.failed, True)
+    evidence, is_possible = [], True
+    for name, holds in sorted(observed):
+        if name in plant.rules_for or plant.common_causes.get(name):
+            evidence.append(_as_seen(plant, name, holds))
+        elif name in states:
+            is_possible &= states[name] == holds
+        else:
+            chance = plant.law(name).chance(clock)
+            is_possible &= bool(chance.probability if holds else chance.complement)
+            states[name] = holds
+    pinned = {name: state for name, state in states.items() if name in plant.events}
+    parts = {name: state for name, state in states.items() if name not in plant.events}
+    history = _history(plant, stated, changed)
+    ages: dict[Subject, float] = {name: stated.since.get(name, 0.0) for name in (*states, *dict(sorted(observed)))}
+    ages |= {name: changes[0] for name, changes in history.items()}
+    degraded = _degraded_groups(plant, stated, parts, clock)
+    situation = ResolvedSituation(
+        plant, clock, stated, changed, pinned, parts, degraded, observed, tuple(evidence), ages=ages, history=history
+    )
+    if not is_possible:
+        raise impossible(situation)
+    for name in degraded.keys() & pinned.keys():
+        chance = degraded[name].chance(clock)
+        if not (chance.probability if pinned[name] else chance.complement):
+            raise InputError(f"the state given for {name} contradicts that of its parts")
+    return situation
+
+
+def _with_trips_standing(plant: Plant, stated: Situation) -> Situation:
+    """A switch that was seen to trip is open for that reason. The rules know it as closed, and tripped."""
+    seen = set(map(plant.observation, stated.observed)) if stated.open else ()
+    if not (trips := [name for name in stated.open if (f"tripped({name})", True) in seen]):
+        return stated
+    # The time for which it has been open is that of the trip.
+    trip_times = {f"tripped({name})": stated.age(name) for name in trips}
+    return replace(
+        stated,
+        open=tuple(name for name in stated.open if name not in trips),
+        closed=(*stated.closed, *(name for name in trips if plant.settings[is_open(name)])),
+        since={name: hours for name, hours in {**trip_times, **stated.since}.items() if name not in trips},
+        history={name: hours for name, hours in stated.history.items() if name not in trips},
+    )
+
+
+def _as_seen(plant: Plant, name: str, holds: bool) -> Formula:
+    return plant.expand(name) if holds else negation(plant.expand(name))
+
+
+def _history(plant: Plant, stated: Situation, changed: frozenset[str]) -> dict[str, tuple[float, ...]]:
+    """Under the names that the rules use. A switch that has moved has that move as its history, at least."""
+    switches = plant.wiring.switches if plant.wiring else {}
+    history: dict[str, tuple[float, ...]] = dict.fromkeys(sorted(changed), (0.0,))
+    history |= {is_open(name): (hours,) for name, hours in stated.since.items() if hours and name in switches}
+    for text, changes in stated.history.items():
+        history[is_open(text) if text in switches else plant.observation(text)[0]] = changes
+    return history
+
+
+def _degraded_groups(plant: Plant, stated: Situation, parts: Mapping[str, bool], clock: Clock) -> dict[str, Group]:
+    states: dict[str, dict[GroupPart, bool]] = {}
+    for name, state in parts.items():
+        states.setdefault(plant.parts[name].group, {})[plant.parts[name]] = state
+    only_seen = [plant.parts[name] for name in parts if name not in stated.failed and name not in stated.working]
+    return {
+        name: as_stated(group, of_group, [part for part in only_seen if part in of_group], clock)
+        for name, of_group in states.items()
+        if isinstance(group := plant.events[name].law, Group)
+    }
+
+
+def _with_timers(core: Core, situation: ResolvedSituation, not_yet: frozenset[str] = frozenset()) -> ResolvedSituation:
+    if not core.plant.delays:
+        return situation
+    from faultwise._situation.past import replayed
+
+    return replayed(core, situation, core.plant.delays, not_yet)
+
+
+def _with_implications(core: Core, seen: ResolvedSituation, table: EventTable) -> Conditions:
+    """What an observation implies counts as stated."""
+    from faultwise._situation.implications import Observation, implications, left_open
+
+    plant = core.plant
+    formulas = {(name, holds): _as_seen(plant, name, holds) for name, holds in sorted(seen.observed)}
+    observations = [Observation(*key, f, seen.age(key[0])) for key, f in formulas.items() if f in seen.evidence]
+    found = implications(Conditions.of(core, _before_the_evidence(core, seen), table), observations)
+    ages = {subject: max(age, seen.age(subject)) for subject, age in found.ages.items()}
+    # An age that the observations imply goes before a shorter one that was given with them.
+    history = {name: changes for name, changes in seen.history.items() if ages.get(name, 0.0) <= changes[0]}
+    situation = replace(
+        seen,
+        pinned={**seen.pinned, **dict.fromkeys(found.pinned, True)},
+        implied=found.settled,
+        suspects=found.suspects,
+        cleared=found.cleared,
+        ages={**seen.ages, **ages},
+        history=history,
+    )
+    situation = _without_outdated(_with_timers(core, situation, frozenset(found.not_yet)))
+    conditions = Conditions.of(core, situation, table)
+    if found.pinned and conditions.evidence:
+        return Conditions.of(core, replace(situation, evidence=left_open(conditions)), table)
+    return conditions
+
+
+def _before_the_evidence(core: Core, seen: ResolvedSituation) -> ResolvedSituation:
+    """With the past as the statements alone tell it. They may explain an observation, so that it implies nothing."""
+    plant = core.plant
+    unobserved = replace(
+        seen,
+        observed=frozenset(one for one in seen.observed if _as_seen(plant, *one) not in seen.evidence),
+        history={name: changes for name, changes in seen.history.items() if name not in plant.rules_for},
+    )
+    return replace(_with_timers(core, unobserved), observed=seen.observed)
+
+
+def _without_outdated(situation: ResolvedSituation) -> ResolvedSituation:
+    """A supply that was seen on battery longer ago than the battery lasts is so no more. Its causes remain."""
+    plant, timers = situation.plant, situation.timers
+    if not timers:
+        return situation
+    outdated = {(n, holds) for n, holds in situation.observed if n in plant.rules_for and timers.truth[n] != holds}
+    implied = {subject: state for subject, state in situation.implied.items() if subject in timers.known}
+    evidence = list(situation.evidence)
+    if outdated:
+        evidence = [formula for formula in evidence if formula not in {_as_seen(plant, *one) for one in outdated}]
+        evidence += [one if isinstance(one, str) else one.condition for one, state in implied.items() if state]
+    return replace(
+        situation,
+        observed=situation.observed - outdated,
+        evidence=tuple(dict.fromkeys(evidence)),
+        implied=implied,
+        outdated=tuple(text for text in situation.stated.observed if plant.observation(text) in outdated),
+        timers=timers.left_to_the_rules(),
+    )
