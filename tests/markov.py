@@ -30,3 +30,22 @@ def repairs_in_turn(figures, crews=None, waits=lambda name, down: False):
                 yield tuple(other for other in down if other != name), 1 / mttr
 
     return moves
+
+
+def long_run(start, moves):
+    """By state, its share of the time."""
+    states, edges = {start: 0}, []
+    waiting = [start]
+    for state in waiting:
+        for following, rate in moves(state):
+            if following not in states:
+                states[following] = len(states)
+                waiting.append(following)
+            edges.append((states[state], states[following], rate))
+    rates = np.zeros((len(states), len(states)))
+    for source, target, rate in edges:
+        rates[source, target] += rate
+        rates[source, source] -= rate
+    # The first state's balance follows from the others', and fixes the scale in its place.
+    shares = np.append(1.0, np.linalg.solve(rates[1:, 1:].T, -rates[0, 1:]))
+    return dict(zip(states, shares / shares.sum(), strict=True))

@@ -13,6 +13,7 @@ class EventInfo:
     label: str
     kind: Literal["equipment", "hazard", "switch"]
     is_on: bool = False  # a switch's usual state
+    on_demand: bool = False  # whether it is a start, which can fail only when it is called for
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class ScenarioInfo:
 
 def event_infos(core: Core) -> dict[str, EventInfo]:
     return {
-        name: EventInfo(core.plant.label(name), event.kind, event.law == Switch(True))
+        name: EventInfo(core.plant.label(name), event.kind, event.law == Switch(True), event.on_demand is not None)
         for name, event in core.plant.events.items()
     }
 

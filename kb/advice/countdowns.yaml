@@ -34,9 +34,27 @@ advice:
     say: >
       Prepare for {goal}: it follows in {time_left}, and the first return that stops it is expected in {return_time}.
 
+  - name: countdown-cause-unknown
+    for: countdown
+    if: goal and cause_unknown and not best_restore and not steps
+    severity: urgent
+    action: Find what has failed, and prepare for {goal}.
+    reason: "{sentence} No known failure explains it."
+    say: "{sentence} No known failure explains it, so check the likely causes, and prepare for it meanwhile."
+
+  - name: loss-coming-time-unknown
+    for: goal
+    if: rising >= 1 and not counting_down and not lost and not grid_outage
+    severity: urgent
+    action: Find what has failed, and prepare for {goal}.
+    reason: It follows as the delays run out; how soon depends on the cause.
+    say: >
+      {goal} follows as the delays run out, whatever is behind what was observed. How soon depends on the cause, so
+      check the likely causes, and prepare for it meanwhile.
+
   - name: countdown-no-repair
     for: countdown
-    if: goal and not best_restore and not steps and not return_hours >= 0
+    if: goal and not best_restore and not steps and not return_hours >= 0 and not cause_unknown
     severity: urgent
     action: Prepare for {goal}.
     reason: "{sentence} No single repair stops it."

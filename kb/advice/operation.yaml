@@ -130,5 +130,5 @@ advice:
     action: Start no planned work, and keep reserves ready.
     reason: The risk of {goal} is {probability}, and may be over its limit.
     say: >
-      Start no planned work, and keep reserves ready. The risk of {goal} is {probability}, and the bounds do not show
-      that it stays within its limit of {limit}.
+      Start no planned work, and keep reserves ready. The risk of {goal} is {probability}, and is not shown to
+      stay within its limit of {limit}.

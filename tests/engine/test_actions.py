@@ -55,8 +55,9 @@ def test_every_action_matches_enumeration(seed, load):
         for outage in outages.goals[goal].outages:
             assert outage.probability == approx(risk(dict.fromkeys(outage.events, True)))
         for repair in advice.goals[goal].restore_first:
-            usual = plant.events[repair.event]
-            assert repair.probability_after == approx(usual * risk({"e0": True}) + (1 - usual) * risk({"e0": False}))
+            usual, failed, working = plant.events[repair.event], risk({repair.event: True}), risk({repair.event: False})
+            assert risk_after(plant, repair.event, {}, seen, stated) == 1  # It was stated, or is implied.
+            assert repair.probability_after == approx(usual * failed + (1 - usual) * working)
         harmful = {
             event: risk({event: True})
             for event in plant.events

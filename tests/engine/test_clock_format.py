@@ -112,5 +112,7 @@ def test_times_in_a_situation(read):
     assert len({whole, pickle.loads(pickle.dumps(whole)), Situation(failed="grid")}) == 2
     with pytest.raises(faultwise.InputError, match="0 or more"):
         Situation(since={"grid": -1})
-    with pytest.raises(faultwise.InputError, match="is a conclusion"):
-        plant.resolve(Situation(observed="dark", since={"dark": 1}))
+    assert plant.resolve(Situation(observed="dark", since={"dark": 1})).since == {"dark": 1}
+    for wrong in Situation(since={"dark": 1}), Situation(observed="dark", back={"dark": 1}):
+        with pytest.raises(faultwise.InputError, match="is a conclusion"):
+            plant.resolve(wrong)

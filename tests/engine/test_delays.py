@@ -94,7 +94,8 @@ def test_stated_ages_and_observations(load):
         assert goal(model, Situation(failed="grid", since={"grid": hours})).probability == approx(expected)
     assert goal(model, Situation(failed="grid")).frequency_per_year is None
     assert goal(model, Situation(working="grid")).probability == 0
-    assert goal(model, Situation(observed="no_supply")).probability == approx(dark(1, math.exp(-0.3)))
+    assert goal(model, Situation(observed="no_supply")).probability == approx(0.05)
+    assert goal(model, Situation(observed="no_supply", since={"no_supply": 1})).probability == 1
     assert goal(model, Situation(observed=["no_supply", "not flat"])).probability == approx(0.05)
 
 
@@ -208,13 +209,14 @@ def test_actions_outlast_the_delays(load):
 
 def test_an_action_comes_after_the_observation(load):
     model = load(BATTERY + "  - {if: grid, then: alarm}\ngoals: [dark]")
-    seen, lasts = Situation(observed="alarm"), math.exp(-0.25)
-    assert faultwise.permit(model, "generator", seen).goals["dark"].probability_if_out == approx(dark(1, lasts))
+    seen = Situation(observed="alarm")  # The grid is down, and that lasts as a stated failure does.
+    assert faultwise.permit(model, "generator", seen).goals["dark"].probability_if_out == 1
     protect = faultwise.advise(model, seen).goals["dark"].protect
-    assert (protect[0].event, protect[0].probability_if_lost) == ("generator", approx(dark(1, lasts)))
+    assert (protect[0].event, protect[0].probability_if_lost) == ("generator", 1)
     advice = faultwise.advise(model, Situation(observed="alarm", failed="generator")).goals["dark"]
-    assert (advice.probability, advice.probability_if_lasting) == approx((0.05, dark(1, lasts)))
-    assert advice.restore_first[0].probability_after == approx(dark(GENERATOR, math.exp(-0.3)))
+    assert (advice.probability, advice.probability_if_lasting) == approx((0.05, 1))
+    after = {repair.event: repair.probability_if_lasting for repair in advice.restore_first}
+    assert after == approx({"generator": dark(GENERATOR, math.exp(-0.05)), "grid": dark(GRID, math.exp(-0.25))})
 
 
 def test_no_result_names_a_helper(load):
@@ -253,9 +255,9 @@ def test_a_plan_counts_the_shorter_outages_of_more_units(load):
 
 
 def test_what_is_left_out_is_said(load):
-    found = goal(one(load, "{failure_rate: 0.01, mttr: 4}", more="crews: 1\n"), Situation(failed="x", back={"x": 1}))
+    found = goal(load(f"crews: 1{BATTERY}"), Situation(failed="grid", back={"grid": 1}))
     assert any("`crews` is left out" in note for note in found.notes)
-    assert any("until x is back is not used" in note for note in found.notes)
+    assert any("until grid is back is not used" in note for note in found.notes)
 
 
 def test_why_names_the_delay(load):

@@ -78,7 +78,7 @@ def test_a_delay_that_is_seen_to_have_run_out_has_whatever_the_stated_times(writ
     now = Situation(failed="a", since={"a": since}, back={"a": 9}, observed=seen)
     found = faultwise.forecast(model, now, hours=hours, remedies=False)
     assert found.goals["dark"].chance == pytest.approx(1, abs=0.05)
-    assert found.notes[0].startswith("Approximate")
+    assert found.notes[0].startswith("The delays count from the time of the observation")
     assert faultwise.simulate(model, now, hours=hours, runs=100).goals["dark"].histories_with_outage == 100
 
 
@@ -111,7 +111,10 @@ def test_ageing(dark, shape):
 def test_a_tested_event_stays_failed_until_its_test(dark):
     text = events({"a": (1e-5, 1e-3)}) + "  b: {failure_rate: 1e-5, test_interval: 100, first_test: 30}\n"
     expected = 1e-10 * integrate.quad(lambda t: t if t < 30 else t - 30, 0, 80, points=[30])[0]
-    assert agrees(dark(text + "rules: [{if: a and b, then: dark}]", 80), expected)
+    text += "rules: [{if: a and b, then: dark}]"
+    assert agrees(dark(text, 80, Situation(working="b")), expected)
+    # Otherwise it may be there already, with its mean probability, until the test at hour 30.
+    assert agrees(dark(text, 80), expected + 1e-5 * 30 * 1e-5 * 100 / 2)
 
 
 def test_each_demand_is_a_new_draw(dark):
@@ -239,4 +242,4 @@ def test_a_cause_that_is_observed_through_a_delay_has_outlasted_it(load, history
     situation = faultwise.Situation(observed=["flat"], history=history)
     found = faultwise.forecast(model, situation, hours=hours_left + 0.1, precision=0.02)
     assert found.goals["hot"].chance == pytest.approx(math.exp(-hours_left), rel=0.05)
-    assert found.notes[0].startswith("Approximate")
+    assert found.notes[0].startswith("The delays count from the time of the observation")

@@ -144,11 +144,15 @@ def test_many_goals_after_an_observation_agree_with_enumeration(seed, write):
     answer = faultwise.advise(faultwise.load(write(text + rule)), situation, details=False)
     for item in (item for item in answer.advice if item.rule == "all"):
         goal, *points = item.names
-        name, usual = copies[goal], plant.events["e0"]
+        name = copies[goal]
         fatal = {event for event in plant.events if all(truths[own | {event}][name] for own in weights)}
         assert set(points) == (set() if all(truths[own][name] for own in weights) else fatal)
-        after = sum(w * (usual * truths[o][name] + (1 - usual) * truths[o - {"e0"}][name]) for o, w in weights.items())
         for repair in answer.goals[goal].restore_first:
+            usual, repaired = plant.events[repair.event], {repair.event}
+            assert all(repair.event in occurred for occurred in weights)  # It was stated, or is implied.
+            after = sum(
+                w * (usual * truths[o][name] + (1 - usual) * truths[o - repaired][name]) for o, w in weights.items()
+            )
             assert repair.probability_after == approx(after / sum(weights.values()))
 
 

@@ -22,6 +22,9 @@ def near(value, goal):
     return approx(value, abs=4.5 * goal.standard_error + 1e-12)
 
 
+TESTED_UP = (1 - math.exp(-0.25)) / 0.25
+
+
 @pytest.mark.parametrize(
     ("figures", "expected"),
     [
@@ -29,7 +32,9 @@ def near(value, goal):
         ("failure_rate: 0.01", math.exp(-1)),
         ("failure_rate: 0.01, mttr: 100, repair_law: fixed", math.exp(-1)),
         ("weibull: {scale: 100, shape: 2}", 1 - math.sqrt(math.pi) / 2 * math.erf(1)),
-        ("failure_rate: 0.01, test_interval: 25, first_test: 25", 1 - (1 - math.exp(-0.25)) / 0.25),
+        ("failure_rate: 0.01, test_interval: 25", 1 - TESTED_UP),
+        # Until the first test, a failure may be there from before, with its mean probability.
+        ("failure_rate: 0.01, test_interval: 25, first_test: 25", 1 - (TESTED_UP**2 + 3 * TESTED_UP) / 4),
         ("probability: 0.2, units: 3, need: 2, voter: 0.1", 1 - 0.896 * 0.9),
         ("probability: 0.5, units: 2, beta: 0.2", 1 - 0.9 * (1 - 0.16)),
     ],

@@ -120,10 +120,14 @@ goals: {lost: {}, hot: {}}
 
 
 @pytest.mark.parametrize("cause", ["a", "a or b"])
-def test_a_time_for_an_observation_does_not_make_its_cause_younger(load, cause):
-    answer = faultwise.advise(load(TWO_DELAYS % cause), Situation(observed=["flat"], history={"flat": [1.5]}))
-    assert answer.goals["hot"].probability == approx(math.exp(-2), rel=1e-3)
-    assert any("How long flat has been observed" in note for note in answer.notes)
+def test_the_risk_counts_from_the_time_of_an_observation(load, cause):
+    """The cause is 2.5 hours old. Only the other, if it is down by coincidence, can have outlasted 3."""
+    model, by_coincidence = load(TWO_DELAYS % cause), 1e-3 * math.exp(-3)
+    answer = faultwise.advise(model, Situation(observed=["flat"], history={"flat": [1.5]}))
+    assert answer.goals["hot"].probability <= 2 * by_coincidence
+    assert answer.countdowns == {"hot": approx(0.5)}
+    assert any("count from the time of the observation" in note for note in answer.notes)
+    assert faultwise.analyze(model, Situation(observed=["flat"], history={"flat": [2]})).goals["hot"].probability == 1
 
 
 @pytest.mark.parametrize("seen_for", [0, 1.5])
@@ -151,17 +155,17 @@ def test_a_chain_of_delays_still_shows_its_hidden_cause(load):
     assert answer.goals["hot"].restore_first[0].probability_after == 1 and not answer.countdowns
 
 
-def test_an_observed_group_with_a_young_failure_lasts_as_its_other_unit_does(load):
+def test_an_observed_group_with_a_young_failure_lasts(load):
     model = load("""
         events: {g: {failure_rate: 1e-3, mttr: 2, units: 2}, c: {probability: 0.1}}
         rules: [{if: g, then: dry}, {if: dry and c, after: 1 h, then: hot}]
     """)
-    situation, lasts = Situation(failed=["g.unit1"], observed=["dry"]), math.exp(-1 / 2)
-    assert faultwise.permit(model, "c", situation).goals["hot"].probability_if_out == approx(lasts)
+    situation = Situation(failed=["g.unit1"], observed=["dry"])
+    assert faultwise.permit(model, "c", situation).goals["hot"].probability_if_out == 1
     goal = faultwise.advise(model, situation).goals["hot"]
-    assert goal.probability_if_lasting == approx(0.1 * lasts)
+    assert goal.probability_if_lasting == approx(0.1)
     outages = faultwise.contingencies(model, situation, depth=1).goals["hot"].outages
-    assert {own.events: own.probability for own in outages}["c",] == approx(lasts)
+    assert {own.events: own.probability for own in outages}["c",] == 1
 
 
 def test_what_has_happened_does_not_end_by_a_unit_growing_older(load):
@@ -175,14 +179,19 @@ def test_what_has_happened_does_not_end_by_a_unit_growing_older(load):
     assert answer.goals["hot"].probability_if_out == 1
 
 
-def test_an_observation_of_both_ages_of_a_group_is_labelled(load):
-    model = load("""
-        events: {g: {failure_rate: 1e-3, mttr: 2, units: 2}, c: {probability: 0.1}}
-        rules: [{if: g, then: dry}, {if: dry, after: 1 h, then: hot}, {if: hot and c, then: fire}]
+@pytest.mark.parametrize("cause", ["g", "g or h"])
+def test_losses_agree_with_permits_where_both_ages_of_a_group_were_observed(load, cause):
+    model = load(f"""
+        events:
+          g: {{failure_rate: 1e-3, mttr: 2, units: 2}}
+          h: {{failure_rate: 1e-3, mttr: 2}}
+          c: {{probability: 0.1}}
+        rules: [{{if: {cause}, then: dry}}, {{if: dry, after: 1 h, then: hot}}, {{if: hot and c, then: fire}}]
     """)
     situation = Situation(failed=["g.unit1"], observed=["dry", "not hot"])
-    assert faultwise.permit(model, "c", situation).goals["fire"].probability_if_out == approx(math.exp(-1 / 2))
-    answer = faultwise.advise(model, situation)
-    assert answer.goals["fire"].probability_if_lasting == approx(0.1 * math.exp(-1 / 2))
-    for notes in answer.notes, faultwise.contingencies(model, situation, depth=1).notes:
-        assert any("after a loss may be far too low" in note for note in notes)
+    assert faultwise.permit(model, "c", situation).goals["fire"].probability_if_out == 1
+    goal = faultwise.advise(model, situation).goals["fire"]
+    assert goal.probability_if_lasting == approx(0.1)
+    assert [(item.event, item.probability_if_lost) for item in goal.protect] == [("c", 1)]
+    worst = faultwise.contingencies(model, situation, depth=1).goals["fire"].outages[0]
+    assert (worst.events, worst.probability) == (("c",), 1)

@@ -1,6 +1,6 @@
 """A risk in words. One that is None is known only within its bounds, and says so."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import faultwise
@@ -18,6 +18,25 @@ def odds(probability: float | None, bounds: faultwise.Bounds | None = None) -> s
     if probability is not None:
         return faultwise.odds(probability)
     return f"at most {faultwise.bound_odds(bounds.upper, up=True)}" if bounds else "n/a"
+
+
+def is_rising(goal: faultwise.GoalAdvice) -> bool:
+    return goal.band != "lost" and (goal.probability_if_lasting or 0.0) > at_worst(goal.probability, goal.bounds)
+
+
+def risk_ahead(goal: faultwise.GoalAdvice, words: Callable[[float | None, faultwise.Bounds | None], str] = risk) -> str:
+    """While a battery holds, the risk of the moment can be lower than usual. So where it rises, say where to."""
+    if not is_rising(goal):
+        return words(goal.probability, goal.bounds)
+    return (
+        "rising to certain"
+        if goal.probability_if_lasting == 1
+        else f"rising to {words(goal.probability_if_lasting, None)}"
+    )
+
+
+def odds_ahead(goal: faultwise.GoalAdvice) -> str:
+    return risk_ahead(goal, odds)
 
 
 def at_worst(probability: float | None, bounds: faultwise.Bounds | None) -> float:

@@ -1,6 +1,7 @@
 """What a dispatcher can report the state of."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import faultwise
@@ -14,7 +15,7 @@ def items_of(model: faultwise.Model) -> Mapping[str, faultwise.EventInfo]:
     if (found := _known.get(model)) is None:
         parts: dict[str, dict[str, faultwise.EventInfo]] = {}
         for part, group in model.parts.items():
-            parts.setdefault(group, {})[part] = faultwise.EventInfo(model.label(part), model.events[group].kind)
+            parts.setdefault(group, {})[part] = replace(model.events[group], label=model.label(part))
         families = ({name: info} | parts.get(name, {}) for name, info in model.events.items())
         found = _known[model] = {name: info for family in families for name, info in family.items()}
     return found

@@ -7,6 +7,7 @@ from itertools import islice
 
 import faultwise
 from faultwise_web._entries import CLOSED, IN_SERVICE, OPEN, UNLOCATED, Entry, Live, states_for, usual_states
+from faultwise_web._items import items_of
 from faultwise_web._times import HOUR
 
 _MOST_CHANGES = 100  # of one item
@@ -18,7 +19,7 @@ def history_of(
     """How many hours ago each thing changed. All that is older than the `horizon` is alike, so its answer is kept."""
     usual, long_ago = usual_states(model), math.ceil(horizon) + 1.0
     unusual = {*situation.failed, *situation.working, *situation.open, *situation.closed}
-    history = {}
+    items, history = items_of(model), {}
     for name, last in live.of_kind("state").items():
         if name in usual and (name in unusual or _age(last, now) < horizon):
             reports = (_from_its_trip(own, live) for own in live.past(name) if own.state in states_for(model, name))
@@ -28,7 +29,12 @@ def history_of(
                 ages = ages[1:]
             if ages[_MOST_CHANGES:]:
                 ages = ages[: _MOST_CHANGES - (name in unusual)]
-            if ages := ages or [long_ago] * (name in unusual and last.state != usual[name]):
+            if name in items and items[name].on_demand:
+                # A start fails when it is demanded, not when that is reported, so the engine dates it.
+                ages = [] if name in unusual else ages[:1]
+            elif not ages and name in unusual and last.state != usual[name]:
+                ages = [long_ago]
+            if ages:
                 history[name] = ages
     seen = {f"tripped({name})": entry for name, entry in live.unlocated(model).items()}
     for name in situation.observed:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 import faultwise
 from faultwise_web import _clock
-from faultwise_web._figures import at_worst, highest_first, odds, risk, risks_in
+from faultwise_web._figures import at_worst, highest_first, odds, odds_ahead, risk, risk_ahead, risks_in
 
 _HOURS_PER_YEAR = 8760
 _BANDS: dict[str | None, str] = {
@@ -157,7 +157,7 @@ def clock_face(hours: float) -> str:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    **{f.__name__: f for f in (risk, odds, highest_first, risks_in)},
+    **{f.__name__: f for f in (risk, odds, risk_ahead, odds_ahead, highest_first, risks_in)},
     "file_name": lambda path: Path(path).name,
     "figure": faultwise.figure,
     "label": lambda name, model: model.label(name),

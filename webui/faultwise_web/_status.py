@@ -43,7 +43,8 @@ def _as_recorded(scene: Scene) -> Status:
     if band == "high":
         return Status(band, "High risk" if alike[0].limit is None else "Risk over the limit", causes)
     if band is None:
-        return Status("raised", "Risk undecided", [*causes, f"Only bounds are known for “{alike[0].label}”"])
+        doubt = "Only bounds are known for “{}”" if alike[0].probability is None else "“{}” may be over its limit"
+        return Status("raised", "Risk undecided", [*causes, doubt.format(alike[0].label)])
     if band == "raised":
         return Status(band, "Risk raised", causes)
     if not causes:

@@ -159,7 +159,7 @@ def _advice(core: Core, what_if: WhatIf, detailed: Collection[str], order: "Orde
         goals[own.name] = own.advice(outlook.observed_causes or (), in_detail=own.name in detailed)
     is_switching = bool(grid and grid.is_switching)
     repairs = order_of_repairs(outlook, exact.goals, bounded, countdowns, is_switching=is_switching)
-    goal_facts = GoalFacts(outlook, exact.outlook, state, grid)
+    goal_facts = GoalFacts(outlook, exact.outlook, state, grid, countdowns.hours)
     facts = [
         (SITE, {}),
         *countdowns.facts(),

@@ -145,9 +145,15 @@ class Countdowns:
                     "repairs": tuple(name for name in best if name in plant.grid_faults),
                     "return_hours": own.return_hours,
                     "return_time": None if own.return_hours is None else duration(own.return_hours),
+                    "cause_unknown": self._has_an_unknown_cause(own.name),
                     "steps": self._grid.steps() if self._grid and own.stopped_by_switching else "",
                 },
             )
+
+    def _has_an_unknown_cause(self, name: str) -> bool:
+        """Whether the countdown rests on something that was observed, and that no known failure explains."""
+        explained = self._timers.with_changes(dict.fromkeys(self._timers.observed))
+        return explained is not self._timers and name not in self._following(explained)
 
     def next_change(self, rules: Iterable[AdviceRule]) -> float | None:
         """The hours until more than the times left will be different, if nothing is done."""

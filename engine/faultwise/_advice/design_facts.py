@@ -7,6 +7,7 @@ import numpy as np
 
 from faultwise._advice.facts import Facts
 from faultwise._analyses.assessment import Assessment
+from faultwise._analyses.assumptions import TESTED, Assumptions
 from faultwise._analyses.bounding import is_within
 from faultwise._analyses.supports import Supports
 from faultwise._analyses.voting import vote
@@ -71,6 +72,9 @@ def weak_elements(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
         for _, own in largest[:_WEAKEST]:
             name, share = names[own], gains[index][own] / risk
             facts = _with_more_units(plant, name, places[name], functools.partial(risks_with, own), index, goal, risk)
+            if facts["units_needed"] and Assumptions(usual.conditions, [usual.formulas[index]]).of_kind(TESTED):
+                # The figures alone do not show that a limit is met. The planner tests its plans.
+                facts = {**facts, "units_needed": None, "probability_with_units": None}
             perfect = given.item(own, 1, index)
             yield {"goal": (goal,), "element": (name,), "share": share, "probability_if_perfect": perfect, **facts}
 
@@ -112,6 +116,8 @@ def plans(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
             found = plan(Model(core), goal=goal, seconds=_PLANNING_SECONDS)
         except FaultwiseError:  # `redundancy plan` says why; the dispatcher's advice must not fail for it.
             continue
+        if not found.feasible and found.after is not None and is_within(found.after, limit):
+            continue  # Its verdict is withheld, so the limit is neither met nor out of reach.
         yield {
             "goal": (goal,),
             "probability": found.before,

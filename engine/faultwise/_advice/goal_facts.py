@@ -1,5 +1,6 @@
 """Facts about each goal. Where the advice on a grid covers a fault, they say so, and the goals' rules keep quiet."""
 
+from collections.abc import Container
 from typing import TYPE_CHECKING
 
 from faultwise._advice.facts import Facts, time_left
@@ -19,7 +20,10 @@ def _grid_bits(core: Core) -> int:
 
 
 class GoalFacts:
-    def __init__(self, outlook: Outlook, usual: Outlook, state: State, grid: "GridOutlook | None") -> None:
+    def __init__(
+        self, outlook: Outlook, usual: Outlook, state: State, grid: "GridOutlook | None", counting_down: Container[str]
+    ) -> None:
+        self._counting_down = counting_down
         core = state.conditions.core
         self._outlook, self._usual, self._plant, self._supports = outlook, usual, core.plant, core.once(Supports)
         self._has_outage, normal = bool(grid and grid.has_outage), core.once(normal_state).truth
@@ -64,6 +68,7 @@ class GoalFacts:
             "rising": later if (later := goal.probability_if_lasting or 0.0) > risk else None,
             "limit_undecided": goal.band is None,
             "repair_undecided": False,
+            "counting_down": name in self._counting_down,
         }
 
     def _best_beside_the_grid(self, goal: GoalAdvice) -> Restoration | None:

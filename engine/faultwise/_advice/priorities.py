@@ -61,8 +61,9 @@ class Cause(Result):
 class GoalAdvice(Result):
     """`probability_if_lasting` is what the risk rises to as the delays run out, or else where it ends, if that differs.
 
-    Where that is 1, `probability_meanwhile` is the highest risk until then. A figure that is known only within bounds
-    is None, and has its `bounds`. So is a `band` that those, or the assumptions, do not decide.
+    For a goal that is coming, `probability_meanwhile` is the highest risk until then.
+    A figure that is known only within bounds is None, and has its `bounds`. So is a `band` that those, or the
+    assumptions, do not decide.
     """
 
     label: str
@@ -100,17 +101,21 @@ class Outlook:
         self.if_restored = what_if.after_repairs(self.repairable)
         self.risks_after, self.risks_later = (pairs[:, :, 0].T.tolist() for pairs in self.if_restored)
         self._if_lasting = what_if.pairs_if_lasting(what_if.situation).tolist() if what_if.is_timed else None
-        self._in_doubt = functools.cache(what_if.while_in_doubt)
+        self._in_doubt = functools.cache(lambda goal: what_if.while_in_doubt(goal, self._doubt(goal)))
 
     def if_lasting(self, goal: int) -> tuple[float, float]:
         holds, fails = self._if_lasting[goal] if self._if_lasting else self.now.pair(goal)
         return holds, fails
 
+    def _doubt(self, goal: int) -> float:
+        """A goal that counts down may yet be kept away by an unknown failure. Nobody should wait for that."""
+        return 0.5 if self.lost_in([], goal) and self.now.pair(goal)[1] > 0.5 else 0.0
+
     def _is_ever_certain(self, goal: int) -> bool:
-        return self.what_if.is_timed and not (self.now.pair(goal)[1] and self.if_lasting(goal)[1])
+        return self.what_if.is_timed and min(self.now.pair(goal)[1], self.if_lasting(goal)[1]) <= self._doubt(goal)
 
     def meanwhile(self, goal: int) -> float | None:
-        """For a goal that is sure to come: its highest risk until then."""
+        """For a goal that is coming: its highest risk until then."""
         return self._in_doubt(goal)[1] if self._is_ever_certain(goal) and self.now.pair(goal)[1] else None
 
     def losses(self, goal: int) -> Losses:

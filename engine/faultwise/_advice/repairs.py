@@ -2,8 +2,9 @@
 
 import math
 import sys
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from faultwise._advice.coming_losses import ComingLosses, Relief
 from faultwise._advice.countdowns import Countdown, Countdowns
 from faultwise._advice.facts import label_of_repair, time_left
 from faultwise._advice.priorities import ENDED, Outlook
+from faultwise._analyses.assumptions import Assumptions
+from faultwise._analyses.bounding import is_within
 from faultwise._analyses.estimates import Risk, in_odds
+from faultwise._analyses.verdicts import WorstCase
 from faultwise._diagrams.diagram import Floats
 from faultwise._grid.standing import wiring_of
 from faultwise._model.grid.wiring import ROOT
@@ -78,7 +82,8 @@ def order_of_repairs(
             exact = _changes(goals, np.where(is_now, at_present, before), np.where(is_now, at_once, after))
             changes, label = [*exact, *in_bounds], label_of_repair(conditions, event)
             label = label if label == plant.label(event) else label[0].upper() + label[1:]
-            repair, worth = _repair(plant, event, label, changes, loads, coming)
+            is_shown = partial(_is_shown_within_limit, outlook, [*made, event])
+            repair, worth = _repair(plant, event, label, changes, loads, coming, is_shown)
             eased = [own.goal for own in changes if own.before.is_certain and not own.after.may_be_certain]
             respites = [hours for goal in repair.ends or eased if (hours := countdowns.after([*made, event], goal))]
             if respites and not loads:
@@ -117,6 +122,15 @@ def order_of_repairs(
     return tuple(done)
 
 
+def _is_shown_within_limit(outlook: Outlook, repairs: Sequence[str], goal: str) -> bool:
+    what_if, plant = outlook.what_if, outlook.what_if.situation.plant
+    formula = plant.expand(goal)
+    if not (worst := WorstCase(Assumptions(what_if.conditions, [formula]))):
+        return True
+    after, limit = what_if.situation.with_repaired(repairs), plant.limit(goal)
+    return bool(is_within(worst.ceiling(lambda one: what_if.at(formula, one).upper, after, enough=limit), limit))
+
+
 def _against_a_loss(
     plant: Plant, event: str, puts_off: Sequence[Countdown], reliefs: Sequence[Relief], needed: Mapping[str, Countdown]
 ) -> str:
@@ -149,9 +163,15 @@ def _changes(goals: Sequence[str], before: Floats, after: Floats) -> Iterator[Ch
 
 
 def _repair(
-    plant: Plant, event: str, label: str, changes: Sequence[Change], loads: Collection[str], coming: Collection[str]
+    plant: Plant,
+    event: str,
+    label: str,
+    changes: Sequence[Change],
+    loads: Collection[str],
+    coming: Collection[str],
+    is_shown: Callable[[str], bool],
 ) -> tuple[Repair, float]:
-    """And the priority × power of the loads."""
+    """And the priority × power of the loads. `is_shown` says whether a goal's limit holds beyond the figures."""
     ends, within, excess, removed = [], [], 0.0, 0.0
     vague = [goal for goal, before, after in changes if before.bounds or after.bounds]
     for goal, before, after in changes:
@@ -160,7 +180,7 @@ def _repair(
             ends.append(goal)
         elif math.isclose(was, risk, rel_tol=1e-11):
             continue
-        elif after.within(limit) and before.within(limit) is False:
+        elif after.within(limit) and before.within(limit) is False and is_shown(goal):
             within.append(goal)
         if goal in vague and risk > was and plant.support(plant.expand(goal)).get(event) == 1:
             continue  # The repair cannot raise this risk.

@@ -132,7 +132,7 @@ def analyze(
         from faultwise._analyses.logic import Wishes, with_logic
 
         groups = [{name: results[name] for name in own} for own in together.values()]
-        results |= with_logic(conditions, groups, Wishes(cut_sets, path_sets, smallest_first, formula))
+        results |= with_logic(conditions.as_observed(), groups, Wishes(cut_sets, path_sets, smallest_first, formula))
     analysis = Analysis(plant.title, time_hours, {name: results[name] for name in names}, warnings=plant.warnings)
     if quantified and plant.levels:
         try:
@@ -168,6 +168,9 @@ def _exact_goals(assessment: Assessment, names: Sequence[str], importance: bool)
         return results
     from faultwise._analyses.importance import importances
 
+    if (conditions := conditions.as_observed()) is not assessment.conditions:
+        assessment = Assessment(conditions, assessment.formulas)
+        narrow = assessment.varying_only(failed_alone(conditions).values())
     try:
         return {name: replace(results[name], importance=importances(assessment, i)) for i, name in enumerate(names)}
     except LimitError as error:

@@ -12,6 +12,7 @@ from faultwise._model.formula import Formula, all_of, argument_of, names_in
 from faultwise._model.laws import Group, Law, Share, Tested
 from faultwise._situation.chances import is_tested_on_schedule
 from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import figure, listing
 
 Kind: TypeAlias = Literal[
@@ -20,6 +21,8 @@ Kind: TypeAlias = Literal[
     "cold spares",  # their repairs are exponential
     "crews",  # every repair starts at once
     "test cycle",  # a tested event is at its mean, or at one hour
+    "demands",  # a failed start counts even while it is not called for
+    "failed",  # what has failed stays so, even where that keeps a goal away
     "working",  # what is known to work goes on working
     "alone",  # what is marked as failed did so by itself
     "locks",  # no switch is locked
@@ -28,7 +31,7 @@ Kind: TypeAlias = Literal[
 ]
 APPROXIMATIONS: frozenset[Kind] = frozenset({"handover", "cold spares", "crews"})
 # These can flatter a figure by an amount that can be bounded, so no verdict rests on them.
-TESTED: frozenset[Kind] = APPROXIMATIONS | {"test cycle", "working"}
+TESTED: frozenset[Kind] = APPROXIMATIONS | {"test cycle", "demands", "failed", "working"}
 OF_THE_SITUATION: frozenset[Kind] = frozenset({"crews", "returns", "observation"})
 
 
@@ -48,6 +51,8 @@ class Assumptions:
             *self._on_cold_spares(),
             *self._on_crews(),
             *self._on_test_cycles(),
+            *self._on_demands(),
+            *(self._on_what_has_failed() if for_an_action else ()),
             *(self._on_what_works() if for_an_action else ()),
             *(self._on_the_situation() if conditions.situation.stated else ()),
         ]
@@ -115,6 +120,16 @@ class Assumptions:
             note = f"In the figures, {listing(events)} {_is(events)} {taken}. A verdict holds throughout the cycle."
             yield Assumption("test cycle", note, events)
 
+    def _on_demands(self) -> Iterator[Assumption]:
+        """That errs on the safe side, unless the failure can keep a goal away."""
+        starts = [name for name in self.conditions.core.once(_starts) if name in self._support]
+        signs = self._plant.support(all_of(self.formulas)) if starts else {}
+        if events := tuple(name for name in starts if signs[name] < 1):
+            note = (
+                f"In the figures, a failure of {listing(events)} counts even with no demand. No verdict rests on that."
+            )
+            yield Assumption("demands", note, events)
+
     def _on_what_works(self) -> Iterator[Assumption]:
         situation, plant, table = self.conditions.situation, self._plant, self.conditions.table
         groups = (plant.parts[name].group for name, is_down in situation.parts.items() if not is_down)
@@ -135,19 +150,22 @@ class Assumptions:
         if stated.back:
             note = f"The time until {listing(list(stated.back))} is back is not used here; `forecast` uses it."
             yield Assumption("returns", note)
-        if situation.outdated:
-            yield Assumption(
-                "observation",
-                f"A delay has run out since {listing(situation.outdated)} was observed, so it is taken to hold no more."
-                " What caused it is taken to last.",
-            )
-        delays = self._plant.delays
-        if delays and not delays.down.keys().isdisjoint([*situation.suspects, *situation.implied]):
-            yield Assumption(
-                "observation",
-                "The delays are counted from the time of the observation. If it began earlier, one may have run out"
-                " already.",
-            )
+        yield from (Assumption("observation", note) for note in notes_on_observations(situation))
+
+
+def notes_on_observations(situation: ResolvedSituation) -> list[str]:
+    """How the times of the observations were read."""
+    notes, delays = [], situation.plant.delays
+    if situation.outdated:
+        notes.append(
+            f"A delay has run out since {listing(situation.outdated)} was observed, so it is taken to hold no more."
+            " What caused it is taken to last."
+        )
+    if delays and not delays.down.keys().isdisjoint([*situation.suspects, *situation.implied]):
+        notes.append(
+            "The delays count from the time of the observation. If it began earlier, one may have run out already."
+        )
+    return notes
 
 
 def _is(names: Collection[str]) -> str:
@@ -161,6 +179,10 @@ def rests_on_delay(conditions: Conditions, formulas: Iterable[Formula]) -> bool:
 
 def cold_groups(core: Core) -> list[str]:
     return [name for name, event in core.plant.events.items() if isinstance(event.law, Group) and event.law.cold]
+
+
+def _starts(core: Core) -> list[str]:
+    return [name for name, event in core.plant.events.items() if event.on_demand is not None]
 
 
 def _tested_on_schedule(core: Core) -> list[str]:

@@ -13,7 +13,7 @@ from faultwise._analyses.bounding import Bounds, is_within
 from faultwise._analyses.crews import repair_jobs
 from faultwise._analyses.estimates import only_bounds
 from faultwise._analyses.hardness import posterior_if_known
-from faultwise._analyses.outages import OutageRisks
+from faultwise._analyses.outages import OutageRisks, with_the_others
 from faultwise._analyses.verdicts import Exposure, WorstCase
 from faultwise._analyses.what_if import Losses, TooManyOutagesError, WhatIf
 from faultwise._diagrams.budget import Budget
@@ -189,10 +189,10 @@ class _Ceilings:
 
     def _supposed(self, count: int, limit: float) -> tuple[OutageRisks, float]:
         """With so many events out: the risks if repairs wait a certain time, and the chance that they wait longer."""
-        situation, wait, of_a_longer_wait = self._what_if.situation, 0.0, 0.0
-        if queue := self._worst.queue(situation, self._exposure, also_out=count):
-            place = queue.first_place_below(limit / 4)
-            wait, of_a_longer_wait = queue.blocked_hours + queue.waits.item(place), queue.chances.item(place)
+        situation = self._what_if.situation
+        wait, of_a_longer_wait = min(
+            queue.first_below(limit / 4) for queue in self._worst.queues(situation, self._exposure, also_out=count)
+        )
         if wait not in self._risks:
             losses = Losses(self._what_if, self._worst.supposed(situation, self._exposure, wait))
             self._risks[wait] = OutageRisks(losses, self._rows)
@@ -212,12 +212,7 @@ def _pairs(risks: OutageRisks, goal: int, *, minimal: bool) -> tuple[NDArray[np.
 def _table(risks: OutageRisks, goal: int) -> Floats:
     """The risk of every double outage, above the diagonal."""
     alone = risks.alone[goal]
-    bearing, table = risks.together(goal, np.ones(len(alone), np.bool_))
-    # An event that does not bear on the goal leaves the risk as the other makes it.
-    bears = np.isin(np.arange(len(alone)), bearing)
-    whole = np.where(bears[:, None], alone[:, None], alone[None, :])
-    whole[np.ix_(bearing, bearing)] = table
-    return np.asarray(whole)
+    return with_the_others(*risks.together(goal, np.ones(len(alone), np.bool_)), alone)
 
 
 def _check_size(count: int, held: int, wanted: int | None, budget: Budget) -> None:

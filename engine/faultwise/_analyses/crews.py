@@ -5,7 +5,8 @@ x hours more. So its risk is at most that one, plus the chance of so long a wait
 """
 
 import functools
-from collections.abc import Container, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -71,37 +72,46 @@ def crews_busy(core: Core, situation: ResolvedSituation) -> int:
     return busy
 
 
-class Queue:
-    """The wait for a crew in a situation in which all that is out keeps its crew.
+class Queue(NamedTuple):
+    """For each of the `waits`, in hours: the chance that something is down after a longer wait for a crew."""
 
-    For each of the `waits`, `chances` has that of one of the `waiting` events being down after a longer wait. If no
-    crew is free, nothing is repaired for `blocked_hours`, and those come on top.
+    waits: Floats
+    chances: Floats
+
+    def first_below(self, chance: float) -> tuple[float, float]:
+        """The shortest wait that is exceeded with at most this chance, or else the longest; and its own chance."""
+        place = min(len(self.waits) - 1, int(np.count_nonzero(self.chances > chance)))
+        return self.waits.item(place), self.chances.item(place)
+
+
+def queues(
+    core: Core, situation: ResolvedSituation, waiting: frozenset[str], hours_out: float, also_out: int = 0
+) -> list[Queue]:
+    """Up to two cautious accounts of how long the `waiting` events wait, while all that is out keeps its crew.
+
+    In one, the other crews do all the work for ever. In the other, nothing is repaired for as long as anything has been
+    out, and `hours_out` more. `also_out` further items each take a crew as long.
     """
+    usual, crews = core.once(repair_jobs), core.plant.crews or 0
+    jobs = {name: list(jobs_of(situation.law(name))) for name in usual if not situation.pinned.get(name)}
+    every, exposed = (tuple(job for name in names for job in jobs[name]) for names in (jobs, jobs.keys() & waiting))
+    busy, found = also_out + crews_busy(core, situation), []
+    if busy < crews:
+        found.append(_queue(every, exposed, crews - busy))
+    if busy:
+        out = [*filter(situation.pinned.get, usual), *filter(situation.is_out, situation.parts)]
+        ages = [*map(situation.age, out), *(suspect.hours for suspect in situation.suspects.values())]
+        waits, chances = _queue(every, exposed, crews)
+        found.append(Queue(waits + hours_out + max(ages, default=0.0), chances))
+    return found
 
-    def __init__(
-        self, core: Core, situation: ResolvedSituation, waiting: Container[str], hours_out: float, also_out: int = 0
-    ) -> None:
-        """What is out stays so for `hours_out` more, and `also_out` further items each take a crew as long."""
-        usual, crews = core.once(repair_jobs), core.plant.crews or 0
-        jobs = {name: list(jobs_of(situation.law(name))) for name in usual if not situation.pinned.get(name)}
-        busy = also_out + crews_busy(core, situation)
-        self.blocked_hours = 0.0
-        if busy >= crews:
-            out = [*filter(situation.pinned.get, usual), *filter(situation.is_out, situation.parts)]
-            ages = [*map(situation.age, out), *(suspect.hours for suspect in situation.suspects.values())]
-            self.blocked_hours = hours_out + max(ages, default=0.0)
-        self.waits, longer = _wait_for_a_crew(
-            tuple(job for some in jobs.values() for job in some), crews - busy if busy < crews else crews
-        )
-        exposed = [job for name, some in jobs.items() if name in waiting for job in some]
-        beyond = np.append(np.cumsum((longer[:-1] * np.diff(self.waits))[::-1])[::-1], 0.0)  # the mean excess wait
-        in_the_queue = sum(job.rate for job in exposed) * beyond
-        under_repair = sum(job.rate * job.repair.down_hours for job in exposed) * longer
-        self.chances: Floats = np.minimum(1.0, in_the_queue + under_repair)
 
-    def first_place_below(self, chance: float) -> int:
-        """That of the shortest wait which is exceeded with at most this chance, or else that of the longest."""
-        return min(len(self.waits) - 1, int(np.count_nonzero(self.chances > chance)))
+def _queue(jobs: tuple[Job, ...], exposed: Sequence[Job], crews: int) -> Queue:
+    waits, longer = _wait_for_a_crew(jobs, crews)
+    mean_excess = np.append(np.cumsum((longer[:-1] * np.diff(waits))[::-1])[::-1], 0.0)
+    still_waiting = math.fsum(job.rate for job in exposed) * mean_excess
+    under_repair = math.fsum(job.rate * job.repair.down_hours for job in exposed) * longer
+    return Queue(waits, np.minimum(1.0, still_waiting + under_repair))
 
 
 @functools.lru_cache(16)

@@ -13,7 +13,7 @@ from faultwise._analyses.afterwards import Afterwards, second_moment
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.bounding import Bounds, given_the_evidence, is_within
 from faultwise._analyses.enclosures import Enclosures
-from faultwise._analyses.hardness import BRIEF_SECONDS, Solved, known_as_hard
+from faultwise._analyses.hardness import Solved
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Floats
@@ -21,6 +21,7 @@ from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
 from faultwise._situation.conditions import Conditions
+from faultwise._situation.hard_formulas import BRIEF_SECONDS, known_as_hard
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import bound_figure, bound_odds, figure, odds

@@ -1,20 +1,24 @@
-"""Which formulas have no diagram within the budget. A model remembers them, so a new situation does not try again."""
+"""Puts as many formulas into one diagram as fit the budget."""
 
 import time
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.outcomes import cheap_in_general, solved_apart, together
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
 from faultwise._situation.conditions import Conditions
-
-BRIEF_SECONDS = 1.0
-_ALWAYS: Hashable = (frozenset(), (), frozenset())
+from faultwise._situation.hard_formulas import (
+    BRIEF_SECONDS,
+    evidence_fits,
+    known_as_apart,
+    known_as_hard,
+    remember_as_apart,
+    remember_as_hard,
+)
 
 
 class Solved(NamedTuple):
@@ -25,48 +29,9 @@ class Solved(NamedTuple):
     others: list[int]
 
 
-class _Findings:
-    def __init__(self, _: Core) -> None:
-        self.hard: dict[Hashable, set[Formula]] = {}
-        self.apart: dict[Hashable, set[Formula]] = {}  # Each has a diagram, but they do not fit into one.
-
-
-def _circumstances(conditions: Conditions) -> Hashable:
-    """What can make a formula harder than it usually is."""
-    table = conditions.table
-    unsettled = table.certain and table.certain - table.certain_in(conditions.rows)
-    return conditions.core.changed, tuple(conditions.evidence), unsettled
-
-
-def _among(found: dict[Hashable, set[Formula]], conditions: Conditions) -> set[Formula]:
-    return found.get(_ALWAYS, set()) | found.get(_circumstances(conditions), set()) if found else set()
-
-
-def known_as_hard(conditions: Conditions) -> set[Formula]:
-    return _among(conditions.core.once(_Findings).hard, conditions)
-
-
-def remember_as_hard(conditions: Conditions, formulas: Iterable[Formula]) -> None:
-    if hard := set(formulas):
-        conditions.core.once(_Findings).hard.setdefault(_circumstances(conditions), set()).update(hard)
-
-
 def posterior_if_known(now: Assessment) -> Floats | None:
     """None where the observations themselves have no diagram."""
-    return now.posterior if now.formulas or _is_evidence_solved(now.conditions) else None
-
-
-def _is_evidence_solved(conditions: Conditions) -> bool:
-    hard = known_as_hard(conditions)
-    if not conditions.evidence or True in hard:
-        return not conditions.evidence
-    try:
-        if hard.isdisjoint(conditions.evidence):
-            Assessment(conditions, [True], Effort(min(BRIEF_SECONDS, conditions.core.budget.seconds)) if hard else None)
-            return True
-    except LimitError:
-        remember_as_hard(conditions, [True])
-    return False
+    return now.posterior if now.formulas or evidence_fits(now.conditions) else None
 
 
 def only_the_general(solved: Solved) -> Solved:
@@ -88,11 +53,11 @@ def only_the_general(solved: Solved) -> Solved:
 def solve_what_fits(conditions: Conditions, formulas: Sequence[Formula], *, briefly: bool = False) -> Solved:
     """One diagram for all that fit. With `briefly`, the rest get little time once one is known to be hard."""
     conditions.require_figures(formulas)
-    findings, seconds = conditions.core.once(_Findings), conditions.core.budget.seconds
+    seconds = conditions.core.budget.seconds
     hard = known_as_hard(conditions)
-    if hard and not _is_evidence_solved(conditions):
+    if hard and not evidence_fits(conditions):
         remember_as_hard(conditions, formulas)
-    left_out = known_as_hard(conditions) | _among(findings.apart, conditions)
+    left_out = known_as_hard(conditions) | known_as_apart(conditions)
     if briefly and not hard.isdisjoint(formulas):
         seconds = min(seconds, 2 * BRIEF_SECONDS)
 
@@ -115,6 +80,5 @@ def solve_what_fits(conditions: Conditions, formulas: Sequence[Formula], *, brie
         return solved(fitting)
     except LimitError:
         largest = max(together(fitted), key=len)
-    apart = findings.apart.setdefault(_circumstances(conditions), set())
-    apart.update(formulas[index] for index in fitting if index not in largest)
+    remember_as_apart(conditions, (formulas[index] for index in fitting if index not in largest))
     return solved(largest)

@@ -48,8 +48,11 @@ class OutageRisks:
             bearing, tables = self._pairs_one_by_one
             kept = np.flatnonzero(wanted[bearing])
             return bearing[kept], tables[goal][np.ix_(kept, kept)]
-        found = [moment.together(goal, wanted) for moment in self._moments]
-        return found[0][0], np.max([table for _, table in found], axis=0)
+        if len(self._moments) == 1:
+            return self._moments[0].together(goal, wanted)
+        tables = [with_the_others(*moment.together(goal, wanted), moment.alone[goal]) for moment in self._moments]
+        kept = np.flatnonzero(wanted)
+        return kept, np.max(tables, axis=0)[np.ix_(kept, kept)]
 
     @cached_property
     def _pairs_one_by_one(self) -> tuple[NDArray[np.intp], Floats]:
@@ -61,6 +64,14 @@ class OutageRisks:
             report_progress("Trying the outages", row / len(bearing))
             tables[:, row, column] = self._losses.one_by_one([self._names[first], self._names[second]])[:, 0]
         return np.array(bearing, np.intp), tables
+
+
+def with_the_others(bearing: NDArray[np.intp], table: Floats, alone: Floats) -> Floats:
+    """The result of `together`, for every two events. One that does not bear on the goal leaves the other's risk."""
+    bears = np.isin(np.arange(len(alone)), bearing)
+    whole = np.where(bears[:, None], alone[:, None], alone[None, :])
+    whole[np.ix_(bearing, bearing)] = table
+    return np.asarray(whole)
 
 
 class _Deadline:

@@ -4,14 +4,17 @@ Each assumption that can flatter a figure is replaced by its worst case, and the
 only if that *ceiling* keeps the limit too.
 """
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
 from faultwise._analyses.bounding import is_within
-from faultwise._analyses.crews import Queue, crews_busy, lengthened
+from faultwise._analyses.crews import Queue, crews_busy, lengthened, queues
 from faultwise._caching import cached_property
 from faultwise._model.ages import can_end
 from faultwise._model.formula import TRUTH, Gate
@@ -22,11 +25,13 @@ from faultwise._wording import bound_figure, listing
 _CAUSES: dict[Kind, str] = {
     "crews": "the wait for a crew",
     "test cycle": "the worst moment of the test cycle",
+    "demands": "a start that is not called for",
     "working": "a failure of what works now",
     "handover": "one outage taking over from another",
     "cold spares": "the repairs of cold spares",
 }
-_MOST_WAITS_TRIED = 8
+_MOST_WAITS_TRIED = 12
+_NO_WAIT = Queue(np.zeros(1), np.zeros(1))
 
 
 class Exposure(NamedTuple):
@@ -65,29 +70,26 @@ class WorstCase:
         risk = risk_in(situation)
         if not self:
             return risk
-        queue = self.queue(situation, exposure)
-        if queue is None:
-            return max(risk, risk_in(self.supposed(situation, exposure)))
-        lowest, place = 1.0, 0
-        for _ in range(_MOST_WAITS_TRIED):
-            of_a_longer_wait = queue.chances.item(place)
-            wait = queue.blocked_hours + queue.waits.item(place)
-            raised = max(risk, risk_in(self.supposed(situation, exposure, wait)))
-            if raised >= lowest:
-                break
-            lowest = min(lowest, raised + of_a_longer_wait)
-            if is_within(lowest, enough) or of_a_longer_wait <= raised / 10:
-                break
-            place = queue.first_place_below(of_a_longer_wait / 10)
-        return lowest
+        lowest = math.inf
+        for queue in self.queues(situation, exposure):
+            wait, of_a_longer_wait = queue.first_below(1.0)
+            for _ in range(_MOST_WAITS_TRIED):
+                raised = max(risk, risk_in(self.supposed(situation, exposure, wait)))
+                lowest = min(lowest, raised + of_a_longer_wait)
+                if is_within(lowest, enough):
+                    return lowest
+                if raised >= lowest or of_a_longer_wait <= raised / 10:  # A longer wait would gain next to nothing.
+                    break
+                wait, of_a_longer_wait = queue.first_below(of_a_longer_wait / 4)
+        return min(1.0, lowest)
 
-    def queue(self, situation: ResolvedSituation, exposure: Exposure, also_out: int = 0) -> Queue | None:
+    def queues(self, situation: ResolvedSituation, exposure: Exposure, also_out: int = 0) -> list[Queue]:
         if "crews" not in self._events:
-            return None
+            return [_NO_WAIT]
         core = self._conditions.core
-        is_blocked_already = crews_busy(core, self._conditions.situation) >= (core.plant.crews or 0)
-        hours = max(exposure) if is_blocked_already else exposure.hours_out
-        return Queue(core, situation, self._events["crews"], hours, also_out)
+        # What was out already keeps its crews from now, and not only from the start of the work.
+        hours = max(exposure) if crews_busy(core, self._conditions.situation) else exposure.hours_out
+        return queues(core, situation, self._events["crews"], hours, also_out)
 
     def supposed(self, situation: ResolvedSituation, exposure: Exposure, wait_hours: float = 0.0) -> ResolvedSituation:
         """The situation in the worst case, in which each repair waits so long for a crew."""
@@ -101,8 +103,11 @@ class WorstCase:
                 laws[name] = self._failing_meanwhile(name, law, situation, exposure.hours_ahead)
             elif law != known and name not in situation.pinned:
                 laws[name] = law
+        if not_called_for := self._events.get("demands"):
+            situation = situation.without_failures_of(not_called_for)
         if "handover" in self._events:
             situation = replace(situation, handover_chance=self._chance_of_another_outage)
+        laws = {name: law for name, law in laws.items() if name not in (not_called_for or ())}
         return situation.supposing(laws) if laws else situation
 
     @cached_property

@@ -147,13 +147,16 @@ class WhatIf:
         at_once = np.array([self.pairs_at(one) for one in repaired]).reshape(shape)
         return at_once, np.array([self.pairs_if_lasting(one) for one in repaired]).reshape(shape)
 
-    def while_in_doubt(self, goal: int) -> tuple[Stretches, float]:
-        """When a formula of `now` is not certain, if the situation lasts, and its highest risk before it first is."""
+    def while_in_doubt(self, goal: int, doubt: float = 0.0) -> tuple[Stretches, float]:
+        """When a formula of `now` is not certain, if the situation lasts, and its highest risk before it first is.
+
+        It counts as certain where the chance of escaping it is no more than `doubt`.
+        """
         formula = self.now.formulas[goal]
         moments = self._course(self.situation, only_the_end=False)
 
         def is_certain(moment: ResolvedSituation) -> bool:
-            return not self.afterwards(moment).risk(goal)[1]
+            return self.afterwards(moment).risk(goal)[1] <= doubt
 
         if self.only_rises((formula,)):
             first = bisect.bisect_left(moments, True, key=is_certain)

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from faultwise._advice.advise import Advice, advise
 from faultwise._advice.countdowns import Countdown
@@ -10,6 +10,7 @@ from faultwise._advice.facts import time_left
 from faultwise._advice.messages import Recommendation
 from faultwise._advice.priorities import GoalAdvice, Restoration
 from faultwise._analyses import state
+from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.estimates import cell, in_figures, in_odds
 from faultwise._cli.common import model_of, print_json, showing_progress, situation_of
 from faultwise._cli.terminal import Terminal
@@ -58,23 +59,24 @@ def _soonest(answer: Advice) -> list[Countdown]:
 
 
 def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
-    goals = sorted(answer.goals.values(), key=lambda goal: _BANDS.index(goal.band))
+    named = sorted(answer.goals.items(), key=lambda item: _BANDS.index(item[1].band))
+    goals = [goal for _, goal in named]
     rows = [
         [
             goal.label,
             _band(goal),
-            in_odds(goal.probability, goal.bounds),
+            _risk_ahead(goal, answer.countdowns.get(name), in_odds),
             in_odds(goal.baseline, goal.baseline_bounds),
             odds(goal.limit) if goal.limit else "",
         ]
-        for goal in goals[:_MOST_ROWS]
+        for name, goal in named[:_MOST_ROWS]
     ]
     terminal.table(["Goal", "State", "Risk", "Usual", "Limit"], rows)
     if rest := Counter(map(_band, goals[_MOST_ROWS:])):
         terminal.line(f"... and {listing([f'{count:,} more {band}' for band, count in rest.items()])}", "dim", indent=2)
     shown = [item for item in answer.advice if not _is_on_design(item)]
     is_settled = all(goal.band for goal in goals)
-    calm = "Nothing needs doing now." if is_settled else "No advice follows, but the bounds leave a goal undecided."
+    calm = "Nothing needs doing now." if is_settled else "No advice follows, but a goal is undecided."
     terminal.heading("What to do" if shown else calm)
     for item in shown:
         terminal.line(f"{item.severity.upper():<8}{item.action}", _STYLES[item.severity], indent=2)
@@ -115,11 +117,13 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
             [
                 goal.label,
                 _band(goal),
-                cell(goal.probability, goal.bounds),
+                _risk_ahead(goal, answer.countdowns.get(name), in_figures)
+                if _is_rising(goal)
+                else cell(goal.probability, goal.bounds),
                 cell(goal.baseline, goal.baseline_bounds),
                 goal.limit,
             ]
-            for goal in answer.goals.values()
+            for name, goal in answer.goals.items()
         ],
     )
     if answer.advice:
@@ -141,10 +145,24 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
         _show_priorities(terminal, model, goal, labels, with_causes=with_causes)
 
 
+def _is_rising(goal: GoalAdvice) -> bool:
+    now = goal.bounds.upper if goal.bounds else goal.probability or 0.0
+    return goal.band != "lost" and (goal.probability_if_lasting or 0.0) > now
+
+
+def _risk_ahead(goal: GoalAdvice, hours_left: float | None, words: Callable[[float | None, Bounds | None], str]) -> str:
+    """While a battery holds, the risk of the moment can be lower than usual. So where it rises, say where to."""
+    if not _is_rising(goal):
+        return words(goal.probability, goal.bounds)
+    if goal.probability_if_lasting != 1:
+        return f"rising to {words(goal.probability_if_lasting, None)}"
+    certain = f"certain in {time_left(hours_left)}" if hours_left else "certain in time"
+    is_raised = (goal.probability_meanwhile or 0.0) > (goal.baseline or 0.0)
+    return f"{certain}; {words(goal.probability_meanwhile, None)} before" if is_raised else certain
+
+
 def _band(goal: GoalAdvice) -> str:
-    if goal.band != "lost" and (goal.probability_if_lasting or 0.0) > (
-        goal.bounds.upper if goal.bounds else goal.probability or 0.0
-    ):
+    if _is_rising(goal):
         return "counting down" if goal.probability_if_lasting == 1 else "rising"
     return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band or "undecided"
 
@@ -162,7 +180,8 @@ def _show_priorities(
     terminal: Terminal, model: Model, goal: GoalAdvice, labels: Mapping[str, str], *, with_causes: bool
 ) -> None:
     describe = core_of(model).plant.describe
-    terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)}")
+    at_present = " at this moment" if _is_rising(goal) else ""
+    terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)}{at_present}")
     for note in goal.notes:
         terminal.line(note, "dim", indent=2)
     repairs = [(labels.get(item.event) or describe(item.event), _risk_after(goal, item)) for item in goal.restore_first]

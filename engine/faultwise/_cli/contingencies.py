@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
     terminal.title(model, situation)
     for name, goal in result.goals.items():
         verdicts = VERDICTS | ({None: ""} if core_of(model).plant.limit(name) is None else {})
-        terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)} now")
+        terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)} with no further outage")
         rows = [
             (" + ".join(outage.events), cell(outage.probability, outage.bounds), verdicts[outage.within_limit])
             for outage in goal.outages

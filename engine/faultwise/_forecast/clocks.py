@@ -29,6 +29,10 @@ class Clocks:
             self._last_tests = np.where(
                 stated < 0, self._last_tests, -self._intervals * draw.random((histories, len(stated)))
             )
+        columns = {variable: column for column, variable in enumerate(own[self._tested].tolist())}
+        for share, others in (pair for pair in d.causes_of_a_unit if pair[0] in columns):  # One test finds either.
+            for tests in (self._first_tests, self._last_tests):
+                tests[:, columns[others]] = tests[:, columns[share]]
         self._ageing = np.flatnonzero(d.ages)
         self._steepest = min(1.0, d.shape[self._ageing].min(initial=1.0))
 

@@ -23,6 +23,7 @@ def _variables_behind(timeline: Timeline, goal: int) -> list[int]:
         if timeline.needs_crew[found].any():
             found += np.flatnonzero(timeline.needs_crew).tolist()
         found += [elder for own in found if own in timeline.cold for elder in timeline.cold[own][0]]
+        found += [timeline.other_causes[own] for own in found if own in timeline.other_causes]
         if (wanted := {goal, *timeline.watch[found].tolist()} - {-1}) <= set(roots):
             return sorted(set(found))
         roots = sorted(wanted)
@@ -55,6 +56,8 @@ class Dynamics:
             for spare, (elders, need) in timeline.cold.items()
             if spare in own
         ]
+        # A unit fails by one cause at a time: a share, or the others.
+        self.causes_of_a_unit = [(own.index(a), own.index(b)) for a, b in timeline.other_causes.items() if a in own]
         self._read_processes(np.array([timeline.processes[index] for index in own]).reshape(-1, len(Process._fields)))
 
     def _read_processes(self, table: Floats) -> None:
@@ -116,6 +119,9 @@ class Dynamics:
         rates = np.where(values == UP, self.failure_rates, np.where(values == DOWN, self.repair_rates, 0.0))
         for spare, elders, need in self._cold:
             rates[(values[:, spare] == UP) & ((values[:, elders] == UP).sum(axis=1) >= need), spare] = 0.0
+        for pair in self.causes_of_a_unit:
+            for one, other in (pair, pair[::-1]):
+                rates[(values[:, one] == UP) & (values[:, other] != UP), one] = 0.0
         first_moments = np.searchsorted(self.moments, -self.hidden_hours)
         return np.asarray(rates * (rows[:, -1:] > first_moments))
 

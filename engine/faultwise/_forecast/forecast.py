@@ -18,7 +18,7 @@ from faultwise._progress import report_progress
 from faultwise._result import Result
 from faultwise._simulation.interval import Interval
 from faultwise._simulation.processes import stream_key
-from faultwise._simulation.starts import APPROXIMATE_START, Starts
+from faultwise._simulation.starts import Starts
 from faultwise._simulation.timeline import Timeline
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
@@ -106,7 +106,7 @@ def forecast(
     conditions = resolve(core, situation)
 
     def prepared(back: Mapping[str, float], wanted: Sequence[str], width: float) -> tuple[Starts, dict[str, Estimate]]:
-        timeline = Timeline(conditions, names, back)
+        timeline = Timeline(conditions, names, back, with_other_causes=True)
         starts = Starts(timeline, all_working=True)
         draws = {name: np.random.default_rng(stream_key(seed, name)) for name in wanted}
         return starts, {n: Estimate(timeline, starts, names.index(n), float(hours), width, draws[n]) for n in wanted}
@@ -116,7 +116,7 @@ def forecast(
     returns = _returns(conditions.situation) if remedies else []
     _sample(list(estimates.values()), core, deadline - _SHARE_FOR_REMEDIES * seconds * bool(returns), "Forecasting")
     tried: dict[tuple[str, float], dict[str, Estimate]] = {}
-    notes = [APPROXIMATE_START] * starts.is_approximate
+    notes = starts.notes()
     notes += ["The switches stay as they stand: no switching to bring load back is counted."] * bool(core.plant.wiring)
     for event, back in returns:
         if time.monotonic() > deadline:

@@ -99,13 +99,10 @@ class Delays:
         return any(signs.get(other.conclusion, 1) < 1 for other in self.rules)
 
     def only_rise_in_time(self, formulas: Iterable[Formula]) -> bool:
-        """Whether no delay that runs out can make these less likely. Their worst moment is then the last."""
+        """Whether time can only make these likelier while the failures last. Their worst moment is then the last."""
         signs = signs_under(formulas, self._timed_rules_for)
-        return all(
-            all(signs.get(helper, 1) == 1 for helper in self.outlasts(event))
-            and all(signs.get(helper, -1) == -1 for helper in self.ended(event))
-            for event in self.events
-        ) and all(signs.get(timer.has_run_out, 1) == 1 for timer in self.timers)
+        waits_for_an_absence = any(helper in signs for event in self.up for helper in self.ended(event))
+        return not waits_for_an_absence and all(signs.get(helper, 1) == 1 for helper in self.helpers)
 
     @cached_property
     def _timed_rules_for(self) -> dict[str, list[Rule]]:

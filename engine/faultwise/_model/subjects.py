@@ -11,7 +11,7 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     "goal": (
         *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
         *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
-        *("rising", "rising_after", "respite", "limit_undecided", "repair_undecided"),
+        *("rising", "rising_after", "respite", "limit_undecided", "repair_undecided", "counting_down"),
     ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),
@@ -56,7 +56,7 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     ),
     "countdown": (
         *("conclusion", "goal", "hours_left", "minutes_left", "time_left", "sentence", "stopped_by", "best_restore"),
-        *("return_hours", "return_time", "steps", "repairs"),
+        *("return_hours", "return_time", "steps", "repairs", "cause_unknown"),
     ),
 }
 # Actions that differ only in these lists are one action, on all that the lists hold.

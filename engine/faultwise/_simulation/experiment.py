@@ -16,7 +16,7 @@ from faultwise._model.formula import all_of
 from faultwise._model.situation import Situation
 from faultwise._simulation import kernel
 from faultwise._simulation.processes import NEVER, Process, process_of, stream_key
-from faultwise._simulation.starts import APPROXIMATE_START, Starts
+from faultwise._simulation.starts import Starts
 from faultwise._simulation.tally import Tally
 from faultwise._simulation.timed_logic import follows_the_clock
 from faultwise._simulation.timeline import Timeline
@@ -70,7 +70,7 @@ class Experiment:
         self._timed_starts = Starts(line, all_working=False)
         if any(_is_a_chance(own) and watch < 0 for own, watch in zip(line.processes, line.watch, strict=True)):
             self.notes.append(_DRAWN_ONCE.replace("probability", "probability, and no `on_demand`,"))
-        self.notes += [APPROXIMATE_START] * self._timed_starts.is_approximate
+        self.notes += self._timed_starts.notes()
         cold = np.full((len(line.cold), 2 + max((len(elders) for elders, _ in line.cold.values()), default=0)), -1)
         for row, (spare, (elders, need)) in enumerate(line.cold.items()):
             cold[row, : 2 + len(elders)] = spare, need, *elders

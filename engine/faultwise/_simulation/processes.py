@@ -8,13 +8,12 @@ from faultwise._model import laws
 from faultwise._model.chance import Clock
 
 EXPONENTIAL, FIXED, LOGNORMAL, AT_TEST, NEVER = range(5)
-_STEPS_TO_A_RATE = 40
 
 
 class Process(NamedTuple):
     """A life is `shift + scale · E^(1/shape)` for a standard exponential E.
 
-    Of what is never repaired, only a `share` of the failures count.
+    Only a `share` of the failures count. The others have another cause, and until they are repaired none can follow.
     """
 
     initial: float = 0.0
@@ -31,7 +30,7 @@ class Process(NamedTuple):
 def process_of(law: laws.Law, clock: Clock) -> Process:
     match law:
         case laws.Share(whole, fraction):
-            return _share_of(process_of(whole, clock), fraction)
+            return process_of(whole, clock)._replace(share=fraction)
         case laws.Weibull(scale, shape, shift):
             return Process(scale=scale, shape=shape, shift=shift)
         case laws.Unrepaired(rate):
@@ -51,26 +50,6 @@ def process_of(law: laws.Law, clock: Clock) -> Process:
             kind = {"exponential": EXPONENTIAL, "fixed": FIXED, "lognormal": LOGNORMAL}[repair.law]
             return Process(0.0, 1.0, _mean(rate), 1.0, 0.0, kind, repair.mean_hours, repair.sigma, repair.delay_hours)
     return Process(law.chance(clock).probability)
-
-
-def _share_of(whole: Process, fraction: float) -> Process:
-    """What is put right fails at the rate that keeps it down for that share of the whole's time, as in `analyze`."""
-    if whole.repair_law == NEVER:
-        return whole._replace(share=whole.share * fraction)
-    if not fraction or whole.scale == math.inf:
-        return whole._replace(initial=whole.initial * fraction, scale=math.inf)
-    if whole.repair_law != AT_TEST:
-        down_hours = whole.repair_hours + whole.delay
-        scale = (whole.scale + (1 - fraction) * down_hours) / fraction
-        return whole._replace(initial=whole.initial * fraction, scale=scale)
-
-    def down(rate: float) -> float:
-        return laws.Tested(rate, whole.repair_hours).chance(Clock(0.0, long_run=True)).probability
-
-    rate, wanted = fraction / whole.scale, fraction * down(1 / whole.scale)
-    for _ in range(_STEPS_TO_A_RATE):  # The chance is close to proportional to the rate.
-        rate *= wanted / down(rate)
-    return whole._replace(scale=1 / rate)
 
 
 def lasts(process: Process, hours: float) -> float:

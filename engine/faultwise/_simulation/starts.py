@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from faultwise._analyses.assumptions import notes_on_observations
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation, root_values
 from faultwise._diagrams.sampling import states_where_true
@@ -16,7 +17,7 @@ from faultwise._simulation.processes import AT_TEST, lasts, process_of
 from faultwise._simulation.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
 from faultwise._situation.conditions import impossible
 
-APPROXIMATE_START = (
+_APPROXIMATE = (
     "Approximate: the observation rests on a delay or a cold spare, so the chances of its causes are rough."
     " State the failed events, and since when, to avoid that."
 )
@@ -87,6 +88,10 @@ class Starts:
         is_free = np.array([name not in timeline.pinned for name in timeline.names], np.bool_)
         is_free[self.drawn] = False
         self.failed_at_first = np.flatnonzero((timeline.initial > 0) & ~timeline.is_drawn & is_free)
+
+    def notes(self) -> list[str]:
+        notes = notes_on_observations(self._timeline.situation)
+        return [_APPROXIMATE, *notes] if self.is_approximate else notes
 
     def __getstate__(self) -> dict[str, object]:
         """A worker only draws, and a solver cannot travel."""

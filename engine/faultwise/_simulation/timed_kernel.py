@@ -196,8 +196,8 @@ def run_timed_histories(
             elif values[own] == DOWN:
                 values[own], busy = UP, busy - needs_crew[own]
                 following = _next_failure(processes, streams, own, now)
-            elif processes[own, SHARE] < 1 and uniform(streams, own) >= processes[own, SHARE]:
-                following = math.inf  # It has failed for good by another cause.
+            elif processes[own, SHARE] < 1 and uniform(streams, own) >= processes[own, SHARE]:  # Another's failure.
+                following = back_at(processes, streams, own, now, first_tests[own]) + life(processes, streams, own)
             elif needs_crew[own]:
                 values[own], queue[tail % count], tail = WAITING, own, tail + 1
             else:

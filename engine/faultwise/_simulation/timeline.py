@@ -27,11 +27,25 @@ UP, DOWN, UNDRAWN, PENDING, HELD, WAITING = range(6)
 JUST_IN_TIME = 1e-9
 
 
+def _is_a_repaired_share(process: Process) -> bool:
+    return 0 < process.share < 1 and process.repair_law != NEVER
+
+
 class Timeline:
     """The diagram's roots are the goals, then the conditions of delays and demands. Arrays are by variable."""
 
-    def __init__(self, conditions: Conditions, goals: Sequence[str], back: Mapping[str, float] | None = None) -> None:
-        """`back` has times of return to try in place of the stated ones."""
+    def __init__(
+        self,
+        conditions: Conditions,
+        goals: Sequence[str],
+        back: Mapping[str, float] | None = None,
+        *,
+        with_other_causes: bool = False,
+    ) -> None:
+        """`back` has times of return to try in place of the stated ones.
+
+        With `with_other_causes`, each share of a repaired event's failures gets a second variable for the rest of them.
+        """
         self._back = {**conditions.situation.stated.back, **(back or {})}
         core, self.situation = conditions.core, conditions.situation
         conditions.require_figures(map(core.plant.goal_formula, goals))
@@ -44,14 +58,14 @@ class Timeline:
         watched = [name for name in logic.support(self.goals) if name in logic.watches]
         awaited = list(dict.fromkeys(logic.watches[name].condition for name in watched))
         self.diagram = self.solver.diagram([*self.goals, *awaited])
-        self._choose_variables()
+        self._choose_variables(with_other_causes=with_other_causes)
         watches = [logic.watches.get(name) for name in self.names]
         self.watch = np.array([len(goals) + awaited.index(w.condition) if w else -1 for w in watches], np.int64)
         self.after_hours = np.array([watch.after_hours if watch else 0.0 for watch in watches])
         self._read_states()
         self._read_times()
 
-    def _choose_variables(self) -> None:
+    def _choose_variables(self, *, with_other_causes: bool) -> None:
         """The diagram's come first. Others matter if they take a crew, or start a cold spare."""
         logic, plant = self.logic, self.logic.plant
         processes = {name: process_of(event.law, plant.clock()) for name, event in plant.events.items()}
@@ -66,8 +80,15 @@ class Timeline:
         names = [*self.diagram.events, *repaired]
         elders = (elder for name in names if name in logic.units.cold for elder in logic.units.cold[name][0])
         self.names = list(dict.fromkeys([*names, *elders]))
+        shares = [name for name in self.names if name in processes and _is_a_repaired_share(processes[name])]
+        others = {name: f"{name}`other causes" for name in shares if with_other_causes}
+        processes |= {
+            other: processes[name]._replace(share=1 - processes[name].share) for name, other in others.items()
+        }
+        self.names += others.values()
         self.index = {name: index for index, name in enumerate(self.names)}
         self.processes = [processes.get(name, Process()) for name in self.names]
+        self.other_causes = {self.index[name]: self.index[other] for name, other in others.items()}
         self.needs_crew = np.array([name in repaired for name in self.names], np.bool_)
         self.is_repaired = np.array([process.repair_law != NEVER for process in self.processes], np.bool_)
         self.is_drawn = np.array([own.scale == math.inf for own in self.processes], np.bool_) & ~self.is_repaired
@@ -121,6 +142,8 @@ class Timeline:
         self.hidden_hours = np.where(is_hidden, [process.repair_hours for process in self.processes], 0.0)
         for variable, changes in pasts.items():
             self.hidden_hours[variable] = min(self.hidden_hours[variable], changes[0])
+        for variable, other in self.other_causes.items():
+            self.hidden_hours[other] = self.hidden_hours[variable]
         self.start_hour = -max(long_ago, self.hidden_hours.max(initial=0.0)) - 1
 
     def _by_variable(self, known: Mapping[str, Stated]) -> dict[int, Stated]:

@@ -44,7 +44,7 @@ def by_law(
         share = min(1.0, longer.probability / shorter.probability)
         flow = (longer.failures_per_hour - share * shorter.failures_per_hour) / shorter.probability
         chances.append(Chance(share, 1 - share, flow, exact=longer.exact))
-    rate = now.repairs_per_hour / now.complement if now.complement and now.repairs_per_hour > 0 else 0.0
+    rate = now.repairs_per_hour / now.complement if now.complement > 0 and now.repairs_per_hour > 0 else 0.0
     for shorter_hours, hours in itertools.pairwise([0.0, *delays.up.get(event, ())]):
         spared = math.exp(-rate * (hours - shorter_hours))
         chances.append(Chance(-math.expm1(-rate * (hours - shorter_hours)), spared))
@@ -74,7 +74,9 @@ def helpers_in(situation: ResolvedSituation, delays: Delays, under_evidence: Col
 def _ladders(situation: ResolvedSituation, delays: Delays, event: str, under_evidence: Collection[str]) -> list[Chance]:
     """The helpers that say how long the event has been down, then those that say how lately it was."""
     down, up, law = delays.down.get(event, []), delays.up.get(event, []), situation.law(event)
-    state = situation.pinned.get(event, law.state if isinstance(law, Switch) and event in situation.ages else None)
+    state = situation.pinned.get(event)
+    if state is None and event in situation.ages and (isinstance(law, Switch) or situation.is_down(event)):
+        state = situation.is_down(event)
     age = situation.age(event) + INSTANT
     if state is None:
         usual = by_law(delays, event, law, situation.clock, part_ages(situation, event))
@@ -130,7 +132,9 @@ def _timers(situation: ResolvedSituation, delays: Delays) -> dict[str, Chance]:
     moves = [age for name, age in situation.ages.items() if name in situation.plant.settings]
     found, held = {}, timers.held
     for timer in (timer for timer in delays.timers if timer.rule in held):
-        hours = held[timer.rule] + INSTANT
+        signs, hours = delays.signs_under(timer.rule.condition), held[timer.rule] + INSTANT
+        if timer.rule not in timers.known and any(signs.get(name, 1) < 1 for name in situation.suspects):
+            continue  # The replay takes the suspects to work, so this condition may not have held at all.
         if hours >= timer.hours:
             if timers.steady_for(timer.rule) + INSTANT < timer.hours:
                 found[timer.has_run_out] = _YES

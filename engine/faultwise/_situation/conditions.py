@@ -58,6 +58,19 @@ class Conditions:
     def with_rows(self, rows: Floats) -> "Conditions":
         return replace(self, rows=rows)
 
+    def as_observed(self) -> "Conditions":
+        """The same risks, with the failures that are only implied left to the evidence.
+
+        Importance and minimal sets need this: to suppose such an event absent contradicts what was seen.
+        """
+        situation, index = self.situation, self.table.index
+        if not (implied := [name for name in situation.pinned if name in situation.implied]):
+            return self
+        pinned = {name: state for name, state in situation.pinned.items() if name not in implied}
+        rows, evidence = self.rows.copy(), (*self.evidence, *situation.explained)
+        rows[[index[name] for name in implied]] = [situation.law(name).chance(situation.clock)[:4] for name in implied]
+        return replace(self, situation=replace(situation, pinned=pinned), rows=rows, evidence=evidence)
+
     def is_fixed(self, event: str) -> bool:
         """Whether it is no matter of chance: a known event, a switch, or the helper of a delay."""
         situation, events = self.situation, self.core.plant.events

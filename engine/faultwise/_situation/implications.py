@@ -1,5 +1,6 @@
 """What the observations imply: the events and conditions that they settle, and those that they point to."""
 
+import contextlib
 import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation
@@ -15,7 +15,8 @@ from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, names_in, negation, signed_names
 from faultwise._situation.conditions import Conditions
-from faultwise._situation.resolved import Suspect
+from faultwise._situation.hard_formulas import evidence_fits
+from faultwise._situation.resolved import ResolvedSituation, Suspect
 
 if TYPE_CHECKING:
     from faultwise._model.delays import Delays
@@ -57,24 +58,17 @@ def implications(stated: Conditions, observations: Sequence[Observation]) -> Imp
     passed through on its way to them. Where the diagram of the observations does not fit, nothing is settled, and
     every event under them is a suspect.
     """
-    found, key = Implications(), (stated.core.changed, stated.evidence)
-    if key not in (too_hard := stated.core.once(_too_hard)):
-        try:
-            _infer(stated, observations, found)
-            return found
-        except LimitError:
-            too_hard.add(key)
+    if evidence_fits(stated):
+        with contextlib.suppress(LimitError):
+            return _inferred(stated, observations)
     found = Implications()
     for observation in observations:
         _note_suspects(stated, found, observation, dict.fromkeys(stated.core.plant.events, 1.0))
     return found
 
 
-def _too_hard(_: Core) -> set[object]:
-    return set()
-
-
-def _infer(stated: Conditions, observations: Sequence[Observation], found: Implications) -> None:
+def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implications:
+    found = Implications()
     plant, prior = stated.core.plant, stated.rows[:, 0]
     ages = sorted({one.age for one in observations}, reverse=True)
     for age in ages:  # The last round has every observation.
@@ -84,13 +78,13 @@ def _infer(stated: Conditions, observations: Sequence[Observation], found: Impli
         failed = [name for name, is_sure in zip(plant.events, is_failed.tolist(), strict=False) if is_sure]
         for name in failed:
             found.settle(name, True, age + _longest_window_outlasted(stated, name, posterior))
-        if delays := plant.delays:
-            _settle_conditions(stated, delays, so_old, age, found)
         if plant.delays or plant.crews:
             raised = np.flatnonzero(posterior[: len(plant.events), 0] > prior[: len(plant.events)] * (1 + _ROUNDING))
             incidental = {stated.table.names[row]: float(prior[row] / posterior[row, 0]) for row in raised.tolist()}
             for observation in (one for one in so_old if one.age == age):
                 _note_suspects(stated, found, observation, incidental)
+    if plant.delays:
+        _settle_conditions(stated, plant.delays, observations, found)
     # A trip alone settles nothing that a plan may rest on: the fault is still to be found.
     if stated.situation.has_evidence_beyond_trips:
         found.pinned = [name for name in failed if _has_a_known_age(stated, name, posterior)]
@@ -101,6 +95,7 @@ def _infer(stated: Conditions, observations: Sequence[Observation], found: Impli
             found.suspects[name] = Suspect(max(found.suspects[name].hours, found.ages[name]), 0.0)
     is_cleared = (posterior[:, 0] < prior / 2).tolist()
     found.cleared = frozenset(name for name, is_less in zip(plant.events, is_cleared, strict=False) if is_less)
+    return found
 
 
 def _evaluated(conditions: Conditions, roots: Sequence[Formula]) -> Evaluation:
@@ -153,38 +148,89 @@ def _has_a_known_age(stated: Conditions, event: str, posterior: Floats) -> bool:
 
 
 def _settle_conditions(
-    stated: Conditions, delays: "Delays", observations: Sequence[Observation], age: float, found: Implications
+    stated: Conditions, delays: "Delays", observations: Sequence[Observation], found: Implications
 ) -> None:
-    """Settles the conclusions and conditions that the delays wait for, where the statements alone say otherwise."""
-    plant, timers, evidence = stated.core.plant, stated.situation.timers, [one.formula for one in observations]
-    assert timers
-    subjects = _subjects_near(stated, delays, evidence)
-    formulas = [subject.condition if isinstance(subject, Rule) else subject for subject in subjects]
+    """Settles the conclusions and conditions that the delays wait for.
+
+    Going back in time, each stays settled for as long as the observations and statements that settle it are old.
+    """
+    situation = stated.situation
+    assert situation.timers
+    subjects, delayed = _subjects_near(stated, delays), {rule.conclusion for rule in delays.rules}
+    states = _certain_states(stated, subjects, stated.evidence)
+    for subject, state in list(states.items()):
+        if not state and isinstance(subject, str) and subject in delayed:
+            found.not_yet.add(subject)
+        # The replay knows better since when a delay has run out, and has no need to be told what does not hold.
+        needs_no_telling = not state or not delayed.isdisjoint(delays.signs_under(_formula_of(subject)))
+        if (needs_no_telling and situation.timers.holds(subject) == state) or (isinstance(subject, Rule) and not state):
+            del states[subject]
+    oldest = max(one.age for one in observations)
+    ages = {one.age for one in observations} | {situation.age(name) for name in situation.known_events}
+    for age in sorted(age for age in ages if age <= oldest):
+        so_old = [one for one in observations if one.age >= age]
+        then = _certain_states(_forgetting_what_is_younger(stated, age), subjects, [one.formula for one in so_old])
+        leads = [_leads(stated, one) for one in so_old]
+        for subject, state in states.items():
+            lead = max(_lead_of(_formula_of(subject), some, situation, age) for some in leads) if state else 0.0
+            found.settle(subject, state, age + lead if then.get(subject) == state else 0.0)
+
+
+def _lead_of(formula: Formula, leads: Mapping[str, float], situation: ResolvedSituation, age: float) -> float:
+    """By how much a formula is older than an observation of this age: no more than any of its premises is."""
+    hours = []
+    for name in names_in(formula):
+        if situation.pinned.get(name):
+            hours.append(max(0.0, situation.age(name) - age))
+        elif name in leads or name in situation.plant.rules_for:
+            hours.append(leads.get(name, 0.0))
+    return min(hours, default=0.0)
+
+
+def _formula_of(subject: "Subject") -> Formula:
+    return subject.condition if isinstance(subject, Rule) else subject
+
+
+def _certain_states(
+    conditions: Conditions, subjects: Sequence["Subject"], evidence: Sequence[Formula]
+) -> dict["Subject", bool]:
+    formulas = list(map(_formula_of, subjects))
     roots = [all_of([side, *evidence]) for formula in formulas for side in (formula, negation(formula))]
     if not roots:
-        return
-    evaluation, leads = _evaluated(stated, roots), [_leads(stated, one) for one in observations]
-    for number, (subject, formula) in enumerate(zip(subjects, formulas, strict=True)):
+        return {}
+    evaluation, states = _evaluated(conditions, roots), {}
+    for number, subject in enumerate(subjects):
         can_hold, can_fail = (bool(evaluation.pair(2 * number + side)[0]) for side in (0, 1))
-        if not can_fail and (subject in found.settled or not timers.holds(subject)):
-            lead = max(min((some[n] for n in names_in(formula) if n in some), default=0.0) for some in leads)
-            found.settle(subject, True, age + lead)
-        elif not can_hold and isinstance(subject, str):
-            if timers.holds(subject):
-                found.settle(subject, False, age)
-            if subject in stated.under_evidence and any(rule.after_hours for rule in plant.rules_for[subject]):
-                found.not_yet.add(subject)
+        if can_hold != can_fail:
+            states[subject] = can_hold
+    return states
 
 
-def _subjects_near(stated: Conditions, delays: "Delays", evidence: Sequence[Formula]) -> list["Subject"]:
-    """The delayed rules and demands, and the conclusions in and under them, that share an event with the evidence."""
-    plant = stated.core.plant
-    seen = delays.signs_under(all_of(evidence)).keys() & plant.events.keys()
+def _forgetting_what_is_younger(stated: Conditions, hours: float) -> Conditions:
+    """What has been known for less than these hours may have been either way before."""
+    situation, delays, rows = stated.situation, stated.core.plant.delays, stated.rows.copy()
+    assert delays
+    for event in situation.known_events:
+        known = [event] if event in situation.pinned else situation.failed_parts_of(event)
+        if any(situation.age(name) < hours for name in known):
+            rows[[stated.table.index[name] for name in (event, *delays.helpers_of(event))], :2] = 0.5
+    return stated.with_rows(rows)
+
+
+def _subjects_near(stated: Conditions, delays: "Delays") -> list["Subject"]:
+    """The delayed rules and demands, and the conclusions in and under them, that share an event with the evidence.
+
+    What rests on a delay that the evidence does not rest on is left to the replay.
+    """
+    plant, observed = stated.core.plant, delays.signs_under(all_of(stated.evidence))
+    seen = observed.keys() & plant.events.keys()
     rules = [rule for rule in delays.watched if not seen.isdisjoint(delays.signs_under(rule.condition))]
     under = {name for rule in rules for name in (rule.conclusion, *delays.signs_under(rule.condition))}
     conditions = [*(rule.condition for rule in plant.written_rules), *(rule.condition for rule in rules)]
     written = dict.fromkeys([*(rule.conclusion for rule in plant.written_rules), *names_in(all_of(conditions))])
-    return [*(name for name in written if name in under and name in plant.rules_for), *rules]
+    subjects: list[Subject] = [*(name for name in written if name in under and name in plant.rules_for), *rules]
+    unobserved = {rule.conclusion for rule in delays.rules} - observed.keys()
+    return [one for one in subjects if unobserved.isdisjoint(delays.signs_under(_formula_of(one)))]
 
 
 def _leads(stated: Conditions, observation: Observation) -> dict[str, float]:

@@ -87,9 +87,7 @@ def replayed(
         if by_demand == ages:
             break
         ages = by_demand  # One failed start can be the demand for another.
-    groups: dict[Subject, float] = {
-        group: changes[0] for group, changes in group_histories(dated).items() if group in situation.pinned
-    }
+    groups: dict[Subject, float] = {group: changes[0] for group, changes in group_histories(dated).items()}
     return replace(dated, ages={**dated.ages, **groups}, timers=timers)
 
 

@@ -149,7 +149,9 @@ def _with_implications(core: Core, seen: ResolvedSituation, table: EventTable) -
     situation = _without_outdated(_with_timers(core, situation, frozenset(found.not_yet)))
     conditions = Conditions.of(core, situation, table)
     if found.pinned and conditions.evidence:
-        return Conditions.of(core, replace(situation, evidence=left_open(conditions)), table)
+        evidence = left_open(conditions)
+        explained = tuple(formula for formula in situation.evidence if formula not in evidence)
+        return Conditions.of(core, replace(situation, evidence=evidence, explained=explained), table)
     return conditions
 
 

@@ -48,6 +48,7 @@ class ResolvedSituation:
     # What was observed, and what follows from it.
     observed: frozenset[tuple[str, bool]]  # each name, and whether it was seen to hold
     evidence: tuple[Formula, ...]  # the observations that the pinned events leave open
+    explained: tuple[Formula, ...] = ()  # those that are sure once what they imply is pinned
     implied: Mapping[Subject, bool] = field(default_factory=dict)
     suspects: Mapping[str, Suspect] = field(default_factory=dict)
     cleared: frozenset[str] = frozenset()  # the events that the observations make much less likely
@@ -146,10 +147,9 @@ class ResolvedSituation:
         groups = list(dict.fromkeys(plant.parts[name].group for name in parts))
         for group in groups:
             after = after._with_parts_out(group, [plant.parts[n].key for n in parts if plant.parts[n].group == group])
-        if not self.timers:
-            return after
-        down = [*events, *(group for group in groups if not after.law(group).chance(self.clock).complement)]
-        return replace(after, timers=self.timers.with_changes(dict.fromkeys(down, True)))
+        down = [*events, *(group for group in groups if after.is_down(group) and not self.is_down(group))]
+        timers = self.timers and self.timers.with_changes(dict.fromkeys(down, True))
+        return replace(after, ages={**after.ages, **dict.fromkeys(down, 0.0)}, timers=timers)
 
     def _with_parts_out(self, name: str, keys: Collection[str]) -> ResolvedSituation:
         group = self.degraded.get(name) or self.plant.events[name].law
@@ -176,7 +176,7 @@ class ResolvedSituation:
             still_out = [plant.parts[part].key for part in after.failed_parts_of(group)]
             degraded[group] = with_parts_out(restored(degraded[group]), still_out)
         after = replace(after, degraded=degraded, supposed_laws=_without(self.supposed_laws, events))
-        back = [name for name in events if self._is_down(name) and not after._is_down(name)]
+        back = [name for name in events if self.is_down(name) and not after.is_down(name)]
         return replace(
             after,
             ages={
@@ -187,8 +187,9 @@ class ResolvedSituation:
             timers=self.timers and self.timers.with_changes(dict.fromkeys(back, False)),
         )
 
-    def _is_down(self, event: str) -> bool:
-        return self.pinned.get(event) or not self.law(event).chance(self.clock).complement
+    def is_down(self, event: str) -> bool:
+        """Whether it has surely occurred, if only as a group whose parts have."""
+        return self.pinned[event] if event in self.pinned else not self.law(event).chance(self.clock).complement
 
     def with_positions(self, changed: frozenset[str]) -> ResolvedSituation:
         """With the switches moved at this moment, so that these positions are not as usual."""
@@ -203,6 +204,12 @@ class ResolvedSituation:
     def with_ages(self, ages: Mapping[Subject, float]) -> ResolvedSituation:
         """With these events having last changed so many hours ago. The ages alone then say how far the delays are."""
         return replace(self, ages={**self.ages, **ages}, timers=None) if ages else self
+
+    def without_failures_of(self, events: Collection[str]) -> ResolvedSituation:
+        """As if these events had never occurred, and never would."""
+        timers = None if any(map(self.is_down, events)) else self.timers
+        never = replace(self, ages=_without(self.ages, events), timers=timers)
+        return never.supposing(dict.fromkeys(events, Constant(0.0)))
 
     def supposing(self, laws: Mapping[str, Law]) -> ResolvedSituation:
         """With other laws for these events, whatever is known of them."""
