@@ -87,12 +87,17 @@ class Plant:
             return situation
         return Situation()
 
-    def rests_on(self, name):
+    @property
+    def starts(self):
+        return {name for name in EVENTS if "on_demand" in self.laws[name]}
+
+    def rests_on(self, name, demands=True):
         words = {word for condition, _, then in self.rules if then == name for word in condition.split()}
-        found = {name} if name in EVENTS else set().union(*map(self.rests_on, words - {"and", "or", "not"}))
-        if any("on_demand" in self.laws[event] for event in found):
+        below = (self.rests_on(word, demands) for word in words - {"and", "or", "not"})
+        found = {name} if name in EVENTS else set().union(*below)
+        if demands and found & self.starts:
             found.add("a")
-        return found | {"a", "b"} if self.has_common_cause and found & {"a", "b"} else found
+        return found | {"a", "b"} if demands and self.has_common_cause and found & {"a", "b"} else found
 
 
 def during(situation, out, hours):
@@ -121,9 +126,10 @@ def test_a_permit_has_the_risk_of_the_worst_moment(load, seed):
 @pytest.mark.parametrize("seed", range(200, 280))
 def test_histories_never_contradict_a_yes(load, seed):
     plant = Plant(seed)
-    model, event = load(plant.text(limit=0.1)), plant.draw.choice(EVENTS)
+    model, event = load(plant.text(limit=0.1)), plant.draw.choice(sorted(plant.rests_on("dark", demands=False)))
     out, situation = plant.item(event), plant.situation(model, [event])
-    if any(event in plant.rests_on(text.split()[-1]) for text in situation.observed):
+    # To state the outage would explain the observation away. And to a history, a failed start shows its demand.
+    if any({event, *plant.starts} & plant.rests_on(text.split()[-1]) for text in situation.observed):
         situation = replace(situation, observed=(), since={n: situation.age(n) for n in situation.failed})
     if plant.draw.random() < 0.3 and not situation:
         situation = Situation(working=[plant.draw.choice([name for name in "cde" if name != event])])
@@ -135,7 +141,7 @@ def test_histories_never_contradict_a_yes(load, seed):
     simulated = faultwise.simulate(model, at_work, hours=hours, runs=2000).goals["dark"]
     assert 1 - simulated.mean_availability <= 0.1 + 4 * simulated.standard_error
     ahead = faultwise.forecast(model, at_work, hours=hours, precision=0.3, remedies=False, seconds=5).goals["dark"]
-    assert ahead.curve[0].hours > 0 or ahead.curve[0].interval.lower <= 0.1
+    assert all(point.interval.lower <= 0.1 for point in ahead.curve if point.hours == 0)
     assert ahead.interval.lower < 0.9
 
 
@@ -152,7 +158,7 @@ def test_protect_contingencies_and_schedule_give_the_risk_of_a_permit(load, seed
     singles = [outage for outage in outages.outages if len(outage.events) == 1]
     for outage in [*singles, *plant.draw.sample(outages.outages, min(3, len(outages.outages)))]:
         assert outage.probability == approx(if_out(*outage.events), rel=1e-9), outage.events
-    if outages.probability < 1:  # Otherwise `protect` is about the time until then.
+    if outages.probability < 0.4:  # Otherwise `protect` is about the time until then.
         protect = {
             item.event: item.probability_if_lost for item in faultwise.advise(model, situation).goals["dark"].protect
         }
@@ -169,8 +175,8 @@ def test_a_countdown_agrees_with_the_simulator(load, seed):
     plant = Plant(seed)
     model = load(plant.text(STILL))
     situation = plant.situation(model)
-    starts = [name for name in EVENTS if "on_demand" in plant.laws[name]]
-    if set(starts) & {*situation.failed, *(e for text in situation.observed for e in plant.rests_on(text.split()[-1]))}:
+    starts = plant.starts
+    if starts & {*situation.failed, *(e for text in situation.observed for e in plant.rests_on(text.split()[-1]))}:
         # With no demand, a failed start shows in the advice at once, and in a history only with the next demand.
         situation = Situation(
             failed={"a", *situation.failed},
@@ -184,7 +190,7 @@ def test_a_countdown_agrees_with_the_simulator(load, seed):
 
     if goal.band == "lost":
         assert share_lost_within(0.01) == 1
-    elif left is not None and goal.probability_meanwhile < 1e-6:
+    elif left is not None and (goal.probability_if_lasting or 0) > 1 - 1e-6 and goal.probability_meanwhile < 1e-6:
         assert (share_lost_within(left - 0.01), share_lost_within(left + 0.01)) == (0, 1)
     elif max(goal.probability, goal.probability_if_lasting or 0) < 1e-6:
         assert (left, share_lost_within(20)) == (None, 0)

@@ -8,6 +8,7 @@ from faultwise._analyses.signs import Signs, Support
 from faultwise._analyses.unknown_cause import failed_alone, taken_as_alone
 from faultwise._caching import cached_property
 from faultwise._core import Core
+from faultwise._model.ages import can_end
 from faultwise._model.formula import Formula, all_of, argument_of, names_in
 from faultwise._model.laws import Group, Law, Share, Tested
 from faultwise._situation.chances import is_tested_on_schedule
@@ -122,13 +123,24 @@ class Assumptions:
 
     def _on_demands(self) -> Iterator[Assumption]:
         """That errs on the safe side, unless the failure can keep a goal away."""
-        starts = [name for name in self.conditions.core.once(_starts) if name in self._support]
-        signs = self._plant.support(all_of(self.formulas)) if starts else {}
-        if events := tuple(name for name in starts if signs[name] < 1):
+        if events := self._helpful(self.conditions.core.once(_starts)):
             note = (
                 f"In the figures, a failure of {listing(events)} counts even with no demand. No verdict rests on that."
             )
             yield Assumption("demands", note, events)
+
+    def _on_what_has_failed(self) -> Iterator[Assumption]:
+        situation, events = self.conditions.situation, self._plant.events
+        failed = [*situation.out_of_service(), *situation.suspects]
+        if ending := self._helpful(name for name in dict.fromkeys(failed) if can_end(events[name].law)):
+            note = f"The figures take {listing(ending)} to stay down. The verdict also holds after a return."
+            yield Assumption("failed", note, ending)
+
+    def _helpful(self, events: Iterable[str]) -> tuple[str, ...]:
+        """Those of the events whose failure can keep one of the formulas away."""
+        bearing = [name for name in events if name in self._support]
+        signs = self._plant.support(all_of(self.formulas)) if bearing else {}
+        return tuple(name for name in bearing if signs[name] < 1)
 
     def _on_what_works(self) -> Iterator[Assumption]:
         situation, plant, table = self.conditions.situation, self._plant, self.conditions.table

@@ -30,8 +30,8 @@ _SECONDS_FOR_BOUNDS = 10.0
 _BYTES_PER_OUTAGE, _BYTES_PER_LISTED = 64, 400
 
 
-# An outage that nobody planned is taken to find what works as it is now.
-_TESTED: frozenset[Kind] = TESTED - {"working"}
+# An outage that nobody planned is taken to find the plant as it is now.
+_TESTED: frozenset[Kind] = TESTED - {"working", "failed"}
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class _Search:
         conditions, plant, posterior = self._conditions, self._plant, posterior_if_known(what_if.now)
         can_fail = (conditions.rows if posterior is None else posterior)[:, 1] > 0
         events = [name for row, name in enumerate(plant.events) if can_fail[row] and not conditions.is_fixed(name)]
-        results, notes = self._exact(what_if, events), self._assumptions.notes(but={"working"})
+        results, notes = self._exact(what_if, events), self._assumptions.notes(but=TESTED - _TESTED)
         for name in (self._goals[index] for index in what_if.solved.others):
             results[name], note = self._bounded(what_if, name, events)
             notes.append(note)
@@ -175,7 +175,7 @@ class _Ceilings:
         self._worst, self._what_if, self._rows = worst, what_if, rows
         jobs = what_if.conditions.core.once(repair_jobs).values()
         self._exposure = Exposure(max((job.repair.down_hours for some in jobs for job in some), default=0.0))
-        self._risks: dict[float, OutageRisks] = {}
+        self._risks: dict[float, list[OutageRisks]] = {}
 
     def of(self, goal: int, first: NDArray[np.intp], second: NDArray[np.intp], risks: Floats, limit: float) -> Floats:
         """For outages as in `_pairs`, whose `risks` are known. A single one is a pair of an event with itself."""
@@ -183,19 +183,21 @@ class _Ceilings:
         for count, chosen in ((1, is_single), (2, ~is_single)):
             if chosen.any():
                 supposed, of_a_longer_wait = self._supposed(count, limit)
-                raised = supposed.alone[goal][first] if count == 1 else _table(supposed, goal)[first, second]
-                ceilings[chosen] = np.maximum(raised, risks)[chosen] + of_a_longer_wait
+                raised = [
+                    one.alone[goal][first] if count == 1 else _table(one, goal)[first, second] for one in supposed
+                ]
+                ceilings[chosen] = np.max([risks, *raised], axis=0)[chosen] + of_a_longer_wait
         return ceilings
 
-    def _supposed(self, count: int, limit: float) -> tuple[OutageRisks, float]:
+    def _supposed(self, count: int, limit: float) -> tuple[list[OutageRisks], float]:
         """With so many events out: the risks if repairs wait a certain time, and the chance that they wait longer."""
         situation = self._what_if.situation
         wait, of_a_longer_wait = min(
             queue.first_below(limit / 4) for queue in self._worst.queues(situation, self._exposure, also_out=count)
         )
         if wait not in self._risks:
-            losses = Losses(self._what_if, self._worst.supposed(situation, self._exposure, wait))
-            self._risks[wait] = OutageRisks(losses, self._rows)
+            supposed = (self._worst.supposed(one, self._exposure, wait) for one in self._worst.variants(situation))
+            self._risks[wait] = [OutageRisks(Losses(self._what_if, one), self._rows) for one in supposed]
         return self._risks[wait], of_a_longer_wait
 
 

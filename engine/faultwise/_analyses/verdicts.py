@@ -26,11 +26,13 @@ _CAUSES: dict[Kind, str] = {
     "crews": "the wait for a crew",
     "test cycle": "the worst moment of the test cycle",
     "demands": "a start that is not called for",
+    "failed": "the return of what has failed",
     "working": "a failure of what works now",
     "handover": "one outage taking over from another",
     "cold spares": "the repairs of cold spares",
 }
 _MOST_WAITS_TRIED = 12
+_NEVER = Constant(0.0)
 _NO_WAIT = Queue(np.zeros(1), np.zeros(1))
 
 
@@ -67,10 +69,28 @@ class WorstCase:
         enough: float | None = None,
     ) -> float:
         """The most that the risk can be. The search for a lower ceiling ends at one that is low `enough`."""
-        risk = risk_in(situation)
         if not self:
-            return risk
-        lowest = math.inf
+            return risk_in(situation)
+        return max(self._with_the_wait(risk_in, variant, exposure, enough) for variant in self.variants(situation))
+
+    def variants(self, situation: ResolvedSituation) -> list[ResolvedSituation]:
+        """The situation, and the same without those failures that may be keeping a goal away."""
+        found = [situation]
+        if starts := self._events.get("demands"):
+            found.append(situation.without_failures_of(starts))
+        for name in sorted(self._events.get("failed", ())):
+            is_suspect = name in situation.suspects
+            found.append(situation.without_failures_of([name]) if is_suspect else situation.with_repaired([name]))
+        return found
+
+    def _with_the_wait(
+        self,
+        risk_in: Callable[[ResolvedSituation], float],
+        situation: ResolvedSituation,
+        exposure: Exposure,
+        enough: float | None,
+    ) -> float:
+        risk, lowest = risk_in(situation), math.inf
         for queue in self.queues(situation, exposure):
             wait, of_a_longer_wait = queue.first_below(1.0)
             for _ in range(_MOST_WAITS_TRIED):
@@ -95,7 +115,8 @@ class WorstCase:
         """The situation in the worst case, in which each repair waits so long for a crew."""
         working, laws = self._events.get("working", frozenset()), {}
         for name in frozenset[str]().union(*self._events.values()):
-            if situation.pinned.get(name) or (name in situation.pinned and name not in working):
+            is_known = situation.pinned.get(name) or (name in situation.pinned and name not in working)
+            if is_known or situation.supposed_laws.get(name) == _NEVER:
                 continue
             known = situation.degraded.get(name) or situation.plant.events[name].law
             law = self._at_its_worst(name, known, wait_hours)
@@ -103,11 +124,8 @@ class WorstCase:
                 laws[name] = self._failing_meanwhile(name, law, situation, exposure.hours_ahead)
             elif law != known and name not in situation.pinned:
                 laws[name] = law
-        if not_called_for := self._events.get("demands"):
-            situation = situation.without_failures_of(not_called_for)
         if "handover" in self._events:
             situation = replace(situation, handover_chance=self._chance_of_another_outage)
-        laws = {name: law for name, law in laws.items() if name not in (not_called_for or ())}
         return situation.supposing(laws) if laws else situation
 
     @cached_property
@@ -172,4 +190,4 @@ def _at_a_test(law: Law, hour: float, *, is_before: bool) -> Law:
     if not (isinstance(law, Tested) and law.first_test_hours is not None and law.rate):
         return law
     untested = max(law.interval_hours, min(law.first_test_hours, hour))
-    return Weibull(1 / law.rate, 1.0, hour - untested) if is_before else Constant(0.0)
+    return Weibull(1 / law.rate, 1.0, hour - untested) if is_before else _NEVER

@@ -53,12 +53,24 @@ def _cold_groups_seen(timeline: Timeline) -> Iterator[_SeenCold]:
             yield _SeenCold(seen, [variables[p] for p in others], np.array(states)[:, others], chain.chances / total)
 
 
+def _blame(timeline: Timeline) -> tuple[dict[str, float], set[str]]:
+    """By variable, how long it must have lasted to explain what was seen; and those that are too young to."""
+    situation, units = timeline.situation, timeline.logic.units
+    leads = {one: suspect.lead_hours for name, suspect in situation.suspects.items() for one in units.behind(name)}
+    if not any(leads.values()):
+        return leads, set()
+    groups = situation.degraded.keys() - situation.suspects.keys() - situation.pinned.keys()
+    seen = {one for name, _ in situation.observed if name in situation.parts for one in units.behind(name)}
+    return leads, {one for name in groups for one in units.behind(name)} - seen
+
+
 class Starts:
     """With `all_working`, an observation that is only what working order implies is left out."""
 
     def __init__(self, timeline: Timeline, *, all_working: bool) -> None:
         self._timeline = timeline
         self._first, self._initial = timeline.first, timeline.initial
+        self._leads, self._not_to_blame = _blame(timeline)
         self._evidence = [own for own in timeline.evidence if not (all_working and self._is_implied(own))]
         self._diagram = timeline.solver.diagram([all_of(self._evidence)]) if self._evidence else None
         self.drawn: list[int] = []  # the variables that the observation bears on
@@ -105,7 +117,10 @@ class Starts:
             return float(timeline.pinned[name] and age + JUST_IN_TIME >= lasting_hours)
         if event := plant.events.get(name):
             law, clock = event.law, plant.clock()._replace(averages_tests=True)
-            return law.chance(clock).probability * lasts(process_of(law, clock), lasting_hours)
+            if name in self._not_to_blame:
+                return 0.0
+            hours = max(lasting_hours, self._leads.get(name, 0.0))
+            return law.chance(clock).probability * lasts(process_of(law, clock), hours)
         condition, hours = timeline.logic.watches[name]
         diagram = timeline.solver.diagram([condition])
         spans = lasting_hours, lasting_hours + hours  # Delays in a chain add up.

@@ -92,7 +92,9 @@ def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implic
         if name in found.pinned:
             found.suspects.pop(name, None)
         elif name in found.suspects:
-            found.suspects[name] = Suspect(max(found.suspects[name].hours, found.ages[name]), 0.0)
+            likely = _longest_window_outlasted(stated, name, posterior, doubt=0.5)
+            found.settle(name, True, max(found.suspects[name].hours, likely))
+            found.suspects[name] = Suspect(found.ages[name], likely, 0.0)
     is_cleared = (posterior[:, 0] < prior / 2).tolist()
     found.cleared = frozenset(name for name, is_less in zip(plant.events, is_cleared, strict=False) if is_less)
     return found
@@ -123,13 +125,13 @@ def left_open(conditions: Conditions) -> tuple[Formula, ...]:
     return tuple(formula for root, formula in enumerate(conditions.evidence) if evaluation.pair(root)[1])
 
 
-def _longest_window_outlasted(stated: Conditions, event: str, posterior: Floats) -> float:
-    """The longest that the evidence shows. An event with only a probability would outlast them all."""
+def _longest_window_outlasted(stated: Conditions, event: str, posterior: Floats, doubt: float = 0.0) -> float:
+    """The longest window that the evidence shows the event to have outlasted, but for this much doubt."""
     delays, age = stated.core.plant.delays, 0.0
     if not delays:
         return age
     for hours, helper in zip(delays.down.get(event, ()), delays.outlasts(event), strict=True):
-        if helper not in stated.under_evidence or posterior[stated.table.index[helper], 1]:
+        if helper not in stated.under_evidence or posterior[stated.table.index[helper], 1] > doubt:
             break
         age = hours
     return age
@@ -142,7 +144,10 @@ def _has_a_known_age(stated: Conditions, event: str, posterior: Floats) -> bool:
         row = stated.table.index[helper]
         if not posterior[row, 0]:
             break
-        if posterior[row, 1] and posterior[row, 0] > stated.rows[row, 0] * (1 + _ROUNDING):
+        is_likelier = posterior[row, 0] * stated.rows[row, 1] > posterior[row, 1] * stated.rows[row, 0] * (
+            1 + _ROUNDING
+        )
+        if posterior[row, 1] and is_likelier:
             return False
     return True
 
@@ -261,5 +266,6 @@ def _note_suspects(
     table, leads = stated.table, _leads(stated, observation)
     for name in incidental.keys() & leads.keys() - stated.situation.pinned.keys():
         if table.chances[table.index[name]].has_rate:
-            earlier = found.suspects.get(name, Suspect(0.0, 1.0))
-            found.suspects[name] = Suspect(max(earlier.hours, observation.age + leads[name]), incidental[name])
+            suspect = Suspect(observation.age + leads[name], leads[name], incidental[name])
+            oldest = max(suspect, found.suspects.get(name, suspect))
+            found.suspects[name] = oldest._replace(incidental=suspect.incidental)

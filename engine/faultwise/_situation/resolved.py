@@ -24,10 +24,12 @@ Value = TypeVar("Value")
 class Suspect(NamedTuple):
     """An event that may be behind an observation. If it is, it has been down for these `hours`.
 
-    `incidental` is the share of its chance that it had before the observation, and which keeps its usual ages.
+    Of those, it took `lead_hours` to pass through the delays. `incidental` is the share of its chance that it had
+    before the observation, and which keeps its usual ages.
     """
 
     hours: float
+    lead_hours: float
     incidental: float
 
 
@@ -207,8 +209,8 @@ class ResolvedSituation:
 
     def without_failures_of(self, events: Collection[str]) -> ResolvedSituation:
         """As if these events had never occurred, and never would."""
-        timers = None if any(map(self.is_down, events)) else self.timers
-        never = replace(self, ages=_without(self.ages, events), timers=timers)
+        timers = None if any(name in self.suspects or self.is_down(name) for name in events) else self.timers
+        never = replace(self, ages=_without(self.ages, events), suspects=_without(self.suspects, events), timers=timers)
         return never.supposing(dict.fromkeys(events, Constant(0.0)))
 
     def supposing(self, laws: Mapping[str, Law]) -> ResolvedSituation:
