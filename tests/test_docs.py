@@ -105,7 +105,7 @@ def imports_in(folder):
 
 
 def test_imports_follow_the_layers():
-    engine = text_of("architecture.md").partition("## The console")[0]
+    engine = text_of("architecture.md").partition("## From a situation")[0]
     layers = re.findall(r"`(_\w+)`", "".join(re.findall(r"^\| `_.*? \|", engine, re.M)))
     assert len(layers) == 15
     for position, layer in enumerate(layers):

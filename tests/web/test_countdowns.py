@@ -216,3 +216,34 @@ def test_every_page_comes_during_a_countdown(desk, report, clock):
         assert desk.words(f"{PAGES}/{page}")
     assert desk.situation("theatres")["set_aside"] == []
     assert left(desk.situation("theatres")) == 22
+
+
+STANDBY = """
+events:
+  mains: &rated {failure_rate: 2 /year, mttr: 4 h}
+  fuse: *rated
+  starter: {probability: 0.01, on_demand: mains}
+rules:
+  - {if: mains and starter, after: 30 min, then: dark}
+  - {if: mains or fuse, after: 40 min, then: flat}
+  - {if: (mains or fuse) and not flat, then: on_battery}
+goals: [dark, flat]
+"""
+
+
+def test_a_failed_start_counts_from_its_demand_whenever_it_is_marked(open_desk, write, clock):
+    desk = open_desk(write(STANDBY, "standby.yaml"))
+    desk.report("mains", "failed", "standby")
+    clock.minutes = 25
+    assert left(desk.report("starter", "failed", "standby").json) == 5
+    assert "rising to certain" in desk.words("/plants/standby/?goals=all")
+
+
+def test_an_observation_is_not_forgotten_when_its_battery_runs_out(open_desk, write, clock):
+    desk = open_desk(write(STANDBY, "standby.yaml"))
+    assert desk.put("/api/v1/models/standby/marks/on_battery", json={"state": "observed"}).status_code == 200
+    clock.minutes = 10
+    assert 60 * desk.situation("standby")["countdowns"]["flat"] == pytest.approx(30, abs=0.05)
+    for clock.minutes in 41, 5000:
+        answer = desk.situation("standby")
+        assert (answer["goals"]["flat"]["band"], answer["set_aside"]) == ("lost", [])

@@ -117,13 +117,6 @@ class Timeline:
         ages = {name: age for name, age in situation.ages.items() if isinstance(name, str)}
         for variable, hours in self._by_variable(ages).items():
             self.since[variable] = hours
-        for name, group in situation.degraded.items():  # A spare that was seen down has made the others suspects.
-            seen = [
-                situation.age(part) for part in situation.failed_parts_of(name) if (part, True) in situation.observed
-            ]
-            for variable in self._by_variable({name: None}) if group.cold and seen else ():
-                if self.names[variable] not in self.pinned:
-                    self.since[variable] = self.since[variable] or max(seen)
         pasts = self._by_variable(situation.history)
         for own, hours in self._by_variable(self._back).items():
             self.back[own] = max(0.0, hours - JUST_IN_TIME)

@@ -15,7 +15,7 @@ from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._situation.chances import EventTable, table_over_test_cycles, usual_table
 from faultwise._situation.conditions import Conditions, impossible
-from faultwise._situation.resolved import ResolvedSituation
+from faultwise._situation.resolved import ResolvedSituation, Suspect
 
 if TYPE_CHECKING:
     from faultwise._situation.timers import Subject
@@ -67,6 +67,7 @@ def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituati
     situation = ResolvedSituation(
         plant, clock, stated, changed, pinned, parts, degraded, observed, tuple(evidence), ages=ages, history=history
     )
+    situation = replace(situation, suspects=_groups_with_a_spare_seen_down(situation))
     if not is_possible:
         raise impossible(situation)
     for name in degraded.keys() & pinned.keys():
@@ -118,6 +119,17 @@ def _degraded_groups(plant: Plant, stated: Situation, parts: Mapping[str, bool],
     }
 
 
+def _groups_with_a_spare_seen_down(situation: ResolvedSituation) -> dict[str, Suspect]:
+    """A cold spare can fail only while it runs, so one that is seen down makes suspects of the units before it."""
+    suspects = {}
+    for name, group in situation.degraded.items():
+        seen = group.observed.difference(list(group.structure()[1])[: group.need])
+        spares = [part for part in situation.failed_parts_of(name) if situation.plant.parts[part].key in seen]
+        if spares and name not in situation.pinned:
+            suspects[name] = Suspect(max(map(situation.age, spares)), lead_hours=0.0, incidental=1.0)
+    return suspects
+
+
 def _with_timers(core: Core, situation: ResolvedSituation, not_yet: frozenset[str] = frozenset()) -> ResolvedSituation:
     if not core.plant.delays:
         return situation
@@ -141,7 +153,7 @@ def _with_implications(core: Core, seen: ResolvedSituation, table: EventTable) -
         seen,
         pinned={**seen.pinned, **dict.fromkeys(found.pinned, True)},
         implied=found.settled,
-        suspects=found.suspects,
+        suspects={name: one for name, one in {**seen.suspects, **found.suspects}.items() if name not in found.pinned},
         cleared=found.cleared,
         ages={**seen.ages, **ages},
         history=history,
