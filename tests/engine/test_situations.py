@@ -202,3 +202,74 @@ def test_beside_a_countdown_stands_the_risk_ahead(cli):
     assert "counting down certain in 54 hours; 1 in" in said
     goal = faultwise.advise(faultwise.load("data-centre"), Situation(failed="blackout")).goals["servers_lost"]
     assert goal.probability < goal.baseline < goal.limit < goal.probability_meanwhile < 1
+
+
+STANDBY = f"""
+events:
+  grid: &r {RATED}
+  cable: *r
+  path_b: *r
+  starter: {{probability: 0.01, on_demand: mains_lost}}
+  breaker: {{probability: 0.005, on_demand: mains_lost}}
+rules:
+  - {{if: "%s", then: mains_lost}}
+  - {{if: starter or breaker, then: gen_lost}}
+  - {{if: mains_lost, after: 15 s, then: started}}
+  - {{if: mains_lost and not (started and not gen_lost), then: on_battery}}
+  - {{if: on_battery, after: 30 min, then: flat}}
+  - {{if: flat and path_b, then: dark}}
+goals: {{flat: {{}}, dark: {{limit: 0.01}}}}
+"""
+
+
+@pytest.fixture(params=["grid", "grid or cable"])
+def standby(request, load):
+    return load(STANDBY % request.param)
+
+
+@pytest.mark.parametrize(
+    "situation",
+    [
+        Situation(observed="on_battery", since={"on_battery": 1 / 3}),
+        Situation(observed="on_battery", since={"on_battery": 1 / 3}, failed="grid"),
+        Situation(observed="on_battery", failed="grid", history={"on_battery": [1 / 3], "grid": [0.05]}),
+        Situation(observed="on_battery", failed="grid", since={"grid": 1 / 3}),
+        Situation(observed="gen_lost", failed="grid", since={"grid": 1 / 3}),
+    ],
+    ids=["symptom", "cause named", "cause found later", "symptom noticed late", "failed start noticed late"],
+)
+def test_twenty_minutes_on_battery_leave_ten_however_they_are_told(standby, situation):
+    """So long on battery is not explained by the seconds that the generator takes."""
+    answer = faultwise.advise(standby, situation)
+    assert (answer.countdowns["flat"], answer.goals["flat"].probability_if_lasting) == (approx(1 / 6), 1)
+    assert not faultwise.permit(standby, "path_b", situation).goals["dark"].allowed
+    found = faultwise.forecast(standby, situation, hours=0.2, goals=["flat"], precision=0.01, remedies=False)
+    assert found.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)
+    if situation.failed:
+        (repair,) = answer.goals["flat"].restore_first
+        assert (repair.event, repair.probability_after < 0.01) == ("grid", True)
+
+
+def test_a_cause_that_is_found_after_the_battery_ran_out_does_not_refill_it(standby):
+    for situation in (
+        Situation(observed="on_battery", failed="grid", history={"on_battery": [0.75], "grid": [0.05]}),
+        Situation(failed=["grid", "starter"], history={"on_battery": [0.01, 0.75], "grid": [0.05]}),
+    ):
+        assert faultwise.advise(standby, situation).goals["flat"].band == "lost"
+
+
+def test_the_return_of_a_needed_cause_ends_what_was_observed(load):
+    situation = Situation(observed="on_battery", failed="grid", since={"grid": 1 / 3})
+    answer = faultwise.advise(load(STANDBY % "grid"), situation)
+    assert (answer.upcoming[0].stopped_by, answer.goals["flat"].restore_first[0].respite_hours) == (("grid",), None)
+
+
+@pytest.mark.parametrize(("start", "hours"), [(0, 5), (4, 1), (6, 0)])
+def test_a_job_must_be_back_in_time_to_recharge_before_the_next_work(load, start, hours):
+    model = load(f"""
+        events: {{charger: &r {RATED}, feed: *r}}
+        rules: [{{if: not charger, after: 8, then: charged}}, {{if: feed and not charged, then: dark}}]
+        goals: {{dark: {{limit: 0.01}}}}
+    """)
+    answer = faultwise.permit(model, "charger", works=[Work(["feed"], 13, 20)], start=start, budget_hours=9)
+    assert (answer.hours, "planned work on feed" in answer.summary) == (approx(hours), True)

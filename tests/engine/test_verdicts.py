@@ -16,7 +16,8 @@ PAIR = "events: {a: &r {failure_rate: 1e-4, mttr: 10}, b: *r}\nrules: [{if: a an
 
 def with_crews(figures, crews, limit, condition="a and b"):
     events = "".join(f"  {name}: {{failure_rate: {rate}, mttr: {mttr}}}\n" for name, (rate, mttr) in figures.items())
-    return f"crews: {crews}\nevents:\n{events}rules: [{{if: {condition}, then: dark}}]\ngoals: {{dark: {{limit: {limit}}}}}\n"
+    logic = f"rules: [{{if: {condition}, then: dark}}]\ngoals: {{dark: {{limit: {limit}}}}}\n"
+    return f"crews: {crews}\nevents:\n{events}{logic}"
 
 
 def true_risk(figures, crews, is_dark=lambda down: {"a", "b"} <= set(down)):
@@ -144,3 +145,18 @@ def test_a_yes_does_not_rest_on_a_failure_staying(load):
     """)
     answer = faultwise.permit(model, "barrier", Situation(failed="supply"))
     assert (answer.goals["back_feed"].probability_if_out, answer.allowed) == (0, False)
+
+
+def test_a_limit_is_not_met_while_a_countdown_runs(load):
+    model = load(PAIR.replace("then:", "after: 30 min, then:") + "goals: {dark: {limit: 1e-2}}")
+    goal = faultwise.analyze(model, Situation(failed=["a", "b"])).goals["dark"]
+    assert (goal.probability, goal.within_limit) == (0, None)
+    assert not faultwise.plan(model, Situation(failed=["a", "b"])).feasible
+    assert faultwise.analyze(model, Situation(failed="a")).goals["dark"].within_limit
+
+
+def test_a_repair_that_keeps_the_only_crew_does_not_improve_a_verdict(load):
+    model, busy = load(with_crews(SLOW_THIRD, 1, 1e-3)), Situation(failed="t", back={"t": 2000})
+    assert faultwise.analyze(model, busy).goals["dark"].within_limit is None
+    assert faultwise.advise(model, busy).repairs[0].reason == "Frees a crew for other repairs."
+    assert faultwise.analyze(model, Situation(failed="t", back={"t": 5})).goals["dark"].within_limit

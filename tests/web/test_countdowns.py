@@ -247,3 +247,13 @@ def test_an_observation_is_not_forgotten_when_its_battery_runs_out(open_desk, wr
     for clock.minutes in 41, 5000:
         answer = desk.situation("standby")
         assert (answer["goals"]["flat"]["band"], answer["set_aside"]) == ("lost", [])
+
+
+def test_a_cause_dates_from_its_symptom_even_once_that_is_withdrawn(open_desk, write, clock):
+    desk, symptom = open_desk(write(STANDBY, "standby.yaml")), "/api/v1/models/standby/marks/on_battery"
+    desk.put(symptom, json={"state": "observed"})
+    clock.minutes = 20
+    assert 60 * desk.report("fuse", "failed", "standby").json["countdowns"]["flat"] == pytest.approx(20, abs=0.05)
+    clock.minutes = 45
+    assert desk.situation("standby")["goals"]["flat"]["band"] == "lost"
+    assert desk.put(symptom, json={"state": "withdrawn"}).json["goals"]["flat"]["band"] == "lost"

@@ -44,6 +44,12 @@ def history_of(
             trip = seen[name]
             ages = [_age(next((own for own in live.past(trip.event) if own.id == trip.id), trip), now)]
         history[name] = [min([*ages[:1], long_ago])]
+    for name, last in live.of_kind("observation").items():
+        # A symptom that is over still dates the failure that was found while it stood.
+        if name not in history and name in model.conclusions and last.state == "withdrawn":
+            said = (entry for entry in live.past(name) if entry.state in ("observed", "withdrawn"))
+            if (ages := list(_changes(said, False, now, horizon))[:2]) and f"not {name}" not in history:
+                history[name] = [*ages, long_ago][:2]
     return history
 
 

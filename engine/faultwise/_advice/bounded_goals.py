@@ -113,7 +113,7 @@ class BoundedGoal:
             only_bounds(label) if risk.bounds or self._baseline.bounds else "",
             f"For “{label}”, only equipment whose loss is proved to make it certain is named for protection.",
             self._doubt,
-            *self._assumptions.notes(but=OF_THE_SITUATION),
+            *self._assumptions.notes(but={*OF_THE_SITUATION, "this moment"}),
         )
         return GoalAdvice(
             label,

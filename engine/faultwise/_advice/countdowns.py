@@ -57,7 +57,7 @@ class Countdowns:
         if not self._plant.delays:
             return None
         if (key := frozenset(repairs)) not in self._after:
-            timers = self._timers.with_changes(dict.fromkeys(key, False))
+            timers = self._timers.with_repaired(key)
             self._after[key] = found = dict[str, float]()
             for then in itertools.chain([timers], timers.expiries()):
                 found |= {name: then.hour for name, holds in then.truth.items() if holds and name not in found}
@@ -72,9 +72,8 @@ class Countdowns:
                     found.setdefault(f"not {name}" if now[name] else name, then.hour)
         return found
 
-    def _spared(self, changes: Mapping[Subject, bool]) -> dict[str, float]:
-        """The countdowns that these changes stop, each with the hours then left: infinity if it no longer follows."""
-        timers = self._timers.with_changes(changes)
+    def _spared(self, timers: Timers) -> dict[str, float]:
+        """The countdowns that have stopped in this state, each with the hours left, which may be infinity."""
         at_once = {
             name: 0.0 for name in self.hours if timers.truth[(own := self._plant.observation(name))[0]] == own[1]
         }
@@ -83,7 +82,7 @@ class Countdowns:
 
     def stopped_by(self, repairs: Iterable[str]) -> Collection[str]:
         """The countdowns that these repairs stop together."""
-        return self._spared(dict.fromkeys(repairs, False))
+        return self._spared(self._timers.with_repaired(list(repairs)))
 
     def _upcoming(self) -> Iterator[Countdown]:
         plant, situation = self._plant, self._conditions.situation
@@ -92,9 +91,10 @@ class Countdowns:
         ]
         returns = {name: self._expected_return(name) for name in out}
         out.sort(key=lambda name: (plant.events[name].kind != "equipment", returns[name] is None, returns[name]))
-        spared = {name: self._spared({name: False}) for name in out}
+        spared = {name: self._spared(self._timers.with_repaired([name])) for name in out}
         steps = self._grid.plan.steps if self._grid else ()
-        switched = self._spared({is_open(step.switch): step.action == "open" for step in steps}) if steps else {}
+        positions: dict[Subject, bool] = {is_open(step.switch): step.action == "open" for step in steps}
+        switched = self._spared(self._timers.with_changes(positions)) if steps else {}
         for name, hours in self.hours.items():
             stoppers = tuple(event for event in out if name in spared[event])
             label = plant.phrase(*plant.observation(name))

@@ -1,12 +1,14 @@
 """`permit`: may this be taken out of service now, and for how long?"""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from faultwise._advice.works.conflicts import Period
 from faultwise._advice.works.outcomes import Outcomes
-from faultwise._advice.works.periods_ahead import Stretch, stretches_ahead
+from faultwise._advice.works.periods_ahead import Stretch, WorksAhead
 from faultwise._advice.works.reading import works_of
 from faultwise._analyses.assumptions import Kind, independent_tests, rests_on_delay
 from faultwise._analyses.bounding import Bounds, is_within
@@ -90,14 +92,15 @@ def permit(
     for name in names:
         if outcomes.conditions.situation.is_out(name) and name not in outcomes.conditions.situation.implied:
             raise InputError(f"{name} is out of service already")
-    goals, ahead = outcomes.goals, list(stretches_ahead(table.works, start, names))
+    works_ahead = WorksAhead(table.works, start, names)
+    goals, ahead = outcomes.goals, works_ahead.stretches
     during, planned_now = outcomes.of(ahead[0].with_the_job), ahead[0].planned.out
     results, terms, risks = {}, {}, {}
     for index, (goal, usual) in enumerate(zip(goals, outcomes.usual, strict=True)):
         limit = plant.limit(goal)
         budget = budget_hours or plant.goals[goal].downtime_budget_hours
         budget = budget or _USUAL_SHARE * HOURS_PER_YEAR * (limit or usual.lower)
-        terms[goal] = term = _term(outcomes, index, names, ahead, budget)
+        terms[goal] = term = _back_in_time(outcomes, index, works_ahead, _term(outcomes, index, names, ahead, budget))
         risks[goal] = risk, raised = outcomes.of(ahead[0].planned).risks[index], during.risks[index]
         results[goal] = GoalPermit(
             risk.exact, raised.exact, limit, budget, term.hours != 0, term.hours, risk.bounds, raised.bounds
@@ -108,10 +111,10 @@ def permit(
         key=lambda goal: (spans[goal], bool(terms[goal].caveat), risks[goal][0].lower == 1, -risks[goal][1].lower),
         default=None,
     )
-    hours, stop, caveat = _Term() if tightest is None else terms[tightest]
+    hours, stop, caveat, too_soon = _Term() if tightest is None else terms[tightest]
     met = [stretch for stretch in ahead if hours is None or stretch.start < hours or stretch is ahead[0]]
     if blocked := next((stretch for stretch in met if outcomes.of(stretch.with_the_job).refusal), None):
-        hours, stop, met = blocked.start, blocked, met[: max(1, met.index(blocked))]
+        hours, stop, too_soon, met = blocked.start, blocked, None, met[: max(1, met.index(blocked))]
     notes = _notes(outcomes, ahead[0].with_the_job.out, during.changed)
     if planned := sorted({plant.label(name) for stretch in met for name in stretch.planned.out}):
         notes += (f"This takes the planned work on {listing(planned)} into account.",)
@@ -119,10 +122,17 @@ def permit(
         summary = during.refusal
         if goals and during.plan is None:
             notes += ("With no switching to free it, the risks shown are those of a short circuit there.",)
+    elif too_soon and tightest:
+        work = listing(sorted(map(plant.label, too_soon.planned.out)))
+        when = f"during the planned work on {work}" if work else "when it comes back"
+        danger = f"“{plant.label(tightest)}” would be lost or over its limit {when}"
+        summary = f"No: {danger}, however soon it is back."
+        if hours:
+            summary = f"{_back_by(hours, works_ahead)}, or {danger}."
     elif stop and hours:
         clash = listing(sorted(plant.label(name) for name in stop.planned.out))
         summary = (
-            f"Yes, for up to {duration(hours, round_down=True)}: it must be back by {stop.begins}, for it cannot go on"
+            f"{_back_by(hours, works_ahead)}, for it cannot go on"
             f" {f'together with the planned work on {clash}' if clash else 'once the planned work has ended'}."
         )
     elif tightest is None:
@@ -150,6 +160,34 @@ class _Term(NamedTuple):
     hours: float | None = None
     stop: Stretch | None = None
     caveat: str = ""
+    too_soon: Stretch | None = None  # one that would come too soon after a later return
+
+
+def _back_by(hours: float, works_ahead: WorksAhead) -> str:
+    return f"Yes, for up to {duration(hours, round_down=True)}: it must be back by {works_ahead.spoken(hours)}"
+
+
+def _back_in_time(outcomes: Outcomes, goal: int, works_ahead: WorksAhead, term: _Term) -> _Term:
+    """The term, cut short if what comes back needs time before the next work, as a battery does to recharge."""
+    delays, limit = outcomes.plant.delays, outcomes.plant.limit(outcomes.goals[goal])
+    if term.hours == 0 or not delays or outcomes.what_if.only_rises((outcomes.formulas[goal],)):
+        return term
+
+    def is_borne(period: Period) -> bool:
+        return outcomes.of(period).risks[goal].is_proved_acceptable(limit)
+
+    def too_soon_after(hour: float) -> Stretch | None:
+        near = itertools.takewhile(lambda one: one.start < hour + delays.horizon, works_ahead.after_the_return(hour))
+        return next((one for one in near if not is_borne(one.with_the_job) and is_borne(one.planned)), None)
+
+    last = term.hours or works_ahead.stretches[-1].start + delays.horizon
+    ends = [*(stretch.start for stretch in works_ahead.stretches if 0 < stretch.start < last), last]
+    for end in ends:
+        if clash := too_soon_after(end):
+            earlier = {round(clash.start - hours, 8) for windows in delays.up.values() for hours in windows}
+            in_time = (hour for hour in sorted(earlier, reverse=True) if 0 < hour < end and not too_soon_after(hour))
+            return _Term(next(in_time, 0.0), too_soon=clash)
+    return term
 
 
 def _term(outcomes: Outcomes, goal: int, names: Sequence[str], ahead: Sequence[Stretch], budget: float) -> _Term:
@@ -247,6 +285,8 @@ def _summary(
     change = f"the risk of “{label}” would go from {risk} to {raised}"
     if risk.bounds or raised.bounds:
         change = f"the risk of “{label}” is {risk} now, and would be {raised}"
+    if not (risk.bounds or raised.bounds) and str(risk) == str(raised):
+        change = f"by the figures the risk of “{label}” would stay at {risk}"
     if goal.allowed and goal.hours:
         span = "more than a year" if goal.hours > HOURS_PER_YEAR else f"up to {duration(goal.hours, round_down=True)}"
         seconds = goal.budget_hours * 3600

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import OF_THE_SITUATION, TESTED, Assumptions, independent_tests
+from faultwise._analyses.assumptions import OF_THE_SITUATION, TESTED_IN_ADVICE, Assumptions, independent_tests
 from faultwise._analyses.bounding import Bounds, is_within
 from faultwise._analyses.fatal_losses import single_points
 from faultwise._analyses.hardness import posterior_if_known
@@ -169,9 +169,9 @@ class Outlook:
 
 def doubt_about_the_limit(what_if: WhatIf, assumptions: Assumptions, limit: float | None) -> str:
     """Why one goal is not shown to keep its limit now, though its figure does. It is empty if it is."""
-    if limit is None or not assumptions.of_kind(TESTED):
+    if limit is None or not assumptions.of_kind(TESTED_IN_ADVICE):
         return ""
-    (formula,), worst = assumptions.formulas, WorstCase(assumptions)
+    (formula,), worst = assumptions.formulas, WorstCase(assumptions, TESTED_IN_ADVICE)
 
     def risk_in(situation: ResolvedSituation) -> float:
         return (what_if.at_present(formula) if situation is what_if.situation else what_if.at(formula, situation)).upper
@@ -198,7 +198,9 @@ def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str]
         band = None
     # One remark on the delays serves all the goals that it bears on.
     for_all = {one.kind: one.note for one in outlook.assumptions.all}
-    remarks = [for_all[one.kind] for one in assumptions.all if one.kind not in {*OF_THE_SITUATION, "alone"}]
+    remarks = [
+        for_all[one.kind] for one in assumptions.all if one.kind not in {*OF_THE_SITUATION, "alone", "this moment"}
+    ]
     later = outlook.if_lasting(index)[0]
     return GoalAdvice(
         plant.label(name),

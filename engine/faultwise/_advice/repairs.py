@@ -13,8 +13,9 @@ from faultwise._advice.coming_losses import ComingLosses, Relief
 from faultwise._advice.countdowns import Countdown, Countdowns
 from faultwise._advice.facts import label_of_repair, time_left
 from faultwise._advice.priorities import ENDED, Outlook
-from faultwise._analyses.assumptions import Assumptions
+from faultwise._analyses.assumptions import TESTED_IN_ADVICE, Assumptions
 from faultwise._analyses.bounding import is_within
+from faultwise._analyses.crews import repair_jobs
 from faultwise._analyses.estimates import Risk, in_odds
 from faultwise._analyses.verdicts import WorstCase
 from faultwise._diagrams.diagram import Floats
@@ -99,6 +100,8 @@ def order_of_repairs(
                 repair = replace(repair, reason=reason)
             elif repair.reason == _NO_GAIN and (goal := losses.masked(event)):
                 repair = replace(repair, reason=f"Restores a reserve against “{plant.label(goal)}”.")
+            elif repair.reason == _NO_GAIN and event in conditions.core.once(repair_jobs):
+                repair = replace(repair, reason="Frees a crew for other repairs.")
             ends = (0, 0) if is_switching and event in faults else (len(repair.ends), len(eased))
             relief = sum(own.before - own.after for own in reliefs)
             hope = sum(own.before.upper - own.after.upper for own in in_bounds)
@@ -125,7 +128,7 @@ def order_of_repairs(
 def _is_shown_within_limit(outlook: Outlook, repairs: Sequence[str], goal: str) -> bool:
     what_if, plant = outlook.what_if, outlook.what_if.situation.plant
     formula = plant.expand(goal)
-    if not (worst := WorstCase(Assumptions(what_if.conditions, [formula]))):
+    if not (worst := WorstCase(Assumptions(what_if.conditions, [formula]), TESTED_IN_ADVICE)):
         return True
     after, limit = what_if.situation.with_repaired(repairs), plant.limit(goal)
     return bool(is_within(worst.ceiling(lambda one: what_if.at(formula, one).upper, after, enough=limit), limit))

@@ -18,6 +18,7 @@ from faultwise._wording import figure, listing
 
 Kind: TypeAlias = Literal[
     "lasting",  # an outage outlasts the delays
+    "this moment",  # a delay is still running
     "handover",  # one set of events holds a delayed condition throughout
     "cold spares",  # their repairs are exponential
     "crews",  # every repair starts at once
@@ -32,7 +33,9 @@ Kind: TypeAlias = Literal[
 ]
 APPROXIMATIONS: frozenset[Kind] = frozenset({"handover", "cold spares", "crews"})
 # These can flatter a figure by an amount that can be bounded, so no verdict rests on them.
-TESTED: frozenset[Kind] = APPROXIMATIONS | {"test cycle", "demands", "failed", "working"}
+TESTED: frozenset[Kind] = APPROXIMATIONS | {"this moment", "test cycle", "demands", "failed", "working"}
+# Advice tells of what is coming by itself, so its verdicts are about this moment.
+TESTED_IN_ADVICE: frozenset[Kind] = TESTED - {"this moment"}
 OF_THE_SITUATION: frozenset[Kind] = frozenset({"crews", "returns", "observation"})
 
 
@@ -90,6 +93,9 @@ class Assumptions:
                 "Each outage here, and all that has failed, is taken to outlast the delays, and is judged at its worst"
                 " moment.",
             )
+        is_running = not for_an_action and self.conditions.situation.hours_to_next_change() is not None
+        if is_running and rests_on_delay(self.conditions, self.formulas):
+            yield Assumption("this moment", "The figures are for this moment, at which a delay has yet to run out.")
         yield Assumption("handover", approximation(self.conditions, self.formulas))
 
     def _on_cold_spares(self) -> Iterator[Assumption]:

@@ -72,6 +72,16 @@ def crews_busy(core: Core, situation: ResolvedSituation) -> int:
     return busy
 
 
+def hours_until_the_crews_are_free(core: Core, situation: ResolvedSituation) -> float:
+    """The longest that something which is out will keep its crew: until it is back, or for its mean repair."""
+    usual, back, plant = core.once(repair_jobs), situation.stated.back, core.plant
+    hours = [0.0]
+    for name in (*filter(situation.is_out, [*situation.pinned, *situation.parts]), *situation.suspects):
+        if (name if name in plant.events else plant.parts[name].group) in usual:
+            hours += [back.get(name, job.repair.down_hours) for job in jobs_of(plant.law(name))]
+    return max(hours)
+
+
 class Queue(NamedTuple):
     """For each of the `waits`, in hours: the chance that something is down after a longer wait for a crew."""
 

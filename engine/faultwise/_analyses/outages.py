@@ -50,9 +50,9 @@ class OutageRisks:
             return bearing[kept], tables[goal][np.ix_(kept, kept)]
         if len(self._moments) == 1:
             return self._moments[0].together(goal, wanted)
-        tables = [with_the_others(*moment.together(goal, wanted), moment.alone[goal]) for moment in self._moments]
+        by_moment = [with_the_others(*moment.together(goal, wanted), moment.alone[goal]) for moment in self._moments]
         kept = np.flatnonzero(wanted)
-        return kept, np.max(tables, axis=0)[np.ix_(kept, kept)]
+        return kept, np.max(by_moment, axis=0)[np.ix_(kept, kept)]
 
     @cached_property
     def _pairs_one_by_one(self) -> tuple[NDArray[np.intp], Floats]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
 from faultwise._analyses.bounding import is_within
-from faultwise._analyses.crews import Queue, crews_busy, lengthened, queues
+from faultwise._analyses.crews import Queue, crews_busy, hours_until_the_crews_are_free, lengthened, queues
 from faultwise._caching import cached_property
 from faultwise._model.ages import can_end
 from faultwise._model.formula import TRUTH, Gate
@@ -23,6 +23,7 @@ from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import bound_figure, listing
 
 _CAUSES: dict[Kind, str] = {
+    "this moment": "the delays running out",
     "crews": "the wait for a crew",
     "test cycle": "the worst moment of the test cycle",
     "demands": "a start that is not called for",
@@ -74,8 +75,8 @@ class WorstCase:
         return max(self._with_the_wait(risk_in, variant, exposure, enough) for variant in self.variants(situation))
 
     def variants(self, situation: ResolvedSituation) -> list[ResolvedSituation]:
-        """The situation, and the same without those failures that may be keeping a goal away."""
-        found = [situation]
+        """The situation, as it goes on too, and the same without those failures that may be keeping a goal away."""
+        found = situation.course() if "this moment" in self._events else [situation]
         if starts := self._events.get("demands"):
             found.append(situation.without_failures_of(starts))
         for name in sorted(self._events.get("failed", ())):
@@ -109,6 +110,8 @@ class WorstCase:
         core = self._conditions.core
         # What was out already keeps its crews from now, and not only from the start of the work.
         hours = max(exposure) if crews_busy(core, self._conditions.situation) else exposure.hours_out
+        if exposure == NOW:
+            hours = hours_until_the_crews_are_free(core, self._conditions.situation)
         return queues(core, situation, self._events["crews"], hours, also_out)
 
     def supposed(self, situation: ResolvedSituation, exposure: Exposure, wait_hours: float = 0.0) -> ResolvedSituation:

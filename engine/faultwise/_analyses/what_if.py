@@ -35,7 +35,6 @@ Stretches: TypeAlias = tuple[tuple[float, float], ...]
 ALWAYS: Stretches = ((0.0, math.inf),)
 _MOMENTS_KEPT = 16
 _ROUNDING = 1e-12
-_LONG_AFTER = 1e9  # hours
 
 
 class TooManyOutagesError(LimitError):
@@ -197,14 +196,7 @@ class WhatIf:
 
 
 def _course_of(situation: ResolvedSituation, *, only_the_end: bool) -> list[ResolvedSituation]:
-    """The situation now, and at each later moment at which it changes by itself."""
-    if only_the_end:
-        return [situation.later(math.inf)]
-    moments = [situation]
-    while (hours := moments[-1].hours_to_next_change()) is not None:
-        moments.append(moments[-1].later(hours))
-    # What the evidence says of a suspect's age holds only now, so the end differs even if no window is passed.
-    return [*moments, situation.later(_LONG_AFTER)] if situation.suspects else moments
+    return [situation.later(math.inf)] if only_the_end else situation.course()
 
 
 def worst_of(pairs: Sequence[Floats]) -> Floats:
@@ -234,7 +226,7 @@ class Losses:
         only_rises = what_if.only_rises(self._formulas)
         if only_rises and self._stretches == ALWAYS:
             return [self.situation.later(math.inf)]
-        changes = {moment.hours_later for moment in _course_of(self.situation, only_the_end=False)}
+        changes = {moment.hours_later for moment in self.situation.course()}
         hours = sorted(filter(self._counts, changes.union(*delays.down.values())))
         return [self.situation.later(one) for one in (hours[-1:] if only_rises else hours)]
 
@@ -243,7 +235,7 @@ class Losses:
 
     def one_by_one(self, events: Sequence[str]) -> Floats:
         """By formula: the worst pair with these events lost together, found as for a permit."""
-        moments = _course_of(self.situation.with_out(events), only_the_end=False)
+        moments = self.situation.with_out(events).course()
         hours = {moment.hours_later for moment in moments}
         moments += [moments[0].later(start) for start, _ in self._stretches if start not in hours]
         return worst_of([self.what_if.pairs_at(moment) for moment in moments if self._counts(moment.hours_later)])

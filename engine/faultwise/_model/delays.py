@@ -4,6 +4,7 @@
 helpers are independent, so the diagrams need nothing new. No user can spell their names, which hold backticks.
 """
 
+import heapq
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -104,6 +105,17 @@ class Delays:
         waits_for_an_absence = any(helper in signs for event in self.up for helper in self.ended(event))
         return not waits_for_an_absence and all(signs.get(helper, 1) == 1 for helper in self.helpers)
 
+    def windows_against(self, formula: Formula) -> dict[str, list[float]]:
+        """By event: the windows whose passing can end the formula, as a flat battery ends running on it."""
+        signs = signs_under([formula], self._timed_rules_for)
+        against = {
+            event: [
+                hours for hours, helper in zip(windows, self.outlasts(event), strict=True) if signs.get(helper, 1) < 1
+            ]
+            for event, windows in self.down.items()
+        }
+        return {event: windows for event, windows in against.items() if windows}
+
     @cached_property
     def _timed_rules_for(self) -> dict[str, list[Rule]]:
         by_conclusion: dict[str, list[Rule]] = {}
@@ -178,6 +190,26 @@ class Delays:
         is as `unless_lost` of it says, and as old as its helpers say.
         """
         return [rule._replace(condition=self.with_losses(rule.condition)) for rule in self.logic]
+
+
+def leads(plant: "Plant", formula: Formula) -> dict[str, float]:
+    """By name that can bring a formula about by holding: the least time that the delays take to pass it on."""
+    waiting = [(0.0, name, sign) for name, sign in signed_names(formula)]
+    heapq.heapify(waiting)
+    reached: dict[tuple[str, int], float] = {}
+    while waiting:
+        hours, name, sign = heapq.heappop(waiting)
+        if (name, sign) not in reached:
+            reached[name, sign] = hours
+            for rule in plant.rules_for.get(name, ()):
+                delay = rule.after_hours if sign > 0 else 0.0
+                for premise, premise_sign in signed_names(plant.expand(rule.condition), sign):
+                    heapq.heappush(waiting, (hours + delay, premise, premise_sign))
+    found: dict[str, float] = {}
+    for (name, sign), hours in reached.items():
+        if sign >= 0:
+            found.setdefault(name, hours)
+    return found
 
 
 def unless_lost(event: str) -> str:

@@ -7,7 +7,7 @@ from faultwise import __version__
 from faultwise._advice.advise import advise
 from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
 from faultwise._analyses.efficiency import coverage_remark
-from faultwise._analyses.hardness import remember_as_hard, solve_what_fits
+from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.logic import Wishes, with_logic
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
@@ -24,6 +24,7 @@ from faultwise._reporting.grid import grid_sections
 from faultwise._reporting.over_time import courses, in_time
 from faultwise._reporting.sequences import sequence_sections
 from faultwise._situation.conditions import Conditions
+from faultwise._situation.hard_formulas import remember_as_hard
 from faultwise._situation.resolve import resolve
 from faultwise._wording import VERDICTS, bound_figure, duration, figure, listing
 

@@ -57,6 +57,8 @@ def _blame(timeline: Timeline) -> tuple[dict[str, float], set[str]]:
     """By variable, how long it must have lasted to explain what was seen; and those that are too young to."""
     situation, units = timeline.situation, timeline.logic.units
     leads = {one: suspect.lead_hours for name, suspect in situation.suspects.items() for one in units.behind(name)}
+    for name, hours in situation.outlasted.items():
+        leads |= {one: max(hours, leads.get(one, 0.0)) for one in units.behind(name)}
     if not any(leads.values()):
         return leads, set()
     groups = situation.degraded.keys() - situation.suspects.keys() - situation.pinned.keys()

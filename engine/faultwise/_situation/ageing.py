@@ -63,7 +63,13 @@ def part_ages(situation: ResolvedSituation, name: str) -> dict[str, float]:
 
 def helpers_in(situation: ResolvedSituation, delays: Delays, under_evidence: Collection[str]) -> dict[str, Chance]:
     """The helpers whose chances the situation has a say in."""
-    known = {*situation.known_events, *situation.supposed_laws, *situation.ages, *situation.suspects}
+    known = {
+        *situation.known_events,
+        *situation.supposed_laws,
+        *situation.ages,
+        *situation.suspects,
+        *situation.outlasted,
+    }
     found: dict[str, Chance] = {}
     for event in delays.events:
         if event in known or situation.handover_chance:
@@ -83,6 +89,8 @@ def _ladders(situation: ResolvedSituation, delays: Delays, event: str, under_evi
         outlasts, ended = usual[: len(down)], usual[len(down) :]
         if event in situation.ages:  # It has come back lately.
             ended = [_YES if hours > age else chance for hours, chance in zip(up, ended, strict=True)]
+        at_least = situation.outlasted.get(event, 0.0) + INSTANT
+        outlasts = [_YES if hours <= at_least else chance for hours, chance in zip(down, outlasts, strict=True)]
         if suspect := situation.suspects.get(event):
             # What the evidence says of its age holds for now, and is weighed with the evidence.
             observed = [helper in under_evidence for helper in delays.outlasts(event)]
@@ -103,11 +111,11 @@ def _as_suspect(
     coincidence = suspect.incidental  # the chance that is still to be applied, at the first window that is too long
     for chance, hours, is_observed in zip(usual, windows, observed, strict=True):
         is_reached = hours <= suspect.hours + INSTANT
-        if is_observed:
-            chances.append(_YES if is_reached and is_later else chance)
-        elif is_reached:
-            chances.append(_YES)
+        if is_reached:
+            chances.append(chance if is_observed and not is_later else _YES)
             coincidence *= chance.probability
+        elif is_observed:
+            chances.append(chance)
         else:
             chances.append(_with_probability(coincidence * chance.probability))
             coincidence = 1.0

@@ -1,9 +1,8 @@
 """What the observations imply: the events and conditions that they settle, and those that they point to."""
 
 import contextlib
-import heapq
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
-from faultwise._model.formula import Formula, all_of, names_in, negation, signed_names
+from faultwise._model.formula import Formula, all_of, names_in, negation
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.hard_formulas import evidence_fits
 from faultwise._situation.resolved import ResolvedSituation, Suspect
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from faultwise._situation.timers import Subject
 
 _ROUNDING = 1e-9
+_MAY_WELL_BE = 0.05
 
 
 class Observation(NamedTuple):
@@ -30,6 +30,7 @@ class Observation(NamedTuple):
     holds: bool
     formula: Formula
     age: float
+    leads: Mapping[str, float]  # as from `delays.leads`
 
 
 @dataclass
@@ -43,7 +44,9 @@ class Implications:
     ages: dict["Subject", float] = field(default_factory=dict)
     pinned: list[str] = field(default_factory=list)
     suspects: dict[str, Suspect] = field(default_factory=dict)
+    outlasted: dict[str, float] = field(default_factory=dict)
     cleared: frozenset[str] = frozenset()
+    likely_starts: list[str] = field(default_factory=list)  # the starts that may well have failed
     not_yet: set[str] = field(default_factory=set)
 
     def settle(self, subject: "Subject", state: bool, age: float) -> None:
@@ -68,7 +71,8 @@ def implications(stated: Conditions, observations: Sequence[Observation]) -> Imp
 
 
 def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implications:
-    found = Implications()
+    found = Implications(outlasted=_outlasted(stated, observations))
+    stated = _with_outlasted(stated, found.outlasted)
     plant, prior = stated.core.plant, stated.rows[:, 0]
     ages = sorted({one.age for one in observations}, reverse=True)
     for age in ages:  # The last round has every observation.
@@ -77,7 +81,10 @@ def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implic
         is_failed = (posterior[:, 1] == 0) & (stated.rows[:, 1] > 0)
         failed = [name for name, is_sure in zip(plant.events, is_failed.tolist(), strict=False) if is_sure]
         for name in failed:
-            found.settle(name, True, age + _longest_window_outlasted(stated, name, posterior))
+            lead = _longest_window_outlasted(stated, name, posterior)
+            if lead <= found.outlasted.get(name, -1.0):  # That window passed while the observation stood.
+                lead = max(one.leads.get(name, 0.0) for one in so_old)
+            found.settle(name, True, age + lead)
         if plant.delays or plant.crews:
             raised = np.flatnonzero(posterior[: len(plant.events), 0] > prior[: len(plant.events)] * (1 + _ROUNDING))
             incidental = {stated.table.names[row]: float(prior[row] / posterior[row, 0]) for row in raised.tolist()}
@@ -95,9 +102,40 @@ def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implic
             likely = _longest_window_outlasted(stated, name, posterior, doubt=0.5)
             found.settle(name, True, max(found.suspects[name].hours, likely))
             found.suspects[name] = Suspect(found.ages[name], likely, 0.0)
+    index = stated.table.index
+    starts = (name for name in (plant.delays.demands if plant.delays else ()) if name not in stated.situation.pinned)
+    found.likely_starts = [n for n in starts if posterior[index[n], 0] > max(_MAY_WELL_BE, 2 * prior[index[n]])]
     is_cleared = (posterior[:, 0] < prior / 2).tolist()
     found.cleared = frozenset(name for name, is_less in zip(plant.events, is_cleared, strict=False) if is_less)
     return found
+
+
+def _outlasted(stated: Conditions, observations: Sequence[Observation]) -> dict[str, float]:
+    """By event: a window that it has outlasted if it is down, since an observation has stood for longer.
+
+    So ten minutes on battery are not explained by the seconds that a generator takes to start. Where the observation
+    cannot have stood so long, it is taken to have stood as long as it can.
+    """
+    if not (delays := stated.core.plant.delays):
+        return {}
+    against: set[tuple[float, str]] = set()
+    for one in (one for one in observations if one.age):
+        for event, windows in delays.windows_against(one.formula).items():
+            if event in one.leads and event not in stated.situation.pinned:
+                against.update((hours, event) for hours in windows if hours <= one.age)
+    for longest in sorted({hours for hours, _ in against}, reverse=True):
+        outlasted = {event: hours for hours, event in sorted(against) if hours <= longest}
+        if _evaluated(_with_outlasted(stated, outlasted), [all_of(stated.evidence)]).pair(0)[0]:
+            return outlasted
+    return {}
+
+
+def _with_outlasted(stated: Conditions, outlasted: Mapping[str, float]) -> Conditions:
+    return (
+        Conditions.of(stated.core, replace(stated.situation, outlasted=outlasted), stated.table)
+        if outlasted
+        else stated
+    )
 
 
 def _evaluated(conditions: Conditions, roots: Sequence[Formula]) -> Evaluation:
@@ -144,10 +182,8 @@ def _has_a_known_age(stated: Conditions, event: str, posterior: Floats) -> bool:
         row = stated.table.index[helper]
         if not posterior[row, 0]:
             break
-        is_likelier = posterior[row, 0] * stated.rows[row, 1] > posterior[row, 1] * stated.rows[row, 0] * (
-            1 + _ROUNDING
-        )
-        if posterior[row, 1] and is_likelier:
+        (outlasts, ends), (usually_outlasts, usually_ends) = posterior[row], stated.rows[row, :2]
+        if ends and outlasts * usually_ends > ends * usually_outlasts * (1 + _ROUNDING):
             return False
     return True
 
@@ -175,7 +211,7 @@ def _settle_conditions(
     for age in sorted(age for age in ages if age <= oldest):
         so_old = [one for one in observations if one.age >= age]
         then = _certain_states(_forgetting_what_is_younger(stated, age), subjects, [one.formula for one in so_old])
-        leads = [_leads(stated, one) for one in so_old]
+        leads = [one.leads for one in so_old]
         for subject, state in states.items():
             lead = max(_lead_of(_formula_of(subject), some, situation, age) for some in leads) if state else 0.0
             found.settle(subject, state, age + lead if then.get(subject) == state else 0.0)
@@ -238,32 +274,11 @@ def _subjects_near(stated: Conditions, delays: "Delays") -> list["Subject"]:
     return [one for one in subjects if unobserved.isdisjoint(delays.signs_under(_formula_of(one)))]
 
 
-def _leads(stated: Conditions, observation: Observation) -> dict[str, float]:
-    """By name that must hold to bring the observation about: the least time that the delays take to pass it on."""
-    plant = stated.core.plant
-    waiting = [(0.0, name, sign) for name, sign in signed_names(observation.formula)]
-    heapq.heapify(waiting)
-    reached: dict[tuple[str, int], float] = {}
-    while waiting:
-        hours, name, sign = heapq.heappop(waiting)
-        if (name, sign) not in reached:
-            reached[name, sign] = hours
-            for rule in plant.rules_for.get(name, ()):
-                delay = rule.after_hours if sign > 0 else 0.0
-                for premise, premise_sign in signed_names(plant.expand(rule.condition), sign):
-                    heapq.heappush(waiting, (hours + delay, premise, premise_sign))
-    leads: dict[str, float] = {}
-    for (name, sign), hours in reached.items():
-        if sign >= 0:
-            leads.setdefault(name, hours)
-    return leads
-
-
 def _note_suspects(
     stated: Conditions, found: Implications, observation: Observation, incidental: Mapping[str, float]
 ) -> None:
     """`incidental` has the events that are likelier for the evidence. One with only a probability has no age."""
-    table, leads = stated.table, _leads(stated, observation)
+    table, leads = stated.table, observation.leads
     for name in incidental.keys() & leads.keys() - stated.situation.pinned.keys():
         if table.chances[table.index[name]].has_rate:
             suspect = Suspect(observation.age + leads[name], leads[name], incidental[name])

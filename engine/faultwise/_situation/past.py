@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from faultwise._core import Core
 from faultwise._inference.revision import NormalState
-from faultwise._model.delays import INSTANT, Delays
+from faultwise._model.delays import INSTANT, Delays, leads
 from faultwise._model.elements import Rule
 from faultwise._model.formula import argument_of, names_in
 from faultwise._model.subjects import plant_names
 from faultwise._situation.chances import EventTable, usual_table
 from faultwise._situation.groups import group_histories, is_down
-from faultwise._situation.resolved import ResolvedSituation
+from faultwise._situation.resolved import ResolvedSituation, is_evidence
 from faultwise._situation.timers import Subject, Timers
 from faultwise._situation.trips import shorts_behind_trips
 
@@ -38,7 +38,7 @@ def normal_state_by(core: Core, table: EventTable) -> NormalState:
 
 def normal_state_for(core: Core, situation: ResolvedSituation) -> NormalState:
     """The rules of `restorable` are a third of a grid's. They are left out unless something names it."""
-    is_observed = any(argument_of(name, "restorable") for name, _ in situation.observed)
+    is_observed = any(argument_of(name, "restorable") for name in situation.ages if isinstance(name, str))
     return core.once(normal_state if is_observed else _named_state)
 
 
@@ -67,15 +67,14 @@ def known_now(core: Core, situation: ResolvedSituation) -> tuple[dict[Subject, b
     return known | dict.fromkeys((shorts or {}).values(), True), shorts
 
 
-def replayed(
-    core: Core, situation: ResolvedSituation, delays: Delays, not_yet: frozenset[str] = frozenset()
-) -> ResolvedSituation:
+def replayed(core: Core, situation: ResolvedSituation, not_yet: frozenset[str] = frozenset()) -> ResolvedSituation:
     """The situation with its `timers`, and with the ages that only they can give. `not_yet` is as in `Timers`.
 
     A start can fail only when it is demanded. So one with no time of its own is as old as its demand. While no demand
     is known, it is as old as any that may be there.
     """
-    starts = _undated_starts(situation)
+    delays, starts = core.plant.delays, _undated_starts(situation)
+    assert delays
     ages: dict[Subject, float] = dict.fromkeys(starts, _long_ago(delays))
     while True:
         dated = replace(situation, ages={**situation.ages, **ages})
@@ -89,6 +88,51 @@ def replayed(
         ages = by_demand  # One failed start can be the demand for another.
     groups: dict[Subject, float] = {group: changes[0] for group, changes in group_histories(dated).items()}
     return replace(dated, ages={**dated.ages, **groups}, timers=timers)
+
+
+def dated_by_their_symptoms(core: Core, situation: ResolvedSituation, delays: Delays) -> ResolvedSituation:
+    """A failure that is reported while its symptom stands unexplained has been there since the symptom was seen."""
+    plant, ages, history = core.plant, dict(situation.ages), dict(situation.history)
+    failed = [name for name in (*situation.pinned, *situation.parts) if situation.is_out(name)]
+    for symptom, first, last in _spells_observed(situation):
+        lead_hours = leads(plant, symptom)
+        causes = {name: name if name in plant.events else plant.parts[name].group for name in failed}
+        late = [name for name, event in causes.items() if event in lead_hours and last <= situation.age(name) < first]
+        if late and not _is_explained(core, situation, delays, symptom, first):
+            for name in set(late) - _undated_starts(situation).keys():
+                ages[name] = age = max(ages[name], first + lead_hours[causes[name]])
+                if name in history:
+                    older = tuple(hours for hours in history[name] if hours > age)
+                    history[name] = older if len(older) % 2 else (age, *older)  # It may have been down then already.
+                    ages[name] = history[name][0]
+    return replace(situation, ages=ages, history=history)
+
+
+def _is_explained(core: Core, situation: ResolvedSituation, delays: Delays, symptom: str, hours_ago: float) -> bool:
+    """Whether what is stated gave this conclusion so many hours ago."""
+    starts: dict[Subject, float] = dict.fromkeys(_undated_starts(situation), _long_ago(delays))
+    stated = replace(unobserved(situation), ages={**situation.ages, **starts})
+    return _timers(core, stated, delays, frozenset(), until=-min(hours_ago, _long_ago(delays))).truth[symptom]
+
+
+def _spells_observed(situation: ResolvedSituation) -> Iterator[tuple[str, float, float]]:
+    """Each conclusion that is or was observed to hold, with how many hours ago that began, and ended."""
+    seen = dict(situation.observed)
+    for name in sorted(situation.plant.rules_for.keys() & (seen.keys() | situation.history.keys())):
+        changes = situation.history.get(name, (situation.age(name),))
+        if seen.get(name) is not False:
+            ends = (0.0, *changes) if name in seen else changes
+            yield from ((name, first, last) for last, first in zip(ends[::2], ends[1::2], strict=False))
+
+
+def unobserved(situation: ResolvedSituation) -> ResolvedSituation:
+    """As the statements alone tell it, with no observation that is evidence."""
+    plant = situation.plant
+    return replace(
+        situation,
+        observed=frozenset(one for one in situation.observed if not is_evidence(plant, one[0])),
+        history={name: changes for name, changes in situation.history.items() if name not in plant.rules_for},
+    )
 
 
 def _undated_starts(situation: ResolvedSituation) -> dict[str, str]:
@@ -108,7 +152,9 @@ def _long_ago(delays: Delays) -> float:
     return delays.horizon + 1.0
 
 
-def _timers(core: Core, situation: ResolvedSituation, delays: Delays, not_yet: frozenset[str]) -> Timers:
+def _timers(
+    core: Core, situation: ResolvedSituation, delays: Delays, not_yet: frozenset[str], until: float = 0.0
+) -> Timers:
     normal = normal_state_for(core, situation)
     now, shorts = known_now(core, situation)
     history = dict(situation.history)
@@ -129,8 +175,10 @@ def _timers(core: Core, situation: ResolvedSituation, delays: Delays, not_yet: f
     timers = Timers.for_ever(normal, delays, before, not_yet)
     past.sort(key=lambda change: change.hour)
     for hour, together in itertools.groupby(past, lambda change: change.hour):
+        if hour > until + INSTANT:
+            break
         timers = timers.at(hour).with_changes({change.subject: change.state for change in together})
-    return timers.at(0.0)
+    return timers.at(max(until, timers.hour))
 
 
 def _changes(

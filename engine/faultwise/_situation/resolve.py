@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.chance import Clock
-from faultwise._model.formula import Formula, negation
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.group_parts import GroupPart, as_stated
 from faultwise._model.laws import Group
@@ -15,7 +14,7 @@ from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._situation.chances import EventTable, table_over_test_cycles, usual_table
 from faultwise._situation.conditions import Conditions, impossible
-from faultwise._situation.resolved import ResolvedSituation, Suspect
+from faultwise._situation.resolved import ResolvedSituation, Suspect, as_seen, is_evidence
 
 if TYPE_CHECKING:
     from faultwise._situation.timers import Subject
@@ -34,10 +33,22 @@ def resolve(
     else:
         table = core.once(table_over_test_cycles if for_actions else usual_table)
     resolved = _as_stated(core.plant, core.plant.resolve(situation), table.clock)
+    as_reported = resolved
+    if core.plant.delays and (resolved.evidence or resolved.history):
+        from faultwise._situation.past import dated_by_their_symptoms
+
+        resolved = dated_by_their_symptoms(core, resolved, core.plant.delays)
     if resolved.evidence:
-        return _with_implications(core, resolved, table)
+        from faultwise._situation.observations import with_implications
+
+        found_late = [name for name in resolved.pinned if resolved.age(name) > as_reported.age(name)]
+        return with_implications(core, resolved, table, found_late)
     # With nothing stated no delay is running, and an analysis from the cache need not start experta.
-    return Conditions.of(core, _with_timers(core, resolved) if resolved.stated or for_actions else resolved, table)
+    if core.plant.delays and (resolved.stated or for_actions):
+        from faultwise._situation.past import replayed
+
+        resolved = replayed(core, resolved)
+    return Conditions.of(core, resolved, table)
 
 
 def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituation:
@@ -50,8 +61,8 @@ def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituati
     states = dict.fromkeys(spared, False) | dict.fromkeys(stated.failed, True)
     evidence, is_possible = [], True
     for name, holds in sorted(observed):
-        if name in plant.rules_for or plant.common_causes.get(name):
-            evidence.append(_as_seen(plant, name, holds))
+        if is_evidence(plant, name):
+            evidence.append(as_seen(plant, name, holds))
         elif name in states:
             is_possible &= states[name] == holds
         else:
@@ -93,10 +104,6 @@ def _with_trips_standing(plant: Plant, stated: Situation) -> Situation:
     )
 
 
-def _as_seen(plant: Plant, name: str, holds: bool) -> Formula:
-    return plant.expand(name) if holds else negation(plant.expand(name))
-
-
 def _history(plant: Plant, stated: Situation, changed: frozenset[str]) -> dict[str, tuple[float, ...]]:
     """Under the names that the rules use. A switch that has moved has that move as its history, at least."""
     switches = plant.wiring.switches if plant.wiring else {}
@@ -128,72 +135,3 @@ def _groups_with_a_spare_seen_down(situation: ResolvedSituation) -> dict[str, Su
         if spares and name not in situation.pinned:
             suspects[name] = Suspect(max(map(situation.age, spares)), lead_hours=0.0, incidental=1.0)
     return suspects
-
-
-def _with_timers(core: Core, situation: ResolvedSituation, not_yet: frozenset[str] = frozenset()) -> ResolvedSituation:
-    if not core.plant.delays:
-        return situation
-    from faultwise._situation.past import replayed
-
-    return replayed(core, situation, core.plant.delays, not_yet)
-
-
-def _with_implications(core: Core, seen: ResolvedSituation, table: EventTable) -> Conditions:
-    """What an observation implies counts as stated."""
-    from faultwise._situation.implications import Observation, implications, left_open
-
-    plant = core.plant
-    formulas = {(name, holds): _as_seen(plant, name, holds) for name, holds in sorted(seen.observed)}
-    observations = [Observation(*key, f, seen.age(key[0])) for key, f in formulas.items() if f in seen.evidence]
-    found = implications(Conditions.of(core, _before_the_evidence(core, seen), table), observations)
-    ages = {subject: max(age, seen.age(subject)) for subject, age in found.ages.items()}
-    # An age that the observations imply goes before a shorter one that was given with them.
-    history = {name: changes for name, changes in seen.history.items() if ages.get(name, 0.0) <= changes[0]}
-    situation = replace(
-        seen,
-        pinned={**seen.pinned, **dict.fromkeys(found.pinned, True)},
-        implied=found.settled,
-        suspects={name: one for name, one in {**seen.suspects, **found.suspects}.items() if name not in found.pinned},
-        cleared=found.cleared,
-        ages={**seen.ages, **ages},
-        history=history,
-    )
-    situation = _without_outdated(_with_timers(core, situation, frozenset(found.not_yet)))
-    conditions = Conditions.of(core, situation, table)
-    if found.pinned and conditions.evidence:
-        evidence = left_open(conditions)
-        explained = tuple(formula for formula in situation.evidence if formula not in evidence)
-        return Conditions.of(core, replace(situation, evidence=evidence, explained=explained), table)
-    return conditions
-
-
-def _before_the_evidence(core: Core, seen: ResolvedSituation) -> ResolvedSituation:
-    """With the past as the statements alone tell it. They may explain an observation, so that it implies nothing."""
-    plant = core.plant
-    unobserved = replace(
-        seen,
-        observed=frozenset(one for one in seen.observed if _as_seen(plant, *one) not in seen.evidence),
-        history={name: changes for name, changes in seen.history.items() if name not in plant.rules_for},
-    )
-    return replace(_with_timers(core, unobserved), observed=seen.observed)
-
-
-def _without_outdated(situation: ResolvedSituation) -> ResolvedSituation:
-    """A supply that was seen on battery longer ago than the battery lasts is so no more. Its causes remain."""
-    plant, timers = situation.plant, situation.timers
-    if not timers:
-        return situation
-    outdated = {(n, holds) for n, holds in situation.observed if n in plant.rules_for and timers.truth[n] != holds}
-    implied = {subject: state for subject, state in situation.implied.items() if subject in timers.known}
-    evidence = list(situation.evidence)
-    if outdated:
-        evidence = [formula for formula in evidence if formula not in {_as_seen(plant, *one) for one in outdated}]
-        evidence += [one if isinstance(one, str) else one.condition for one, state in implied.items() if state]
-    return replace(
-        situation,
-        observed=situation.observed - outdated,
-        evidence=tuple(dict.fromkeys(evidence)),
-        implied=implied,
-        outdated=tuple(text for text in situation.stated.observed if plant.observation(text) in outdated),
-        timers=timers.left_to_the_rules(),
-    )

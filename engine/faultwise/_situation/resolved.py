@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from faultwise._model.chance import Clock
-from faultwise._model.formula import Formula, argument_of
+from faultwise._model.formula import Formula, argument_of, negation
 from faultwise._model.group_parts import restored, with_parts_out
 from faultwise._model.laws import Constant, Group, Law
 from faultwise._model.plant import Plant
@@ -53,6 +53,7 @@ class ResolvedSituation:
     explained: tuple[Formula, ...] = ()  # those that are sure once what they imply is pinned
     implied: Mapping[Subject, bool] = field(default_factory=dict)
     suspects: Mapping[str, Suspect] = field(default_factory=dict)
+    outlasted: Mapping[str, float] = field(default_factory=dict)  # if one of these is down, it is at least so old
     cleared: frozenset[str] = frozenset()  # the events that the observations make much less likely
     outdated: tuple[str, ...] = ()  # the observations that a delay has overtaken since they were made
 
@@ -134,6 +135,16 @@ class ResolvedSituation:
             waits += [hours - suspect.hours for hours in delays.down.get(name, ())]
         return min((wait for wait in waits if wait > INSTANT), default=None)
 
+    def course(self) -> list[ResolvedSituation]:
+        """The situation now, and at each later moment at which it changes by itself."""
+        moments = [self]
+        while (hours := moments[-1].hours_to_next_change()) is not None:
+            moments.append(moments[-1].later(hours))
+        # What the evidence says of a suspect's age holds only now, so the end differs even if no window is passed.
+        if self.suspects and self.plant.delays:
+            moments.append(moments[-1].later(self.plant.delays.horizon))
+        return moments
+
     def with_out(self, names: Iterable[str]) -> ResolvedSituation:
         """With these events, or parts of groups, failing at this moment. What is out already stays as old as it is."""
         if not (names := [name for name in names if not self.is_out(name)]):
@@ -186,7 +197,8 @@ class ResolvedSituation:
                 **dict.fromkeys(back, 0.0),
             },
             suspects=_without(self.suspects, events),
-            timers=self.timers and self.timers.with_changes(dict.fromkeys(back, False)),
+            outlasted=_without(self.outlasted, events),
+            timers=self.timers and self.timers.with_repaired(back),
         )
 
     def is_down(self, event: str) -> bool:
@@ -216,6 +228,16 @@ class ResolvedSituation:
     def supposing(self, laws: Mapping[str, Law]) -> ResolvedSituation:
         """With other laws for these events, whatever is known of them."""
         return replace(self, pinned=_without(self.pinned, laws), supposed_laws={**self.supposed_laws, **laws})
+
+
+def is_evidence(plant: Plant, name: str) -> bool:
+    """Whether an observation of this can have several causes. One of a plain event just pins it."""
+    return name in plant.rules_for or bool(plant.common_causes.get(name))
+
+
+def as_seen(plant: Plant, name: str, holds: bool) -> Formula:
+    """An observation as evidence."""
+    return plant.expand(name) if holds else negation(plant.expand(name))
 
 
 def _without(mapping: Mapping[Key, Value], keys: Collection[object]) -> dict[Key, Value]:

@@ -72,6 +72,29 @@ class Timers:
         known = {subject: state for subject, state in {**self.known, **changes}.items() if state is not None}
         return replace(self, known=known)._fired(self._waiting)
 
+    def with_repaired(self, events: Collection[str]) -> "Timers":
+        """After these come back. What was observed ends with them, if it cannot hold without them."""
+        timers = self.with_changes(dict.fromkeys(events, False))
+        ended = [one for one in self.observed if self.known[one] and not timers._can_hold(one, events)]
+        return timers.with_changes(dict.fromkeys(ended))
+
+    def _can_hold(self, subject: Subject, repaired: Collection[str]) -> bool:
+        """Whether it would if every event that nothing is known of had occurred, where that helps it."""
+        condition = subject.condition if isinstance(subject, Rule) else subject
+        signs = self.delays.signs_under(condition) if self.delays else {}
+        unknown = signs.keys() - self.normal.conclusions - self.known.keys()
+        if signs.keys().isdisjoint(repaired) or any(signs[name] == 0 for name in unknown):
+            return True
+        states = {name: state for name, state in self.known.items() if isinstance(name, str) and name in signs}
+        states = {name: state for name, state in states.items() if name not in self.normal.conclusions}
+        states |= {name: signs[name] > 0 for name in unknown}
+        # Each delay has run out or not, whichever helps.
+        delayed = [rule for rule in self._watched if rule.after_hours and rule.conclusion in signs]
+        if any(signs[rule.conclusion] == 0 for rule in delayed):
+            return True
+        waiting = [rule for rule in delayed if signs[rule.conclusion] < 0]
+        return TRUTH.evaluate(condition, self.normal.revised(states, waiting)[0])
+
     def with_all_rules(self, normal: NormalState) -> "Timers":
         """The same state, worked out on a normal state that has more of the rules."""
         return self if normal is self.normal else replace(self, normal=normal, truth={})._fired(self._waiting)

@@ -14,22 +14,33 @@ class Stretch(NamedTuple):
 
     planned: Period
     with_the_job: Period
-    begins: str
 
     @property
     def start(self) -> float:
         return self.planned.start
 
 
-def stretches_ahead(works: Sequence[Work], start: Moment | None, equipment: Collection[str]) -> Iterator[Stretch]:
-    """From the start for ever. A work on the permit's own equipment is the same job, and is left out."""
-    if start is None:
-        first = works[0].start if works else 0.0
-        start = datetime.now(first.tzinfo).replace(microsecond=0) if isinstance(first, datetime) else 0.0
-    calendar = Calendar(start)
-    spans = [Span(calendar.hour(w.start), calendar.hour(w.end), frozenset(w.equipment) - set(equipment)) for w in works]
-    spans = [Span(0.0, math.inf, frozenset()), *(span for span in spans if span.out)]
-    job = Span(0.0, math.inf, frozenset(equipment))
-    for first, last, _ in stretches(spans, 0.0):
-        planned, with_the_job = Period.among(spans, first, last), Period.among([*spans, job], first, last)
-        yield Stretch(planned, with_the_job, spoken(calendar.moment(first)))
+class WorksAhead:
+    """A work on the permit's own equipment is the same job, and is left out."""
+
+    def __init__(self, works: Sequence[Work], start: Moment | None, equipment: Collection[str]) -> None:
+        if start is None:
+            first = works[0].start if works else 0.0
+            start = datetime.now(first.tzinfo).replace(microsecond=0) if isinstance(first, datetime) else 0.0
+        self._calendar, self._equipment = Calendar(start), frozenset(equipment)
+        hour = self._calendar.hour
+        spans = [Span(hour(work.start), hour(work.end), frozenset(work.equipment) - self._equipment) for work in works]
+        self._spans = [Span(0.0, math.inf, frozenset()), *(span for span in spans if span.out)]
+        self.stretches = list(self._stretches(0.0, math.inf))  # from the start for ever, while the job goes on
+
+    def after_the_return(self, hour: float) -> Iterator[Stretch]:
+        """The stretches that follow, if the job ends at this hour."""
+        return self._stretches(hour, hour)
+
+    def spoken(self, hour: float) -> str:
+        return spoken(self._calendar.moment(hour))
+
+    def _stretches(self, start: float, end_of_the_job: float) -> Iterator[Stretch]:
+        with_the_job = [*self._spans, Span(0.0, end_of_the_job, self._equipment)]
+        for first, last, _ in stretches(self._spans, start):
+            yield Stretch(Period.among(self._spans, first, last), Period.among(with_the_job, first, last))

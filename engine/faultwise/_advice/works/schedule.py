@@ -276,6 +276,7 @@ def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict], peri
     if found := [fault for fault in faults if isinstance(fault, str)]:
         return f"The plan has {listing(found)}."
     if gap := next((period for period in periods if not period.acceptable), None):
-        when = "they follow each other too closely" if gap.out else "the time between them is not"
-        return f"The works are acceptable, but {when}. {gap.reason}"
+        if gap.out:
+            return f"The plan is not acceptable: one work follows another too closely. {gap.reason}"
+        return f"The works are acceptable, but the time between them is not. {gap.reason}"
     return f"The plan of {counted(len(works), 'work')} is acceptable."
