@@ -273,3 +273,27 @@ def test_a_job_must_be_back_in_time_to_recharge_before_the_next_work(load, start
     """)
     answer = faultwise.permit(model, "charger", works=[Work(["feed"], 13, 20)], start=start, budget_hours=9)
     assert (answer.hours, "planned work on feed" in answer.summary) == (approx(hours), True)
+
+
+@pytest.mark.parametrize("cause", ["grid", "grid or cable"])
+def test_a_slower_way_to_a_symptom_does_not_age_its_causes(load, cause):
+    """The tank could explain it too, but a failed start is far likelier, so the supply is not two hours gone."""
+    model = load(f"""
+        events: {{grid: &r {RATED}, cable: *r, pump: *r, starter: {{probability: 0.01, on_demand: mains_lost}}}}
+        rules:
+          - {{if: {cause}, then: mains_lost}}
+          - {{if: mains_lost and pump, after: 2, then: dry}}
+          - {{if: mains_lost and (starter or dry), then: on_battery}}
+          - {{if: on_battery, after: 1, then: dark}}
+    """)
+    seen = Situation(observed="on_battery", since={"on_battery": 0.25})
+    answer = faultwise.advise(model, seen)
+    assert (answer.countdowns["dark"], answer.goals["dark"].probability < 0.01) == (approx(0.75), True)
+    found = faultwise.forecast(model, seen, hours=0.8, precision=0.01).goals["dark"]
+    assert found.chance == approx(math.exp(-0.75 / 4), rel=0.02)
+
+
+def test_a_supply_that_is_stated_to_work_does_not_restart_another_ones_delay(load):
+    situation = Situation(failed=["cable", "starter"], working="grid", since={"cable": 1 / 3})
+    found = faultwise.forecast(load(STANDBY % "grid or cable"), situation, hours=0.2, precision=0.01, remedies=False)
+    assert found.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)

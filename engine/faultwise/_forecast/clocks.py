@@ -19,7 +19,7 @@ class Clocks:
         self._chain, self._draw = chain, draw
         d, own = chain.dynamics, chain.clocks
         repairs = np.where(d.is_fixed, d.repair_hours - JUST_IN_TIME, math.inf)
-        self._lengths, self._earliest = np.where(d.is_timer, d.after_hours, repairs)[own], d.earliest[own]
+        self._lengths = np.where(d.is_timer, d.after_hours, repairs)[own]
         self._tested, self._lognormal = np.flatnonzero(d.is_tested[own]), np.flatnonzero(d.is_lognormal[own])
         self._intervals, stated = d.repair_hours[own[self._tested]], d.first_test[own[self._tested]]
         self._first_tests = np.where(stated < 0, self._intervals * draw.random((histories, len(stated))), stated)
@@ -45,7 +45,7 @@ class Clocks:
         moves = np.full(len(states), d.next_moment)
         if not len(chain.clocks):
             return hours, moves, weights
-        due = np.maximum(began, self._earliest) + self._lengths
+        due = began + self._lengths
         tests = np.maximum(0.0, np.ceil((began[:, self._tested] - self._first_tests[histories]) / self._intervals))
         due[:, self._tested] = self._first_tests[histories] + self._intervals * tests - JUST_IN_TIME
         is_found_earlier = began[:, self._tested] < self._last_tests[histories]

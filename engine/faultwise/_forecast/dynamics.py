@@ -38,7 +38,7 @@ class Dynamics:
         self.variables = own = _variables_behind(timeline, goal)
         self.count = self.drawn_false = count = len(own)
         self.next_moment = count + 1
-        self.after_hours, self.earliest = timeline.after_hours[own], timeline.earliest[own]
+        self.after_hours = timeline.after_hours[own]
         self.since, self.back, self.initial = timeline.since[own], timeline.back[own], timeline.initial[own]
         self.hidden_hours = hidden_hours[own]
         self.is_drawn, self.is_repaired = timeline.is_drawn[own], timeline.is_repaired[own]

@@ -46,7 +46,7 @@ def outlook(dynamics: Dynamics, starts: Starts) -> Outlook:
             if now >= 0 and truths[0] != FALSE:
                 possible = min(possible, now)
                 certain = min(certain, now) if truths[0] == TRUE else certain
-            held, end = truths[d.watch], np.maximum(now, d.earliest) + d.after_hours
+            held, end = truths[d.watch], now + d.after_hours
             end += _MARGIN * is_after  # What must first fail starts its delay later than now, however little.
             for ends, runs in ((may_end, (held != FALSE) & ~is_too_long), (must_end, held == TRUE)):
                 for hour in set(end[d.is_timer & runs & (ends == math.inf)].tolist()) - {now}:

@@ -44,6 +44,7 @@ class Delays:
         self._waiting: list[tuple[str, float, bool]] = []
         self._timers: dict[tuple[Rule, float], Timer] = {}
         self._under: dict[tuple[str, ...], list[Rule]] = {}
+        self._against: dict[Formula, dict[str, list[float]]] = {}
         self._signs: dict[Formula, dict[str, int]] = {}
         # A demand is followed as a rule that concludes its start. It has no delay, and is never fired.
         self.demands = {
@@ -107,14 +108,14 @@ class Delays:
 
     def windows_against(self, formula: Formula) -> dict[str, list[float]]:
         """By event: the windows whose passing can end the formula, as a flat battery ends running on it."""
-        signs = signs_under([formula], self._timed_rules_for)
-        against = {
-            event: [
-                hours for hours, helper in zip(windows, self.outlasts(event), strict=True) if signs.get(helper, 1) < 1
-            ]
-            for event, windows in self.down.items()
-        }
-        return {event: windows for event, windows in against.items() if windows}
+        if formula not in self._against:
+            signs, against = signs_under([formula], self._timed_rules_for), dict[str, list[float]]()
+            for event, windows in self.down.items():
+                for hours, helper in zip(windows, self.outlasts(event), strict=True):
+                    if signs.get(helper, 1) < 1:
+                        against.setdefault(event, []).append(hours)
+            self._against[formula] = against
+        return self._against[formula]
 
     @cached_property
     def _timed_rules_for(self) -> dict[str, list[Rule]]:

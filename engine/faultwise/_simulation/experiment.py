@@ -83,7 +83,7 @@ class Experiment:
             line.queue_order,
             self._timed_starts.hidden_hours,
         )
-        self._timing = *stated, line.watch, line.after_hours, line.earliest, line.crews, line.needs_crew, cold
+        self._timing = *stated, line.watch, line.after_hours, line.crews, line.needs_crew, cold
 
     def _flatten(self, diagram: Diagram, names: Sequence[str], processes: Sequence[Process]) -> None:
         changes = sum(2 * self.hours / p.scale if p.repair_law != NEVER else 0 for p in processes) + len(processes)

@@ -137,7 +137,7 @@ class Starts:
         diagram, timeline = self._timeline.solver.diagram([evidence]), self._timeline
         chances, plant = self._chances(diagram), timeline.logic.plant
         for row, name in enumerate(diagram.events):
-            event = None if name in timeline.pinned else plant.events.get(name)
+            event = None if name in timeline.pinned or name in self._leads else plant.events.get(name)
             if event and (process := process_of(event.law, plant.clock())).scale < math.inf:
                 if process.repair_law == AT_TEST:  # Its failure would not show, so the observation tells of it.
                     continue

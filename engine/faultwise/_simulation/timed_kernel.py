@@ -95,7 +95,7 @@ def run_timed_histories(
     A row of `cold` is a spare, how many of the units before it must work for it to wait, and then those units.
     """
     start_hour, moments, spells, usual, since, back, order, hidden_hours = timing[:8]
-    watch, after, earliest, crews, needs_crew, cold = timing[8:]
+    watch, after, crews, needs_crew, cold = timing[8:]
     event_levels, level_modules, module_roots, module_levels = wiring
     count, leaves, goals = len(processes), 1, len(results)
     while leaves < count:
@@ -147,7 +147,7 @@ def run_timed_histories(
                     is_held = holds(nodes, states, roots[watch[own]]) == 1
                     if after[own]:
                         if is_held and not was_held[own] and values[own] != DOWN:
-                            _reschedule(due, soonest, own, max(now, earliest[own]) + after[own])
+                            _reschedule(due, soonest, own, now + after[own])
                         elif not is_held and (was_held[own] or is_zero):
                             values[own] = PENDING if values[own] == PENDING else UP
                             _reschedule(due, soonest, own, math.inf)

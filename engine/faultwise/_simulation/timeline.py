@@ -5,7 +5,7 @@ chains of them, have run exactly as far at hour 0 as they would have. Only hidde
 """
 
 import math
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -117,13 +117,16 @@ class Timeline:
         ages = {name: age for name, age in situation.ages.items() if isinstance(name, str)}
         for variable, hours in self._by_variable(ages).items():
             self.since[variable] = hours
+        for name, holds in situation.observed:  # A delay that must explain an observation ran out before that was made.
+            for timer in self.logic.support([name]).keys() & self.index.keys() if holds and self.evidence else ():
+                if self.after_hours[variable := self.index[timer]]:
+                    self.since[variable] = max(self.since[variable], situation.age(name))
         pasts = self._by_variable(situation.history)
         for own, hours in self._by_variable(self._back).items():
             self.back[own] = max(0.0, hours - JUST_IN_TIME)
         if (self.back == 0).any():  # What is back at once was out until then, and may have made a demand.
             self.since = np.maximum(self.since, JUST_IN_TIME)
         self.queue_order = np.argsort(-self.since, kind="stable")
-        self._cap_delays(pasts.keys())
         for_ever = 2 * float(self.after_hours.sum()) + 1
         long_ago = for_ever + max([0.0, *self.since, *(ages[-1] for ages in pasts.values())])
         self._spells = list(self._spells_of(pasts, long_ago)) if self.after_hours.any() else []
@@ -144,16 +147,6 @@ class Timeline:
         behind = {name: self.logic.units.behind(name) for name in known}
         names = sorted(known, key=lambda name: -len(behind[name]))
         return {self.index[one]: known[name] for name in names for one in behind[name] if one in self.index}
-
-    def _cap_delays(self, with_history: Container[int]) -> None:
-        """A delay that needs an event to be absent has run no longer than that is known to be so."""
-        absent = [self.index[name] for name, state in self.pinned.items() if not state and name in self.index]
-        absent = [own for own in absent if own not in with_history]
-        self.earliest = np.full(len(self.names), -math.inf)
-        for timer in np.flatnonzero(self.after_hours) if absent else ():
-            signs = self.logic.support([self.logic.watches[self.names[timer]].condition])
-            needed = [-self.since[own] for own in absent if signs.get(self.names[own], {1}) != {1}]
-            self.earliest[timer] = max(needed, default=-math.inf)
 
     def _spells_of(self, pasts: Mapping[int, Sequence[float]], long_ago: float) -> Iterator[tuple[float, int, int]]:
         """The earlier changes, each variable's in order of time: when, whose, and to what."""

@@ -59,7 +59,8 @@ class Units:
                 pinned |= dict.fromkeys(self.taken_down(name) if is_down else self._parts_of[name], is_down)
             else:
                 evidence.append(name if is_down else negation(name))
-        return pinned, evidence
+        ruled_out = (name for name, chance in situation.cleared.items() if not chance and name not in self._parts_of)
+        return dict.fromkeys(ruled_out, False) | pinned, evidence
 
     def _is_plain_parallel(self, name: str) -> bool:
         """Whether it is a group that can fail in only one way."""

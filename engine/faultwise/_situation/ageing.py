@@ -11,6 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from faultwise._model.ages import down_for
 from faultwise._model.chance import Chance, Clock
 from faultwise._model.delays import INSTANT, Delays
+from faultwise._model.formula import all_of
 from faultwise._model.laws import COMMON_CAUSE, Constant, Group, Law, Switch
 from faultwise._model.plant import Plant
 from faultwise._situation.resolved import ResolvedSituation, Suspect
@@ -61,7 +62,7 @@ def part_ages(situation: ResolvedSituation, name: str) -> dict[str, float]:
     return ages
 
 
-def helpers_in(situation: ResolvedSituation, delays: Delays, under_evidence: Collection[str]) -> dict[str, Chance]:
+def helpers_in(situation: ResolvedSituation, delays: Delays) -> dict[str, Chance]:
     """The helpers whose chances the situation has a say in."""
     known = {
         *situation.known_events,
@@ -73,11 +74,11 @@ def helpers_in(situation: ResolvedSituation, delays: Delays, under_evidence: Col
     found: dict[str, Chance] = {}
     for event in delays.events:
         if event in known or situation.handover_chance:
-            found.update(zip(delays.helpers_of(event), _ladders(situation, delays, event, under_evidence), strict=True))
+            found.update(zip(delays.helpers_of(event), _ladders(situation, delays, event), strict=True))
     return found | _timers(situation, delays)
 
 
-def _ladders(situation: ResolvedSituation, delays: Delays, event: str, under_evidence: Collection[str]) -> list[Chance]:
+def _ladders(situation: ResolvedSituation, delays: Delays, event: str) -> list[Chance]:
     """The helpers that say how long the event has been down, then those that say how lately it was."""
     down, up, law = delays.down.get(event, []), delays.up.get(event, []), situation.law(event)
     state = situation.pinned.get(event)
@@ -92,9 +93,10 @@ def _ladders(situation: ResolvedSituation, delays: Delays, event: str, under_evi
         at_least = situation.outlasted.get(event, 0.0) + INSTANT
         outlasts = [_YES if hours <= at_least else chance for hours, chance in zip(down, outlasts, strict=True)]
         if suspect := situation.suspects.get(event):
-            # What the evidence says of its age holds for now, and is weighed with the evidence.
-            observed = [helper in under_evidence for helper in delays.outlasts(event)]
-            outlasts = _as_suspect(outlasts, down, suspect, observed, is_later=situation.hours_later > 0)
+            # The evidence is weighed against the usual chances of the windows that it speaks of. That is only for now.
+            against = delays.windows_against(all_of(situation.evidence)).get(event, ())
+            weighed = [hours for hours in down if hours <= suspect.lead_hours + INSTANT or hours in against]
+            outlasts = _as_suspect(outlasts, down, suspect, () if situation.hours_later else weighed)
         elif situation.handover_chance:
             outlasts = _with_handover(outlasts, situation.handover_chance)
     else:
@@ -104,18 +106,15 @@ def _ladders(situation: ResolvedSituation, delays: Delays, event: str, under_evi
 
 
 def _as_suspect(
-    usual: Sequence[Chance], windows: Sequence[float], suspect: Suspect, observed: Sequence[bool], *, is_later: bool
+    usual: Sequence[Chance], windows: Sequence[float], suspect: Suspect, weighed: Collection[float]
 ) -> list[Chance]:
     """As old as the observation. It is older only by coincidence, as it might have been with nothing observed."""
     chances = []
     coincidence = suspect.incidental  # the chance that is still to be applied, at the first window that is too long
-    for chance, hours, is_observed in zip(usual, windows, observed, strict=True):
-        is_reached = hours <= suspect.hours + INSTANT
-        if is_reached:
-            chances.append(chance if is_observed and not is_later else _YES)
+    for chance, hours in zip(usual, windows, strict=True):
+        if hours <= suspect.hours + INSTANT:
+            chances.append(chance if hours in weighed else _YES)
             coincidence *= chance.probability
-        elif is_observed:
-            chances.append(chance)
         else:
             chances.append(_with_probability(coincidence * chance.probability))
             coincidence = 1.0
@@ -134,17 +133,19 @@ def _with_probability(probability: float) -> Chance:
 
 
 def _timers(situation: ResolvedSituation, delays: Delays) -> dict[str, Chance]:
-    """Ages cannot show a cause that has ended, and positions have none. There the replayed past overrules them."""
+    """Ages cannot show a cause that has ended or is unknown, and positions have none. The replay overrules them."""
     if not (timers := situation.timers):
         return {}
     moves = [age for name, age in situation.ages.items() if name in situation.plant.settings]
-    found, held = {}, timers.held
+    found, held, under_evidence = {}, timers.held, delays.signs_under(all_of(situation.evidence))
     for timer in (timer for timer in delays.timers if timer.rule in held):
         signs, hours = delays.signs_under(timer.rule.condition), held[timer.rule] + INSTANT
         if timer.rule not in timers.known and any(signs.get(name, 1) < 1 for name in situation.suspects):
             continue  # The replay takes the suspects to work, so this condition may not have held at all.
         if hours >= timer.hours:
-            if timers.steady_for(timer.rule) + INSTANT < timer.hours:
+            # A delay that the evidence rests on is left to show how old its causes are.
+            was_seen = timer.rule in situation.implied and timer.rule.conclusion not in under_evidence
+            if was_seen or timers.steady_for(timer.rule) + INSTANT < timer.hours:
                 found[timer.has_run_out] = _YES
         elif any(age <= hours for age in moves) or delays.negates_a_delay(timer.rule):
             found[timer.may_have_run_out] = _NO

@@ -3,7 +3,7 @@
 The variables are the plant's events, and after them the helpers of `Delays`, which say how old each outage is.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -57,8 +57,8 @@ class EventTable:
             self._rows[diagram] = np.array([self.index[name] for name in diagram.events], np.intp)
         return self._rows[diagram]
 
-    def rows_in(self, situation: ResolvedSituation, under_evidence: Collection[str] = ()) -> Floats:
-        """The chances before the evidence is weighed. `under_evidence` are the variables that it rests on."""
+    def rows_in(self, situation: ResolvedSituation) -> Floats:
+        """The chances before the evidence is weighed."""
         rows = self.usual.copy()
         for name in (*situation.degraded, *situation.supposed_laws):
             rows[self.index[name]] = situation.law(name).chance(self.clock)[:4]
@@ -67,7 +67,7 @@ class EventTable:
         if delays := situation.plant.delays:
             from faultwise._situation.ageing import helpers_in
 
-            for helper, chance in helpers_in(situation, delays, under_evidence).items():
+            for helper, chance in helpers_in(situation, delays).items():
                 rows[self.index[helper]] = chance[:4]
         return rows
 

@@ -30,30 +30,26 @@ class Conditions:
 
     @classmethod
     def of(cls, core: Core, situation: ResolvedSituation, table: EventTable) -> "Conditions":
-        core = core.with_changed(situation.changed)
-        return cls(
-            core, situation, table, table.rows_in(situation, _under_evidence(core, situation)), situation.evidence
-        )
+        return cls(core.with_changed(situation.changed), situation, table, table.rows_in(situation), situation.evidence)
 
     def rows_in(self, later: ResolvedSituation) -> Floats:
         """The chances once time has passed, or something has been done. The evidence stays with the present ones."""
         if later is self.situation:
             return self.rows
-        rows = self.table.rows_in(later, self.under_evidence)
+        rows = self.table.rows_in(later)
+        if not ((delays := later.plant.delays) and self.evidence):
+            return rows
         # A helper's chance is given the shorter ones, so it can fall as they rise. What was seen to be old stays so.
-        aged = [
-            self.table.index[helper]
-            for event in (later.degraded.keys() | later.supposed_laws.keys()) - later.pinned.keys()
-            if (delays := later.plant.delays) and (later.failed_parts_of(event) or event in later.supposed_laws)
-            for helper in delays.outlasts(event)
-            if helper in self.under_evidence
-        ]
+        ageing = {*filter(later.failed_parts_of, later.degraded), *later.supposed_laws} - later.pinned.keys()
+        helpers = (helper for event in ageing for helper in delays.outlasts(event))
+        aged = [self.table.index[helper] for helper in helpers if helper in self.under_evidence]
         rows[aged] = np.where(rows[aged, :1] < self.rows[aged, :1], self.rows[aged], rows[aged])
         return rows
 
     @cached_property
     def under_evidence(self) -> set[str]:
-        return _under_evidence(self.core, self.situation)
+        """The variables that the evidence rests on."""
+        return self.core.solver.names_under(self.evidence) if self.evidence else set()
 
     def with_rows(self, rows: Floats) -> "Conditions":
         return replace(self, rows=rows)
@@ -106,11 +102,6 @@ class Conditions:
 
     def chances_in(self, diagram: Diagram) -> Floats:
         return self.rows[self.table.rows_of(diagram), :2]
-
-
-def _under_evidence(core: Core, situation: ResolvedSituation) -> set[str]:
-    """The variables that the evidence rests on. Only the ageing of events asks."""
-    return core.solver.names_under(situation.evidence) if situation.evidence and core.plant.delays else set()
 
 
 def impossible(situation: ResolvedSituation) -> InputError:

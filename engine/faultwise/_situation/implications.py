@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _ROUNDING = 1e-9
 _MAY_WELL_BE = 0.05
+_TELLING = 10.0  # the factor on its odds from which an observation is taken to speak of an age
 
 
 class Observation(NamedTuple):
@@ -45,7 +46,7 @@ class Implications:
     pinned: list[str] = field(default_factory=list)
     suspects: dict[str, Suspect] = field(default_factory=dict)
     outlasted: dict[str, float] = field(default_factory=dict)
-    cleared: frozenset[str] = frozenset()
+    cleared: dict[str, float] = field(default_factory=dict)
     likely_starts: list[str] = field(default_factory=list)  # the starts that may well have failed
     not_yet: set[str] = field(default_factory=set)
 
@@ -81,7 +82,7 @@ def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implic
         is_failed = (posterior[:, 1] == 0) & (stated.rows[:, 1] > 0)
         failed = [name for name, is_sure in zip(plant.events, is_failed.tolist(), strict=False) if is_sure]
         for name in failed:
-            lead = _longest_window_outlasted(stated, name, posterior)
+            lead = _windows_shown(stated, name, posterior)[0]
             if lead <= found.outlasted.get(name, -1.0):  # That window passed while the observation stood.
                 lead = max(one.leads.get(name, 0.0) for one in so_old)
             found.settle(name, True, age + lead)
@@ -92,21 +93,20 @@ def _inferred(stated: Conditions, observations: Sequence[Observation]) -> Implic
                 _note_suspects(stated, found, observation, incidental)
     if plant.delays:
         _settle_conditions(stated, plant.delays, observations, found)
-    # A trip alone settles nothing that a plan may rest on: the fault is still to be found.
-    if stated.situation.has_evidence_beyond_trips:
-        found.pinned = [name for name in failed if _has_a_known_age(stated, name, posterior)]
     for name in failed:
-        if name in found.pinned:
-            found.suspects.pop(name, None)
-        elif name in found.suspects:
-            likely = _longest_window_outlasted(stated, name, posterior, doubt=0.5)
-            found.settle(name, True, max(found.suspects[name].hours, likely))
-            found.suspects[name] = Suspect(found.ages[name], likely, 0.0)
+        sure, likely = _windows_shown(stated, name, posterior)
+        # Where this event or another must be old, to fix its age would blame the other. And a trip alone settles
+        # nothing that a plan may rest on: the fault is still to be found.
+        if sure == likely and stated.situation.has_evidence_beyond_trips:
+            found.pinned.append(name)
+        elif suspect := found.suspects.get(name):
+            found.settle(name, True, max(suspect.hours, likely))
+            found.suspects[name] = suspect._replace(hours=found.ages[name], lead_hours=likely)
     index = stated.table.index
     starts = (name for name in (plant.delays.demands if plant.delays else ()) if name not in stated.situation.pinned)
     found.likely_starts = [n for n in starts if posterior[index[n], 0] > max(_MAY_WELL_BE, 2 * prior[index[n]])]
-    is_cleared = (posterior[:, 0] < prior / 2).tolist()
-    found.cleared = frozenset(name for name, is_less in zip(plant.events, is_cleared, strict=False) if is_less)
+    cleared = np.flatnonzero(posterior[: len(plant.events), 0] < prior[: len(plant.events)] / 2).tolist()
+    found.cleared = {stated.table.names[row]: posterior.item(row, 0) for row in cleared}
     return found
 
 
@@ -163,29 +163,23 @@ def left_open(conditions: Conditions) -> tuple[Formula, ...]:
     return tuple(formula for root, formula in enumerate(conditions.evidence) if evaluation.pair(root)[1])
 
 
-def _longest_window_outlasted(stated: Conditions, event: str, posterior: Floats, doubt: float = 0.0) -> float:
-    """The longest window that the evidence shows the event to have outlasted, but for this much doubt."""
-    delays, age = stated.core.plant.delays, 0.0
+def _windows_shown(stated: Conditions, event: str, posterior: Floats) -> tuple[float, float]:
+    """The longest window that the evidence shows the event to have outlasted, and the longest that it points to."""
+    delays, sure, likely = stated.core.plant.delays, 0.0, 0.0
     if not delays:
-        return age
+        return sure, likely
     for hours, helper in zip(delays.down.get(event, ()), delays.outlasts(event), strict=True):
-        if helper not in stated.under_evidence or posterior[stated.table.index[helper], 1] > doubt:
-            break
-        age = hours
-    return age
-
-
-def _has_a_known_age(stated: Conditions, event: str, posterior: Floats) -> bool:
-    """False where the evidence needs this event or another to be old. To fix its age would then blame the other."""
-    delays = stated.core.plant.delays
-    for helper in delays.outlasts(event) if delays else ():
         row = stated.table.index[helper]
-        if not posterior[row, 0]:
-            break
         (outlasts, ends), (usually_outlasts, usually_ends) = posterior[row], stated.rows[row, :2]
-        if ends and outlasts * usually_ends > ends * usually_outlasts * (1 + _ROUNDING):
-            return False
-    return True
+        if helper not in stated.under_evidence or not outlasts:
+            break
+        if not ends and sure == likely:
+            sure = likely = hours
+        elif outlasts * usually_ends > _TELLING * ends * usually_outlasts:
+            likely = hours
+        else:
+            break
+    return sure, likely
 
 
 def _settle_conditions(

@@ -164,7 +164,7 @@ def _timers(
         is_down_by_parts = is_down(core.plant, group, situation.failed_parts_of(group))
         if (situation.pinned.get(group) or is_down_by_parts) == now.get(group, normal.truth[group]):
             history[group] = ages
-    waited_for = [name for name, state in situation.pinned.items() if name in (delays.events if state else delays.up)]
+    waited_for = [name for name, state in situation.pinned.items() if state and name in delays.events]
     before: dict[Subject, bool] = {}
     past: list[_Change] = []
     for subject in dict.fromkeys([*now, *waited_for, *(name for name in history if name in normal.truth)]):
@@ -196,9 +196,6 @@ def _changes(
     else:
         state = now.get(subject, normal.truth[subject])
         states = state, not state
-        if subject not in history and not (state or normal.truth[subject]):
-            # It is stated to work. It failed before that, but not for any known time.
-            ages = (ages[0], ages[0] + INSTANT / 2)
     yield _Change(-ages[-1], subject, states[len(ages) % 2])
     for number, age in reversed(list(enumerate(ages))):
         yield _Change(-age, subject, states[number % 2])

@@ -19,6 +19,8 @@ from faultwise._situation.resolved import ResolvedSituation, Suspect, as_seen, i
 if TYPE_CHECKING:
     from faultwise._situation.timers import Subject
 
+_NO_TIME = 5e-10  # hours
+
 
 def resolve(
     core: Core, situation: Situation | None, time_hours: float | None = None, *, for_actions: bool = False
@@ -71,7 +73,7 @@ def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituati
             states[name] = holds
     pinned = {name: state for name, state in states.items() if name in plant.events}
     parts = {name: state for name, state in states.items() if name not in plant.events}
-    history = _history(plant, stated, changed)
+    history = _history(plant, stated, changed, pinned, clock)
     ages: dict[Subject, float] = {name: stated.since.get(name, 0.0) for name in (*states, *dict(sorted(observed)))}
     ages |= {name: changes[0] for name, changes in history.items()}
     degraded = _degraded_groups(plant, stated, parts, clock)
@@ -104,11 +106,17 @@ def _with_trips_standing(plant: Plant, stated: Situation) -> Situation:
     )
 
 
-def _history(plant: Plant, stated: Situation, changed: frozenset[str]) -> dict[str, tuple[float, ...]]:
+def _history(
+    plant: Plant, stated: Situation, changed: frozenset[str], pinned: Mapping[str, bool], clock: Clock
+) -> dict[str, tuple[float, ...]]:
     """Under the names that the rules use. A switch that has moved has that move as its history, at least."""
     switches = plant.wiring.switches if plant.wiring else {}
     history: dict[str, tuple[float, ...]] = dict.fromkeys(sorted(changed), (0.0,))
     history |= {is_open(name): (hours,) for name, hours in stated.since.items() if hours and name in switches}
+    for name in (name for name in (plant.delays.up if plant.delays else ()) if pinned.get(name) is False):
+        # A delay that waits for its absence counts from when that is known. It was down before, for no known time.
+        age, is_usually_down = stated.since.get(name, 0.0), not plant.law(name).chance(clock).complement
+        history[name] = (age,) if is_usually_down else (age, age + _NO_TIME)
     for text, changes in stated.history.items():
         history[is_open(text) if text in switches else plant.observation(text)[0]] = changes
     return history

@@ -54,7 +54,7 @@ class ResolvedSituation:
     implied: Mapping[Subject, bool] = field(default_factory=dict)
     suspects: Mapping[str, Suspect] = field(default_factory=dict)
     outlasted: Mapping[str, float] = field(default_factory=dict)  # if one of these is down, it is at least so old
-    cleared: frozenset[str] = frozenset()  # the events that the observations make much less likely
+    cleared: Mapping[str, float] = field(default_factory=dict)  # the chances that they have lowered by half or more
     outdated: tuple[str, ...] = ()  # the observations that a delay has overtaken since they were made
 
     # How old each thing is.
