@@ -28,7 +28,7 @@ _GAUGES: dict[str, tuple[str, *tuple[str, ...]]] = {
     "customers_off": ("Customers without supply.",),
     "power_off_watts": ("Load without supply.",),
     "unlocated_trips": ("Trips whose cause is unknown.",),
-    "device_up": ("1 while the device answers.", "device"),
+    "device_up": ("1 while the device is being followed.", "device"),
     "points": ("Points that are stale, chattering or overridden.", "condition"),
 }
 Sample = tuple[str, list[str], float]

@@ -5,14 +5,14 @@ helpers are independent, so the diagrams need nothing new. No user can spell the
 """
 
 import heapq
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultwise._caching import cached_property
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate, all_of, any_of, negation, signed_names, substitute
-from faultwise._model.strata import stratify
+from faultwise._model.strata import by_conclusion, signs_under, stratify
 
 if TYPE_CHECKING:
     from faultwise._model.plant import Plant
@@ -37,9 +37,7 @@ class Delays:
     def __init__(self, plant: "Plant") -> None:
         self._plant = plant
         self.rules = list(dict.fromkeys(rule for rule in plant.logic if rule.after_hours))
-        self._rules_for: dict[str, list[Rule]] = {}
-        for rule in plant.logic:
-            self._rules_for.setdefault(rule.conclusion, []).append(rule)
+        self._rules_for = plant.logic_for
         self._copies: dict[tuple[str, float, bool], str] = {}
         self._waiting: list[tuple[str, float, bool]] = []
         self._timers: dict[tuple[Rule, float], Timer] = {}
@@ -119,10 +117,7 @@ class Delays:
 
     @cached_property
     def _timed_rules_for(self) -> dict[str, list[Rule]]:
-        by_conclusion: dict[str, list[Rule]] = {}
-        for rule in self.logic:
-            by_conclusion.setdefault(rule.conclusion, []).append(rule)
-        return by_conclusion
+        return by_conclusion(self.logic)
 
     def _delayed(self, rule: Rule, hours: float) -> Formula:
         hours = float(f"{hours:.12g}")
@@ -202,9 +197,9 @@ def leads(plant: "Plant", formula: Formula) -> dict[str, float]:
         hours, name, sign = heapq.heappop(waiting)
         if (name, sign) not in reached:
             reached[name, sign] = hours
-            for rule in plant.rules_for.get(name, ()):
+            for rule in plant.logic_for.get(name, ()):
                 delay = rule.after_hours if sign > 0 else 0.0
-                for premise, premise_sign in signed_names(plant.expand(rule.condition), sign):
+                for premise, premise_sign in signed_names(rule.condition, sign):
                     heapq.heappush(waiting, (hours + delay, premise, premise_sign))
     found: dict[str, float] = {}
     for (name, sign), hours in reached.items():
@@ -219,18 +214,3 @@ def unless_lost(event: str) -> str:
 
 def if_lost(helper: str) -> str:
     return f"{helper} if lost"
-
-
-def signs_under(formulas: Iterable[Formula], rules_for: Mapping[str, Sequence[Rule]]) -> dict[str, int]:
-    """By name under these formulas: 1 if it can only bring them on, -1 if only prevent them, 0 if perhaps either."""
-    waiting = [use for formula in formulas for use in signed_names(formula)]
-    seen: set[tuple[str, int]] = set()
-    signs: dict[str, int] = {}
-    while waiting:
-        name, sign = use = waiting.pop()
-        if use not in seen:
-            seen.add(use)
-            signs[name] = sign if signs.get(name, sign) == sign else 0
-            for rule in rules_for.get(name, ()):
-                waiting.extend(signed_names(rule.condition, sign))
-    return signs

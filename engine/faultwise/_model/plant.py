@@ -10,12 +10,13 @@ from faultwise._errors import InputError, Problem
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
 from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
 from faultwise._model.event_trees import EventTrees
-from faultwise._model.formula import Formula, any_of, call_in, signed_names, substitute, supplied
+from faultwise._model.formula import Formula, any_of, call_in, substitute, supplied
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.group_parts import GroupPart, parts_of
 from faultwise._model.laws import Group, Law
 from faultwise._model.resolving import resolved
 from faultwise._model.situation import Situation
+from faultwise._model.strata import by_conclusion, signs_under
 from faultwise._wording import choice_hint, listing, suggestion
 
 if TYPE_CHECKING:
@@ -64,10 +65,7 @@ class Plant:
 
     @cached_property
     def rules_for(self) -> Mapping[str, Sequence[Rule]]:
-        by_conclusion: dict[str, list[Rule]] = {}
-        for rule in self.rules:
-            by_conclusion.setdefault(rule.conclusion, []).append(rule)
-        return by_conclusion
+        return by_conclusion(self.rules)
 
     @property
     def written_rules(self) -> Sequence[Rule]:
@@ -118,6 +116,10 @@ class Plant:
         return [rule._replace(condition=self.expand(rule.condition)) for rule in self.rules]
 
     @cached_property
+    def logic_for(self) -> Mapping[str, Sequence[Rule]]:
+        return by_conclusion(self.logic) if self.common_causes else self.rules_for
+
+    @cached_property
     def delays(self) -> "Delays | None":
         if not any(rule.after_hours for rule in self.written_rules):
             return None
@@ -143,18 +145,7 @@ class Plant:
 
     def support(self, formula: Formula) -> dict[str, int]:
         """The events under a formula: 1 if one can only bring it on, -1 if only prevent it, 0 if perhaps either."""
-        seen: set[tuple[str, int]] = set()
-        stack = list(signed_names(formula))
-        signs: dict[str, int] = {}
-        while stack:
-            name, sign = use = stack.pop()
-            if use not in seen:
-                seen.add(use)
-                if name in self.events:
-                    signs[name] = sign if signs.get(name, sign) == sign else 0
-                for rule in self.rules_for.get(name, ()):
-                    stack.extend(signed_names(self.expand(rule.condition), sign))
-        return signs
+        return {name: sign for name, sign in signs_under([formula], self.logic_for).items() if name in self.events}
 
     def knows(self, name: str) -> bool:
         return name in self.events or name in self.rules_for or name in self.settings

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from faultwise._model.elements import Rule
-from faultwise._model.formula import names_in, signed_names
+from faultwise._model.formula import Formula, names_in, signed_names
 
 
 class Stratum(NamedTuple):
@@ -16,11 +16,31 @@ class Stratum(NamedTuple):
     is_loop: bool
 
 
+def by_conclusion(rules: Iterable[Rule]) -> dict[str, list[Rule]]:
+    found: dict[str, list[Rule]] = {}
+    for rule in rules:
+        found.setdefault(rule.conclusion, []).append(rule)
+    return found
+
+
+def signs_under(formulas: Iterable[Formula], rules_for: Mapping[str, Sequence[Rule]]) -> dict[str, int]:
+    """By name under these formulas: 1 if it can only bring them on, -1 if only prevent them, 0 if perhaps either."""
+    waiting = [use for formula in formulas for use in signed_names(formula)]
+    seen: set[tuple[str, int]] = set()
+    signs: dict[str, int] = {}
+    while waiting:
+        name, sign = use = waiting.pop()
+        if use not in seen:
+            seen.add(use)
+            signs[name] = sign if signs.get(name, sign) == sign else 0
+            for rule in rules_for.get(name, ()):
+                waiting.extend(signed_names(rule.condition, sign))
+    return signs
+
+
 def stratify(rules: Sequence[Rule], wanted: Iterable[str] | None = None) -> list[Stratum]:
     """The rules that `wanted` rests on, each stratum after those that it uses, else in the order written."""
-    rules_for: dict[str, list[Rule]] = {}
-    for rule in rules:
-        rules_for.setdefault(rule.conclusion, []).append(rule)
+    rules_for = by_conclusion(rules)
     uses = {
         conclusion: [name for rule in own for name in names_in(rule.condition) if name in rules_for]
         for conclusion, own in rules_for.items()
