@@ -52,6 +52,11 @@ def on_days(days, start="08:00", end="16:00", later=0):
         (f"{APART}\nT1,2027-03-15,2027-03-17,08:00,", "15 08:00 - 18 00:00", ""),
         (f"{APART}\nT1,2027-03-15,2027-03-17,,", "15 00:00 - 18 00:00", ""),
         (f"{APART}\nT1,2027-03-15 00:00,2027-03-17 00:00,08:00,", "15 08:00 - 18 00:00", ""),
+        (f"{APART}\nT1,2027-03-15,2027-03-19,08:00,00:00", "15 08:00 - 19 00:00", "leaves that day out"),
+        (f"{APART}\nT1,2027-03-15,2027-03-19,08:00,24:00", "15 08:00 - 20 00:00", ""),
+        ("equipment,start,end date\nT1,2027-03-15 08:00,2027-03-19 00:00", "15 08:00 - 19 00:00", "that day out"),
+        ("equipment,start,work duration (days)\nT1,2027-03-18 08:00,5", "18 08:00 - 23 08:00", ""),
+        ("equipment,start,end,duration (working days)\nT1,2027-03-18,2027-03-24,5", "18 00:00 - 25 00:00", ""),
         ("equipment,date,out,in\nT1,14.05.2027,22:00,06:00", "14 22:00 - 15 06:00", ""),
         ("equipment,start,end,notes\nT1,2027-03-15,2027-03-15,cancelled", "15 00:00 - 16 00:00", "is not heeded"),
         ("equipment,date\nT1,14.05.2027", "14 00:00 - 15 00:00", "all that day"),
@@ -183,9 +188,14 @@ WEEK = "2027-03-18,2027-03-23,08:00,16:00"  # Thursday to Tuesday.
         ("Daily", f"{WEEK},no", ["18 08:00 - 23 16:00"], ""),
         ("Outage type", f"{WEEK},Maintenance", ["18 08:00 - 23 16:00"], ""),
         ("Recurrence", f"{WEEK},Continuous", ["18 08:00 - 23 16:00"], ""),
-        ("Recurrence", f"{WEEK},Daily except Sun", ["18 08:00 - 23 16:00"], "is not understood"),
+        ("Recurrence", f"{WEEK},Does not repeat", ["18 08:00 - 23 16:00"], ""),
+        ("Repeat", "2027-03-18,2027-03-26,08:00,16:00,Daily except Sun", ["18 08:00 - 26 16:00"], "is not understood"),
+        ("Repeat", "2027-03-15,2027-03-29,08:00,16:00,Every Monday", on_days([15, 22, 29]), ""),
+        ("Repeat,Repeat until", "2027-03-15,2027-03-15,08:00,16:00,Mondays,2027-03-22", on_days([15, 22]), ""),
+        ("Repeat", f"{WEEK},Every weekday", on_days([18, 19, 22, 23]), ""),
+        ("Repeat", "2027-03-16,2027-03-16,08:00,16:00,Tue/Thu", on_days([16]), "done once"),
         ("Days of week", f"{WEEK},Thu-Tue", ["18 08:00 - 23 16:00"], "not said to be daily"),
-        ("Repeat", "2027-03-18,2027-03-18,22:00,06:00,Daily", on_days([18], "22:00", "06:00", 1), ""),
+        ("Repeat", "2027-03-18,2027-03-18,22:00,06:00,Daily", on_days([18], "22:00", "06:00", 1), "done once"),
         ("Repeat", "2027-03-18,2027-03-19,22:00,06:00,Daily", on_days([18, 19], "22:00", "06:00", 1), "last date too"),
         ("Repeat", "2027-03-19,2027-03-21,22:00,06:00,Weekdays", on_days([19], "22:00", "06:00", 1), "last date too"),
         ("Repeat", "2027-03-18,2027-03-19,16:00,24:00,Daily", on_days([18, 19], "16:00", "00:00", 1), ""),
@@ -199,6 +209,74 @@ def test_daily_works(read, titles, cells, outages, warning):
     found, warnings = read(f"{APART},{titles}\nT1,{cells}")
     assert found == outages
     assert warning in warnings if warning else not warnings
+
+
+@pytest.mark.parametrize(
+    "repeat",
+    ["Every Monday", "Mon", "Mondays and Fridays", "кожен понеділок", "Quarterly", "2 weeks", "yes", "täglich"],
+)
+@pytest.mark.parametrize("end", ["2027-03-15", "2027-03-17"])
+def test_a_repeat_that_may_outlast_its_row_is_refused(read, repeat, end):
+    with pytest.raises(ModelError, match="each repeat a row"):
+        read(f"{APART},Repeat\nT1,2027-03-15,{end},08:00,16:00,{repeat}")
+
+
+@pytest.mark.parametrize("start", ["2027-03-18 08:00", "2027-03-18", "8"])
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        ("Duration (working days)", "5"),
+        ("Duration in business days", "5"),
+        ("Duration (working hours)", "16"),
+        ("Тривалість (робочих днів)", "5"),
+        ("Длительность (раб. дни)", "5"),
+        ("Duration", "5 working days"),
+        ("Duration", "5wd"),
+        ("Duration", "1 shift"),
+        ("Duration", "3 зміни"),
+    ],
+)
+def test_a_length_in_working_time_is_refused(read, start, title, cell):
+    with pytest.raises(ModelError, match="calendar is not known; give the end date"):
+        read(f"Equipment,Start,{title}\nT1,{start},{cell}")
+
+
+@pytest.mark.parametrize("title", ["Duration (shifts)", "Shifts", "Working days", "Workdays", "Business days"])
+def test_a_count_of_shifts_or_working_days_gives_no_end(read, title):
+    with pytest.raises(ModelError):
+        read(f"Equipment,Start,{title}\nT1,2027-03-18 08:00,5")
+
+
+@pytest.mark.parametrize(
+    ("titles", "start", "end", "warning"),
+    [
+        ("Start,End", "15.03", "19.03", "looks like a date with no year"),
+        ("Start,End", "03.15", "03.19", "looks like a date with no year"),
+        ("Start,End", "15.09", "19.1", "looks like a date with no year"),
+        ("Start,End", "270315", "270319", "looks like a date"),
+        ("Start (h),End (h)", "15.03", "19.03", ""),
+        ("Start,End", "1.5", "8.25", ""),
+        ("Start,End", "8", "112", ""),
+    ],
+)
+def test_hours_that_may_be_dates_are_named(load, titles, start, end, warning):
+    table = faultwise.read_works(load(PAIR), "plan", content=f"Equipment,{titles}\nT1,{start},{end}".encode())
+    assert [(work.start, work.end) for work in table.works] == [(float(start), pytest.approx(float(end)))]
+    assert [warning in found.message for found in table.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize("cells", ["20270315,20270319", "15032027,19032027", "202703150800,202703191600"])
+def test_a_date_with_no_separators_is_not_hours(read, cells):
+    with pytest.raises(ModelError, match="looks like a date"):
+        read(f"Equipment,Start,End\nT1,{cells}")
+
+
+@pytest.mark.parametrize("title", ["Equipment 2", "Second asset", "Also affected", "Anlage"])
+@pytest.mark.parametrize("cell", ["T2", "bay + T2"])
+def test_a_further_column_of_equipment_is_named(read, title, cell):
+    table = f"Equipment,Start,End,{title}\nT1,2027-03-15,2027-03-19,{cell}"
+    assert f"{title} is not used, though it holds words such as `T2`" in read(table)[1]
+    assert read(table, ignore=[title]) == (["15 00:00 - 20 00:00"], "")
 
 
 def test_a_nightly_work_with_whole_moments_ends_when_it_says(read):

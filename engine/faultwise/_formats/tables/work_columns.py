@@ -4,6 +4,7 @@ Titles and words are in English, Ukrainian or Russian.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from faultwise._formats.tables.equipment_columns import NAME
@@ -30,6 +31,7 @@ _DAILY = (
 _UNBROKEN = (
     r"continuous(ly)?|cont|once|one ?(off|time)|single|no|none|безперервн\w+|цілодобов\w+|(одно)?разов\w+|ні|немає"
     r"|непрерывн\w+|круглосуточн\w+|однократн\w+|нет"
+    r"|never|(does not|no|not|non) ?(repeat(s|ed|ing)?|recurring|recurrence)|не повтор\w+"
 )
 _SELDOM = r"(bi ?)?weekly|fortnightly|monthly|every|щотиж\w+|щоміс\w+|еженедельн\w+|ежемесячн\w+"
 _SETS_OF_DAYS = {
@@ -44,6 +46,12 @@ _DAY_NAMES = (
     r"fri(days?)?|пт|п['’ʼ]?ятниц\w+",
     r"sat(urdays?)?|сб|субб?от\w+",
     r"sun(days?)?|нд|вс|неділ\w+|воскресень\w+",
+)
+_EACH_WEEK = r"\b(every|each|кож\w+|кажд\w+|(mon|tues|wednes|thurs|fri|satur|sun)days)\b"
+_WORKING_TIME = (
+    r"(?<![^\W\d])((work(ing)?|business|bus|week|man|person) ?(days?|d)|(working|business|man|person) ?(hours?|hrs?|h)"
+    r"|(work(ing)?|business) ?weeks?|[wb]d|shifts|(?<=[\d(] )shift|(?<=[\d(])shift"
+    r"|(р[оа]б(оч\w+)?|будн\w+) ?(дн\w*|день|год\w*|ч|час\w*)|р д|(змін|смен)[аиы]?)\b"
 )
 _LINKING = r"\b(on|only|every|each|from|and|по|[вузси]|і|та|лише|тільки|только)\b|[(),;/&+.]"
 
@@ -110,6 +118,12 @@ WORKS = TableKind(
 )
 
 
+def works_of(names: Iterable[str]) -> TableKind:
+    """The table for a plant with these names. A column that lists them may be of further equipment that is out."""
+    listed = rf"(?<![^,;+\s])({'|'.join(map(re.escape, names))})(?=\s*($|[,;+\n]))"
+    return replace(WORKS, telling_words=f"{WORKS.telling_words}|{listed}")
+
+
 def _words(text: str) -> str:
     return " ".join(re.sub(r"[-_.!]", " ", text.casefold().replace("ё", "е")).split())
 
@@ -131,6 +145,17 @@ def is_unbroken(recurrence: str) -> bool:
 def repeats_seldom(recurrence: str) -> bool:
     """Whether it speaks of repeats that are not daily, such as weekly ones."""
     return bool(re.search(rf"\b({_SELDOM})\b", _words(recurrence)))
+
+
+def is_weekly(recurrence: str) -> bool:
+    """Whether it names days that come round each week, as "Every Monday" does, rather than a working week."""
+    days = weekdays_in(recurrence) or EVERY_DAY
+    return len(days) == 1 or (len(days) < len(_MONDAY_TO_FRIDAY) and bool(re.search(_EACH_WEEK, _words(recurrence))))
+
+
+def is_working_time(text: str) -> bool:
+    """Whether a length is counted in working days, shifts or the like, which skip nights or days off."""
+    return bool(re.search(_WORKING_TIME, _words(text)))
 
 
 def weekdays_in(recurrence: str) -> frozenset[int] | None:

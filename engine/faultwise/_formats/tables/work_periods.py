@@ -19,6 +19,8 @@ from faultwise._formats.tables.work_columns import (
     is_cancelled,
     is_standing,
     is_unbroken,
+    is_weekly,
+    is_working_time,
     repeats_seldom,
     weekdays_in,
 )
@@ -26,6 +28,12 @@ from faultwise._wording import counted, figure
 
 _MIDNIGHT, _HOUR, _DAY = timedelta(), timedelta(hours=1), timedelta(days=1)
 _MOST_DAYS = 1100  # Of one daily work: three years.
+_WEEK_HOURS = 7 * 24
+_DAY_NUMBER, _MONTH_NUMBER = r"(0?[1-9]|[12]\d|3[01])", r"(0[1-9]|1[0-2])"
+# A spreadsheet shortens 15.10 to 15.1.
+_DATE_WITHOUT_YEAR = re.compile(rf"{_DAY_NUMBER}[.,]({_MONTH_NUMBER}|1)|0[1-9][.,]{_DAY_NUMBER}")
+_SHORT_PACKED_DATE = re.compile(rf"\d\d{_MONTH_NUMBER}\d\d")
+_PACKED_DATE = re.compile(r"\d{7,}([.,]\d+)?")  # As hours, these would be over a century.
 
 
 class PlanReader(PeriodReader):
@@ -38,6 +46,8 @@ class PlanReader(PeriodReader):
         if is_called_off(record):
             return []
         self._warn_of_unheeded_words(record)
+        if not self.shape.ends:
+            self._refuse_working_time(record)
         if not self.shape.has_dates:
             return [self._in_hours(record)]
         first = self._given(record, self.shape.starts, None)
@@ -46,6 +56,8 @@ class PlanReader(PeriodReader):
                 self.shape.starts[0], f"{filled(record, self.shape.starts[0]).text()} is not a whole date"
             )
         last = self._last(record, start_day, first)
+        if last.day is None:  # A duration then says how many days pass.
+            self._refuse_working_time(record)
         if first.time is None and not first.zone:
             first = first._replace(zone=last.zone)
         if (last.time is None or last.day is None) and not last.zone:
@@ -54,6 +66,7 @@ class PlanReader(PeriodReader):
             raise record.error(self.shape.ends[-1], "some times have a time zone and others none; give all or none")
         begin = on_day(start_day, first)
         if weekdays := self._weekdays(record):
+            self._refuse_one_week(record, begin, last)
             return self._daily(record, begin, first, last, weekdays)
         period = self._unbroken(record, begin, first, last)
         self._refuse_unread_repeats(record, period)
@@ -71,6 +84,30 @@ class PlanReader(PeriodReader):
             message = f"`{found[0]}` is not heeded here; give it in a column `status` or `recurrence`"
             self.warn_once(found[0], label, message)
 
+    def _refuse_working_time(self, record: Record) -> None:
+        """Read as time on the clock, it would end the work too early."""
+        for key in ("duration", "weekdays"):  # A column "Working days" may count the days, or name them.
+            if not (entry := record.fields.get(key)) or not re.search(r"\d", entry.text()):
+                continue
+            heading = record.columns[key].heading
+            if any(map(is_working_time, (entry.text(), heading.title, heading.above))):
+                why = "working days, working hours and shifts are not read, since the working calendar is not known"
+                raise entry.error(f"{why}; give the end date")
+
+    def _check_hours_are_no_dates(self, record: Record) -> None:
+        """Some ways to write a date also pass for a number. A stated unit settles it."""
+        entries = [filled(record, key) for key in (*self.shape.starts, *self.shape.ends)]
+        if any(entry.notation.unit for entry in entries):
+            return
+        for entry in entries:
+            if _PACKED_DATE.fullmatch(entry.text()):
+                raise entry.error(f"{entry.text()} looks like a date, not a number of hours; write it like 2027-03-01")
+        for pattern, what in ((_DATE_WITHOUT_YEAR, "a date with no year"), (_SHORT_PACKED_DATE, "a date")):
+            if all(pattern.fullmatch(entry.text()) for entry in entries):
+                advice = "write dates like 2027-03-01, or put (h) in the title"
+                message = f"{entries[0].text()} is read as a number of hours, though it looks like {what}; {advice}"
+                self.warn_once(what, entries[0], message)
+
     def _in_hours(self, record: Record) -> Period:
         for key in (*self.shape.starts, *self.shape.ends):
             if key.endswith("date"):
@@ -79,6 +116,7 @@ class PlanReader(PeriodReader):
             raise record.error(self.shape.starts[0], "no column gives the end; add one, or name it with --column")
         if self._weekdays(record):
             raise record.error(self.shape.starts[0], "a work that repeats needs dates and times, not numbers of hours")
+        self._check_hours_are_no_dates(record)
         period = self.period(record)
         self._refuse_unread_repeats(record, period)
         return period
@@ -155,7 +193,9 @@ class PlanReader(PeriodReader):
             )
             self.warn_once("day at midnight", record.fields[key], message)
             return True
-        if not first.time or is_typed:
+        # Beside a column of dates, 00:00 may mean the midnight that ends the day. A daily work keeps that day anyway.
+        is_beside_date = self.shape.ends[0] == "end_date" or bool(self.shape.ends[1:])
+        if not first.time or is_typed or (is_beside_date and not self._weekdays(record)):
             message = "an end at 00:00 leaves that day out; to include it, give the date with no time"
             self.warn_once("midnight", record.fields[key], message)
         return False
@@ -198,8 +238,22 @@ class PlanReader(PeriodReader):
         if "repeat_until" in record.fields and not is_unbroken(_answer(record, "recurrence")):
             raise record.error("repeat_until", advice)
         for key in ("recurrence", "type"):
-            if repeats_seldom(_answer(record, key)) and period.end - period.start <= 7 * 24:
-                raise record.error(key, advice)
+            text = _answer(record, key)
+            # A type may be any word, but a recurrence that is not understood may well be a repeat.
+            is_unknown = key == "recurrence" and text and not is_unbroken(text) and not weekdays_in(text)
+            if (is_unknown or repeats_seldom(text) or is_weekly(text)) and period.end - period.start <= _WEEK_HOURS:
+                raise record.error(key, f"{text} is not read as once or daily; {advice}")
+
+    def _refuse_one_week(self, record: Record, begin: datetime, last: Moment) -> None:
+        """A weekly work whose row lasts a week or less gives only its first time, unless it has a last day."""
+        finish = on_day(last.day or begin.date(), last) + (_DAY if last.time is None else _MIDNIGHT)
+        hours = (finish - begin) / _HOUR
+        if hours > _WEEK_HOURS or (hours <= 24 and "repeat_until" in record.fields):
+            return
+        for key in ("recurrence", "type"):
+            if is_weekly(text := _answer(record, key)):
+                advice = "end it on the day of its last repeat, or give each repeat a row of its own"
+                raise record.error(key, f"{text} repeats weekly, but the row lasts a week or less; {advice}")
 
     def _daily(
         self, record: Record, begin: datetime, first: Moment, last: Moment, weekdays: frozenset[int]
@@ -258,6 +312,9 @@ class PlanReader(PeriodReader):
         elif not last.day:
             message = "a daily work with no last day is taken to be done once; give its end a date"
             self.warn_once("no last day", record.fields[self.shape.starts[0]], message)
+        elif last.day == first_day:
+            message = "a daily work that ends on its first day is taken to be done once; give its last day as the end"
+            self.warn_once("one day", record.fields[self.shape.starts[0]], message)
         if count > _MOST_DAYS:
             raise record.error(self.shape.starts[0], f"a daily work can have {_MOST_DAYS:,} days, not {count:,}")
         return count

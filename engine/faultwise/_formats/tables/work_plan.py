@@ -8,7 +8,7 @@ from faultwise._errors import InputError, Problem, Problems, Source
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.periods import Period, read_periods
 from faultwise._formats.tables.records import Record, read_records
-from faultwise._formats.tables.work_columns import WORKS
+from faultwise._formats.tables.work_columns import works_of
 from faultwise._formats.tables.work_periods import PlanReader, is_called_off
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
@@ -24,9 +24,10 @@ def read_work_plan(
     labelled: dict[str, list[str]] = {}
     for name in plant.events:
         labelled.setdefault(plant.label(name).casefold(), []).append(name)
+    kind = works_of([*plant.events, *plant.parts, *filter(None, labelled)])
     records: list[Record] = []
     with problems:
-        records = read_records(content, file, WORKS, problems, layout)
+        records = read_records(content, file, kind, problems, layout)
         periods = read_periods(records, problems, layout.dates, PlanReader)
         for _, of_row in groupby(periods, lambda period: (period.record.sheet, period.record.source)):
             with problems:
