@@ -42,6 +42,16 @@ advice:
     reason: "{sentence} No known failure explains it."
     say: "{sentence} No known failure explains it, so check the likely causes, and prepare for it meanwhile."
 
+  - name: loss-may-come-sooner
+    for: goal
+    if: counting_down and meanwhile >= 0.05 and not lost
+    severity: urgent
+    action: Do not wait for the countdown, and prepare for {goal}.
+    reason: Its risk before then is {meanwhile}. Find out what has failed.
+    say: >
+      {goal} may come well before its countdown ends: the risk until then is {meanwhile}. Find out what has failed, and
+      prepare for it now.
+
   - name: loss-coming-time-unknown
     for: goal
     if: rising >= 1 and not counting_down and not lost and not grid_outage

@@ -90,7 +90,7 @@ goals:
 
 advice:
   - name: on-generators
-    if: feed_a.lost and feed_b.lost and supplied(standby) and not tank.draining
+    if: feed_a.lost and feed_b.lost and supplied(standby) and supplied(cooling) and not tank.draining
     severity: urgent
     say: The site runs on its generators. Check that the day tank is being refilled, and order fuel now.
   - name: on-battery

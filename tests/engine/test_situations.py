@@ -297,3 +297,67 @@ def test_a_supply_that_is_stated_to_work_does_not_restart_another_ones_delay(loa
     situation = Situation(failed=["cable", "starter"], working="grid", since={"cable": 1 / 3})
     found = faultwise.forecast(load(STANDBY % "grid or cable"), situation, hours=0.2, precision=0.01, remedies=False)
     assert found.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)
+
+
+TWO_BOARDS = """
+events:
+  grid: {failure_rate: 0.2 /year, mttr: 6000 h}
+  engine: &gear {failure_rate: 0.001 /year, mttr: 800 h}
+  gear_a: *gear
+  gear_b: *gear
+  starter: {probability: %s, on_demand: grid}
+rules:
+  - {if: grid, after: 48 h, then: no_fuel}
+  - {if: engine or starter or no_fuel, then: no_generator}
+  - {if: gear_a or (grid and no_generator), then: a_dead}
+  - {if: gear_b or (grid and no_generator), then: b_dead}
+  - {if: a_dead, after: 15 min, then: a_flat}
+  - {if: b_dead, after: 15 min, then: b_flat}
+  - {if: a_dead and not a_flat, then: a_on_battery}
+  - {if: a_flat and b_flat, then: dark}
+goals: {dark: {limit: 1e-3}}
+"""
+LATE_IN_A_BLACKOUT = Situation(failed="grid", observed="a_on_battery", since={"grid": 3, "a_on_battery": 2 / 60})
+
+
+def test_a_far_countdown_does_not_hide_a_likely_loss(load):
+    """The engine and switchgear A are equally likely causes, and the engine takes both boards."""
+    answer = faultwise.advise(load(TWO_BOARDS % 0), LATE_IN_A_BLACKOUT)
+    assert answer.countdowns["dark"] == approx(45.25)
+    assert answer.goals["dark"].probability_meanwhile == approx(0.5, abs=1e-3)
+    assert "loss-may-come-sooner" in [one.rule for one in answer.advice if one.severity == "urgent"]
+
+
+def test_a_start_that_failed_hours_ago_does_not_explain_a_battery_that_still_holds(load):
+    answer = faultwise.forecast(load(TWO_BOARDS % 0.01), LATE_IN_A_BLACKOUT, hours=0.5, seed=1)
+    assert answer.goals["dark"].chance == approx(0.5, abs=0.05)
+
+
+def test_a_failed_start_dates_its_symptom_unless_something_seen_rules_that_out(load):
+    model, since = load(TWO_BOARDS % 0.01), {"grid": 3}
+    answer = faultwise.advise(model, Situation(failed="grid", observed="no_generator", since=since))
+    assert answer.goals["dark"].band == "lost"
+    assert any("no_generator is taken to have held for 3 hours" in note for note in answer.notes)
+    answer = faultwise.advise(model, Situation(failed="grid", observed=["no_generator", "not dark"], since=since))
+    assert answer.countdowns["dark"] == approx(0.25)
+    assert answer.countdowns["no_fuel"] == approx(45)
+
+
+def test_the_suspects_stay_the_same_as_the_battery_runs_out():
+    model = faultwise.load("data-centre")
+    before, after = (
+        faultwise.advise(model, Situation(observed="ups_a.on_battery", since={"ups_a.on_battery": minutes / 60}))
+        for minutes in (14, 16)
+    )
+    later = after.goals["servers_lost"].probability_if_lasting
+    assert later == approx(before.goals["servers_lost"].probability_if_lasting, rel=0.01)
+
+
+def test_the_time_of_a_denial_may_be_given_under_its_text(load):
+    model = load(f"""
+        events: {{mains: {RATED}}}
+        rules: [{{if: not mains, then: live}}, {{if: not live, after: 10 min, then: dark}}]
+        goals: [dark]
+    """)
+    answer = faultwise.advise(model, Situation(observed="not live", since={"not live": 4 / 60}))
+    assert answer.countdowns["dark"] == approx(0.1)

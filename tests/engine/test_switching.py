@@ -213,7 +213,7 @@ def by_programmes(load, monkeypatch):
     monkeypatch.setattr(packing, "_MOST_FORKS", 0)
     monkeypatch.setattr(every_order, "_MOST_STATES_TIMES_POINTS", 0)
     model = load(rule_base(spurs_behind_a_tie([4, 3, 3], 6, [1, 1, 1])))
-    return lambda: faultwise.restore(model, Situation(failed=["X"]))
+    return lambda **options: faultwise.restore(model, Situation(failed=["X"]), **options)
 
 
 @pytest.mark.parametrize("host_is_first", [True, False])
@@ -239,7 +239,7 @@ def test_the_host_program_may_use_highs_with_more_threads(by_programmes, host_is
 def test_an_error_of_highs_is_no_proof(by_programmes, monkeypatch, call):
     monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kInfeasible)
-    assert not by_programmes().optimal
+    assert not by_programmes(seconds=1).optimal
 
 
 def test_with_no_time_the_plan_is_safe_and_unproved(load):

@@ -257,3 +257,20 @@ def test_a_cause_dates_from_its_symptom_even_once_that_is_withdrawn(open_desk, w
     clock.minutes = 45
     assert desk.situation("standby")["goals"]["flat"]["band"] == "lost"
     assert desk.put(symptom, json={"state": "withdrawn"}).json["goals"]["flat"]["band"] == "lost"
+
+
+def test_the_board_is_not_calm_while_a_battery_hides_the_risk(open_desk, clock):
+    desk = open_desk("data-centre")
+    desk.client.put("/api/v1/models/data-centre/marks/ups_a.on_battery", json={"state": "observed"})
+    words = desk.words("/plants/data-centre/")
+    assert "Risk rising over the limit" in words
+    assert "Normal" not in words
+
+
+def test_the_board_says_that_a_loss_may_come_before_its_countdown(open_desk, clock):
+    desk = open_desk("data-centre")
+    desk.report("blackout", "failed", "data-centre")
+    assert "much sooner" not in desk.words("/plants/data-centre/")
+    clock.minutes = 180
+    desk.client.put("/api/v1/models/data-centre/marks/ups_a.on_battery", json={"state": "observed"})
+    assert "A loss may come much sooner: 74%" in desk.words("/plants/data-centre/")

@@ -24,6 +24,17 @@ def is_rising(goal: faultwise.GoalAdvice) -> bool:
     return goal.band != "lost" and (goal.probability_if_lasting or 0.0) > at_worst(goal.probability, goal.bounds)
 
 
+def rises_over_its_limit(goal: faultwise.GoalAdvice) -> bool:
+    return is_rising(goal) and goal.limit is not None and (goal.probability_if_lasting or 0.0) > goal.limit
+
+
+def tone(goal: faultwise.GoalAdvice) -> str:
+    """The band whose colour the goal takes. One that is rising does not look normal."""
+    if rises_over_its_limit(goal):
+        return "high"
+    return "raised" if goal.band is None or (goal.band == "normal" and is_rising(goal)) else goal.band
+
+
 def risk_ahead(goal: faultwise.GoalAdvice, words: Callable[[float | None, faultwise.Bounds | None], str] = risk) -> str:
     """While a battery holds, the risk of the moment can be lower than usual. So where it rises, say where to."""
     if not is_rising(goal):

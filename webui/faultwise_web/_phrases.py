@@ -11,7 +11,17 @@ from markupsafe import Markup
 
 import faultwise
 from faultwise_web import _clock
-from faultwise_web._figures import at_worst, highest_first, odds, odds_ahead, risk, risk_ahead, risks_in
+from faultwise_web._figures import (
+    at_worst,
+    highest_first,
+    is_rising,
+    odds,
+    odds_ahead,
+    risk,
+    risk_ahead,
+    risks_in,
+    tone,
+)
 
 _HOURS_PER_YEAR = 8760
 _BANDS: dict[str | None, str] = {
@@ -29,6 +39,8 @@ _STATES = {
 
 
 def band(goal: faultwise.GoalAdvice) -> str:
+    if goal.band != "high" and is_rising(goal):
+        return "Rising"
     return "Over the limit" if goal.band == "high" and goal.limit is not None else _BANDS[goal.band]
 
 
@@ -157,7 +169,7 @@ def clock_face(hours: float) -> str:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    **{f.__name__: f for f in (risk, odds, risk_ahead, odds_ahead, highest_first, risks_in)},
+    **{f.__name__: f for f in (risk, odds, risk_ahead, odds_ahead, highest_first, risks_in, tone)},
     "file_name": lambda path: Path(path).name,
     "figure": faultwise.figure,
     "label": lambda name, model: model.label(name),

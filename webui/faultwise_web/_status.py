@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import faultwise
+from faultwise_web._figures import is_rising, rises_over_its_limit
 from faultwise_web._phrases import counted, some, worst_first
 from faultwise_web._scene import Scene
 from faultwise_web._standing import trips_among
+
+_MAY_WELL_BE = 0.05
 
 
 class Status(NamedTuple):
@@ -39,12 +42,18 @@ def _as_recorded(scene: Scene) -> Status:
     if band == "lost":
         return Status(band, f"{len(alike)} of {len(goals)} goals lost" if alike[1:] else alike[0].label, causes)
     if soonest := next((own for own in answer.upcoming if own.is_goal), None):
+        if (sooner := max(goal.probability_meanwhile or 0.0 for goal in goals)) >= _MAY_WELL_BE:
+            causes = [f"A loss may come much sooner: {faultwise.odds(sooner)}", *causes]
         return Status("high", soonest.label, causes, soonest)
     if band == "high":
         return Status(band, "High risk" if alike[0].limit is None else "Risk over the limit", causes)
+    if any(map(rises_over_its_limit, goals)):
+        return Status("high", "Risk rising over the limit", causes)
     if band is None:
         doubt = "Only bounds are known for “{}”" if alike[0].probability is None else "“{}” may be over its limit"
         return Status("raised", "Risk undecided", [*causes, doubt.format(alike[0].label)])
+    if causes and any(map(is_rising, goals)):
+        return Status("raised", "Risk rising", causes)
     if band == "raised":
         return Status(band, "Risk raised", causes)
     if not causes:

@@ -69,6 +69,7 @@ class GoalFacts:
             "limit_undecided": goal.band is None,
             "repair_undecided": False,
             "counting_down": name in self._counting_down,
+            "meanwhile": goal.probability_meanwhile,
         }
 
     def _best_beside_the_grid(self, goal: GoalAdvice) -> Restoration | None:

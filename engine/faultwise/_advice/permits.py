@@ -300,7 +300,8 @@ def _summary(
     if goal.probability_if_out == 1:
         return f"No: “{label}” would follow{'' if is_delayed else ' at once'}."
     if risk.within(goal.limit) is False:
-        return f"No: the risk of “{label}” is {risk} already, over its limit of {figure(goal.limit)}."
+        when = "even without the work, if things stay as they are" if is_delayed else "already"
+        return f"No: the risk of “{label}” is {risk} {when}, over its limit of {figure(goal.limit)}."
     if raised.bounds and raised.within(goal.limit) is not False:
         kept = "that it is safe" if goal.limit is None else f"that it keeps its limit of {figure(goal.limit)}"
         return f"No: {change}. These bounds do not prove {kept}."

@@ -101,7 +101,7 @@ class Outlook:
         self.if_restored = what_if.after_repairs(self.repairable)
         self.risks_after, self.risks_later = (pairs[:, :, 0].T.tolist() for pairs in self.if_restored)
         self._if_lasting = what_if.pairs_if_lasting(what_if.situation).tolist() if what_if.is_timed else None
-        self._in_doubt = functools.cache(lambda goal: what_if.while_in_doubt(goal, self._doubt(goal)))
+        self._in_doubt = functools.cache(lambda goal: what_if.while_in_doubt(goal, self.lost_in([], goal) or None))
 
     def if_lasting(self, goal: int) -> tuple[float, float]:
         holds, fails = self._if_lasting[goal] if self._if_lasting else self.now.pair(goal)
@@ -109,10 +109,10 @@ class Outlook:
 
     def _doubt(self, goal: int) -> float:
         """A goal that counts down may yet be kept away by an unknown failure. Nobody should wait for that."""
-        return 0.5 if self.lost_in([], goal) and self.now.pair(goal)[1] > 0.5 else 0.0
+        return 0.5 if self.lost_in([], goal) else 0.0
 
     def _is_ever_certain(self, goal: int) -> bool:
-        return self.what_if.is_timed and min(self.now.pair(goal)[1], self.if_lasting(goal)[1]) <= self._doubt(goal)
+        return self.what_if.is_timed and (not self.now.pair(goal)[1] or self.if_lasting(goal)[1] <= self._doubt(goal))
 
     def meanwhile(self, goal: int) -> float | None:
         """For a goal that is coming: its highest risk until then."""

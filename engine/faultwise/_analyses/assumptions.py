@@ -14,7 +14,7 @@ from faultwise._model.laws import Group, Law, Share, Tested
 from faultwise._situation.chances import is_tested_on_schedule
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolved import ResolvedSituation
-from faultwise._wording import figure, listing
+from faultwise._wording import duration, figure, listing
 
 Kind: TypeAlias = Literal[
     "lasting",  # an outage outlasts the delays
@@ -179,6 +179,12 @@ def notes_on_observations(situation: ResolvedSituation) -> list[str]:
             f"A delay has run out since {listing(situation.outdated)} was observed, so it is taken to hold no more."
             " What caused it is taken to last."
         )
+    for name in sorted(name for name, holds in situation.observed if holds and name in situation.plant.rules_for):
+        if delays and situation.age(name) > situation.stated.age(name) and name in situation.stated.observed:
+            notes.append(
+                f"{name} is taken to have held for {duration(situation.age(name))}, as its likely cause is so old."
+                " If what would have followed by now has not, observe that too."
+            )
     if delays and not delays.down.keys().isdisjoint([*situation.suspects, *situation.implied]):
         notes.append(
             "The delays count from the time of the observation. If it began earlier, one may have run out already."

@@ -146,16 +146,17 @@ class WhatIf:
         at_once = np.array([self.pairs_at(one) for one in repaired]).reshape(shape)
         return at_once, np.array([self.pairs_if_lasting(one) for one in repaired]).reshape(shape)
 
-    def while_in_doubt(self, goal: int, doubt: float = 0.0) -> tuple[Stretches, float]:
+    def while_in_doubt(self, goal: int, countdown: float | None) -> tuple[Stretches, float]:
         """When a formula of `now` is not certain, if the situation lasts, and its highest risk before it first is.
 
-        It counts as certain where the chance of escaping it is no more than `doubt`.
+        From the end of its `countdown` it counts as certain, unless it is then likelier not to hold.
         """
         formula = self.now.formulas[goal]
         moments = self._course(self.situation, only_the_end=False)
 
         def is_certain(moment: ResolvedSituation) -> bool:
-            return self.afterwards(moment).risk(goal)[1] <= doubt
+            is_due = countdown is not None and moment.hours_later >= countdown - 1e-9
+            return self.afterwards(moment).risk(goal)[1] <= (0.5 if is_due else 0.0)
 
         if self.only_rises((formula,)):
             first = bisect.bisect_left(moments, True, key=is_certain)

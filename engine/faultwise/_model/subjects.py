@@ -12,6 +12,7 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
         *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
         *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
         *("rising", "rising_after", "respite", "limit_undecided", "repair_undecided", "counting_down"),
+        "meanwhile",
     ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),
@@ -66,7 +67,7 @@ CHANCES = frozenset(
     (
         *("probability", "baseline", "limit", "probability_after", "probability_with_spare"),
         *("probability_with_units", "probability_if_perfect", "element_reliability", "voter_reliability"),
-        *("reliability", "threshold", "lower", "upper", "rising", "rising_after"),
+        *("reliability", "threshold", "lower", "upper", "rising", "rising_after", "meanwhile"),
     )
 )
 # These name the failed parts of a group.

@@ -1,7 +1,7 @@
 """The states in which histories start: as stated, and drawn from the long run where an observation needs a cause."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,10 @@ from faultwise._analyses.assumptions import notes_on_observations
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes import Evaluation, root_values
 from faultwise._diagrams.sampling import states_where_true
+from faultwise._diagrams.solver import Solver
 from faultwise._model.cold_spares import ColdChain
-from faultwise._model.formula import Formula, all_of, negation
+from faultwise._model.elements import Rule
+from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
 from faultwise._simulation.processes import AT_TEST, lasts, process_of
 from faultwise._simulation.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
 from faultwise._situation.conditions import impossible
@@ -66,6 +68,54 @@ def _blame(timeline: Timeline) -> tuple[dict[str, float], set[str]]:
     return leads, {one for name in groups for one in units.behind(name)} - seen
 
 
+def _with_old_causes(timeline: Timeline, evidence: Formula) -> Solver | None:
+    """The rules, with a delay that speaks against the evidence run out wherever old causes alone hold its condition.
+
+    A start that failed hours ago cannot be why a supply is still on battery. None if there is no such delay.
+    """
+    logic, rules, added = timeline.logic, timeline.solver.rules, []
+    run_out: dict[str, Formula] = {}
+    for timer, signs in logic.support([evidence]).items():
+        watch = logic.watches.get(timer)
+        if watch and watch.after_hours and signs != {1} and (young := _too_young(timeline, timer)) is not None:
+            under = logic.support([watch.condition])
+            own = [rule for rule in rules if rule.conclusion in under]
+            names: dict[str, Formula] = {rule.conclusion: f"{rule.conclusion}`before {timer}" for rule in own}
+            names |= dict.fromkeys(young, False)
+            added += [Rule(_renamed(rule.condition, names), str(names[rule.conclusion])) for rule in own]
+            run_out[timer] = any_of([timer, _renamed(watch.condition, names)])
+    if not run_out:
+        return None
+    rules = [Rule(_renamed(rule.condition, run_out), rule.conclusion) for rule in rules]
+    return Solver([*rules, *added], timeline.solver.budget)
+
+
+def _too_young(timeline: Timeline, timer: str) -> list[str] | None:
+    """The variables under a delay that may be younger than it. None if ages cannot tell how long it has run."""
+    condition, hours = timeline.logic.watches[timer]
+    plant, young = timeline.logic.plant, []
+    for name, signs in timeline.logic.support([condition]).items():
+        if name in plant.settings and name in timeline.pinned:
+            return None
+        if name not in plant.events and name not in timeline.logic.watches:
+            continue
+        if signs != {1}:
+            return None
+        variable = timeline.index.get(name)
+        if name in timeline.pinned:
+            age = timeline.situation.age(name) if variable is None else timeline.since[variable]
+            is_old = age >= hours
+        else:
+            is_old = variable is not None and name in plant.events and timeline.is_drawn[variable]
+        if not is_old:
+            young.append(name)
+    return young
+
+
+def _renamed(formula: Formula, names: Mapping[str, Formula]) -> Formula:
+    return substitute(formula, lambda name: names.get(name, name))
+
+
 class Starts:
     """With `all_working`, an observation that is only what working order implies is left out."""
 
@@ -74,7 +124,7 @@ class Starts:
         self._first, self._initial = timeline.first, timeline.initial
         self._leads, self._not_to_blame = _blame(timeline)
         self._evidence = [own for own in timeline.evidence if not (all_working and self._is_implied(own))]
-        self._diagram = timeline.solver.diagram([all_of(self._evidence)]) if self._evidence else None
+        self._diagram = self._diagram_of(all_of(self._evidence)) if self._evidence else None
         self.drawn: list[int] = []  # the variables that the observation bears on
         self.is_approximate = False
         self._seen_cold = list(_cold_groups_seen(timeline))
@@ -102,6 +152,14 @@ class Starts:
         is_free = np.array([name not in timeline.pinned for name in timeline.names], np.bool_)
         is_free[self.drawn] = False
         self.failed_at_first = np.flatnonzero((timeline.initial > 0) & ~timeline.is_drawn & is_free)
+
+    def _diagram_of(self, evidence: Formula) -> Diagram:
+        timeline = self._timeline
+        if solver := _with_old_causes(timeline, evidence):
+            diagram = solver.diagram([evidence])
+            if Evaluation(diagram, self._chances(diagram)).pair(0)[0]:
+                return diagram
+        return timeline.solver.diagram([evidence])
 
     def notes(self) -> list[str]:
         notes = notes_on_observations(self._timeline.situation)

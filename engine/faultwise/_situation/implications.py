@@ -1,7 +1,7 @@
 """What the observations imply: the events and conditions that they settle, and those that they point to."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -123,11 +123,29 @@ def _outlasted(stated: Conditions, observations: Sequence[Observation]) -> dict[
         for event, windows in delays.windows_against(one.formula).items():
             if event in one.leads and event not in stated.situation.pinned:
                 against.update((hours, event) for hours in windows if hours <= one.age)
+    causes = {event for one in observations if one.age for event in one.leads if event in delays.down}
     for longest in sorted({hours for hours, _ in against}, reverse=True):
         outlasted = {event: hours for hours, event in sorted(against) if hours <= longest}
-        if _evaluated(_with_outlasted(stated, outlasted), [all_of(stated.evidence)]).pair(0)[0]:
+        so_old = _past_the_later_windows(_with_outlasted(stated, outlasted), delays, causes, longest)
+        if _evaluated(so_old, [all_of(stated.evidence)]).pair(0)[0]:
             return outlasted
     return {}
+
+
+def _past_the_later_windows(stated: Conditions, delays: "Delays", causes: Collection[str], hours: float) -> Conditions:
+    """A cause that came through a delay did so these hours ago too.
+
+    Otherwise a tank that has only just run dry would explain a battery that has outlasted itself.
+    """
+    rows = stated.rows.copy()
+    for event in (event for event in causes if event not in stated.situation.pinned):
+        came_through = None
+        for window, helper in zip(delays.down[event], delays.outlasts(event), strict=True):
+            if came_through is not None and window - came_through <= hours + _ROUNDING:
+                rows[stated.table.index[helper], :2] = 1.0, 0.0
+            elif window > hours:
+                came_through = window
+    return stated.with_rows(rows)
 
 
 def _with_outlasted(stated: Conditions, outlasted: Mapping[str, float]) -> Conditions:
@@ -207,7 +225,8 @@ def _settle_conditions(
         then = _certain_states(_forgetting_what_is_younger(stated, age), subjects, [one.formula for one in so_old])
         leads = [one.leads for one in so_old]
         for subject, state in states.items():
-            lead = max(_lead_of(_formula_of(subject), some, situation, age) for some in leads) if state else 0.0
+            is_news = state and not situation.timers.holds(subject)  # Else the statements say how old it is.
+            lead = max(_lead_of(_formula_of(subject), some, situation, age) for some in leads) if is_news else 0.0
             found.settle(subject, state, age + lead if then.get(subject) == state else 0.0)
 
 

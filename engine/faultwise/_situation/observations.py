@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from faultwise._core import Core
 from faultwise._errors import InputError
@@ -11,6 +12,9 @@ from faultwise._situation.chances import EventTable
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.implications import Implications, Observation, implications, left_open
 from faultwise._situation.resolved import ResolvedSituation, as_seen, is_evidence
+
+if TYPE_CHECKING:
+    from faultwise._situation.timers import Subject
 
 
 def with_implications(
@@ -21,8 +25,9 @@ def with_implications(
     situation = _with_what_was_found(core, seen, found)
     if (earlier := _dated_by_failed_starts(situation, seen, found.likely_starts)) is not seen:
         found_earlier = _implications(core, earlier, table, found_late)
-        # Had it begun so early, a delay might have ended it by now. But it was seen.
-        if (redated := _with_what_was_found(core, earlier, found_earlier)).outdated == situation.outdated:
+        redated = _with_what_was_found(core, earlier, found_earlier)
+        # Had it begun so early, a delay might have overtaken something that was seen.
+        if redated.outdated == situation.outdated and _unexplained(redated) <= _unexplained(situation):
             found, situation = found_earlier, redated
     conditions = Conditions.of(core, situation, table)
     if found.pinned and conditions.evidence:
@@ -30,6 +35,12 @@ def with_implications(
         explained = tuple(formula for formula in situation.evidence if formula not in evidence)
         return Conditions.of(core, replace(situation, evidence=evidence, explained=explained), table)
     return conditions
+
+
+def _unexplained(situation: ResolvedSituation) -> set[str]:
+    """The observed conclusions that the rules do not bear out."""
+    known = situation.timers.known if situation.timers else {}
+    return {name for name, _ in situation.observed if name in situation.plant.rules_for and name in known}
 
 
 def _implications(core: Core, seen: ResolvedSituation, table: EventTable, found_late: Collection[str]) -> Implications:
@@ -90,19 +101,21 @@ def _dated_by_failed_starts(
     plant, delays, timers = situation.plant, situation.plant.delays, situation.timers
     if not (starts and delays and timers):
         return seen
-    ages, held = {}, timers.held
+    ages: dict[Subject, float] = {}
+    held = timers.held
     for name in (name for name, holds in seen.observed if holds and name in plant.rules_for):
         lead_hours = leads(plant, name)
         by_start = [held.get(delays.demands[one], 0.0) - lead_hours[one] for one in starts if one in lead_hours]
         # It may need a failure that came after the demand.
         by_failure = [situation.age(one) - lead_hours[one] for one in seen.out_of_service() if one in lead_hours]
+        by_failure = [hours for hours in by_failure if hours >= 0]  # The others have not come through their delays.
         age = min(max(by_start, default=0.0), min(by_failure, default=math.inf), delays.horizon + 1)
         if age > seen.age(name):
             ages[name] = age
     if not ages:
         return seen
     history = {name: changes for name, changes in seen.history.items() if name not in ages}
-    return replace(seen, ages={**seen.ages, **dict(ages.items())}, history=history)
+    return replace(seen, ages={**seen.ages, **ages}, history=history)
 
 
 def _without_outdated(situation: ResolvedSituation) -> ResolvedSituation:
