@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: serve demo test lint format
+.PHONY: serve demo test sweep lint format
 
 serve: $(VENV)/.run
 	$(BIN)/faultwise serve --open
@@ -11,7 +11,10 @@ demo: $(VENV)/.demo
 	$(BIN)/python -m faultwise_web._demo --open
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not sweep"
+
+sweep: $(VENV)/.test
+	$(BIN)/pytest -q -n auto -m sweep
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 import json
 import textwrap
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,20 @@ import faultwise
 from faultwise._cli.main import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+QUICK_SEEDS = 15
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`make test` takes the first seeds of each random test, and `make sweep` the rest."""
+    seeds = defaultdict(list)
+    for item in items:
+        if "seed" in (arguments := item.callspec.params if hasattr(item, "callspec") else {}):
+            so_far = seeds[item.function]
+            if arguments["seed"] not in so_far:
+                so_far.append(arguments["seed"])
+            if arguments["seed"] not in so_far[:QUICK_SEEDS]:
+                item.add_marker("sweep")
 
 
 @pytest.fixture(autouse=True)
