@@ -40,7 +40,7 @@ _STATES = {
 
 def band(goal: faultwise.GoalAdvice) -> str:
     if goal.band != "high" and is_rising(goal):
-        return "Rising"
+        return "Watch"
     return "Over the limit" if goal.band == "high" and goal.limit is not None else _BANDS[goal.band]
 
 
