@@ -18,7 +18,8 @@ def pytest_collection_modifyitems(items):
     """`make test` takes the first seeds of each random test, and `make sweep` the rest."""
     seeds = defaultdict(list)
     for item in items:
-        if "seed" in (arguments := item.callspec.params if hasattr(item, "callspec") else {}):
+        arguments = item.callspec.params if hasattr(item, "callspec") else {}
+        if "seed" in arguments:
             so_far = seeds[item.function]
             if arguments["seed"] not in so_far:
                 so_far.append(arguments["seed"])

@@ -9,7 +9,7 @@ from faultwise_web._phrases import counted, some, worst_first
 from faultwise_web._scene import Scene
 from faultwise_web._standing import trips_among
 
-_MAY_WELL_BE = 0.05
+_LIKELY_SOONER = 0.05  # as in the advice rule `loss-may-come-sooner`
 
 
 class Status(NamedTuple):
@@ -42,7 +42,7 @@ def _as_recorded(scene: Scene) -> Status:
     if band == "lost":
         return Status(band, f"{len(alike)} of {len(goals)} goals lost" if alike[1:] else alike[0].label, causes)
     if soonest := next((own for own in answer.upcoming if own.is_goal), None):
-        if (sooner := max(goal.probability_meanwhile or 0.0 for goal in goals)) >= _MAY_WELL_BE:
+        if (sooner := max(goal.probability_meanwhile or 0.0 for goal in goals)) >= _LIKELY_SOONER:
             causes = [f"A loss may come much sooner: {faultwise.odds(sooner)}", *causes]
         return Status("high", soonest.label, causes, soonest)
     if band == "high":
@@ -50,8 +50,9 @@ def _as_recorded(scene: Scene) -> Status:
     if any(map(rises_over_its_limit, goals)):
         return Status("high", "Risk rising over the limit", causes)
     if band is None:
-        doubt = "Only bounds are known for “{}”" if alike[0].probability is None else "“{}” may be over its limit"
-        return Status("raised", "Risk undecided", [*causes, doubt.format(alike[0].label)])
+        label, is_bounded = alike[0].label, alike[0].probability is None
+        doubt = f"Only bounds are known for “{label}”" if is_bounded else f"“{label}” may be over its limit"
+        return Status("raised", "Risk undecided", [*causes, doubt])
     if causes and any(map(is_rising, goals)):
         return Status("raised", "Risk rising", causes)
     if band == "raised":

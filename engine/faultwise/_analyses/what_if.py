@@ -22,6 +22,7 @@ from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
+from faultwise._model.delays import INSTANT
 from faultwise._model.formula import Formula, all_of, names_in
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolved import ResolvedSituation
@@ -155,7 +156,7 @@ class WhatIf:
         moments = self._course(self.situation, only_the_end=False)
 
         def is_certain(moment: ResolvedSituation) -> bool:
-            is_due = countdown is not None and moment.hours_later >= countdown - 1e-9
+            is_due = countdown is not None and moment.hours_later >= countdown - INSTANT
             return self.afterwards(moment).risk(goal)[1] <= (0.5 if is_due else 0.0)
 
         if self.only_rises((formula,)):
@@ -232,7 +233,7 @@ class Losses:
         return [self.situation.later(one) for one in (hours[-1:] if only_rises else hours)]
 
     def _counts(self, hours: float) -> bool:
-        return any(start - 1e-9 <= hours < end - 1e-9 for start, end in self._stretches)
+        return any(start - INSTANT <= hours < end - INSTANT for start, end in self._stretches)
 
     def one_by_one(self, events: Sequence[str]) -> Floats:
         """By formula: the worst pair with these events lost together, found as for a permit."""

@@ -20,9 +20,8 @@ def resolved(plant: "Plant", situation: Situation | None) -> Situation:
         parts.append(plant.scenarios[name].situation)
     whole = merged(parts)
     # The time of `not NAME` may be given under that text, as well as under the name.
-    denied = {text: plant.observation(text)[0] for text in whole.since if text in whole.observed}
-    if any(text != name for text, name in denied.items()):
-        whole = replace(whole, since={denied.get(text, text): hours for text, hours in whole.since.items()})
+    observed_names = {text: plant.observation(text)[0] for text in whole.observed}
+    whole = replace(whole, since={observed_names.get(text, text): hours for text, hours in whole.since.items()})
     _check_switches(plant, whole)
     for name in (*whole.failed, *whole.working):
         if plant.wiring and name in plant.wiring.switches:

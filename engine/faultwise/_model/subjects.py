@@ -11,8 +11,8 @@ FACTS_OF: dict[str, tuple[str, ...]] = {
     "goal": (
         *("goal", "probability", "baseline", "ratio", "limit", "lost", "failed"),
         *("best_restore", "probability_after", "single_points", "new_single_points", "grid_outage"),
-        *("rising", "rising_after", "respite", "limit_undecided", "repair_undecided", "counting_down"),
-        "meanwhile",
+        *("rising", "rising_after", "respite", "limit_undecided", "repair_undecided"),
+        *("counting_down", "meanwhile"),
     ),
     "weak_element": (
         *("goal", "element", "share", "probability", "limit", "units"),

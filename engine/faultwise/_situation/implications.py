@@ -11,6 +11,7 @@ from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes import Evaluation
 from faultwise._errors import LimitError
+from faultwise._model.delays import INSTANT, Delays
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, names_in, negation
 from faultwise._situation.conditions import Conditions
@@ -18,7 +19,6 @@ from faultwise._situation.hard_formulas import evidence_fits
 from faultwise._situation.resolved import ResolvedSituation, Suspect
 
 if TYPE_CHECKING:
-    from faultwise._model.delays import Delays
     from faultwise._situation.timers import Subject
 
 _ROUNDING = 1e-9
@@ -132,16 +132,16 @@ def _outlasted(stated: Conditions, observations: Sequence[Observation]) -> dict[
     return {}
 
 
-def _past_the_later_windows(stated: Conditions, delays: "Delays", causes: Collection[str], hours: float) -> Conditions:
-    """A cause that came through a delay did so these hours ago too.
+def _past_the_later_windows(stated: Conditions, delays: Delays, causes: Collection[str], hours: float) -> Conditions:
+    """The chances if each cause that passed through a delay did so at least these `hours` ago.
 
-    Otherwise a tank that has only just run dry would explain a battery that has outlasted itself.
+    Without this, a tank that ran dry a minute ago could explain 16 minutes on a battery that lasts for 15.
     """
     rows = stated.rows.copy()
     for event in (event for event in causes if event not in stated.situation.pinned):
         came_through = None
         for window, helper in zip(delays.down[event], delays.outlasts(event), strict=True):
-            if came_through is not None and window - came_through <= hours + _ROUNDING:
+            if came_through is not None and window - came_through <= hours + INSTANT:
                 rows[stated.table.index[helper], :2] = 1.0, 0.0
             elif window > hours:
                 came_through = window
@@ -201,7 +201,7 @@ def _windows_shown(stated: Conditions, event: str, posterior: Floats) -> tuple[f
 
 
 def _settle_conditions(
-    stated: Conditions, delays: "Delays", observations: Sequence[Observation], found: Implications
+    stated: Conditions, delays: Delays, observations: Sequence[Observation], found: Implications
 ) -> None:
     """Settles the conclusions and conditions that the delays wait for.
 
@@ -271,7 +271,7 @@ def _forgetting_what_is_younger(stated: Conditions, hours: float) -> Conditions:
     return stated.with_rows(rows)
 
 
-def _subjects_near(stated: Conditions, delays: "Delays") -> list["Subject"]:
+def _subjects_near(stated: Conditions, delays: Delays) -> list["Subject"]:
     """The delayed rules and demands, and the conclusions in and under them, that share an event with the evidence.
 
     What rests on a delay that the evidence does not rest on is left to the replay.

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from faultwise._model.chance import Clock
+from faultwise._model.delays import INSTANT
 from faultwise._model.formula import Formula, argument_of, negation
 from faultwise._model.group_parts import restored, with_parts_out
 from faultwise._model.laws import Constant, Group, Law
@@ -123,8 +124,6 @@ class ResolvedSituation:
         """Until a delay runs out, or something known outlasts one of the windows that the rules ask about."""
         if not (delays := self.plant.delays):
             return None
-        from faultwise._model.delays import INSTANT
-
         held = self.timers.held if self.timers else {}
         waits = [timer.hours - held[timer.rule] for timer in delays.timers if timer.rule in held]
         for name, age in self.ages.items():
