@@ -203,7 +203,11 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(write):
     pty = pytest.importorskip("pty")
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "faultwise", "analyze", write(tangle(300, 900))]
-    with subprocess.Popen(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
+    # A test run in the background ignores Ctrl-C, and the command would inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(command, stderr=terminal, env=os.environ | {"TERM": "xterm"})
+    signal.signal(signal.SIGINT, inherited)
+    with process:
 
         def shown_until(text):
             shown = b""

@@ -19,12 +19,15 @@ def board(start_server, new_page):
 def test_a_long_checklist_says_what_is_below_and_follows_the_next_step(board):
     for section in ("M3", "H2", "R4", "W2"):
         plan = board.report(section, "failed").json()["restoration"]
-    steps, cue = board.locator("#steps > li"), board.locator("#below button")
     assert len(plan["steps"]) > 10
-    expect(steps).to_have_count(len(plan["steps"]))
-    edge = cue.bounding_box()["y"]
-    hidden = sum((box := step.bounding_box())["y"] + box["height"] > edge + 3 for step in steps.all())
-    expect(cue).to_contain_text(f"{hidden} more steps")
+    expect(board.locator("#steps > li")).to_have_count(len(plan["steps"]))
+    # Measured and compared in one go, since the page redraws the list as each report reaches it.
+    board.wait_for_function("""() => {
+        const cue = document.querySelector("#below button"), edge = cue.getBoundingClientRect().top;
+        const steps = [...document.querySelectorAll("#steps > li")];
+        const hidden = steps.filter(step => step.getBoundingClientRect().bottom > edge + 3).length;
+        return hidden > 0 && cue.textContent.includes(` ${hidden} more steps`);
+    }""")
     for step in plan["steps"][:-1]:
         board.report(step["switch"], "open" if step["action"] == "open" else "closed")
     expect(board.locator("#steps .later")).to_have_count(0)
