@@ -40,6 +40,10 @@ class LimitError(FaultwiseError):
     """The answer does not fit the time or memory allowed."""
 
 
+class DiagramLimitError(LimitError):
+    """What does not fit is the exact diagram itself, so fewer goals or another command may still get an answer."""
+
+
 class ModelError(FaultwiseError):
     """A file that cannot be used. `problems` holds every error that was found."""
 

@@ -119,3 +119,24 @@ def duration(hours: float, *, round_down: bool = False) -> str:
 
 def power(kilowatts: float) -> str:
     return f"{figure(kilowatts / 1000, 3)} MW" if kilowatts >= 999.5 else f"{figure(kilowatts, 3)} kW"
+
+
+class Note(str):
+    """A sentence in a result's `notes` whose kind a program can tell, however the sentence is worded."""
+
+    is_approximation = False
+    points_to_forecast = False
+
+    @classmethod
+    def approximation(cls, reason: str, *, points_to_forecast: bool = False) -> "Note":
+        """Labels a figure as approximate."""
+        note = cls(f"Approximate: {reason}")
+        note.is_approximation, note.points_to_forecast = True, points_to_forecast
+        return note
+
+    @classmethod
+    def left_to_forecast(cls, sentence: str) -> "Note":
+        """Names something that the exact method leaves out, and that a forecast takes in."""
+        note = cls(sentence)
+        note.points_to_forecast = True
+        return note

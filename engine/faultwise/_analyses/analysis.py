@@ -22,7 +22,7 @@ from faultwise._result import Result
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
-from faultwise._wording import listing
+from faultwise._wording import Note, listing
 
 if TYPE_CHECKING:
     from faultwise._analyses.efficiency import Efficiency
@@ -211,7 +211,9 @@ def _goal(
     notes += assumptions.notes(but={"alone"})
     if inexact:
         notes.append(
-            f"Approximate: the state of {listing(sorted(inexact))} at this time is found by numerical integration."
+            Note.approximation(
+                f"the state of {listing(sorted(inexact))} at this time is found by numerical integration."
+            )
         )
 
     def risk_in(supposed: ResolvedSituation) -> float:
@@ -259,7 +261,7 @@ def _bounded(conditions: Conditions, name: str, ends: Bounds, cause: LimitError)
     verdicts = {is_within(end, limit) for end in (ends.lower, ends.upper)}
     notes = [f"Only bounds are given, and no other result: {cause}."]
     if not all(chance.exact for chance in conditions.table.chances[: len(plant.events)]):
-        notes.append("Approximate: the state of some events at this time is estimated.")
+        notes.append(Note.approximation("the state of some events at this time is estimated."))
     assumptions = Assumptions(conditions, [plant.goal_formula(name)])
 
     def risk_in(supposed: ResolvedSituation) -> float:

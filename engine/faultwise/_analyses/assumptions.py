@@ -14,7 +14,7 @@ from faultwise._model.laws import Group, Law, Share, Tested
 from faultwise._situation.chances import is_tested_on_schedule
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolved import ResolvedSituation
-from faultwise._wording import duration, figure, listing
+from faultwise._wording import Note, duration, figure, listing
 
 Kind: TypeAlias = Literal[
     "lasting",  # an outage outlasts the delays
@@ -103,7 +103,9 @@ class Assumptions:
         groups = [name for name in conditions.core.once(cold_groups) if not table.chances[table.index[name]].exact]
         support = self._plant.support(all_of([*self.formulas, *conditions.evidence])) if groups else {}
         if groups := [name for name in groups if name in support and name not in conditions.situation.pinned]:
-            note = f"Approximate: the cold spares of {listing(groups)} are solved as if repair times were exponential."
+            note = Note.approximation(
+                f"the cold spares of {listing(groups)} are solved as if repair times were exponential."
+            )
             yield Assumption("cold spares", note, tuple(groups))
 
     def _on_crews(self) -> Iterator[Assumption]:
@@ -114,8 +116,10 @@ class Assumptions:
         if events := self._bearing(self.conditions.core.once(repair_jobs)):
             yield Assumption(
                 "crews",
-                "`crews` is left out of the figures: each repair is taken to start at once. A verdict allows for the"
-                " wait, and `simulate` and `forecast` follow it.",
+                Note.left_to_forecast(
+                    "`crews` is left out of the figures: each repair is taken to start at once. A verdict allows for"
+                    " the wait, and `simulate` and `forecast` follow it."
+                ),
                 events,
             )
 
@@ -166,7 +170,9 @@ class Assumptions:
         if failed_alone(conditions):
             yield Assumption("alone", taken_as_alone(conditions, self._support))
         if stated.back:
-            note = f"The time until {listing(list(stated.back))} is back is not used here; `forecast` uses it."
+            note = Note.left_to_forecast(
+                f"The time until {listing(list(stated.back))} is back is not used here; `forecast` uses it."
+            )
             yield Assumption("returns", note)
         yield from (Assumption("observation", note) for note in notes_on_observations(situation))
 

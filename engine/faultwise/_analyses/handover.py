@@ -17,7 +17,7 @@ from faultwise._model.formula import MANY_STATES, Formula, all_of, any_of, names
 from faultwise._model.strata import stratify
 from faultwise._situation.ageing import by_law, part_ages
 from faultwise._situation.conditions import Conditions
-from faultwise._wording import listing
+from faultwise._wording import Note, listing
 
 # How a variable can differ between an earlier moment and a later. One that is not listed is drawn once.
 _Moves = frozenset[tuple[str, str]]
@@ -50,7 +50,9 @@ def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
     ]
     if not (found := [reason for reason in reasons if isinstance(reason, str)]):
         return ""
-    return f"Approximate: {'; '.join(found)}. `simulate` and `forecast` follow delays in full."
+    return Note.approximation(
+        f"{'; '.join(found)}. `simulate` and `forecast` follow delays in full.", points_to_forecast=True
+    )
 
 
 def _is_inexact(conditions: Conditions, delays: Delays, name: str) -> bool:

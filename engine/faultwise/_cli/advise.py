@@ -16,7 +16,7 @@ from faultwise._cli.common import model_of, print_json, showing_progress, situat
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.loader import built_in_advice
 from faultwise._loading import Model, core_of
-from faultwise._wording import counted, figure, listing, odds, power
+from faultwise._wording import Note, counted, figure, listing, odds, power
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}
 _BANDS = ("lost", "high", None, "raised", "normal")
@@ -89,7 +89,8 @@ def _show_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes
         terminal.table(["Likely cause", "Chance"], causes[:_MOST_ROWS])
     notes = (note for goal in goals for note in goal.notes if note not in answer.notes)
     short = (
-        "The risks are approximate; --detail says why." if note.startswith("Approximate:") else note for note in notes
+        "The risks are approximate; --detail says why." if isinstance(note, Note) and note.is_approximation else note
+        for note in notes
     )
     for note in list(dict.fromkeys(short))[:_MOST_ROWS]:
         terminal.heading(note, "dim")

@@ -12,7 +12,7 @@ from typing import NoReturn
 from faultwise import _address_space
 from faultwise._cli.parsing import parse
 from faultwise._cli.streams import StreamError, check_streams, print_aside
-from faultwise._errors import FaultwiseError, LimitError
+from faultwise._errors import DiagramLimitError, FaultwiseError, LimitError
 
 _MOST_LINES = 50
 # The address space that libraries and threads take as they start. Short of it, OpenBLAS exits or hangs.
@@ -53,11 +53,9 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     try:
         handler = getattr(importlib.import_module(f"faultwise._cli.{module}"), function)
         return int(handler(arguments) or 0)
-    except LimitError as error:
+    except DiagramLimitError as error:
         hints = [hint for hint, handlers in _HINTS.items() if arguments.handler in handlers]
-        if str(error).startswith("the exact diagram"):
-            raise LimitError("\n".join([str(error), *hints])) from None
-        raise
+        raise LimitError("\n".join([str(error), *hints])) from None
     except (ImportError, RuntimeError, SystemError):  # How a library or a thread fails that finds no room.
         _address_space.require(_LIBRARIES_MB, "this command")
         raise

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from faultwise import _address_space
-from faultwise._errors import InputError, LimitError
+from faultwise._errors import DiagramLimitError, InputError, LimitError
 
 # A node, its share of the hash tables and of the cache, and its copy in the flat arrays.
 _BYTES_PER_NODE = 56
@@ -59,8 +59,13 @@ def outgrown(what: str, budget: Budget) -> LimitError:
     return LimitError(f"{what} outgrew the memory limit of {budget.memory_mb:g} MB; raise --memory-limit")
 
 
+def diagram_outgrown(budget: Budget) -> LimitError:
+    error = outgrown("the exact diagram", budget)
+    return error if usable_mb(budget) < budget.memory_mb else DiagramLimitError(str(error))
+
+
 def out_of_time(budget: Budget) -> LimitError:
-    return LimitError(
+    return DiagramLimitError(
         f"the exact diagram was not built within the time limit of {budget.seconds:g} s; raise --time-limit"
     )
 

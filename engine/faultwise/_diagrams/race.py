@@ -6,7 +6,7 @@ from functools import partial
 
 from faultwise._caching import cached_property
 from faultwise._diagrams.attempts import Attempt, WithCases, WithFunctions
-from faultwise._diagrams.budget import CHEAP_NODES, Budget, node_capacity, outgrown
+from faultwise._diagrams.budget import CHEAP_NODES, Budget, diagram_outgrown, node_capacity
 from faultwise._diagrams.circuit import Circuit
 from faultwise._diagrams.diagram import Fragment
 from faultwise._diagrams.modules import Part
@@ -103,4 +103,4 @@ class Race:
                         return next(finished([rest]))
         finally:
             stop.set()
-        raise outgrown("the exact diagram", budget)
+        raise diagram_outgrown(budget)

@@ -14,7 +14,7 @@ from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank
 from faultwise._situation.resolve import resolve
-from faultwise._wording import listing
+from faultwise._wording import Note, listing
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,8 @@ def _notes(standing: Standing, found: Interruptions) -> Iterator[str]:
     if standing.doubt.faults:
         yield f"{unexplained(standing)} What is not known to be dead is taken as sound."
     if found.unproved:
-        yield (
-            f"Approximate: the plan after a fault on {listing(list(found.unproved), 'or')} was not proved best in time;"
+        yield Note.approximation(
+            f"the plan after a fault on {listing(list(found.unproved), 'or')} was not proved best in time;"
             " raise --time-limit."
         )
     yield from unchecked_capacities(before)

@@ -1,9 +1,9 @@
 """The order in which conclusions can be drawn, and the loops among them."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from faultwise._graphs import strong_components
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in, signed_names
 
@@ -52,32 +52,8 @@ def stratify(rules: Sequence[Rule], wanted: Iterable[str] | None = None) -> list
             tuple([rule for name in group for rule in rules_for[name]]),
             len(group) > 1 or group[0] in uses[group[0]],
         )
-        for group in _components(uses, starts)
+        for group in strong_components(uses, starts)
     ]
-
-
-def _components(uses: Mapping[str, list[str]], starts: list[str]) -> Iterator[list[str]]:
-    """The strongly connected components, by Tarjan's method: networkx takes longer to import than most analyses."""
-    lowest: dict[str, float] = {}  # by name: the earliest visit that it leads back to, while its component is open
-    finished: list[str] = []
-    stack: list[tuple[str, Iterator[str], float, int]] = []
-    for start in starts:
-        if start not in lowest:
-            stack.append((start, iter(uses[start]), lowest.setdefault(start, len(lowest)), 0))
-        while stack:
-            name, rest, visit, first = stack[-1]
-            for used in rest:
-                if used not in lowest:
-                    stack.append((used, iter(uses[used]), lowest.setdefault(used, len(lowest)), len(finished)))
-                    break
-            else:
-                stack.pop()
-                finished.append(name)
-                lowest[name] = min([visit, *[lowest[used] for used in uses[name]]])
-                if lowest[name] == visit:
-                    group, finished[first:] = finished[first:], []
-                    lowest.update(dict.fromkeys(group, math.inf))
-                    yield group
 
 
 def loop_through(stratum: Stratum, rule: Rule, used: str) -> list[str]:

@@ -18,9 +18,10 @@ from faultwise._model.formula import Formula, all_of, any_of, negation, substitu
 from faultwise._simulation.processes import AT_TEST, lasts, process_of
 from faultwise._simulation.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
 from faultwise._situation.conditions import impossible
+from faultwise._wording import Note
 
-_APPROXIMATE = (
-    "Approximate: the observation rests on a delay or a cold spare, so the chances of its causes are rough."
+_APPROXIMATE = Note.approximation(
+    "the observation rests on a delay or a cold spare, so the chances of its causes are rough."
     " State the failed events, and since when, to avoid that."
 )
 
