@@ -1,1 +1,1 @@
-"""The commands that write a model: `init`, `convert` and `import_pandapower`."""
+"""The public functions that write or check a user's files: `init`, `convert`, `import_pandapower`, `read_signals`."""

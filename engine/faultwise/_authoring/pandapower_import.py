@@ -9,12 +9,11 @@ from faultwise._core import Core
 from faultwise._errors import InputError, ModelError, Problem
 from faultwise._files import KNOWLEDGE, check_output, write_output
 from faultwise._formats.loader import read_plant
-from faultwise._formats.pandapower.grid_section import GridWriter
-from faultwise._formats.pandapower.layout import Layout
-from faultwise._formats.pandapower.network import NetworkWriter
+from faultwise._formats.pandapower.grid_layout import GridLayout
+from faultwise._formats.pandapower.grid_writer import GridWriter
+from faultwise._formats.pandapower.network_writer import NetworkWriter
 from faultwise._formats.pandapower.rates import read_rates
-from faultwise._formats.pandapower.reader import read_grid
-from faultwise._formats.pandapower.saved_net import read_net
+from faultwise._formats.pandapower.reader import read_contents, read_net
 from faultwise._loading import PathName
 from faultwise._model.plant import Plant
 from faultwise._result import Result
@@ -64,9 +63,9 @@ def import_pandapower(
         raise InputError(f"{output}: the name must end in .yaml")
     figures, rated = read_rates(table)
     warnings = rated.warnings
-    held = read_grid(read_net(net) if is_file else net, ties=ties)
+    held = read_contents(read_net(net) if is_file else net, ties=ties)
     writer = (
-        GridWriter(Layout(held, feeder_breakers=feeder_breakers, line_switches=line_switches), figures)
+        GridWriter(GridLayout(held, feeder_breakers=feeder_breakers, line_switches=line_switches), figures)
         if grid
         else NetworkWriter(held, figures, reserves=reserves)
     )

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 import faultwise
-from faultwise._formats.pandapower.elements import grid_elements
+from faultwise._formats.pandapower.net_rows import net_rows
 
 pandapower = pytest.importorskip("pandapower")
 networks = pytest.importorskip("pandapower.networks")
@@ -70,7 +70,7 @@ def test_a_plan_on_cigre_supplies_the_same_loads_in_pandapower(imported, cigre):
     plan = faultwise.restore(model, faultwise.Situation(failed=["line_1"]))
     assert plan.tripped == ("line_0_at_bus_1",)
     assert plan.restored_kw > 3000
-    net, elements = copy.deepcopy(cigre), grid_elements(cigre)
+    net, elements = copy.deepcopy(cigre), net_rows(cigre)
     for switch, closed in (
         dict.fromkeys(plan.tripped, False) | {s.switch: s.action == "close" for s in plan.steps}
     ).items():
@@ -96,7 +96,7 @@ def test_idle_lines_are_ties_on_request(imported):
     assert not model.warnings
     assert not any("capacity" in section for section in grid["sections"].values())
     assert grid["sources"] == {"bus_0": {"capacity": "10000 kW"}}
-    elements = grid_elements(net)
+    elements = net_rows(net)
     assert grid["switches"].keys() <= elements.added.keys()
     assert grid["sections"].keys() == elements.sections.keys()
 

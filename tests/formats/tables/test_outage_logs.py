@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 import faultwise
-from faultwise._formats.tables.outage_log import read_outage_log
+from faultwise._formats.tables.periods.outage_log import read_outage_log
 from oracle import approx
 from spreadsheets import WORKBOOKS
 

@@ -11,8 +11,8 @@ import pytest
 
 import faultwise
 from faultwise._errors import Problems
-from faultwise._formats.tables.equipment import read_equipment
-from faultwise._formats.tables.outage_log import read_outage_log
+from faultwise._formats.tables.equipment.reader import read_equipment
+from faultwise._formats.tables.periods.outage_log import read_outage_log
 from oracle import approx
 from spreadsheets import WORKBOOKS, Shown, delimited
 

@@ -6,9 +6,9 @@ import yaml
 
 import faultwise
 from faultwise._errors import Problems
-from faultwise._formats.tables.equipment_columns import EVENT_ROLES, NAME
+from faultwise._formats.tables.equipment.columns import EVENT_ROLES, NAME
+from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.records import read_records
-from faultwise._formats.tables.roles import Role, TableKind
 from oracle import approx
 
 GERMAN = (

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from faultwise._errors import Problems
-from faultwise._formats.open_psa.elements import Element
-from faultwise._formats.open_psa.figures import Figures
+from faultwise._formats.open_psa.expressions import Figures
 from faultwise._formats.open_psa.namespace import Definition
+from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from faultwise._formats.open_psa.elements import TRUTHS, Element
+from faultwise._formats.open_psa.xml_tree import TRUTHS, Element
 from faultwise._model.formula import Formula, Gate, all_of, any_of, negation
 
 REFERENCES = ("event", "gate", "basic-event", "house-event")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from faultwise._formats.open_psa.elements import Element
+from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._wording import suggestion
 
 

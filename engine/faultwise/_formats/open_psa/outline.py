@@ -5,8 +5,8 @@ from pathlib import Path
 
 from faultwise._errors import Problems
 from faultwise._files import same_file
-from faultwise._formats.open_psa.elements import Element
 from faultwise._formats.open_psa.namespace import Definition, Namespace, is_private
+from faultwise._formats.open_psa.xml_tree import Element
 
 NOT_ANALYSED = " is not analysed"
 EVENTS = ("define-gate", "define-basic-event", "define-house-event")

@@ -7,11 +7,11 @@ from functools import partial
 from faultwise._collector import without_collection
 from faultwise._errors import Source
 from faultwise._formats.open_psa.cause_groups import read_group
-from faultwise._formats.open_psa.elements import TRUTHS, Element, parse_xml
-from faultwise._formats.open_psa.figures import Figures, OffPathError
+from faultwise._formats.open_psa.expressions import Figures, OffPathError
 from faultwise._formats.open_psa.formulas import read_formula
 from faultwise._formats.open_psa.namespace import Definition, name_of
 from faultwise._formats.open_psa.outline import Outline
+from faultwise._formats.open_psa.xml_tree import TRUTHS, Element, parse_xml
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in

@@ -4,14 +4,14 @@ import json
 import math
 from collections.abc import Mapping
 
-from faultwise._formats.pandapower.grid import Part, number
-from faultwise._formats.pandapower.layout import Span
+from faultwise._formats.pandapower.contents import NetElement, number
+from faultwise._formats.pandapower.grid_layout import ImportedSection
 
 # Converted power-flow cases put such a current where there is no limit.
 _NO_LIMIT_KA = 1000
 
 
-def demand_kva(load: Part) -> complex:
+def demand_kva(load: NetElement) -> complex:
     """The real part is negative for a load that generates."""
 
     def signed(*columns: str) -> float:
@@ -31,7 +31,7 @@ def demand_kva(load: Part) -> complex:
     return 1000 * power * number(load, "scaling", 1, signed=True)
 
 
-def capacity_kw(span: Span, buses: Mapping[str, Part], power_factor: float) -> float:
+def capacity_kw(span: ImportedSection, buses: Mapping[str, NetElement], power_factor: float) -> float:
     """Infinite if the network gives none."""
     part = span.branch.part
     match part.table:
@@ -54,16 +54,16 @@ def capacity_kw(span: Span, buses: Mapping[str, Part], power_factor: float) -> f
     return 1000 * megawatts * share * span.branch.parallel
 
 
-def infeed_kw(source: Part) -> float:
+def infeed_kw(source: NetElement) -> float:
     return 1000 * _limit(source, "max_p_mw")
 
 
-def _limit(part: Part, column: str) -> float:
+def _limit(part: NetElement, column: str) -> float:
     value = number(part, column, 0, signed=True, finite=False)
     return value if value > 0 else math.inf
 
 
-def place(bus: Part) -> dict[str, float]:
+def place(bus: NetElement) -> dict[str, float]:
     """Its x and y, if it has a GeoJSON point."""
     try:
         point = bus.row.get("geo")

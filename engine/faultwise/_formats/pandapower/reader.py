@@ -1,10 +1,22 @@
 """Reads pandapower's element tables, and names everything that it leaves out."""
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._formats.pandapower.grid import Attached, Branch, Coupler, End, Grid, Part, Switch, number
+from faultwise._formats.pandapower.contents import (
+    Attached,
+    Coupler,
+    NetBranch,
+    NetContents,
+    NetElement,
+    NetSwitch,
+    Terminal,
+    number,
+)
+from faultwise._formats.text import decode, read_bytes
 from faultwise._wording import listing, printable
 
 
@@ -34,7 +46,7 @@ _READ = (*_BUSES, "switch", *_BRANCHES, *_SOURCES, *_LOADS)
 _TIES = "Branches that are out of service are left out, and are no reserves"
 
 
-def read_grid(net: Any, *, ties: bool = False) -> Grid:
+def read_contents(net: Any, *, ties: bool = False) -> NetContents:
     """With `ties`, lines that are out of service are read too."""
     return _Reader(net, ties).read()
 
@@ -42,12 +54,12 @@ def read_grid(net: Any, *, ties: bool = False) -> Grid:
 class _Reader:
     def __init__(self, net: Any, ties: bool) -> None:
         self._ties = ties
-        self._net, self._grid = net, Grid(str(net.name or "Imported network"))
+        self._net, self._grid = net, NetContents(str(net.name or "Imported network"))
         self._known_buses = {f"{table}_{index}" for table in _BUSES for index, _ in self._rows(table)}
-        self._switches: dict[str, list[End]] = {}  # by branch
+        self._switches: dict[str, list[Terminal]] = {}  # by branch
         self._left_out: dict[str, list[str]] = {}  # by reason
 
-    def read(self) -> Grid:
+    def read(self) -> NetContents:
         grid = self._grid
         grid.buses = {bus.name: bus for table in _BUSES for bus in self._in_service(table, "bus")}
         self._read_sources()
@@ -74,7 +86,7 @@ class _Reader:
             raise InputError(f"the network's table {table} has two rows with one index")
         return ((int(index), row) for index, row in (self._net[table].iterrows() if table in self._net else ()))
 
-    def _in_service(self, table: str, kind: str, reason: str = "Out of service, and left out") -> Iterator[Part]:
+    def _in_service(self, table: str, kind: str, reason: str = "Out of service, and left out") -> Iterator[NetElement]:
         for index, row in self._rows(table):
             if number(part := _part(table, index, kind, row), "in_service") or (self._ties and kind == "line"):
                 yield part
@@ -82,13 +94,13 @@ class _Reader:
                 self._grid.has_idle_lines |= kind == "line"
                 self._leave_out(reason, part.name)
 
-    def _bus(self, part: Part, column: str) -> str:
+    def _bus(self, part: NetElement, column: str) -> str:
         name = f"{'bus_dc' if 'bus_dc' in column else 'bus'}_{int(number(part, column))}"
         if name not in self._known_buses:
             raise InputError(f"{part.name} is connected to {name}, which the network does not have")
         return name
 
-    def _are_live(self, part: Part, buses: list[str], needed: int) -> bool:
+    def _are_live(self, part: NetElement, buses: list[str], needed: int) -> bool:
         if len(self._grid.buses.keys() & buses) >= needed:
             return True
         reason = "join a bus to itself" if len(set(buses)) < needed else "end at a bus that is out of service"
@@ -107,19 +119,19 @@ class _Reader:
         tables = {layout.letter: table for table, layout in _BRANCHES.items() if layout.letter}
         for index, row in self._rows("switch"):
             part = _part("switch", index, "switch", row)
-            switch, bus = Switch(part, bool(number(part, "closed"))), self._bus(part, "bus")
+            switch, bus = NetSwitch(part, bool(number(part, "closed"))), self._bus(part, "bus")
             element = int(number(part, "element"))
             if row.et == "b":
                 if self._are_live(part, [bus, other := self._bus(part, "element")], 2):
                     self._grid.couplers.append(Coupler(switch, (bus, other)))
             elif row.et in tables and element in self._net[tables[row.et]].index:
-                self._switches.setdefault(f"{tables[row.et]}_{element}", []).append(End(bus, (switch,)))
+                self._switches.setdefault(f"{tables[row.et]}_{element}", []).append(Terminal(bus, (switch,)))
             else:
                 self._leave_out("Left out, since they switch nothing that the network has", part.name)
 
-    def _read_branch(self, part: Part, layout: _BranchTable) -> None:
+    def _read_branch(self, part: NetElement, layout: _BranchTable) -> None:
         buses, has_poles = [self._bus(part, column) for column in layout.buses], layout.buses == _POLES
-        switches: dict[str, list[Switch]] = {bus: [] for bus in buses}
+        switches: dict[str, list[NetSwitch]] = {bus: [] for bus in buses}
         for end in self._switches.get(part.name, ()):
             if end.bus not in switches and len(buses) > 2:
                 raise InputError(f"{end.switches[0].part.name} is at {end.bus}, which is no end of {part.name}")
@@ -130,8 +142,8 @@ class _Reader:
         length = number(part, "length_km") if part.kind == "line" else None
         if (parallel := number(part, "parallel", 1)) < 1 or parallel % 1:
             raise InputError(f"{part.name}: parallel is {parallel:g}, but must be a whole number from 1")
-        ends = tuple(End(bus, tuple(own)) for bus, own in switches.items() if bus in self._grid.buses)
-        self._grid.branches.append(Branch(part, ends, length, int(parallel), has_poles))
+        ends = tuple(Terminal(bus, tuple(own)) for bus, own in switches.items() if bus in self._grid.buses)
+        self._grid.branches.append(NetBranch(part, ends, length, int(parallel), has_poles))
 
     def _note_other_tables(self) -> None:
         for table, rows in self._net.items():
@@ -141,7 +153,25 @@ class _Reader:
                 self._leave_out(reason, printable(table))
 
 
-def _part(table: str, index: int, kind: str, row: Any) -> Part:
+def _part(table: str, index: int, kind: str, row: Any) -> NetElement:
     name, given = f"{table}_{index}", row.get("name")
     label = given.strip() if isinstance(given, str) else ""
-    return Part(name, kind, label or name.replace("_", " ").capitalize(), row)
+    return NetElement(name, kind, label or name.replace("_", " ").capitalize(), row)
+
+
+def read_net(path: str | os.PathLike[str]) -> Any:
+    try:
+        import pandapower
+    except ImportError:
+        raise InputError("reading pandapower needs an optional package: pip install pandapower") from None
+    text = decode(read_bytes(Path(path)), str(path))
+    try:
+        net = pandapower.from_json_string(text, convert=True)
+        if not isinstance(net, pandapower.pandapowerNet):
+            raise ValueError("it holds something else")
+    except Exception as error:  # pandapower passes on whatever its decoders raise.
+        raise InputError(f"{path} is not a network saved by pandapower.to_json: {error}") from None
+    return net
+
+
+read_grid = read_contents  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -3,9 +3,9 @@
 from faultwise._errors import Problems
 from faultwise._formats.entry import Entry
 from faultwise._formats.signals.points import KINDS
+from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.records import read_records
-from faultwise._formats.tables.roles import Role, TableKind
 
 _ADDRESS = "address|addr|modbus|адреса|адрес"
 POINTS = TableKind(

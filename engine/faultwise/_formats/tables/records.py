@@ -6,16 +6,16 @@ from typing import NamedTuple
 from faultwise._errors import ModelError, Problems, Source, error_at
 from faultwise._formats.entry import Entry
 from faultwise._formats.quantities import Notation, written_unit
-from faultwise._formats.tables.assumptions import warn_of_assumptions, warn_of_unused
-from faultwise._formats.tables.body import body_rows, data_rows
-from faultwise._formats.tables.cells import Row, column_letter
-from faultwise._formats.tables.columns import Column, Reading, choose_columns
-from faultwise._formats.tables.finding import headers_in
+from faultwise._formats.tables.body.assumptions import warn_of_assumptions, warn_of_unused
+from faultwise._formats.tables.body.columns import Column, Reading, choose_columns
+from faultwise._formats.tables.body.notation import decimal_mark_of, language_of
+from faultwise._formats.tables.body.rows import body_rows, data_rows
+from faultwise._formats.tables.body.unit_columns import UnitColumns, unit_headings
+from faultwise._formats.tables.files.cells import Row, column_letter
+from faultwise._formats.tables.header.roles import TableKind
+from faultwise._formats.tables.header.sheet_choice import headers_in
+from faultwise._formats.tables.header.title_units import fitting_unit
 from faultwise._formats.tables.layout import TableLayout
-from faultwise._formats.tables.notation import decimal_mark_of, language_of
-from faultwise._formats.tables.roles import TableKind
-from faultwise._formats.tables.title_units import fitting_unit
-from faultwise._formats.tables.unit_columns import UnitColumns, unit_headings
 from faultwise._formats.units import clock_parts, unit_of
 from faultwise._wording import choice_hint
 

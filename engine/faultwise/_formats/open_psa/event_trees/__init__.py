@@ -1,1 +1,5 @@
-"""The event-tree layer: its structure is checked, then every path is walked and becomes a rule."""
+"""Open-PSA's event trees, which become rules like any other.
+
+Start with `reader.py`. The definitions are checked first (`definitions.py`), and then every path is followed
+(`walk.py`).
+"""

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from faultwise._errors import Problems
-from faultwise._formats.open_psa.elements import Element
-from faultwise._formats.open_psa.event_trees.structure import Structure, Tree, named, refuse_cycles
+from faultwise._formats.open_psa.event_trees.definitions import Structure, Tree, named, refuse_cycles
 from faultwise._formats.open_psa.outline import NOT_ANALYSED, Outline
+from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._model.elements import Rule
 
 _EVENT, _GROUP = "initiating-event", "initiating-event-group"

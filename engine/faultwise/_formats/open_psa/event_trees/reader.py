@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from faultwise._formats.open_psa.elements import Element
-from faultwise._formats.open_psa.event_trees.flavours import Flavours
+from faultwise._formats.open_psa.event_trees.definitions import Structure
+from faultwise._formats.open_psa.event_trees.gate_copies import Flavours
 from faultwise._formats.open_psa.event_trees.initiators import Start, find_starts
-from faultwise._formats.open_psa.event_trees.structure import Structure
 from faultwise._formats.open_psa.event_trees.walk import Ending, Trail, UnsupportedError, Walk, Walker
-from faultwise._formats.open_psa.figures import Figures
+from faultwise._formats.open_psa.expressions import Figures
 from faultwise._formats.open_psa.outline import NOT_ANALYSED, Outline
+from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Rule
 from faultwise._model.event_trees import Case, EndState, EventTrees, Initiator, TreePath, inner_name

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from faultwise._formats.open_psa.elements import Element
-from faultwise._formats.open_psa.event_trees.flavours import Flavours
+from faultwise._formats.open_psa.event_trees.definitions import Structure, Tree
+from faultwise._formats.open_psa.event_trees.gate_copies import Flavours
 from faultwise._formats.open_psa.event_trees.initiators import Start
-from faultwise._formats.open_psa.event_trees.structure import Structure, Tree
-from faultwise._formats.open_psa.figures import Figures
+from faultwise._formats.open_psa.expressions import Figures
+from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Rule
 from faultwise._model.event_trees import Factor, Step

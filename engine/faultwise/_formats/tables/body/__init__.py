@@ -1,0 +1,6 @@
+"""What lies below a header: which column gives each role, in which unit and notation, and which rows are data.
+
+Start with `columns.py`.
+"""
+
+# MOVED faultwise._formats.tables.body.rows
