@@ -33,12 +33,14 @@ from faultwise._model.subjects import SITE, plant_names, quantities
 from faultwise._result import Result
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
+from faultwise._wording import Note
 
 if TYPE_CHECKING:
     from faultwise._advice.grid_facts import GridOutlook
     from faultwise._advice.order_under_way import Order
 
 _SECONDS_FOR_REPAIRS = 3.0
+_CAUSES_NOT_INFERRED = "The exact diagram of what was observed does not fit, so its causes are not inferred."
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,16 @@ class Advice(Result):
     countdowns: Mapping[str, float] = field(default_factory=dict)
     upcoming: tuple[Countdown, ...] = ()
     next_change_hours: float | None = None
+
+    @property
+    def forecast_notes(self) -> tuple[str, ...]:
+        """Those of the `notes` that name something which the figures leave out, and which `forecast` takes in."""
+        return tuple(note for note in self.notes if isinstance(note, Note) and note.points_to_forecast)
+
+    @property
+    def note_on_causes(self) -> str | None:
+        """The one of the `notes` that says why the causes of an observation are not inferred. None if they are."""
+        return _CAUSES_NOT_INFERRED if _CAUSES_NOT_INFERRED in self.notes else None
 
 
 class _Exact:
@@ -210,7 +222,7 @@ def _on_bounds(
     if len(repairs) > 1 and any(repair.rests_on_bounds for repair in repairs):
         yield "The order of repairs rests on bounds, and may not be the best."
     if posterior_if_known(now) is None:
-        yield "The exact diagram of what was observed does not fit, so its causes are not inferred."
+        yield _CAUSES_NOT_INFERRED
 
 
 def _grid_outlook(state: State, order: "Order") -> "GridOutlook | None":

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from faultwise._analyses.what_if import ALWAYS, Losses, Stretches, WhatIf
 from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
+from faultwise._formats.loader import built_in_advice
 from faultwise._model.formula import Formula
 from faultwise._result import Result, falling, rank
 from faultwise._situation.resolved import ResolvedSituation
@@ -81,6 +82,42 @@ class GoalAdvice(Result):
     baseline_bounds: Bounds | None = None
     bounds_if_lasting: Bounds | None = None
     probability_meanwhile: float | None = None
+
+    @property
+    def is_rising(self) -> bool:
+        """Whether the goal has not happened, and its risk will rise to `probability_if_lasting` as delays run out."""
+        risk_now = self.bounds.upper if self.bounds else self.probability
+        return self.band != "lost" and (self.probability_if_lasting or 0.0) > (risk_now or 0.0)
+
+    @property
+    def may_come_sooner(self) -> bool:
+        """Whether `probability_meanwhile` is so high that nobody should count on the time left.
+
+        The threshold is that of the built-in advice rule `loss-may-come-sooner`.
+        """
+        rule = built_in_advice().get("loss-may-come-sooner")
+        if rule is None:
+            return False
+        threshold = next(test.right for test in rule.comparisons.values() if test.left == "meanwhile")
+        return (self.probability_meanwhile or 0.0) >= cast("float", threshold)
+
+    def risk_ahead(self, in_words: Callable[[float | None, Bounds | None], str]) -> str:
+        """Puts the goal's risk into words, or where it is rising to.
+
+        While a battery holds, the risk of the moment can be lower than usual, and would mislead.
+
+        Args:
+            in_words: Words a probability. Its second argument has the bounds, if only those are known.
+
+        Returns:
+            What `in_words` makes of the risk. For a rising risk it is "rising to" and the figure, or "rising to
+            certain".
+        """
+        if not self.is_rising:
+            return in_words(self.probability, self.bounds)
+        if self.probability_if_lasting == 1:
+            return "rising to certain"
+        return f"rising to {in_words(self.probability_if_lasting, None)}"
 
 
 class Outlook:

@@ -119,7 +119,7 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
                 goal.label,
                 _band(goal),
                 _risk_ahead(goal, answer.countdowns.get(name), in_figures)
-                if _is_rising(goal)
+                if goal.is_rising
                 else cell(goal.probability, goal.bounds),
                 cell(goal.baseline, goal.baseline_bounds),
                 goal.limit,
@@ -146,24 +146,17 @@ def _show_detail(terminal: Terminal, model: Model, answer: Advice, *, with_cause
         _show_priorities(terminal, model, goal, labels, with_causes=with_causes)
 
 
-def _is_rising(goal: GoalAdvice) -> bool:
-    now = goal.bounds.upper if goal.bounds else goal.probability or 0.0
-    return goal.band != "lost" and (goal.probability_if_lasting or 0.0) > now
-
-
 def _risk_ahead(goal: GoalAdvice, hours_left: float | None, words: Callable[[float | None, Bounds | None], str]) -> str:
     """While a battery holds, the risk of the moment can be lower than usual. So where it rises, say where to."""
-    if not _is_rising(goal):
-        return words(goal.probability, goal.bounds)
-    if goal.probability_if_lasting != 1:
-        return f"rising to {words(goal.probability_if_lasting, None)}"
+    if not (goal.is_rising and goal.probability_if_lasting == 1):
+        return goal.risk_ahead(words)
     certain = f"certain in {time_left(hours_left)}" if hours_left else "certain in time"
     is_raised = (goal.probability_meanwhile or 0.0) > (goal.baseline or 0.0)
     return f"{certain}; {words(goal.probability_meanwhile, None)} before" if is_raised else certain
 
 
 def _band(goal: GoalAdvice) -> str:
-    if _is_rising(goal):
+    if goal.is_rising:
         return "counting down" if goal.probability_if_lasting == 1 else "rising"
     return "over the limit" if goal.band == "high" and goal.limit is not None else goal.band or "undecided"
 
@@ -181,7 +174,7 @@ def _show_priorities(
     terminal: Terminal, model: Model, goal: GoalAdvice, labels: Mapping[str, str], *, with_causes: bool
 ) -> None:
     describe = core_of(model).plant.describe
-    at_present = " at this moment" if _is_rising(goal) else ""
+    at_present = " at this moment" if goal.is_rising else ""
     terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)}{at_present}")
     for note in goal.notes:
         terminal.line(note, "dim", indent=2)
