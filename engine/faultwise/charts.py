@@ -2,13 +2,11 @@
 
 from faultwise._drawing.event_tree import event_tree
 from faultwise._drawing.fault_tree import fault_tree
-from faultwise._drawing.forecast import forecast
-from faultwise._drawing.history import history
 from faultwise._drawing.one_line.drawing import one_line, supply_network
 from faultwise._drawing.one_line.legend import one_line_legend
 from faultwise._drawing.redundancy import trade_off, voting
+from faultwise._drawing.result_plots import forecast, histogram, history, programmes
 from faultwise._drawing.schedule import schedule
-from faultwise._drawing.simulation import histogram, programmes
 
 __all__ = [
     "event_tree",

@@ -6,7 +6,8 @@ import distributed
 import pytest
 
 import faultwise
-from faultwise._simulation import cluster, kernel
+from faultwise._simulation import cluster
+from faultwise._simulation.kernels import plain
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
 
@@ -51,6 +52,6 @@ def test_workers_that_leave_end_the_wait(local):
 
 
 def test_a_fault_on_a_worker_is_a_message(local, monkeypatch):
-    monkeypatch.setattr(kernel, "run_histories", lambda *_: 1 / 0)
+    monkeypatch.setattr(plain, "run_histories", lambda *_: 1 / 0)
     with pytest.raises(faultwise.InputError, match="failed: division by zero"):
         simulate(local)

@@ -7,8 +7,8 @@ from faultwise._analyses.estimates import Risk, risks_now
 from faultwise._analyses.hardness import solve_what_fits
 from faultwise._analyses.state import State
 from faultwise._drawing import svg
+from faultwise._drawing.fault_tree_shape import TreeNode, shape
 from faultwise._drawing.svg import Linker
-from faultwise._drawing.tree_shape import Branch, shape
 from faultwise._loading import Model, core_of
 from faultwise._model.formula import argument_of, node_of
 from faultwise._model.plant import Plant
@@ -64,10 +64,10 @@ def _in_a_box(risk: Risk) -> str:
 
 
 class _Painter:
-    def __init__(self, canvas: Element, plant: Plant, risks: dict[Branch, str], link: Linker | None) -> None:
+    def __init__(self, canvas: Element, plant: Plant, risks: dict[TreeNode, str], link: Linker | None) -> None:
         self._canvas, self._plant, self._risks, self._link = canvas, plant, risks, link
 
-    def paint(self, branch: Branch, left: float, owner: str) -> float:
+    def paint(self, branch: TreeNode, left: float, owner: str) -> float:
         """Returns where the branch's centre is."""
         name = branch.formula if isinstance(branch.formula, str) else ""
         y, centres = _MARGIN + branch.depth * _ROW, []
@@ -87,7 +87,7 @@ class _Painter:
         self._node(branch, name, x, y)
         return x
 
-    def _node(self, branch: Branch, name: str, x: float, y: float) -> None:
+    def _node(self, branch: TreeNode, name: str, x: float, y: float) -> None:
         plant, words = self._plant, self._words(branch, name)
         address = self._link(name) if self._link and name in plant.rules_for and not branch.words else None
         hint = f"{words}{f' ({name})' if name else ''}: {self._risks[branch]}{', holds now' * branch.is_active}"
@@ -120,7 +120,7 @@ class _Painter:
                 font_size=9 if branch.gate else 14,
             )
 
-    def _words(self, branch: Branch, name: str) -> str:
+    def _words(self, branch: TreeNode, name: str) -> str:
         if branch.words:
             return branch.words
         if not name:

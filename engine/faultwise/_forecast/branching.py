@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._forecast.chain import Chain
-from faultwise._forecast.circuit import Integers
 from faultwise._forecast.clocks import Clocks
+from faultwise._forecast.state_space import StateSpace
+from faultwise._forecast.subdiagram import Integers
 
 _LEAST_KEPT, _MOST_KEPT = 0.6, 1.6
 _MOST_GROWTH = 6
@@ -42,8 +42,8 @@ class _Offspring(NamedTuple):
     weight: Floats
 
 
-class Batch:
-    def __init__(self, chain: Chain, states: Integers, weights: Floats, draw: np.random.Generator) -> None:
+class BranchingBatch:
+    def __init__(self, chain: StateSpace, states: Integers, weights: Floats, draw: np.random.Generator) -> None:
         self._chain, self._draw, self._clocks = chain, draw, Clocks(chain, len(states), draw)
         self._most = _MOST_GROWTH * len(states)
         self.unit = float(np.mean(weights * chain.worth[states]))

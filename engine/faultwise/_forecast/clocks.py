@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._forecast.chain import Chain
-from faultwise._forecast.circuit import Integers
-from faultwise._simulation.timeline import JUST_IN_TIME, UP
+from faultwise._forecast.state_space import StateSpace
+from faultwise._forecast.subdiagram import Integers
+from faultwise._simulation.histories.timeline import JUST_IN_TIME, UP
 
 _LEAST_LASTING = 0.3
 
@@ -15,7 +15,7 @@ _LEAST_LASTING = 0.3
 class Clocks:
     """For one batch of histories. `began` is by branch and clock, and is infinite where the clock does not run."""
 
-    def __init__(self, chain: Chain, histories: int, draw: np.random.Generator) -> None:
+    def __init__(self, chain: StateSpace, histories: int, draw: np.random.Generator) -> None:
         self._chain, self._draw = chain, draw
         d, own = chain.dynamics, chain.clocks
         repairs = np.where(d.is_fixed, d.repair_hours - JUST_IN_TIME, math.inf)

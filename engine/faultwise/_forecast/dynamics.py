@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._forecast.circuit import FALSE, TRUE, Circuit, Flags, Integers, events_under
-from faultwise._simulation.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, Process
-from faultwise._simulation.timeline import DOWN, HELD, PENDING, UNDRAWN, UP, WAITING, Timeline
+from faultwise._forecast.subdiagram import FALSE, TRUE, Flags, Integers, Subdiagram, events_under
+from faultwise._simulation.histories.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, Process
+from faultwise._simulation.histories.timeline import DOWN, HELD, PENDING, UNDRAWN, UP, WAITING, Timeline
 
 Rows: TypeAlias = NDArray[np.int16]
 _LAST_IN_THE_QUEUE = 30_000
@@ -46,7 +46,7 @@ class Dynamics:
         self.is_timer, self.is_demanded = self.after_hours > 0, (watch >= 0) & (self.after_hours == 0)
         roots = [goal, *sorted(set(watch.tolist()) - {-1})]
         self.watch = np.array([roots.index(root) if root >= 0 else 0 for root in watch.tolist()], np.intp)
-        self.circuit, self.goal_circuit = (Circuit(timeline.diagram, used, own) for used in (roots, [goal]))
+        self.circuit, self.goal_circuit = (Subdiagram(timeline.diagram, used, own) for used in (roots, [goal]))
         moments, self.spells = timeline.script(own)
         self.moments, self.first = np.append(moments, math.inf), timeline.first[own]
         self.has_spells = (self.spells >= 0).any(axis=0)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from faultwise._forecast.branching import Batch
-from faultwise._forecast.chain import BYTES_PER_MOVE, Chain
+from faultwise._forecast.branching import BranchingBatch
+from faultwise._forecast.certainty import outlook
 from faultwise._forecast.dynamics import Dynamics
-from faultwise._forecast.outlook import outlook
+from faultwise._forecast.state_space import BYTES_PER_MOVE, StateSpace
+from faultwise._simulation.histories.starts import Starts
+from faultwise._simulation.histories.timeline import Timeline
 from faultwise._simulation.interval import Interval
-from faultwise._simulation.starts import Starts
-from faultwise._simulation.timeline import Timeline
 
 POINTS = 48
 _FIRST_BATCH, _LARGEST_BATCH, _CELLS_PER_BATCH = 400, 50_000, 4_000_000
@@ -31,7 +31,7 @@ class Estimate:
         if starts.proves(timeline.goals[goal]) and not (dynamics.back == 0).any():
             self.possible_from = self.certain_from = 0.0
         self.constant = None if starts.drawn else dynamics.constant_chance()
-        self._chain = Chain(dynamics, can_run_out)
+        self._chain = StateSpace(dynamics, can_run_out)
         edges = [hour for hour in (round(self.possible_from, 7), self.certain_from) if hour < hours]
         self.hours = np.unique([*np.linspace(0.0, hours, POINTS + 1), *edges])
         self.histories, self._effort = 0, 0.0
@@ -67,7 +67,7 @@ class Estimate:
         rows = np.column_stack([values[:, self.dynamics.variables], np.zeros(count, np.int16)])
         is_alike = (rows == rows[0]).all()
         states = np.broadcast_to(chain.numbers(rows[:1] if is_alike else rows), count)
-        batch = Batch(chain, states, weights, self._draw)
+        batch = BranchingBatch(chain, states, weights, self._draw)
         history, hour, weight = batch.run(check)
         places = history * len(self.hours) + np.searchsorted(self.hours, np.minimum(hour, self.hours[-1]))
         scores = np.bincount(places, weight, count * len(self.hours)).reshape(count, -1).cumsum(axis=1)

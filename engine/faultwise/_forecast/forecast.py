@@ -16,10 +16,10 @@ from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._progress import report_progress
 from faultwise._result import Result
+from faultwise._simulation.histories.processes import stream_key
+from faultwise._simulation.histories.starts import Starts
+from faultwise._simulation.histories.timeline import Timeline
 from faultwise._simulation.interval import Interval
-from faultwise._simulation.processes import stream_key
-from faultwise._simulation.starts import Starts
-from faultwise._simulation.timeline import Timeline
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import duration, figure

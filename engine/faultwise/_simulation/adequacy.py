@@ -12,9 +12,9 @@ from faultwise._formats.tables.outage_log import read_outage_log
 from faultwise._loading import Model, PathName, core_of
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
-from faultwise._simulation.running import pool_of, run
 from faultwise._simulation.simulation import USUAL_RUNS, check_run
 from faultwise._simulation.tally import OUTAGES, UNAVAILABILITY, Tally
+from faultwise._simulation.workers import pool_of, run
 from faultwise._wording import figure, listing
 
 # Each of the two tests gets half of a 5% chance of a false alarm.

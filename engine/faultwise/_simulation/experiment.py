@@ -14,13 +14,13 @@ from faultwise._diagrams.sampling import states_where_true
 from faultwise._errors import LimitError
 from faultwise._model.formula import all_of
 from faultwise._model.situation import Situation
-from faultwise._simulation import kernel
-from faultwise._simulation.processes import NEVER, Process, process_of, stream_key
-from faultwise._simulation.starts import Starts
+from faultwise._simulation.histories.processes import NEVER, Process, process_of, stream_key
+from faultwise._simulation.histories.starts import Starts
+from faultwise._simulation.histories.timed_logic import follows_the_clock
+from faultwise._simulation.histories.timeline import Timeline
+from faultwise._simulation.histories.units import Units
+from faultwise._simulation.kernels import plain
 from faultwise._simulation.tally import Tally
-from faultwise._simulation.timed_logic import follows_the_clock
-from faultwise._simulation.timeline import Timeline
-from faultwise._simulation.units import Units
 from faultwise._situation.chances import usual_table
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
@@ -54,10 +54,8 @@ class Experiment:
         processes = [process_of(plant.events[name].law, plant.clock()) for name in diagram.events]
         self._flatten(diagram, diagram.events, processes)
         self.notes += [_DRAWN_ONCE] * any(map(_is_a_chance, processes))
-        pinned = {
-            name: kernel.FAILED if state else kernel.WORKING for name, state in conditions.situation.pinned.items()
-        }
-        self._starts = np.array([[pinned.get(name, kernel.BY_ITS_LAW) for name in diagram.events]], np.int8)
+        pinned = {name: plain.FAILED if state else plain.WORKING for name, state in conditions.situation.pinned.items()}
+        self._starts = np.array([[pinned.get(name, plain.BY_ITS_LAW) for name in diagram.events]], np.int8)
         if conditions.evidence:
             Assessment(conditions, [True])  # Refuses what is impossible.
             evidence = solver.diagram([all_of(conditions.evidence)])
@@ -110,7 +108,7 @@ class Experiment:
         before = first, self.hours, self._processes, self._keys
         after = self._nodes, self._wiring, self._roots, results
         if self._timing:
-            from faultwise._simulation.timed_kernel import run_timed_histories
+            from faultwise._simulation.kernels.timed import run_timed_histories
 
             run_timed_histories(*before, self._timed_starts.draw(count, draw, tilted=False)[0], *after, self._timing)
         else:
@@ -118,8 +116,8 @@ class Experiment:
             if self._observed:
                 drawn = states_where_true(self._observed, 0, count, draw)
                 starts = np.repeat(starts, count, axis=0)
-                starts[:, self._columns[0]] = np.where(drawn[:, self._columns[1]], kernel.FAILED, kernel.WORKING)
-            kernel.run_histories(*before, starts, *after)
+                starts[:, self._columns[0]] = np.where(drawn[:, self._columns[1]], plain.FAILED, plain.WORKING)
+            plain.run_histories(*before, starts, *after)
         results[:, 0] = np.minimum(1.0, results[:, 0] / self.hours)
         return [Tally(own, marks) for own, marks in zip(results, self._marks, strict=True)]
 

@@ -14,8 +14,8 @@ from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
 from faultwise._simulation.interval import Interval
 from faultwise._simulation.programmes import Comparison, candidates, comparison
-from faultwise._simulation.running import MOST_RUNS, pool_of, run
 from faultwise._simulation.tally import LONGEST, OUTAGES, UNAVAILABILITY, Bar, Tally
+from faultwise._simulation.workers import MOST_RUNS, pool_of, run
 from faultwise._wording import bound_figure
 
 USUAL_RUNS, MOST_RUNS_FOR_PRECISION = 100_000, 20_000_000

@@ -2,10 +2,10 @@
 
 from faultwise._drawing import network
 from faultwise._drawing.one_line import symbols
-from faultwise._drawing.one_line.items import item_markup, weight_at
+from faultwise._drawing.one_line.figures import item_markup, weight_at
 from faultwise._drawing.one_line.looks import Looks
 from faultwise._drawing.one_line.pins import pinned, pins_of
-from faultwise._drawing.one_line.sheet import Sheet
+from faultwise._drawing.one_line.sheet import DrawingSheet
 from faultwise._drawing.one_line.symbols import safe
 from faultwise._drawing.svg import Linker
 from faultwise._grid.results import SwitchingPlan
@@ -45,7 +45,7 @@ def one_line(
     core = core_of(model)
     if not (core.plant.wiring and core.plant.wiring.nodes) and not core.plant.links:
         return None
-    looks, sheet = Looks(resolve(core, situation), plan), core.once(Sheet)
+    looks, sheet = Looks(resolve(core, situation), plan), core.once(DrawingSheet)
     seen = [(figure, looks.of(figure.part)) for figure in sheet.figures]
     items, pins = [], pins_of(seen)
     named = {figure for figure, pin in pins if pin.words and figure.part.kind != "node"}

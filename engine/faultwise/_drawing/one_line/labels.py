@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from faultwise._drawing.one_line.figure import Figure
+from faultwise._drawing.one_line.figures import Figure
 from faultwise._drawing.one_line.raster import Box, Raster, beside
 from faultwise._drawing.one_line.sketch import USUAL
 from faultwise._drawing.one_line.symbols import safe

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from faultwise._analyses.state import State
-from faultwise._drawing.one_line.sketch import Part
+from faultwise._drawing.one_line.sketch import SketchPart
 from faultwise._grid.results import SwitchingPlan
 from faultwise._grid.standing import Standing
 from faultwise._model.formula import TRUTH
@@ -39,7 +39,7 @@ class Looks:
             self._steps[step.switch] = (*self._steps.get(step.switch, ()), (number, step.action))
         self._suspects = Standing(conditions).suspects if conditions.situation.seen_trips else {}
 
-    def of(self, part: Part) -> Look:
+    def of(self, part: SketchPart) -> Look:
         truth, normal = self._truth, self._normal
         is_live = any(map(truth.get, part.live)) and part.point not in self._suspects
         if part.kind == "switch":
@@ -60,7 +60,7 @@ class Looks:
         tone = "plan" if outlook == "restored" else "dead" if was_live or outlook == "waiting" else "quiet"
         return Look("dead", tone, False, outlook=outlook if outlook != "supplied" else "")
 
-    def _switch(self, part: Part, is_live: bool) -> Look:
+    def _switch(self, part: SketchPart, is_live: bool) -> Look:
         position = is_open(part.name)
         stands_open, steps, is_locked = self._truth[position], self._steps.get(part.name, ()), part.name in self._locked
         if part.about and self._truth.get(part.about):

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._drawing import svg
-from faultwise._drawing.one_line.figure import Figure
+from faultwise._drawing.one_line.figures import Figure
 from faultwise._drawing.one_line.labels import BOLD, text_width
 from faultwise._drawing.one_line.looks import Look
 from faultwise._drawing.one_line.raster import Box, beside
-from faultwise._drawing.one_line.sheet import Sheet
-from faultwise._drawing.one_line.sketch import Part
+from faultwise._drawing.one_line.sheet import DrawingSheet
+from faultwise._drawing.one_line.sketch import SketchPart
 from faultwise._drawing.one_line.symbols import BOLT, PADLOCK, TONES, safe, toned, xy
 
 _HEIGHT, _FONT, _MOST_WORDED, _MOST_PLACED = 20, 11.5, 14, 40
@@ -35,7 +35,7 @@ def pins_of(looks: Iterable[tuple[Figure, Look]]) -> list[tuple[Figure, Pin]]:
     return pins[:_MOST_WORDED] + [(figure, pin._replace(words="")) for figure, pin in pins[_MOST_WORDED:]]
 
 
-def _pins(part: Part, look: Look) -> Iterator[Pin]:
+def _pins(part: SketchPart, look: Look) -> Iterator[Pin]:
     if look.state == "faulted":
         yield Pin("fault", "alarm", BOLT, svg.shortened(part.failure or part.label, 32))
     if look.state in ("open", "closed", "tripped"):
@@ -50,7 +50,7 @@ def _pins(part: Part, look: Look) -> Iterator[Pin]:
             yield Pin("moved", "changed", "≠", f"{label} {look.state}")
 
 
-def pinned(sheet: Sheet, pins: Sequence[tuple[Figure, Pin]]) -> Iterator[str]:
+def pinned(sheet: DrawingSheet, pins: Sequence[tuple[Figure, Pin]]) -> Iterator[str]:
     unit, ringed = 1 / sheet.scale, set()
     taken = [Box.around(figure.box.centre, (16 + 16j) * unit) for figure, _ in pins[:_MOST_PLACED]]
     for count, (figure, pin) in enumerate(pins):
@@ -94,7 +94,7 @@ def tag(pin: Pin, corner: complex) -> str:
     )
 
 
-def _place(sheet: Sheet, at: complex, size: complex, unit: float, taken: Sequence[Box]) -> Box:
+def _place(sheet: DrawingSheet, at: complex, size: complex, unit: float, taken: Sequence[Box]) -> Box:
     """Near, clear of other pins, and hiding as little as may be."""
     best, least = Box.around(at, size), math.inf
     near = [box for box in taken if abs(box.centre - at) < size.real + 250 * unit]

@@ -5,14 +5,14 @@ import itertools
 import math
 
 from faultwise._core import Core
-from faultwise._drawing.one_line.figure import Figure
+from faultwise._drawing.one_line.figures import Figure
 from faultwise._drawing.one_line.labels import FONT, write
 from faultwise._drawing.one_line.layout.arranging import as_feeders
 from faultwise._drawing.one_line.layout.mapped import is_mapped, on_map
 from faultwise._drawing.one_line.layout.placement import PANE, Placement, Run, bounds, fit, heading
 from faultwise._drawing.one_line.layout.tiers import in_tiers
 from faultwise._drawing.one_line.raster import Box, Raster
-from faultwise._drawing.one_line.sketch import MAJOR, Branch, Part, Sketch, sketch_of
+from faultwise._drawing.one_line.sketch import MAJOR, Sketch, SketchBranch, SketchPart, sketch_of
 from faultwise._drawing.one_line.symbols import HALF_LENGTHS, xy
 from faultwise._model.plant import Plant
 from faultwise._situation.past import normal_state
@@ -22,7 +22,7 @@ _CORNERS = (1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
 _LAYERS = ("", "section", "node", "source", "event", "load", "switch")
 
 
-class Sheet:
+class DrawingSheet:
     """`scale` is that of the full view. `clutter` is what can be seen there, and `words` are the labels in it."""
 
     def __init__(self, core: Core) -> None:
@@ -31,7 +31,7 @@ class Sheet:
         self.box = _frame(placement)
         self.scale = fit(self.box.last - self.box.first)
         self._raster = self.clutter = Raster(self.box)
-        self._figures: dict[Part, Figure] = {}
+        self._figures: dict[SketchPart, Figure] = {}
         for node, ends in placement.bars.items():
             self._node(sketch.nodes[node], *ends)
         for branch, run in zip(sketch.branches, placement.runs, strict=True):
@@ -41,7 +41,7 @@ class Sheet:
         self.figures = sorted(self._figures.values(), key=lambda figure: _LAYERS.index(figure.part.kind))
         self._label(placement.detail)
 
-    def _figure(self, part: Part) -> Figure:
+    def _figure(self, part: SketchPart) -> Figure:
         return self._figures.get(part) or self._figures.setdefault(part, Figure(part))
 
     def _line(self, points: list[complex], width: float = 2) -> str:
@@ -56,7 +56,7 @@ class Sheet:
         figure.box = Box.around(at, complex(along, across) * size.real + complex(across, along) * size.imag)
         self._raster.take(figure.box)
 
-    def _node(self, part: Part, start: complex, end: complex) -> None:
+    def _node(self, part: SketchPart, start: complex, end: complex) -> None:
         figure = self._figure(part)
         figure.hit, figure.ways = f"M{xy(start)}L{xy(end)}", (-1, 1, *_CORNERS, -1j, 1j)
         if start != end:
@@ -66,7 +66,7 @@ class Sheet:
         else:
             self._symbol(figure, "dot", start, 1, 6 + 6j)
 
-    def _branch(self, branch: Branch, run: Run) -> None:
+    def _branch(self, branch: SketchBranch, run: Run) -> None:
         corners, drawn, passed = run.corners, [run.corners[0]], 0
         for index, (part, (leg, at)) in enumerate(zip(branch.parts, run.seats, strict=True)):
             figure, way, half = self._figure(part), heading(*corners[leg : leg + 2]), HALF_LENGTHS.get(part.symbol, 0)
@@ -85,7 +85,7 @@ class Sheet:
             tip = corners[-1] - way * 3
             self._figure(branch.wires[-1]).wires += self._line([tip - way * (4 + 3j), tip, tip - way * (4 - 3j)])
 
-    def _wire(self, owner: Part, points: list[complex]) -> None:
+    def _wire(self, owner: SketchPart, points: list[complex]) -> None:
         figure, path = self._figure(owner), self._line(points)
         # A piece that goes on from the last keeps the dashes in step.
         start, _, rest = path[1:].partition("L")
@@ -94,7 +94,7 @@ class Sheet:
         if owner.kind in ("section", "event"):
             figure.hit += f"M{start}L{rest}"
 
-    def _lead(self, part: Part, start: complex, end: complex) -> None:
+    def _lead(self, part: SketchPart, start: complex, end: complex) -> None:
         figure, way = self._figure(part), heading(start, end)
         if part.kind == "source":
             figure.symbols.clear()
@@ -122,7 +122,7 @@ class Sheet:
                 figure.label = figure.label or write(self._raster, figure, size, "minor")
 
 
-def _is_bare_link(part: Part) -> bool:
+def _is_bare_link(part: SketchPart) -> bool:
     return part.kind == "section" and not part.event
 
 

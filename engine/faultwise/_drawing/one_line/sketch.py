@@ -20,7 +20,7 @@ MAJOR, USUAL, MINOR, LEAST = range(4)  # ranks of labels; the last is never seen
 
 
 @dataclass(eq=False)
-class Part:
+class SketchPart:
     """It is live if one of `live` holds. `about` is what `why` explains, and `event` is its own failure.
 
     A part with no `kind` is mere wire, and cannot be chosen.
@@ -41,7 +41,7 @@ class Part:
     failure: str = ""  # the words for its event, where the label will not do
 
 
-class Branch(NamedTuple):
+class SketchBranch(NamedTuple):
     """`parts` follow each other from the start, and `wires` own what lies before, between and after them.
 
     The `body` is the index of the part that stands in the middle. The others keep to the ends.
@@ -49,13 +49,13 @@ class Branch(NamedTuple):
 
     start: str
     end: str
-    parts: tuple[Part, ...]
-    wires: tuple[Part, ...]
+    parts: tuple[SketchPart, ...]
+    wires: tuple[SketchPart, ...]
     body: int
     is_open: bool = False
     is_one_way: bool = False
 
-    def gear_at(self, node: str) -> tuple[Part, ...]:
+    def gear_at(self, node: str) -> tuple[SketchPart, ...]:
         return self.parts[: self.body] if node == self.start else self.parts[: self.body : -1]
 
     def beyond(self, node: str) -> str:
@@ -69,9 +69,9 @@ class Branch(NamedTuple):
 
 @dataclass(eq=False)
 class Sketch:
-    nodes: dict[str, Part] = field(default_factory=dict)
-    branches: list[Branch] = field(default_factory=list)
-    loads: dict[str, list[Part]] = field(default_factory=dict)  # by node
+    nodes: dict[str, SketchPart] = field(default_factory=dict)
+    branches: list[SketchBranch] = field(default_factory=list)
+    loads: dict[str, list[SketchPart]] = field(default_factory=dict)  # by node
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
@@ -87,9 +87,9 @@ def sketch_of(plant: Plant, normal: Mapping[str, bool]) -> Sketch:
     return sketch
 
 
-def _node(plant: Plant, name: str, *, is_source: bool) -> Part:
+def _node(plant: Plant, name: str, *, is_source: bool) -> SketchPart:
     kind, rank = ("source", MAJOR) if is_source else ("node", USUAL if name in plant.node_labels else MINOR)
-    return Part(kind, name, plant.node_labels.get(name) or name, "", rank, (supplied(name),), supplied(name))
+    return SketchPart(kind, name, plant.node_labels.get(name) or name, "", rank, (supplied(name),), supplied(name))
 
 
 def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
@@ -101,7 +101,9 @@ def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
     for name, load in grid.loads.items():
         at, size = nodes[load.node], f"{power(load.power_kw)}, {counted(load.customers, 'customer')}"
         about = at.about if name in nodes else supplied(name)
-        part = Part("load", name, plant.load_label(name), "load", USUAL, at.live, about, remark=size, point=at.point)
+        part = SketchPart(
+            "load", name, plant.load_label(name), "load", USUAL, at.live, about, remark=size, point=at.point
+        )
         sketch.loads.setdefault(load.node, []).append(part)
         if at.kind == "node" and part.label in (at.label, at.name):
             at.rank = LEAST
@@ -111,37 +113,37 @@ def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
             at_ends.setdefault((gear.section, gear.nodes[0]), []).append(name)
         elif name in wiring.switches or not gear.is_open:
             start, end = gear.nodes
-            part = _switch(plant, wiring, live, name) if name in wiring.switches else Part("", name)
-            wires = tuple(Part("", node, live=nodes[node].live, point=nodes[node].point) for node in gear.nodes)
-            sketch.branches.append(Branch(start, end, (part,), wires, 0, gear.is_open))
+            part = _switch(plant, wiring, live, name) if name in wiring.switches else SketchPart("", name)
+            wires = tuple(SketchPart("", node, live=nodes[node].live, point=nodes[node].point) for node in gear.nodes)
+            sketch.branches.append(SketchBranch(start, end, (part,), wires, 0, gear.is_open))
     junctions = {name: point for point, (kind, name) in enumerate(wiring.points) if kind == "junction"}
 
-    def inwards(section: str, node: str) -> Iterator[tuple[Part, Part]]:
+    def inwards(section: str, node: str) -> Iterator[tuple[SketchPart, SketchPart]]:
         """Each switch, with the owner of the wire before it. An open switch that is only on offer leaves a gap."""
         wire = nodes[node]
         for name in (stated := at_ends.get((section, node), [])):
             if name in wiring.switches:
                 yield _switch(plant, wiring, live, name), wire
                 if point := junctions.get(name):
-                    wire = Part("", name, live=(live(point),), point=point)
+                    wire = SketchPart("", name, live=(live(point),), point=point)
         if any(grid.switches[name].is_open for name in stated if name not in wiring.switches):
-            yield Part("", section, symbol="gap"), wire
+            yield SketchPart("", section, symbol="gap"), wire
 
     for name, (start, end, *_) in grid.sections.items():
         point, label = wiring.sections[name], plant.label(name)
         is_open = any(grid.switches[own].is_open for node in (start, end) for own in at_ends.get((name, node), ()))
         symbol = "transformer" * _is_transformer(name, label)
-        body = Part("section", name, label, symbol, live=(live(point),), about=name, event=name, point=point)
+        body = SketchPart("section", name, label, symbol, live=(live(point),), about=name, event=name, point=point)
         head, tail = list(inwards(name, start)), list(inwards(name, end))[::-1]
         parts, wires = ((*(p[i] for p in head), *[body] * (i + 1), *(p[i] for p in tail)) for i in (0, 1))
-        sketch.branches.append(Branch(start, end, parts, wires, len(head), is_open))
+        sketch.branches.append(SketchBranch(start, end, parts, wires, len(head), is_open))
 
 
-def _switch(plant: Plant, wiring: Wiring, live: Callable[[int], str], name: str) -> Part:
+def _switch(plant: Plant, wiring: Wiring, live: Callable[[int], str], name: str) -> SketchPart:
     gear, joint = wiring.switches[name], wiring.joints[wiring.joint_of[name]]
     rank = MAJOR if gear.kind == "breaker" or gear.is_open else MINOR
     sides, about = (live(joint.first), live(joint.second)), tripped(name) if gear.protects else ""
-    return Part("switch", name, plant.switch_label(name), gear.kind, rank, sides, about, remark=gear.kind)
+    return SketchPart("switch", name, plant.switch_label(name), gear.kind, rank, sides, about, remark=gear.kind)
 
 
 def _add_network(sketch: Sketch, plant: Plant, normal: Mapping[str, bool]) -> None:
@@ -166,13 +168,15 @@ def _add_network(sketch: Sketch, plant: Plant, normal: Mapping[str, bool]) -> No
         start, end = sketch.nodes[link.start], sketch.nodes[link.end]
         busbars, live = (start.event, end.event), start.live + end.live * link.both_ways
         parts = [_equipment(plant, name, blocks) for name in link.via if name not in busbars]
-        parts = parts or [Part("section", f"{link.start} – {link.end}", f"{start.label} – {end.label}")]
+        parts = parts or [SketchPart("section", f"{link.start} – {link.end}", f"{start.label} – {end.label}")]
         passable = substitute(link.passable, lambda name, own=busbars: name not in own and name)  # type: ignore[misc]
         for part in parts:
             part.live, part.passable = live, passable
         body = (len(parts) - 1) // 2
         wires, is_open = (parts[body],) * (len(parts) + 1), not TRUTH.evaluate(passable, normal)
-        sketch.branches.append(Branch(link.start, link.end, tuple(parts), wires, body, is_open, not link.both_ways))
+        sketch.branches.append(
+            SketchBranch(link.start, link.end, tuple(parts), wires, body, is_open, not link.both_ways)
+        )
 
 
 def _block_labels(plant: Plant) -> dict[str, str]:
@@ -188,13 +192,13 @@ def _block_labels(plant: Plant) -> dict[str, str]:
     return found
 
 
-def _equipment(plant: Plant, name: str, blocks: Mapping[str, str]) -> Part:
+def _equipment(plant: Plant, name: str, blocks: Mapping[str, str]) -> SketchPart:
     """A conclusion's label tells of a failure, so it would mislead beside equipment that works."""
     failure, event = plant.label(name), plant.events.get(name)
     label = failure if event else blocks.get(name.rpartition(".")[0]) or name
     symbol = "transformer" if _is_transformer(name, label) else "equipment"
     symbol = "disconnector" if event and event.kind == "switch" else symbol
-    return Part("event", name, label, symbol, about=name, event=name, is_statable=bool(event), failure=failure)
+    return SketchPart("event", name, label, symbol, about=name, event=name, is_statable=bool(event), failure=failure)
 
 
 def _is_transformer(name: str, label: str) -> bool:

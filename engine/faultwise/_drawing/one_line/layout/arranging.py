@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from faultwise._drawing.one_line.layout.block import Block
-from faultwise._drawing.one_line.layout.feeders import Feeders, Style
+from faultwise._drawing.one_line.layout.feeders import FeederLayout, Style
 from faultwise._drawing.one_line.layout.forest import TOP, Forest
 from faultwise._drawing.one_line.layout.lattice import finish
 from faultwise._drawing.one_line.layout.placement import CELL, LEGIBLE, Placement, fit
@@ -49,7 +49,7 @@ def as_feeders(sketch: Sketch) -> Placement:
 
 
 def _trial(forest: Forest, style: Style) -> Trial:
-    feeders = Feeders(forest, style)
+    feeders = FeederLayout(forest, style)
     block = feeders.draw()
     size, length = block.size, 0.0
     for tie in forest.ties:

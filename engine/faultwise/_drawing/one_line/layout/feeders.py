@@ -9,7 +9,7 @@ from faultwise._drawing.one_line.layout.block import Block
 from faultwise._drawing.one_line.layout.forest import TOP, Forest
 from faultwise._drawing.one_line.layout.lattice import stub_cells
 from faultwise._drawing.one_line.layout.placement import CELL, fit
-from faultwise._drawing.one_line.sketch import Part
+from faultwise._drawing.one_line.sketch import SketchPart
 
 _LEAD, _LEAST_FOLD = 2, 16
 
@@ -27,12 +27,12 @@ class Style(NamedTuple):
 class Offshoot(NamedTuple):
     """What leaves a feeder at a node: a load, a tie by its number, or a child."""
 
-    what: Part | int | str
+    what: SketchPart | int | str
     side: int
     row: int
 
 
-class Feeders:
+class FeederLayout:
     """The keys of the lines are those that `lattice.finish` reads."""
 
     def __init__(self, forest: Forest, style: Style) -> None:
@@ -59,7 +59,7 @@ class Feeders:
     def _below(self, node: str) -> Sequence[str]:
         return self._style.order.get(node) or self._forest.children[node]
 
-    def _room(self, part: Part) -> int:
+    def _room(self, part: SketchPart) -> int:
         """The cells across that its label needs."""
         return math.ceil(label_width(part.label) / CELL + 0.3) if part.rank <= self._style.detail else 1
 
@@ -67,7 +67,7 @@ class Feeders:
         forest, fan = self._forest, Block()
         taps: list[float] = []
         ends: dict[int, int] = {}
-        hanging: list[Part | int | str] = [*self._sketch.loads.get(node, ()), *self._below(node)]
+        hanging: list[SketchPart | int | str] = [*self._sketch.loads.get(node, ()), *self._below(node)]
         for tie in forest.ties_at[node]:
             side = self._style.sides.get((tie, node), 1)
             if side not in ends and self._sketch.branches[tie].beyond(node) in forest.busbars:
@@ -160,14 +160,19 @@ class Feeders:
             block.reserve(level * 1j, at)
         return block, row, node
 
-    def _offshoots(self, node: str) -> tuple[Part | int | str | None, list[Offshoot]]:
+    def _offshoots(self, node: str) -> tuple[SketchPart | int | str | None, list[Offshoot]]:
         """What goes straight on, and what goes to the sides."""
         forest, style = self._forest, self._style
         children = sorted(forest.children[node], key=lambda child: (child in forest.spurs, -forest.depth[child]))
         limbs = [child for child in children if child not in forest.spurs]
         spurs = children[len(limbs) :]
-        things: list[Part | int | str] = [*limbs, *forest.ties_at[node], *spurs, *self._sketch.loads.get(node, ())]
-        sides: dict[int, list[Part | int | str]] = {1: [], -1: []}
+        things: list[SketchPart | int | str] = [
+            *limbs,
+            *forest.ties_at[node],
+            *spurs,
+            *self._sketch.loads.get(node, ()),
+        ]
+        sides: dict[int, list[SketchPart | int | str]] = {1: [], -1: []}
         for what in things[1:]:
             side = style.sides.get((what, node), -1 if what in limbs else 1)
             is_free = what not in limbs and not isinstance(what, int) and not (style.is_one_sided and what in spurs)
@@ -177,7 +182,7 @@ class Feeders:
             row = 0
             for what in reversed(own):
                 offshoots.append(Offshoot(what, side, row))
-                row += 2 if isinstance(what, Part) else 3
+                row += 2 if isinstance(what, SketchPart) else 3
         return things[0] if things else None, offshoots
 
     def _wire(self, block: Block, node: str, start: complex, end: complex) -> None:
@@ -190,8 +195,8 @@ class Feeders:
         else:
             block.reserve(start - 1j, end + 1j)
 
-    def _stand_out(self, block: Block, node: str, what: Part | int | str, at: complex, way: complex) -> None:
-        if isinstance(what, Part):
+    def _stand_out(self, block: Block, node: str, what: SketchPart | int | str, at: complex, way: complex) -> None:
+        if isinstance(what, SketchPart):
             end, room = at + _LEAD * way, self._room(what)
             block.draw(what, at, end)
             if way == 1j:

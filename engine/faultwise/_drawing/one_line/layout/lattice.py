@@ -6,12 +6,12 @@ from collections.abc import Container, Sequence
 from faultwise._drawing.one_line.layout.block import Block
 from faultwise._drawing.one_line.layout.placement import CELL, PANE, Placement, Run, Seat, fit, heading
 from faultwise._drawing.one_line.layout.routing import Router, cells_along, corners_of
-from faultwise._drawing.one_line.sketch import Branch, Part, Sketch
+from faultwise._drawing.one_line.sketch import Sketch, SketchBranch, SketchPart
 
 _MOST_STRETCH = 1.6
 
 
-def stub_cells(branch: Branch, node: str) -> int:
+def stub_cells(branch: SketchBranch, node: str) -> int:
     """A tie leaves each node by a straight stub, with room for its gear. The body has room at the end node."""
     symbol = branch.parts[branch.body].symbol if node == branch.end else ""
     return max(2, len(branch.gear_at(node)) + 1 + bool(symbol) + 2 * (symbol == "transformer"))
@@ -20,7 +20,7 @@ def stub_cells(branch: Branch, node: str) -> int:
 def finish(sketch: Sketch, block: Block, detail: int) -> Placement:
     """The block's lines are ("bar", node), ("branch", number), ("stub", number, node), and a lead by its part."""
     lines, router, runs = block.lines, Router(), {}
-    leads = {key: line for key, line in lines.items() if isinstance(key, Part)}
+    leads = {key: line for key, line in lines.items() if isinstance(key, SketchPart)}
     for part, (start, end) in leads.items():
         way = heading(start, end)
         router.block(cells_along([start, end + way * (3 if part.kind == "load" and way.real else 1)]))
@@ -70,7 +70,7 @@ def finish(sketch: Sketch, block: Block, detail: int) -> Placement:
     )
 
 
-def _seated(branch: Branch, cells: Sequence[complex], crossings: Container[complex], body_from_end: int) -> Run:
+def _seated(branch: SketchBranch, cells: Sequence[complex], crossings: Container[complex], body_from_end: int) -> Run:
     """Gear takes the first straight cells from its end, and the body the middle of the longest stretch left."""
     inner = range(1, len(cells) - 1)
     bends = {index for index in inner if cells[index] - cells[index - 1] != cells[index + 1] - cells[index]}

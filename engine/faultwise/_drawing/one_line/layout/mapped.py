@@ -8,7 +8,7 @@ import statistics
 from collections.abc import Iterator, Mapping
 
 from faultwise._drawing.one_line.layout.placement import CELL, PANE, Placement, Run, Seat, bounds, fit, heading
-from faultwise._drawing.one_line.sketch import MAJOR, MINOR, USUAL, Branch, Sketch
+from faultwise._drawing.one_line.sketch import MAJOR, MINOR, USUAL, Sketch, SketchBranch
 
 _APART, _ROUNDS, _MOST_IN_FULL = 3.4 * CELL, 120, 16
 _WAYS = [1j, 1, -1, -1j, *(cmath.rect(1, math.pi * (2 * eighth + 1) / 4) for eighth in range(4))]
@@ -89,7 +89,7 @@ def _free_end(options: list[complex], symbols: _Crowd, wires: _Crowd) -> complex
     return next((at for at in options if room(at) >= 1.5 * CELL), None) or max(options, key=room)
 
 
-def _slants(branch: Branch, spots: Mapping[str, complex]) -> bool:
+def _slants(branch: SketchBranch, spots: Mapping[str, complex]) -> bool:
     gap = spots[branch.end] - spots[branch.start]
     return min(abs(gap.real), abs(gap.imag)) > 1e-3 * abs(gap)
 
@@ -170,7 +170,7 @@ def _spread(sketch: Sketch, spots: dict[str, complex]) -> None:
             return
 
 
-def _course(branch: Branch, spots: dict[str, complex], twin: int, wires: _Crowd | None) -> list[complex]:
+def _course(branch: SketchBranch, spots: dict[str, complex], twin: int, wires: _Crowd | None) -> list[complex]:
     """Later branches between the same two nodes bow out. Among `wires`, a slanting one goes round a free corner."""
     start, end = spots[branch.start], spots[branch.end]
     if twin:
@@ -189,7 +189,7 @@ def _samples(corners: list[complex]) -> list[complex]:
     return [a + heading(a, b) * step for a, b in legs for step in range(0, int(abs(b - a)), CELL // 2)]
 
 
-def _run(branch: Branch, corners: list[complex], symbols: _Crowd) -> Run:
+def _run(branch: SketchBranch, corners: list[complex], symbols: _Crowd) -> Run:
     """Gear slides inwards from its end until it has room."""
     marks = [0.0, *itertools.accumulate(abs(end - start) for start, end in itertools.pairwise(corners))]
 

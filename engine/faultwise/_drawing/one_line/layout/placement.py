@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from faultwise._drawing.one_line.sketch import MINOR, Part
+from faultwise._drawing.one_line.sketch import MINOR, SketchPart
 
 PANE = 950 + 700j
 CELL = 14  # the room that a switch takes
@@ -28,7 +28,7 @@ class Placement:
 
     bars: dict[str, tuple[complex, complex]] = field(default_factory=dict)
     runs: list[Run] = field(default_factory=list)
-    leads: dict[Part, tuple[complex, complex]] = field(default_factory=dict)
+    leads: dict[SketchPart, tuple[complex, complex]] = field(default_factory=dict)
     extent: list[complex] = field(default_factory=list)  # further points that the sheet must hold
     detail: int = MINOR  # the last rank of label for which there is room
 

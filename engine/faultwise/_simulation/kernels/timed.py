@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from faultwise._native import inlined, native
-from faultwise._simulation.kernel import (
+from faultwise._simulation.histories.processes import NEVER
+from faultwise._simulation.histories.timeline import DOWN, HELD, JUST_IN_TIME, PENDING, UNDRAWN, UP, WAITING
+from faultwise._simulation.kernels.plain import (
     DELAY,
     INITIAL,
     REPAIR_HOURS,
@@ -21,8 +23,6 @@ from faultwise._simulation.kernel import (
     stream_of,
     uniform,
 )
-from faultwise._simulation.processes import NEVER
-from faultwise._simulation.timeline import DOWN, HELD, JUST_IN_TIME, PENDING, UNDRAWN, UP, WAITING
 
 
 @inlined

@@ -13,7 +13,7 @@ from faultwise._analyses.hardness import solve_what_fits
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.situation import Situation
-from faultwise._reporting.document import Table
+from faultwise._reports.document import Table
 from faultwise._situation.resolve import resolve
 
 _TIMES = 25
@@ -21,18 +21,18 @@ _TIMES = 25
 _RARE = 1e-4
 
 
-class Moment(NamedTuple):
+class CurvePoint(NamedTuple):
     hour: float
     probability: float
     availability: float
     exact: bool
 
 
-def courses(core: Core, situation: Situation | None, goals: Sequence[str]) -> Mapping[str, Sequence[Moment]]:
+def courses(core: Core, situation: Situation | None, goals: Sequence[str]) -> Mapping[str, Sequence[CurvePoint]]:
     """Of those of the goals that share a diagram."""
     plant = core.plant
     shared = solve_what_fits(resolve(core, situation), [plant.goal_formula(goal) for goal in goals]).shared
-    found: dict[str, list[Moment]] = {goals[index]: [] for index in shared}
+    found: dict[str, list[CurvePoint]] = {goals[index]: [] for index in shared}
     for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
         try:
             conditions = resolve(core, situation, hour)
@@ -42,11 +42,11 @@ def courses(core: Core, situation: Situation | None, goals: Sequence[str]) -> Ma
         exact = all(chance.exact for chance in conditions.table.chances)
         exact = exact and Assumptions(conditions, assessment.formulas).are_exact
         for index, course in enumerate(found.values()):
-            course.append(Moment(hour, *assessment.pair(index), exact))
+            course.append(CurvePoint(hour, *assessment.pair(index), exact))
     return found
 
 
-def in_time(goal: GoalAnalysis, course: Sequence[Moment]) -> Iterator[str | Table]:
+def in_time(goal: GoalAnalysis, course: Sequence[CurvePoint]) -> Iterator[str | Table]:
     if len({moment.probability for moment in course}) < 2:
         yield "The availability does not change with time."
         return

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from html import escape
 
-from faultwise._drawing import columns
-from faultwise._reporting.document import Cell, Document, Picture, Table
+from faultwise._reports import table_charts
+from faultwise._reports.document import Cell, Document, Picture, Table
 from faultwise._wording import figure, printable
 
 _MOST_ROWS, _MOST_CHARTED_ROWS = 2000, 15
@@ -62,10 +62,10 @@ def _table(table: Table) -> Iterator[str]:
         pairs = [(row[0], value) for row in table.rows if isinstance(value := row[index], float)]
         if pairs and table.chart == "bars":
             bars = [(str(label), value) for label, value in pairs]
-            yield f'<figure class="half">{columns.bars(header, bars)}</figure>'
+            yield f'<figure class="half">{table_charts.bars(header, bars)}</figure>'
         elif pairs:
             points = [(float(hour or 0), value) for hour, value in pairs]
-            yield f"<figure>{columns.curve(table.headers[0], header, points)}</figure>"
+            yield f"<figure>{table_charts.curve(table.headers[0], header, points)}</figure>"
     if table.chart == "curves" or not table.rows:
         return
     most = _MOST_CHARTED_ROWS if table.chart else _MOST_ROWS

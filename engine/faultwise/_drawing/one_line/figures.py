@@ -1,10 +1,29 @@
-"""One part of the diagram, as it looks, in SVG."""
+"""A part as it is drawn."""
+
+from dataclasses import dataclass, field
 
 from faultwise._drawing.one_line import symbols
-from faultwise._drawing.one_line.figure import Figure
 from faultwise._drawing.one_line.looks import Look
-from faultwise._drawing.one_line.sketch import Part
+from faultwise._drawing.one_line.raster import Box
+from faultwise._drawing.one_line.sketch import SketchPart
 from faultwise._drawing.one_line.symbols import safe, xy
+
+
+@dataclass(eq=False)
+class Figure:
+    """`box` holds its symbol, and its label lies one of `ways` from there if it can."""
+
+    part: SketchPart
+    box: Box = field(default_factory=lambda: Box(0, 0))
+    ways: tuple[complex, ...] = ()
+    symbols: list[tuple[str, str]] = field(default_factory=list)  # each with its transform
+    wires: str = ""
+    bar: str = ""
+    hit: str = ""
+    label: str = ""
+    is_reserve: bool = False  # whether its wires are those of an open tie
+    painted: dict[object, str] = field(default_factory=dict)  # by the look that it had
+
 
 _WORDS = {"suspect": "dead; the fault may be here", "restored": "the plan restores it", "waiting": "it must wait"}
 
@@ -55,7 +74,7 @@ def _strokes(figure: Figure, look: Look, scale: float) -> str:
     return drawn
 
 
-def _words(part: Part, look: Look) -> str:
+def _words(part: SketchPart, look: Look) -> str:
     notes = [_WORDS.get(look.state, look.state)]
     if look.state == "faulted" and not part.point:
         notes = ["failed" if part.is_statable else part.failure]

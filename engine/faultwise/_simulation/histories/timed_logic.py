@@ -14,7 +14,7 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, signed_names, substitute
 from faultwise._model.plant import Plant
 from faultwise._model.settling import settled_rules
-from faultwise._simulation.units import Units
+from faultwise._simulation.histories.units import Units
 
 _MOST_SETTINGS_KEPT = 8
 

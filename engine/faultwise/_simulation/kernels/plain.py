@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from faultwise._native import inlined, native
-from faultwise._simulation.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, NEVER
+from faultwise._simulation.histories.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, NEVER
 
 _STEP, _FIRST_MIX, _SECOND_MIX = (
     np.uint64(0x9E3779B97F4A7C15),

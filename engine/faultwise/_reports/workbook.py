@@ -10,7 +10,7 @@ from openpyxl.chart.series_factory import SeriesFactory
 from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.worksheet import Worksheet
 
-from faultwise._reporting.document import Cell, Document, Picture, Table
+from faultwise._reports.document import Cell, Document, Picture, Table
 from faultwise._wording import printable
 
 _MOST_BARS, _ROWS_PER_CHART, _LONGEST_TEXT = 12, 16, 32_000

@@ -8,8 +8,8 @@ from faultwise._drawing.event_tree import event_tree
 from faultwise._loading import Model, core_of
 from faultwise._model.event_trees import EventTrees, Initiator
 from faultwise._model.situation import Situation
-from faultwise._reporting.document import Block, Cell, Picture, Section, Table
-from faultwise._reporting.findings import cut_sets, roles
+from faultwise._reports.document import Block, Cell, Chapter, Picture, Table
+from faultwise._reports.findings import cut_sets, roles
 from faultwise._result import rank
 
 _CUT_SETS, _MOST_DETAILED = 10, 10
@@ -17,7 +17,7 @@ _CUT_SETS, _MOST_DETAILED = 10, 10
 
 def sequence_sections(
     model: Model, trees: EventTrees, situation: Situation | None
-) -> tuple[list[Section], list[Section]]:
+) -> tuple[list[Chapter], list[Chapter]]:
     """An overview for each initiating event, and the details of its likeliest sequences."""
     results = analyze_sequences(core_of(model), trees, situation, None, Extras(importance=True, cut_sets=_CUT_SETS))
     overviews, details = [], []
@@ -29,12 +29,12 @@ def sequence_sections(
         blocks = [picture, *_overview(initiator, sequences)]
         if len(failing) > _MOST_DETAILED:
             blocks.append(f"The {_MOST_DETAILED} likeliest are detailed below; `faultwise analyze` details them all.")
-        overviews.append(Section(f"Sequences after {titled(name, initiator.label)}", blocks))
+        overviews.append(Chapter(f"Sequences after {titled(name, initiator.label)}", blocks))
         for own in failing[:_MOST_DETAILED]:
             found = sequences[own]
             findings = [*cut_sets(model, found.cut_sets), *roles(model, found.importance, "sequence")]
             title = f"{titled(own, found.label)} after {name}"
-            details.append(Section(title, [f"Probability: {amount(found)}.", *findings]))
+            details.append(Chapter(title, [f"Probability: {amount(found)}.", *findings]))
     return overviews, details
 
 

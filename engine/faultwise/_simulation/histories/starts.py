@@ -15,8 +15,8 @@ from faultwise._diagrams.solver import Solver
 from faultwise._model.cold_spares import ColdChain
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
-from faultwise._simulation.processes import AT_TEST, lasts, process_of
-from faultwise._simulation.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
+from faultwise._simulation.histories.processes import AT_TEST, lasts, process_of
+from faultwise._simulation.histories.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
 from faultwise._situation.conditions import impossible
 from faultwise._wording import Note
 

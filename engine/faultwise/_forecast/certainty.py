@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._forecast.circuit import FALSE, TRUE, Flags, Integers
 from faultwise._forecast.dynamics import Dynamics
-from faultwise._simulation.starts import Starts
-from faultwise._simulation.timeline import HELD, PENDING, UNDRAWN
+from faultwise._forecast.subdiagram import FALSE, TRUE, Flags, Integers
+from faultwise._simulation.histories.starts import Starts
+from faultwise._simulation.histories.timeline import HELD, PENDING, UNDRAWN
 
 _OPEN = 0
 _MARGIN = 1e-8  # hours: more than rounding, and less than anyone can tell
 
 
-class Outlook(NamedTuple):
+class Certainty(NamedTuple):
     """Hours are infinite where they lie beyond the forecast. `can_run_out` is by variable, for the delays."""
 
     possible_from: float
@@ -23,7 +23,7 @@ class Outlook(NamedTuple):
     can_run_out: Flags
 
 
-def outlook(dynamics: Dynamics, starts: Starts) -> Outlook:
+def outlook(dynamics: Dynamics, starts: Starts) -> Certainty:
     """Follows each truth, as true, false or open, through the moments at which one can change."""
     d, timeline = dynamics, dynamics.timeline
     is_explaining = np.isin(d.variables, [*starts.drawn, *starts.failed_at_first])
@@ -52,7 +52,7 @@ def outlook(dynamics: Dynamics, starts: Starts) -> Outlook:
                 for hour in set(end[d.is_timer & runs & (ends == math.inf)].tolist()) - {now}:
                     heapq.heappush(moments, hour)
                 ends[:] = np.where(d.is_timer & runs, np.minimum(ends, end), math.inf)
-    return Outlook(possible, certain, can_run_out)
+    return Certainty(possible, certain, can_run_out)
 
 
 def _truths(d: Dynamics, is_explaining: Flags, now: float, *, is_after: bool) -> Integers:

@@ -1,7 +1,9 @@
-"""The simulator's charts."""
+"""A forecast's chart."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from faultwise._drawing import svg
@@ -11,6 +13,43 @@ from faultwise._wording import figure
 if TYPE_CHECKING:  # The simulator imports numba.
     from faultwise._simulation.programmes import Comparison
     from faultwise._simulation.simulation import GoalSimulation
+
+if TYPE_CHECKING:
+    from faultwise._forecast.forecast import GoalForecast
+
+
+def forecast(goal: GoalForecast) -> str:
+    """The chance that the goal has happened by each hour, inside its 95% interval."""
+    curve = goal.curve
+    x = Axis("Hours from now", [0.0, *(point.hours for point in curve)])
+    y = Axis("Chance by then", [0.0, *(point.interval.upper for point in curve)])
+    plot = Plot(f"Forecast: {goal.label}", x, y)
+    if goal.chance is not None:
+        if any(point.interval.lower < point.interval.upper for point in curve):
+            lower = [(point.hours, point.interval.lower) for point in curve]
+            plot.band(lower, [(point.hours, point.interval.upper) for point in curve], svg.BLUE)
+        name = "exact" if goal.method == "exact" else "estimate, with its 95% interval"
+        plot.line([(point.hours, point.chance) for point in curve], svg.BLUE, name)
+    return plot.markup()
+
+
+def history(label: str, risks: Sequence[tuple[datetime, float]], until: datetime, limit: float | None = None) -> str:
+    """Each risk, oldest first, holds until the next."""
+    span = (until - risks[0][0]).total_seconds()
+    unit, size = next(
+        (u, s) for u, s in (("Days", 86400), ("Hours", 3600), ("Minutes", 60), ("Seconds", 1)) if span > 3 * s or s == 1
+    )
+    points = [((time - until).total_seconds() / size, risk) for time, risk in [*risks, (until, risks[-1][1])]]
+    x = Axis(
+        f"{unit} before {until:%Y-%m-%d %H:%M %Z}", (point[0] for point in points), spell=lambda tick: f"{abs(tick):g}"
+    )
+    plot = Plot(
+        f"Risk over time: {label}", x, Axis("Risk", [*(risk for _, risk in risks), limit or risks[0][1]], log=True)
+    )
+    if limit:
+        plot.level(limit, "limit")
+    plot.line(points, svg.BLUE, steps=True)
+    return plot.markup()
 
 
 def histogram(goal: GoalSimulation) -> str:

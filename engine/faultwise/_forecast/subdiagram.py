@@ -45,7 +45,7 @@ def events_under(diagram: Diagram, roots: Sequence[int]) -> list[int]:
     return [source for level in _reached(diagram, roots)[1] if (source := diagram.levels[level].source) >= 0]
 
 
-class Circuit:
+class Subdiagram:
     """Slots hold false, true, the `variables` and then the nodes. A module is a node that tests another."""
 
     def __init__(self, diagram: Diagram, roots: Sequence[int], variables: Sequence[int]) -> None:

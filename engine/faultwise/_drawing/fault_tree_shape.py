@@ -10,7 +10,7 @@ _MOST_LEAVES, _MOST_INPUTS, _MOST_DEPTH = 9, 6, 6
 
 
 @dataclass(eq=False)
-class Branch:
+class TreeNode:
     """`formula` has the value `side`. A conclusion with no `gate` is folded; `hidden` inputs are left out.
 
     One with `words` is not developed further.
@@ -21,7 +21,7 @@ class Branch:
     is_active: bool
     depth: int
     gate: str = ""
-    inputs: list["Branch"] = field(default_factory=list)
+    inputs: list["TreeNode"] = field(default_factory=list)
     hidden: int = 0
     words: str = ""
 
@@ -33,22 +33,22 @@ class Branch:
     def leaves(self) -> int:
         return sum(branch.leaves for branch in self.inputs) + bool(self.hidden) or 1
 
-    def walk(self) -> list["Branch"]:
+    def walk(self) -> list["TreeNode"]:
         return [self, *(below for branch in self.inputs for below in branch.walk())]
 
 
-def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
+def shape(state: State, top: str, side: bool, *, whole: bool) -> TreeNode:
     """Opens the active path first, then level by level. With `whole`, the top gate shows every input."""
     plant = state.conditions.core.plant
     truth = state.everything()
     risks: dict[Formula, float] = dict(zip(plant.events, state.conditions.rows[:, 0].tolist(), strict=False))
 
-    def branch(formula: Formula, side: bool, depth: int) -> Branch:
+    def branch(formula: Formula, side: bool, depth: int) -> TreeNode:
         while isinstance(formula, Gate) and formula.operator == "not":
             formula, side = formula.operands[0], not side
-        return Branch(formula, side, TRUTH.evaluate(formula, truth) == side, depth)
+        return TreeNode(formula, side, TRUTH.evaluate(formula, truth) == side, depth)
 
-    def follow_grid(parent: Branch) -> None:
+    def follow_grid(parent: TreeNode) -> None:
         if (causes := causes_of_loss(state.conditions, str(parent.formula))) is None:
             parent.words = plant.phrase(str(parent.formula), parent.side)
             return
@@ -57,11 +57,11 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
         if causes.others:
             rest = all_of([negation(parent.formula), *map(negation, causes.faults)])
             words = causes.others if side else f"Not: {causes.others.lower()}"
-            parent.inputs.append(Branch(rest, side, TRUTH.evaluate(rest, truth) == side, depth, words=words))
+            parent.inputs.append(TreeNode(rest, side, TRUTH.evaluate(rest, truth) == side, depth, words=words))
         parent.inputs = parent.inputs or [branch(False, side, depth)]
         parent.gate = "is" if len(parent.inputs) == 1 else "or" if side else "and"
 
-    def follow_rules(parent: Branch) -> None:
+    def follow_rules(parent: TreeNode) -> None:
         is_named = isinstance(parent.formula, str)
         logic = any_of(rule.condition for rule in plant.rules_for[str(parent.formula)]) if is_named else parent.formula
         inner = branch(logic, parent.side, parent.depth + 1)
@@ -78,7 +78,7 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
             ]
             parent.inputs = telling or parent.inputs
 
-    def open_up(parent: Branch) -> list[Branch]:
+    def open_up(parent: TreeNode) -> list[TreeNode]:
         (follow_grid if parent.formula in plant.grid_conclusions else follow_rules)(parent)
         if len(parent.inputs) > _MOST_INPUTS and not (whole and parent.depth == 0):
             parent.inputs.sort(key=lambda own: (not own.is_active, -risks.get(own.formula, not own.words)))
@@ -101,7 +101,7 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> Branch:
     return root
 
 
-def _is_constant(state: State, branch: Branch) -> bool:
+def _is_constant(state: State, branch: TreeNode) -> bool:
     rules = state.conditions.core.plant.rules_for.get(branch.formula, ()) if isinstance(branch.formula, str) else ()
     return isinstance(branch.formula, bool) or any(rule.condition is True for rule in rules)
 

@@ -25,11 +25,11 @@ class Picture(NamedTuple):
 Block: TypeAlias = str | Table | Picture
 
 
-class Section(NamedTuple):
+class Chapter(NamedTuple):
     title: str
     blocks: Sequence[Block]
 
 
 class Document(NamedTuple):
     title: str
-    sections: Sequence[Section]
+    sections: Sequence[Chapter]

@@ -7,16 +7,16 @@ takes any failures within the hours as coinciding, and every delay as running ou
 import numpy as np
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._forecast.circuit import Flags, Integers
 from faultwise._forecast.dynamics import Dynamics, Rows
-from faultwise._simulation.timeline import DOWN, HELD, PENDING, UNDRAWN, UP, WAITING
+from faultwise._forecast.subdiagram import Flags, Integers
+from faultwise._simulation.histories.timeline import DOWN, HELD, PENDING, UNDRAWN, UP, WAITING
 
 BYTES_PER_MOVE = 120
 _LIKELY = 0.95  # Not 1, since what is down may be repaired, which matters under a negation.
 _MOST_SWEEPS, _VISITS_IN_DOUBT = 400, 2000
 
 
-class Chain:
+class StateSpace:
     """Arrays are by state, or by state and move. Only their first `size` rows are in use."""
 
     def __init__(self, dynamics: Dynamics, can_run_out: Flags) -> None:

@@ -18,11 +18,11 @@ from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in, render
 from faultwise._model.situation import Situation
 from faultwise._model.strata import stratify
-from faultwise._reporting.document import Block, Cell, Document, Picture, Section, Table
-from faultwise._reporting.findings import cut_sets, roles
-from faultwise._reporting.grid import grid_sections
-from faultwise._reporting.over_time import courses, in_time
-from faultwise._reporting.sequences import sequence_sections
+from faultwise._reports.document import Block, Cell, Chapter, Document, Picture, Table
+from faultwise._reports.findings import cut_sets, roles
+from faultwise._reports.grid import grid_sections
+from faultwise._reports.over_time import courses, in_time
+from faultwise._reports.sequences import sequence_sections
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.hard_formulas import remember_as_hard
 from faultwise._situation.resolve import resolve
@@ -41,15 +41,15 @@ def contents(model: Model, situation: Situation | None) -> Document:
         sections[1:1] = grid_sections(model, plant.wiring.grid, situation)
     if plant.wiring and not plant.goals:
         sections.append(_recommendations(model, situation))
-    return Document(model.title, [*sections, Section("Inputs and assumptions", list(_inputs(model, situation)))])
+    return Document(model.title, [*sections, Chapter("Inputs and assumptions", list(_inputs(model, situation)))])
 
 
-def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
+def _goal_sections(model: Model, situation: Situation | None) -> list[Chapter]:
     core, analysis = core_of(model), analyze(model, situation, importance=True, sequences=False)
     conditions, bounded = resolve(core, situation), [name for name, goal in analysis.goals.items() if goal.bounds]
     remember_as_hard(conditions, map(core.plant.goal_formula, bounded))
     analysis, remarks = _with_cut_sets(conditions, analysis)
-    sections = [Section("Verdicts", [*_verdicts(analysis), *analysis.notes, *remarks])]
+    sections = [Chapter("Verdicts", [*_verdicts(analysis), *analysis.notes, *remarks])]
     sections.append(_recommendations(model, situation))
     curves = courses(core, situation, [name for name in analysis.goals if name not in bounded])
     for name, goal in analysis.goals.items():
@@ -58,9 +58,9 @@ def _goal_sections(model: Model, situation: Situation | None) -> list[Section]:
             blocks += in_time(goal, curves[name])
         else:
             blocks.append("Its course over time is left out, for the exact diagram does not fit the limits.")
-        sections.append(Section(goal.label, blocks))
+        sections.append(Chapter(goal.label, blocks))
     if analysis.efficiency:
-        sections.append(Section("Efficiency", list(_efficiency(model, analysis))))
+        sections.append(Chapter("Efficiency", list(_efficiency(model, analysis))))
     return sections
 
 
@@ -75,13 +75,13 @@ def _with_cut_sets(conditions: Conditions, analysis: Analysis) -> tuple[Analysis
     return replace(analysis, goals={**analysis.goals, **found}), []
 
 
-def _recommendations(model: Model, situation: Situation | None) -> Section:
+def _recommendations(model: Model, situation: Situation | None) -> Chapter:
     try:
         advice = [(item.severity, item.text, item.rule) for item in advise(model, situation, details=False).advice]
     except LimitError as error:
-        return Section("Recommendations", [f"They are left out: {error}."])
+        return Chapter("Recommendations", [f"They are left out: {error}."])
     table = Table("", ["Severity", "Advice", "Rule"], advice)
-    return Section("Recommendations", [table if advice else "No advice rule fires."])
+    return Chapter("Recommendations", [table if advice else "No advice rule fires."])
 
 
 def _verdicts(analysis: Analysis) -> Iterator[Block]:

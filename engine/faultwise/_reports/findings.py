@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from faultwise._analyses.importance import Importance
 from faultwise._analyses.minimal_sets import MinimalSets
 from faultwise._loading import Model
-from faultwise._reporting.document import Block, Table
+from faultwise._reports.document import Block, Table
 from faultwise._result import rank
 from faultwise._wording import listing
 

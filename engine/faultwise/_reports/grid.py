@@ -9,17 +9,17 @@ from faultwise._grid.restore import restore
 from faultwise._loading import Model, core_of
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.situation import Situation
-from faultwise._reporting.document import Block, Picture, Section, Table
+from faultwise._reports.document import Block, Chapter, Picture, Table
 from faultwise._result import rank
 from faultwise._wording import listing, power
 
 
-def grid_sections(model: Model, grid: Grid, situation: Situation | None) -> Iterator[Section]:
+def grid_sections(model: Model, grid: Grid, situation: Situation | None) -> Iterator[Chapter]:
     if grid.loads:
         if steps := list(_switching(model, situation)):
-            yield Section("Switching plan", steps)
-        yield Section("Reliability indices", list(_indices(model, situation)))
-    yield Section("The grid", list(_equipment(model, grid, situation)))
+            yield Chapter("Switching plan", steps)
+        yield Chapter("Reliability indices", list(_indices(model, situation)))
+    yield Chapter("The grid", list(_equipment(model, grid, situation)))
 
 
 def _switching(model: Model, situation: Situation | None) -> Iterator[Block]:
