@@ -14,7 +14,10 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._diagrams import bounds, budget, build, cache, families, narrowing
+from faultwise._diagrams import budget, cache
+from faultwise._diagrams.bounding import bounds, narrowing
+from faultwise._diagrams.building import construction
+from faultwise._diagrams.minimal_sets import families
 from oracle import RandomPlant, approx
 
 
@@ -35,7 +38,7 @@ def refuse(*_):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_bounds_enclose_the_exact_value(seed, load, monkeypatch):
-    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(construction, "build", refuse)
     monkeypatch.setattr(bounds, "_NODES_KEPT", (4 + seed % 7,))
     monkeypatch.setattr(bounds, "narrowed", lambda *_: (0.0, 1.0))
     plant = RandomPlant(seed, events=9)
@@ -46,7 +49,7 @@ def test_bounds_enclose_the_exact_value(seed, load, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_bounds_from_simpler_circuits_enclose_the_exact_value(seed, load, monkeypatch):
-    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(construction, "build", refuse)
     monkeypatch.setattr(bounds, "_NODES_KEPT", ())
     monkeypatch.setattr(narrowing, "_MOST_STEPS", 1 + seed % 3)
     monkeypatch.setattr(narrowing, "_STEP", 1.5)
@@ -159,7 +162,7 @@ def risk(path, **budget):
 def test_the_cache_goes_by_structure_not_by_figures(write, monkeypatch):
     assert risk(write(PAIR.format(0.1, "and"))) == approx(0.05)
     assert risk(write(PAIR.format(0.1, "or"))) == approx(0.55)
-    monkeypatch.setattr(build, "build", lambda *_: pytest.fail("rebuilt"))
+    monkeypatch.setattr(construction, "build", lambda *_: pytest.fail("rebuilt"))
     assert risk(write(PAIR.format(0.4, "and"))) == approx(0.2)
 
 
@@ -168,7 +171,7 @@ def test_the_cache_is_read_without_ast_which_is_not_safe_among_threads(write, mo
     risk(path)
     with monkeypatch.context() as patch:
         patch.delattr("ast.parse")
-        patch.setattr(build, "build", lambda *_: pytest.fail("rebuilt"))
+        patch.setattr(construction, "build", lambda *_: pytest.fail("rebuilt"))
         assert risk(path) == approx(0.05)
 
 

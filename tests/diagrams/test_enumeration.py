@@ -8,7 +8,8 @@ import faultwise
 from faultwise import Situation
 from faultwise._analyses.afterwards import Afterwards
 from faultwise._analyses.assessment import Assessment
-from faultwise._diagrams import passes, solutions
+from faultwise._diagrams import certain_events
+from faultwise._diagrams.passes import evaluation
 from faultwise._diagrams.solver import Solver
 from faultwise._loading import core_of
 from faultwise._situation.resolve import resolve
@@ -30,8 +31,8 @@ def test_probabilities_in_a_situation(seed, load):
 @pytest.mark.parametrize("seed", range(200, 320))
 def test_importance_with_and_without_an_observation(seed, load, monkeypatch):
     if seed % 3:  # Take the ways that large diagrams take.
-        monkeypatch.setattr(passes, "_FEW_NODES", 0)
-        monkeypatch.setattr(passes, "_ALWAYS_SUMMED", 0 if seed % 3 == 1 else 4096)
+        monkeypatch.setattr(evaluation, "_FEW_NODES", 0)
+        monkeypatch.setattr(evaluation, "_ALWAYS_SUMMED", 0 if seed % 3 == 1 else 4096)
     plant = RandomPlant(seed)
     check_importance(plant, load, observed=[plant.random.choice(plant.conclusions)] if seed % 2 else [])
 
@@ -132,7 +133,7 @@ def costly(monkeypatch):
             return build(solver, request, effort)
 
         monkeypatch.setattr(Solver, "_built", built)
-        monkeypatch.setattr(solutions, "FEW", 3)
+        monkeypatch.setattr(certain_events, "FEW", 3)
         return plant
 
     return make

@@ -7,7 +7,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._diagrams import families
+from faultwise._diagrams.minimal_sets import families
 from oracle import RandomPlant, approx
 
 

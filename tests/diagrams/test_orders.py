@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from faultwise._diagrams.build import prepare
-from faultwise._diagrams.orders import Orders
+from faultwise._diagrams.building.construction import prepare
+from faultwise._diagrams.building.orders import Orders
 from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, Gate, negation
 

@@ -90,7 +90,7 @@ def test_a_small_analysis_imports_no_library_that_it_does_not_need():
     script = (
         "import sys; from faultwise._cli.main import main; main(['analyze', 'busbar', '--no-cache']);"
         "assert not {'rich', 'networkx', 'importlib.metadata', 'numba', 'scipy'} & sys.modules.keys();"
-        "import oxidd; from faultwise._diagrams.oxidd_api import BCDDManager;"
+        "import oxidd; from faultwise._diagrams.building.oxidd_api import BCDDManager;"
         "assert oxidd.bcdd.BCDDManager is BCDDManager"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

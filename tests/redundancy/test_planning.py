@@ -5,7 +5,7 @@ import random
 import pytest
 
 import faultwise
-from faultwise._planning import structure
+from faultwise._redundancy import reduction
 from oracle import RandomPlant, approx
 
 
@@ -51,7 +51,7 @@ def every_plan(plant, options):
 @pytest.mark.parametrize("seed", range(150))
 def test_plans_match_enumeration(seed, load, monkeypatch):
     if seed % 3 == 0:
-        monkeypatch.setattr(structure, "_LARGEST_FRONT", 0)
+        monkeypatch.setattr(reduction, "_LARGEST_FRONT", 0)
     plant = RandomPlant(seed, negation=seed % 2 == 0)
     section, options = random_places(plant)
     model, plans = load(plant.text(goals=[plant.goal]) + section), list(every_plan(plant, options))

@@ -12,7 +12,7 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
 
 if TYPE_CHECKING:
-    from faultwise._diagrams.build import Construction
+    from faultwise._diagrams.building.construction import Construction
 
 Settled: TypeAlias = frozenset[tuple[str, bool]]
 _Request: TypeAlias = tuple[tuple[Formula, ...], Settled]
@@ -80,7 +80,7 @@ class Solver:
         return cache.fetch(cache.key_of(self._digest, *request)) if self.budget.cache else None
 
     def _built(self, request: _Request, effort: Effort) -> Diagram:
-        from faultwise._diagrams.build import Construction, build, prepare  # A hit needs no experta or oxidd.
+        from faultwise._diagrams.building.construction import Construction, build, prepare
 
         roots, settled = request
         construction = self._unfinished.pop(request, None) or Construction(*prepare(self.rules, roots, dict(settled)))
