@@ -5,15 +5,16 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from faultwise._advice.bounded_goals import BoundedGoal
-from faultwise._advice.consultation import Adviser, Subject, is_undecided
 from faultwise._advice.countdowns import Countdown, Countdowns
-from faultwise._advice.design_facts import plans, voted_groups, weak_elements
-from faultwise._advice.facts import Facts, failed_parts
-from faultwise._advice.goal_facts import GoalFacts
-from faultwise._advice.messages import Recommendation, in_order_of_repairs, messages
-from faultwise._advice.priorities import GoalAdvice, Outlook, goal_advice
-from faultwise._advice.repairs import Repair, order_of_repairs
+from faultwise._advice.priorities.bounded_goals import BoundedGoal
+from faultwise._advice.priorities.exact_goals import Outlook, goal_advice
+from faultwise._advice.priorities.repair_order import order_of_repairs
+from faultwise._advice.priorities.results import GoalAdvice, Repair
+from faultwise._advice.rules.design_facts import plans, voted_groups, weak_elements
+from faultwise._advice.rules.facts import Facts, failed_parts
+from faultwise._advice.rules.firing import Adviser, Subject, is_undecided
+from faultwise._advice.rules.goal_facts import GoalFacts
+from faultwise._advice.rules.recommendations import Recommendation, in_order_of_repairs, messages
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import OF_THE_SITUATION, Assumptions, locks_left_out
 from faultwise._analyses.bounding import Bounds

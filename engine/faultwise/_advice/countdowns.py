@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from faultwise._advice.facts import Facts, label_of_repair, time_left
+from faultwise._advice.rules.facts import Facts, label_of_repair, time_left
 from faultwise._analyses.state import State, told
 from faultwise._model.delays import INSTANT
 from faultwise._model.elements import AdviceRule, Quantity, TimeLeft

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from faultwise._advice.advise import Advice, advise
 from faultwise._advice.countdowns import Countdown
-from faultwise._advice.facts import time_left
-from faultwise._advice.messages import Recommendation
-from faultwise._advice.priorities import GoalAdvice, Restoration
+from faultwise._advice.priorities.results import GoalAdvice, Restoration
+from faultwise._advice.rules.facts import time_left
+from faultwise._advice.rules.recommendations import Recommendation
 from faultwise._analyses import state
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.estimates import cell, in_figures, in_odds

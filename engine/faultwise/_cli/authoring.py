@@ -37,7 +37,7 @@ def convert(arguments: Namespace) -> None:
 
 
 def report(arguments: Namespace) -> None:
-    from faultwise._reporting.report import report as write_report
+    from faultwise._reports.report import report as write_report
 
     with showing_progress():
         write_report(model := model_of(arguments), arguments.output, situation_of(arguments))

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from faultwise._advice.permits import permit
+from faultwise._advice.permit.permit import permit
 from faultwise._analyses.estimates import cell
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import model_of, print_json, situation_of

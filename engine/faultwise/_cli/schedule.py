@@ -3,7 +3,8 @@
 from argparse import Namespace
 from collections.abc import Iterable
 
-from faultwise._advice.works.schedule import AffectedLoad, Schedule, most_raised, schedule
+from faultwise._advice.works.results import AffectedLoad, Schedule, most_raised
+from faultwise._advice.works.schedule import schedule
 from faultwise._analyses.estimates import cell
 from faultwise._cli.arguments.tables import layout_of
 from faultwise._cli.common import check_output, model_of, print_json, showing_progress, situation_of

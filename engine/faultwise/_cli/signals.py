@@ -4,12 +4,12 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import faultwise_web
+from faultwise._authoring.signals import read_signals
 from faultwise._cli.common import print_json
 from faultwise._cli.streams import print_aside
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.signals.elements import Signals
 from faultwise._loading import load
-from faultwise._signals import read_signals
 from faultwise._wording import counted
 
 

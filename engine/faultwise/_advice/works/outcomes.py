@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from faultwise._advice.works.conflicts import Period
+from faultwise._advice.works.periods import Period
 from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
 from faultwise._analyses.bounding import is_within
 from faultwise._analyses.crews import repair_jobs

@@ -27,7 +27,7 @@ def read_works(
     Cancelled works are left out, and each day of a daily work is a `Work` of its own.
     With `content`, as of an upload, no file is opened, and `path` is only its name.
     """
-    from faultwise._formats.tables.work_plan import read_work_plan
+    from faultwise._formats.tables.work_plan.reader import read_work_plan
 
     content = read_bytes(Path(path)) if content is None else content
     works, warnings = read_work_plan(core_of(model).plant, content, str(path), layout)

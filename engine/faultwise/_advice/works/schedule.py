@@ -1,118 +1,29 @@
 """`schedule`: the risk through a plan of works, and the works that must not go on together."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 
-from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts, Period, Span, stretches
+from faultwise._advice.works.conflicts import MOST_TRIED_IN_FULL, Conflicts
 from faultwise._advice.works.outcomes import Outcomes
+from faultwise._advice.works.periods import Period, Span, stretches
 from faultwise._advice.works.reading import works_of
+from faultwise._advice.works.results import (
+    AffectedLoad,
+    Conflict,
+    GoalSchedule,
+    Schedule,
+    ScheduledWork,
+    WorkMove,
+    WorkPeriod,
+)
 from faultwise._analyses.bounding import Bounds
 from faultwise._analyses.estimates import Risk
-from faultwise._errors import Problem
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._loading import Model, PathName, core_of
 from faultwise._model.situation import Situation
 from faultwise._model.works import Calendar, Moment, Work, spoken
 from faultwise._progress import report_progress
-from faultwise._result import Result
 from faultwise._wording import counted, duration, figure, listing
-
-
-@dataclass(frozen=True)
-class ScheduledWork(Result):
-    """Here and below, a time is ISO 8601 text, or a number of hours if the works have no dates.
-
-    `reason` says why it is not `acceptable` even alone.
-    """
-
-    label: str
-    equipment: tuple[str, ...]
-    start: str | float
-    end: str | float
-    hours: float
-    acceptable: bool
-    in_conflict: bool
-    reason: str
-
-
-@dataclass(frozen=True)
-class AffectedLoad(Result):
-    loads: tuple[str, ...]
-    power_kw: float
-    customers: int
-
-
-@dataclass(frozen=True)
-class WorkPeriod(Result):
-    """`works` are positions in the schedule's. `dropped` and `without_reserve` are None unless the plant has a grid.
-
-    A goal that has only `bounds` is None in `goals`.
-    """
-
-    start: str | float
-    end: str | float
-    hours: float
-    out: tuple[str, ...]
-    works: tuple[int, ...]
-    goals: Mapping[str, float | None]
-    acceptable: bool
-    reason: str
-    dropped: AffectedLoad | None
-    without_reserve: AffectedLoad | None
-    bounds: Mapping[str, Bounds] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class WorkMove(Result):
-    """`hours` is negative for an earlier start."""
-
-    work: int
-    hours: float
-    start: str | float
-    end: str | float
-    text: str
-
-
-@dataclass(frozen=True)
-class Conflict(Result):
-    """`move` is None only if each of the works has begun."""
-
-    works: tuple[int, ...]
-    start: str | float
-    end: str | float
-    hours: float
-    reason: str
-    move: WorkMove | None
-
-
-@dataclass(frozen=True)
-class GoalSchedule(Result):
-    """A figure that has only bounds is None. In the `hours_undecided`, the limit lies between the bounds."""
-
-    label: str
-    baseline: float | None
-    limit: float | None
-    highest_probability: float | None
-    hours_over_limit: float
-    extra_downtime_hours: float | None
-    baseline_bounds: Bounds | None = None
-    highest_bounds: Bounds | None = None
-    extra_downtime_bounds: Bounds | None = None
-    hours_undecided: float = 0.0
-
-
-@dataclass(frozen=True)
-class Schedule(Result):
-    title: str
-    summary: str
-    acceptable: bool
-    works: tuple[ScheduledWork, ...]
-    periods: tuple[WorkPeriod, ...]
-    goals: Mapping[str, GoalSchedule]
-    conflicts: tuple[Conflict, ...]
-    notes: tuple[str, ...] = ()
-    warnings: tuple[Problem, ...] = ()
 
 
 def schedule(
@@ -254,17 +165,6 @@ def _goal(outcomes: Outcomes, index: int, periods: Sequence[Period]) -> GoalSche
     )
 
 
-def most_raised(plan: Schedule) -> list[str]:
-    """The goals, those first that the works keep over their limits longest, or may raise most."""
-
-    def harm(name: str) -> tuple[float, float]:
-        goal = plan.goals[name]
-        extra = goal.extra_downtime_bounds.upper if goal.extra_downtime_bounds else goal.extra_downtime_hours
-        return -goal.hours_over_limit - goal.hours_undecided, -(extra or 0.0)
-
-    return sorted(plan.goals, key=harm)
-
-
 def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict], periods: Sequence[WorkPeriod]) -> str:
     if not works:
         return "No work is planned."
@@ -280,3 +180,6 @@ def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict], peri
             return f"The plan is not acceptable: one work follows another too closely. {gap.reason}"
         return f"The works are acceptable, but the time between them is not. {gap.reason}"
     return f"The plan of {counted(len(works), 'work')} is acceptable."
+
+
+from faultwise._advice.works.results import most_raised as most_raised  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -5,18 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._advice.countdowns import Countdowns
-from faultwise._advice.facts import Facts, FactValue
-from faultwise._advice.priorities import (
-    ENDED,
-    HIGH_RATIO,
-    RAISED_RATIO,
-    Band,
-    Cause,
-    GoalAdvice,
-    Protection,
-    Restoration,
-    doubt_about_the_limit,
-)
+from faultwise._advice.priorities.exact_goals import ENDED, HIGH_RATIO, RAISED_RATIO, doubt_about_the_limit
+from faultwise._advice.priorities.results import Band, Cause, GoalAdvice, Protection, Restoration
+from faultwise._advice.rules.facts import Facts, FactValue
 from faultwise._analyses.assumptions import OF_THE_SITUATION, Assumptions
 from faultwise._analyses.estimates import Risk, only_bounds
 from faultwise._analyses.fatal_losses import single_points

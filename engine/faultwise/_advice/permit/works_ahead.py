@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from faultwise._advice.works.conflicts import Period, Span, stretches
+from faultwise._advice.works.periods import Period, Span, stretches
 from faultwise._model.works import Calendar, Moment, Work, spoken
 
 

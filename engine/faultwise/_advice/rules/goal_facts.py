@@ -3,16 +3,17 @@
 from collections.abc import Container
 from typing import TYPE_CHECKING
 
-from faultwise._advice.facts import Facts, time_left
-from faultwise._advice.priorities import GoalAdvice, Outlook, Restoration
+from faultwise._advice.priorities.exact_goals import Outlook
+from faultwise._advice.priorities.results import GoalAdvice, Restoration
+from faultwise._advice.rules.facts import Facts, time_left
 from faultwise._analyses.state import State
 from faultwise._analyses.supports import NameSet, Supports
 from faultwise._core import Core
 from faultwise._situation.past import normal_state
 
 if TYPE_CHECKING:
-    from faultwise._advice.bounded_goals import BoundedGoal
     from faultwise._advice.grid_facts import GridOutlook
+    from faultwise._advice.priorities.bounded_goals import BoundedGoal
 
 
 def _grid_bits(core: Core) -> int:

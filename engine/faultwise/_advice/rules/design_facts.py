@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from faultwise._advice.facts import Facts
+from faultwise._advice.rules.facts import Facts
 from faultwise._analyses.assessment import Assessment
 from faultwise._analyses.assumptions import TESTED, Assumptions
 from faultwise._analyses.bounding import is_within

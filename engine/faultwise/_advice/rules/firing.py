@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, cast
 
-from faultwise._advice.facts import SEVERAL, Facts, FactValue
+from faultwise._advice.rules.facts import SEVERAL, Facts, FactValue
 from faultwise._analyses.bounding import Bounds
 from faultwise._collector import without_collection
 from faultwise._inference import experta_api as experta

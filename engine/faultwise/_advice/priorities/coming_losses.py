@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._advice.countdowns import Countdown, Countdowns
-from faultwise._advice.priorities import A_SECOND, Outlook
+from faultwise._advice.priorities.exact_goals import A_SECOND, Outlook
 
 _MOST_GOALS, _MOST_COMBINED = 3, 20
 
