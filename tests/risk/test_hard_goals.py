@@ -7,8 +7,8 @@ import pytest
 
 import faultwise
 from faultwise import Situation, Work
-from faultwise._analyses import outcomes
 from faultwise._diagrams import solver
+from faultwise._risk.exact_or_bounds import each_formula
 from oracle import approx
 
 PAIRS = sorted({tuple(sorted(random.Random(seed).sample(range(44), 2))) for seed in range(120)})
@@ -107,7 +107,7 @@ def test_a_goal_with_not_even_bounds_leaves_the_others_exact(tight, monkeypatch)
     def refuse(*_):
         raise faultwise.LimitError("neither the exact answer nor bounds fit")
 
-    monkeypatch.setattr(outcomes, "bounds", refuse)
+    monkeypatch.setattr(each_formula, "bounds", refuse)
     hard, easy = faultwise.analyze(tight("hard, easy")).goals.values()
     assert (hard.bounds, easy.probability) == (faultwise.Bounds(0, 1), approx(0.02))
     with pytest.raises(faultwise.LimitError, match="neither"):

@@ -1,1 +1,1 @@
-"""The questions that are asked of a model."""
+"""The commands `analyze`, `check` and `contingencies`, each in a module or a folder of its name."""

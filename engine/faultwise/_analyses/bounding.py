@@ -1,42 +1,5 @@
-"""Bounds on goals in a situation."""
+"""Forwards to the new place of these names."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-from faultwise._model.formula import Formula
-from faultwise._result import Result
-from faultwise._situation.conditions import Conditions
-
-
-@dataclass(frozen=True)
-class Bounds(Result):
-    """The exact probability is proven to lie between these."""
-
-    lower: float
-    upper: float
-
-
-def is_within(probability: float, limit: float | None) -> bool | None:
-    """None with no limit. A probability that equals its limit is not failed for a rounding error."""
-    return None if limit is None else probability <= limit * (1 + 1e-12)
-
-
-def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
-    from faultwise._diagrams.bounds import bound
-
-    conditions.require_figures(formulas)
-    solver = conditions.core.solver
-    chances = {
-        name: (row[0], row[1]) for name, row in zip(conditions.table.names, conditions.rows.tolist(), strict=True)
-    }
-    found = bound(solver.rules, conditions.roots_for(formulas), chances, solver.budget)
-    if not conditions.evidence:
-        return [Bounds(*ends) for ends in found]
-    if not found[0][1] + found[1][1]:
-        raise conditions.impossible()
-    return [Bounds(*given_the_evidence(*sides)) for sides in zip(found[::2], found[1::2], strict=True)]
-
-
-def given_the_evidence(holds: tuple[float, float], fails: tuple[float, float]) -> tuple[float, float]:
-    """A formula's bounds, from those on its holding with the evidence, and on its failing with it."""
-    return holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0])
+# MOVED faultwise._risk.exact_or_bounds.bounds
+from faultwise._risk.exact_or_bounds.bounds import Bounds as Bounds  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._risk.exact_or_bounds.bounds import is_within as is_within  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -1,16 +1,4 @@
-"""The names that give a condition its value."""
+"""Forwards to the new place of these names."""
 
-from collections.abc import Iterator, Mapping
-
-from faultwise._model.formula import TRUTH, Formula, Gate
-
-
-def deciding_names(formula: Formula, premises: Mapping[str, bool]) -> Iterator[str]:
-    """Of an OR that holds, only those that hold."""
-    if isinstance(formula, str):
-        yield formula
-    elif isinstance(formula, Gate):
-        value = TRUTH.evaluate(formula, premises)
-        for operand in formula.operands:
-            if formula.operator in ("not", "xor") or TRUTH.evaluate(operand, premises) == value:
-                yield from deciding_names(operand, premises)
+# MOVED faultwise._explain.causes
+from faultwise._explain.causes import deciding_names as deciding_names  # noqa: E402, E501, F401, I001, RUF100  FORWARD

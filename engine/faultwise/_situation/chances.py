@@ -30,7 +30,7 @@ class EventTable:
         by_law = {law: law.chance(clock) for law in {event.law for event in plant.events.values()}}
         self.chances = [by_law[event.law] for event in plant.events.values()]
         if plant.delays:
-            from faultwise._situation.ageing import usual_helpers
+            from faultwise._situation.age_chances import usual_helpers
 
             self.names += plant.delays.helpers
             self.chances += usual_helpers(plant, plant.delays, clock)
@@ -65,7 +65,7 @@ class EventTable:
         for name, state in situation.pinned.items():
             rows[self.index[name]] = OCCURRED if state else ABSENT
         if delays := situation.plant.delays:
-            from faultwise._situation.ageing import helpers_in
+            from faultwise._situation.age_chances import helpers_in
 
             for helper, chance in helpers_in(situation, delays).items():
                 rows[self.index[helper]] = chance[:4]

@@ -89,7 +89,7 @@ class Conditions:
             )
 
     def impossible(self) -> InputError:
-        return impossible(self.situation)
+        return impossible_observation(self.situation)
 
     def roots_for(self, formulas: Sequence[Formula]) -> list[Formula]:
         """Under evidence a formula takes two roots: it holds with the evidence, and it fails with it."""
@@ -104,10 +104,13 @@ class Conditions:
         return self.rows[self.table.rows_of(diagram), :2]
 
 
-def impossible(situation: ResolvedSituation) -> InputError:
+def impossible_observation(situation: ResolvedSituation) -> InputError:
     times = "since when, " if situation.plant.delays else ""
     return InputError(
         f"the observation is impossible: {listing(situation.stated.observed)} cannot hold in this situation,"
         " or its chance is below 1e-308;"
         f" check what is marked as failed or working, {times}and the switches"
     )
+
+
+impossible = impossible_observation  # noqa: E402, E501, F401, I001, RUF100  FORWARD

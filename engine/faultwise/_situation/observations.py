@@ -68,7 +68,7 @@ def _before_the_evidence(core: Core, seen: ResolvedSituation) -> ResolvedSituati
     """With the past as the statements alone tell it. They may explain an observation, so that it implies nothing."""
     if not core.plant.delays:
         return seen
-    from faultwise._situation.past import replayed, unobserved
+    from faultwise._situation.replay import replayed, unobserved
 
     return replace(replayed(core, unobserved(seen)), observed=seen.observed)
 
@@ -89,7 +89,7 @@ def _with_what_was_found(core: Core, seen: ResolvedSituation, found: Implication
     )
     if not core.plant.delays:
         return situation
-    from faultwise._situation.past import replayed
+    from faultwise._situation.replay import replayed
 
     return _without_outdated(replayed(core, situation, frozenset(found.not_yet)))
 

@@ -13,7 +13,7 @@ from faultwise._model.laws import Group
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._situation.chances import EventTable, table_over_test_cycles, usual_table
-from faultwise._situation.conditions import Conditions, impossible
+from faultwise._situation.conditions import Conditions, impossible_observation
 from faultwise._situation.resolved import ResolvedSituation, Suspect, as_seen, is_evidence
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def resolve(
     resolved = _as_stated(core.plant, core.plant.resolve(situation), table.clock)
     as_reported = resolved
     if core.plant.delays and (resolved.evidence or resolved.history):
-        from faultwise._situation.past import dated_by_their_symptoms
+        from faultwise._situation.replay import dated_by_their_symptoms
 
         resolved = dated_by_their_symptoms(core, resolved, core.plant.delays)
     if resolved.evidence:
@@ -47,7 +47,7 @@ def resolve(
         return with_implications(core, resolved, table, found_late)
     # With nothing stated no delay is running, and an analysis from the cache need not start experta.
     if core.plant.delays and (resolved.stated or for_actions):
-        from faultwise._situation.past import replayed
+        from faultwise._situation.replay import replayed
 
         resolved = replayed(core, resolved)
     return Conditions.of(core, resolved, table)
@@ -82,7 +82,7 @@ def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituati
     )
     situation = replace(situation, suspects=_groups_with_a_spare_seen_down(situation))
     if not is_possible:
-        raise impossible(situation)
+        raise impossible_observation(situation)
     for name in degraded.keys() & pinned.keys():
         chance = degraded[name].chance(clock)
         if not (chance.probability if pinned[name] else chance.complement):

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.afterwards import MOST_GOALS_ONE_BY_ONE, Afterwards
-from faultwise._analyses.what_if import Losses, TooManyOutagesError
 from faultwise._caching import cached_property
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.pairs import RootPairs
 from faultwise._model.formula import all_of
 from faultwise._progress import report_progress
+from faultwise._risk.after_action import MOST_GOALS_ONE_BY_ONE, AfterAction
+from faultwise._risk.what_if import LossRisks, TooManyOutagesError
 
 _MOST_NODES_PER_LEVEL, _MOST_NODES = 30, 2_000_000
 
@@ -22,7 +22,7 @@ _MOST_NODES_PER_LEVEL, _MOST_NODES = 30, 2_000_000
 class OutageRisks:
     """Each at its worst moment. Events go by their positions in `rows`."""
 
-    def __init__(self, losses: Losses, rows: NDArray[np.intp]) -> None:
+    def __init__(self, losses: LossRisks, rows: NDArray[np.intp]) -> None:
         what_if = losses.what_if
         self._losses, self._rows, self._goals = losses, rows, range(len(what_if.now.formulas))
         self._names = [what_if.conditions.table.names[row] for row in rows.tolist()]
@@ -89,7 +89,7 @@ class _Deadline:
 class _AtOneMoment:
     """As `OutageRisks`."""
 
-    def __init__(self, afterwards: Afterwards, rows: NDArray[np.intp], deadline: _Deadline) -> None:
+    def __init__(self, afterwards: AfterAction, rows: NDArray[np.intp], deadline: _Deadline) -> None:
         self._afterwards, self._now, self._rows, self._deadline = afterwards, afterwards.assessment, rows, deadline
         self._names = [self._now.conditions.table.names[row] for row in rows.tolist()]
 
@@ -143,7 +143,7 @@ class _AtOneMoment:
             tables[:, position] = self._with_one_more(self._afterwards.with_lost(name), goals)
         return tables
 
-    def _with_one_more(self, afterwards: Afterwards, goals: Sequence[int]) -> Floats:
+    def _with_one_more(self, afterwards: AfterAction, goals: Sequence[int]) -> Floats:
         risks = np.empty((len(goals), len(self._rows)))
         for index, goal in enumerate(goals):
             self._deadline.check()

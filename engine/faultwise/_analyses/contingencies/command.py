@@ -7,21 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
-from faultwise._analyses.bounded_outages import bounded_outages
-from faultwise._analyses.bounding import Bounds, is_within
-from faultwise._analyses.crews import repair_jobs
-from faultwise._analyses.estimates import only_bounds
-from faultwise._analyses.hardness import posterior_if_known
-from faultwise._analyses.outages import OutageRisks, with_the_others
-from faultwise._analyses.verdicts import Exposure, WorstCase
-from faultwise._analyses.what_if import Losses, TooManyOutagesError, WhatIf
+from faultwise._analyses.contingencies.bounded_outages import bounded_outages
+from faultwise._analyses.contingencies.outage_risks import OutageRisks, with_the_others
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result, falling
+from faultwise._risk.exact_or_bounds.bounds import Bounds, is_within
+from faultwise._risk.exact_or_bounds.shared_diagram import posterior_if_known
+from faultwise._risk.figures import note_on_bounds
+from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, AssumptionKind, Assumptions
+from faultwise._risk.verdicts.crew_waits import repair_jobs
+from faultwise._risk.verdicts.worst_case import Exposure, WorstCase
+from faultwise._risk.what_if import LossRisks, TooManyOutagesError, WhatIf
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
 
@@ -31,7 +31,7 @@ _BYTES_PER_OUTAGE, _BYTES_PER_LISTED = 64, 400
 
 
 # An outage that nobody planned is taken to find the plant as it is now.
-_TESTED: frozenset[Kind] = TESTED - {"working", "failed"}
+_TESTED: frozenset[AssumptionKind] = CHECKED_BY_VERDICTS - {"working", "failed"}
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class _Search:
         conditions, plant, posterior = self._conditions, self._plant, posterior_if_known(what_if.now)
         can_fail = (conditions.rows if posterior is None else posterior)[:, 1] > 0
         events = [name for row, name in enumerate(plant.events) if can_fail[row] and not conditions.is_fixed(name)]
-        results, notes = self._exact(what_if, events), self._assumptions.notes(but=TESTED - _TESTED)
+        results, notes = self._exact(what_if, events), self._assumptions.notes(but=CHECKED_BY_VERDICTS - _TESTED)
         for name in (self._goals[index] for index in what_if.solved.others):
             results[name], note = self._bounded(what_if, name, events)
             notes.append(note)
@@ -123,7 +123,7 @@ class _Search:
         if self._depth == 2:
             doubles = " Of double outages, only those are listed that are proved to make it certain."
         if risk.bounds or any(outage.risk.bounds for outage in found):
-            return result, f"{only_bounds(label)} Its outages are ranked by their lower bounds.{doubles}"
+            return result, f"{note_on_bounds(label)} Its outages are ranked by their lower bounds.{doubles}"
         return result, doubles and f"Not all diagrams of “{label}” fit the limits.{doubles}"
 
     def _exact(self, whole: WhatIf, events: Sequence[str]) -> dict[str, GoalContingencies]:
@@ -197,7 +197,7 @@ class _Ceilings:
         )
         if wait not in self._risks:
             supposed = (self._worst.supposed(one, self._exposure, wait) for one in self._worst.variants(situation))
-            self._risks[wait] = [OutageRisks(Losses(self._what_if, one), self._rows) for one in supposed]
+            self._risks[wait] = [OutageRisks(LossRisks(self._what_if, one), self._rows) for one in supposed]
         return self._risks[wait], of_a_longer_wait
 
 

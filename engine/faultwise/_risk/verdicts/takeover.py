@@ -15,7 +15,7 @@ from faultwise._model.delays import INSTANT, Delays
 from faultwise._model.elements import Rule
 from faultwise._model.formula import MANY_STATES, Formula, all_of, any_of, names_in, negation, substitute
 from faultwise._model.strata import stratify
-from faultwise._situation.ageing import by_law, part_ages
+from faultwise._situation.age_chances import helper_chances, part_ages
 from faultwise._situation.conditions import Conditions
 from faultwise._wording import Note, listing
 
@@ -60,7 +60,7 @@ def _is_inexact(conditions: Conditions, delays: Delays, name: str) -> bool:
     if name in conditions.situation.pinned or name not in delays.down:
         return False
     if name in conditions.situation.degraded:
-        chances = by_law(
+        chances = helper_chances(
             delays, name, conditions.situation.law(name), table.clock, part_ages(conditions.situation, name)
         )
     else:

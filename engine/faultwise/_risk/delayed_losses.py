@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultwise._analyses.afterwards import Afterwards
-from faultwise._analyses.assessment import Assessment
 from faultwise._core import Core, Solvers
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.chance import Clock
 from faultwise._model.delays import INSTANT, Delays, if_lost, unless_lost
+from faultwise._risk.after_action import AfterAction
+from faultwise._risk.assessment import Assessment
 from faultwise._situation.chances import EventTable
 from faultwise._situation.resolved import ResolvedSituation
 
@@ -50,9 +50,9 @@ class LossAssessment:
         )
         self._now = Assessment(with_losses, list(map(delays.with_losses, now.formulas)))
 
-    def at(self, later: ResolvedSituation) -> Afterwards:
+    def at(self, later: ResolvedSituation) -> AfterAction:
         """At a later moment of the situation, when a loss is as old as the hours that have passed."""
-        return Afterwards(self._now, self._rows(self._conditions.rows_in(later), later.hours_later))
+        return AfterAction(self._now, self._rows(self._conditions.rows_in(later), later.hours_later))
 
     def _rows(self, chances: Floats, hours: float) -> Floats:
         index, rows = self._table.index, np.empty((len(self._table.names), 4))

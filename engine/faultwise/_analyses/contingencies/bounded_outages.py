@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._analyses.estimates import Risk
-from faultwise._analyses.fatal_losses import fatal_losses
-from faultwise._analyses.supports import Supports
-from faultwise._analyses.what_if import WhatIf
 from faultwise._model.formula import Formula
 from faultwise._progress import report_progress
+from faultwise._risk.fatal_losses import fatal_losses
+from faultwise._risk.figures import Risk
+from faultwise._risk.supports import Supports
+from faultwise._risk.what_if import WhatIf
 
 _CERTAIN = Risk(1.0, 1.0, True)
 

@@ -7,7 +7,7 @@ from faultwise._model.formula import Formula, signed_names
 from faultwise._model.strata import stratify
 
 
-class Support:
+class SignedSupport:
     def __init__(self, events: int, two_way: int, rows: Mapping[str, int]) -> None:
         self.events, self.two_way, self._rows = events, two_way, rows
 
@@ -15,7 +15,7 @@ class Support:
         return isinstance(name, str) and name in self._rows and bool(self.events >> self._rows[name] & 1)
 
 
-class Signs:
+class SignedSupports:
     """One pass over the rules serves any number of goals."""
 
     def __init__(self, core: Core) -> None:
@@ -34,6 +34,6 @@ class Signs:
                 raising, lowering = raising | down, lowering | up
         return raising, lowering
 
-    def support(self, formula: Formula) -> Support:
+    def support(self, formula: Formula) -> SignedSupport:
         raising, lowering = self._sides([formula])
-        return Support(raising | lowering, raising & lowering, self._rows)
+        return SignedSupport(raising | lowering, raising & lowering, self._rows)

@@ -5,9 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import rests_on_delay
-from faultwise._analyses.signs import Support
 from faultwise._bits import bits_of
 from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
@@ -16,6 +13,9 @@ from faultwise._diagrams.transitions import decisive, onsets
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
 from faultwise._model.laws import Group, Switch
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.signed_supports import SignedSupport
+from faultwise._risk.verdicts.assumptions import rests_on_delay
 from faultwise._situation.chances import ABSENT
 from faultwise._situation.conditions import Conditions
 
@@ -31,7 +31,7 @@ class Frequencies:
         self._rated, self._by_chance = bits_of(has_rate), bits_of(~has_rate & rows[:, :2].all(axis=1))
         self._flows = rows[table.rows_of(self._evaluation.diagram), 2:]
 
-    def onsets_per_hour(self, goal: int, support: Support) -> tuple[float | None, str]:
+    def onsets_per_hour(self, goal: int, support: SignedSupport) -> tuple[float | None, str]:
         """Counts the failures and the repairs that bring the goal on. Also returns a remark, if one is due."""
         if not support.events & self._rated:
             return None, ""
@@ -84,7 +84,7 @@ class Frequencies:
 
 def _why_not_counted(conditions: Conditions, formula: Formula) -> str:
     """Why the onsets of a goal under a delay cannot be counted, if they cannot."""
-    from faultwise._analyses.handover import approximation
+    from faultwise._risk.verdicts.takeover import approximation
 
     delays, table, support = conditions.core.plant.delays, conditions.table, conditions.core.plant.support(formula)
     assert delays
