@@ -60,7 +60,7 @@ class AnalysisOptions(NamedTuple):
     def has_logic(self) -> bool:
         return self.cut_sets is not None or self.path_sets is not None or self.formula
 
-    def within(self, core: Core) -> "AnalysisOptions":
+    def within(self, core: Core) -> AnalysisOptions:
         """Without sampling, if no event is uncertain."""
         is_in_doubt = any(event.error_factor > 1 or event.expression for event in core.plant.events.values())
         return self if is_in_doubt else self._replace(uncertainty=None)
