@@ -9,9 +9,9 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._grid.restore import switching_plan
-from faultwise._grid.standing import Standing
-from faultwise._grid.switching import packing
+from faultwise._grid.situation import GridSituation
+from faultwise._grid.switching.methods import knapsack
+from faultwise._grid.switching.restore import switching_plan
 from faultwise._loading import core_of
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, Switching, random_grid, rule_base, with_extreme_priorities
@@ -23,7 +23,7 @@ SEEDS = int(os.environ.get("GRID_SEEDS", "40"))
 def method(request, monkeypatch):
     """Small grids would never come to the integer programmes."""
     if request.param == "programmes":
-        monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+        monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
 
 
 def drawn(seed, **kinds):
@@ -84,7 +84,7 @@ def test_plans_are_safe_and_best(seed, load, method):
         plan = faultwise.restore(model, now)
         assert set(plan.tripped) == tripped
         assert_best(plan, switching, switching.best())
-        replayed(switching_plan(Standing(resolve(core_of(model), now)), 0), switching)
+        replayed(switching_plan(GridSituation(resolve(core_of(model), now)), 0), switching)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -104,7 +104,7 @@ def test_work_is_freed_with_the_least_load_dropped(seed, load):
     zone = plain.spread([section], ())
     if zone & plain.grid["sources"].keys():
         return
-    standing = Standing(resolve(core_of(load(rule_base(plain.grid))), situation(plain, closed, (), failed=faults)))
+    standing = GridSituation(resolve(core_of(load(rule_base(plain.grid))), situation(plain, closed, (), failed=faults)))
     wiring = standing.wiring
     freed = [point for point, own in enumerate(wiring.zones) if own == wiring.zones[wiring.sections[section]]]
     _, switching = after_protection(plain, closed, set(), faults)

@@ -9,13 +9,14 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._grid.restore import switching_plan
-from faultwise._grid.standing import Standing
-from faultwise._grid.switching import every_order, packing, search
+from faultwise._grid.situation import GridSituation
+from faultwise._grid.switching import search
+from faultwise._grid.switching.methods import every_order, knapsack
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import is_borne_out
+from faultwise._grid.switching.restore import switching_plan
 from faultwise._loading import core_of
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, as_written, rule_base, with_extreme_priorities
 
@@ -36,7 +37,7 @@ grid:
 
 
 def standing_of(model, *failed):
-    return Standing(resolve(core_of(model), Situation(failed=failed)))
+    return GridSituation(resolve(core_of(model), Situation(failed=failed)))
 
 
 def states_of(standing, switches):
@@ -58,14 +59,14 @@ def test_the_rules_refuse_a_closing_onto_a_fault_or_between_live_parts(load, kin
 def test_the_rules_refuse_a_state_that_the_search_got_wrong(load):
     standing = standing_of(load(TWO_FEEDERS.replace("KIND", "breaker")), "N1")
     states = states_of(standing, "D T")
-    states[-1] = Supply(standing.wiring, states[-1].closed, [standing.wiring.nodes["b"]], standing.barriers)
+    states[-1] = GridState(standing.wiring, states[-1].closed, [standing.wiring.nodes["b"]], standing.barriers)
     assert not is_borne_out(standing, states)
 
 
 def test_an_unsafe_plan_is_never_shown(load, monkeypatch):
     monkeypatch.setattr(SwitchingProblem, "is_safe_step", lambda *_: True)
     monkeypatch.setattr(
-        "faultwise._grid.switching.candidates.in_order", lambda problem, end, _: closings_first(problem, end)
+        "faultwise._grid.switching.incumbent.in_order", lambda problem, end, _: closings_first(problem, end)
     )
     with pytest.raises(faultwise.FaultwiseError, match="the rules do not bear out the plan"):
         faultwise.restore(load(TWO_FEEDERS.replace("KIND", "breaker")), Situation(failed=["N1"]))
@@ -138,7 +139,7 @@ def test_tables_and_integer_programmes_agree(seed, is_extreme, load, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(search.Branching, "solve", lambda *_: False)
         by_tables = merit(grid, faultwise.restore(model, situation))
-    monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+    monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
     assert by_tables[-1]
     assert merit(grid, faultwise.restore(model, situation)) == by_tables
 
@@ -164,7 +165,7 @@ def spurs_behind_a_tie(powers, room, priorities):
 @pytest.fixture(params=["tables", "programmes", "every order"])
 def only_method(request, monkeypatch):
     if request.param != "tables":
-        monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+        monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
     if request.param != "programmes":
         monkeypatch.setattr(search.Branching, "solve", lambda *_: False)
     if request.param != "every order":
@@ -210,7 +211,7 @@ def test_loads_of_equal_worth_in_decimals_are_told_apart_by_operations(load, onl
 @pytest.fixture
 def by_programmes(load, monkeypatch):
     """Makes a plan that only HiGHS can find and prove: it restores 6 kW, and the first guess 4."""
-    monkeypatch.setattr(packing, "_MOST_FORKS", 0)
+    monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
     monkeypatch.setattr(every_order, "_MOST_STATES_TIMES_POINTS", 0)
     model = load(rule_base(spurs_behind_a_tie([4, 3, 3], 6, [1, 1, 1])))
     return lambda **options: faultwise.restore(model, Situation(failed=["X"]), **options)

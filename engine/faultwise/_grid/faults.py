@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._grid.standing import Standing
+from faultwise._grid.situation import GridSituation
 from faultwise._model import laws
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
-from faultwise._model.grid.supply import Sweep
+from faultwise._model.grid.search_tree import SearchTree
 from faultwise._model.grid.wiring import ROOT
 from faultwise._wording import listing
 
@@ -28,7 +28,7 @@ class Trip(NamedTuple):
     sources: tuple[int, ...]
 
 
-def possible_faults(standing: Standing) -> tuple[list[Fault], list[str]]:
+def possible_faults(standing: GridSituation) -> tuple[list[Fault], list[str]]:
     """Those that the situation leaves open, and notes on what has no rate and is left out."""
     plant, conditions = standing.plant, standing.conditions
     struck = {name: [point] for name, point in standing.wiring.fault_points.items()}
@@ -70,7 +70,7 @@ def require_repair_times(faults: Sequence[Fault]) -> None:
 class Protection:
     """Works on blocks: what a short circuit reaches before any breaker or fuse."""
 
-    def __init__(self, standing: Standing, closed: Sequence[bool]) -> None:
+    def __init__(self, standing: GridSituation, closed: Sequence[bool]) -> None:
         wiring, self._chances = standing.wiring, standing.trip_chances
         live = standing.supply_with(closed).live
         self._blocks = wiring.blocks(lambda joint: closed[joint] and joint not in standing.barriers)
@@ -79,7 +79,7 @@ class Protection:
             if closed[number] and second in live and (near := self._blocks[first]) != (far := self._blocks[second]):
                 around.setdefault(near, []).append((number, far))
                 around.setdefault(far, []).append((number, near))
-        sweep = Sweep(around.__getitem__, [ROOT])
+        sweep = SearchTree(around.__getitem__, [ROOT])
         self._rank = sweep.rank
         # Beyond any other joint there is no source, so nothing there can trip.
         self._upward = {

@@ -1,29 +1,5 @@
-"""`trips`: what protection does in a situation, without the work of a plan."""
+"""Forwards to the new place of these names."""
 
-from dataclasses import dataclass
-
-from faultwise._grid.standing import Standing
-from faultwise._loading import Model, core_of
-from faultwise._model.situation import Situation
-from faultwise._result import Result
-from faultwise._situation.resolve import resolve
-
-
-@dataclass(frozen=True)
-class Trips(Result):
-    """`tripped` by the known faults. `around` are the switches in and around the area of an unlocated trip."""
-
-    tripped: tuple[str, ...]
-    around: tuple[str, ...]
-
-
-def trips(model: Model, situation: Situation | None = None) -> Trips:
-    """The breakers and fuses that open in this situation."""
-    standing = Standing(resolve(core_of(model), situation))
-    wiring = standing.wiring
-    around = sorted({joint for point in standing.suspects for joint, _ in wiring.neighbours[point]})
-    tripped, bordering = (
-        tuple(name for joint in joints if (name := wiring.joints[joint].switch))
-        for joints in (standing.supply.tripped, around)
-    )
-    return Trips(tripped, bordering)
+# MOVED faultwise._grid.trips
+from faultwise._grid.trips import Trips as Trips  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._grid.trips import trips as trips  # noqa: E402, E501, F401, I001, RUF100  FORWARD

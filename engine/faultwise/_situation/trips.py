@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from faultwise._core import Core
 from faultwise._model.grid.equipment import fails_to_trip, is_open
 from faultwise._model.grid.names import GridNames
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 from faultwise._situation.resolved import ResolvedSituation
 
 
@@ -28,7 +28,9 @@ def shorts_behind_trips(core: Core, situation: ResolvedSituation, known: Mapping
     barriers = {
         wiring.joint_of[name] for name, gear in wiring.switches.items() if gear.protects > occurred(fails_to_trip(name))
     }
-    supply = Supply(wiring, closed, [point for name, point in wiring.fault_points.items() if occurred(name)], barriers)
+    supply = GridState(
+        wiring, closed, [point for name, point in wiring.fault_points.items() if occurred(name)], barriers
+    )
     shorts = {}
     for switch in situation.seen_trips:
         if (joint := wiring.joint_of[switch]) not in supply.tripped:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from faultwise._diagrams.budget import Budget, check_limit
 from faultwise._errors import InputError, LimitError, Problem
-from faultwise._grid.indices import Indices, indices_of
+from faultwise._grid.offers.bound_search import Proof, affordable_choices
 from faultwise._grid.offers.greedy import free_loss, greedy_choices
-from faultwise._grid.offers.market import INDICES, ROUNDING, Index, Market
-from faultwise._grid.offers.proof import Proof, affordable_choices
-from faultwise._grid.standing import Standing, wiring_of
+from faultwise._grid.offers.problem import INDICES, ROUNDING, Index, Market
+from faultwise._grid.reliability.indices import Indices, indices_of
+from faultwise._grid.situation import GridSituation, wiring_of
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank
@@ -60,7 +60,7 @@ def choose_offers(
         raise InputError("the grid has nothing on offer; give the switches and ties that could be bought a `cost`")
     # However short the search, its result needs indices.
     conditions, for_indices = resolve(core, situation), max(seconds, core.budget.seconds, Budget().seconds)
-    before = indices_of(Standing(conditions), for_indices)
+    before = indices_of(GridSituation(conditions), for_indices)
     if minimise != "energy" and not before.customers:
         raise InputError(f"the loads have no customers, so there is no {minimise.upper()}; minimise energy")
     market = Market(conditions, minimise, budget, time.monotonic() + seconds)

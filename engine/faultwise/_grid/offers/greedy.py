@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from faultwise._grid.offers.market import ROUNDING, Market, bits
+from faultwise._grid.offers.problem import ROUNDING, Market, bits
 
 
 def free_loss(market: Market, choice: int) -> float:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from faultwise._grid.blackout import Blackout
 from faultwise._grid.faults import Fault, Protection, Trip
-from faultwise._grid.offers.market import Market
+from faultwise._grid.offers.problem import Market
+from faultwise._grid.reliability.outage_area import Blackout
 from faultwise._grid.switching.problem import SwitchingProblem
 
 # The share of the remaining time that one plan may take.

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from faultwise._errors import InputError
 from faultwise._formats.pandapower.saved_net import read_net
 from faultwise._grid.power_flow.network import Flow, Network
-from faultwise._grid.results import PowerFlow
-from faultwise._grid.switching.candidates import Objection
-from faultwise._model.grid.supply import Supply
+from faultwise._grid.switching.incumbent import Objection
+from faultwise._grid.switching.results import PowerFlow
+from faultwise._model.grid.protection import GridState
 from faultwise._wording import listing
 
 _ROUNDING = 1e-6
@@ -31,7 +31,7 @@ class Limits(NamedTuple):
 class PowerFlowCheck:
     """What is out of bounds at the `start` may stay so, but gets no worse."""
 
-    def __init__(self, net: Any, limits: Limits, start: Supply) -> None:
+    def __init__(self, net: Any, limits: Limits, start: GridState) -> None:
         if not all(limit is None or 0 < limit < math.inf for limit in limits):
             raise InputError("the limits of voltage and loading must be numbers above 0")
         if not (limits.min_voltage_pu or 0) < (limits.max_voltage_pu or 2) <= 2:
@@ -60,7 +60,7 @@ class PowerFlowCheck:
         for section, loading in flow.loadings_percent.items():
             self._fullest[section] = max(self._fullest[section], loading)
 
-    def _flow(self, state: Supply) -> Flow | None:
+    def _flow(self, state: GridState) -> Flow | None:
         if (key := tuple(state.closed)) not in self._flows:
             self._flows[key] = self._network.flow(state)
         return self._flows[key]
@@ -74,12 +74,12 @@ class PowerFlowCheck:
         ):
             yield {n: excess for n, value in values.items() if (excess := sign * (value - limits[n])) > _ROUNDING}
 
-    def objection(self, state: Supply) -> Objection | None:
+    def objection(self, state: GridState) -> Objection | None:
         found = self._worst_excess(state)
         self._has_objected |= found is not None
         return found
 
-    def _worst_excess(self, state: Supply) -> Objection | None:
+    def _worst_excess(self, state: GridState) -> Objection | None:
         if (flow := self._flow(state)) is None:
             return self._collapse(state)
         low, overloaded, high = self._excesses(flow)
@@ -92,7 +92,7 @@ class PowerFlowCheck:
             return Objection(dict.fromkeys(path[::-1], 0.0) | {path[0]: loading}, loading, self._fullest[section])
         return Objection({}, 1.0, 0.0) if high else None
 
-    def _drops(self, state: Supply, flow: Flow, node: str) -> dict[int, float]:
+    def _drops(self, state: GridState, flow: Flow, node: str) -> dict[int, float]:
         """By joint on the way to a node. The drop over a section is put at the joint by which power leaves it."""
         drops, before = {}, None
         for joint in state.path(self._wiring.nodes[node])[::-1]:
@@ -101,13 +101,13 @@ class PowerFlowCheck:
             drops[joint], before = max(0.0, before - voltage) if before and voltage else 0.0, voltage
         return drops
 
-    def _collapse(self, state: Supply) -> Objection:
+    def _collapse(self, state: GridState) -> Objection:
         paths = (state.path(point)[::-1] for point in self._wiring.loads_at if point in state.live)
         strains = ({joint: state.flows_kw.get(joint, 0.0) for joint in path} for path in paths)
         worst = max(strains, key=lambda parts: sum(parts.values()), default={})
         return Objection(worst, total := sum(worst.values()), total * _SHARE_AFTER_COLLAPSE)
 
-    def report(self, state: Supply) -> PowerFlow:
+    def report(self, state: GridState) -> PowerFlow:
         voltages, loadings = self._flow(state) or ({}, {})
         node = min(voltages, key=voltages.__getitem__, default=None)
         section = max(loadings, key=loadings.__getitem__, default=None)

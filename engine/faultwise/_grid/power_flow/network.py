@@ -11,7 +11,7 @@ from faultwise._formats.pandapower.elements import Element, grid_elements
 from faultwise._formats.pandapower.layout import Layout
 from faultwise._formats.pandapower.ratings import capacity_kw, demand_kva
 from faultwise._formats.pandapower.reader import read_grid
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.wiring import Wiring
 from faultwise._wording import listing
 
@@ -81,7 +81,7 @@ class Network:
         value = table.at[element.row, column] if column in table else None
         return math.nan if value is None else float(value)
 
-    def flow(self, state: Supply) -> Flow | None:
+    def flow(self, state: GridState) -> Flow | None:
         """None if the power flow has no solution."""
         import pandapower
 
@@ -106,7 +106,7 @@ class Network:
             voltages, {name: loading for name, loading in loadings.items() if name in self._rated and loading >= 0}
         )
 
-    def _switch(self, state: Supply, live: set[Element]) -> None:
+    def _switch(self, state: GridState, live: set[Element]) -> None:
         net, wiring, elements = self._net, self._wiring, self.elements
         closed = {name: state.closed[joint] for name, joint in wiring.joint_of.items()}
         net.switch.loc[list(self._switches.values()), "closed"] = [closed[name] for name in self._switches]

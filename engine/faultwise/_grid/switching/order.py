@@ -6,11 +6,11 @@ A load that moves to another feeder is opened off just before it is picked up, s
 from collections.abc import Callable, Iterable, Sequence
 
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 
 
 def in_order(
-    problem: SwitchingProblem, end: Supply, passes: Callable[[Supply], bool] = lambda _: True
+    problem: SwitchingProblem, end: GridState, passes: Callable[[GridState], bool] = lambda _: True
 ) -> list[int] | None:
     """The joints to operate, such that every state is safe and `passes`. None if no such order is found."""
     now = problem.start
@@ -20,7 +20,7 @@ def in_order(
         point: rank for rank, point in enumerate(problem.wiring.reach(sorted(problem.faults), now.closed.__getitem__))
     }
 
-    def tried(joints: Iterable[int]) -> Supply | None:
+    def tried(joints: Iterable[int]) -> GridState | None:
         state = now
         for joint in joints:
             before, state = state, problem.after(state, joint)
@@ -47,7 +47,7 @@ def in_order(
     return moves
 
 
-def is_isolating(problem: SwitchingProblem, end: Supply, joint: int) -> bool:
+def is_isolating(problem: SwitchingProblem, end: GridState, joint: int) -> bool:
     """Whether opening it parts a fault from the rest, and darkens nothing."""
     ends = problem.wiring.joints[joint][:2]
     if any(point in problem.start.live for point in ends):
@@ -56,7 +56,7 @@ def is_isolating(problem: SwitchingProblem, end: Supply, joint: int) -> bool:
     return any(point in problem.faults for point in dead)
 
 
-def _pickup(now: Supply, end: Supply, joint: int) -> Sequence[int]:
+def _pickup(now: GridState, end: GridState, joint: int) -> Sequence[int]:
     """A closing from the live side, after the openings around all that it will feed."""
     wiring = now.wiring
     near, far = wiring.joints[joint][:2]

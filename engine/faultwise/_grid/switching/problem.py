@@ -3,8 +3,8 @@
 from collections.abc import Collection, Container, Iterable, Sequence
 
 from faultwise._caching import cached_property
-from faultwise._grid.standing import Standing
-from faultwise._model.grid.supply import Supply
+from faultwise._grid.situation import GridSituation
+from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.wiring import ROOT
 
 _MOST_STATES = 16
@@ -19,7 +19,7 @@ class SwitchingProblem:
 
     def __init__(
         self,
-        standing: Standing,
+        standing: GridSituation,
         closed: Sequence[bool],
         faults: Collection[int],
         fixed: Collection[int],
@@ -31,7 +31,7 @@ class SwitchingProblem:
         self.wiring = wiring = standing.wiring
         self.closed, self.faults, self.barriers, self.freed = closed, faults, barriers, set(freed)
         self.fixed = {*fixed, *standing.locked}
-        self._states: dict[bytes, Supply] = {}
+        self._states: dict[bytes, GridState] = {}
         self.start = self.supply_with(closed)
         # What is overloaded already may stay so, but gets no more.
         self.capacities_kw = [joint.capacity_kw for joint in wiring.joints]
@@ -50,7 +50,7 @@ class SwitchingProblem:
         self.barred = self.tied_to([*faults, *freed])
 
     @classmethod
-    def of(cls, standing: Standing, freed: Collection[int] = (), *, may_drop: bool = False) -> "SwitchingProblem":
+    def of(cls, standing: GridSituation, freed: Collection[int] = (), *, may_drop: bool = False) -> "SwitchingProblem":
         """A switch that may not close is planned with, unless it is sure not to. Where supply is in doubt, none is."""
         closed = list(standing.closed)
         for joint in (*standing.supply.tripped, *standing.protected.tripped, *standing.unlocated):
@@ -98,30 +98,30 @@ class SwitchingProblem:
     def _differing(self, closed: Sequence[bool]) -> list[int]:
         return [joint for joint, was in enumerate(self.isolated) if closed[joint] != was]
 
-    def supply_with(self, closed: Sequence[bool]) -> Supply:
+    def supply_with(self, closed: Sequence[bool]) -> GridState:
         """The latest states are kept, since a plan's are asked for again when it is ordered, checked and worded."""
         if (key := bytes(closed)) not in self._states:
             if len(self._states) >= _MOST_STATES:
                 del self._states[next(iter(self._states))]
-            self._states[key] = Supply(self.wiring, closed, self.faults, self.barriers)
+            self._states[key] = GridState(self.wiring, closed, self.faults, self.barriers)
         return self._states[key]
 
-    def after(self, before: Supply, joint: int) -> Supply:
+    def after(self, before: GridState, joint: int) -> GridState:
         closed = list(before.closed)
         closed[joint] = not closed[joint]
         return self.supply_with(closed)
 
-    def is_safe(self, supply: Supply) -> bool:
+    def is_safe(self, supply: GridState) -> bool:
         """No fault is live, no new loop is closed, and nothing is overloaded."""
         if supply.tripped or not all(self.closed[joint] for joint in supply.sweep.in_loops):
             return False
         return not (self.wiring.is_rated and supply.overloaded(self.capacities_kw))
 
-    def is_safe_step(self, before: Supply, joint: int, after: Supply) -> bool:
+    def is_safe_step(self, before: GridState, joint: int, after: GridState) -> bool:
         """Nor does it join two live parts, or close onto a fault that no protection parts from the source."""
         joins = after.closed[joint] and all(end in before.live for end in self.wiring.joints[joint][:2])
         return not joins and before.live.isdisjoint(after.shorted) and self.is_safe(after)
 
-    def is_an_end(self, supply: Supply) -> bool:
+    def is_an_end(self, supply: GridState) -> bool:
         is_freed = not any(supply.closed[joint] for joint in self._border)
         return is_freed and self.is_safe(supply) and all(point in supply.live for point in self.kept)

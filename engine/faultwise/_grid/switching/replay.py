@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from faultwise._grid.standing import Standing
+from faultwise._grid.situation import GridSituation
 from faultwise._inference.deduction import Deduction, Program
 from faultwise._model.formula import MANY_STATES
 from faultwise._model.grid.equipment import fails_to_trip, is_open
+from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.rules import GridRules, tripped
-from faultwise._model.grid.supply import Supply
 from faultwise._model.strata import Stratum
 
 
-def is_borne_out(standing: Standing, states: Sequence[Supply]) -> bool:
+def is_borne_out(standing: GridSituation, states: Sequence[GridState]) -> bool:
     """Whether the rules find the same trips at first, none after, and the same points live in each state.
 
     No step may join two live parts, or short a live one.

@@ -5,13 +5,13 @@ import math
 import time
 
 from faultwise._caching import cached_property
-from faultwise._grid.switching.branching import Branching
-from faultwise._grid.switching.candidates import Candidates, Judge
-from faultwise._grid.switching.every_order import best_of_every_order
-from faultwise._grid.switching.first_plan import first_plan, least_cost
-from faultwise._grid.switching.packing import best_packing
+from faultwise._grid.switching.incumbent import Candidates, Judge
+from faultwise._grid.switching.methods.every_order import best_of_every_order
+from faultwise._grid.switching.methods.greedy import first_plan, least_cost
+from faultwise._grid.switching.methods.knapsack import best_packing
+from faultwise._grid.switching.methods.programme_search import Branching
+from faultwise._grid.switching.methods.reduction import Skeleton, TooLargeError
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._grid.switching.skeleton import Skeleton, TooLargeError
 from faultwise._model.grid.wiring import ROOT
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from faultwise._errors import Problems, Source
 from faultwise._model.grid.equipment import Grid
+from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.rules import source_of
-from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import ROOT, Wiring
 from faultwise._wording import listing, power, suggestion
 
@@ -33,7 +33,7 @@ def check_references(grid: Grid, unreadable: Sequence[str], problems: Problems) 
 
 
 def warn_of_the_normal_state(wiring: Wiring, problems: Problems) -> None:
-    normal = Supply(wiring, wiring.normally_closed, (), ())
+    normal = GridState(wiring, wiring.normally_closed, (), ())
     for found in (_dead_loads(normal), _unprotected(wiring), _loops(normal), _overloads(normal)):
         for source, message in found[:_MOST_OF_A_KIND]:
             problems.warn(source, message)
@@ -43,7 +43,7 @@ def warn_of_the_normal_state(wiring: Wiring, problems: Problems) -> None:
             )
 
 
-def _dead_loads(normal: Supply) -> list[tuple[Source, str]]:
+def _dead_loads(normal: GridState) -> list[tuple[Source, str]]:
     wiring = normal.wiring
     connected = set(wiring.reach([ROOT], lambda _: True))
     return [
@@ -75,7 +75,7 @@ def _unprotected(wiring: Wiring) -> list[tuple[Source, str]]:
     return found
 
 
-def _loops(normal: Supply) -> list[tuple[Source, str]]:
+def _loops(normal: GridState) -> list[tuple[Source, str]]:
     wiring, found = normal.wiring, []
     for joint in sorted(normal.sweep.in_loops - {joint for joint, _ in normal.sweep.fed_by.values()}):
         first, second = (normal.path(point) for point in wiring.joints[joint][:2])
@@ -90,7 +90,7 @@ def _loops(normal: Supply) -> list[tuple[Source, str]]:
     return found
 
 
-def _overloads(normal: Supply) -> list[tuple[Source, str]]:
+def _overloads(normal: GridState) -> list[tuple[Source, str]]:
     wiring, found = normal.wiring, []
     for number in reversed(normal.overloaded([joint.capacity_kw for joint in wiring.joints])):
         joint = wiring.joints[number]

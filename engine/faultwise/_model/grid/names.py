@@ -1,8 +1,8 @@
 """The names under which a grid's rules conclude about its points."""
 
 from faultwise._model.formula import Formula, Gate
+from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.rules import GridRules
-from faultwise._model.grid.supply import Supply
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.plant import Plant
 
@@ -18,7 +18,7 @@ class GridNames:
         self.shorted, self.live = list(map(rules.shorted, points)), list(map(rules.live, points))
         self.fault_at = {point: name for name, point in wiring.fault_points.items()}
         self.source_at = {wiring.nodes[name]: name for name in wiring.grid.infeeds}
-        self.usual = Supply(wiring, wiring.normally_closed, (), ())
+        self.usual = GridState(wiring, wiring.normally_closed, (), ())
         heads = {name: wiring.zones[point] for point, name in enumerate(self.live) if point}
         # Such a rule was given a second premise: that no short circuit has reached the node.
         self.fed_from_outside: dict[int, list[Formula]] = {}

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span
-from faultwise._model.grid.supply import TOLERANCE
+from faultwise._grid.switching.methods.reduction import FAULT, Skeleton, Span
+from faultwise._model.grid.protection import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
 
 Tree = dict[int, Span]  # by hub, after the hub that feeds it: the span that does

@@ -3,28 +3,28 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from faultwise._grid.results import Cause, Loading, SwitchingStep, WaitingLoads
-from faultwise._grid.standing import Standing
+from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.order import is_isolating
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._model.grid.supply import Supply
+from faultwise._grid.switching.results import Cause, Loading, SwitchingStep, WaitingLoads
+from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.wiring import ROOT
 from faultwise._wording import counted, listing, power
 
 
-def loadings(supply: Supply) -> Iterator[Loading]:
+def loadings(supply: GridState) -> Iterator[Loading]:
     """From the sources down."""
     for number, flow in reversed(supply.flows_kw.items()):
         if (joint := supply.wiring.joints[number]).capacity_kw < math.inf:
             yield Loading(joint.rated, flow, joint.capacity_kw, flow / joint.capacity_kw)
 
 
-def unchecked_capacities(supply: Supply) -> Iterator[str]:
+def unchecked_capacities(supply: GridState) -> Iterator[str]:
     if names := [name for joint in sorted(supply.sweep.in_loops) if (name := supply.wiring.joints[joint].rated)]:
         yield f"Capacity was not checked on {listing(names)}: flows in a closed loop are unknown."
 
 
-def unexplained(standing: Standing) -> str:
+def unexplained(standing: GridSituation) -> str:
     places = listing(list(map(standing.plant.label, standing.doubt.faults)), "or")
     return f"No known fault explains {listing(standing.doubt.observations)}, which points to {places}."
 
@@ -32,7 +32,7 @@ def unexplained(standing: Standing) -> str:
 class Narrator:
     """`states` are those before each step and after the last."""
 
-    def __init__(self, standing: Standing, problem: SwitchingProblem, states: Sequence[Supply]) -> None:
+    def __init__(self, standing: GridSituation, problem: SwitchingProblem, states: Sequence[GridState]) -> None:
         self._standing, self._problem, self._states, self._end = standing, problem, states, states[-1]
         self._wiring, self._plant = standing.wiring, standing.plant
         self.live = self._end.live - standing.doubt.dark if standing.doubt.dark else self._end.live
@@ -79,7 +79,7 @@ class Narrator:
     def _points(self, loads: Iterable[str]) -> list[int]:
         return [self._wiring.nodes[self._wiring.grid.loads[name].node] for name in loads]
 
-    def _what_returns(self, loads: Sequence[str], after: Supply) -> str:
+    def _what_returns(self, loads: Sequence[str], after: GridState) -> str:
         source = self._wiring.joints[after.path(self._points(loads)[0])[-1]].rated
         return f"Brings back {self._named(loads)} from {self._plant.node_labels.get(source, source)}."
 

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Collection
 from functools import partial
 
-from faultwise._grid.switching.candidates import Candidates
-from faultwise._grid.switching.programme import Answer, Programme
-from faultwise._grid.switching.relaxation import Relaxation
-from faultwise._grid.switching.skeleton import Skeleton, Span, TooLargeError
+from faultwise._grid.switching.incumbent import Candidates
+from faultwise._grid.switching.methods.path_programme import Answer, Programme
+from faultwise._grid.switching.methods.reduction import Skeleton, Span, TooLargeError
+from faultwise._grid.switching.methods.relaxation import Relaxation
 from faultwise._progress import report_progress
 
 # Plans of equal worth may restore different loads. Only in a small problem is it cheap to tell which is shortest.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._grid.switching.skeleton import TooLargeError
+from faultwise._grid.switching.methods.reduction import TooLargeError
 
 _MOST_ROWS = 400_000
 _ROUNDING = 1e-13

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from faultwise._errors import LimitError
 from faultwise._grid.faults import Trip
-from faultwise._grid.standing import Standing
+from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.search import Search
-from faultwise._model.grid.supply import Supply, Sweep
+from faultwise._model.grid.protection import GridState
+from faultwise._model.grid.search_tree import SearchTree
 from faultwise._model.grid.wiring import ROOT
 
 _MOST_DOUBTFUL_TIES = 14
@@ -32,7 +33,7 @@ class Dependence(NamedTuple):
 
 
 class Blackout:
-    def __init__(self, standing: Standing, before: Supply, trip: Trip) -> None:
+    def __init__(self, standing: GridSituation, before: GridState, trip: Trip) -> None:
         self._standing, self._before, self._trip = standing, before, trip
         wiring = self._wiring = standing.wiring
         self._opened = {*trip.tripped, *trip.sources}
@@ -110,7 +111,7 @@ class Blackout:
             if near != far and near not in barred and far not in barred:
                 around.setdefault(near, []).append((joint, far))
                 around.setdefault(far, []).append((joint, near))
-        sweep, behind = Sweep(around.__getitem__, [ROOT]), dict[int, int]()
+        sweep, behind = SearchTree(around.__getitem__, [ROOT]), dict[int, int]()
         for block, (_, above) in sweep.fed_by.items():
             behind[block] = above if sweep.highest[block] >= sweep.rank[above] else behind[above]
         return Dependence(block_of, behind)

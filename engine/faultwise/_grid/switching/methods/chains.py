@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._grid.switching.choices import Choices, both, either
-from faultwise._grid.switching.first_plan import Tree
-from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span
-from faultwise._model.grid.supply import TOLERANCE
+from faultwise._grid.switching.methods.greedy import Tree
+from faultwise._grid.switching.methods.reduction import FAULT, Skeleton, Span
+from faultwise._grid.switching.methods.tables import Choices, both, either
+from faultwise._model.grid.protection import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
 
 

@@ -9,8 +9,8 @@ from typing import Literal, TypeAlias
 
 from faultwise._errors import LimitError
 from faultwise._grid.faults import Fault, possible_faults, require_repair_times
-from faultwise._grid.interruptions import Interruptions
-from faultwise._grid.standing import Standing, wiring_of
+from faultwise._grid.reliability.interruptions import Interruptions
+from faultwise._grid.situation import GridSituation, wiring_of
 from faultwise._model.grid.wiring import ROOT, Wiring
 from faultwise._progress import report_progress, watch_progress
 from faultwise._situation.conditions import Conditions
@@ -73,14 +73,14 @@ class Market:
             raise LimitError("the time for choosing among the offers has run out")
         return left
 
-    def _standing(self, choice: int) -> Standing:
-        return Standing(self.conditions, Wiring(self.grid, self.names(choice)))
+    def _standing(self, choice: int) -> GridSituation:
+        return GridSituation(self.conditions, Wiring(self.grid, self.names(choice)))
 
     def free_losses(self, choice: int) -> dict[str, float]:
         """By fault, with capacities left out. They can only add to a loss."""
         if choice not in self._free_losses:
             seconds, column = self.seconds_left(), INDICES.index(self.index)
-            standing = Standing(self.conditions, Wiring(self._unrated, self.names(choice)))
+            standing = GridSituation(self.conditions, Wiring(self._unrated, self.names(choice)))
             with watch_progress(lambda *_: None):
                 found = Interruptions(standing, self.faults, seconds).by_fault
             self._free_losses[choice] = {event: losses[column] for event, losses in found.items()}

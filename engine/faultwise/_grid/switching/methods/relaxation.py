@@ -7,10 +7,10 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple
 
-from faultwise._grid.switching.first_plan import least_cost
-from faultwise._grid.switching.highs import Matrix, Row
-from faultwise._grid.switching.skeleton import FAULT, WIDEST_RANGE, Skeleton, Span
-from faultwise._model.grid.supply import TOLERANCE
+from faultwise._grid.switching.methods.greedy import least_cost
+from faultwise._grid.switching.methods.highs import Matrix, Row
+from faultwise._grid.switching.methods.reduction import FAULT, WIDEST_RANGE, Skeleton, Span
+from faultwise._model.grid.protection import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
 
 _ROUNDING = 1e-3  # Costs are whole numbers.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._grid.faults import Fault
-from faultwise._grid.offers.market import ROUNDING, Market, bits
+from faultwise._grid.offers.problem import ROUNDING, Market, bits
 from faultwise._grid.offers.rated_losses import RatedLosses
 
 _MOST_CHOICES = 1 << 20

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from faultwise._caching import cached_property
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._model.grid.supply import TOLERANCE, Sweep
+from faultwise._model.grid.protection import TOLERANCE
+from faultwise._model.grid.search_tree import SearchTree
 from faultwise._model.grid.wiring import ROOT
 
 FAULT = -1  # all that must stay dead, as one hub
@@ -103,7 +104,7 @@ class Skeleton:
         # The live part has been swept already, unless a source that is out, or a fault, hangs on it.
         is_swept = not problem.remaining.tripped and all(p in live or p in barred for _, p in wiring.neighbours[ROOT])
         starts = (p for p in range(len(wiring.points)) if p not in barred and not (is_swept and p in live))
-        merged = Sweep(neighbours, starts).in_loops | problem.remaining.sweep.in_loops
+        merged = SearchTree(neighbours, starts).in_loops | problem.remaining.sweep.in_loops
         if not self._rated:
             return merged | {joint for joint, _ in problem.remaining.sweep.fed_by.values()}
         return merged | {j for j, p in wiring.neighbours[ROOT] if p in live and problem.capacities_kw[j] == math.inf}

@@ -11,6 +11,7 @@ import numpy as np
 if TYPE_CHECKING:
     import highspy
 
+
 Terms: TypeAlias = Iterable[tuple[int, float]]
 Row: TypeAlias = tuple[float, Terms, float]
 # On these small and tight programmes, what is switched off here took three quarters of the time.

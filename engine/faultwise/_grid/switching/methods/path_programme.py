@@ -11,11 +11,11 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from faultwise._grid.switching.candidates import Objection
-from faultwise._grid.switching.first_plan import Tree
-from faultwise._grid.switching.highs import Matrix, Row, Terms
-from faultwise._grid.switching.skeleton import FAULT, Skeleton, Span, TooLargeError
-from faultwise._model.grid.supply import TOLERANCE, Supply
+from faultwise._grid.switching.incumbent import Objection
+from faultwise._grid.switching.methods.greedy import Tree
+from faultwise._grid.switching.methods.highs import Matrix, Row, Terms
+from faultwise._grid.switching.methods.reduction import FAULT, Skeleton, Span, TooLargeError
+from faultwise._model.grid.protection import TOLERANCE, GridState
 from faultwise._model.grid.wiring import ROOT
 
 _BYTES_PER_PATH = 30_000
@@ -152,7 +152,7 @@ class Programme:
         terms = [(index, 1.0 if path.span in used else -1.0) for index, path in enumerate(self._paths)]
         self._require(-math.inf, terms, len(used) - 1)
 
-    def heed(self, objections: Sequence[tuple[Objection, Supply]]) -> None:
+    def heed(self, objections: Sequence[tuple[Objection, GridState]]) -> None:
         """Takes what each joint added to be in proportion to its flow, and keeps the sum within what is allowed."""
         span_of = {joint: span for span in self._over for joint in span.joints}
         for (parts, found, allowed), state in objections[self._heeded :]:

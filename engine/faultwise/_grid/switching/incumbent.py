@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from faultwise._grid.switching.order import in_order
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 
 
 class Objection(NamedTuple):
@@ -21,14 +21,14 @@ class Objection(NamedTuple):
 
 
 # Looks at a state that is safe by connection and capacity.
-Judge: TypeAlias = Callable[[Supply], Objection | None]
+Judge: TypeAlias = Callable[[GridState], Objection | None]
 
 
 class Found(NamedTuple):
     """`moves` are the joints to operate, in order."""
 
     moves: Sequence[int]
-    end: Supply
+    end: GridState
     worth: int
     cost: float
 
@@ -39,7 +39,7 @@ class Candidates:
     def __init__(self, problem: SwitchingProblem, judge: Judge | None, *, any_order: bool) -> None:
         self.problem, self.judge, self.any_order = problem, judge, any_order
         self.best = Found((), problem.start, -1, math.inf)
-        self.objections: list[tuple[Objection, Supply]] = []
+        self.objections: list[tuple[Objection, GridState]] = []
         # False once positions were turned down that another order of operations might have reached.
         self.is_fair = True
         self._most_worth = problem.worth(problem.reachable)
@@ -66,5 +66,5 @@ class Candidates:
         self.best = Found(moves, end, worth, cost)
         return True
 
-    def _passes(self, state: Supply) -> bool:
+    def _passes(self, state: GridState) -> bool:
         return not (self.judge and self.judge(state))

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from faultwise._errors import LimitError
-from faultwise._grid.blackout import Blackout, Stage
 from faultwise._grid.faults import Fault, Protection, Trip
-from faultwise._grid.standing import Standing
+from faultwise._grid.reliability.outage_area import Blackout, Stage
+from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.wiring import ROOT
 from faultwise._progress import report_progress
@@ -20,7 +20,7 @@ _SHARE_OF_ONE_PLAN = 0.05
 class Interruptions:
     """A year's worth. By point: `count` and `hours`. By fault: customer interruptions, customer hours, and kWh."""
 
-    def __init__(self, standing: Standing, faults: Sequence[Fault], seconds: float) -> None:
+    def __init__(self, standing: GridSituation, faults: Sequence[Fault], seconds: float) -> None:
         self._standing, self._seconds, self._deadline = standing, seconds, time.monotonic() + seconds
         wiring = self._wiring = standing.wiring
         self.count: dict[int, float] = defaultdict(float)

@@ -3,11 +3,11 @@
 import time
 from functools import cache
 
-from faultwise._grid.switching.candidates import Found
+from faultwise._grid.switching.incumbent import Found
+from faultwise._grid.switching.methods.reduction import TooLargeError
 from faultwise._grid.switching.order import in_order
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._grid.switching.skeleton import TooLargeError
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 
 _MOST_STATES_TIMES_POINTS = 300_000
 
@@ -18,7 +18,7 @@ def best_of_every_order(problem: SwitchingProblem, deadline: float) -> Found | N
         raise TooLargeError
 
     @cache
-    def state(moved: frozenset[int]) -> Supply:
+    def state(moved: frozenset[int]) -> GridState:
         return problem.supply_with([was != (joint in moved) for joint, was in enumerate(problem.closed)])
 
     queue = [frozenset[int]()]

@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from faultwise._grid.faults import Fault
-from faultwise._model.grid.supply import Supply
+from faultwise._model.grid.protection import GridState
 
 
 class Indicators:
     """Only a switch that is the one way to all beyond it can tell: in a closed loop, current passes either way."""
 
-    def __init__(self, supply: Supply) -> None:
+    def __init__(self, supply: GridState) -> None:
         sweep = self._sweep = supply.sweep
         self._wiring, self.in_loops = supply.wiring, sweep.in_loops
         self.far_end = {joint: point for point, (joint, _) in sweep.fed_by.items() if joint not in sweep.in_loops}

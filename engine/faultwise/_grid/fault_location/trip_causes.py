@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from faultwise._errors import InputError
+from faultwise._grid.fault_location.indicators import Indicators
 from faultwise._grid.faults import Fault, Protection, possible_faults
-from faultwise._grid.indicators import Indicators
-from faultwise._grid.standing import Standing
+from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._wording import listing
 
@@ -25,7 +25,9 @@ class Outcome(NamedTuple):
 class TripCauses:
     """`known` faults explain some of the trips. Each of the `groups` has the candidates for one further fault."""
 
-    def __init__(self, standing: Standing, tripped: Collection[int], passed: Collection[int], clear: Collection[int]):
+    def __init__(
+        self, standing: GridSituation, tripped: Collection[int], passed: Collection[int], clear: Collection[int]
+    ):
         self._standing, self._wiring = standing, standing.wiring
         self._tripped, self._passed, self._clear = set(tripped), set(passed), set(clear)
         self.known: list[str] = []

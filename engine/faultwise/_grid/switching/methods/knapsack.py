@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._grid.switching.chains import Chain, Chains
-from faultwise._grid.switching.choices import Choices, either
-from faultwise._grid.switching.first_plan import Tree
-from faultwise._grid.switching.skeleton import Skeleton, TooLargeError
+from faultwise._grid.switching.methods.chains import Chain, Chains
+from faultwise._grid.switching.methods.greedy import Tree
+from faultwise._grid.switching.methods.reduction import Skeleton, TooLargeError
+from faultwise._grid.switching.methods.tables import Choices, either
 from faultwise._model.grid.wiring import ROOT
 
 _MOST_FORKS = 14
