@@ -324,7 +324,7 @@ def test_an_order_that_makes_no_sense_is_refused(load, step, words):
 def test_that_no_switching_helps_is_marked_unless_it_is_proved(load, monkeypatch):
     model, stuck = load(TRANSFER), Situation(failed="H", locked=["TX", "TS"])
     assert faultwise.advise(model, stuck).notes == ()
-    monkeypatch.setattr("faultwise._advice.grid_facts.PLANNING_SECONDS", -1)
+    monkeypatch.setattr("faultwise._advice.grid.outlook.PLANNING_SECONDS", -1)
     answer = faultwise.advise(model, stuck)
     assert (answer.restoration.steps, answer.restoration.optimal) == ((), False)
     assert answer.notes[0].startswith("Unproved")

@@ -25,7 +25,7 @@ class GridReading:
         self._wiring, self._holds, self._truth = self._names.wiring, holds, truth
 
     def _is_closed(self, joint: int) -> bool:
-        switch = self._wiring.joints[joint].switch
+        switch = self._wiring.edges[joint].switch
         return not (switch and self._truth[is_open(switch)])
 
     def _is_live(self, point: int) -> bool:
@@ -42,10 +42,10 @@ class GridReading:
 
     def _switches_at(self, points: Iterable[int]) -> dict[str, int]:
         joints = sorted({joint for point in points for joint, _ in self._wiring.neighbours[point]})
-        return {switch: joint for joint in joints if (switch := self._wiring.joints[joint].switch)}
+        return {switch: joint for joint in joints if (switch := self._wiring.edges[joint].switch)}
 
     def _area(self, point: int, passes: Callable[[int], bool], belongs: Callable[[int], bool]) -> list[int]:
-        joints = self._wiring.joints
+        joints = self._wiring.edges
         return self._wiring.reach([point], lambda joint: passes(joint) and all(map(belongs, joints[joint][:2])))
 
     def _stated(self, names: Sequence[str]) -> Reason:
@@ -65,7 +65,7 @@ class GridReading:
                     end, switches = here, []
                     while here != point:
                         joint, here = ways[here]
-                        switches.append(self._wiring.joints[joint].switch)
+                        switches.append(self._wiring.edges[joint].switch)
                     return end, list(filter(None, switches))
                 for own, beyond in self._wiring.neighbours[here]:
                     if passes(own):

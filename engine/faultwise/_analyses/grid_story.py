@@ -34,8 +34,10 @@ class GridStory(GridReading):
 
     def _of_short(self, point: int) -> Reason:
         def passes(joint: int) -> bool:
-            gear = self._wiring.switches.get(switch := self._wiring.joints[joint].switch)
-            return self._is_closed(joint) and (not (gear and gear.protects) or self._is_stuck(fails_to_trip(switch)))
+            gear = self._wiring.switches.get(switch := self._wiring.edges[joint].switch)
+            return self._is_closed(joint) and (
+                not (gear and gear.is_protective) or self._is_stuck(fails_to_trip(switch))
+            )
 
         if point not in self._shorts:
             area = self._area(point, passes, self._is_shorted)
@@ -46,16 +48,16 @@ class GridStory(GridReading):
         return self._shorts[point]
 
     def _of_trip(self, switch: str) -> Reason:
-        ends = self._wiring.joints[self._wiring.joint_of[switch]][:2]
+        ends = self._wiring.edges[self._wiring.edge_of[switch]][:2]
         if switch in self._unlocated or not any(map(self._is_shorted, ends)):
             return Reason("there is a fault that is not yet located")
         return self._of_short(next(filter(self._is_shorted, ends)))
 
     def _of_no_trip(self, switch: str) -> Reason:
-        joint = self._wiring.joint_of[switch]
+        joint = self._wiring.edge_of[switch]
         if not self._is_closed(joint):
             return Reason("it is open", (is_open(switch),))
-        if not any(map(self._is_shorted, self._wiring.joints[joint][:2])):
+        if not any(map(self._is_shorted, self._wiring.edges[joint][:2])):
             return Reason("no fault has reached it")
         if self._is_stuck(fails_to_trip(switch)):
             return Reason("it failed to", (fails_to_trip(switch),))
@@ -93,17 +95,17 @@ class GridStory(GridReading):
     def _cutting(self, area: Sequence[int], switches: Mapping[str, int]) -> list[str]:
         """The open switches through which the area is usually fed. Failing that, any that border on live parts."""
         opened = {switch: joint for switch, joint in switches.items() if not self._is_closed(joint)}
-        inside, fed_by = set(area), self._names.usual.sweep.fed_by
+        inside, fed_by = set(area), self._names.normal.tree.fed_by
         entries = {fed_by[point][0] for point in area if point in fed_by and fed_by[point][1] not in inside}
         return (
             [switch for switch, joint in opened.items() if joint in entries]
-            or [switch for switch, joint in opened.items() if any(map(self._is_live, self._wiring.joints[joint][:2]))]
+            or [switch for switch, joint in opened.items() if any(map(self._is_live, self._wiring.edges[joint][:2]))]
             or list(opened)
         )
 
     def _of_live(self, point: int) -> Reason:
         def passes(joint: int) -> bool:
-            return self._is_closed(joint) and all(map(self._is_live, self._wiring.joints[joint][:2]))
+            return self._is_closed(joint) and all(map(self._is_live, self._wiring.edges[joint][:2]))
 
         if way := self._way(point, passes, self._names.source_at):
             ties = [switch for switch in way[1] if self._wiring.switches[switch].is_open]
@@ -125,14 +127,14 @@ class GridStory(GridReading):
         return zones
 
     def _can_pass(self, joint: int) -> bool:
-        return self._is_closed(joint) or not self._is_stuck(fails_to_close(self._wiring.joints[joint].switch))
+        return self._is_closed(joint) or not self._is_stuck(fails_to_close(self._wiring.edges[joint].switch))
 
     def _is_sound(self, point: int) -> bool:
         return self._wiring.zones[point] not in self._faulted_zones
 
     def _of_restorable(self, point: int) -> Reason:
         def passes(joint: int) -> bool:
-            return self._can_pass(joint) and all(map(self._is_sound, self._wiring.joints[joint][:2]))
+            return self._can_pass(joint) and all(map(self._is_sound, self._wiring.edges[joint][:2]))
 
         end, switches = self._way(point, passes, self._names.source_at) or (ROOT, [])
         source = mid_sentence(self._plant.node_label(self._names.source_at.get(end, "a source")))
@@ -147,15 +149,13 @@ class GridStory(GridReading):
         if point not in self._cut_off:
             area = set(self._area(point, self._can_pass, self._is_sound))
             # A fault that lies only beyond the area is not in the way.
-            outside = set(wiring.reach([ROOT], lambda joint: area.isdisjoint(wiring.joints[joint][:2])))
+            outside = set(wiring.reach([ROOT], lambda joint: area.isdisjoint(wiring.edges[joint][:2])))
             causes = [
                 cause
                 for here in sorted(area)
                 for joint, beyond in wiring.neighbours[here]
                 if beyond in outside and beyond != ROOT
-                for cause in self._faulted_zones.get(
-                    wiring.zones[beyond], [fails_to_close(wiring.joints[joint].switch)]
-                )
+                for cause in self._faulted_zones.get(wiring.zones[beyond], [fails_to_close(wiring.edges[joint].switch)])
             ]
             found = self._stated(list(dict.fromkeys(causes)))
             reason = Reason(f"{found.words}, and no other path leads to it" if causes else "nothing leads to it")

@@ -75,7 +75,7 @@ class Protection:
         live = standing.supply_with(closed).live
         self._blocks = wiring.blocks(lambda joint: closed[joint] and joint not in standing.barriers)
         around: dict[int, list[tuple[int, int]]] = {ROOT: []}
-        for number, (first, second, *_) in enumerate(wiring.joints):
+        for number, (first, second, *_) in enumerate(wiring.edges):
             if closed[number] and second in live and (near := self._blocks[first]) != (far := self._blocks[second]):
                 around.setdefault(near, []).append((number, far))
                 around.setdefault(far, []).append((number, near))

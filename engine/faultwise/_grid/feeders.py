@@ -20,8 +20,8 @@ class Feeders:
         self.loads: dict[int, list[str]] = {}
         self.shares: dict[int, float] = {}  # by rated joint
         self.fullest: dict[int, int] = {}
-        for point, (number, above) in supply.sweep.fed_by.items():
-            joint, heads = self._wiring.joints[number], self._heads[above]
+        for point, (number, above) in supply.tree.fed_by.items():
+            joint, heads = self._wiring.edges[number], self._heads[above]
             if above == ROOT or (joint.switch and self._wiring.switches[joint.switch].kind == "breaker"):
                 heads, self.loads[number] = (*heads, number), []
             self._heads[point] = heads
@@ -30,7 +30,7 @@ class Feeders:
                 self.shares[number] = share
                 if share > self.shares.get(self.fullest.get(heads[-1], -1), 0.0):
                     self.fullest[heads[-1]] = number
-        self.reserves: dict[int, list[int]] = {head: [head] * (head in supply.sweep.in_loops) for head in self.loads}
+        self.reserves: dict[int, list[int]] = {head: [head] * (head in supply.tree.in_loops) for head in self.loads}
         for ends in self._bridges():
             for tie, point in ends:
                 for head in self._heads[point]:
@@ -44,14 +44,14 @@ class Feeders:
 
         def is_usable(joint: int) -> bool:
             is_passable = problem.closed[joint] or problem.can_move(joint)
-            return is_passable and problem.barred.isdisjoint(wiring.joints[joint][:2])
+            return is_passable and problem.barred.isdisjoint(wiring.edges[joint][:2])
 
         for number in (joint for joint, is_closed in enumerate(problem.closed) if not is_closed):
-            ends = wiring.joints[number][:2]
+            ends = wiring.edges[number][:2]
             dead = [point for point in ends if point not in live]
             if not dead and is_usable(number):
                 yield [(number, point) for point in ends]
             elif len(dead) == 1 and dead[0] not in seen and is_usable(number):
-                area = wiring.reach(dead, lambda j: is_usable(j) and not any(p in live for p in wiring.joints[j][:2]))
+                area = wiring.reach(dead, lambda j: is_usable(j) and not any(p in live for p in wiring.edges[j][:2]))
                 seen.update(area)
                 yield [(j, p) for point in area for j, p in wiring.neighbours[point] if p in live and is_usable(j)]

@@ -28,29 +28,29 @@ class GridSituation:
     def __init__(self, conditions: Conditions, wiring: Wiring | None = None) -> None:
         self.conditions, self.plant = conditions, conditions.core.plant
         self.wiring = wiring = wiring or wiring_of(self.plant)
-        situation, joint_of = conditions.situation.stated, wiring.joint_of
+        situation, edge_of = conditions.situation.stated, wiring.edge_of
         self.closed = list(wiring.normally_closed)
         for name in (*situation.open, *situation.closed):
-            self.closed[joint_of[name]] = name not in situation.open
-        self.locked = {joint_of[name] for name in situation.locked}
+            self.closed[edge_of[name]] = name not in situation.open
+        self.locked = {edge_of[name] for name in situation.locked}
         seen = conditions.situation.seen_trips
         # A trip alone settles nothing that a plan may rest on, and needs no diagram.
         is_plain = not conditions.situation.has_evidence_beyond_trips
         self._chances = conditions.rows[:, :2] if is_plain else Assessment(conditions, [True]).posterior
         self.trip_chances = {
-            joint_of[name]: self._works(fails_to_trip(name), gear.trip_chance)
+            edge_of[name]: self._works(fails_to_trip(name), gear.trip_chance)
             for name, gear in wiring.switches.items()
-            if gear.protects
+            if gear.is_protective
         }
         self.close_chances = {
-            joint_of[name]: chance
+            edge_of[name]: chance
             for name, gear in wiring.switches.items()
-            if not self.closed[joint_of[name]] and (chance := self._works(fails_to_close(name), gear.close_chance)) < 1
+            if not self.closed[edge_of[name]] and (chance := self._works(fails_to_close(name), gear.close_chance)) < 1
         }
         self.barriers = {joint for joint, chance in self.trip_chances.items() if chance}
         self.faults = self._faults()
         self.supply = self.supply_with(self.closed)
-        self.unlocated = [joint_of[name] for name in seen if joint_of[name] not in self.supply.tripped]
+        self.unlocated = [edge_of[name] for name in seen if edge_of[name] not in self.supply.tripped]
 
     def _works(self, event: str, usual: float) -> float:
         index = self.conditions.table.index
@@ -84,7 +84,7 @@ class GridSituation:
             return Doubt()
         points, live = self.wiring.fault_points, self.protected.live
         settled = {*self.faults, *self._behind_trips, *(self.supply.live - live)}
-        stuck = {fails_to_trip(self.wiring.joints[j].switch): j for j in self.barriers if self.trip_chances[j] < 1}
+        stuck = {fails_to_trip(self.wiring.edges[j].switch): j for j in self.barriers if self.trip_chances[j] < 1}
         places = [*(name for name in points if points[name] not in settled), *sorted(stuck)]
         if not (faults := likely_faults(self.conditions, self._chances, places)):
             return Doubt()
@@ -97,17 +97,17 @@ class GridSituation:
     def _behind_trips(self) -> set[int]:
         if not self.unlocated:
             return set()
-        wiring, sweep = self.wiring, self.supply.sweep
+        wiring, sweep = self.wiring, self.supply.tree
         closed = [was and joint not in self.unlocated for joint, was in enumerate(self.closed)]
         live, sides = self.supply_with(closed).live, list[int]()
         for joint in self.unlocated:
-            ends = wiring.joints[joint][:2]
+            ends = wiring.edges[joint][:2]
             below = [end for end in ends if joint not in sweep.in_loops and sweep.fed_by.get(end, [-1])[0] == joint]
             sides += below or [end for end in ends if end not in live] or ends
 
         def was_closed(joint: int) -> bool:
             """A switch that is off normal, with both sides dead, may have been opened only since the trip."""
-            is_dead = not any(end in live for end in wiring.joints[joint][:2])
+            is_dead = not any(end in live for end in wiring.edges[joint][:2])
             return closed[joint] or (wiring.normally_closed[joint] and is_dead)
 
         def reach(points: Iterable[int]) -> set[int]:

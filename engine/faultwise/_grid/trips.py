@@ -23,7 +23,7 @@ def trips(model: Model, situation: Situation | None = None) -> Trips:
     wiring = standing.wiring
     around = sorted({joint for point in standing.suspects for joint, _ in wiring.neighbours[point]})
     tripped, bordering = (
-        tuple(name for joint in joints if (name := wiring.joints[joint].switch))
+        tuple(name for joint in joints if (name := wiring.edges[joint].switch))
         for joints in (standing.supply.tripped, around)
     )
     return Trips(tripped, bordering)

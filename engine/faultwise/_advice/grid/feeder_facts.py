@@ -24,11 +24,11 @@ def feeder_facts(standing: GridSituation, problem: SwitchingProblem, *, is_switc
     usual = standing.conditions.core.once(_usual_feeders)
 
     def switches(joints: list[int]) -> Labelled:
-        return Labelled({is_open(s): plant.switch_label(s) for joint in joints if (s := wiring.joints[joint].switch)})
+        return Labelled({is_open(s): plant.switch_label(s) for joint in joints if (s := wiring.edges[joint].switch)})
 
     for head, loads in now.loads.items():
-        source, fullest = wiring.joints[head].rated, now.fullest.get(head)
-        rated = None if fullest is None else wiring.joints[fullest]
+        source, fullest = wiring.edges[head].rated, now.fullest.get(head)
+        rated = None if fullest is None else wiring.edges[fullest]
         flow = 0.0 if fullest is None else problem.start.flows_kw[fullest]
         yield {
             "feeder": switches([head]) or Labelled({supplied(source): plant.node_label(source)}),

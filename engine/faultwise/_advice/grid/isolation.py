@@ -29,9 +29,9 @@ def isolation(conditions: Conditions, sections: Sequence[str]) -> Isolation:
     work, points = listing([plant.label(name) for name in sections]), [wiring.fault_points[name] for name in sections]
     if refusal := _unfinished(standing):
         return Isolation(None, None, refusal)
-    freed = wiring.reach(points, lambda j: not wiring.joints[j].switch or (j in standing.locked and standing.closed[j]))
+    freed = wiring.reach(points, lambda j: not wiring.edges[j].switch or (j in standing.locked and standing.closed[j]))
     joints = {joint for point in freed for joint, _ in wiring.neighbours[point]}
-    locked = [wiring.joints[joint].switch for joint in sorted(joints & standing.locked) if standing.closed[joint]]
+    locked = [wiring.edges[joint].switch for joint in sorted(joints & standing.locked) if standing.closed[joint]]
     locks = f"{listing(list(map(plant.switch_label, locked)))} {'is' if len(locked) == 1 else 'are'} locked closed"
     if sources := [name for name in wiring.grid.infeeds if wiring.nodes[name] in freed]:
         solid = [name for name in sources if wiring.zones[wiring.nodes[name]] in {wiring.zones[p] for p in points}]
@@ -39,7 +39,7 @@ def isolation(conditions: Conditions, sections: Sequence[str]) -> Isolation:
         obstacle = "there is no switch between them" if solid else locks
         return Isolation(None, None, f"No: {work} cannot be isolated from the source {source}, because {obstacle}.")
     plan = switching_plan(standing, min(_SECONDS, conditions.core.budget.seconds), freed)
-    opened = {name for name, joint in wiring.joint_of.items() if not standing.closed[joint]} | set(plan.tripped)
+    opened = {name for name, joint in wiring.edge_of.items() if not standing.closed[joint]} | set(plan.tripped)
     for step in plan.steps:
         opened ^= {step.switch}
     changed = frozenset(is_open(name) for name, gear in wiring.switches.items() if gear.is_open != (name in opened))
@@ -65,7 +65,7 @@ def _unfinished(standing: GridSituation) -> str:
     """Planned work waits until a fault is located, and all that can be is back."""
     plant, wiring = standing.plant, standing.wiring
     if standing.unlocated:
-        switches = listing([plant.switch_label(wiring.joints[joint].switch) for joint in standing.unlocated])
+        switches = listing([plant.switch_label(wiring.edges[joint].switch) for joint in standing.unlocated])
         return f"No: the fault behind the trip of {switches} is not located. Deal with that first."
     if standing.doubt.faults:
         return f"No: the fault behind {listing(standing.doubt.observations)} is not located. Deal with that first."

@@ -54,16 +54,14 @@ class GridOutlook:
     def _loop_facts(self) -> Facts:
         """The switches to open, of those that are usually open, so that the loops part and no load is dropped."""
         plant, wiring, closed = self._plant, self._wiring, list(self._problem.closed)
-        in_loops, to_open = self._problem.start.sweep.in_loops, []
+        in_loops, to_open = self._problem.start.tree.in_loops, []
         left = in_loops
         for joint in sorted(in_loops, key=lambda joint: (joint in self._standing.locked, joint)):
             if joint in left and not wiring.normally_closed[joint]:
-                to_open.append(wiring.joints[joint].switch)
+                to_open.append(wiring.edges[joint].switch)
                 closed[joint] = False
-                left = self._standing.supply_with(closed).sweep.in_loops
-        sources = [
-            wiring.joints[joint].rated for joint in sorted(in_loops - left) if wiring.joints[joint].first == ROOT
-        ]
+                left = self._standing.supply_with(closed).tree.in_loops
+        sources = [wiring.edges[joint].rated for joint in sorted(in_loops - left) if wiring.edges[joint].first == ROOT]
         notes = dict.fromkeys(self._standing.conditions.situation.stated.locked, " (once its lock is lifted)")
         return {
             "loop": Labelled({is_open(name): plant.switch_label(name) + notes.get(name, "") for name in to_open}),
@@ -79,7 +77,7 @@ class GridOutlook:
 
     def _grid_facts(self, repairs: Sequence[Repair]) -> Facts:
         plant, plan, standing, known = self._plant, self.plan, self._standing, self._wiring.grid.loads
-        unlocated = [self._wiring.joints[joint].switch for joint in standing.unlocated]
+        unlocated = [self._wiring.edges[joint].switch for joint in standing.unlocated]
         waiting = sorted(
             (name for _, loads in self._waiting for name in loads),
             key=lambda name: (-known[name].priority, -known[name].power_kw),

@@ -11,7 +11,7 @@ class Indicators:
     """Only a switch that is the one way to all beyond it can tell: in a closed loop, current passes either way."""
 
     def __init__(self, supply: GridState) -> None:
-        sweep = self._sweep = supply.sweep
+        sweep = self._sweep = supply.tree
         self._wiring, self.in_loops = supply.wiring, sweep.in_loops
         self.far_end = {joint: point for point, (joint, _) in sweep.fed_by.items() if joint not in sweep.in_loops}
         # The sweep ranks all that lies beyond a point in one run.
@@ -34,7 +34,7 @@ class Indicators:
         readings = [
             (switch, 1 - missed[point])
             for switch in self._wiring.switches
-            if (point := self.far_end.get(self._wiring.joint_of[switch], -1)) in missed and point not in certain
+            if (point := self.far_end.get(self._wiring.edge_of[switch], -1)) in missed and point not in certain
         ]
         return min(readings, key=lambda reading: round(abs(reading[1] - 0.5), 12), default=None)
 

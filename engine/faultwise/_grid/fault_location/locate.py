@@ -51,13 +51,13 @@ def locate(
     trips, beyond, clear = reports
     if not trips:
         raise InputError("give the breaker or fuse that tripped")
-    if plain := [name for name in trips if not wiring.switches[name].protects]:
+    if plain := [name for name in trips if not wiring.switches[name].is_protective]:
         raise InputError(f"a disconnector never trips, so {listing(plain)} cannot have; give the breaker or fuse")
     if both := [name for name in beyond if name in clear]:
         raise InputError(f"{listing(both)} cannot be both passed and not passed")
     before, notes = _before_the_trip(plant, plant.resolve(situation), trips)
     standing = GridSituation(resolve(core, before))
-    causes = TripCauses(standing, *([wiring.joint_of[name] for name in names] for names in reports))
+    causes = TripCauses(standing, *([wiring.edge_of[name] for name in names] for names in reports))
     chances = dict.fromkeys(causes.known, 1.0) | {f.event: own for group in causes.groups for f, own in group.items()}
     reading = causes.indicators.most_telling(causes.groups)
     return Location(

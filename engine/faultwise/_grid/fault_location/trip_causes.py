@@ -51,7 +51,7 @@ class TripCauses:
         self.groups = [{f: rate / total for f, rate in g.items()} for g, total in zip(groups, totals, strict=True)]
 
     def names(self, joints: Iterable[int], conjunction: str = "and") -> str:
-        return listing([self._wiring.joints[joint].switch for joint in sorted(joints)], conjunction)
+        return listing([self._wiring.edges[joint].switch for joint in sorted(joints)], conjunction)
 
     def _explain_by_known_faults(self) -> set[int]:
         """Takes out the trips and readings that they account for, and returns those trips."""
@@ -75,7 +75,7 @@ class TripCauses:
     def _near(self, closed: list[bool]) -> set[int]:
         """The points from which a short circuit can reach a tripped switch."""
         far_end, chances = self.indicators.far_end, self._standing.trip_chances
-        ends = ([far_end[joint]] if joint in far_end else self._wiring.joints[joint][:2] for joint in self._tripped)
+        ends = ([far_end[joint]] if joint in far_end else self._wiring.edges[joint][:2] for joint in self._tripped)
         starts = (point for own in ends for point in own)
         return set(self._wiring.reach(starts, lambda joint: closed[joint] and chances.get(joint, 0) < 1))
 

@@ -39,7 +39,7 @@ class Market:
             for name, gear in grid.switches.items()
             if gear.cost is not None
             and gear.cost <= self.budget
-            and (index != "saifi" or (gear.protects and not gear.is_open))
+            and (index != "saifi" or (gear.is_protective and not gear.is_open))
         }
         self.bit_of = {name: 1 << place for place, name in enumerate(useful)}
         self.costs = {self.bit_of[name]: cost for name, cost in useful.items()}
@@ -96,17 +96,17 @@ class Market:
         wiring, supply = whole.wiring, whole.supply
 
         def offers(joints: list[int]) -> int:
-            return sum(self.bit_of.get(wiring.joints[j].switch, 0) for j in joints if j in whole.barriers)
+            return sum(self.bit_of.get(wiring.edges[j].switch, 0) for j in joints if j in whole.barriers)
 
         def hours(joint: int) -> float:
-            switch = wiring.joints[joint].switch
+            switch = wiring.edges[joint].switch
             return self.grid.operating_hours(switch) if switch and joint not in whole.locked else math.inf
 
         if self._has_known_faults:  # Then protection on offer also changes who is live to begin with.
             every = offers([joint for joint in whole.barriers if whole.closed[joint]])
             return every, every
         path = supply.path(fault.points[0]) if len(fault.points) == 1 else None
-        if path is not None and supply.sweep.in_loops.isdisjoint(path):
+        if path is not None and supply.tree.in_loops.isdisjoint(path):
             quickest, slow = math.inf, []
             for joint in path:
                 slow += [joint] * (hours(joint) > quickest)

@@ -56,7 +56,7 @@ class RatedLosses:
     def _course(self, choice: int, trip: Trip, points: Sequence[int], repair_hours: float) -> Course:
         market, blackout = self._market, self._blackout(choice, trip)[0]
         wiring, faults = market.standing(choice).wiring, {*self._protection(choice)[0].faults, *points}
-        offers = {wiring.joint_of[name]: market.bit_of[name] for name in market.names(choice)}
+        offers = {wiring.edge_of[name]: market.bit_of[name] for name in market.names(choice)}
 
         def size(waiting: Sequence[int]) -> float:
             loads = [wiring.grid.loads[name] for name in wiring.loads_among(waiting)]

@@ -96,7 +96,7 @@ class PowerFlowCheck:
         """By joint on the way to a node. The drop over a section is put at the joint by which power leaves it."""
         drops, before = {}, None
         for joint in state.path(self._wiring.nodes[node])[::-1]:
-            kind, name = self._wiring.points[max(self._wiring.joints[joint][:2], key=state.sweep.rank.__getitem__)]
+            kind, name = self._wiring.points[max(self._wiring.edges[joint][:2], key=state.tree.rank.__getitem__)]
             voltage = flow.voltages_pu.get(name, before) if kind == "node" else before
             drops[joint], before = max(0.0, before - voltage) if before and voltage else 0.0, voltage
         return drops

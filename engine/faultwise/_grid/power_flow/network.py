@@ -108,7 +108,7 @@ class Network:
 
     def _switch(self, state: GridState, live: set[Element]) -> None:
         net, wiring, elements = self._net, self._wiring, self.elements
-        closed = {name: state.closed[joint] for name, joint in wiring.joint_of.items()}
+        closed = {name: state.closed[joint] for name, joint in wiring.edge_of.items()}
         net.switch.loc[list(self._switches.values()), "closed"] = [closed[name] for name in self._switches]
         # A branch that cannot have a switch is taken out instead.
         parted = {elements.added[name].branch for name in closed.keys() - self._switches.keys() if not closed[name]}

@@ -41,15 +41,15 @@ class Blackout:
         self.loaded = [point for point in self.points if point in wiring.loads_at]
         self._dark = set(self.points)
         # Power may also come back through what was dead before.
-        self._region = wiring.reach(self.points, lambda joint: not any(map(self._is_live, wiring.joints[joint][:2])))
+        self._region = wiring.reach(self.points, lambda joint: not any(map(self._is_live, wiring.edges[joint][:2])))
         self._joints = {joint for point in self._region for joint, _ in wiring.neighbours[point]}
 
     def _darkened(self) -> list[int]:
         """Of a tripped switch's two sides, the dead one is that which no other source reaches."""
         wiring, before = self._wiring, self._before
-        starts = [wiring.joints[joint].second for joint in self._trip.sources]
-        if before.sweep.in_loops.isdisjoint(self._trip.tripped):
-            starts += [max(wiring.joints[joint][:2], key=before.sweep.rank.__getitem__) for joint in self._trip.tripped]
+        starts = [wiring.edges[joint].second for joint in self._trip.sources]
+        if before.tree.in_loops.isdisjoint(self._trip.tripped):
+            starts += [max(wiring.edges[joint][:2], key=before.tree.rank.__getitem__) for joint in self._trip.tripped]
             return wiring.reach(starts, self._is_closed)
         live = set(wiring.reach([ROOT], self._is_closed))
         return [point for point in before.live if point not in live]
@@ -61,14 +61,14 @@ class Blackout:
         return point in self._before.live and point not in self._dark
 
     def _hours(self, joint: int) -> float:
-        first, _, switch, *_ = self._wiring.joints[joint]
+        first, _, switch, *_ = self._wiring.edges[joint]
         if first == ROOT:
             return self._wiring.grid.switching_hours
         return self._wiring.grid.operating_hours(switch) if switch and joint not in self._standing.locked else math.inf
 
     def courses(self, *, everywhere: bool) -> Iterator[tuple[float, list[Stage]]]:
         """For each set of ties that may fail to close: its chance, and the stages. Moving load can need any switch."""
-        joints = range(len(self._wiring.joints)) if everywhere else self._joints
+        joints = range(len(self._wiring.edges)) if everywhere else self._joints
         hours = {joint: self._hours(joint) for joint in joints}
         times = sorted({*hours.values(), math.inf})
         doubtful = {joint: chance for joint, chance in self._standing.close_chances.items() if joint in joints}
@@ -89,10 +89,10 @@ class Blackout:
         if not wiring.is_rated:
             return False
         dark_kw = sum(wiring.power_kw[point] for point in self._region)
-        entries = {end for joint in self._joints for end in wiring.joints[joint][:2] if self._is_live(end)}
+        entries = {end for joint in self._joints for end in wiring.edges[joint][:2] if self._is_live(end)}
         upstream = {joint for point in entries for joint in self._before.path(point)}
         return any(
-            dark_kw + (flows.get(joint, 0.0) if joint in upstream else 0.0) > wiring.joints[joint].capacity_kw
+            dark_kw + (flows.get(joint, 0.0) if joint in upstream else 0.0) > wiring.edges[joint].capacity_kw
             for joint in upstream | self._joints
         )
 
@@ -107,13 +107,13 @@ class Blackout:
         barred = {block_of.get(point) for point in faults}
         around: dict[int, list[tuple[int, int]]] = {ROOT: []}
         for joint in sorted(self._joints - stage.fixed):
-            near, far = (block_of.get(end, ROOT) for end in wiring.joints[joint][:2])
+            near, far = (block_of.get(end, ROOT) for end in wiring.edges[joint][:2])
             if near != far and near not in barred and far not in barred:
                 around.setdefault(near, []).append((joint, far))
                 around.setdefault(far, []).append((joint, near))
         sweep, behind = SearchTree(around.__getitem__, [ROOT]), dict[int, int]()
         for block, (_, above) in sweep.fed_by.items():
-            behind[block] = above if sweep.highest[block] >= sweep.rank[above] else behind[above]
+            behind[block] = above if sweep.low_point[block] >= sweep.rank[above] else behind[above]
         return Dependence(block_of, behind)
 
     def plans(

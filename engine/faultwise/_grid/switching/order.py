@@ -31,7 +31,7 @@ def in_order(
     while waiting:
         openings = [joint for joint in waiting if now.closed[joint]]
         isolating = [joint for joint in openings if is_isolating(problem, end, joint)]
-        isolating.sort(key=lambda joint: min(distance.get(end, 0) for end in problem.wiring.joints[joint][:2]))
+        isolating.sort(key=lambda joint: min(distance.get(end, 0) for end in problem.wiring.edges[joint][:2]))
         pickups = [_pickup(now, end, joint) for joint in waiting if not now.closed[joint]]
         choice = None
         for groups in ([isolating], pickups, ([joint] for joint in openings)):
@@ -49,7 +49,7 @@ def in_order(
 
 def is_isolating(problem: SwitchingProblem, end: GridState, joint: int) -> bool:
     """Whether opening it parts a fault from the rest, and darkens nothing."""
-    ends = problem.wiring.joints[joint][:2]
+    ends = problem.wiring.edges[joint][:2]
     if any(point in problem.start.live for point in ends):
         return False
     dead = problem.wiring.reach((p for p in ends if p not in end.live), end.closed.__getitem__)
@@ -59,8 +59,8 @@ def is_isolating(problem: SwitchingProblem, end: GridState, joint: int) -> bool:
 def _pickup(now: GridState, end: GridState, joint: int) -> Sequence[int]:
     """A closing from the live side, after the openings around all that it will feed."""
     wiring = now.wiring
-    near, far = wiring.joints[joint][:2]
-    if end.sweep.fed_by.get(near, [-1])[0] == joint:
+    near, far = wiring.edges[joint][:2]
+    if end.tree.fed_by.get(near, [-1])[0] == joint:
         near, far = far, near
     if near not in now.live:
         return ()

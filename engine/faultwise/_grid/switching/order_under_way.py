@@ -20,7 +20,7 @@ Order = Sequence[tuple[str, str]]  # each step's action and switch
 def continued(order: Order, fresh: SwitchingPlan, standing: GridSituation, problem: SwitchingProblem) -> SwitchingPlan:
     """The rest of the order, unless that is no longer safe, or the fresh plan is better."""
     moves, done = _left_and_done(order, problem)
-    switches = [problem.wiring.joints[joint].switch for joint in moves]
+    switches = [problem.wiring.edges[joint].switch for joint in moves]
     if not moves or switches == [step.switch for step in fresh.steps] or not all(map(problem.can_move, moves)):
         return fresh
     states = list(itertools.accumulate(moves, problem.after, initial=problem.start))
@@ -53,7 +53,7 @@ def _left_and_done(order: Order, problem: SwitchingProblem) -> tuple[list[int], 
             raise InputError(f"unknown switch {switch}{choice_hint(switch, wiring.switches)}")
         if action not in ("open", "close"):
             raise InputError(f"a step's action is open or close, not {action}")
-        if closed[joint := wiring.joint_of[switch]] == (action == "close"):
+        if closed[joint := wiring.edge_of[switch]] == (action == "close"):
             done.add(joint)
         else:
             closed[joint] = not closed[joint]

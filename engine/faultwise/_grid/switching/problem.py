@@ -34,7 +34,7 @@ class SwitchingProblem:
         self._states: dict[bytes, GridState] = {}
         self.start = self.supply_with(closed)
         # What is overloaded already may stay so, but gets no more.
-        self.capacities_kw = [joint.capacity_kw for joint in wiring.joints]
+        self.capacities_kw = [joint.capacity_kw for joint in wiring.edges]
         self.overloaded = self.start.overloaded(self.capacities_kw) if wiring.is_rated else []
         for joint in self.overloaded:
             self.capacities_kw[joint] = self.start.flows_kw[joint]
@@ -61,10 +61,10 @@ class SwitchingProblem:
         return cls(standing, closed, faults, jammed, standing.barriers, freed, may_drop=may_drop)
 
     def can_move(self, joint: int) -> bool:
-        return bool(self.wiring.joints[joint].switch) and joint not in self.fixed
+        return bool(self.wiring.edges[joint].switch) and joint not in self.fixed
 
     def can_carry(self, joint: int) -> bool:
-        first, second, *_ = self.wiring.joints[joint]
+        first, second, *_ = self.wiring.edges[joint]
         return (self.isolated[joint] or self.can_move(joint)) and not (first in self.barred or second in self.barred)
 
     def tied_to(self, points: Iterable[int]) -> set[int]:
@@ -113,13 +113,13 @@ class SwitchingProblem:
 
     def is_safe(self, supply: GridState) -> bool:
         """No fault is live, no new loop is closed, and nothing is overloaded."""
-        if supply.tripped or not all(self.closed[joint] for joint in supply.sweep.in_loops):
+        if supply.tripped or not all(self.closed[joint] for joint in supply.tree.in_loops):
             return False
         return not (self.wiring.is_rated and supply.overloaded(self.capacities_kw))
 
     def is_safe_step(self, before: GridState, joint: int, after: GridState) -> bool:
         """Nor does it join two live parts, or close onto a fault that no protection parts from the source."""
-        joins = after.closed[joint] and all(end in before.live for end in self.wiring.joints[joint][:2])
+        joins = after.closed[joint] and all(end in before.live for end in self.wiring.edges[joint][:2])
         return not joins and before.live.isdisjoint(after.shorted) and self.is_safe(after)
 
     def is_an_end(self, supply: GridState) -> bool:

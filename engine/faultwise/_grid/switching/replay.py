@@ -22,13 +22,13 @@ def is_borne_out(standing: GridSituation, states: Sequence[GridState]) -> bool:
     moved = {joint for joint, was in enumerate(columns[0]) if any(column[joint] != was for column in columns)}
     shorted = set().union(*(state.shorted for state in states))
     # Any other closed switch is written in as solid. That could only spread a short further, and so fail the replay.
-    kept = moved | {j for j in standing.trip_chances if columns[0][j] and not shorted.isdisjoint(wiring.joints[j][:2])}
-    names = {wiring.joints[joint].switch: joint for joint in sorted(kept)}
+    kept = moved | {j for j in standing.trip_chances if columns[0][j] and not shorted.isdisjoint(wiring.edges[j][:2])}
+    names = {wiring.edges[joint].switch: joint for joint in sorted(kept)}
     rules = GridRules(wiring, wiring.blocks(lambda joint: columns[0][joint] and joint not in kept), names)
     stuck = [name for name, joint in names.items() if joint not in standing.barriers]
     strata = [
-        Stratum(tuple(map(rules.shorted, rules.heads)), tuple(rules.short_circuit(stuck)), True),
-        Stratum(tuple(map(rules.live, rules.heads)), tuple(rules.supply()), True),
+        Stratum(tuple(map(rules.shorted, rules.blocks)), tuple(rules.short_circuit(stuck)), True),
+        Stratum(tuple(map(rules.live, rules.blocks)), tuple(rules.supply()), True),
         Stratum((), tuple(rules.trips()), False),
     ]
 
@@ -43,13 +43,13 @@ def is_borne_out(standing: GridSituation, states: Sequence[GridState]) -> bool:
     used = {name: value for name, value in given.items() if name in program.last_use}
     known = Deduction(program, MANY_STATES).derive(used)
     for name, joint in names.items():
-        was_live = [known[rules.live(point)] << 1 for point in wiring.joints[joint][:2]]
+        was_live = [known[rules.live(point)] << 1 for point in wiring.edges[joint][:2]]
         closings = given[is_open(name)] << 1 & ~given[is_open(name)] & every
         if known.get(tripped(name), 0) & every != (joint in standing.supply.tripped):
             return False
         if closings & was_live[0] & was_live[1]:
             return False
-    if any(known[rules.live(head)] << 1 & known[rules.shorted(head)] & every for head in rules.heads):
+    if any(known[rules.live(head)] << 1 & known[rules.shorted(head)] & every for head in rules.blocks):
         return False
-    watched = {*rules.heads, *wiring.loads_at}
+    watched = {*rules.blocks, *wiring.loads_at}
     return all(known[rules.live(p)] & every == bits([p in state.live for state in states]) for p in watched)

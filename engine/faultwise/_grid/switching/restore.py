@@ -78,7 +78,7 @@ def _plan_and_end(
         _summary(narrator, len(search.best.moves), restored, waiting, is_sure=not standing.doubt.area),
         tuple(standing.faults.values()),
         tuple(
-            name for name in wiring.switches if standing.closed[joint := wiring.joint_of[name]] > problem.closed[joint]
+            name for name in wiring.switches if standing.closed[joint := wiring.edge_of[name]] > problem.closed[joint]
         ),
         tuple(narrator.steps(search.best.moves)),
         len(search.best.moves),
@@ -128,7 +128,7 @@ def _notes(standing: GridSituation, problem: SwitchingProblem, search: Search, *
     if not search.is_proved:
         yield "Unproved: this plan is safe, but the search did not rule out a better one."
     if standing.unlocated:
-        names = listing([label(wiring.joints[joint].switch) for joint in standing.unlocated])
+        names = listing([label(wiring.edges[joint].switch) for joint in standing.unlocated])
         yield f"No known fault explains the trip of {names}, so all that it protects stays dead. Locate the fault."
     if standing.doubt.faults:
         yield f"{unexplained(standing)} No switching is planned that rests on those. Locate the fault."
@@ -136,10 +136,10 @@ def _notes(standing: GridSituation, problem: SwitchingProblem, search: Search, *
         yield f"A fault has reached the source {listing(out)}, which is taken to come back once the fault is isolated."
     for joint in search.best.moves:
         if (chance := standing.close_chances.get(joint)) is not None:
-            name = label(wiring.joints[joint].switch)
+            name = label(wiring.edges[joint].switch)
             yield f"{name} closes with a chance of {chance:.3g}. If it does not, lock it and plan again."
     if problem.overloaded:
-        names = listing([wiring.joints[joint].rated for joint in reversed(problem.overloaded)])
+        names = listing([wiring.edges[joint].rated for joint in reversed(problem.overloaded)])
         yield f"Overloaded already: {names}. The plan adds no load there, and does not relieve it."
     yield from unchecked_capacities(end)
     if search.best.moves and not is_judged:

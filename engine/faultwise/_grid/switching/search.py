@@ -42,7 +42,7 @@ class Search:
         """What the best plan feeds, or could feed besides without taking on any power."""
         problem, wiring = self._problem, self._problem.wiring
         shed = problem.tied_to(p for p in wiring.loads_at if wiring.power_kw[p] and p not in self.best.end.live)
-        return set(wiring.reach([ROOT], lambda j: problem.can_carry(j) and shed.isdisjoint(wiring.joints[j][:2])))
+        return set(wiring.reach([ROOT], lambda j: problem.can_carry(j) and shed.isdisjoint(wiring.edges[j][:2])))
 
     def _search_radial_states(self) -> bool:
         """Whether the best is proved."""

@@ -15,12 +15,12 @@ from faultwise._wording import counted, listing, power
 def loadings(supply: GridState) -> Iterator[Loading]:
     """From the sources down."""
     for number, flow in reversed(supply.flows_kw.items()):
-        if (joint := supply.wiring.joints[number]).capacity_kw < math.inf:
+        if (joint := supply.wiring.edges[number]).capacity_kw < math.inf:
             yield Loading(joint.rated, flow, joint.capacity_kw, flow / joint.capacity_kw)
 
 
 def unchecked_capacities(supply: GridState) -> Iterator[str]:
-    if names := [name for joint in sorted(supply.sweep.in_loops) if (name := supply.wiring.joints[joint].rated)]:
+    if names := [name for joint in sorted(supply.tree.in_loops) if (name := supply.wiring.edges[joint].rated)]:
         yield f"Capacity was not checked on {listing(names)}: flows in a closed loop are unknown."
 
 
@@ -69,7 +69,7 @@ class Narrator:
                 words.append("Prepares the way for the next closing.")
             yield SwitchingStep(
                 "open" if before.closed[joint] else "close",
-                self._wiring.joints[joint].switch,
+                self._wiring.edges[joint].switch,
                 " ".join(words),
                 tuple(gained),
                 tuple(lost),
@@ -80,12 +80,12 @@ class Narrator:
         return [self._wiring.nodes[self._wiring.grid.loads[name].node] for name in loads]
 
     def _what_returns(self, loads: Sequence[str], after: GridState) -> str:
-        source = self._wiring.joints[after.path(self._points(loads)[0])[-1]].rated
+        source = self._wiring.edges[after.path(self._points(loads)[0])[-1]].rated
         return f"Brings back {self._named(loads)} from {self._plant.node_labels.get(source, source)}."
 
     def _why_open(self, joint: int, lost: Sequence[str]) -> str:
         problem, end = self._problem, self._end
-        ends = self._wiring.joints[joint][:2]
+        ends = self._wiring.edges[joint][:2]
         darkened = f" Interrupts {self._named(lost)}." if lost else ""
         if joint in problem.isolating:
             return f"Isolates the work.{darkened}"
@@ -109,7 +109,7 @@ class Narrator:
         faulted = {wiring.zones[point] for point in (*problem.faults, *problem.freed)}
         sound = [
             wiring.zones[first] not in faulted and wiring.zones[second] not in faulted
-            for first, second, *_ in wiring.joints
+            for first, second, *_ in wiring.edges
         ]
         but_for_locks = set(wiring.reach([ROOT], sound.__getitem__))
         groups: dict[tuple[Cause, str], list[str]] = {}
@@ -149,6 +149,6 @@ class Narrator:
         return is_cut_off or point in standing.suspects or point in standing.doubt.dark
 
     def _in_the_way(self, reachable: set[int], but_for_locks: set[int]) -> str:
-        joints, denied = self._wiring.joints, but_for_locks - reachable
+        joints, denied = self._wiring.edges, but_for_locks - reachable
         names = [joints[joint].switch for joint in sorted(self._problem.fixed) if denied & set(joints[joint][:2])]
         return listing([self._plant.switch_label(name) for name in names], most=3)

@@ -1,4 +1,14 @@
-"""A grid as production rules. A short circuit spreads in one loop; supply spreads in a second, which negates it."""
+"""A grid as production rules. They define what a fault does; `protection` must agree with them.
+
+There are four families of rules, with one rule for each switch and direction:
+
+- `shorted`: a short circuit spreads from a fault, through closed switches that do not trip.
+- `live`, or `supplied` for a node: supply spreads from the sources, through closed switches, to what is not shorted.
+- `tripped`: a closed breaker or fuse has a short circuit on one side, and a live part on the other.
+- `reachable`, or `restorable` for a node: a path from a source avoids the zones of the faults.
+
+Each spreading is a loop that is fired to its least fixed point, so it is exact for meshes and for any number of faults.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -10,113 +20,136 @@ from faultwise._model.grid.wiring import ROOT, Wiring
 
 
 def tripped(switch: str) -> str:
+    """The name of the conclusion that a breaker or fuse has tripped."""
     return f"tripped({switch})"
 
 
 def restorable(node: str) -> str:
+    """The name of the conclusion that switching could supply a node."""
     return f"restorable({node})"
 
 
 class GridRules:
-    """The points of a block share their conclusions. `blocks` gives each point's block, and `switches` join blocks."""
+    """Writes the rules for a grid that is divided into blocks, whose points share their conclusions.
 
-    def __init__(self, wiring: Wiring, blocks: Sequence[int], switches: Iterable[str]) -> None:
-        self._wiring, self._blocks = wiring, blocks
+    `block_of` gives each point's block, as `Wiring.blocks` does, and `switches` are those that join blocks.
+    """
+
+    def __init__(self, wiring: Wiring, block_of: Sequence[int], switches: Iterable[str]) -> None:
+        self._wiring, self._block_of = wiring, block_of
         self._switches = {name: wiring.switches[name] for name in switches}
-        self.heads = [point for point, head in enumerate(blocks) if point == head and point]
-        self._faults: dict[int, list[str]] = {head: [] for head in self.heads}
+        self.blocks = [point for point, block in enumerate(block_of) if point == block and point != ROOT]
+        self._faults: dict[int, list[str]] = {block: [] for block in self.blocks}
         for event, point in wiring.fault_points.items():
-            self._faults[blocks[point]].append(event)
-        self._shorted, self._live, self._reached = dict[int, str](), dict[int, str](), dict[int, str]()
-        for head in (ROOT, *self.heads):
-            kind, name = wiring.points[head]
-            self._shorted[head] = f"shorted({kind} {name})"
-            self._live[head] = supplied(name) if kind == "node" else f"live({kind} {name})"
-            self._reached[head] = restorable(name) if kind == "node" else f"reachable({kind} {name})"
+            self._faults[block_of[point]].append(event)
+        self._shorted_names: dict[int, str] = {}
+        self._live_names: dict[int, str] = {}
+        self._reachable_names: dict[int, str] = {}
+        for block in (ROOT, *self.blocks):
+            kind, name = wiring.points[block]
+            self._shorted_names[block] = f"shorted({kind} {name})"
+            self._live_names[block] = supplied(name) if kind == "node" else f"live({kind} {name})"
+            self._reachable_names[block] = restorable(name) if kind == "node" else f"reachable({kind} {name})"
 
     def shorted(self, point: int) -> str:
-        return self._shorted[self._blocks[point]]
+        """The name of the conclusion that a short circuit has reached this point."""
+        return self._shorted_names[self._block_of[point]]
 
     def live(self, point: int) -> str:
-        return self._live[self._blocks[point]]
+        """The name of the conclusion that this point is supplied."""
+        return self._live_names[self._block_of[point]]
 
     def _reachable(self, point: int) -> str:
-        return self._reached[self._blocks[point]]
+        return self._reachable_names[self._block_of[point]]
 
     def _crossings(self) -> Iterator[tuple[str, Switchgear, int, int]]:
-        """Each switch, in each direction."""
-        for name, gear in self._switches.items():
-            joint = self._wiring.joints[self._wiring.joint_of[name]]
-            if self._blocks[joint.first] != self._blocks[joint.second]:
-                yield from ((name, gear, joint.first, joint.second), (name, gear, joint.second, joint.first))
+        """Each switch between two blocks, once in each direction, with its near point and its far one."""
+        for name, switch in self._switches.items():
+            first, second = self._wiring.ends[self._wiring.edge_of[name]]
+            if self._block_of[first] != self._block_of[second]:
+                yield name, switch, first, second
+                yield name, switch, second, first
 
-    def short_circuit(self, doubtful: Iterable[str]) -> Iterator[Rule]:
-        """The `doubtful` breakers and fuses may fail to trip."""
-        may_stick = set(doubtful)
-        for head, events in self._faults.items():
-            yield Rule(any_of(events), self.shorted(head), self._source(head))
-        for name, gear, near, far in self._crossings():
-            if not gear.protects or name in may_stick:
-                passes = [negation(is_open(name)), *[fails_to_trip(name)] * gear.protects]
-                yield Rule(all_of([self.shorted(near), *passes]), self.shorted(far), gear.source)
+    def short_circuit(self, may_stick: Iterable[str]) -> Iterator[Rule]:
+        """The rules for `shorted`. Only the breakers and fuses that `may_stick` can let a short circuit through."""
+        may_stick = set(may_stick)
+        for block, events in self._faults.items():
+            yield Rule(any_of(events), self.shorted(block), source_of(self._wiring, block))
+        for name, switch, near, far in self._crossings():
+            if switch.is_protective and name not in may_stick:
+                continue
+            premises = [self.shorted(near), negation(is_open(name))]
+            if switch.is_protective:
+                premises.append(fails_to_trip(name))
+            yield Rule(all_of(premises), self.shorted(far), switch.source)
 
     def supply(self) -> Iterator[Rule]:
+        """The rules for `live` and `supplied`."""
         for node, infeed in self._wiring.grid.infeeds.items():
             point = self._wiring.nodes[node]
             yield Rule(negation(self.shorted(point)), self.live(point), infeed.source)
-        for name, gear, near, far in self._crossings():
+        for name, switch, near, far in self._crossings():
             condition = all_of([self.live(near), negation(is_open(name)), negation(self.shorted(far))])
-            yield Rule(condition, self.live(far), gear.source)
+            yield Rule(condition, self.live(far), switch.source)
 
     def trips(self) -> Iterator[Rule]:
-        for name, gear in self._switches.items():
-            if gear.protects:
-                ends = self._wiring.joints[self._wiring.joint_of[name]][:2]
-                border = any_of(all_of([self.shorted(near), self.live(far)]) for near, far in (ends, ends[::-1]))
-                yield Rule(all_of([negation(is_open(name)), border]), tripped(name), gear.source)
+        """The rules for `tripped`."""
+        for name, switch in self._switches.items():
+            if switch.is_protective:
+                first, second = self._wiring.ends[self._wiring.edge_of[name]]
+                fault_at_first = all_of([self.shorted(first), self.live(second)])
+                fault_at_second = all_of([self.shorted(second), self.live(first)])
+                condition = all_of([negation(is_open(name)), any_of([fault_at_first, fault_at_second])])
+                yield Rule(condition, tripped(name), switch.source)
 
     def restoration(self) -> Iterator[Rule]:
-        def sound(point: int) -> list[Formula]:
-            return [negation(any_of(events))] if (events := self._faults[self._blocks[point]]) else []
-
+        """The rules for `reachable` and `restorable`."""
         for node, infeed in self._wiring.grid.infeeds.items():
             point = self._wiring.nodes[node]
-            yield Rule(all_of(sound(point)), self._reachable(point), infeed.source)
-        for name, gear, near, far in self._crossings():
-            closes = [negation(all_of([is_open(name), fails_to_close(name)]))] * (gear.close_chance < 1)
-            yield Rule(all_of([self._reachable(near), *closes, *sound(far)]), self._reachable(far), gear.source)
+            yield Rule(all_of(self._has_no_fault(point)), self._reachable(point), infeed.source)
+        for name, switch, near, far in self._crossings():
+            premises: list[Formula] = [self._reachable(near)]
+            if switch.close_chance < 1:
+                premises.append(negation(all_of([is_open(name), fails_to_close(name)])))
+            yield Rule(all_of(premises + self._has_no_fault(far)), self._reachable(far), switch.source)
+
+    def _has_no_fault(self, point: int) -> list[Formula]:
+        """The premise that the point's block is sound, or none if nothing in it can fail."""
+        events = self._faults[self._block_of[point]]
+        return [negation(any_of(events))] if events else []
 
     def everything(self) -> list[Rule]:
-        """With a name for every node, and for every load that no node shares its name with."""
-        wiring = self._wiring
-        doubtful = [name for name, gear in self._switches.items() if gear.trip_chance < 1]
-        rules = [*self.short_circuit(doubtful), *self.supply(), *self.trips(), *self.restoration()]
+        """All four families, with `supplied` and `restorable` defined for every node and load."""
+        may_stick = [name for name, switch in self._switches.items() if switch.trip_chance < 1]
+        rules = [*self.short_circuit(may_stick), *self.supply(), *self.trips(), *self.restoration()]
         concluded = {rule.conclusion for rule in rules}
-        for head in self.heads:
-            never = (name for name in (self.live(head), self._reachable(head)) if name not in concluded)
-            rules.extend(Rule(False, name, self._source(head)) for name in never)
-        loads = {name: wiring.nodes[load.node] for name, load in wiring.grid.loads.items() if name not in wiring.nodes}
+        for block in self.blocks:
+            for name in (self.live(block), self._reachable(block)):
+                if name not in concluded:  # Nothing leads to this block.
+                    rules.append(Rule(False, name, source_of(self._wiring, block)))
+        return [*rules, *self._aliases()]
+
+    def _aliases(self) -> Iterator[Rule]:
+        """Rules that give a block's conclusions to its other nodes, and to each load that is not named like a node."""
+        wiring = self._wiring
+        loads = {name: wiring.load_point(name) for name in wiring.grid.loads if name not in wiring.nodes}
         for name, point in (wiring.nodes | loads).items():
             if supplied(name) != self.live(point):
-                source = wiring.grid.loads[name].source if name in loads else self._source(point)
-                rules.append(Rule(self.live(point), supplied(name), source))
-                rules.append(Rule(self._reachable(point), restorable(name), source))
-        return rules
-
-    def _source(self, point: int) -> Source:
-        return source_of(self._wiring, point)
+                source = wiring.grid.loads[name].source if name in loads else source_of(wiring, point)
+                yield Rule(self.live(point), supplied(name), source)
+                yield Rule(self._reachable(point), restorable(name), source)
 
 
 def source_of(wiring: Wiring, point: int) -> Source:
-    """Where a point was written. A node has the line of something that meets it."""
+    """The file and line at which a point is written. A node has the line of something that meets it."""
     grid = wiring.grid
     if wiring.points[point].kind == "section":
         return grid.sections[wiring.points[point].name].source
-    for number, beyond in wiring.neighbours[point]:
-        if switch := wiring.joints[number].switch:
+    for edge, beyond in wiring.neighbours[point]:
+        if switch := wiring.edges[edge].switch:
             return grid.switches[switch].source
         if wiring.points[beyond].kind == "section":
             return grid.sections[wiring.points[beyond].name].source
-        if not beyond:
+        if beyond == ROOT:
             return grid.infeeds[wiring.points[point].name].source
     return NOWHERE

@@ -1,27 +1,34 @@
-"""A grid as a graph. Nodes and sections are both points, so that a switch is simply a joint between two points."""
+"""A grid as a graph of numbered points and edges.
+
+Nodes and sections are both points, so a fault always lies at a point, and a switch is always an edge. An edge with no
+switch is solid. One more point, `ROOT`, lies behind all the sources::
+
+    ROOT ── north ──[CBN]── N1 ── a ──[D2]── N2 ── b
+
+Switch positions are a list `closed`, by edge, in which the solid edges are true.
+"""
 
 import functools
-import itertools
 import math
-from collections.abc import Callable, Collection, Iterable
-from fractions import Fraction
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Literal, NamedTuple, TypeAlias
 
 from faultwise._caching import cached_property
 from faultwise._model.grid.equipment import Grid
 
-ROOT = 0  # the point behind all sources
+ROOT = 0
+PointKind: TypeAlias = Literal["root", "node", "section", "junction"]
 
 
 class Point(NamedTuple):
-    """A `junction` lies between two switches at one end of a section, and has the name of that nearer the node."""
+    """A vertex. A junction lies between two switches at one end of a section, and is named after the outer one."""
 
-    kind: Literal["root", "node", "section", "junction"]
+    kind: PointKind
     name: str
 
 
-class Joint(NamedTuple):
-    """With no `switch` it is solid. `rated` is the section or source whose capacity it stands for."""
+class Edge(NamedTuple):
+    """A switch or a solid connection. `rated` names the section or source whose power passes it, if there is one."""
 
     first: int
     second: int
@@ -30,105 +37,171 @@ class Joint(NamedTuple):
     capacity_kw: float = math.inf
 
 
-@functools.lru_cache(maxsize=16384)
-def _exact_worth(priority: float, power_kw: float) -> Fraction:
-    """Priority × power in the 15 decimal digits that a float holds, so that 0.1 + 0.2 is just 0.3."""
-    return Fraction(f"{priority:.15g}") * Fraction(f"{power_kw:.15g}")
-
-
 class Wiring:
-    """Points and joints go by their numbers. Until an offer is `bought`, its place is solid if closed, else apart."""
+    """The graph of a grid. Until an offer is `bought`, its place is solid if it would be closed, and else a gap.
+
+    Attributes:
+        switches: The switches that are built.
+        nodes, sections: By name, the point.
+        fault_points: By event, the point at which that fault lies.
+        edge_of: By switch, its edge.
+        ends: By edge, its two points.
+        neighbours: By point, each edge at it, with the point beyond.
+        loads_at: By point that has any, the names of its loads.
+        power_kw: By point, the sum of its loads.
+    """
 
     def __init__(self, grid: Grid, bought: Collection[str] = ()) -> None:
         self.grid = grid
-        self.switches = {name: gear for name, gear in grid.switches.items() if gear.cost is None or name in bought}
-        ends = (node for section in grid.sections.values() for node in (section.start, section.end))
-        nodes = dict.fromkeys([*grid.infeeds, *ends, *(node for gear in grid.switches.values() for node in gear.nodes)])
+        self.switches = {
+            name: switch for name, switch in grid.switches.items() if switch.cost is None or name in bought
+        }
+        switch_nodes = [node for switch in grid.switches.values() for node in switch.nodes]
+        nodes = dict.fromkeys([*grid.infeeds, *grid.section_ends(), *switch_nodes])
         self.points = [Point("root", "")]
-        self.nodes = {name: self._point("node", name) for name in nodes}
-        self.sections = {name: self._point("section", name) for name in grid.sections}
-        self.joints = [Joint(ROOT, self.nodes[name], "", name, own.capacity_kw) for name, own in grid.infeeds.items()]
-        self._join()
-        self.joint_of = {joint.switch: number for number, joint in enumerate(self.joints) if joint.switch}
-        self.neighbours: list[list[tuple[int, int]]] = [[] for _ in self.points]  # each a joint and the point beyond
-        for number, joint in enumerate(self.joints):
-            self.neighbours[joint.first].append((number, joint.second))
-            self.neighbours[joint.second].append((number, joint.first))
+        self.nodes = {name: self._add_point("node", name) for name in nodes}
+        self.sections = {name: self._add_point("section", name) for name in grid.sections}
         self.fault_points = self.sections | {name: self.nodes[name] for name in grid.faulty_nodes}
+
+        self.edges: list[Edge] = []
+        self._add_edges()
+        self.edge_of = {edge.switch: number for number, edge in enumerate(self.edges) if edge.switch}
+        self.joints, self.joint_of = self.edges, self.edge_of  # OLD NAME
+        self.ends = [(edge.first, edge.second) for edge in self.edges]
+        self.neighbours: list[list[tuple[int, int]]] = [[] for _ in self.points]
+        for edge, (first, second) in enumerate(self.ends):
+            self.neighbours[first].append((edge, second))
+            self.neighbours[second].append((edge, first))
+
         self.loads_at: dict[int, list[str]] = {}
         self.power_kw = [0.0] * len(self.points)
         for name, load in grid.loads.items():
-            self.loads_at.setdefault(point := self.nodes[load.node], []).append(name)
+            point = self.nodes[load.node]
+            self.loads_at.setdefault(point, []).append(name)
             self.power_kw[point] += load.power_kw
+
+    def _add_point(self, kind: PointKind, name: str) -> int:
+        self.points.append(Point(kind, name))
+        return len(self.points) - 1
+
+    def _add_edges(self) -> None:
+        for name, infeed in self.grid.infeeds.items():
+            self.edges.append(Edge(ROOT, self.nodes[name], rated=name, capacity_kw=infeed.capacity_kw))
+        switches_at: dict[tuple[str, str], list[str]] = {}  # by section and node
+        for name, switch in self.grid.switches.items():
+            if switch.section:
+                switches_at.setdefault((switch.section, switch.nodes[0]), []).append(name)
+            elif name in self.switches or not switch.is_open:
+                first, second = (self.nodes[node] for node in switch.nodes)
+                self.edges.append(Edge(first, second, name if name in self.switches else ""))
+        for name, section in self.grid.sections.items():
+            for node in (section.start, section.end):
+                self._connect_section_end(name, node, switches_at.get((name, node), ()))
+
+    def _connect_section_end(self, name: str, node: str, switches: Sequence[str]) -> None:
+        """Adds the edges from a node to a section. Several switches there follow each other as written."""
+        built = [switch for switch in switches if switch in self.switches]
+        has_gap = any(self.grid.switches[switch].is_open for switch in switches if switch not in built)
+        point = self.nodes[node]
+        last_switch = built.pop() if built and not has_gap else ""
+        for switch in built:
+            junction = self._add_point("junction", switch)
+            self.edges.append(Edge(point, junction, switch))
+            point = junction
+        if has_gap:
+            return
+        section = self.grid.sections[name]
+        if node == section.start:  # What passes through the section passes this edge, so it bears the rating.
+            self.edges.append(Edge(point, self.sections[name], last_switch, name, section.capacity_kw))
+        else:
+            self.edges.append(Edge(point, self.sections[name], last_switch))
+
+    def reach(self, starts: Iterable[int], passes: Callable[[int], object]) -> list[int]:
+        """The starts and all that they reach through the edges that pass, nearest first. The root is never entered.
+
+        This is the inner loop of every search on a grid, and many times faster than a filtered view in networkx.
+        """
+        reached = list(dict.fromkeys(starts))
+        seen = {ROOT, *reached}
+        for point in reached:
+            for edge, beyond in self.neighbours[point]:
+                if beyond not in seen and passes(edge):
+                    seen.add(beyond)
+                    reached.append(beyond)
+        return reached
+
+    def blocks(self, passes: Callable[[int], object]) -> list[int]:
+        """By point, its block: the connected part that it lies in, when only the edges that pass connect.
+
+        A block goes by the number of its first point, which is a node if it has one.
+        """
+        block_of = [ROOT] * len(self.points)
+        for point in range(ROOT + 1, len(self.points)):
+            if block_of[point] == ROOT:
+                for member in self.reach([point], passes):
+                    block_of[member] = point
+        return block_of
+
+    def between_blocks(self, block_of: Callable[[int], int], edges: Iterable[int]) -> dict[int, list[tuple[int, int]]]:
+        """As `neighbours`, for the graph whose points are blocks, and whose edges are those given."""
+        neighbours: dict[int, list[tuple[int, int]]] = {ROOT: []}
+        for edge in edges:
+            first, second = map(block_of, self.ends[edge])
+            if first != second:
+                neighbours.setdefault(first, []).append((edge, second))
+                neighbours.setdefault(second, []).append((edge, first))
+        return neighbours
+
+    def edges_at(self, points: Iterable[int]) -> set[int]:
+        """The edges that have one of these points as an end."""
+        return {edge for point in points for edge, _ in self.neighbours[point]}
+
+    def switches_on(self, edges: Iterable[int]) -> list[str]:
+        """The names of the switches on these edges, in that order. Solid edges are left out."""
+        return [self.edges[edge].switch for edge in edges if self.edges[edge].switch]
+
+    def loads_among(self, points: Iterable[int]) -> list[str]:
+        """The names of the loads at these points."""
+        return [name for point in points for name in self.loads_at.get(point, ())]
+
+    def load_point(self, load: str) -> int:
+        """The point at which a load stands."""
+        return self.nodes[self.grid.loads[load].node]
+
+    def positions(self, stands_open: Callable[[str], bool]) -> list[bool]:
+        """By edge, whether it is closed, given which switches stand open."""
+        return [not (edge.switch and stands_open(edge.switch)) for edge in self.edges]
+
+    @cached_property
+    def normally_closed(self) -> tuple[bool, ...]:
+        """By edge, whether it is closed in the normal state."""
+        return tuple(self.positions(lambda name: self.switches[name].is_open))
+
+    @cached_property
+    def zones(self) -> list[int]:
+        """By point, its switching zone: its block with every switch open. No switching can part a zone."""
+        return self.blocks(lambda edge: not self.edges[edge].switch)
+
+    @cached_property
+    def is_rated(self) -> bool:
+        """Whether any section or source has a capacity."""
+        return any(edge.capacity_kw < math.inf for edge in self.edges)
 
     @cached_property
     def worth(self) -> list[int]:
         """By point: Σ priority × power, in a unit that makes each a whole number, so that no sum rounds a load away."""
         loads = self.grid.loads.values()
-        exact = [_exact_worth(load.priority, load.power_kw) for load in loads]
-        denominator = math.lcm(*(amount.denominator for amount in exact))
+        ratios = [_exact_product(load.priority, load.power_kw) for load in loads]
+        common_denominator = math.lcm(*(denominator for _, denominator in ratios))
         worth = [0] * len(self.points)
-        for load, amount in zip(loads, exact, strict=True):
-            worth[self.nodes[load.node]] += amount.numerator * denominator // amount.denominator
+        for load, (numerator, denominator) in zip(loads, ratios, strict=True):
+            worth[self.nodes[load.node]] += numerator * common_denominator // denominator
         return worth
 
-    def _point(self, kind: Literal["node", "section", "junction"], name: str) -> int:
-        self.points.append(Point(kind, name))
-        return len(self.points) - 1
 
-    def _join(self) -> None:
-        at_ends: dict[tuple[str, str], list[str]] = {}
-        for name, gear in self.grid.switches.items():
-            if gear.section:
-                at_ends.setdefault((gear.section, gear.nodes[0]), []).append(name)
-            elif name in self.switches or not gear.is_open:
-                first, second = (self.nodes[node] for node in gear.nodes)
-                self.joints.append(Joint(first, second, name if name in self.switches else ""))
-        for name, section in self.grid.sections.items():
-            for node in (section.start, section.end):
-                stated = at_ends.get((name, node), ())
-                built = [switch for switch in stated if switch in self.switches]
-                is_apart = any(self.grid.switches[switch].is_open for switch in stated if switch not in built)
-                switches = built if is_apart else built or [""]
-                # Switches at one end follow each other as written, from the node inwards.
-                between = (self._point("junction", switch) for switch in (switches if is_apart else switches[:-1]))
-                chain = [self.nodes[node], *between, self.sections[name]]
-                for switch, pair in zip(switches, itertools.pairwise(chain), strict=False):
-                    self.joints.append(Joint(*pair, switch))
-                if node == section.start and not is_apart:  # What passes through a section passes this joint.
-                    self.joints[-1] = self.joints[-1]._replace(rated=name, capacity_kw=section.capacity_kw)
+@functools.lru_cache(maxsize=16384)
+def _exact_product(priority: float, power_kw: float) -> tuple[int, int]:
+    """The product as a ratio, from the 15 decimal digits that a float holds, so that 0.1 + 0.2 is just 0.3."""
+    from fractions import Fraction  # Every command imports this module, and only switching plans need fractions.
 
-    def reach(self, starts: Iterable[int], passes: Callable[[int], object]) -> list[int]:
-        """The points that these reach through the joints that pass, nearest first. The root is never entered."""
-        found = list(dict.fromkeys(starts))
-        seen = {ROOT, *found}
-        for point in found:
-            for joint, beyond in self.neighbours[point]:
-                if beyond not in seen and passes(joint):
-                    seen.add(beyond)
-                    found.append(beyond)
-        return found
-
-    def blocks(self, passes: Callable[[int], object]) -> list[int]:
-        """By point: the first point of all that it reaches, which is a node if there is one."""
-        heads = [ROOT] * len(self.points)
-        for point in range(1, len(self.points)):
-            for member in () if heads[point] else self.reach([point], passes):
-                heads[member] = point
-        return heads
-
-    @cached_property
-    def zones(self) -> list[int]:
-        """The blocks with every switch open."""
-        return self.blocks(lambda joint: not self.joints[joint].switch)
-
-    @cached_property
-    def normally_closed(self) -> tuple[bool, ...]:
-        return tuple(not (joint.switch and self.switches[joint.switch].is_open) for joint in self.joints)
-
-    @cached_property
-    def is_rated(self) -> bool:
-        return any(joint.capacity_kw < math.inf for joint in self.joints)
-
-    def loads_among(self, points: Iterable[int]) -> list[str]:
-        return [name for point in points for name in self.loads_at.get(point, ())]
+    return (Fraction(f"{priority:.15g}") * Fraction(f"{power_kw:.15g}")).as_integer_ratio()

@@ -104,9 +104,9 @@ class Skeleton:
         # The live part has been swept already, unless a source that is out, or a fault, hangs on it.
         is_swept = not problem.remaining.tripped and all(p in live or p in barred for _, p in wiring.neighbours[ROOT])
         starts = (p for p in range(len(wiring.points)) if p not in barred and not (is_swept and p in live))
-        merged = SearchTree(neighbours, starts).in_loops | problem.remaining.sweep.in_loops
+        merged = SearchTree(neighbours, starts).in_loops | problem.remaining.tree.in_loops
         if not self._rated:
-            return merged | {joint for joint, _ in problem.remaining.sweep.fed_by.values()}
+            return merged | {joint for joint, _ in problem.remaining.tree.fed_by.values()}
         return merged | {j for j, p in wiring.neighbours[ROOT] if p in live and problem.capacities_kw[j] == math.inf}
 
     def _hubs_of_points(self, merged: set[int]) -> list[int]:
@@ -117,7 +117,7 @@ class Skeleton:
 
     def _could_gain_by_opening(self, merged: set[int], hub_of: list[int]) -> bool:
         """A loop at the root has no limit, so parting it gains nothing if each feeder can be parted from it instead."""
-        joints = self.problem.wiring.joints
+        joints = self.problem.wiring.edges
         frozen = {hub_of[joints[joint].first] for joint in merged if self.problem.can_move(joint)}
         feeders = (span for span in self.hubs[ROOT].spans if all(joints[j].first != ROOT for j in span.joints))
         return bool(frozen - {ROOT}) or (ROOT in frozen and any(span.is_solid for span in feeders))
@@ -125,7 +125,7 @@ class Skeleton:
     def _add_spans(self, hub_of: list[int], merged: set[int]) -> None:
         problem, returning = self.problem, set[int]()
         step = _common_step([hub.power_kw for hub in self.hubs.values()])
-        for number, joint in enumerate(problem.wiring.joints):
+        for number, joint in enumerate(problem.wiring.edges):
             ends = hub_of[joint.first], hub_of[joint.second]
             capacity, can_move = problem.capacities_kw[number] if self._rated else math.inf, problem.can_move(number)
             if step and capacity < math.inf:  # No sum of loads lies in between, and bounds get tighter.
