@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from faultwise._analyses.deciding import deciding_names
 from faultwise._analyses.grid_reading import GridReading, Reason
 from faultwise._caching import cached_property
 from faultwise._core import Core
+from faultwise._explain.causes import deciding_names
 from faultwise._model.formula import call_in, names_in
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip, is_open
 from faultwise._model.grid.rules import tripped

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from faultwise._analyses.assessment import Assessment
 from faultwise._caching import cached_property
 from faultwise._errors import InputError
 from faultwise._grid.suspicion import Doubt, likely_faults, surely_dead, telling_observations
@@ -10,6 +9,7 @@ from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
 from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.plant import Plant
+from faultwise._risk.assessment import Assessment
 from faultwise._situation.conditions import Conditions
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from faultwise._analyses.assessment import Assessment
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.formula import argument_of, supplied
 from faultwise._model.grid.wiring import Wiring
+from faultwise._risk.assessment import Assessment
 from faultwise._situation.conditions import Conditions
 
 # A place is suspect if the observations more than double its odds, and all such places have this chance together.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from faultwise._advice.facts import Facts, Labelled
+from faultwise._advice.rules.facts import Facts, Labelled
 from faultwise._core import Core
 from faultwise._grid.feeders import Feeders
 from faultwise._grid.situation import GridSituation

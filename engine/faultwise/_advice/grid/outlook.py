@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from faultwise._advice.facts import Facts, Labelled
 from faultwise._advice.grid.feeder_facts import feeder_facts
-from faultwise._advice.repairs import Repair
-from faultwise._analyses.state import State
+from faultwise._advice.priorities.results import Repair
+from faultwise._advice.rules.facts import Facts, Labelled
 from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.order_under_way import Order, continued
 from faultwise._grid.switching.problem import SwitchingProblem
@@ -15,6 +14,7 @@ from faultwise._model.formula import supplied
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.rules import tripped
 from faultwise._model.grid.wiring import ROOT
+from faultwise._risk.plant_state import PlantState
 from faultwise._wording import counted, listing, mid_sentence, power
 
 PLANNING_SECONDS = 1.5
@@ -22,7 +22,7 @@ _MOST_STEPS = 4
 
 
 class GridOutlook:
-    def __init__(self, state: State, order: Order) -> None:
+    def __init__(self, state: PlantState, order: Order) -> None:
         self._standing = standing = GridSituation(state.conditions)
         self._plant, self._wiring, self._problem = standing.plant, standing.wiring, SwitchingProblem.of(standing)
         self.plan = continued(order, switching_plan(standing, PLANNING_SECONDS), standing, self._problem)

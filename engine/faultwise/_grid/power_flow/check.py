@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._formats.pandapower.saved_net import read_net
+from faultwise._formats.pandapower.reader import read_net
 from faultwise._grid.power_flow.network import Flow, Network
 from faultwise._grid.switching.incumbent import Objection
 from faultwise._grid.switching.results import PowerFlow

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._formats.pandapower.elements import Element, grid_elements
-from faultwise._formats.pandapower.layout import Layout
+from faultwise._formats.pandapower.grid_layout import GridLayout
+from faultwise._formats.pandapower.net_rows import NetRow, net_rows
 from faultwise._formats.pandapower.ratings import capacity_kw, demand_kva
-from faultwise._formats.pandapower.reader import read_grid
+from faultwise._formats.pandapower.reader import read_contents
 from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.wiring import Wiring
 from faultwise._wording import listing
@@ -36,7 +36,7 @@ class Network:
         if not isinstance(net, pandapower.pandapowerNet):
             raise InputError("the power flow needs a pandapower network, or the JSON file of one")
         self._net, self._wiring = copy.deepcopy(net), wiring
-        self.elements, layout = grid_elements(net), Layout(read_grid(net, ties=True))
+        self.elements, layout = net_rows(net), GridLayout(read_contents(net, ties=True))
         if found := list(self._mismatches(layout)):
             raise InputError(
                 f"the network does not match the model: {listing(found, most=3)}."
@@ -52,7 +52,7 @@ class Network:
             if branch.table in _LETTERS:
                 self._switches[name] = pandapower.create_switch(self._net, bus.row, branch.row, _LETTERS[branch.table])
 
-    def _mismatches(self, layout: Layout) -> Iterator[str]:
+    def _mismatches(self, layout: GridLayout) -> Iterator[str]:
         grid, elements = self._wiring.grid, self.elements
         for name, section in grid.sections.items():
             if (span := layout.sections.get(name)) is None:
@@ -75,7 +75,7 @@ class Network:
         sources = {bus for _, bus in layout.grid.sources}
         yield from (f"only one of them has a source at {node}" for node in sorted(sources ^ grid.infeeds.keys()))
 
-    def stated(self, element: Element, column: str) -> float:
+    def stated(self, element: NetRow, column: str) -> float:
         """Not a number if the network does not say."""
         table = self._net[element.table]
         value = table.at[element.row, column] if column in table else None
@@ -98,15 +98,15 @@ class Network:
             return None
         except Exception as error:  # pandapower passes on whatever its solvers raise.
             raise InputError(f"pandapower cannot run a power flow on this network: {error}") from None
-        voltages = {name: self.stated(Element(f"res_{own.table}", own.row), "vm_pu") for name, own in nodes.items()}
+        voltages = {name: self.stated(NetRow(f"res_{own.table}", own.row), "vm_pu") for name, own in nodes.items()}
         if dead := [name for name, voltage in voltages.items() if math.isnan(voltage)]:
             raise InputError(f"the network does not match the model: its power flow leaves {listing(dead)} dead")
-        loadings = {n: self.stated(Element(f"res_{o.table}", o.row), "loading_percent") for n, o in sections.items()}
+        loadings = {n: self.stated(NetRow(f"res_{o.table}", o.row), "loading_percent") for n, o in sections.items()}
         return Flow(
             voltages, {name: loading for name, loading in loadings.items() if name in self._rated and loading >= 0}
         )
 
-    def _switch(self, state: GridState, live: set[Element]) -> None:
+    def _switch(self, state: GridState, live: set[NetRow]) -> None:
         net, wiring, elements = self._net, self._wiring, self.elements
         closed = {name: state.closed[joint] for name, joint in wiring.edge_of.items()}
         net.switch.loc[list(self._switches.values()), "closed"] = [closed[name] for name in self._switches]
