@@ -128,7 +128,7 @@ class GridState:
 
     @cached_property
     def flows_kw(self) -> dict[int, float]:
-        """By live edge, from the loads up: the sum of the loads below it. An edge in a closed loop has no known flow."""
+        """By live edge, from the loads up: the sum of the loads below it. In a closed loop it is not known."""
         below_kw = list(self.wiring.power_kw)
         flows = {}
         for point, (edge, parent) in reversed(self.tree.fed_by.items()):
