@@ -50,7 +50,9 @@ class Switchgear(NamedTuple):
         """Whether it trips by itself on a fault."""
         return self.kind != "disconnector"
 
-    protects = is_protective  # OLD NAME
+    @property  # OLD NAME
+    def protects(self) -> bool:
+        return self.is_protective
 
 
 class Load(NamedTuple):
