@@ -1,16 +1,4 @@
-"""Pauses Python's collector of cycles, which searches a growing model again and again, and finds nothing."""
+"""Forwards to the new place of these names."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+# MOVED faultwise._support.collector
+from faultwise._support.collector import without_collection as without_collection  # noqa: E402, E501, F401, I001, RUF100  FORWARD

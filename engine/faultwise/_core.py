@@ -4,11 +4,11 @@ import functools
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from faultwise._caching import cached_property
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.solver import Solver
 from faultwise._model.plant import Plant
-from faultwise._model.settling import settled_rules
+from faultwise._model.strata import settled_rules
+from faultwise._support.caching import cached_property
 
 Derived = TypeVar("Derived")
 _MOST_SETTINGS_KEPT = 16

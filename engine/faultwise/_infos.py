@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from faultwise._core import Core
-from faultwise._model.laws import Switch
+from faultwise._model.laws.fixed import HouseEvent
 from faultwise._model.situation import Situation
 
 
@@ -40,7 +40,7 @@ class ScenarioInfo:
 
 def event_infos(core: Core) -> dict[str, EventInfo]:
     return {
-        name: EventInfo(core.plant.label(name), event.kind, event.law == Switch(True), event.on_demand is not None)
+        name: EventInfo(core.plant.label(name), event.kind, event.law == HouseEvent(True), event.on_demand is not None)
         for name, event in core.plant.events.items()
     }
 

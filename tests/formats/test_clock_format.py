@@ -9,6 +9,7 @@ from faultwise import Situation
 from faultwise._formats.losses import Losses
 from faultwise._formats.rule_base.writer import write_rule_base
 from faultwise._loading import core_of
+from faultwise._model.checks.situation_names import checked_situation
 
 PLANT = """faultwise: 1
 crews: 2
@@ -107,12 +108,12 @@ def test_a_delay_may_lead_into_a_loop(read):
 
 def test_times_in_a_situation(read):
     plant = core_of(read(PLANT)).plant
-    whole = plant.resolve(Situation(scenarios="blackout", back={"grid": 1}))
+    whole = checked_situation(plant, Situation(scenarios="blackout", back={"grid": 1}))
     assert (whole.since, whole.back) == ({"grid": 1 / 3}, {"grid": 1})
     assert len({whole, pickle.loads(pickle.dumps(whole)), Situation(failed="grid")}) == 2
     with pytest.raises(faultwise.InputError, match="0 or more"):
         Situation(since={"grid": -1})
-    assert plant.resolve(Situation(observed="dark", since={"dark": 1})).since == {"dark": 1}
+    assert checked_situation(plant, Situation(observed="dark", since={"dark": 1})).since == {"dark": 1}
     for wrong in Situation(since={"dark": 1}), Situation(observed="dark", back={"dark": 1}):
         with pytest.raises(faultwise.InputError, match="is a conclusion"):
-            plant.resolve(wrong)
+            checked_situation(plant, wrong)

@@ -8,7 +8,7 @@ from faultwise._model.grid.checks import check_references, warn_of_the_normal_st
 from faultwise._model.grid.equipment import Grid, fails_to_close, fails_to_trip, is_open
 from faultwise._model.grid.rules import GridRules
 from faultwise._model.grid.wiring import Wiring
-from faultwise._model.laws import Constant
+from faultwise._model.laws.fixed import Constant
 from faultwise._wording import listing, suggestion
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from faultwise._files import bundled
 from faultwise._formats.model_files import TABLE_SUFFIXES, ModelFiles, shown
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._formats.text import read_bytes
-from faultwise._model.elements import AdviceRule
+from faultwise._model.advice_rules import AdviceRule
 from faultwise._model.plant import Plant
 from faultwise._wording import choice_hint
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 from faultwise._errors import Problems, Source, error_at
+from faultwise._model.checks.likely_mistakes import warn_of_doubtful_figures, warn_of_loose_ends
+from faultwise._model.checks.validation import validate
 from faultwise._model.elements import Goal
 from faultwise._model.formula import names_in, node_of
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.grid.mistyped import warn_of_mistyped_nodes
-from faultwise._model.likely_mistakes import warn_of_doubtful_figures, warn_of_loose_ends
+from faultwise._model.laws.repair import RepairLaw
 from faultwise._model.plant import Plant
-from faultwise._model.repair import RepairLaw
-from faultwise._model.validation import validate
 
 if TYPE_CHECKING:
     from faultwise._formats.entry import Entry

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from faultwise._errors import error_at
 from faultwise._model.elements import CauseGroup
 from faultwise._model.formula import any_of
-from faultwise._model.laws import Share
+from faultwise._model.laws.share import Share
 from faultwise._model.plant import Plant
 
 # By their keys in a rule base: the names in Open-PSA.

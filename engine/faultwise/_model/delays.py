@@ -4,21 +4,18 @@
 helpers are independent, so the diagrams need nothing new. No user can spell their names, which hold backticks.
 """
 
-import heapq
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from faultwise._caching import cached_property
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
-from faultwise._model.formula import Formula, Gate, all_of, any_of, negation, signed_names, substitute
+from faultwise._model.formula import Formula, Gate, all_of, any_of, negation, substitute
 from faultwise._model.strata import by_conclusion, signs_under, stratify
+from faultwise._support.caching import cached_property
 
 if TYPE_CHECKING:
     from faultwise._model.plant import Plant
 
-# Times closer than this are the same: 20 min and 10 min make half an hour.
-INSTANT = 1e-9
 _MOST_RULES = 1_000_000
 
 
@@ -190,22 +187,7 @@ class Delays:
 
 def leads(plant: "Plant", formula: Formula) -> dict[str, float]:
     """By name that can bring a formula about by holding: the least time that the delays take to pass it on."""
-    waiting = [(0.0, name, sign) for name, sign in signed_names(formula)]
-    heapq.heapify(waiting)
-    reached: dict[tuple[str, int], float] = {}
-    while waiting:
-        hours, name, sign = heapq.heappop(waiting)
-        if (name, sign) not in reached:
-            reached[name, sign] = hours
-            for rule in plant.logic_for.get(name, ()):
-                delay = rule.after_hours if sign > 0 else 0.0
-                for premise, premise_sign in signed_names(rule.condition, sign):
-                    heapq.heappush(waiting, (hours + delay, premise, premise_sign))
-    found: dict[str, float] = {}
-    for (name, sign), hours in reached.items():
-        if sign >= 0:
-            found.setdefault(name, hours)
-    return found
+    return plant.lead_hours(formula)
 
 
 def unless_lost(event: str) -> str:
@@ -214,3 +196,6 @@ def unless_lost(event: str) -> str:
 
 def if_lost(helper: str) -> str:
     return f"{helper} if lost"
+
+
+from faultwise._model.chance import INSTANT as INSTANT  # noqa: E402, E501, F401, I001, RUF100  FORWARD

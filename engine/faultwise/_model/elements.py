@@ -1,21 +1,19 @@
 """The things that a rule base states."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from faultwise._errors import Source
 from faultwise._model.formula import Formula
-from faultwise._model.laws import Law, Switch
+from faultwise._model.laws.fixed import HouseEvent
+from faultwise._model.laws.law import Law
 from faultwise._model.situation import Situation
 
 if TYPE_CHECKING:
-    from faultwise._model.expressions import Call
+    from faultwise._model.laws.expressions import Call
 
 INSTALLED = "installed"
 NOWHERE = Source("", 0)
-Severity: TypeAlias = Literal["urgent", "warning", "info"]
-SEVERITIES: tuple[Severity, ...] = ("urgent", "warning", "info")
 
 
 class Event(NamedTuple):
@@ -30,7 +28,7 @@ class Event(NamedTuple):
 
     @property
     def kind(self) -> Literal["equipment", "hazard", "switch"]:
-        return "switch" if isinstance(self.law, Switch) else "hazard" if self.hazard else "equipment"
+        return "switch" if isinstance(self.law, HouseEvent) else "hazard" if self.hazard else "equipment"
 
 
 class CauseGroup(NamedTuple):
@@ -88,44 +86,6 @@ class Scenario(NamedTuple):
     source: Source
 
 
-class Probability(NamedTuple):
-    """`probability(name)` in an advice rule."""
-
-    name: str
-
-
-@dataclass(frozen=True)
-class TimeLeft:
-    """`hours_left(name)` in an advice rule."""
-
-    name: str
-
-
-Quantity: TypeAlias = float | str | Probability | TimeLeft  # A string names a fact about the rule's subject.
-Words: TypeAlias = tuple[str | tuple[Quantity], ...]  # text, with the quantities that it quotes
-
-
-class Comparison(NamedTuple):
-    left: Quantity
-    relation: str
-    right: Quantity
-
-
-class AdviceRule(NamedTuple):
-    """In `condition`, a comparison stands as a name, which `comparisons` explains."""
-
-    name: str
-    subject: str
-    condition: Formula
-    comparisons: Mapping[str, Comparison]
-    severity: Severity
-    say: Words
-    source: Source
-    condition_text: str
-    action: Words = ()
-    reason: Words = ()
-
-
 class UnitKind(NamedTuple):
     law: Law
     uses: Mapping[str, float]
@@ -166,3 +126,12 @@ class Measure(NamedTuple):
     risk_factor: float
     required: bool
     source: Source
+
+
+from faultwise._model.advice_rules import Severity as Severity  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._model.advice_rules import SEVERITIES as SEVERITIES  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._model.advice_rules import Probability as Probability  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._model.advice_rules import TimeLeft as TimeLeft  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._model.advice_rules import Quantity as Quantity  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._model.advice_rules import Words as Words  # noqa: E402, E501, F401, I001, RUF100  FORWARD
+from faultwise._model.advice_rules import AdviceRule as AdviceRule  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -8,7 +8,7 @@ from faultwise._errors import Source, error_at
 from faultwise._model.elements import Rule
 
 if TYPE_CHECKING:
-    from faultwise._model.expressions import Expression
+    from faultwise._model.laws.expressions import Expression
 
 _ROUNDING = 1e-15  # 1 - 0.9 - 0.1 is below 0.
 
@@ -32,7 +32,7 @@ class Factor(NamedTuple):
         return not isinstance(self.expression, float) and self.expression.is_random
 
     def value(self, hour: float) -> float:
-        from faultwise._model.expressions import Evaluator
+        from faultwise._model.laws.expressions import Evaluator
 
         try:
             value = float(Evaluator(hour)(self.expression))

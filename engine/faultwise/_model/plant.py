@@ -5,18 +5,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from faultwise._caching import cached_property
 from faultwise._errors import InputError, Problem
+from faultwise._model.advice_rules import AdviceRule
 from faultwise._model.chance import HOURS_PER_YEAR, Clock
-from faultwise._model.elements import AdviceRule, CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
+from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Measure, Place, Rule, Scenario
 from faultwise._model.event_trees import EventTrees
 from faultwise._model.formula import Formula, any_of, call_in, substitute, supplied
 from faultwise._model.grid.wiring import Wiring
-from faultwise._model.group_parts import GroupPart, parts_of
-from faultwise._model.laws import Group, Law
-from faultwise._model.resolving import resolved
+from faultwise._model.laws.group import COMMON_CAUSE, Group, GroupPart
+from faultwise._model.laws.law import Law
 from faultwise._model.situation import Situation
-from faultwise._model.strata import by_conclusion, signs_under
+from faultwise._model.strata import by_conclusion, least_delays, signs_under
+from faultwise._support.caching import cached_property
 from faultwise._wording import choice_hint, listing, suggestion
 
 if TYPE_CHECKING:
@@ -92,7 +92,14 @@ class Plant:
 
     @cached_property
     def parts(self) -> Mapping[str, GroupPart]:
-        return {name: part for name, part in parts_of(self.events) if not self.knows(name)}
+        parts = (
+            GroupPart(name, key)
+            for name, event in self.events.items()
+            if isinstance(event.law, Group)
+            for key in event.law.parts()
+            if key != COMMON_CAUSE
+        )
+        return {part.name: part for part in parts if not self.knows(part.name)}
 
     def is_statable(self, name: str) -> bool:
         return name in self.events or name in self.parts
@@ -146,6 +153,10 @@ class Plant:
     def support(self, formula: Formula) -> dict[str, int]:
         """The events under a formula: 1 if one can only bring it on, -1 if only prevent it, 0 if perhaps either."""
         return {name: sign for name, sign in signs_under([formula], self.logic_for).items() if name in self.events}
+
+    def lead_hours(self, formula: Formula) -> dict[str, float]:
+        """By name that can bring a formula about by holding: the least time that the delays take to pass it on."""
+        return least_delays(formula, self.logic_for)
 
     def knows(self, name: str) -> bool:
         return name in self.events or name in self.rules_for or name in self.settings
@@ -239,7 +250,10 @@ class Plant:
         return self.goals[goal].limit if goal in self.goals else None
 
     def resolve(self, situation: Situation | None) -> Situation:
-        return resolved(self, situation)
+        """Use `checked_situation`."""
+        from faultwise._model.checks.situation_names import checked_situation
+
+        return checked_situation(self, situation)
 
     def observation(self, text: str) -> tuple[str, bool]:
         """`NAME` was seen to hold, and `not NAME` not to."""
@@ -258,7 +272,7 @@ class Plant:
             if device := (measure := self.measures[name]).device:
                 events[device_event(name)] = Event(device, measure.source, measure.label)
         delay = sum(self.measures[name].adds_hours for name in programme)
-        events = {name: event._replace(law=event.law.delayed(delay)) for name, event in events.items()}
+        events = {name: event._replace(law=event.law.with_longer_repairs(delay)) for name, event in events.items()}
         return replace(self, events=events, programme=programme)
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from faultwise._model.elements import Place
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip
-from faultwise._model.laws import Group, Law
+from faultwise._model.laws.group import Group
+from faultwise._model.laws.law import Law
 from faultwise._model.plant import Plant
 
 COST = "cost"

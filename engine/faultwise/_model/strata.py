@@ -1,11 +1,12 @@
 """The order in which conclusions can be drawn, and the loops among them."""
 
+import heapq
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from faultwise._graphs import strong_components
 from faultwise._model.elements import Rule
-from faultwise._model.formula import Formula, names_in, signed_names
+from faultwise._model.formula import Formula, Gate, all_of, any_of, names_in, signed_names
 
 
 class Stratum(NamedTuple):
@@ -36,6 +37,25 @@ def signs_under(formulas: Iterable[Formula], rules_for: Mapping[str, Sequence[Ru
             for rule in rules_for.get(name, ()):
                 waiting.extend(signed_names(rule.condition, sign))
     return signs
+
+
+def least_delays(formula: Formula, rules_for: Mapping[str, Sequence[Rule]]) -> dict[str, float]:
+    waiting = [(0.0, name, sign) for name, sign in signed_names(formula)]
+    heapq.heapify(waiting)
+    reached: dict[tuple[str, int], float] = {}
+    while waiting:
+        hours, name, sign = heapq.heappop(waiting)
+        if (name, sign) not in reached:
+            reached[name, sign] = hours
+            for rule in rules_for.get(name, ()):
+                delay = rule.after_hours if sign > 0 else 0.0
+                for premise, premise_sign in signed_names(rule.condition, sign):
+                    heapq.heappush(waiting, (hours + delay, premise, premise_sign))
+    found: dict[str, float] = {}
+    for (name, sign), hours in reached.items():
+        if sign >= 0:
+            found.setdefault(name, hours)
+    return found
 
 
 def stratify(rules: Sequence[Rule], wanted: Iterable[str] | None = None) -> list[Stratum]:
@@ -70,3 +90,25 @@ def negated_in_loop(stratum: Stratum) -> Iterator[tuple[Rule, str]]:
         for name, sign in signed_names(rule.condition):
             if sign != 1 and name in members:
                 yield rule, name
+
+
+def settled_rules(rules: Iterable[Rule], truths: Mapping[str, bool]) -> list[Rule]:
+    """The rules that can never fire are kept, but lose their premises: an open switch then closes no loop."""
+    return [
+        *(rule._replace(condition=settled(rule.condition, truths)) for rule in rules),
+        *(Rule(truth, name) for name, truth in truths.items()),
+    ]
+
+
+def settled(formula: Formula, truths: Mapping[str, bool]) -> Formula:
+    if not isinstance(formula, Gate):
+        return truths.get(formula, formula) if isinstance(formula, str) else formula
+    operands = [settled(operand, truths) for operand in formula.operands]
+    if formula.operator == "not" and isinstance(operands[0], bool):
+        return not operands[0]
+    if formula.operator in ("and", "or"):
+        decisive = formula.operator == "or"
+        if any(operand is decisive for operand in operands):
+            return decisive
+        return (any_of if decisive else all_of)(operand for operand in operands if not isinstance(operand, bool))
+    return formula._replace(operands=tuple(operands))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from faultwise._errors import InputError
 from faultwise._formats.entry import Entry
 from faultwise._formats.quantities import parse_number
-from faultwise._model.elements import Comparison, Probability, Quantity, TimeLeft
+from faultwise._model.advice_rules import Comparison, Probability, Quantity, TimeLeft
 from faultwise._model.formula import CALLS, KEYWORDS, NAME_PATTERN, Formula, Gate, Operator, negation
 from faultwise._wording import choice_hint
 

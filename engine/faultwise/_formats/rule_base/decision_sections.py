@@ -17,23 +17,12 @@ from faultwise._formats.rule_base.event_laws import (
     states_its_units,
 )
 from faultwise._formats.rule_base.scope import Scope
-from faultwise._model.elements import (
-    INSTALLED,
-    SEVERITIES,
-    AdviceRule,
-    Expectation,
-    Measure,
-    Place,
-    Quantity,
-    Scenario,
-    UnitKind,
-    Vote,
-    Words,
-)
-from faultwise._model.laws import Group, Law
+from faultwise._model.advice_rules import FACTS_OF, SEVERITIES, SITE, AdviceRule, Quantity, Words
+from faultwise._model.elements import INSTALLED, Expectation, Measure, Place, Scenario, UnitKind, Vote
+from faultwise._model.laws.group import Group
+from faultwise._model.laws.law import Law
 from faultwise._model.situation import TIMES, Situation
 from faultwise._model.spares import installed_unit, installed_units
-from faultwise._model.subjects import FACTS_OF, SITE
 from faultwise._wording import suggestion
 
 

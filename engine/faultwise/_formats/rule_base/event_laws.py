@@ -7,7 +7,7 @@ from faultwise._formats.entry import Entry, optional_text
 from faultwise._formats.quantities import parse_rate
 from faultwise._model import laws
 from faultwise._model.elements import Event
-from faultwise._model.repair import REPAIR_LAWS, Repair, RepairLaw
+from faultwise._model.laws.repair import REPAIR_LAWS, Repair, RepairLaw
 from faultwise._wording import listing
 
 MOST_UNITS = 200

@@ -11,7 +11,6 @@ from faultwise._formats.rule_base.event_laws import EVENT_KEYS, LAW_KEYS, MAIN_K
 from faultwise._formats.rule_base.grid_parts import rows_of
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.grid.equipment import SWITCH_KINDS, Grid, Infeed, Load, Section, Switchgear
-from faultwise._model.scaling import over_length
 from faultwise._wording import choice_hint, listing
 
 GRID_KEYS = ("switching_time", "sources", "kinds", "nodes", "sections", "switches", "loads")
@@ -130,7 +129,7 @@ class GridReader:
         if length is not None and has_own_rate:
             self._doubt(name, entry, "the length of {} is not used: only the figures of a `kind` are per km")
         elif length is not None and (event := self._plant.events.get(whole)):
-            self._plant.events[whole] = event._replace(law=over_length(event.law, length))
+            self._plant.events[whole] = event._replace(law=event.law.over_length(length))
         self._grid.sections[whole] = section
 
     def _usual(self, kind: Entry) -> dict[str, Entry]:

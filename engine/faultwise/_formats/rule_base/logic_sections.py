@@ -7,7 +7,6 @@ from faultwise._formats.rule_base.scope import Scope
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
 from faultwise._model.formula import Formula, all_of, negation, supplied
-from faultwise._model.laws import Group, Switch
 from faultwise._wording import suggestion
 
 FLAG_LIKE = ("true", "false", "yes")  # As a demand, these are taken for a mistake.
@@ -83,7 +82,7 @@ def read_common_cause(name: str, entry: Entry, scope: Scope, builder: PlantBuild
             if member in plant.common_causes:
                 raise entry.error(f"{member} is in another group already")
         laws = {plant.events[member].law for member in members}
-        if len(laws) != 1 or isinstance(law := laws.pop(), Switch | Group):
+        if len(laws) != 1 or not (law := laws.pop()).can_share_a_cause:
             raise entry.error("the members must be single units with the same figures")
         if len({plant.events[member].on_demand is None for member in members}) > 1:
             raise entry.error("either all the members are `on_demand`, or none")

@@ -13,7 +13,7 @@ from faultwise._formats.rule_base import decision_sections, logic_sections
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate
-from faultwise._model.repair import REPAIR_LAWS
+from faultwise._model.laws.repair import REPAIR_LAWS
 from faultwise._wording import choice_hint, suggestion
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from pathlib import Path
 from faultwise._formats.entry import Entry
 from faultwise._formats.rule_base.condition import ConditionParser
 from faultwise._model.formula import Formula, call_in
-from faultwise._model.repair import RepairLaw
+from faultwise._model.laws.repair import RepairLaw
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,14 @@
 """Checks a situation against a plant."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from faultwise._errors import InputError
+from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation, merged
 from faultwise._wording import choice_hint, suggestion
 
-if TYPE_CHECKING:
-    from faultwise._model.plant import Plant
 
-
-def resolved(plant: "Plant", situation: Situation | None) -> Situation:
+def checked_situation(plant: Plant, situation: Situation | None) -> Situation:
     """The situation with its scenarios spelt out and every name checked."""
     parts = [situation or Situation()]
     for name in parts[0].scenarios:
@@ -52,7 +49,7 @@ def resolved(plant: "Plant", situation: Situation | None) -> Situation:
     return replace(whole, since={**spared, **whole.since, **ages})
 
 
-def _check_times(plant: "Plant", situation: Situation) -> None:
+def _check_times(plant: Plant, situation: Situation) -> None:
     seen = dict(map(plant.observation, situation.observed))
     for name in situation.history:
         if not (plant.knows(plant.observation(name)[0]) or plant.is_statable(name) or _is_switchgear(plant, name)):
@@ -77,11 +74,11 @@ def _check_times(plant: "Plant", situation: Situation) -> None:
             raise InputError(f"{name} has a time since when, but is not given as failed or working")
 
 
-def _is_switchgear(plant: "Plant", name: str) -> bool:
+def _is_switchgear(plant: Plant, name: str) -> bool:
     return bool(plant.wiring and name in plant.wiring.switches)
 
 
-def _check_switches(plant: "Plant", situation: Situation) -> None:
+def _check_switches(plant: Plant, situation: Situation) -> None:
     for name in (*situation.open, *situation.closed, *situation.locked):
         if plant.wiring is None:
             raise InputError(f"{name} is given as a switch of a grid, but there is no `grid` section")

@@ -5,10 +5,13 @@ from collections.abc import Collection, Iterator
 
 from faultwise._errors import Problems, Source
 from faultwise._model.chance import HOURS_PER_YEAR
+from faultwise._model.checks.validation import uses
 from faultwise._model.formula import supplied
-from faultwise._model.laws import Group, Law, Repaired, Share, Tested, Unrepaired
+from faultwise._model.laws.group import Group
+from faultwise._model.laws.law import Law
+from faultwise._model.laws.rates import Repaired, Tested, Unrepaired
+from faultwise._model.laws.share import Share
 from faultwise._model.plant import Plant
-from faultwise._model.validation import uses
 from faultwise._wording import figure, listing, suggestion
 
 _HIGHEST_USUAL_RATE = 0.01

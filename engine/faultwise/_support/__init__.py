@@ -1,0 +1,1 @@
+"""Small tools that know nothing of power systems: bit sets, caching, garbage collection and progress."""
