@@ -137,7 +137,7 @@ def read_text(path: PathName) -> str:
     content = read_bytes(Path(path))
     if is_rule_base(Path(path), content):
         return decode(content, str(path))
-    from faultwise._formats.open_psa.elements import editable_text
+    from faultwise._formats.open_psa.xml_tree import editable_text
 
     try:
         return editable_text(content, str(path))

@@ -23,7 +23,7 @@ def rows_of(
     for element in entry.elements() if part in TABLE_PARTS else [entry]:
         with builder.problems:
             if part in TABLE_PARTS and _names_a_table(part, element):
-                from faultwise._formats.tables.grid import read_grid_table
+                from faultwise._formats.tables.grid.reader import read_grid_table
 
                 try:
                     rows = files.table(file, element, functools.partial(read_grid_table, part, builder.kinds))

@@ -142,7 +142,7 @@ class RuleBaseReader:
             if key == "include":
                 self._include(entry, scope)
             else:
-                from faultwise._formats.tables.equipment import read_equipment
+                from faultwise._formats.tables.equipment.reader import read_equipment
 
                 table = self._files.table(scope.chain[-1], entry, read_equipment)
                 logic_sections.read_events(table, scope, self._builder)
