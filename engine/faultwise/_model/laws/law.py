@@ -213,6 +213,10 @@ class Law(ABC):
         """The probability under `scaled` for each factor. A law overrides this only to be quicker."""
         return np.array([self.scaled(factor).chance(clock).probability for factor in factors.tolist()])
 
+    def outage_length_ignores_rate(self, clock: Clock) -> bool:
+        """Whether `scaled` is known to leave the lengths of outages as they are. It only spares work."""
+        return False
+
     def over_length(self, km: float) -> "Law":
         """The law of a line so long, if this is that of one kilometre. A line fails when any kilometre does."""
         raise self._cannot("be given per kilometre")

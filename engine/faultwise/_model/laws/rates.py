@@ -116,6 +116,9 @@ class Repaired(ConstantRate):
         odds = self.rate * self.repair.down_hours * factors
         return odds / (1 + odds)
 
+    def outage_length_ignores_rate(self, clock: Clock) -> bool:
+        return clock.long_run
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tested(ConstantRate):
