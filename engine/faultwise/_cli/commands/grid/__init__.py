@@ -1,0 +1,1 @@
+"""The commands for grids: `restore`, `indices` and `locate`."""

@@ -1,0 +1,1 @@
+"""The kinds of `faultwise redundancy`: `plan`, `grid` (in `offers.py`), `multiplicity` and `majority`."""
