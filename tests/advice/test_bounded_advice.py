@@ -6,9 +6,11 @@ import pytest
 
 import faultwise
 from faultwise import Situation, Work
-from faultwise._analyses import estimates
-from faultwise._diagrams import bounds, build, solver
+from faultwise._diagrams import solver
+from faultwise._diagrams.bounding import bounds
+from faultwise._diagrams.building import construction
 from faultwise._drawing.schedule import schedule as chart
+from faultwise._risk.exact_or_bounds import estimates
 from oracle import RandomPlant, approx
 from village import VILLAGE
 
@@ -157,7 +159,7 @@ def test_bounds_after_an_action_enclose_the_enumerated_risk(seed, load, monkeypa
     def refuse(*_):
         raise faultwise.LimitError("refused")
 
-    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(construction, "build", refuse)
     monkeypatch.setattr(bounds, "_NODES_KEPT", (4 + seed % 7,))
     monkeypatch.setattr(bounds, "narrowed", lambda *_: (0.0, 1.0))
     plant = RandomPlant(seed, events=8, negation=seed % 3 == 0)
@@ -186,7 +188,7 @@ def test_the_diagrams_of_earlier_bounds_hold_for_other_outages(seed, load, monke
     def refuse(*_):
         raise faultwise.LimitError("refused")
 
-    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(construction, "build", refuse)
     monkeypatch.setattr(estimates, "_SECONDS_AFTER_AN_ACTION", 0.0)
     plant = RandomPlant(seed, events=8, negation=seed % 2)
     model = load(plant.text(goals=[plant.goal]))

@@ -7,7 +7,7 @@ import pytest
 import faultwise
 from faultwise import Situation
 from faultwise._loading import core_of
-from faultwise._situation.past import normal_state
+from faultwise._situation.normal_state import normal_state
 from faultwise._wording import odds
 from oracle import RandomPlant, approx
 

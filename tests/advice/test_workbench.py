@@ -14,7 +14,7 @@ from faultwise._files import bundled
 from faultwise._formats.rule_base import grid_section
 from faultwise._formats.rule_base.event_laws import EVENT_KEYS
 from faultwise._formats.rule_base.reader import SECTIONS
-from faultwise._model.subjects import FACTS_OF
+from faultwise._model.advice_rules import FACTS_OF
 from oracle import approx
 
 

@@ -41,7 +41,7 @@ def site(write):
     ],
 )
 def test_commands_refuse_before_they_work(cli, site, tmp_path, monkeypatch, command, name, target):
-    monkeypatch.setattr("faultwise._diagrams.build.build", lambda *_: pytest.fail("the work was begun"))
+    monkeypatch.setattr("faultwise._diagrams.building.construction.build", lambda *_: pytest.fail("the work was begun"))
     if target:
         (tmp_path / name).hardlink_to(tmp_path / target)
     before = (tmp_path / name).read_bytes()

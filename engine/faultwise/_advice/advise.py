@@ -15,30 +15,30 @@ from faultwise._advice.rules.facts import Facts, failed_parts
 from faultwise._advice.rules.firing import Adviser, Subject, is_undecided
 from faultwise._advice.rules.goal_facts import GoalFacts
 from faultwise._advice.rules.recommendations import Recommendation, in_order_of_repairs, messages
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import OF_THE_SITUATION, Assumptions, locks_left_out
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.hardness import Solved, posterior_if_known
-from faultwise._analyses.state import State, Step
-from faultwise._analyses.supports import Supports
-from faultwise._analyses.unknown_cause import possible_causes
-from faultwise._analyses.what_if import WhatIf
 from faultwise._core import Core
 from faultwise._errors import Problem
+from faultwise._explain.why import Step
 from faultwise._formats.loader import built_in_advice
-from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._loading import Model, core_of
-from faultwise._model.elements import SEVERITIES, Probability
+from faultwise._model.advice_rules import SEVERITIES, SITE, Probability, plant_names, quantities
 from faultwise._model.situation import Situation
-from faultwise._model.subjects import SITE, plant_names, quantities
 from faultwise._result import Result
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.exact_or_bounds.shared_diagram import SharedDiagram, posterior_if_known
+from faultwise._risk.plant_state import PlantState
+from faultwise._risk.supports import Supports
+from faultwise._risk.verdicts.assumptions import OF_THE_SITUATION, Assumptions, note_on_locks
+from faultwise._risk.verdicts.unknown_cause import possible_causes
+from faultwise._risk.what_if import WhatIf
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
 from faultwise._wording import Note
 
 if TYPE_CHECKING:
-    from faultwise._advice.grid_facts import GridOutlook
-    from faultwise._advice.order_under_way import Order
+    from faultwise._advice.grid.outlook import GridOutlook
+    from faultwise._grid.switching.order_under_way import Order
 
 _SECONDS_FOR_REPAIRS = 3.0
 _CAUSES_NOT_INFERRED = "The exact diagram of what was observed does not fit, so its causes are not inferred."
@@ -85,7 +85,7 @@ class _Exact:
         self.formulas = [core.plant.expand(name) for name in names]
         self.usual = Assessment(core.once(_as_usual), self.formulas)
         self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
-        self.outlook = Outlook(WhatIf(Solved(self.usual, list(range(len(names))), [])), self.usual)
+        self.outlook = Outlook(WhatIf(SharedDiagram(self.usual, list(range(len(names))), [])), self.usual)
         self.as_usual: dict[tuple[str, bool], GoalAdvice] = {}
 
 
@@ -157,14 +157,14 @@ def _advice(core: Core, what_if: WhatIf, detailed: Collection[str], order: "Orde
     plant, ready, conditions = core.plant, core.once(_Preparation), what_if.conditions
     now, shared, others = what_if.solved
     exact = _Exact(core, [ready.exact.names[index] for index in shared], ready.goals) if others else ready.exact
-    state = State(conditions, only_named=True)
+    state = PlantState(conditions, only_named=True)
     countdowns = Countdowns(state, grid := _grid_outlook(state, order))
 
     def lost_in(repairs: Sequence[str], index: int) -> float | None:
         return countdowns.after(repairs, exact.names[index])
 
     goals = dict(_goals(exact, outlook := Outlook(what_if, exact.usual, lost_in), detailed))
-    usual = WhatIf(Solved(Assessment(core.once(_as_usual), []), [], []))
+    usual = WhatIf(SharedDiagram(Assessment(core.once(_as_usual), []), [], []))
     bounded = [
         BoundedGoal(name, what_if, usual, outlook.repairable, countdowns) for name in ready.goals if name not in goals
     ]
@@ -191,7 +191,7 @@ def _advice(core: Core, what_if: WhatIf, detailed: Collection[str], order: "Orde
     fired = ready.adviser.consult(subjects)
     fired = in_order_of_repairs(fired, {repair.event: place for place, repair in enumerate(repairs)}, ready.position)
     assumptions = Assumptions(conditions, [plant.expand(name) for name in ready.names]).of_kind(OF_THE_SITUATION)
-    notes = [locks_left_out(conditions, [*ready.names, *ready.tested])]
+    notes = [note_on_locks(conditions, [*ready.names, *ready.tested])]
     notes += [one.note for one in assumptions if not (one.kind == "returns" and countdowns.hours)]
     if grid and not (grid.plan.optimal or grid.is_switching):
         notes.append("Unproved: no switching was found that brings more back, but the search did not rule it out.")
@@ -226,10 +226,10 @@ def _on_bounds(
         yield _CAUSES_NOT_INFERRED
 
 
-def _grid_outlook(state: State, order: "Order") -> "GridOutlook | None":
+def _grid_outlook(state: PlantState, order: "Order") -> "GridOutlook | None":
     if not (state.conditions.core.plant.wiring or order):
         return None
-    from faultwise._advice.grid_facts import GridOutlook
+    from faultwise._advice.grid.outlook import GridOutlook
 
     return GridOutlook(state, order)
 
@@ -253,7 +253,7 @@ def _goals(ready: _Exact, outlook: Outlook, detailed: Collection[str]) -> Iterat
             yield name, ready.as_usual[key]
 
 
-def _equipment(ready: _Preparation, now: Assessment, state: State) -> Iterator[tuple[str, Facts]]:
+def _equipment(ready: _Preparation, now: Assessment, state: PlantState) -> Iterator[tuple[str, Facts]]:
     if "equipment" not in ready.adviser.subjects:
         return
     table, posterior = now.conditions.table, posterior_if_known(now)

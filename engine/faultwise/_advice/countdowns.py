@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from faultwise._advice.rules.facts import Facts, label_of_repair, time_left
-from faultwise._analyses.state import State, told
-from faultwise._model.delays import INSTANT
-from faultwise._model.elements import AdviceRule, Quantity, TimeLeft
+from faultwise._explain.why import notable_conclusions
+from faultwise._model.advice_rules import AdviceRule, Quantity, TimeLeft
+from faultwise._model.chance import INSTANT
 from faultwise._model.grid.equipment import is_open
 from faultwise._result import Result
-from faultwise._situation.groups import hours_until_back
+from faultwise._risk.plant_state import PlantState
+from faultwise._situation.group_times import hours_until_back
 from faultwise._situation.timers import Subject, Timers
 from faultwise._wording import duration, listing, mid_sentence
 
 if TYPE_CHECKING:
-    from faultwise._advice.grid_facts import GridOutlook
+    from faultwise._advice.grid.outlook import GridOutlook
 
 _TICKING = {"hours_left": 1.0, "minutes_left": 60.0}
 
@@ -44,7 +45,7 @@ class Countdown(Result):
 
 
 class Countdowns:
-    def __init__(self, state: State, grid: "GridOutlook | None") -> None:
+    def __init__(self, state: PlantState, grid: "GridOutlook | None") -> None:
         self._state, self._conditions, self._plant = state, state.conditions, state.conditions.core.plant
         self._grid = grid
         self._timers = timers = state.timers.left_to_the_rules() if state.timers.left else state.timers
@@ -65,7 +66,7 @@ class Countdowns:
 
     def _following(self, timers: Timers) -> dict[str, float]:
         now, found = self._state.truth, dict[str, float]()
-        names = [name for name in self._conditions.core.once(told) if name in now]
+        names = [name for name in self._conditions.core.once(notable_conclusions) if name in now]
         for then in timers.expiries():
             for name in names:
                 if then.truth[name] != now[name]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from faultwise._progress import watch_progress
+from faultwise._support.progress import watch_progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from faultwise._caching import cached_property
 from faultwise._cli.streams import without_codes
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
+from faultwise._support.caching import cached_property
 from faultwise._wording import duration, figure
 
 if TYPE_CHECKING:

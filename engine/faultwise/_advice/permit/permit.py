@@ -11,26 +11,27 @@ from faultwise._advice.permit.works_ahead import Stretch, WorksAhead
 from faultwise._advice.works.outcomes import Outcomes
 from faultwise._advice.works.periods import Period
 from faultwise._advice.works.reading import works_of
-from faultwise._analyses.assumptions import Kind, independent_tests, rests_on_delay
-from faultwise._analyses.bounding import is_within
-from faultwise._analyses.estimates import Risk
-from faultwise._analyses.hardness import solve_what_fits
-from faultwise._analyses.supports import Supports
-from faultwise._analyses.unknown_cause import failed_alone
-from faultwise._analyses.what_if import WhatIf
 from faultwise._errors import FaultwiseError, InputError
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._loading import Model, PathName, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._model.works import Moment, Work
+from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
+from faultwise._risk.figures import Risk
+from faultwise._risk.supports import Supports
+from faultwise._risk.verdicts.assumptions import AssumptionKind, rests_on_delay
+from faultwise._risk.verdicts.tested_together import note_on_independent_tests
+from faultwise._risk.verdicts.unknown_cause import failed_alone
+from faultwise._risk.what_if import WhatIf
 from faultwise._situation.resolve import resolve
 from faultwise._wording import duration, figure, listing
 
 # With no budget stated, one job may add this share of a year's downtime: that of the limit, or else the usual.
 _USUAL_SHARE = 0.01
 # Under these assumptions the risk can grow as the job goes on, so they bear on the budget as well as on the limit.
-_GROWING: frozenset[Kind] = frozenset({"working", "crews"})
+_GROWING: frozenset[AssumptionKind] = frozenset({"working", "crews"})
 _A_SECOND, _FOR_EVER = 1 / 3600, 1e7  # hours
 
 
@@ -224,7 +225,7 @@ def _notes(outcomes: Outcomes, out: Iterable[str], changed: frozenset[str] | Non
     now, conditions, plant = outcomes.what_if.now, outcomes.conditions, outcomes.plant
     goals = [goal for index, goal in enumerate(outcomes.goals) if index not in outcomes.bounded]
     supports = conditions.core.once(Supports)
-    notes = [independent_tests(now, index, supports.of(formula)) for index, formula in enumerate(now.formulas)]
+    notes = [note_on_independent_tests(now, index, supports.of(formula)) for index, formula in enumerate(now.formulas)]
     notes += outcomes.assumptions.notes(but=() if outcomes.bounded else {"alone"})
     notes += outcomes.notes_on_bounds()
     if goals and (alone := list(failed_alone(conditions))):

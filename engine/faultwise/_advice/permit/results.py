@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from faultwise._analyses.bounding import Bounds
 from faultwise._errors import Problem
-from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._result import Result
+from faultwise._risk.exact_or_bounds.bounds import Bounds
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from faultwise._advice.countdowns import Countdowns
 from faultwise._advice.priorities.exact_goals import ENDED, HIGH_RATIO, RAISED_RATIO, doubt_about_the_limit
 from faultwise._advice.priorities.results import Band, Cause, GoalAdvice, Protection, Restoration
 from faultwise._advice.rules.facts import Facts, FactValue
-from faultwise._analyses.assumptions import OF_THE_SITUATION, Assumptions
-from faultwise._analyses.estimates import Risk, only_bounds
-from faultwise._analyses.fatal_losses import single_points
-from faultwise._analyses.supports import Supports
-from faultwise._analyses.what_if import WhatIf
+from faultwise._risk.fatal_losses import single_points_of_failure
+from faultwise._risk.figures import Risk, note_on_bounds
+from faultwise._risk.supports import Supports
+from faultwise._risk.verdicts.assumptions import OF_THE_SITUATION, Assumptions
+from faultwise._risk.what_if import WhatIf
 from faultwise._situation.conditions import Conditions
 
 
@@ -72,7 +72,7 @@ class BoundedGoal:
         return Restoration(event, soon.exact, soon.bounds, later.exact, later.bounds, respite)
 
     def _single_points(self, conditions: Conditions) -> int:
-        return (single_points(conditions, [self._formula])[0] or 0) & self.support.bits
+        return (single_points_of_failure(conditions, [self._formula])[0] or 0) & self.support.bits
 
     def changes(self, done: Sequence[str], event: str) -> Iterator[Change]:
         if event in self.support:
@@ -101,7 +101,7 @@ class BoundedGoal:
         conditions, risk, later = self._conditions, self.risk, self._later
         label, fatal = conditions.core.plant.label(self.name), conditions.core.once(Supports).named(self.single_points)
         notes = (
-            only_bounds(label) if risk.bounds or self._baseline.bounds else "",
+            note_on_bounds(label) if risk.bounds or self._baseline.bounds else "",
             f"For “{label}”, only equipment whose loss is proved to make it certain is named for protection.",
             self._doubt,
             *self._assumptions.notes(but={*OF_THE_SITUATION, "this moment"}),

@@ -9,20 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._advice.priorities.results import Band, Cause, GoalAdvice, Protection, Restoration
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import OF_THE_SITUATION, TESTED_IN_ADVICE, Assumptions, independent_tests
-from faultwise._analyses.bounding import is_within
-from faultwise._analyses.fatal_losses import single_points
-from faultwise._analyses.hardness import posterior_if_known
-from faultwise._analyses.unknown_cause import UnknownCause
-from faultwise._analyses.verdicts import WorstCase
-from faultwise._analyses.what_if import ALWAYS, Losses, Stretches, WhatIf
-from faultwise._bits import bits_of
-from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.formula import Formula
 from faultwise._result import falling, rank
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.exact_or_bounds.shared_diagram import posterior_if_known
+from faultwise._risk.fatal_losses import single_points_of_failure
+from faultwise._risk.verdicts.assumptions import CHECKED_IN_ADVICE, OF_THE_SITUATION, Assumptions
+from faultwise._risk.verdicts.tested_together import note_on_independent_tests
+from faultwise._risk.verdicts.unknown_cause import UnknownCause
+from faultwise._risk.verdicts.worst_case import WorstCase
+from faultwise._risk.what_if import ALWAYS, LossRisks, Stretches, WhatIf
 from faultwise._situation.resolved import ResolvedSituation
+from faultwise._support.bits import bits_of
+from faultwise._support.caching import cached_property
 
 Item = TypeVar("Item")
 RAISED_RATIO, HIGH_RATIO = 2.0, 100.0
@@ -65,7 +66,7 @@ class Outlook:
         """For a goal that is coming: its highest risk until then."""
         return self._in_doubt(goal)[1] if self._is_ever_certain(goal) and self.now.pair(goal)[1] else None
 
-    def losses(self, goal: int) -> Losses:
+    def losses(self, goal: int) -> LossRisks:
         """A loss matters only while the goal is not certain anyway: before a countdown ends, or after a gap."""
         stretches: Stretches = self._in_doubt(goal)[0] if self._is_ever_certain(goal) else ()
         return self.what_if.losses(stretches or ALWAYS)
@@ -94,7 +95,7 @@ class Outlook:
             # The rules can tell without a diagram for each event that is written in.
             found = [
                 lasting.fatal(goal) if bits is None else bits
-                for goal, bits in enumerate(single_points(conditions, self.now.formulas))
+                for goal, bits in enumerate(single_points_of_failure(conditions, self.now.formulas))
             ]
         else:
             found = list(lasting.all_fatal())
@@ -116,9 +117,9 @@ class Outlook:
 
 def doubt_about_the_limit(what_if: WhatIf, assumptions: Assumptions, limit: float | None) -> str:
     """Why one goal is not shown to keep its limit now, though its figure does. It is empty if it is."""
-    if limit is None or not assumptions.of_kind(TESTED_IN_ADVICE):
+    if limit is None or not assumptions.of_kind(CHECKED_IN_ADVICE):
         return ""
-    (formula,), worst = assumptions.formulas, WorstCase(assumptions, TESTED_IN_ADVICE)
+    (formula,), worst = assumptions.formulas, WorstCase(assumptions, CHECKED_IN_ADVICE)
 
     def risk_in(situation: ResolvedSituation) -> float:
         return (what_if.at_present(formula) if situation is what_if.situation else what_if.at(formula, situation)).upper
@@ -159,7 +160,7 @@ def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str]
         _protect(outlook, index) if in_detail else (),
         _likely_causes(now, now.diagnostic(index)) if causes is None and in_detail else causes or (),
         if_cause_unknown,
-        tuple(filter(None, (doubt, remark, independent_tests(now, index, support), *remarks))),
+        tuple(filter(None, (doubt, remark, note_on_independent_tests(now, index, support), *remarks))),
         None if math.isclose(later, probability, rel_tol=1e-9) else later,
         probability_meanwhile=outlook.meanwhile(index),
     )

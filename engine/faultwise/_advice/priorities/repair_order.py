@@ -14,16 +14,16 @@ from faultwise._advice.priorities.coming_losses import ComingLosses, Relief
 from faultwise._advice.priorities.exact_goals import ENDED, Outlook
 from faultwise._advice.priorities.results import Repair
 from faultwise._advice.rules.facts import label_of_repair, time_left
-from faultwise._analyses.assumptions import TESTED_IN_ADVICE, Assumptions
-from faultwise._analyses.bounding import is_within
-from faultwise._analyses.crews import repair_jobs
-from faultwise._analyses.estimates import Risk, in_odds
-from faultwise._analyses.verdicts import WorstCase
 from faultwise._diagrams.diagram import Floats
-from faultwise._grid.standing import wiring_of
+from faultwise._grid.situation import wiring_of
 from faultwise._model.grid.wiring import ROOT
 from faultwise._model.plant import Plant
 from faultwise._result import rank
+from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.figures import Risk, in_odds
+from faultwise._risk.verdicts.assumptions import CHECKED_IN_ADVICE, Assumptions
+from faultwise._risk.verdicts.crew_waits import repair_jobs
+from faultwise._risk.verdicts.worst_case import WorstCase
 from faultwise._wording import counted, listing, odds, power
 
 _MOST_CHOSEN_AFRESH = 10
@@ -108,7 +108,7 @@ def order_of_repairs(
 def _is_shown_within_limit(outlook: Outlook, repairs: Sequence[str], goal: str) -> bool:
     what_if, plant = outlook.what_if, outlook.what_if.situation.plant
     formula = plant.expand(goal)
-    if not (worst := WorstCase(Assumptions(what_if.conditions, [formula]), TESTED_IN_ADVICE)):
+    if not (worst := WorstCase(Assumptions(what_if.conditions, [formula]), CHECKED_IN_ADVICE)):
         return True
     after, limit = what_if.situation.with_repaired(repairs), plant.limit(goal)
     return bool(is_within(worst.ceiling(lambda one: what_if.at(formula, one).upper, after, enough=limit), limit))

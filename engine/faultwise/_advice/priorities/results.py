@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, cast
 
-from faultwise._analyses.bounding import Bounds
 from faultwise._formats.loader import built_in_advice
 from faultwise._result import Result
+from faultwise._risk.exact_or_bounds.bounds import Bounds
 
 Band: TypeAlias = Literal["normal", "raised", "high", "lost"]
 

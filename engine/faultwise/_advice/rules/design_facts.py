@@ -6,20 +6,20 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from faultwise._advice.rules.facts import Facts
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import TESTED, Assumptions
-from faultwise._analyses.bounding import is_within
-from faultwise._analyses.supports import Supports
 from faultwise._analyses.voting import vote
-from faultwise._diagrams.all_roots import weighted_birnbaum
+from faultwise._diagrams.passes.all_roots import weighted_birnbaum
 from faultwise._errors import FaultwiseError
 from faultwise._loading import Model
 from faultwise._model.elements import Place
-from faultwise._model.laws import Group
+from faultwise._model.laws.group import Group
 from faultwise._model.plant import Plant
 from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
 from faultwise._result import rank
-from faultwise._situation.ageing import by_law
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.supports import Supports
+from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, Assumptions
+from faultwise._situation.age_chances import helper_chances
 from faultwise._wording import listing
 
 _WEAKEST, _MOST_ELEMENTS, _MOST_PLANS = 3, 12, 3
@@ -63,7 +63,7 @@ def weak_elements(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
             return list((given[own, 0] * chance[0] + given[own, 1] * chance[1]).tolist())
         changed = table.usual.copy()
         variables = [table.index[variable] for variable in (name, *delays.helpers_of(name))]
-        changed[variables] = [one[:4] for one in (chance, *by_law(delays, name, law, table.clock))]
+        changed[variables] = [one[:4] for one in (chance, *helper_chances(delays, name, law, table.clock))]
         after = Assessment(usual.conditions.with_rows(changed), usual.formulas)
         return [after.pair(index)[0] for index in range(len(goals))]
 
@@ -72,7 +72,9 @@ def weak_elements(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
         for _, own in largest[:_WEAKEST]:
             name, share = names[own], gains[index][own] / risk
             facts = _with_more_units(plant, name, places[name], functools.partial(risks_with, own), index, goal, risk)
-            if facts["units_needed"] and Assumptions(usual.conditions, [usual.formulas[index]]).of_kind(TESTED):
+            if facts["units_needed"] and Assumptions(usual.conditions, [usual.formulas[index]]).of_kind(
+                CHECKED_BY_VERDICTS
+            ):
                 # The figures alone do not show that a limit is met. The planner tests its plans.
                 facts = {**facts, "units_needed": None, "probability_with_units": None}
             perfect = given.item(own, 1, index)
@@ -110,7 +112,7 @@ def plans(usual: Assessment, goals: Sequence[str]) -> Iterator[Facts]:
     for goal, limit, _ in sorted(over, key=lambda own: -own[2])[:_MOST_PLANS]:
         if not core.plant.places and any(name in core.plant.grid_events for name in core.once(Supports).of(goal)):
             continue
-        from faultwise._planning.plan import plan
+        from faultwise._redundancy.plan import plan
 
         try:
             found = plan(Model(core), goal=goal, seconds=_PLANNING_SECONDS)

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.estimates import in_figures, in_odds
-from faultwise._analyses.supports import NameSet
-from faultwise._model.elements import Probability, Quantity, TimeLeft
+from faultwise._model.advice_rules import CHANCES, SHARES, TO_REPAIR, Probability, Quantity, TimeLeft
 from faultwise._model.plant import Plant
-from faultwise._model.subjects import CHANCES, SHARES, TO_REPAIR
+from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import in_figures, in_odds
+from faultwise._risk.supports import NameSet
 from faultwise._situation.conditions import Conditions
 from faultwise._wording import bound_figure, duration, figure, listing, mid_sentence, odds
 

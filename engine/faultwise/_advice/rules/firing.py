@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, cast
 
 from faultwise._advice.rules.facts import SEVERAL, Facts, FactValue
-from faultwise._analyses.bounding import Bounds
-from faultwise._collector import without_collection
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
-from faultwise._model.elements import SEVERITIES, AdviceRule, Probability, Quantity, TimeLeft
+from faultwise._model.advice_rules import SEVERITIES, AdviceRule, Probability, Quantity, TimeLeft
 from faultwise._model.formula import TRUTH, Formula, Gate, names_in
+from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._support.collector import without_collection
 
 _RELATIONS = {
     "<": operator.lt,

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from faultwise._advice.priorities.exact_goals import Outlook
 from faultwise._advice.priorities.results import GoalAdvice, Restoration
 from faultwise._advice.rules.facts import Facts, time_left
-from faultwise._analyses.state import State
-from faultwise._analyses.supports import NameSet, Supports
 from faultwise._core import Core
-from faultwise._situation.past import normal_state
+from faultwise._risk.plant_state import PlantState
+from faultwise._risk.supports import NameSet, Supports
+from faultwise._situation.normal_state import normal_state
 
 if TYPE_CHECKING:
-    from faultwise._advice.grid_facts import GridOutlook
+    from faultwise._advice.grid.outlook import GridOutlook
     from faultwise._advice.priorities.bounded_goals import BoundedGoal
 
 
@@ -22,7 +22,12 @@ def _grid_bits(core: Core) -> int:
 
 class GoalFacts:
     def __init__(
-        self, outlook: Outlook, usual: Outlook, state: State, grid: "GridOutlook | None", counting_down: Container[str]
+        self,
+        outlook: Outlook,
+        usual: Outlook,
+        state: PlantState,
+        grid: "GridOutlook | None",
+        counting_down: Container[str],
     ) -> None:
         self._counting_down = counting_down
         core = state.conditions.core

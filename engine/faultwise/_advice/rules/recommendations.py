@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 from faultwise._advice.rules.facts import SEVERAL, Labelled, in_words, names_of, pooled
 from faultwise._advice.rules.firing import Fired, Subject
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.supports import NameSet
-from faultwise._model.elements import AdviceRule, Quantity, Severity, Words
+from faultwise._model.advice_rules import POOLED, AdviceRule, Quantity, Severity, Words, plant_names
 from faultwise._model.plant import Plant
-from faultwise._model.subjects import POOLED, plant_names
 from faultwise._result import Result
+from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.supports import NameSet
 from faultwise._wording import counted
 
 

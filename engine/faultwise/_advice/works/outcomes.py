@@ -6,22 +6,23 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultwise._advice.works.periods import Period
-from faultwise._analyses.assumptions import TESTED, Assumptions, Kind
-from faultwise._analyses.bounding import is_within
-from faultwise._analyses.crews import repair_jobs
-from faultwise._analyses.estimates import Risk, only_bounds, risks_now
-from faultwise._analyses.hardness import solve_what_fits
-from faultwise._analyses.supports import Supports
-from faultwise._analyses.verdicts import Exposure, WorstCase
-from faultwise._analyses.what_if import WhatIf
 from faultwise._core import Core
-from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._model.situation import Situation
+from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.exact_or_bounds.estimates import risks_now
+from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
+from faultwise._risk.figures import Risk, note_on_bounds
+from faultwise._risk.supports import Supports
+from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, AssumptionKind, Assumptions
+from faultwise._risk.verdicts.crew_waits import repair_jobs
+from faultwise._risk.verdicts.worst_case import Exposure, WorstCase
+from faultwise._risk.what_if import WhatIf
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
 
 if TYPE_CHECKING:
-    from faultwise._advice.isolation import Isolation
+    from faultwise._advice.grid.isolation import Isolation
 
 
 class Outcome(NamedTuple):
@@ -65,7 +66,7 @@ class Outcomes:
         return Period(start, start, period.out, frozenset(ages.items()))
 
     def _isolate(self, sections: tuple[str, ...]) -> "Isolation":
-        from faultwise._advice.isolation import isolation
+        from faultwise._advice.grid.isolation import isolation
 
         return isolation(self.conditions, sections)
 
@@ -82,12 +83,18 @@ class Outcomes:
         self._with_bounds.update(goal for goal, risk in enumerate(risks) if risk.bounds)
         return outcome._replace(risks=risks, situation=situation)
 
-    def _worst_case(self, goal: int, kinds: frozenset[Kind] = TESTED) -> WorstCase:
+    def _worst_case(self, goal: int, kinds: frozenset[AssumptionKind] = CHECKED_BY_VERDICTS) -> WorstCase:
         is_tested = bool(self.assumptions.of_kind(kinds))  # If none bears on any goal, one need not ask of each.
         of_the_goal = Assumptions(self.conditions, [self.formulas[goal]], for_an_action=True) if is_tested else None
         return WorstCase(of_the_goal or self.assumptions, kinds)
 
-    def ceiling(self, goal: int, period: Period, kinds: frozenset[Kind] = TESTED, enough: float | None = None) -> float:
+    def ceiling(
+        self,
+        goal: int,
+        period: Period,
+        kinds: frozenset[AssumptionKind] = CHECKED_BY_VERDICTS,
+        enough: float | None = None,
+    ) -> float:
         """The most that the risk can be by the end of the period, in the worst case of these assumptions."""
         if not self.worst_case(goal, kinds):
             return self.of(period).risks[goal].upper
@@ -96,7 +103,7 @@ class Outcomes:
         return self._ceiling(goal, self._essentials(period), exposure, kinds, enough)
 
     def _find_ceiling(
-        self, goal: int, period: Period, exposure: Exposure, kinds: frozenset[Kind], enough: float | None
+        self, goal: int, period: Period, exposure: Exposure, kinds: frozenset[AssumptionKind], enough: float | None
     ) -> float:
         outcome = self._outcome(period)
 
@@ -129,7 +136,7 @@ class Outcomes:
         return [goal for goal, risk in risks if not risk.is_proved_acceptable(self.plant.limit(self.goals[goal]))]
 
     def notes_on_bounds(self) -> list[str]:
-        return [only_bounds(self.plant.label(self.goals[goal])) for goal in sorted(self._with_bounds)]
+        return [note_on_bounds(self.plant.label(self.goals[goal])) for goal in sorted(self._with_bounds)]
 
     def is_acceptable(self, period: Period) -> bool:
         if self.of(period).refusal or self.over_limit(period):
@@ -138,7 +145,7 @@ class Outcomes:
 
     def loads(self, period: Period) -> tuple[Sequence[str], Sequence[str]]:
         """On a grid: the loads that are dropped, and those that are supplied but have lost their last reserve."""
-        from faultwise._advice.feeders import supplied_and_without_reserve
+        from faultwise._advice.grid.feeder_facts import supplied_and_without_reserve
 
         wiring, outcome, stated = self.plant.wiring, self.of(period), self.conditions.situation.stated
         if not wiring:
@@ -161,7 +168,7 @@ class Outcomes:
 
     @functools.cached_property
     def _supplied_now(self) -> list[str]:
-        from faultwise._advice.feeders import supplied_and_without_reserve
+        from faultwise._advice.grid.feeder_facts import supplied_and_without_reserve
 
         supplied = supplied_and_without_reserve(self.conditions)[0]
         return [name for name in (self.plant.wiring.grid.loads if self.plant.wiring else ()) if name in supplied]

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from faultwise._analyses.bounding import Bounds
 from faultwise._errors import Problem
 from faultwise._result import Result
+from faultwise._risk.exact_or_bounds.bounds import Bounds
 
 
 @dataclass(frozen=True)

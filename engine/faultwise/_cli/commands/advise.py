@@ -9,14 +9,14 @@ from faultwise._advice.countdowns import Countdown
 from faultwise._advice.priorities.results import GoalAdvice, Restoration
 from faultwise._advice.rules.facts import time_left
 from faultwise._advice.rules.recommendations import Recommendation
-from faultwise._analyses.bounding import Bounds
-from faultwise._analyses.estimates import cell, in_figures, in_odds
 from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.loader import built_in_advice
 from faultwise._loading import Model, core_of
+from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import in_figures, in_odds, table_cell
 from faultwise._wording import Note, counted, figure, listing, odds, power
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}
@@ -142,10 +142,10 @@ def _show_in_detail(terminal: Terminal, model: Model, answer: Advice, *, with_ca
 def _show_all_goals(terminal: Terminal, answer: Advice) -> None:
     rows = []
     for name, goal in answer.goals.items():
-        risk = cell(goal.probability, goal.bounds)
+        risk = table_cell(goal.probability, goal.bounds)
         if goal.is_rising:
             risk = _risk_ahead(goal, answer.countdowns.get(name), in_figures)
-        rows.append([goal.label, _state(goal), risk, cell(goal.baseline, goal.baseline_bounds), goal.limit])
+        rows.append([goal.label, _state(goal), risk, table_cell(goal.baseline, goal.baseline_bounds), goal.limit])
     terminal.table(_GOAL_HEADERS, rows)
 
 

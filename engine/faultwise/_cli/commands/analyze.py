@@ -3,7 +3,8 @@
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
+from faultwise._analyses.analyze.command import Analysis, analyze
+from faultwise._analyses.analyze.results import GoalAnalysis
 from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
@@ -13,7 +14,7 @@ from faultwise._result import rank
 from faultwise._wording import VERDICTS, bound_figure, figure, listing
 
 if TYPE_CHECKING:
-    from faultwise._analyses.sequences import SequenceAnalysis
+    from faultwise._analyses.analyze.sequences import SequenceAnalysis
 
 _MOST_EVENTS = 25
 _MOST_SETS = 5000  # Laying out a table of more would outlast the search for them.
@@ -67,7 +68,7 @@ def _show_sequence_details(terminal: Terminal, sequence: "SequenceAnalysis") -> 
 def _show_trace(terminal: Terminal, analysis: Analysis) -> None:
     if not analysis.trace:
         return
-    from faultwise._analyses.estimates import in_figures
+    from faultwise._risk.figures import in_figures
 
     terminal.heading("The rules, in firing order")
     for number, entry in enumerate(analysis.trace, 1):
@@ -154,6 +155,6 @@ def _show_efficiency(terminal: Terminal, analysis: Analysis) -> None:
         terminal.heading(f"Efficiency retained: {efficiency.coefficient:.3%}")
         terminal.facts(efficiency.levels.items())
         if efficiency.uncovered:
-            from faultwise._analyses.efficiency import coverage_remark
+            from faultwise._analyses.analyze.efficiency import coverage_remark
 
             terminal.line(coverage_remark(efficiency), indent=2)

@@ -16,7 +16,7 @@ from faultwise._wording import counted
 
 
 def run_check(arguments: Namespace) -> int:
-    from faultwise._analyses.checking import check
+    from faultwise._analyses.check import check
 
     with showing_progress():
         result = check(*arguments.model, budget=budget_of(arguments))

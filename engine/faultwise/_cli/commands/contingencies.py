@@ -2,13 +2,13 @@
 
 from argparse import Namespace
 
-from faultwise._analyses.contingencies import contingencies
-from faultwise._analyses.estimates import cell, in_figures
+from faultwise._analyses.contingencies.command import contingencies
 from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import core_of
+from faultwise._risk.figures import in_figures, table_cell
 from faultwise._wording import VERDICTS
 
 _ROWS_OF_A_DIGEST = 20
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
         verdicts = VERDICTS if has_limit else VERDICTS | {None: ""}
         terminal.heading(f"{goal.label}: {in_figures(goal.probability, goal.bounds)} with no further outage")
         rows = [
-            (" + ".join(outage.events), cell(outage.probability, outage.bounds), verdicts[outage.within_limit])
+            (" + ".join(outage.events), table_cell(outage.probability, outage.bounds), verdicts[outage.within_limit])
             for outage in goal.outages
         ]
         terminal.table(["Outage", "Risk", "Limit"], rows)

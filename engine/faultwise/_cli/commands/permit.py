@@ -3,12 +3,12 @@
 from argparse import Namespace
 
 from faultwise._advice.permit.permit import permit
-from faultwise._analyses.estimates import cell
 from faultwise._cli.commands.grid.restore import show_switching_plan
 from faultwise._cli.inputs import layout_of, model_of, print_table_warnings, situation_of
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._errors import InputError
+from faultwise._risk.figures import table_cell
 from faultwise._wording import duration
 
 
@@ -36,8 +36,8 @@ def run(arguments: Namespace) -> None:
     rows = [
         (
             model.label(name),
-            cell(goal.probability, goal.bounds),
-            cell(goal.probability_if_out, goal.bounds_if_out),
+            table_cell(goal.probability, goal.bounds),
+            table_cell(goal.probability_if_out, goal.bounds_if_out),
             goal.limit,
             "any time" if goal.hours is None else duration(goal.hours, round_down=True),
         )

@@ -4,13 +4,13 @@ from argparse import Namespace
 
 from faultwise._advice.works.results import AffectedLoad, GoalSchedule, Schedule, most_raised
 from faultwise._advice.works.schedule import schedule
-from faultwise._analyses.estimates import cell
 from faultwise._cli.inputs import layout_of, model_of, print_table_warnings, require_suffix, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Cell, Terminal
 from faultwise._loading import Model
 from faultwise._model.works import spoken
+from faultwise._risk.figures import table_cell
 from faultwise._wording import duration, listing, power
 
 _MOST_GOALS = 3
@@ -68,7 +68,7 @@ def _show_periods(terminal: Terminal, model: Model, answer: Schedule) -> None:
     for period in answer.periods:
         out = listing([model.label(name) for name in period.out], most=_MOST_NAMED) or "nothing"
         row: list[Cell] = [spoken(period.start), duration(period.hours), out]
-        row += [cell(period.goals[goal], period.bounds.get(goal)) for goal in goals]
+        row += [table_cell(period.goals[goal], period.bounds.get(goal)) for goal in goals]
         if is_grid:
             row += [_power_of(period.dropped), _power_of(period.without_reserve)]
         rows.append([*row, "" if period.acceptable else "NO"])
@@ -87,8 +87,8 @@ def _goal_row(goal: GoalSchedule) -> list[Cell]:
         extra_downtime = f"at most about {_signed_duration(goal.extra_downtime_bounds.upper)}"
     else:
         extra_downtime = _signed_duration(goal.extra_downtime_hours or 0.0)
-    usual = cell(goal.baseline, goal.baseline_bounds)
-    highest = cell(goal.highest_probability, goal.highest_bounds)
+    usual = table_cell(goal.baseline, goal.baseline_bounds)
+    highest = table_cell(goal.highest_probability, goal.highest_bounds)
     return [goal.label, usual, highest, goal.limit, over_the_limit, extra_downtime]
 
 

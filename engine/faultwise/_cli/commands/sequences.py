@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from faultwise._analyses.sequence_wording import amount, remarks, routes, titled
-from faultwise._analyses.sequences import SequenceAnalysis
+from faultwise._analyses.analyze.sequence_wording import amount, remarks, routes, titled
+from faultwise._analyses.analyze.sequences import SequenceAnalysis
 from faultwise._cli.terminal import Terminal
 from faultwise._loading import Model, core_of
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
-from faultwise._grid.locate import locate
+from faultwise._grid.fault_location.locate import locate
 from faultwise._loading import core_of
 from faultwise._wording import figure
 

@@ -6,8 +6,8 @@ from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
-from faultwise._grid.restore import restore
-from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.switching.restore import restore
+from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._loading import Model, core_of
 from faultwise._wording import counted, listing, power
 

@@ -11,8 +11,8 @@ from faultwise._cli.terminal import Terminal
 from faultwise._files import check_output, write_output
 from faultwise._formats.loader import is_rule_base
 from faultwise._loading import Model, core_of
-from faultwise._planning.plan import plan
-from faultwise._planning.results import Plan
+from faultwise._redundancy.plan import plan
+from faultwise._redundancy.results import Plan
 from faultwise._wording import figure
 
 
@@ -59,7 +59,7 @@ def _write_outputs(arguments: Namespace, model: Model, result: Plan) -> list[str
     """Writes the changed rule base and the plot, where they were asked for and exist. Returns their paths."""
     written = []
     if arguments.output and result.feasible:
-        from faultwise._planning.building import planned_rule_base
+        from faultwise._redundancy.rule_base import planned_rule_base
 
         text = planned_rule_base(model, result, Path(arguments.output).parent)
         write_output(arguments.output, text, keep=_files_to_keep(model))
