@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from faultwise._cli.streams import without_codes
 from faultwise._loading import Model, core_of
+from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.situation import Situation
 from faultwise._support.caching import cached_property
 from faultwise._wording import duration, figure
@@ -41,7 +42,7 @@ class Terminal:
     def title(self, model: Model, situation: Situation | None = None) -> None:
         """The plant's title, and a line for each part of the situation that is stated."""
         self.line(model.title, "bold underline")
-        for field, stated in vars(core_of(model).plant.resolve(situation)).items():
+        for field, stated in vars(checked_situation(core_of(model).plant, situation)).items():
             if field == "since":
                 stated = [f"{name} {duration(hours)}" for name, hours in stated.items()]
             elif field == "back":

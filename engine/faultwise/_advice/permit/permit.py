@@ -15,6 +15,7 @@ from faultwise._errors import FaultwiseError, InputError
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._loading import Model, PathName, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
+from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.situation import Situation
 from faultwise._model.works import Moment, Work
 from faultwise._risk.exact_or_bounds.bounds import is_within
@@ -52,7 +53,7 @@ def permit(
     Planned `works`, a table or `Work`s, count from the `start`, by default now. It ends before one that it cannot bear.
     """
     core = core_of(model)
-    plant, names = core.plant, core.plant.resolve(Situation(failed=equipment)).failed
+    plant, names = core.plant, checked_situation(core.plant, Situation(failed=equipment)).failed
     if not names:
         raise InputError("name the equipment to take out")
     if budget_hours is not None and not 0 < budget_hours < 1e12:

@@ -9,6 +9,7 @@ from faultwise._errors import InputError, Problem
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.text import read_bytes
 from faultwise._loading import Model, PathName, core_of
+from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.situation import Situation
 from faultwise._model.works import Work
 
@@ -41,5 +42,5 @@ def works_of(model: Model, works: PathName | Iterable[Work], layout: TableLayout
     for work in listed:
         if not isinstance(work, Work):
             raise InputError(f"the works must be a table's path or a sequence of `Work`, which {work!r} is not")
-        core_of(model).plant.resolve(Situation(failed=work.equipment))
+        checked_situation(core_of(model).plant, Situation(failed=work.equipment))
     return WorkTable(listed)

@@ -15,6 +15,7 @@ from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.loader import built_in_advice
 from faultwise._loading import Model, core_of
+from faultwise._model.checks.situation_names import checked_situation
 from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._risk.figures import in_figures, in_odds, table_cell
 from faultwise._wording import Note, counted, figure, listing, odds, power
@@ -38,7 +39,7 @@ def run(arguments: Namespace) -> None:
     terminal = Terminal()
     terminal.title(model, situation)
     _show_load_off(terminal, answer)
-    is_observed = bool(core_of(model).plant.resolve(situation).observed)
+    is_observed = bool(checked_situation(core_of(model).plant, situation).observed)
     if arguments.detail:
         _show_in_detail(terminal, model, answer, with_causes=is_observed)
     else:
