@@ -13,7 +13,10 @@ _COMPILER_MB = 350  # LLVM aborts when it gets no memory.
 
 
 def native(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The machine code is kept on disk if it can be. A fault there costs only the time to compile again."""
+    """The function as machine code, compiled at its first call.
+
+    The code is kept on disk if it can be. A fault there costs only the time to compile again.
+    """
     kernel = uncached = _numba().njit(nogil=True, error_model="numpy")(function)
     with contextlib.suppress(RuntimeError):  # There is no writable place.
         kernel = _numba().njit(cache=True, nogil=True, error_model="numpy")(function)
@@ -36,12 +39,13 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """For a kernel's helpers."""
+    """Marks a helper of a kernel, which numba then compiles into each caller."""
     return _numba().njit(inline="always", error_model="numpy")(function)
 
 
 @functools.cache
 def _numba() -> Any:
+    """Imports numba, if the address space has room for it."""
     _address_space.require(_COMPILER_MB, "the compiler, numba")
     import numba
 

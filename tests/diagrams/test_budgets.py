@@ -52,7 +52,7 @@ def test_bounds_from_simpler_circuits_enclose_the_exact_value(seed, load, monkey
     monkeypatch.setattr(construction, "build", refuse)
     monkeypatch.setattr(bounds, "_NODES_KEPT", ())
     monkeypatch.setattr(narrowing, "_MOST_STEPS", 1 + seed % 3)
-    monkeypatch.setattr(narrowing, "_STEP", 1.5)
+    monkeypatch.setattr(narrowing, "_SLACK_STEP", 1.5)
     plant = RandomPlant(seed, events=9, negation=seed % 2)
     found = faultwise.analyze(load(plant.text(goals=[plant.goal]))).goals[plant.goal].bounds
     assert found.lower - 1e-15 <= plant.probability(plant.goal) <= found.upper + 1e-15

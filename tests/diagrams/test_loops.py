@@ -46,11 +46,11 @@ def square(size):
 @pytest.fixture
 def tables(monkeypatch):
     """The tables of cases that were finished. Meshes that a search can check get them only by force."""
-    finished, flatten = [], case_table.Cases.flatten
+    finished, flatten = [], case_table.CaseTable.flatten
     monkeypatch.setattr(loops, "_LEAST_NODES_FOR_CASES", 0)
     monkeypatch.setattr(construction, "_SMALL_PART", 0)
     monkeypatch.setattr(
-        case_table.Cases, "flatten", lambda table, *rest: finished.append(table) or flatten(table, *rest)
+        case_table.CaseTable, "flatten", lambda table, *rest: finished.append(table) or flatten(table, *rest)
     )
     return finished
 
@@ -127,11 +127,11 @@ def test_a_table_of_cases_on_dense_meshes_with_failing_buses_and_shared_causes(s
     assert tables
 
     pairs = {name: (chance, 1 - chance) for name, chance in chances.items()}
-    search = truncation.RangeSearch(
+    search = truncation.Truncation(
         *construction.prepare(core_of(model).solver.rules, ["lost", "uneven"]), pairs, 1 << 19
     )
     for most in (4, 32, 1024):
-        for expected, (lower, upper) in zip((lost, uneven), search.ranges(most), strict=True):
+        for expected, (lower, upper) in zip((lost, uneven), search.root_bounds(most), strict=True):
             assert lower[0] - 1e-12 <= expected <= upper[0] + 1e-12
             assert (sum(lower), sum(upper)) == approx((1, 1))
             assert most < 1024 or lower == upper
@@ -140,7 +140,7 @@ def test_a_table_of_cases_on_dense_meshes_with_failing_buses_and_shared_causes(s
 def test_cases_are_told_apart_by_any_one_of_very_many_columns():
     draw = np.random.default_rng(1)
     table = np.vstack([np.eye(200, dtype=np.uint8)[:, draw.integers(200, size=900)], draw.random((1, 900)) < 0.5])
-    keys = case_table._keys(table).tolist()
+    keys = case_table._case_keys(table).tolist()
     columns = list(map(tuple, table.T.tolist()))
     assert len(set(keys)) == len(set(columns)) == len(set(zip(keys, columns, strict=True)))
 

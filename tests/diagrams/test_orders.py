@@ -6,7 +6,7 @@ import random
 import pytest
 
 from faultwise._diagrams.building.construction import prepare
-from faultwise._diagrams.building.orders import Orders
+from faultwise._diagrams.building.orders import VariableOrders
 from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, Gate, negation
 
@@ -42,7 +42,7 @@ def test_deeply_repeated_events_keep_their_meaning(seed):
             known[rule.conclusion] = TRUTH.evaluate(rule.condition, known)
         assert roots_of(circuit, known) == [known[root] for root in roots]
     for part in parts:
-        assert all(sorted(choose()) == part.variables for choose in Orders(circuit, part).candidates())
+        assert all(sorted(choose()) == part.variables for choose in VariableOrders(circuit, part).candidates())
 
 
 def test_an_event_that_the_top_asks_for_is_not_read_again_below():
@@ -61,6 +61,6 @@ def test_the_leading_order_keeps_the_two_events_of_each_pair_close():
     firsts, seconds = [f"a{index}" for index in range(12)], [f"b{index}" for index in range(12)]
     pairs = Gate("or", tuple(Gate("and", pair) for pair in zip(firsts, seconds, strict=True)))
     circuit, parts = prepare([Rule(Gate("xor", (Gate("and", tuple(firsts)), pairs)), "top")], ["top"])
-    order = Orders(circuit, max(parts, key=lambda part: len(part.gates))).candidates()[0]()
+    order = VariableOrders(circuit, max(parts, key=lambda part: len(part.gates))).candidates()[0]()
     position = {circuit.nodes[number].name: index for index, number in enumerate(order)}
     assert all(abs(position[a] - position[b]) <= 2 for a, b in zip(firsts, seconds, strict=True))

@@ -17,17 +17,23 @@ _ACTION_SIGNATURE = inspect.signature(lambda engine, **bound: None)
 
 @functools.lru_cache(1 << 10)
 def _binding(variable: str) -> object:
+    """The pattern that binds a fact's value to this variable of a rule."""
     return getattr(experta.MATCH, variable)
 
 
 class Firing(NamedTuple, Generic[Value]):
+    """One firing of a rule: the values of its premises, and the value that its condition then had."""
+
     rule: Rule
     premises: Mapping[str, Value]
     value: Value
 
 
 class Program:
-    """Each rule as an experta rule, whose salience makes it wait for all that it rests on."""
+    """Each rule as an experta rule, whose salience makes it wait for all that it rests on.
+
+    A rule's position is that of its stratum. `last_use` has the last position at which each name is a premise.
+    """
 
     def __init__(self, strata: Sequence[Stratum]) -> None:
         self.length = len(strata)
@@ -51,16 +57,18 @@ class Program:
 
 
 class Deduction(Engine, Generic[Value]):
-    """One run of a program."""
+    """One run of a program. `on_firing` is told of each firing, and `progress` is the share of the strata done."""
 
     def __init__(
         self, program: Program, algebra: Algebra[Value], on_firing: Callable[[Firing[Value]], None] | None = None
     ) -> None:
         super().__init__(program.rulebook)
-        self._program, self.algebra, self._on_firing = program, algebra, on_firing
+        self._program = program
+        self.algebra = algebra
+        self._on_firing = on_firing
         self._known: dict[str, Known] = {}
         self._given: Collection[str] = ()
-        self._to_forget: list[tuple[int, str]] = []
+        self._to_forget: list[tuple[int, str]] = []  # names after their last use, the earliest at the end
         self.progress = 0.0
 
     def derive(self, given: Mapping[str, Value], keep: Collection[str] | None = None) -> dict[str, Value]:
@@ -80,16 +88,22 @@ class Deduction(Engine, Generic[Value]):
         finally:
             # Engine and matcher refer to each other, which would hold large diagrams until the next collection.
             del self.matcher, self.facts, self.agenda
-            self._known, self._given = {}, ()
+            self._known = {}
+            self._given = ()
 
     def values(self) -> list[Value]:
         """What is known at this point of a run."""
         return [fact["value"] for fact in self._known.values()]
 
     def conclude(self, rule: Rule, position: int, premises: Mapping[str, Value]) -> None:
+        """The action of every rule: evaluates its condition, and adds that to what is known of its conclusion."""
         self.progress = position / self._program.length
-        while self._to_forget and self._to_forget[-1][0] < position:
-            self.retract(self._known.pop(self._to_forget.pop()[1]))
+        while self._to_forget:
+            last_use, unneeded = self._to_forget[-1]
+            if last_use >= position:
+                break
+            self._to_forget.pop()
+            self.retract(self._known.pop(unneeded))
         value = self.algebra.evaluate(rule.condition, premises)
         if self._on_firing:
             self._on_firing(Firing(rule, premises, value))

@@ -8,7 +8,7 @@ import bisect
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from faultwise._inference.experta_api import (
     TEST,
@@ -28,6 +28,8 @@ class Known(Fact):
 
     def __init__(self, **fields: Any) -> None:
         dict.__init__(self, fields)  # Values are immutable already, and freezing them is experta's largest cost.
+
+    # The overrides below skip checks and formatting that experta does for every fact, and that these facts never need.
 
     def has_nested_accessor(self) -> bool:
         return False
@@ -49,11 +51,17 @@ class Known(Fact):
         return key != "name" and key != "value"
 
 
-class _Shape(NamedTuple):
+class _ParsedRule(NamedTuple):
+    """An experta rule, taken apart: the name and the variable of each pattern, and the tests."""
+
     rule: Rule
     names: tuple[str, ...]
     variables: tuple[str, ...]
     tests: tuple[Callable[..., bool], ...]
+
+
+# The activations of one rule, by the ids of the facts that they match.
+_Matches: TypeAlias = dict[tuple[int, ...], Activation]
 
 
 class Rulebook:
@@ -63,67 +71,70 @@ class Rulebook:
     """
 
     def __init__(self, rules: Iterable[Rule]) -> None:
-        self.shapes: list[_Shape] = []
-        self.mentioning: dict[str, list[int]] = {}
+        self.parsed: list[_ParsedRule] = []
+        self.mentioning: dict[str, list[int]] = {}  # by name: the indices of the rules with a pattern for it
         for index, rule in enumerate(rules):
             patterns = [element for element in rule if isinstance(element, Known)]
             names = tuple(pattern["name"] for pattern in patterns)
             variables = tuple(pattern["value"].__bind__ for pattern in patterns)
-            self.shapes.append(_Shape(rule, names, variables, tuple(e[0] for e in rule if isinstance(e, TEST))))
+            tests = tuple(element[0] for element in rule if isinstance(element, TEST))  # A TEST holds one function.
+            self.parsed.append(_ParsedRule(rule, names, variables, tests))
             for name in names:
                 self.mentioning.setdefault(name, []).append(index)
 
 
 class IndexedMatcher(Matcher):
+    """Counts for each rule the names that have no fact yet, and matches a rule only when none is missing."""
+
     def reset(self) -> None:
         self._rulebook: Rulebook = self.engine.rulebook
         self._facts: dict[str, list[Known]] = {}
-        self._missing = [len(shape.names) for shape in self._rulebook.shapes]
-        self._matches: dict[int, dict[tuple[int, ...], Activation]] = {}
-        self._touched = {index: None for index, missing in enumerate(self._missing) if not missing}
+        self._missing = [len(parsed.names) for parsed in self._rulebook.parsed]
+        self._matches: dict[int, _Matches] = {}
+        self._to_match = {index: None for index, missing in enumerate(self._missing) if not missing}
 
     def changes(
         self, adding: Sequence[Fact] | None = None, deleting: Sequence[Fact] | None = None
     ) -> tuple[list[Activation], list[Activation]]:
+        """Takes in new and retracted facts. Returns the activations that they add, and those that they remove."""
         for fact in adding or ():
             if isinstance(fact, Known):
-                named = self._facts.setdefault(fact["name"], [])
-                named.append(fact)
-                self._touch(fact["name"], -1 if len(named) == 1 else 0)
+                namesakes = self._facts.setdefault(fact["name"], [])
+                self._touch(fact["name"], 0 if namesakes else -1)
+                namesakes.append(fact)
         for fact in deleting or ():
-            named = self._facts[fact["name"]]
-            named[:] = [other for other in named if other is not fact]
-            self._touch(fact["name"], 0 if named else 1)
+            namesakes = self._facts[fact["name"]]
+            namesakes[:] = [other for other in namesakes if other is not fact]
+            self._touch(fact["name"], 0 if namesakes else 1)
         added: list[Activation] = []
         removed: list[Activation] = []
-        for index in self._touched:
+        for index in self._to_match:
             before = self._matches.pop(index, {})
             if not self._missing[index]:
-                self._matches[index] = self._match(self._rulebook.shapes[index], before, added)
+                self._matches[index] = self._match(self._rulebook.parsed[index], before, added)
             removed.extend(before.values())
-        self._touched = {}
+        self._to_match = {}
         return added, removed
 
-    def _touch(self, name: str, newly_missing: int) -> None:
+    def _touch(self, name: str, change_in_missing: int) -> None:
+        """Marks the rules that mention a name for matching, if they can match now or did before."""
         missing = self._missing
         for index in self._rulebook.mentioning.get(name, ()):
-            missing[index] += newly_missing
+            missing[index] += change_in_missing
             if not missing[index] or index in self._matches:
-                self._touched[index] = None
+                self._to_match[index] = None
 
-    def _match(
-        self, shape: _Shape, before: dict[tuple[int, ...], Activation], added: list[Activation]
-    ) -> dict[tuple[int, ...], Activation]:
-        """Takes the matches that still stand out of `before`, and appends the new ones to `added`."""
+    def _match(self, parsed: _ParsedRule, before: _Matches, added: list[Activation]) -> _Matches:
+        """A rule's matches. Those that still stand are taken out of `before`, and the new ones appended to `added`."""
         matches = {}
-        for facts in itertools.product(*[self._facts[name] for name in shape.names]):
+        for facts in itertools.product(*[self._facts[name] for name in parsed.names]):
             key = tuple([fact["__factid__"] for fact in facts])
             if key in before:
                 matches[key] = before.pop(key)
                 continue
-            context = {variable: fact["value"] for variable, fact in zip(shape.variables, facts, strict=True)}
-            if not shape.tests or all(test(**context) for test in shape.tests):
-                matches[key] = Activation(shape.rule, facts, context)
+            context = {variable: fact["value"] for variable, fact in zip(parsed.variables, facts, strict=True)}
+            if not parsed.tests or all(test(**context) for test in parsed.tests):
+                matches[key] = Activation(parsed.rule, facts, context)
                 added.append(matches[key])
         return matches
 
@@ -135,10 +146,12 @@ class BreadthStrategy(Strategy):
     _age = 0
 
     def _update_agenda(self, agenda: Agenda, added: list[Activation], removed: list[Activation]) -> None:
-        waiting = agenda.activations
+        waiting = agenda.activations  # They are sorted by key, and experta fires the last.
         for activation in removed:
             if activation.key is None:  # The stock matcher reports an equal activation, not the same one.
-                waiting[:] = [one for one in waiting if (one.rule, one.facts) != (activation.rule, activation.facts)]
+                waiting[:] = [
+                    other for other in waiting if other.rule != activation.rule or other.facts != activation.facts
+                ]
                 continue
             position = bisect.bisect_left(waiting, activation.key, key=self._key)
             if position < len(waiting) and waiting[position] is activation:
@@ -150,6 +163,8 @@ class BreadthStrategy(Strategy):
 
 
 class Engine(KnowledgeEngine):
+    """An experta engine whose rules come from a `Rulebook`, and not from its methods."""
+
     __matcher__: Any = IndexedMatcher
     __strategy__: Any = BreadthStrategy
 
@@ -158,10 +173,13 @@ class Engine(KnowledgeEngine):
         KnowledgeEngine.__init__(self)
 
     def get_rules(self) -> list[Rule]:
-        return [shape.rule for shape in self.rulebook.shapes]
+        return [parsed.rule for parsed in self.rulebook.parsed]
 
     def start(self, facts: Iterable[Known]) -> None:
-        """Takes the place of `reset`, whose shared `DefFacts` keeps the last engine, and its diagrams, alive."""
+        """Declares the facts, and fires rules until none is left to fire.
+
+        It takes the place of `reset`, whose shared `DefFacts` keeps the last engine, and its diagrams, alive.
+        """
         self.matcher.reset()
         self.facts.declare(InitialFact())
         self.declare(*facts)

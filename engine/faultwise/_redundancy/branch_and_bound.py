@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._diagrams.passes.evaluation import least_values, root_values
+from faultwise._diagrams.passes.evaluation import root_floors, root_values
 from faultwise._progress import report_progress
 from faultwise._redundancy.fronts import Rows
 from faultwise._redundancy.problem import Outcome, Problem
@@ -147,7 +147,7 @@ class Branching:
         problem, goal = self._problem, self._problem.structure.goal
         least = np.where(boxes[..., None], problem.pairs, np.inf).min(axis=2)
         changed = {source: least[:, item] for item, source in enumerate(problem.sources)}
-        return np.asarray(least_values(goal.diagram, goal.chances(changed, len(boxes)))[0, 0] * (1 - 1e-12))
+        return np.asarray(root_floors(goal.diagram, goal.chances(changed, len(boxes)))[0, 0] * (1 - 1e-12))
 
     def _narrowed(self, boxes: Boxes, risks: Floats, terms: Floats) -> tuple[Boxes, Floats]:
         """The choices that can still be in a better plan, and a floor under each box's objective."""

@@ -1,45 +1,76 @@
-"""Bounds on one root from the exact diagrams of simpler circuits: one that it implies, and one that implies it."""
+"""Bounds on one root from the exact diagrams of simpler circuits: one that it implies, and one that implies it.
+
+The first is a relaxation of the root, and gives the upper bound. The second is the negation of a relaxation of the
+root's negation, and gives the lower bound. Each step tries circuits with less slack, and then samples the states that
+lie between the two bounds, to see what the next circuits must keep.
+"""
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
-from faultwise._diagrams.bounding.heuristics import Guess, Independent, Pair, Sampled
-from faultwise._diagrams.bounding.relaxation import gates_under, relaxed
+from faultwise._diagrams.bounding.heuristics import AssumingIndependence, BySampling, Heuristic
+from faultwise._diagrams.bounding.relaxation import inputs_under, relaxed
 from faultwise._diagrams.budget import Budget, Effort
-from faultwise._diagrams.building.construction import Construction, build, in_parts
+from faultwise._diagrams.building.construction import Construction, build, simplify_and_split
 from faultwise._diagrams.circuits.circuit import Circuit
-from faultwise._diagrams.diagram import Diagram
+from faultwise._diagrams.diagram import Diagram, Floats, Pair
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._errors import LimitError
 from faultwise._progress import report_progress
 
-KeepDiagram: TypeAlias = Callable[[int, Diagram], None]  # takes a bounding diagram, with its side: 0 for the upper
+# The two sides. Each is also the bit that negates the root's literal, and the index of the bound in a diagram's pair.
+_UPPER = 0
+_LOWER = 1
+# Is given a side, and a diagram that is implied by the root (side 0) or by its negation (side 1).
+KeepDiagram: TypeAlias = Callable[[int, Diagram], None]
+
 _NARROW_ENOUGH = 1e-3
-_MOST_STEPS, _MOST_NODES, _STEP = 12, 1 << 22, 3.0
-# An event is drawn more often than is its due only if the gap leans on it by this much, and never always.
-_LEAST_LEANING, _MOST_LEANING = 1.5, 0.9
+_MOST_STEPS = 12
+_MOST_NODES = 1 << 22
+_SLACK_STEP = 3.0
+_LEAST_SLACK = 1e-300
+# An event is drawn more often than its due only if it is so many times as frequent in the gap, and never always.
+_LEAST_OVERSAMPLING = 1.5
+_MOST_DRAWN = 0.9
 
 
-class _End:
-    """The best bound so far, and by event the chance of the bounding circuit together with that event."""
+class _Bound:
+    """The best bound so far on one side, and the `slack` that its next circuit may have. 0 means no more tries.
 
-    def __init__(self, side: int, prior: np.ndarray, slack: float) -> None:
-        self.side, self.probability, self.joint = side, 1.0 - side, prior * (1 - side)
-        self.slack, self._fitted, self._too_small = slack, math.inf, 0.0
+    `joint` is by event: the probability that it occurs and the bounding function holds.
+    """
 
-    def choose_slack(self, has_fitted: bool, gap: float) -> None:
-        """Less while the diagrams fit, then between what did and what did not. 0 when there is no more to try."""
-        if has_fitted:
-            self._fitted, self.slack = self.slack, min(self.slack, gap) / _STEP
+    def __init__(self, side: int, event_probabilities: Floats, slack: float) -> None:
+        self.side = side
+        self.probability = 1.0 if side == _UPPER else 0.0
+        self.joint = event_probabilities * self.probability
+        self.slack = slack
+        self._least_that_fitted = math.inf
+        self._most_that_failed = 0.0
+
+    def note_success(self, gap: float) -> None:
+        """The diagram fitted, so the next circuit gets less slack."""
+        self._least_that_fitted = self.slack
+        self._try_next(min(self.slack, gap) / _SLACK_STEP)
+
+    def note_failure(self) -> None:
+        """The diagram did not fit, so the next circuit gets more slack, if there is more to give."""
+        self._most_that_failed = self.slack
+        self._try_next(min(1.0, self.slack * _SLACK_STEP**2) if self.slack < 1 else 0.0)
+
+    def _try_next(self, slack: float) -> None:
+        """Outside what is still open, it takes the middle of that instead, unless too little is left."""
+        failed, fitted = self._most_that_failed, self._least_that_fitted
+        if not slack or failed < slack < fitted:
+            self.slack = slack
+        elif failed > 0 and fitted > _SLACK_STEP * failed:
+            self.slack = math.sqrt(fitted * failed)
         else:
-            self._too_small, self.slack = self.slack, min(1.0, self.slack * _STEP**2) * (self.slack < 1)
-        if self.slack and not self._too_small < self.slack < self._fitted:
-            is_open = self._fitted > _STEP * self._too_small > 0
-            self.slack = math.sqrt(self._fitted * self._too_small) * is_open
+            self.slack = 0.0
 
 
 def narrowed(
@@ -49,45 +80,88 @@ def narrowed(
     budget: Budget,
     deadline: float,
     keep: KeepDiagram | None = None,
-) -> Pair:
-    """Each step samples the states that lie between the bounds so far, to see what the next circuits must keep."""
-    gates = gates_under(circuit, root)
-    names = [node.name for node in circuit.nodes if node.kind == "event"]
-    index, pairs = {name: row for row, name in enumerate(names)}, np.array([chances[name] for name in names])
-    prior = leanings = pairs.reshape(-1, 2)[:, 0]
+) -> tuple[float, float]:
+    """A lower and an upper bound on the probability of the literal `root`."""
+    return _Narrowing(circuit, root, chances, budget, deadline, keep).run()
 
-    def guesses() -> list[Guess]:
-        return [Independent(circuit, chances), Sampled(circuit, chances, dict(zip(names, leanings, strict=True)))]
 
-    slack = max(guess.smaller_side(guess.values(gates)[root]) for guess in guesses()) / _STEP
-    upper, lower = ends = [_End(side, prior, max(slack, 1e-300)) for side in (0, 1)]
-    for step in range(_MOST_STEPS):
-        guides = guesses()
-        for end in ends:
-            report_progress("Narrowing the bounds")
-            if not end.slack or time.monotonic() > deadline:
-                continue
-            simpler = Construction(*in_parts(relaxed(circuit, root ^ end.side, guides, end.slack, deadline)))
-            try:
-                diagram = build(simpler, budget, Effort((deadline - time.monotonic()) / 3, _MOST_NODES))
-            except LimitError:
-                end.choose_slack(False, 1.0)
-                continue
-            if keep:
-                keep(end.side, diagram)
-            rows = np.array([index[name] for name in diagram.events], np.intp)
-            evaluation = Evaluation(diagram, pairs[rows])
-            if lower.probability <= (found := evaluation.pair(0)[end.side]) <= upper.probability:
-                end.probability, end.joint = found, prior * found
-                end.joint[rows] = prior[rows] * evaluation.influence(0).given[:, 0, end.side]
-            end.choose_slack(True, upper.probability - lower.probability)
-        gap = upper.probability - lower.probability
-        if gap <= _NARROW_ENOUGH * lower.probability or time.monotonic() > deadline or not (upper.slack or lower.slack):
-            break
-        in_gap = np.minimum((upper.joint - lower.joint) / gap, _MOST_LEANING)
-        leanings = (leanings + in_gap) / 2 if step else in_gap
-        leanings = np.where(leanings > _LEAST_LEANING * prior, leanings, prior)
-    return lower.probability, upper.probability
+class _Narrowing:
+    """The state of the search: both bounds, and the probability with which each event is drawn for the samples."""
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        root: int,
+        chances: Mapping[str, Pair],
+        budget: Budget,
+        deadline: float,
+        keep: KeepDiagram | None,
+    ) -> None:
+        self._circuit = circuit
+        self._root = root
+        self._chances = chances
+        self._budget = budget
+        self._deadline = deadline
+        self._keep = keep
+        names = [node.name for node in circuit.nodes if node.kind == "event"]
+        self._row_of = {name: row for row, name in enumerate(names)}
+        self._pairs = np.array([chances[name] for name in names]).reshape(-1, 2)
+        self._probabilities = self._drawn_with = self._pairs[:, 0]
+
+        inputs = inputs_under(circuit, root)
+        scale = max(heuristic.smaller_side(heuristic.values(inputs)[root]) for heuristic in self._heuristics())
+        slack = max(scale / _SLACK_STEP, _LEAST_SLACK)
+        self._upper = _Bound(_UPPER, self._probabilities, slack)
+        self._lower = _Bound(_LOWER, self._probabilities, slack)
+
+    def run(self) -> tuple[float, float]:
+        """Narrows until the bounds are close, the time is up, or neither side has anything left to try."""
+        upper, lower = self._upper, self._lower
+        for step in range(_MOST_STEPS):
+            heuristics = self._heuristics()
+            for bound in (upper, lower):
+                report_progress("Narrowing the bounds")
+                if bound.slack and not self._is_late():
+                    self._try_simpler_circuit(bound, heuristics)
+            is_narrow = self._gap() <= _NARROW_ENOUGH * lower.probability
+            if is_narrow or self._is_late() or not (upper.slack or lower.slack):
+                break
+            in_gap = np.minimum((upper.joint - lower.joint) / self._gap(), _MOST_DRAWN)
+            wanted = (self._drawn_with + in_gap) / 2 if step else in_gap
+            self._drawn_with = np.where(wanted > _LEAST_OVERSAMPLING * self._probabilities, wanted, self._probabilities)
+        return lower.probability, upper.probability
+
+    def _gap(self) -> float:
+        return self._upper.probability - self._lower.probability
+
+    def _is_late(self) -> bool:
+        return time.monotonic() > self._deadline
+
+    def _heuristics(self) -> list[Heuristic]:
+        drawn_with = dict(zip(self._row_of, self._drawn_with, strict=True))
+        return [
+            AssumingIndependence(self._circuit, self._chances),
+            BySampling(self._circuit, self._chances, drawn_with),
+        ]
+
+    def _try_simpler_circuit(self, bound: _Bound, heuristics: Sequence[Heuristic]) -> None:
+        simpler = relaxed(self._circuit, self._root ^ bound.side, heuristics, bound.slack, self._deadline)
+        construction = Construction(*simplify_and_split(simpler))
+        try:
+            diagram = build(construction, self._budget, Effort((self._deadline - time.monotonic()) / 3, _MOST_NODES))
+        except LimitError:
+            bound.note_failure()
+            return
+        if self._keep:
+            self._keep(bound.side, diagram)
+        rows = np.array([self._row_of[name] for name in diagram.events], np.intp)
+        evaluation = Evaluation(diagram, self._pairs[rows])
+        probability = evaluation.pair(0)[bound.side]
+        if self._lower.probability <= probability <= self._upper.probability:
+            bound.probability = probability
+            bound.joint = self._probabilities * probability
+            bound.joint[rows] = self._probabilities[rows] * evaluation.influence(0).given[:, 0, bound.side]
+        bound.note_success(self._gap())
 
 
 Keep = KeepDiagram  # noqa: E402, E501, F401, I001, RUF100  FORWARD

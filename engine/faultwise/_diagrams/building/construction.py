@@ -1,4 +1,4 @@
-"""Builds the diagram of some formulas: simplify, split into modules, and let experta fire each under a budget."""
+"""Builds the diagram of some formulas: simplify their circuit, split it into parts, and race for each part."""
 
 import itertools
 import time
@@ -9,60 +9,74 @@ from faultwise._diagrams.budget import Budget, Effort, out_of_time
 from faultwise._diagrams.building.race import Race
 from faultwise._diagrams.building.translation import circuit_of
 from faultwise._diagrams.circuits.circuit import Circuit
-from faultwise._diagrams.circuits.modules import Part, split
+from faultwise._diagrams.circuits.modules import Part, split_into_parts
 from faultwise._diagrams.circuits.simplify import simplify
 from faultwise._diagrams.diagram import Diagram, Fragment, assemble
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula
 
-# No order can go far wrong on so few variables, so such parts share one run.
+# No order can go far wrong on so few variables, so such parts share one race.
 _SMALL_PART = 12
-_PARTS_PER_RUN = 1000
+_MOST_PARTS_PER_RACE = 1000
+# After a time-out, another try must have this many times as long.
+_WORTHWHILE_EXTRA_TIME = 1.1
 
 
 @without_collection()
 def prepare(
     rules: Sequence[Rule], roots: Sequence[Formula], settled: Mapping[str, bool] | None = None
 ) -> tuple[Circuit, list[Part]]:
-    return in_parts(circuit_of(rules, roots, settled or {}))
+    """The simplified circuit of the roots, and its parts. The `settled` events are written in as constants."""
+    return simplify_and_split(circuit_of(rules, roots, settled or {}))
 
 
-def in_parts(circuit: Circuit) -> tuple[Circuit, list[Part]]:
+def simplify_and_split(circuit: Circuit) -> tuple[Circuit, list[Part]]:
+    """Simplifies a circuit in place, and returns it with its parts."""
     simplify(circuit)
-    return circuit, split(circuit)
+    return circuit, split_into_parts(circuit)
 
 
 class Construction:
-    """A diagram under way. With a greater effort it goes on from where a smaller one gave up."""
+    """A diagram under way. With a greater effort, `build` goes on from where a smaller one gave up."""
 
     def __init__(self, circuit: Circuit, parts: Sequence[Part]) -> None:
-        self.circuit, self.parts = circuit, parts
-        self.races = [Race(self.circuit, run) for run in _runs(self.circuit, self.parts)][::-1]
+        self.circuit = circuit
+        self.parts = parts
+        self.races_left = [Race(circuit, batch) for batch in _batches(circuit, parts)][::-1]  # The next is the last.
         self.fragments: list[Fragment] = []
-        self.seconds_in_vain = 0.0
+        self.seconds_too_short = 0.0
 
 
 def build(construction: Construction, budget: Budget, effort: Effort) -> Diagram:
-    circuit, parts, deadline = construction.circuit, construction.parts, time.monotonic() + effort.seconds
-    if effort.seconds <= construction.seconds_in_vain:
+    """Finishes the diagram. Raises `LimitError` if the effort or the budget's memory is not enough."""
+    deadline = time.monotonic() + effort.seconds
+    if effort.seconds <= construction.seconds_too_short:
         raise out_of_time(budget)
     try:
-        while construction.races:
-            construction.fragments.append(construction.races[-1].run(budget, deadline, effort.nodes))
-            construction.races.pop()
+        while construction.races_left:
+            construction.fragments.append(construction.races_left[-1].run(budget, deadline, effort.nodes))
+            construction.races_left.pop()
     except TimeoutError:
-        construction.seconds_in_vain = 1.1 * effort.seconds
+        construction.seconds_too_short = _WORTHWHILE_EXTRA_TIME * effort.seconds
         raise out_of_time(budget) from None
+
+    nodes, parts = construction.circuit.nodes, construction.parts
     variables = (number for part in parts for number in part.variables)
-    names = {number: circuit.nodes[number].name for number in variables if circuit.nodes[number].kind == "event"}
-    sizes, modules = [len(part.variables) for part in parts], [part.roots[0] >> 1 for part in parts[:-1]]
-    return assemble(construction.fragments, sizes, modules, names)
+    return assemble(
+        construction.fragments,
+        part_sizes=[len(part.variables) for part in parts],
+        modules=[part.module for part in parts[:-1]],
+        names={number: nodes[number].name for number in variables if nodes[number].kind == "event"},
+    )
 
 
-def _runs(circuit: Circuit, parts: Sequence[Part]) -> Iterator[list[Part]]:
+def _batches(circuit: Circuit, parts: Sequence[Part]) -> Iterator[list[Part]]:
+    """The parts in order, in batches that share a race: easy neighbours together, and each other part by itself."""
+
     def is_easy(part: Part) -> bool:
-        return len(part.variables) <= _SMALL_PART or [circuit.nodes[gate].kind for gate in part.gates] in ([], ["and"])
+        return len(part.variables) <= _SMALL_PART or not part.gates or part.is_one_and_gate(circuit)
 
-    for easy, neighbours in itertools.groupby(parts, is_easy):
-        while run := list(itertools.islice(neighbours, _PARTS_PER_RUN if easy else 1)):
-            yield run
+    for are_easy, neighbours in itertools.groupby(parts, is_easy):
+        size = _MOST_PARTS_PER_RACE if are_easy else 1
+        while batch := list(itertools.islice(neighbours, size)):
+            yield batch

@@ -1,74 +1,92 @@
 """Jordan's variant of the elimination, for a wide mesh of which few members are read.
 
-A member is joined into the paths between the half-visited members as soon as it is visited, and is dropped when all its
-neighbours are. Those paths then say who is connected with whom, and not how, so `Cases` has few cases to tell apart.
+The frontier is the half-visited members: those that the sweep has visited, but not yet all their neighbours. A member
+is joined into the paths between them as soon as it is visited, and is dropped when it leaves the frontier. Those paths
+then say who is connected with whom, and not how, so a `CaseTable` has few cases to tell apart.
 """
 
 from collections.abc import Collection, Iterable, Sequence
 
 from faultwise._diagrams.circuits.circuit import FALSE, TRUE, Circuit
-from faultwise._diagrams.meshes.elimination import SOURCE, Links
+from faultwise._diagrams.meshes.elimination import SOURCE, LoopLinks
 
 
 class Frontier:
-    """The `entangled` members have rules besides their links. The gates from `first_gate` on are the links' own.
+    """The paths between the half-visited members of a mesh.
+
+    The `entangled` members have joint rules besides their links. The gates from `first_gate` on are the links' own.
 
     A member's guard is what all ways into it ask for, such as that its bus works. Paths out of a member whose guard
     fails are never used, and are left out, as they would only tell cases apart.
     """
 
-    def __init__(self, circuit: Circuit, links: Links, entangled: Collection[int], first_gate: int) -> None:
-        self._circuit, self._links, self._entangled, self._first_gate = circuit, links, entangled, first_gate
-        self.guards = {
-            member: circuit.conjoin(sorted(set.intersection(*map(self._factors, ways.values()))))
-            for member, ways in links.into.items()
-            if ways and member not in entangled
-        }
+    def __init__(self, circuit: Circuit, links: LoopLinks, entangled: Collection[int], first_gate: int) -> None:
+        self._circuit = circuit
+        self._links = links
+        self._entangled = entangled
+        self._first_gate = first_gate
+        self.guards: dict[int, int] = {}
+        for member, ways in links.into.items():
+            if ways and member not in entangled:
+                common_factors = set.intersection(*map(self._factors, ways.values()))
+                self.guards[member] = circuit.conjoin(sorted(common_factors))
         # Where `_paths[end][origin]` holds, the end holds if the origin does.
         self._paths: dict[int, dict[int, int]] = {}
 
     def _factors(self, link: int) -> set[int]:
-        found, stack = set(), [link]
-        while stack:
-            node = self._circuit.nodes[(literal := stack.pop()) >> 1]
+        """The literals that a link is the AND of."""
+        factors = set()
+        unread = [link]
+        while unread:
+            literal = unread.pop()
+            node = self._circuit.nodes[literal >> 1]
             if node.kind == "and" and not literal & 1 and literal >> 1 >= self._first_gate:
-                stack.extend(node.inputs)
+                unread.extend(node.inputs)
             else:
-                found.add(literal)
-        return found
+                factors.add(literal)
+        return factors
 
     def sweep(self, order: Iterable[int], kept: Collection[int]) -> None:
-        """Leaves only the `kept` members. Those that it takes out cannot be solved for afterwards."""
-        unvisited = self._links.neighbours(())
-        for member in filter(unvisited.__contains__, order):
-            for near in self._paths.keys() & unvisited[member]:
-                del unvisited[near][member], unvisited[member][near]
-            self._visit(member, [one for one in self._paths if unvisited[one] or one in kept])
+        """Visits the members in order, and leaves only the `kept` in the links. The others cannot be solved for."""
+        unvisited = self._links.neighbours()  # by member: its neighbours that the sweep has not joined to it yet
+        for member in order:
+            if member not in unvisited:
+                continue
+            for neighbour in self._paths.keys() & unvisited[member]:
+                del unvisited[neighbour][member], unvisited[member][neighbour]
+            self._visit(member, [other for other in self._paths if unvisited[other] or other in kept])
         self._links.start_anew(sorted(kept))
         for member in self._links.into:
             for origin in (SOURCE, *self._entangled):
                 self._links.add(origin, member, self._paths[member][origin])
 
     def _visit(self, member: int, staying: Sequence[int]) -> None:
-        conjoin, disjoin, paths, into = self._circuit.conjoin, self._circuit.disjoin, self._paths, self._links.into
-        ins = [(near, into[member][near]) for near in paths if near in into[member]]
-        outs = [(near, into[near][member]) for near in paths if member in into[near]]
-        fed, guard = into[member].get(SOURCE, FALSE), self.guards.get(member, TRUE)
+        """Adds a member to the frontier, and drops all others but those `staying`. Paths may now lead through it."""
+        conjoin, disjoin = self._circuit.conjoin, self._circuit.disjoin
+        old_paths = self._paths
+        into = self._links.into
+        links_in = [(near, into[member][near]) for near in old_paths if near in into[member]]
+        links_out = [(near, into[near][member]) for near in old_paths if member in into[near]]
+        feed = into[member].get(SOURCE, FALSE)
+        guard = self.guards.get(member, TRUE)
 
-        def way(direct: int, steps: Iterable[tuple[int, int]]) -> int:
-            return conjoin((guard, disjoin((direct, *map(conjoin, steps)))))
+        def guarded(direct: int, detours: Iterable[tuple[int, int]]) -> int:
+            """The guard, and either the direct way or both legs of a detour."""
+            return conjoin((guard, disjoin((direct, *map(conjoin, detours)))))
 
         # All that is supplied counts as connected, or the cases would differ by which source feeds what.
-        both_fed = {one: conjoin((fed, paths[one][SOURCE])) for one in staying}
-        inward = {
-            origin: way(direct, [(link, paths[near][origin]) for near, link in ins])
-            for origin, direct in ({SOURCE: fed} | both_fed).items()
-        }
+        both_fed = {other: conjoin((feed, old_paths[other][SOURCE])) for other in staying}
+        to_member = {}
+        for origin, direct in ({SOURCE: feed} | both_fed).items():
+            to_member[origin] = guarded(direct, [(link, old_paths[near][origin]) for near, link in links_in])
+
         self._paths = {}
         for end, direct in both_fed.items():
-            onward, before = way(direct, [(link, paths[end][near]) for near, link in outs]), paths[end]
-            self._paths[end] = {
-                origin: before[end] if origin == end else disjoin((before[origin], conjoin((path, onward))))
-                for origin, path in inward.items()
-            } | {member: onward}
-        self._paths[member] = inward | {member: guard}
+            before = old_paths[end]
+            from_member = guarded(direct, [(link, before[near]) for near, link in links_out])
+            paths = {
+                origin: before[end] if origin == end else disjoin((before[origin], conjoin((path, from_member))))
+                for origin, path in to_member.items()
+            }
+            self._paths[end] = paths | {member: from_member}
+        self._paths[member] = to_member | {member: guard}

@@ -1,85 +1,88 @@
-"""An order for the nodes of a network that keeps few of them half-visited, which keeps its diagrams narrow."""
+"""An order for the nodes of a network that keeps few of them half-visited, which keeps its diagrams narrow.
+
+A node is half-visited once a sweep has visited it, until it has visited all its neighbours too. The number of such
+nodes is the sweep's width. Spurs and chains are peeled off first, the mesh that is left is swept greedily from several
+starts, and then the spurs and chains are put back beside their ends.
+"""
 
 import heapq
 import itertools
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
-Graph = Mapping[int, Collection[int]]
+from faultwise._diagrams.meshes.elimination import Neighbours
+from faultwise._graphs import connected_components, reachable
 
-_STARTS = 12
-# Each step of the greedy sweep looks at the whole frontier.
-_MOST_NODES_IN_ALL = 4_000
-# About what one more half-visited node multiplies a diagram's width by, and what a source or a kept node does.
-_GROWTH, _GROWTH_BY_MARK = 4, 2
+_MOST_STARTS = 12
+# Each step of the greedy sweep looks at the whole frontier, so a large mesh gets fewer starts.
+_MOST_NODES_IN_ALL_SWEEPS = 4_000
+# About what a diagram's width is multiplied by: for each half-visited node, and for a source or a kept node.
+_GROWTH = 4
+_GROWTH_BY_MARK = 2
 
 
-class Layout:
-    """`order` has all nodes, for the variables. `branches` and then `mesh` are to be eliminated, in their order.
+class SweepOrder:
+    """The order of a sweep, for a network whose `fed` nodes have a source. It uses up `neighbours` and `fed`.
 
-    Branches are the nodes of spurs and chains, which go without adding a link. The nodes `kept` are in neither list.
-    `effort` estimates the nodes of a diagram that the mesh takes.
+    Attributes:
+        order: All nodes, in the order that the variables are to follow.
+        branches: The nodes of spurs and chains, to be eliminated first. They go without adding a link.
+        mesh: The nodes to be eliminated after them. The nodes that are `kept` are in neither list.
+        width: The most nodes that are half-visited at a time.
+        estimated_nodes: About how many nodes the mesh's diagram takes.
     """
 
-    def __init__(self, neighbours: dict[int, dict[int, None]], fed: set[int], kept: Collection[int]) -> None:
-        ends = _peel(neighbours, fed, kept)
-        self.branches = list(ends)
-        swept = [node for part in _components(neighbours) for node in _narrow_order(neighbours, part, fed, kept)]
-        closing = _closing(neighbours, swept)
-        self.mesh = sorted((node for node in swept if node not in kept), key=closing.__getitem__)
-        self.width = max(_widths(neighbours, swept), default=0)
-        self.effort: int = sum(_GROWTH**width for width in _widths(neighbours, swept))
-        self.order = _with_branches(swept, ends)
+    def __init__(self, neighbours: Neighbours, fed: set[int], kept: Collection[int]) -> None:
+        branch_ends = _peel_branches(neighbours, fed, kept)
+        swept: list[int] = []
+        for component in connected_components(neighbours, neighbours.__getitem__):
+            swept += _narrowest_order(neighbours, component, fed, kept)
+        closing_steps = _closing_steps(neighbours, swept)
+        widths = list(_widths(neighbours, swept))
+
+        self.order = _with_branches(swept, branch_ends)
+        self.branches = list(branch_ends)
+        self.mesh = sorted((node for node in swept if node not in kept), key=closing_steps.__getitem__)
+        self.width = max(widths, default=0)
+        self.estimated_nodes: int = sum(_GROWTH**width for width in widths)
 
 
-def _peel(neighbours: dict[int, dict[int, None]], fed: set[int], kept: Collection[int]) -> dict[int, tuple[int, ...]]:
-    """Takes the branches out of the graph, and gives the neighbours that each had last. Dead ends go first."""
+def _peel_branches(neighbours: Neighbours, fed: set[int], kept: Collection[int]) -> dict[int, tuple[int, ...]]:
+    """Takes spurs and chains out of the graph, dead ends first. Returns the neighbours that each node had last."""
     ends: dict[int, tuple[int, ...]] = {}
-    waiting: list[tuple[int, int, int]] = []
+    candidates: list[tuple[int, int, int]] = []  # a heap by degree, and then by age
     age = itertools.count()
 
     def degree(node: int) -> int:
-        return len(neighbours[node]) + (node in fed)
+        return len(neighbours[node]) + (1 if node in fed else 0)
 
     def consider(node: int) -> None:
         if node not in kept and degree(node) <= 2:
-            heapq.heappush(waiting, (degree(node), next(age), node))
+            heapq.heappush(candidates, (degree(node), next(age), node))
 
     for node in neighbours:
         consider(node)
-    while waiting:
-        node = heapq.heappop(waiting)[2]
+    while candidates:
+        _, _, node = heapq.heappop(candidates)
         if not neighbours.get(node) or degree(node) > 2:
             continue
         ends[node] = tuple(neighbours.pop(node))
-        for other in ends[node]:
-            del neighbours[other][node]
-            neighbours[other].update({far: None for far in ends[node] if far != other})
+        for end in ends[node]:
+            del neighbours[end][node]
+            neighbours[end].update({far_end: None for far_end in ends[node] if far_end != end})
             if node in fed:
-                fed.add(other)
-            consider(other)
+                fed.add(end)
+            consider(end)
     return ends
 
 
-def _with_branches(swept: list[int], ends: dict[int, tuple[int, ...]]) -> list[int]:
-    """A spur comes just after the node that it hangs on, and a chain just before its later end."""
-    position = {node: index for index, node in enumerate(swept)}
-    before: dict[int, list[int]] = {}
-    after: dict[int, list[int]] = {}
-    precedes: set[tuple[int, int]] = set()
-    for node, (first, *others) in reversed(ends.items()):
-        for second in others:
-            is_swept = first in position and second in position
-            if position[second] < position[first] if is_swept else (second, first) in precedes:
-                first, second = second, first
-            before.setdefault(second, []).append(node)
-            precedes.add((node, second))
-        if not others:
-            after.setdefault(first, []).append(node)
-        precedes.add((first, node))
-    order, stack = [], [(node, False) for node in reversed(swept)]
+def _with_branches(swept: list[int], branch_ends: dict[int, tuple[int, ...]]) -> list[int]:
+    """Puts the branches back: a spur just after the node that it hangs on, and a chain just before its later end."""
+    before, after = _anchor_branches(swept, branch_ends)
+    order = []
+    stack = [(node, False) for node in reversed(swept)]
     while stack:
-        node, is_due = stack.pop()
-        if is_due:
+        node, is_expanded = stack.pop()
+        if is_expanded:
             order.append(node)
         else:
             stack.extend((spur, False) for spur in after.get(node, ()))
@@ -88,73 +91,98 @@ def _with_branches(swept: list[int], ends: dict[int, tuple[int, ...]]) -> list[i
     return order
 
 
-def _breadth_first(neighbours: Graph, start: int) -> list[int]:
-    order, seen = [start], {start}
-    for node in order:
-        order.extend(fresh := [other for other in neighbours[node] if other not in seen])
-        seen.update(fresh)
-    return order
+def _anchor_branches(
+    swept: list[int], branch_ends: dict[int, tuple[int, ...]]
+) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+    """By node: the nodes of chains that go just before it, and the spurs that go just after it."""
+    position = {node: index for index, node in enumerate(swept)}
+    before: dict[int, list[int]] = {}
+    after: dict[int, list[int]] = {}
+    ordered_pairs: set[tuple[int, int]] = set()
+
+    def precedes(first: int, second: int) -> bool:
+        if first in position and second in position:
+            return position[first] < position[second]
+        return (first, second) in ordered_pairs
+
+    for node, ends in reversed(branch_ends.items()):
+        if len(ends) == 1:
+            (earlier,) = ends
+            after.setdefault(earlier, []).append(node)
+        else:
+            earlier, later = ends
+            if precedes(later, earlier):
+                earlier, later = later, earlier
+            before.setdefault(later, []).append(node)
+            ordered_pairs.add((node, later))
+        ordered_pairs.add((earlier, node))
+    return before, after
 
 
-def _components(neighbours: Graph) -> Iterator[list[int]]:
-    """Each is listed breadth first from a node at its rim."""
-    seen: set[int] = set()
-    for node in neighbours:
-        if node not in seen:
-            part = _breadth_first(neighbours, _breadth_first(neighbours, node)[-1])
-            seen.update(part)
-            yield part
-
-
-def _narrow_order(neighbours: Graph, part: list[int], fed: Collection[int], kept: Collection[int]) -> list[int]:
-    if len(part) <= 2:
-        return sorted(part, key=lambda node: node not in fed)
+def _narrowest_order(
+    neighbours: Neighbours, component: list[int], fed: Collection[int], kept: Collection[int]
+) -> list[int]:
+    """The cheapest of several sweeps over a connected component, which is listed breadth first."""
+    rim = component[-1]
+    from_rim = reachable([rim], neighbours.__getitem__)
+    if len(from_rim) <= 2:
+        return sorted(from_rim, key=lambda node: node not in fed)
 
     def cost(order: list[int]) -> int:
-        total, marks, is_fed = 0, 0, False
+        total = kept_so_far = sources_so_far = 0
         for node, width in zip(order, _widths(neighbours, order), strict=True):
-            marks, is_fed = marks + (node in kept), is_fed or node in fed
-            total += _GROWTH**width * _GROWTH_BY_MARK ** (marks + is_fed)
+            if node in kept:
+                kept_so_far += 1
+            if node in fed:
+                sources_so_far = 1  # All sources act as one.
+            total += _GROWTH**width * _GROWTH_BY_MARK ** (kept_so_far + sources_so_far)
         return total
 
-    count = max(2, min(_STARTS, _MOST_NODES_IN_ALL // len(part)))
-    starts = {part[index * (len(part) - 1) // (count - 1)]: None for index in range(count)}
-    sweeps = (_sweep(neighbours, start, newest_first) for start in starts for newest_first in (False, True))
-    return min([part, *sweeps], key=cost)
+    count = max(2, min(_MOST_STARTS, _MOST_NODES_IN_ALL_SWEEPS // len(from_rim)))
+    evenly_spaced = [from_rim[index * (len(from_rim) - 1) // (count - 1)] for index in range(count)]
+    orders = [from_rim]
+    for start in dict.fromkeys(evenly_spaced):
+        orders += [_greedy_sweep(neighbours, start, newest_first) for newest_first in (False, True)]
+    return min(orders, key=cost)
 
 
-def _sweep(neighbours: Graph, start: int, newest_first: bool) -> list[int]:
-    """Next comes the node that leaves the fewest nodes half-visited, and of those, the fewest links."""
-    unplaced = {start: len(neighbours[start])}
-    placed: dict[int, None] = {}
-    closes = {start: 0}  # by waiting node: the placed nodes that wait for it alone
+def _greedy_sweep(neighbours: Neighbours, start: int, newest_first: bool) -> list[int]:
+    """Always visits the node that leaves the fewest nodes half-visited, and of those, the fewest links.
+
+    A tie goes to the candidate that has waited longest, or with `newest_first` to the one that was touched last.
+    """
+    visited: dict[int, None] = {}
+    open_links = {start: len(neighbours[start])}  # by node: its unvisited neighbours
+    candidates = {start: 0}  # by node that may come next: the visited nodes that wait for it alone
 
     def growth(node: int) -> tuple[int, int]:
-        return (unplaced[node] > 0) - closes[node], 2 * unplaced[node] - len(neighbours[node])
+        opened = 1 if open_links[node] else 0
+        return opened - candidates[node], 2 * open_links[node] - len(neighbours[node])
 
-    while closes:
-        node = min(reversed(closes) if newest_first else closes, key=growth)
-        del closes[node]
-        placed[node] = None
+    while candidates:
+        node = min(reversed(candidates) if newest_first else candidates, key=growth)
+        del candidates[node]
+        visited[node] = None
         for other in neighbours[node]:
-            unplaced[other] = unplaced.get(other, len(neighbours[other])) - 1
-            if other not in placed:
-                closes[other] = closes.pop(other, 0) if newest_first else closes.get(other, 0)
+            open_links[other] = open_links.get(other, len(neighbours[other])) - 1
+            if other not in visited:
+                candidates[other] = candidates.pop(other, 0) if newest_first else candidates.get(other, 0)
         for other in (node, *neighbours[node]):
-            if other in placed and unplaced[other] == 1:
-                closes[next(far for far in neighbours[other] if far not in placed)] += 1
-    return list(placed)
+            if other in visited and open_links[other] == 1:
+                awaited = next(far for far in neighbours[other] if far not in visited)
+                candidates[awaited] += 1
+    return list(visited)
 
 
-def _closing(neighbours: Graph, order: list[int]) -> dict[int, int]:
-    """By node: the step at which it and all its neighbours have been visited."""
+def _closing_steps(neighbours: Neighbours, order: list[int]) -> dict[int, int]:
+    """By node, the step at which it and all its neighbours have been visited."""
     position = {node: index for index, node in enumerate(order)}
     return {node: max([position[node], *[position[other] for other in neighbours[node]]]) for node in order}
 
 
-def _widths(neighbours: Graph, order: list[int]) -> Iterator[int]:
+def _widths(neighbours: Neighbours, order: list[int]) -> Iterator[int]:
     """The number of half-visited nodes after each step."""
     changes = [1] * len(order)
-    for step in _closing(neighbours, order).values():
+    for step in _closing_steps(neighbours, order).values():
         changes[step] -= 1
     return itertools.accumulate(changes)
