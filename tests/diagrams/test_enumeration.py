@@ -6,12 +6,12 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._analyses.afterwards import Afterwards
-from faultwise._analyses.assessment import Assessment
 from faultwise._diagrams import certain_events
 from faultwise._diagrams.passes import evaluation
 from faultwise._diagrams.solver import Solver
 from faultwise._loading import core_of
+from faultwise._risk.after_action import AfterAction
+from faultwise._risk.assessment import Assessment
 from faultwise._situation.resolve import resolve
 from oracle import RandomPlant, approx
 
@@ -167,7 +167,7 @@ def test_losses_and_permits_with_certain_events_written_in(seed, load, costly):
         / sum(weight for weight, _ in seen)
         for event in plant.events
     }
-    actions = Afterwards(Assessment(resolve(core_of(model), situation), [plant.goal]))
+    actions = AfterAction(Assessment(resolve(core_of(model), situation), [plant.goal]))
     assert actions.if_lost(0)[:, 0].tolist() == approx(list(if_lost.values()))
     for event, expected in if_lost.items():
         assert faultwise.permit(model, [event], situation).goals[plant.goal].probability_if_out == approx(expected)

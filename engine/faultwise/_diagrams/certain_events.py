@@ -14,7 +14,7 @@ from faultwise._diagrams.diagram import Diagram
 from faultwise._diagrams.solver import NONE_SETTLED, Settled, Solver
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
-from faultwise._progress import report_progress
+from faultwise._support.progress import report_progress
 
 # So few events seldom decide whether a diagram can be built. One that keeps them serves more situations.
 FEW_EVENTS = 16

@@ -19,7 +19,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._caching import cached_property
+from faultwise._support.caching import cached_property
 
 Indices: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]

@@ -8,13 +8,13 @@ import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
-from faultwise._caching import cached_property
 from faultwise._diagrams import cache
 from faultwise._diagrams.budget import Budget, Effort
 from faultwise._diagrams.diagram import Diagram
 from faultwise._graphs import reachable
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
+from faultwise._support.caching import cached_property
 
 if TYPE_CHECKING:
     from faultwise._diagrams.building.construction import Construction

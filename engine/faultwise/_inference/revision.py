@@ -9,12 +9,12 @@ import heapq
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from faultwise._caching import cached_property
 from faultwise._inference.deduction import Deduction, Firing, Program
 from faultwise._inference.matcher import Known
 from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, names_in
 from faultwise._model.strata import Stratum, stratify
+from faultwise._support.caching import cached_property
 
 
 class NormalState:

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes.evaluation import root_floors, root_values
-from faultwise._progress import report_progress
 from faultwise._redundancy.fronts import Rows
 from faultwise._redundancy.problem import Outcome, Problem
+from faultwise._support.progress import report_progress
 
 Boxes: TypeAlias = NDArray[np.bool_]  # by box, item and choice
 _CELLS_PER_BATCH = 300_000

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment
 from faultwise._core import Core
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
-from faultwise._model.laws import Group
-from faultwise._progress import report_progress
+from faultwise._model.laws.group import Group
 from faultwise._redundancy.search import Search
 from faultwise._result import Result
+from faultwise._risk.assessment import Assessment
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
+from faultwise._support.progress import report_progress
 
 _POINTS = 12
 

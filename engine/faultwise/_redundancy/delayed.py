@@ -12,7 +12,7 @@ from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes.evaluation import root_values
 from faultwise._redundancy.fronts import tidy
 from faultwise._redundancy.options import Options
-from faultwise._situation.ageing import by_law
+from faultwise._situation.age_chances import helper_chances
 from faultwise._situation.conditions import Conditions
 
 _MOST_TRIED_IN_FULL, _BATCH = 300_000, 4096
@@ -32,7 +32,9 @@ class DelayedSearch:
             pairs = {own.name: own.pairs}
             if delays and own.name in delays.events:
                 laws = (own.filling(pick).law for pick in range(len(own.pairs)))
-                ages = np.array([[chance[:2] for chance in by_law(delays, own.name, law, clock)] for law in laws])
+                ages = np.array(
+                    [[chance[:2] for chance in helper_chances(delays, own.name, law, clock)] for law in laws]
+                )
                 pairs |= dict(zip(delays.helpers_of(own.name), ages.transpose(1, 0, 2), strict=True))
             self._pairs.append({name: pair for name, pair in pairs.items() if name in diagram.event_index})
 

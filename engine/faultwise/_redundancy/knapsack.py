@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._progress import report_progress
 from faultwise._redundancy.fronts import Rows, tidy, undominated
 from faultwise._redundancy.problem import Outcome, Problem
 from faultwise._redundancy.reduction import Product
+from faultwise._support.progress import report_progress
 
 _LOG_OF_ZERO = -1e4
 _MOST_CANDIDATES = 20_000_000

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from faultwise._errors import LimitError
 from faultwise._model.chance import Clock
 from faultwise._model.elements import INSTALLED, Place, UnitKind, Vote
-from faultwise._model.laws import Group, Law
+from faultwise._model.laws.group import Group
+from faultwise._model.laws.law import Law
 from faultwise._model.spares import filled, installed_unit, installed_units, most_units
 
 MOST_OPTIONS = 1_000_000

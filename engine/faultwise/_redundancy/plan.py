@@ -5,11 +5,6 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from faultwise._analyses.afterwards import Afterwards
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import Assumptions
-from faultwise._analyses.bounding import is_within
-from faultwise._analyses.verdicts import WorstCase
 from faultwise._diagrams.budget import check_limit
 from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model, core_of
@@ -19,6 +14,11 @@ from faultwise._redundancy import comparisons
 from faultwise._redundancy.comparisons import Alternative
 from faultwise._redundancy.results import Plan, assessed, described
 from faultwise._redundancy.search import Search, Solution
+from faultwise._risk.after_action import AfterAction
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.verdicts.assumptions import Assumptions
+from faultwise._risk.verdicts.worst_case import WorstCase
 from faultwise._situation.resolve import resolve
 from faultwise._wording import choice_hint, figure, listing
 
@@ -113,7 +113,7 @@ def _worst_case(search: Search, picks: list[int], limit: float) -> tuple[float, 
         return limit, limit, worst
     now = Assessment(conditions, [formula])
     ceiling = worst.ceiling(
-        lambda one: Afterwards(now, conditions.rows_in(one)).risk(0)[0], conditions.situation, enough=limit
+        lambda one: AfterAction(now, conditions.rows_in(one)).risk(0)[0], conditions.situation, enough=limit
     )
     return now.pair(0)[0], ceiling, worst
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import TESTED, Assumptions
-from faultwise._analyses.outcomes import Exact, solved_apart
 from faultwise._errors import Problem
 from faultwise._model.elements import INSTALLED
-from faultwise._model.laws import Group
+from faultwise._model.laws.group import Group
 from faultwise._model.spares import installed_units
 from faultwise._redundancy import comparisons
 from faultwise._redundancy.comparisons import Alternative, Duplication
 from faultwise._redundancy.options import Filling
 from faultwise._redundancy.search import Search, Solution
 from faultwise._result import Result, rank
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.each_formula import Exact, solved_apart
+from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, Assumptions
 from faultwise._situation.conditions import Conditions
 from faultwise._wording import bound_figure, counted, figure, listing
 
@@ -102,7 +102,7 @@ def described(search: Search, result: Plan, solution: Solution, picks: list[int]
     )
     plant = assessment.conditions.core.plant
     assumptions = Assumptions(assessment.conditions, [plant.goal_formula(search.goal)])
-    remarks = [verdict or _summary(result, solution), *(one.note for one in assumptions.of_kind(TESTED))]
+    remarks = [verdict or _summary(result, solution), *(one.note for one in assumptions.of_kind(CHECKED_BY_VERDICTS))]
     if search.goal in plant.goals and (too_hard := [name for name in plant.goals if name not in risks]):
         remarks.append(f"What the plan does to {listing(too_hard)} could not be solved within the limits.")
     return replace(result, summary=" ".join(filter(None, remarks)))

@@ -9,7 +9,7 @@ from faultwise._formats.losses import Losses
 from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import event_fields, law_fields, write_rule_base
 from faultwise._loading import Model, PathName, core_of
-from faultwise._model.laws import Constant
+from faultwise._model.laws.fixed import Constant
 from faultwise._model.plant import Plant
 from faultwise._redundancy.results import Plan
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._caching import cached_property
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._errors import InputError
 from faultwise._model.spares import open_places, resources_of
@@ -21,6 +20,7 @@ from faultwise._redundancy.problem import Outcome, Problem
 from faultwise._redundancy.reduction import Structure
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
+from faultwise._support.caching import cached_property
 
 
 class Solution(NamedTuple):

@@ -19,7 +19,7 @@ from faultwise._diagrams.workers import as_finished
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula
-from faultwise._progress import report_progress
+from faultwise._support.progress import report_progress
 
 _Interval: TypeAlias = tuple[float, float]  # a lower and an upper bound
 

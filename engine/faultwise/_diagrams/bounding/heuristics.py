@@ -8,12 +8,12 @@ from typing import Any, Generic, TypeAlias
 
 import numpy as np
 
-from faultwise._bits import bits_of
 from faultwise._diagrams.circuits.circuit import Circuit, Node
 from faultwise._diagrams.diagram import Pair
 from faultwise._diagrams.passes.all_roots import ALL_CASES, NO_CASES
 from faultwise._model.chance import Chance, IndependentChances
 from faultwise._model.formula import MANY_STATES, Value
+from faultwise._support.bits import bits_of
 
 # By literal, its inputs, with its negation pushed into them. Inputs come first, and the root last.
 LiteralInputs: TypeAlias = dict[int, list[int]]

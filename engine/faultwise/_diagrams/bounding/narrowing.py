@@ -20,7 +20,7 @@ from faultwise._diagrams.circuits.circuit import Circuit
 from faultwise._diagrams.diagram import Diagram, Floats, Pair
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._errors import LimitError
-from faultwise._progress import report_progress
+from faultwise._support.progress import report_progress
 
 # The two sides. Each is also the bit that negates the root's literal, and the index of the bound in a diagram's pair.
 _UPPER = 0

@@ -4,7 +4,6 @@ import itertools
 import time
 from collections.abc import Iterator, Mapping, Sequence
 
-from faultwise._collector import without_collection
 from faultwise._diagrams.budget import Budget, Effort, out_of_time
 from faultwise._diagrams.building.race import Race
 from faultwise._diagrams.building.translation import circuit_of
@@ -14,6 +13,7 @@ from faultwise._diagrams.circuits.simplify import simplify
 from faultwise._diagrams.diagram import Diagram, Fragment, assemble
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula
+from faultwise._support.collector import without_collection
 
 # No order can go far wrong on so few variables, so such parts share one race.
 _SMALL_PART = 12

@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from faultwise._bits import table_of
-from faultwise._caching import cached_property
 from faultwise._diagrams.circuits.circuit import Circuit
 from faultwise._diagrams.circuits.modules import Part
+from faultwise._support.bits import table_of
+from faultwise._support.caching import cached_property
 
 # Given a gate's inputs and the nodes that a walk has seen, the inputs in the order in which to visit them.
 _InputOrder: TypeAlias = Callable[[list[int], set[int]], Iterable[int]]

@@ -6,13 +6,13 @@ Gate 7 is the conclusion "g7", and variable 7 is "x7". So a module is "g7" in it
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from faultwise._collector import without_collection
 from faultwise._diagrams.circuits.circuit import FALSE, TRUE, Circuit, Node
 from faultwise._diagrams.circuits.modules import Part
 from faultwise._inference.deduction import Deduction, Program
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, Gate, Value, names_in, negation, substitute
 from faultwise._model.strata import Stratum
+from faultwise._support.collector import without_collection
 
 _DEEPEST_RULE = 4
 

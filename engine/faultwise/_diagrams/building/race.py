@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from faultwise._caching import cached_property
 from faultwise._diagrams.budget import CHEAP_NODES, MOST_NODES, Budget, diagram_outgrown, node_capacity
 from faultwise._diagrams.building.bdd_algebra import BddAlgebra, flatten
 from faultwise._diagrams.building.orders import VariableOrders
@@ -20,7 +19,8 @@ from faultwise._diagrams.circuits.modules import Part
 from faultwise._diagrams.diagram import Fragment
 from faultwise._diagrams.workers import JobResult, as_finished
 from faultwise._inference.deduction import Deduction
-from faultwise._progress import report_progress
+from faultwise._support.caching import cached_property
+from faultwise._support.progress import report_progress
 
 _THREADS = 2
 _LEAST_NODES_PER_VARIABLE = 64

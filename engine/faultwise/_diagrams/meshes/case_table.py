@@ -14,10 +14,10 @@ from operator import and_
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._bits import table_of
 from faultwise._diagrams.diagram import FIRST_NODE, Fragment, Indices
 from faultwise._diagrams.workers import AbandonedError
 from faultwise._model.formula import Algebra, Formula
+from faultwise._support.bits import table_of
 
 # A case that is being merged takes about the memory of a node, and as much again for so many columns.
 _COLUMNS_PER_NODE = 32

@@ -18,7 +18,7 @@ from faultwise._diagrams.budget import Allowance, outgrown
 from faultwise._diagrams.diagram import FALSE_NODE, FIRST_NODE, TRUE_NODE, Diagram, Indices
 from faultwise._diagrams.minimal_sets.kernel import FIXED, compiled_minimise, minimise
 from faultwise._diagrams.passes.evaluation import Evaluation
-from faultwise._progress import report_progress
+from faultwise._support.progress import report_progress
 
 Flags: TypeAlias = NDArray[np.bool_]
 # A linked list, so that the branches of a search can share their tails.

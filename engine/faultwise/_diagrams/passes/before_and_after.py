@@ -14,11 +14,11 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._caching import cached_property
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import FALSE_NODE, TRUE_NODE, Diagram, Floats, Pair
 from faultwise._diagrams.passes.all_roots import ALL_CASES, NO_CASES
 from faultwise._errors import LimitError
+from faultwise._support.caching import cached_property
 
 _NodePair: TypeAlias = tuple[int, int]  # the node afterwards, and the node before
 _Keys: TypeAlias = NDArray[np.int64]  # pairs of nodes, each as one number

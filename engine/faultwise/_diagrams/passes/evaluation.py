@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import FALSE_NODE, FIRST_NODE, TRUE_NODE, Diagram, Floats, Pair
+from faultwise._support.caching import cached_property
 
 # A difference below this share of its terms is rounding.
 ROUNDING = 1e-14
