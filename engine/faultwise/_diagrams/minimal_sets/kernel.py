@@ -29,7 +29,7 @@ _DO_THE_LOW_BRANCH = 1
 _MAKE_THE_NODE = 2
 
 
-def minimise(  # noqa: C901
+def minimise(  # noqa: C901, RUF100
     todo: Any, start: int, steps: int, family: Any, nodes: Any, count: int, unique: Any, memo: Any, stack: Any
 ) -> tuple[int, int]:
     """Works through `todo` from the item `start`, for so many `steps` or until `nodes` is full.
