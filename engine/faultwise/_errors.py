@@ -1,4 +1,4 @@
-"""The exceptions, and problems as objects."""
+"""The exceptions that Faultwise raises, and the problems in a model as objects."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,7 +17,14 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing that is wrong or doubtful in a model."""
+    """One thing that is wrong or doubtful in a model. As text it reads `file:line: message`.
+
+    Attributes:
+        file: The file in which it lies.
+        line: The line in that file, or the row of a table, counted from 1.
+        severity: An "error" keeps the model from loading, and a "warning" does not.
+        message: What is wrong, and where possible how to put it right.
+    """
 
     file: str
     line: int
@@ -33,7 +40,7 @@ class FaultwiseError(Exception):
 
 
 class InputError(FaultwiseError):
-    """An argument or a situation that cannot be used."""
+    """An argument or a situation cannot be used."""
 
 
 class LimitError(FaultwiseError):
@@ -45,7 +52,11 @@ class DiagramLimitError(LimitError):
 
 
 class ModelError(FaultwiseError):
-    """A file that cannot be used. `problems` holds every error that was found."""
+    """A model's files cannot be used. As text it has one line for each problem.
+
+    Attributes:
+        problems: Every error that was found, and any warnings beside them.
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
@@ -56,42 +67,58 @@ class ModelError(FaultwiseError):
 
 
 def error_at(source: Source, message: str) -> ModelError:
+    """The exception for one error at a place in a file."""
     return ModelError([Problem(*source, "error", message)])
 
 
 class Problems:
     """Collects problems, so that one run reports them all.
 
-    As a context manager it records a `ModelError` and lets the reading go on with the next item.
+    `with problems:` records a `ModelError` that is raised inside it, and lets the reading go on after the block.
+
+    Attributes:
+        pedantic: Whether to warn of what is merely doubtful, as `check` does.
+        not_analysed: By its warning, each part of a model that was read but that no analysis takes in.
     """
 
     def __init__(self, *, pedantic: bool = False) -> None:
-        self.pedantic = pedantic  # Whether to warn of what is merely doubtful.
-        self._found: dict[Problem, None] = {}
+        self.pedantic = pedantic
+        self.not_analysed: dict[Problem, str] = {}
+        self._problems: dict[Problem, None] = {}  # each once, in the order found
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> bool:
-        if isinstance(error, ModelError):
-            self._found.update(dict.fromkeys(error.problems))
-        return isinstance(error, ModelError)
+        if not isinstance(error, ModelError):
+            return False
+        self._problems.update(dict.fromkeys(error.problems))
+        return True
 
     def __len__(self) -> int:
-        return len(self._found)
+        return len(self._problems)
 
     def error(self, source: Source, message: str) -> None:
-        self._found[Problem(*source, "error", message)] = None
+        self._problems[Problem(*source, "error", message)] = None
 
     def warn(self, source: Source, message: str) -> None:
-        self._found[Problem(*source, "warning", message)] = None
+        self._problems[Problem(*source, "warning", message)] = None
+
+    def warn_not_analysed(self, source: Source, part: str, reason: str) -> None:
+        """Warn that a part of the model, such as "the event tree T", is left out. A conversion then lists it too."""
+        warning = Problem(*source, "warning", f"{part} is not analysed; {reason}")
+        self._problems[warning] = None
+        self.not_analysed[warning] = part
 
     def in_order(self) -> tuple[Problem, ...]:
-        return tuple(sorted(self._found, key=lambda problem: (problem.file, problem.line)))
+        """All the problems, by file and line."""
+        return tuple(sorted(self._problems, key=lambda problem: (problem.file, problem.line)))
 
     def has_errors_since(self, count: int) -> bool:
-        return any(problem.severity == "error" for problem in list(self._found)[count:])
+        """Whether an error has been found since `len(self)` was `count`."""
+        return any(problem.severity == "error" for problem in list(self._problems)[count:])
 
     def raise_errors(self) -> None:
+        """Raise a `ModelError` with all the problems, if any of them is an error."""
         if self.has_errors_since(0):
             raise ModelError(self.in_order())

@@ -62,6 +62,7 @@ class Plant:
     paths: tuple[Path, ...] = ()  # the files that were asked for
     files: list[Path] = field(default_factory=list)  # those, and all that they refer to
     warnings: tuple[Problem, ...] = ()
+    not_analysed: Mapping[Problem, str] = field(default_factory=dict)
 
     @cached_property
     def rules_for(self) -> Mapping[str, Sequence[Rule]]:

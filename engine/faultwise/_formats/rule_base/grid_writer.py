@@ -5,67 +5,82 @@ from collections.abc import Iterator
 from typing import Any
 
 from faultwise._model.elements import Rule
-from faultwise._model.formula import Gate, all_of, names_in
-from faultwise._model.grid.equipment import Grid, Switchgear, fails_to_close, fails_to_trip
+from faultwise._model.formula import Formula, Gate, all_of, names_in
+from faultwise._model.grid.equipment import Grid, Load, Switchgear, fails_to_close, fails_to_trip
 from faultwise._model.plant import Plant
 
-Fields = dict[str, Any]
+
+def grid_fields(plant: Plant, grid: Grid, events: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """The keys of the `grid` section. The grid's own events are taken out of `events`, since it states them itself."""
+    for name, switch in grid.switches.items():
+        if switch.trip_chance < 1:
+            events.pop(fails_to_trip(name), None)
+        if switch.close_chance < 1:
+            events.pop(fails_to_close(name), None)
+    parts = {
+        "sources": {name: _capacity(infeed.capacity_kw) for name, infeed in grid.infeeds.items()},
+        "sections": {
+            name: {"from": section.start, "to": section.end, **_capacity(section.capacity_kw), **events.pop(name)}
+            for name, section in grid.sections.items()
+        },
+        "switches": {name: _switch(switch) for name, switch in grid.switches.items()},
+        "loads": {name: _load(load) for name, load in grid.loads.items()},
+        "nodes": _nodes(plant, grid, events),
+    }
+    return {"switching_time": grid.switching_hours} | {key: part for key, part in parts.items() if part}
 
 
-def grid_fields(plant: Plant, grid: Grid, events: dict[str, Fields]) -> Fields:
-    """It takes the figures of its own events out of `events`."""
-    for name, gear in grid.switches.items():
-        for event, chance in ((fails_to_trip(name), gear.trip_chance), (fails_to_close(name), gear.close_chance)):
-            if chance < 1:
-                events.pop(event, None)
-    known = plant.wiring.nodes if plant.wiring else {}
-    nodes: dict[str, Fields] = {node: {"label": label} for node, label in plant.node_labels.items() if node in known}
+def _nodes(plant: Plant, grid: Grid, events: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The nodes that have a label, coordinates or figures."""
+    on_grid = plant.wiring.nodes if plant.wiring else {}
+    nodes: dict[str, dict[str, Any]] = {
+        node: {"label": label} for node, label in plant.node_labels.items() if node in on_grid
+    }
     for node, (x, y) in grid.places.items():
         nodes.setdefault(node, {}).update(x=x, y=y)
     for node in grid.faulty_nodes:
         nodes.setdefault(node, {}).update(events.pop(node))
-    section = {
-        "sources": {name: _capacity(infeed.capacity_kw) for name, infeed in grid.infeeds.items()},
-        "sections": {
-            name: {"from": own.start, "to": own.end, **_capacity(own.capacity_kw), **events.pop(name)}
-            for name, own in grid.sections.items()
-        },
-        "switches": {name: _switch(gear) for name, gear in grid.switches.items()},
-        "loads": {
-            name: {"at": load.node, "power": f"{load.power_kw!r} kW"}
-            | _unusual(label=(load.label, ""), customers=(load.customers, 1), priority=(load.priority, 1))
-            for name, load in grid.loads.items()
-        },
-        "nodes": nodes,
-    }
-    return {"switching_time": grid.switching_hours} | {key: part for key, part in section.items() if part}
+    return nodes
 
 
-def _capacity(kilowatts: float) -> Fields:
+def _capacity(kilowatts: float) -> dict[str, str]:
     return {"capacity": f"{kilowatts!r} kW"} if kilowatts < math.inf else {}
 
 
-def _switch(gear: Switchgear) -> Fields:
-    place: Fields = {"section": gear.section, "at": gear.nodes[0]} if gear.section else {"between": list(gear.nodes)}
-    return {"kind": gear.kind, **place} | _unusual(
-        label=(gear.label, ""),
-        open=(gear.is_open, False),
-        trip_chance=(gear.trip_chance, 1),
-        close_chance=(gear.close_chance, 1),
-        operating_time=(gear.operating_hours, None),
-        cost=(gear.cost, None),
+def _switch(switch: Switchgear) -> dict[str, Any]:
+    place = {"section": switch.section, "at": switch.nodes[0]} if switch.section else {"between": list(switch.nodes)}
+    return {"kind": switch.kind, **place} | _unless_default(
+        label=(switch.label, ""),
+        open=(switch.is_open, False),
+        trip_chance=(switch.trip_chance, 1),
+        close_chance=(switch.close_chance, 1),
+        operating_time=(switch.operating_hours, None),
+        cost=(switch.cost, None),
     )
 
 
-def _unusual(**pairs: tuple[object, object]) -> Fields:
-    return {key: value for key, (value, default) in pairs.items() if value != default}
+def _load(load: Load) -> dict[str, Any]:
+    return {"at": load.node, "power": f"{load.power_kw!r} kW"} | _unless_default(
+        label=(load.label, ""), customers=(load.customers, 1), priority=(load.priority, 1)
+    )
+
+
+def _unless_default(**values_and_defaults: tuple[object, object]) -> dict[str, Any]:
+    return {key: value for key, (value, default) in values_and_defaults.items() if value != default}
 
 
 def rules_as_written(plant: Plant) -> Iterator[Rule]:
-    """A rule that supplies the grid was made to give way to a short circuit. Reading it will do that again."""
+    """The user's rules, without what loading has added to them.
+
+    A rule that supplies a node of the grid was made to give way to a short circuit. Reading it will do that again.
+    """
     for rule in plant.written_rules:
-        if rule.conclusion in plant.grid_conclusions and isinstance(condition := rule.condition, Gate):
-            own = (x for x in condition.operands if not any(name.startswith("shorted(") for name in names_in(x)))
-            yield rule._replace(condition=all_of(own))
+        if rule.conclusion in plant.grid_conclusions and isinstance(rule.condition, Gate):
+            written = [operand for operand in rule.condition.operands if not _is_about_a_short_circuit(operand)]
+            yield rule._replace(condition=all_of(written))
         else:
             yield rule
+
+
+def _is_about_a_short_circuit(formula: Formula) -> bool:
+    return any(name.startswith("shorted(") for name in names_in(formula))

@@ -13,7 +13,7 @@ from faultwise._model.strata import loop_through, negated_in_loop, stratify
 from faultwise._wording import look_alikes, skeleton, suggestion
 
 # A hint searches every name, so a file with thousands of errors gets only the first few.
-_MOST_HINTS = 30
+MOST_HINTS = 30
 
 
 def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ()) -> None:
@@ -29,7 +29,7 @@ def validate(plant: Plant, problems: Problems, unreadable: Collection[str] = ())
             problems.error(rule.source, f"{rule.conclusion} belongs to the grid, so no rule can conclude it")
     for name, source in uses(plant):
         if not plant.knows(name) and name not in unreadable:
-            problems.error(source, _unknown(plant, name, with_hint=len(problems) < _MOST_HINTS))
+            problems.error(source, _unknown(plant, name, with_hint=len(problems) < MOST_HINTS))
     for name, scenario in plant.scenarios.items():
         try:
             checked_situation(plant, scenario.situation)

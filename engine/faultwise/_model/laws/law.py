@@ -3,7 +3,7 @@
 To add a kind of law:
 
 1. Subclass `Law` as a frozen dataclass, as those in `rates.py` do, and write the three abstract members.
-2. Give it a row in `LAW_SPELLINGS`, in `_formats/rule_base/laws.py`, which reads and writes it.
+2. Give it a row in `LAW_SPELLINGS`, in `_formats/rule_base/event_keys.py`, which reads and writes it.
 3. Add its keys to `kb/faultwise.schema.json` and to the manual.
 
 Every other method has a default that is either right for any law, or raises an `InputError` that says what the law

@@ -1,4 +1,4 @@
-"""The rows of a grid's sections, switches, loads and nodes: written out, or in the tables that are named instead."""
+"""The rows of a grid's nodes, sections, switches and loads: written out, or in the tables that are named instead."""
 
 import functools
 from collections.abc import Iterator
@@ -20,10 +20,16 @@ def is_table_file(part: str, value: str) -> bool:
 def rows_of(
     part: str, entry: Entry, file: Path, files: ModelFiles, builder: PlantBuilder
 ) -> Iterator[tuple[str, Entry]]:
-    for element in entry.elements() if part in TABLE_PARTS else [entry]:
+    """The name and the entry of each row in one part of a `grid` section, which stands in `file`.
+
+    A part that may come from tables is a mapping, a table, or a list of both.
+    """
+    may_have_tables = part in TABLE_PARTS
+    elements = entry.elements() if may_have_tables else [entry]
+    for element in elements:
         with builder.problems:
-            if part in TABLE_PARTS and _names_a_table(part, element):
-                from faultwise._formats.tables.grid.reader import read_grid_table
+            if may_have_tables and _names_a_table(part, element):
+                from faultwise._formats.tables.grid.reader import read_grid_table  # Most models have no tables.
 
                 try:
                     rows = files.table(file, element, functools.partial(read_grid_table, part, builder.kinds))
@@ -35,6 +41,7 @@ def rows_of(
 
 
 def _names_a_table(part: str, entry: Entry) -> bool:
+    """Whether the entry is a file's name, or a mapping with `file` and a layout."""
     if not isinstance(entry.content, dict):
         return not entry.is_empty
     value = entry.content["file"].content if "file" in entry.content else None

@@ -1,0 +1,59 @@
+"""What a conversion could not carry over."""
+
+from faultwise._formats.open_psa.outline import NOT_ANALYSED
+from faultwise._model.plant import Plant
+from faultwise._wording import listing
+
+
+class Losses:
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = {}
+
+    def add(self, what: str, name: str) -> None:
+        self._names.setdefault(what, {})[name] = None
+
+    def sections(self, plant: Plant, *sections: str) -> None:
+        content = {
+            "efficiency": plant.levels,
+            "advice": plant.advice,
+            "scenarios": plant.scenarios,
+            "redundancy": plant.places,
+            "safety": plant.measures,
+        }
+        for section in sections:
+            if section == "network" and plant.links:
+                self.add("written as plain logic", "the network")
+            elif section == "grid" and plant.wiring:
+                self.add("written as plain logic", "the grid, with its switches in their normal positions")
+                for part in ("loads", "capacities", "operating times", "offers", "coordinates"):
+                    self.add("left out of the grid, wherever it has them", part)
+            elif content.get(section):
+                self.add("sections left out", section)
+
+    def timing(self, plant: Plant) -> None:
+        """A fault tree has no clock."""
+        for rule in plant.rules:
+            if rule.after_hours:
+                self.add("written without their delay, so they follow at once and the risks change", rule.conclusion)
+        for name, event in plant.events.items():
+            if event.on_demand is not None and (name in plant.common_causes or not event.group):
+                self.add("no longer drawn anew at each demand", name)
+        if plant.crews:
+            self.add("sections left out", "crews")
+
+    def unwritten(self, plant: Plant, written: Plant | None = None) -> None:
+        """The parts of Open-PSA that no writer writes. A rule base that was `written` may still include their file."""
+        if plant.event_trees and not (written and written.event_trees):
+            for tree in plant.event_trees.functional_events:
+                self.add("event trees left out, with their sequences", tree)
+        kept = {warning.message for warning in written.warnings} if written else ()
+        for warning in plant.warnings:
+            if NOT_ANALYSED in warning.message and warning.message not in kept:
+                self.add("left out, since they are not analysed", warning.message.partition(NOT_ANALYSED)[0])
+
+    def messages(self) -> tuple[str, ...]:
+        messages = []
+        for what, names in self._names.items():
+            most = len(names) if what.startswith("renamed") else 12
+            messages.append(f"{what[0].upper()}{what[1:]}: {listing(list(names), most=most)}.")
+        return tuple(messages)
