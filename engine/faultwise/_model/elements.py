@@ -126,12 +126,3 @@ class Measure(NamedTuple):
     risk_factor: float
     required: bool
     source: Source
-
-
-from faultwise._model.advice_rules import Severity as Severity  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._model.advice_rules import SEVERITIES as SEVERITIES  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._model.advice_rules import Probability as Probability  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._model.advice_rules import TimeLeft as TimeLeft  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._model.advice_rules import Quantity as Quantity  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._model.advice_rules import Words as Words  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._model.advice_rules import AdviceRule as AdviceRule  # noqa: E402, E501, F401, I001, RUF100  FORWARD
