@@ -1,6 +1,7 @@
 """A plant while it is being read: what the readers of all formats fill in and share."""
 
 from collections.abc import Callable
+from operator import itemgetter
 from typing import TYPE_CHECKING, TypeVar
 
 from faultwise._errors import Problems, Source, error_at
@@ -38,6 +39,7 @@ class PlantBuilder:
         kinds: The kinds of section, as they are written.
         described_nodes: The nodes that are listed under `nodes`, and where.
         switching_times: Each `switching_time` in hours, after whether an instance of a block states it.
+        deferred: The steps that need every file to be read, each after its stage.
     """
 
     def __init__(self, *, pedantic: bool) -> None:
@@ -56,7 +58,7 @@ class PlantBuilder:
         self.described_nodes: dict[str, Source] = {}
         self.switching_times: list[tuple[bool, float]] = []
         self._units_stated: dict[Source, bool] = {}
-        self._deferred: dict[int, list[Callable[[], None]]] = {}
+        self.deferred: list[tuple[int, Callable[[], None]]] = []
         self._first_defined: dict[tuple[int, str], Source] = {}
 
     def define(self, section: dict[str, Item], name: str, item: Item, source: Source) -> None:
@@ -69,13 +71,12 @@ class PlantBuilder:
 
     def defer(self, stage: int, step: Callable[[], None]) -> None:
         """Keep a step that needs every file to be read. Lower stages run first."""
-        self._deferred.setdefault(stage, []).append(step)
+        self.deferred.append((stage, step))
 
     def run_deferred_steps(self) -> None:
-        for stage in sorted(self._deferred):
-            for step in self._deferred[stage]:
-                with self.problems:
-                    step()
+        for _, step in sorted(self.deferred, key=itemgetter(0)):
+            with self.problems:
+                step()
 
     def note_units(self, source: Source, *, are_stated: bool) -> None:
         """Note whether the rates on a line have units that cannot be a slip."""
