@@ -10,10 +10,12 @@ from faultwise._errors import InputError, LimitError
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._model.spares import COST
-from faultwise._redundancy import comparisons
-from faultwise._redundancy.comparisons import Alternative
-from faultwise._redundancy.results import Plan, assessed, described
-from faultwise._redundancy.search import Search, Solution
+from faultwise._redundancy.comparisons import as_alternative, duplication, trade_off
+from faultwise._redundancy.description import described, solved_goals
+from faultwise._redundancy.options import Picks
+from faultwise._redundancy.problem import BestPicks
+from faultwise._redundancy.results import Alternative, Plan
+from faultwise._redundancy.search import RedundancySearch
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.exact_or_bounds.bounds import is_within
@@ -22,7 +24,9 @@ from faultwise._risk.verdicts.worst_case import WorstCase
 from faultwise._situation.resolve import resolve
 from faultwise._wording import choice_hint, figure, listing
 
+# Where a plan fails in the worst case, so many safer ones are tried, each with at most this share of the last's risk.
 _MOST_SAFER_PLANS = 4
+_SAFER_SHARE = 0.9
 
 
 def plan(
@@ -35,90 +39,63 @@ def plan(
     seconds: float = 60.0,
     compare: bool = False,
 ) -> Plan:
-    """The cheapest plan that meets `limit`, or the safest within `budgets`. With neither, the goal's own limit holds.
+    """Finds the cheapest redundancy that meets a limit on a goal's risk, or the safest within some budgets.
 
-    `compare` adds the trade-off of cost against risk, and plain duplication.
+    The model's `redundancy` section says where units may be added, and at what price. Without one, any equipment may
+    have more units, at a cost of 1 each.
+
+    Args:
+        model: The plant.
+        situation: What to take as given. Events that it states get no further units. It may not observe a conclusion.
+        goal: The goal to plan for. By default, the model's first.
+        limit: The highest risk that is acceptable, above 0 and at most 1. With neither a limit nor budgets, the goal's
+            own limit holds.
+        budgets: By resource, such as `cost`, the most that may be used. They also hold beside a limit.
+        seconds: The time limit for one search, in seconds. When it runs out, the best plan so far is returned, and is
+            not called optimal. A limit that is not met, and `compare`, take further searches.
+        compare: Whether to add the trade-off of cost against risk, and the risk with plain duplication.
+
+    Returns:
+        The plan with its solved effect. If none meets the limit, it is the one that comes closest, and `feasible` is
+        false.
+
+    Raises:
+        InputError: If the goal or a resource is unknown, there is neither a limit nor a budget, a number is out of
+            range, a limit is given though no cost is priced, or the situation is invalid or observes a conclusion.
+        LimitError: If the goal's diagram does not fit the model's budget, a place can be filled in too many ways, or
+            the search neither found a plan nor proved that there is none.
     """
     core = core_of(model)
-    (goal,) = core.plant.select_goals([goal] if goal else ())[:1]
+    goal = core.plant.select_goals([goal] if goal else ())[0]
     budgets = dict(budgets or {})
-    limit = core.plant.limit(goal) if limit is None and not budgets else limit
-    search = Search(resolve(core, situation), goal)
-    _check(search, limit, budgets, seconds)
-    solution = search.solve(limit, budgets, deadline := time.monotonic() + seconds)
-    is_feasible, is_settled = solution.picks is not None, solution.is_proved
-    if not is_feasible and limit is not None:
-        solution = search.solve(None, budgets, time.monotonic() + seconds)
-    before = assessed(search.conditions, goal)[0][goal]
-    if solution.picks is not None and not is_feasible and not is_settled and limit is not None:
-        is_feasible = comparisons.solved(search, solution.picks).probability <= limit
-        solution = Solution(solution.picks, False, 0.0) if is_feasible else solution
-    if not is_feasible and not is_settled and not (limit and solution.picks is not None and solution.bound > limit):
-        if core.plant.delays and time.monotonic() < deadline:
-            raise LimitError("no plan was found, nor proved impossible; under delays, that needs a lower max_units")
-        raise LimitError(f"no plan was found in {seconds:g} s, nor proved impossible; raise --time-limit")
+    if limit is None and not budgets:
+        limit = core.plant.limit(goal)
+    search = RedundancySearch(resolve(core, situation), goal)
+    _check_request(search, limit, budgets, seconds)
+
+    best, is_feasible = _best_or_closest(search, limit, budgets, seconds)
     result = Plan(
-        goal, limit, budgets, is_feasible, is_feasible and solution.is_proved, "", before, warnings=core.plant.warnings
+        goal=goal,
+        limit=limit,
+        budgets=budgets,
+        feasible=is_feasible,
+        optimal=is_feasible and best.is_proved,
+        summary="",
+        before=solved_goals(search.conditions, goal)[goal].probability,
+        warnings=core.plant.warnings,
     )
-    if solution.picks is None:
-        needs = [
-            f"{r} {figure(sum(o.uses[:, search.resources.index(r)].min() for o in search.options))}" for r in budgets
-        ]
-        return replace(
-            result,
-            summary=f"No plan fits the budget. Taken one by one, the least amounts needed are {listing(needs)}.",
-        )
+    if best.picks is None:
+        return replace(result, summary=_nothing_fits(search, budgets))
     if is_feasible and limit is not None:
-        result = _tested(search, result, solution, solution.picks, limit, time.monotonic() + seconds)
+        result = _checked_in_worst_case(search, result, best, best.picks, limit, time.monotonic() + seconds)
     else:
-        # The safest by the figures need not be so once repairs wait for a crew.
-        waits = Assumptions(search.conditions, [core.plant.goal_formula(goal)]).of_kind({"crews"})
-        result = described(search, replace(result, optimal=result.optimal and not waits), solution, solution.picks)
-    if compare and result.after is not None and result.uses is not None:
-        chosen = Alternative(result.uses, result.after, result.optimal)
-        curve = comparisons.trade_off(search, chosen, budgets, seconds)
-        result = replace(result, duplication=comparisons.duplication(search), trade_off=curve)
-    return result
+        if Assumptions(search.conditions, [search.formula]).of_kind({"crews"}):
+            result = replace(result, optimal=False)  # The safest by the figures need not be so once repairs wait.
+        result = described(search, result, best, best.picks)
+    return _with_comparisons(search, result, seconds) if compare else result
 
 
-def _tested(search: Search, result: Plan, solution: Solution, picks: list[int], limit: float, deadline: float) -> Plan:
-    """A plan must keep its limit in the worst case of the assumptions too. If not, safer ones are tried."""
-    risk, ceiling, worst = _worst_case(search, picks, limit)
-    if is_within(ceiling, limit):
-        return described(search, result, solution, picks)
-    doubt = f"By the figures this plan has a risk of {figure(risk)}, but {worst.doubt(ceiling)}."
-    for _ in range(_MOST_SAFER_PLANS):
-        if (
-            not risk
-            or (safer := search.solve(risk * min(0.9, limit / ceiling), result.budgets, deadline).picks) is None
-        ):
-            break
-        risk, ceiling, worst = _worst_case(search, safer, limit)
-        if is_within(ceiling, limit):
-            verdict = (
-                f"This plan takes the risk from {figure(result.before)} to {figure(risk)}, and meets the limit with"
-                f" {worst.causes} too. A cheaper one may, but could not be shown to."
-            )
-            return described(search, replace(result, optimal=False), solution, safer, verdict)
-    verdict = f"No plan is shown to meet the limit of {figure(limit)}. {doubt}"
-    return described(search, replace(result, feasible=False, optimal=False), solution, picks, verdict)
-
-
-def _worst_case(search: Search, picks: list[int], limit: float) -> tuple[float, float, WorstCase]:
-    """A plan's risk, its ceiling, and the worst case that gives it."""
-    conditions = search.changed(picks)
-    formula = conditions.core.plant.goal_formula(search.goal)
-    worst = WorstCase(Assumptions(conditions, [formula]))
-    if not worst:  # The search has shown it.
-        return limit, limit, worst
-    now = Assessment(conditions, [formula])
-    ceiling = worst.ceiling(
-        lambda one: AfterAction(now, conditions.rows_in(one)).risk(0)[0], conditions.situation, enough=limit
-    )
-    return now.pair(0)[0], ceiling, worst
-
-
-def _check(search: Search, limit: float | None, budgets: Mapping[str, float], seconds: float) -> None:
+def _check_request(search: RedundancySearch, limit: float | None, budgets: Mapping[str, float], seconds: float) -> None:
     if limit is None and not budgets:
         raise InputError(f"the goal {search.goal} has no limit of its own; give a limit or a budget")
     if limit is not None and not 0 < limit <= 1:
@@ -133,3 +110,79 @@ def _check(search: Search, limit: float | None, budgets: Mapping[str, float], se
             raise InputError(f"unknown resource {resource}{choice_hint(resource, search.resources)}")
         if not 0 <= amount < math.inf:
             raise InputError(f"the budget for {resource} must be 0 or more, not {amount:g}")
+
+
+def _best_or_closest(
+    search: RedundancySearch, limit: float | None, budgets: Mapping[str, float], seconds: float
+) -> tuple[BestPicks, bool]:
+    """The best plan, and True. Or, if none can meet the request, the safest within the budgets, and False.
+
+    Raises `LimitError` if the search can show neither.
+    """
+    deadline = time.monotonic() + seconds
+    best = search.solve(limit, budgets, deadline)
+    if best.picks is not None:
+        return best, True
+    is_ruled_out = best.is_proved
+    if limit is not None:
+        best = search.solve(None, budgets, time.monotonic() + seconds)
+        if not is_ruled_out and best.picks is not None:
+            if as_alternative(search, best.picks).probability <= limit:
+                return BestPicks(best.picks, is_proved=False, bound=0.0), True
+            is_ruled_out = best.bound > limit
+    if is_ruled_out:
+        return best, False
+    if search.conditions.core.plant.delays and time.monotonic() < deadline:
+        raise LimitError("no plan was found, nor proved impossible; under delays, that needs a lower max_units")
+    raise LimitError(f"no plan was found in {seconds:g} s, nor proved impossible; raise --time-limit")
+
+
+def _nothing_fits(search: RedundancySearch, budgets: Mapping[str, float]) -> str:
+    needs = [f"{resource} {figure(search.least_amount(resource))}" for resource in budgets]
+    return f"No plan fits the budget. Taken one by one, the least amounts needed are {listing(needs)}."
+
+
+def _checked_in_worst_case(
+    search: RedundancySearch, result: Plan, best: BestPicks, picks: Picks, limit: float, deadline: float
+) -> Plan:
+    """Describes the plan if it keeps its limit in the worst case of the assumptions too. If not, tries safer ones."""
+    risk, ceiling, worst = _worst_case(search, picks, limit)
+    if is_within(ceiling, limit):
+        return described(search, result, best, picks)
+    doubt = f"By the figures this plan has a risk of {figure(risk)}, but {worst.doubt(ceiling)}."
+    for _ in range(_MOST_SAFER_PLANS):
+        if not risk:
+            break
+        safer = search.solve(risk * min(_SAFER_SHARE, limit / ceiling), result.budgets, deadline).picks
+        if safer is None:
+            break
+        risk, ceiling, worst = _worst_case(search, safer, limit)
+        if is_within(ceiling, limit):
+            verdict = (
+                f"This plan takes the risk from {figure(result.before)} to {figure(risk)}, and meets the limit with"
+                f" {worst.causes} too. A cheaper one may, but could not be shown to."
+            )
+            return described(search, replace(result, optimal=False), best, safer, verdict)
+    verdict = f"No plan is shown to meet the limit of {figure(limit)}. {doubt}"
+    return described(search, replace(result, feasible=False, optimal=False), best, picks, verdict)
+
+
+def _worst_case(search: RedundancySearch, picks: Picks, limit: float) -> tuple[float, float, WorstCase]:
+    """A plan's risk, the ceiling on it, and the worst case that gives that ceiling."""
+    conditions = search.conditions_with(picks)
+    worst = WorstCase(Assumptions(conditions, [search.formula]))
+    if not worst:  # Nothing is assumed, so the search has shown that the limit is kept.
+        return limit, limit, worst
+    now = Assessment(conditions, [search.formula])
+    ceiling = worst.ceiling(
+        lambda situation: AfterAction(now, conditions.rows_in(situation)).risk(0)[0], conditions.situation, enough=limit
+    )
+    risk, _ = now.pair(0)
+    return risk, ceiling, worst
+
+
+def _with_comparisons(search: RedundancySearch, result: Plan, seconds: float) -> Plan:
+    if result.after is None or result.uses is None:
+        return result
+    curve = trade_off(search, Alternative(result.uses, result.after, result.optimal), result.budgets, seconds)
+    return replace(result, duplication=duplication(search), trade_off=curve)

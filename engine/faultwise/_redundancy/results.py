@@ -1,31 +1,22 @@
-"""A plan as people and programs read it."""
+"""What `plan` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from faultwise._errors import Problem
-from faultwise._model.elements import INSTALLED
-from faultwise._model.laws.group import Group
-from faultwise._model.spares import installed_units
-from faultwise._redundancy import comparisons
-from faultwise._redundancy.comparisons import Alternative, Duplication
-from faultwise._redundancy.options import Filling
-from faultwise._redundancy.search import Search, Solution
-from faultwise._result import Result, rank
-from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.each_formula import Exact, solved_apart
-from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, Assumptions
-from faultwise._situation.conditions import Conditions
-from faultwise._wording import bound_figure, counted, figure, listing
-
-_MOST_OBSTACLES = 5
+from faultwise._result import Result
 
 
 @dataclass(frozen=True)
 class Change(Result):
-    """`figures` is the event as the changed rule base states it."""
+    """What a plan builds at one place.
+
+    Attributes:
+        event: The name of the event that gets further units.
+        text: The change in words, such as "add 1 unit like the installed, behind a switch".
+        uses: By resource, the amount that this change takes.
+        figures: The event's figures, as the changed rule base states them.
+    """
 
     event: str
     text: str
@@ -35,7 +26,13 @@ class Change(Result):
 
 @dataclass(frozen=True)
 class Obstacle(Result):
-    """`share` of the risk that is left would go if the event could not occur."""
+    """An event that keeps the risk above the limit, even under the safest plan.
+
+    Attributes:
+        event: The name of the event.
+        share: The share of the remaining risk that would go if the event could not occur, from 0 to 1.
+        reason: Why no plan can do more about it, as the rest of a sentence: "has all the units allowed".
+    """
 
     event: str
     share: float
@@ -43,11 +40,65 @@ class Obstacle(Result):
 
 
 @dataclass(frozen=True)
-class Plan(Result):
-    """If no plan meets the limit, `feasible` is false, and the plan shown is the one that comes closest.
+class Alternative(Result):
+    """Another plan, solved exactly, for comparison with the chosen one.
 
-    It is false too if none can be shown to meet it, as with long waits for a crew; the `summary` then says so.
-    `bound` is a proven floor: under the cost if there is a limit, else under the risk.
+    Attributes:
+        uses: By resource, the amount that it takes.
+        probability: The goal's risk with it.
+        optimal: Whether it is proved to be the safest for what it uses.
+    """
+
+    uses: Mapping[str, float]
+    probability: float
+    optimal: bool = False
+
+
+@dataclass(frozen=True)
+class Duplication(Result):
+    """The goal's risk with two of every place, ideally switched and with no common cause. All else stays shared.
+
+    Attributes:
+        channel_level: The risk with two whole channels, which must both be lost. None if it could not be solved
+            within the limits.
+        subsystem_level: The risk with two units in parallel at each place.
+    """
+
+    channel_level: float | None
+    subsystem_level: float
+
+
+@dataclass(frozen=True)
+class Plan(Result):
+    """The best redundancy that was found for a goal, and its solved effect.
+
+    If no plan meets the limit, the plan shown is the one that comes closest. If none even fits the budgets, no plan is
+    shown, and the fields from `after` to `trade_off` are None or empty.
+
+    Attributes:
+        goal: The name of the goal.
+        limit: The limit on the risk. None if only budgets were given.
+        budgets: By resource, the most that may be used.
+        feasible: Whether the plan meets the limit and the budgets. It is false too if no plan can be shown to meet the
+            limit, as with long waits for a crew; the `summary` then says so.
+        optimal: Whether it is proved to be the cheapest that meets the limit, or with no limit, the safest within the
+            budgets.
+        summary: The result in a few sentences.
+        before: The goal's risk as the plant stands.
+        after: The goal's risk with the plan.
+        bound: A proven floor under the cost if there is a limit, and else under the risk. None unless `feasible`.
+        uses: By resource, the amount that the plan takes.
+        plan: By place and kind of unit, the number of units once the plan is built. The kind `installed` counts the
+            units that are kept, and those added like them.
+        changes: What is built, for each place that gets units.
+        goals_after: By goal, the risk with the plan. A goal that is too hard to solve within the limits is left out.
+        obstacles: If no plan reaches the limit, up to five events that hold the risk up, the largest share first.
+        equal_share: The plan that the equal-share rule gives for the limit, or with no limit for the risk `after`.
+            None if no place bears on the goal.
+        duplication: The risk with plain duplication. None unless `compare` was asked for.
+        trade_off: The safest plans for rising amounts of the first resource, which is cost if anything has a cost.
+            None unless `compare` was asked for.
+        warnings: The warnings from reading the model.
     """
 
     goal: str
@@ -68,108 +119,3 @@ class Plan(Result):
     duplication: Duplication | None = None
     trade_off: tuple[Alternative, ...] | None = None
     warnings: tuple[Problem, ...] = ()
-
-
-def assessed(conditions: Conditions, goal: str) -> tuple[dict[str, float], Exact]:
-    """On the diagrams that `analyze` uses, so that it gives the very same numbers. Goals too hard are left out."""
-    plant = conditions.core.plant
-    goals = list(plant.goals) if goal in plant.goals else [goal]
-    solved = solved_apart(conditions, [plant.goal_formula(name) for name in goals], conditions.core.budget.seconds)
-    exact = {name: solved[index] for index, name in enumerate(goals) if index in solved}
-    own = exact.get(goal) or Exact(Assessment(conditions, [plant.goal_formula(goal)]), 0)
-    return {name: one.probability for name, one in (exact | {goal: own}).items()}, own
-
-
-def described(search: Search, result: Plan, solution: Solution, picks: list[int], verdict: str = "") -> Plan:
-    """The result with its plan. A `verdict` takes the place of the usual summary."""
-    risks, (assessment, position) = assessed(search.changed(picks), search.goal)
-    fillings = {options.name: options.filling(pick) for options, pick in zip(search.options, picks, strict=True)}
-    changes = tuple(
-        _change(search, options.name, fillings[options.name], options.uses[pick].tolist())
-        for options, pick in zip(search.options, picks, strict=True)
-        if options.added[pick].any()
-    )
-    result = replace(
-        result,
-        after=risks[search.goal],
-        bound=solution.bound if result.feasible else None,
-        uses=search.uses(picks),
-        plan={name: filling.units for name, filling in fillings.items()},
-        changes=changes,
-        goals_after=risks,
-        equal_share=comparisons.equal_share(search, result.limit or risks[search.goal]),
-        obstacles=() if result.feasible or verdict else _obstacles(search, assessment, position),
-    )
-    plant = assessment.conditions.core.plant
-    assumptions = Assumptions(assessment.conditions, [plant.goal_formula(search.goal)])
-    remarks = [verdict or _summary(result, solution), *(one.note for one in assumptions.of_kind(CHECKED_BY_VERDICTS))]
-    if search.goal in plant.goals and (too_hard := [name for name in plant.goals if name not in risks]):
-        remarks.append(f"What the plan does to {listing(too_hard)} could not be solved within the limits.")
-    return replace(result, summary=" ".join(filter(None, remarks)))
-
-
-def _change(search: Search, name: str, filling: Filling, uses: list[float]) -> Change:
-    from faultwise._formats.rule_base.writer import law_fields
-
-    plant = search.conditions.core.plant
-    kept = installed_units(plant.events[name].law) if search.places[name].keep else 0
-    added = {kind: count - kept * (kind == INSTALLED) for kind, count in filling.units.items()}
-    words = [
-        f"{counted(n, 'unit')} like the installed" if kind == INSTALLED else f"{n} × {kind}"
-        for kind, n in added.items()
-        if n
-    ]
-    arrangement = ""
-    if filling.vote:
-        arrangement = f", voting {filling.vote.need} of {filling.vote.units}"
-    elif search.places[name].switch and isinstance(filling.law, Group) and filling.law.switch:
-        arrangement = ", behind a switch"
-    if isinstance(filling.law, Group) and filling.law.cold:
-        arrangement += ", in cold standby"
-    figures = law_fields(filling.law) or {"probability": filling.law.chance(plant.clock()).probability}
-    return Change(
-        name,
-        f"{'add' if kept else 'fit'} {listing(words, most=20)}{arrangement}",
-        dict(zip(search.resources, uses, strict=True)),
-        figures,
-    )
-
-
-def _obstacles(search: Search, assessment: Assessment, index: int) -> tuple[Obstacle, ...]:
-    conditions, risk = assessment.conditions, assessment.pair(index)[0]
-    shares = conditions.rows[:, 0] * assessment.birnbaum(index) / risk
-    shares = shares[: len(conditions.core.plant.events)]  # The rest are the helpers of delays.
-    rows = sorted(np.flatnonzero(shares > 1e-3).tolist(), key=lambda row: -rank(shares.item(row)))
-    named = ((conditions.table.names[row], shares.item(row)) for row in rows[:_MOST_OBSTACLES])
-    return tuple(Obstacle(name, share, _why_stuck(search, name)) for name, share in named)
-
-
-def _why_stuck(search: Search, name: str) -> str:
-    if (place := search.places.get(name)) is not None:
-        return "is held by its common cause or switch" if place.beta or place.switch else "has all the units allowed"
-    if name in search.conditions.situation.known_events:
-        return "is set by the situation"
-    kind = search.conditions.core.plant.events[name].kind
-    return "may not be given more units" if kind == "equipment" else f"is a {kind}, not equipment"
-
-
-def _summary(result: Plan, solution: Solution) -> str:
-    after = figure(result.after)
-    if not result.feasible:
-        reach = "can be reached" if solution.is_proved else "was found"
-        names = listing([obstacle.event for obstacle in result.obstacles])
-        held = f", held there by {names}" if names else ""
-        return f"No plan meets the limit of {figure(result.limit)}. The lowest risk that {reach} is {after}{held}."
-    if result.optimal and not result.changes:
-        verdict = "meets the limit" if result.limit else "cannot be lowered within the budget"
-        return f"Nothing to add: the risk of {after} {verdict}."
-    effect = f"This plan takes the risk from {figure(result.before)} to {after}."
-    if result.optimal:
-        best = "the cheapest that meets the limit" if result.limit else "the safest within the budget"
-        return f"{effect} It is proved to be {best}."
-    if solution.is_proved:
-        return f"{effect} By the figures it is the safest within the budget."
-    if not solution.bound:
-        return f"{effect} The search ended before it was proved best."
-    floor = f"{'costs less' if result.limit else 'has a lower risk'} than {bound_figure(solution.bound, up=False)}"
-    return f"{effect} Time ran out before it was proved best; as a bound, no plan {floor}."

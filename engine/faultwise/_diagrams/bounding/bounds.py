@@ -49,8 +49,7 @@ def bound(
     circuit. Raises `LimitError` if nothing at all could be proved.
     """
     started = time.monotonic()
-    certain = {name: not absent for name, (occurred, absent) in chances.items() if not (occurred and absent)}
-    circuit, parts = prepare(rules, roots, certain)
+    circuit, parts = prepare(rules, roots, _certain_events(chances))
     is_wide_mesh = circuit.is_mostly_mesh and circuit.widest_mesh(circuit.mesh_gates).suits_cases
     if is_wide_mesh:  # It goes straight to its likeliest cases.
         best = [_NO_BOUNDS] * len(roots)
@@ -71,6 +70,11 @@ def bound(
         finally:
             truncation.stop.set()
     return [(lower * (1 - _ROUNDING), min(1.0, upper * (1 + _ROUNDING))) for lower, upper in best]
+
+
+def _certain_events(chances: Mapping[str, Pair]) -> dict[str, bool]:
+    """The events whose probability is 0 or 1, each with its truth."""
+    return {name: absent == 0 for name, (occurred, absent) in chances.items() if occurred == 0 or absent == 0}
 
 
 def _from_simpler_circuits(

@@ -51,8 +51,7 @@ class LoopLinks:
             for origin in useless:
                 del ways[origin], self._onward[origin][member]
         sources = [member for member, ways in self.into.items() if ways.keys() <= {SOURCE} and member not in kept]
-        for member in sources:
-            self.eliminate(member)
+        self.eliminate_all(sources)
 
     def _implies(self, link: int, other: int) -> bool:
         """Whether the link plainly holds only when the other does."""
@@ -74,7 +73,12 @@ class LoopLinks:
             others.pop(SOURCE, None)
         return neighbours
 
-    def eliminate(self, member: int) -> None:
+    def eliminate_all(self, members: Iterable[int]) -> None:
+        """Eliminates the members in this order."""
+        for member in members:
+            self._eliminate(member)
+
+    def _eliminate(self, member: int) -> None:
         """Takes a member out, and links each of its origins to each member that it led to."""
         ways_in = self._eliminated[member] = self.into.pop(member)
         for origin in ways_in:

@@ -62,17 +62,14 @@ def add_loop(
     position = {member: index for index, member in enumerate(sweep.order)}
     inputs = _inputs_as_met(links, frontier.guards if frontier else {}, joint_rules, position)
 
-    for member in sweep.branches:
-        links.eliminate(member)
+    links.eliminate_all(sweep.branches)
     first_mesh_gate = len(circuit.nodes)
     if frontier:
         frontier.sweep(sweep.order, left_to_last)
     elif len(entangled) <= _MOST_ENTANGLED:
-        for member in sweep.mesh:
-            links.eliminate(member)
+        links.eliminate_all(sweep.mesh)
     circuit.mesh_gates.update(dict.fromkeys(range(first_mesh_gate, len(circuit.nodes)), estimate))
-    for member in sorted(left_to_last - entangled):
-        links.eliminate(member)
+    links.eliminate_all(sorted(left_to_last - entangled))
 
     solved = links.solved(reader.add_remaining_loop(links, joint_rules, position), read.values())
     literals.update({name: solved[member] for name, member in read.items()})
