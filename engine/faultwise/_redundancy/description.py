@@ -66,7 +66,7 @@ def described(search: RedundancySearch, result: Plan, best: BestPicks, picks: Pi
 
 
 def _change(search: RedundancySearch, options: PlaceOptions, pick: int) -> Change:
-    from faultwise._formats.rule_base.writer import law_fields  # A plan with no changes is spared the writer.
+    from faultwise._formats.rule_base.event_keys import law_fields
 
     plant = search.conditions.core.plant
     place = search.places[options.name]
