@@ -13,7 +13,7 @@ PLACES = [(3e-3, 4, 5), (1e-3, 20, 2), (2e-3, 1, 7), (3e-3, 20, 3), (1e-3, 4, 1)
 UNITS = np.arange(1, 8)
 COSTS = functools.reduce(np.add.outer, [cost * (UNITS - 1) for *_, cost in PLACES])
 DOWN = [(rate * d / (1 + rate * d) * np.exp(-2 / d)) ** UNITS for rate, d, _ in PLACES]
-RISKS = -np.expm1(functools.reduce(np.add.outer, [np.log1p(-own) for own in DOWN]))
+RISKS = -np.expm1(functools.reduce(np.add.outer, [np.log1p(-down) for down in DOWN]))
 
 
 @pytest.fixture
@@ -26,10 +26,10 @@ def model(load):
 
 @pytest.mark.parametrize("limit", [1e-3, 1e-5, 1e-7])
 def test_the_cheapest_plan_is_found_but_not_called_proved(model, limit):
-    found = faultwise.plan(model, limit=limit)
-    assert found.uses["cost"] == COSTS[limit >= RISKS].min()
-    assert found.after <= limit
-    assert not found.optimal
+    result = faultwise.plan(model, limit=limit)
+    assert result.uses["cost"] == COSTS[limit >= RISKS].min()
+    assert result.after <= limit
+    assert not result.optimal
 
 
 def test_the_safest_plan_within_a_budget(model):
@@ -37,7 +37,7 @@ def test_the_safest_plan_within_a_budget(model):
 
 
 def test_a_limit_out_of_reach_is_proved_so(model):
-    found = faultwise.plan(model, limit=RISKS.min() / 2)
-    assert not found.feasible
-    assert found.after == approx(RISKS.min())
-    assert "The lowest risk that can be reached" in found.summary
+    result = faultwise.plan(model, limit=RISKS.min() / 2)
+    assert not result.feasible
+    assert result.after == approx(RISKS.min())
+    assert "The lowest risk that can be reached" in result.summary

@@ -12,17 +12,19 @@ from faultwise._model.formula import TRUTH, Gate, negation
 
 
 def random_rules(draw, events):
+    """The gates g0 to g13, each of which reads two of the events and some of the last gates."""
     names, rules = list(events), []
     for index in range(14):
         picked = [*draw.sample(events, 2), *draw.sample(names[-4:], draw.randint(1, 2))]
         operands = tuple(negation(name) if draw.random() < 0.2 else name for name in picked)
         operator = draw.choice(["and", "or", "and", "or", "atleast", "xor"])
-        rules.append(Rule(Gate(operator, operands, 2 * (operator == "atleast")), f"g{index}"))
+        rules.append(Rule(Gate(operator, operands, 2 if operator == "atleast" else 0), f"g{index}"))
         names.append(f"g{index}")
     return rules
 
 
 def roots_of(circuit, state):
+    """The truth of each root, given that of the events."""
     values = [True]
     for node in circuit.nodes[1:]:
         inputs = [values[literal >> 1] != bool(literal & 1) for literal in node.inputs]
@@ -33,7 +35,8 @@ def roots_of(circuit, state):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_deeply_repeated_events_keep_their_meaning(seed):
-    events, roots = list("abcdef"), ["g13", "g9"][: 1 + seed % 2]
+    events = list("abcdef")
+    roots = ["g13", "g9"] if seed % 2 else ["g13"]
     rules = random_rules(random.Random(seed), events)
     circuit, parts = prepare(rules, roots)
     for truths in itertools.product([False, True], repeat=len(events)):
