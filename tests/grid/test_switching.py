@@ -10,10 +10,10 @@ import pytest
 import faultwise
 from faultwise import Situation
 from faultwise._grid.situation import GridSituation
-from faultwise._grid.switching import search
 from faultwise._grid.switching.methods import every_order, knapsack
+from faultwise._grid.switching.methods.programme_search import ProgrammeSearch
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._grid.switching.replay import is_borne_out
+from faultwise._grid.switching.replay import rules_confirm
 from faultwise._grid.switching.restore import switching_plan
 from faultwise._loading import core_of
 from faultwise._model.grid.protection import GridState
@@ -53,14 +53,14 @@ def states_of(standing, switches):
 )
 def test_the_rules_refuse_a_closing_onto_a_fault_or_between_live_parts(load, kind, failed, switches, is_safe):
     standing = standing_of(load(TWO_FEEDERS.replace("KIND", kind)), *failed)
-    assert is_borne_out(standing, states_of(standing, switches)) == is_safe
+    assert rules_confirm(standing, states_of(standing, switches)) == is_safe
 
 
 def test_the_rules_refuse_a_state_that_the_search_got_wrong(load):
     standing = standing_of(load(TWO_FEEDERS.replace("KIND", "breaker")), "N1")
     states = states_of(standing, "D T")
     states[-1] = GridState(standing.wiring, states[-1].closed, [standing.wiring.nodes["b"]], standing.barriers)
-    assert not is_borne_out(standing, states)
+    assert not rules_confirm(standing, states)
 
 
 def test_an_unsafe_plan_is_never_shown(load, monkeypatch):
@@ -137,7 +137,7 @@ def test_tables_and_integer_programmes_agree(seed, is_extreme, load, monkeypatch
         Situation(failed=["Ln0_0", *rng.sample(sorted(grid["sections"]), seed % 2)]),
     )
     with monkeypatch.context() as patch:
-        patch.setattr(search.Branching, "solve", lambda *_: False)
+        patch.setattr(ProgrammeSearch, "solve", lambda *_: False)
         by_tables = merit(grid, faultwise.restore(model, situation))
     monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
     assert by_tables[-1]
@@ -167,7 +167,7 @@ def only_method(request, monkeypatch):
     if request.param != "tables":
         monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
     if request.param != "programmes":
-        monkeypatch.setattr(search.Branching, "solve", lambda *_: False)
+        monkeypatch.setattr(ProgrammeSearch, "solve", lambda *_: False)
     if request.param != "every order":
         monkeypatch.setattr(every_order, "_MOST_STATES_TIMES_POINTS", 0)
 

@@ -1,4 +1,4 @@
-"""SAY WHAT THIS FILE DOES."""
+"""The feeders of a grid as it stands: their loads, how full they are, and the ties that could take their load over."""
 
 from collections.abc import Iterator
 
@@ -7,51 +7,72 @@ from faultwise._model.grid.wiring import ROOT
 
 
 class Feeders:
-    """A feeder is all that a closed breaker supplies. A source heads what lies before any breaker.
+    """The feeders in the state from which switching starts.
 
-    Each goes by the joint at its head.
+    A feeder is all that a closed breaker supplies. What lies before any breaker is a feeder that its source heads. Each
+    goes by the edge at its head.
+
+    Attributes:
+        loads: By feeder, its loads, without those of the feeders that branch from it.
+        loadings: By rated edge that carries power, the share of its capacity that it carries.
+        bottlenecks: By feeder that has such edges, the one with the highest loading.
+        reserves: By feeder, the edges over which another feeder could supply it.
     """
 
     def __init__(self, problem: SwitchingProblem) -> None:
-        self._problem, self._wiring, supply = problem, problem.wiring, problem.start
-        self._heads: dict[int, tuple[int, ...]] = {
-            ROOT: ()
-        }  # by live point: the feeders that it is on, outermost first
+        self._problem, self._wiring = problem, problem.wiring
         self.loads: dict[int, list[str]] = {}
-        self.shares: dict[int, float] = {}  # by rated joint
-        self.fullest: dict[int, int] = {}
-        for point, (number, above) in supply.tree.fed_by.items():
-            joint, heads = self._wiring.edges[number], self._heads[above]
-            if above == ROOT or (joint.switch and self._wiring.switches[joint.switch].kind == "breaker"):
-                heads, self.loads[number] = (*heads, number), []
-            self._heads[point] = heads
-            self.loads[heads[-1]] += self._wiring.loads_at.get(point, ())
-            if joint.rated and (share := supply.flows_kw.get(number, 0.0) / joint.capacity_kw):
-                self.shares[number] = share
-                if share > self.shares.get(self.fullest.get(heads[-1], -1), 0.0):
-                    self.fullest[heads[-1]] = number
-        self.reserves: dict[int, list[int]] = {head: [head] * (head in supply.tree.in_loops) for head in self.loads}
-        for ends in self._bridges():
+        self.loadings: dict[int, float] = {}
+        self.bottlenecks: dict[int, int] = {}
+        self._feeders_of: dict[int, tuple[int, ...]] = {ROOT: ()}  # by live point: those it is on, outermost first
+        self._trace_feeders()
+        # A feeder in a closed loop is fed from its other end already.
+        self.reserves = {head: [head] if head in problem.start.tree.in_loops else [] for head in self.loads}
+        self._find_reserves()
+
+    def _trace_feeders(self) -> None:
+        wiring, state = self._wiring, self._problem.start
+        for point, (number, parent) in state.tree.fed_by.items():
+            edge, feeders = wiring.edges[number], self._feeders_of[parent]
+            if parent == ROOT or (edge.switch and wiring.switches[edge.switch].kind == "breaker"):
+                feeders = (*feeders, number)
+                self.loads[number] = []
+            self._feeders_of[point] = feeders
+            feeder = feeders[-1]
+            self.loads[feeder] += wiring.loads_at.get(point, ())
+            loading = state.flows_kw.get(number, 0.0) / edge.capacity_kw
+            if loading > 0:
+                self.loadings[number] = loading
+                if feeder not in self.bottlenecks or loading > self.loadings[self.bottlenecks[feeder]]:
+                    self.bottlenecks[feeder] = number
+
+    def _find_reserves(self) -> None:
+        for ends in self._open_connections():
             for tie, point in ends:
-                for head in self._heads[point]:
-                    if any(head not in self._heads[other] for _, other in ends):
-                        self.reserves[head].append(tie)
+                for feeder in self._feeders_of[point]:
+                    if any(feeder not in self._feeders_of[other] for _, other in ends):
+                        self.reserves[feeder].append(tie)
 
-    def _bridges(self) -> Iterator[list[tuple[int, int]]]:
-        """The live ends of each open tie, and of each sound dead stretch, with the switch at each."""
-        wiring, problem, live = self._wiring, self._problem, self._heads
+    def _open_connections(self) -> Iterator[list[tuple[int, int]]]:
+        """For each open tie, and each sound dead stretch: its live ends, each as the edge there and the live point."""
+        wiring, live = self._wiring, self._problem.start.live
         seen: set[int] = set()
+        for edge, is_closed in enumerate(self._problem.closed):
+            if is_closed or not self._is_usable(edge):
+                continue
+            dead_ends = [point for point in wiring.ends[edge] if point not in live]
+            if not dead_ends:
+                yield [(edge, point) for point in wiring.ends[edge]]
+            elif len(dead_ends) == 1 and seen.isdisjoint(dead_ends):
+                stretch = wiring.reach(dead_ends, self._is_usable_and_dead)
+                seen.update(stretch)
+                around = [neighbour for point in stretch for neighbour in wiring.neighbours[point]]
+                yield [(tie, point) for tie, point in around if point in live and self._is_usable(tie)]
 
-        def is_usable(joint: int) -> bool:
-            is_passable = problem.closed[joint] or problem.can_move(joint)
-            return is_passable and problem.barred.isdisjoint(wiring.edges[joint][:2])
+    def _is_usable(self, edge: int) -> bool:
+        problem = self._problem
+        can_be_closed = problem.closed[edge] or problem.can_operate(edge)
+        return can_be_closed and problem.must_stay_dead.isdisjoint(self._wiring.ends[edge])
 
-        for number in (joint for joint, is_closed in enumerate(problem.closed) if not is_closed):
-            ends = wiring.edges[number][:2]
-            dead = [point for point in ends if point not in live]
-            if not dead and is_usable(number):
-                yield [(number, point) for point in ends]
-            elif len(dead) == 1 and dead[0] not in seen and is_usable(number):
-                area = wiring.reach(dead, lambda j: is_usable(j) and not any(p in live for p in wiring.edges[j][:2]))
-                seen.update(area)
-                yield [(j, p) for point in area for j, p in wiring.neighbours[point] if p in live and is_usable(j)]
+    def _is_usable_and_dead(self, edge: int) -> bool:
+        return self._is_usable(edge) and self._problem.start.live.isdisjoint(self._wiring.ends[edge])

@@ -1,4 +1,4 @@
-"""`trips`: what protection does in a situation, without the work of a plan."""
+"""`trips`: what protection does in a situation, without the work of a switching plan."""
 
 from dataclasses import dataclass
 
@@ -11,19 +11,34 @@ from faultwise._situation.resolve import resolve
 
 @dataclass(frozen=True)
 class Trips(Result):
-    """`tripped` by the known faults. `around` are the switches in and around the area of an unlocated trip."""
+    """What protection does in a situation.
+
+    Attributes:
+        tripped: The breakers and fuses that the known faults trip.
+        around: The switches in and around the area that stays dead because a fault there is not located.
+    """
 
     tripped: tuple[str, ...]
     around: tuple[str, ...]
 
 
 def trips(model: Model, situation: Situation | None = None) -> Trips:
-    """The breakers and fuses that open in this situation."""
-    standing = GridSituation(resolve(core_of(model), situation))
-    wiring = standing.wiring
-    around = sorted({joint for point in standing.suspects for joint, _ in wiring.neighbours[point]})
-    tripped, bordering = (
-        tuple(name for joint in joints if (name := wiring.edges[joint].switch))
-        for joints in (standing.supply.tripped, around)
+    """Finds the breakers and fuses of a grid that open in a situation.
+
+    Args:
+        model: A model with a `grid`.
+        situation: The faults, observations and switch positions. By default, the normal state.
+
+    Returns:
+        The switches that trip, and those around a fault that is not located.
+
+    Raises:
+        InputError: The model has no grid, or the situation does not fit the model.
+        LimitError: Observations cannot be weighed within the model's budget.
+    """
+    grid = GridSituation(resolve(core_of(model), situation))
+    wiring = grid.wiring
+    return Trips(
+        tripped=tuple(wiring.switches_on(grid.state.tripped)),
+        around=tuple(wiring.switches_on(sorted(wiring.edges_at(grid.suspects)))),
     )
-    return Trips(tripped, bordering)

@@ -1,21 +1,30 @@
-"""Freeing sections of a grid for work: the switching, the positions that it leaves, and what stands in its way."""
+"""Frees sections of a grid for work: the switching, the positions that it leaves, and what stands in its way."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from faultwise._advice.grid.outlook import PLANNING_SECONDS
+from faultwise._grid.loads import total_load
 from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.restore import switching_plan
 from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._model.grid.equipment import is_open
 from faultwise._situation.conditions import Conditions
-from faultwise._wording import counted, listing, power
+from faultwise._wording import counted, listing
 
-_SECONDS = 10.0
+_MOST_SECONDS = 10.0
+_MOST_REASONS = 2
 
 
 class Isolation(NamedTuple):
-    """`changed` are the positions that are then not as usual. A `refusal` stands whatever the risks."""
+    """What it takes to free some sections.
+
+    Attributes:
+        plan: The switching. None if the work is refused before any is sought.
+        changed: The names of the positions that are off normal after it, or None with no plan.
+        refusal: Why the work cannot be permitted, whatever the risks. Empty if it can.
+        remark: If it can, a sentence on the switching.
+    """
 
     plan: SwitchingPlan | None
     changed: frozenset[str] | None
@@ -24,52 +33,79 @@ class Isolation(NamedTuple):
 
 
 def isolation(conditions: Conditions, sections: Sequence[str]) -> Isolation:
-    standing = GridSituation(conditions)
-    plant, wiring = standing.plant, standing.wiring
-    work, points = listing([plant.label(name) for name in sections]), [wiring.fault_points[name] for name in sections]
-    if refusal := _unfinished(standing):
+    """Plans the switching that isolates these sections and keeps every load supplied, or says why there is none."""
+    grid = GridSituation(conditions)
+    wiring = grid.wiring
+    if refusal := _unfinished_incident(grid):
         return Isolation(None, None, refusal)
-    freed = wiring.reach(points, lambda j: not wiring.edges[j].switch or (j in standing.locked and standing.closed[j]))
-    joints = {joint for point in freed for joint, _ in wiring.neighbours[point]}
-    locked = [wiring.edges[joint].switch for joint in sorted(joints & standing.locked) if standing.closed[joint]]
-    locks = f"{listing(list(map(plant.switch_label, locked)))} {'is' if len(locked) == 1 else 'are'} locked closed"
-    if sources := [name for name in wiring.grid.infeeds if wiring.nodes[name] in freed]:
-        solid = [name for name in sources if wiring.zones[wiring.nodes[name]] in {wiring.zones[p] for p in points}]
-        source = listing([plant.node_label(name) for name in solid or sources])
-        obstacle = "there is no switch between them" if solid else locks
-        return Isolation(None, None, f"No: {work} cannot be isolated from the source {source}, because {obstacle}.")
-    plan = switching_plan(standing, min(_SECONDS, conditions.core.budget.seconds), freed)
-    opened = {name for name, joint in wiring.edge_of.items() if not standing.closed[joint]} | set(plan.tripped)
-    for step in plan.steps:
-        opened ^= {step.switch}
-    changed = frozenset(is_open(name) for name, gear in wiring.switches.items() if gear.is_open != (name in opened))
+    work = listing([grid.plant.label(name) for name in sections])
+    points = [wiring.fault_points[name] for name in sections]
+    locked_closed = {edge for edge in grid.locked if grid.closed[edge]}
+    work_area = wiring.reach(points, lambda edge: not wiring.edges[edge].switch or edge in locked_closed)
+    locks = _describe_locks(grid, locked_closed & wiring.edges_at(work_area))
+    if obstacle := _source_in_work_area(grid, points, work_area, locks):
+        return Isolation(None, None, f"No: {work} cannot be isolated from {obstacle}.")
 
-    def amount(loads: Sequence[str]) -> str:
-        own = [wiring.grid.loads[name] for name in loads]
-        return f"{counted(sum(load.customers for load in own), 'customer')} ({power(sum(o.power_kw for o in own))})"
-
-    live = set(wiring.loads_among(standing.supply.live))
-    if dropped := [name for name, state in plan.loads.items() if state == "waiting" and name in live]:
-        reasons = [group.reason for group in plan.waiting if not live.isdisjoint(group.loads)]
-        why = f"{locks}, which widens the work" if locked else "; ".join(reasons[:2])
-        refusal = f"No, not without a planned outage: freeing {work} leaves {amount(dropped)} off, because {why}."
-        return Isolation(plan, changed, refusal)
-    if not plan.steps:
-        return Isolation(plan, changed, remark="It is isolated already.")
-    moved = list({name: None for step in plan.steps for name in step.interrupts})
-    effect = f"interrupts {amount(moved)} briefly" if moved else "drops no load"
-    return Isolation(plan, changed, remark=f"Freeing it takes {counted(plan.operations, 'operation')}, and {effect}.")
+    plan = switching_plan(grid, min(_MOST_SECONDS, conditions.core.budget.seconds), work_area)
+    changed = _positions_off_normal(grid, plan)
+    live = set(wiring.loads_among(grid.state.live))
+    dropped = [name for name, outcome in plan.loads.items() if outcome == "waiting" and name in live]
+    if not dropped:
+        return Isolation(plan, changed, remark=_describe_switching(grid, plan))
+    reasons = [group.reason for group in plan.waiting if not live.isdisjoint(group.loads)]
+    why = f"{locks}, which widens the work" if locks else "; ".join(reasons[:_MOST_REASONS])
+    amount = total_load(wiring.grid, dropped).customers_first()
+    refusal = f"No, not without a planned outage: freeing {work} leaves {amount} off, because {why}."
+    return Isolation(plan, changed, refusal)
 
 
-def _unfinished(standing: GridSituation) -> str:
-    """Planned work waits until a fault is located, and all that can be is back."""
-    plant, wiring = standing.plant, standing.wiring
-    if standing.unlocated:
-        switches = listing([plant.switch_label(wiring.edges[joint].switch) for joint in standing.unlocated])
+def _unfinished_incident(grid: GridSituation) -> str:
+    """The refusal while a fault is not located, or its switching is not done. Empty otherwise."""
+    plant = grid.plant
+    if grid.unlocated_trips:
+        switches = listing([plant.switch_label(name) for name in grid.wiring.switches_on(grid.unlocated_trips)])
         return f"No: the fault behind the trip of {switches} is not located. Deal with that first."
-    if standing.doubt.faults:
-        return f"No: the fault behind {listing(standing.doubt.observations)} is not located. Deal with that first."
-    if standing.faults and switching_plan(standing, PLANNING_SECONDS).steps:
-        faults = listing([plant.label(name) for name in standing.faults.values()])
+    if grid.suspicion.events:
+        return f"No: the fault behind {listing(grid.suspicion.observations)} is not located. Deal with that first."
+    if grid.faults and switching_plan(grid, PLANNING_SECONDS).steps:
+        faults = listing([plant.label(name) for name in grid.faults.values()])
         return f"No: the switching for the fault on {faults} is still to be done. Restore supply first."
     return ""
+
+
+def _describe_locks(grid: GridSituation, edges: Collection[int]) -> str:
+    """Says that these switches are locked closed. Empty if there are none."""
+    labels = [grid.plant.switch_label(name) for name in grid.wiring.switches_on(sorted(edges))]
+    if not labels:
+        return ""
+    return f"{listing(labels)} {'is' if len(labels) == 1 else 'are'} locked closed"
+
+
+def _source_in_work_area(grid: GridSituation, points: Sequence[int], work_area: Collection[int], locks: str) -> str:
+    """Names the sources that cannot be parted from the work at these points, and why. Empty if there are none."""
+    wiring = grid.wiring
+    sources = [name for name in wiring.grid.infeeds if wiring.nodes[name] in work_area]
+    if not sources:
+        return ""
+    work_zones = {wiring.zones[point] for point in points}
+    without_switch = [name for name in sources if wiring.zones[wiring.nodes[name]] in work_zones]
+    labels = listing([grid.plant.node_label(name) for name in without_switch or sources])
+    return f"the source {labels}, because {'there is no switch between them' if without_switch else locks}"
+
+
+def _positions_off_normal(grid: GridSituation, plan: SwitchingPlan) -> frozenset[str]:
+    wiring, closed = grid.wiring, list(grid.closed_after_trips)
+    for step in plan.steps:
+        closed[wiring.edge_of[step.switch]] = step.action == "close"
+    return frozenset(
+        is_open(name) for name, edge in wiring.edge_of.items() if closed[edge] != wiring.normally_closed[edge]
+    )
+
+
+def _describe_switching(grid: GridSituation, plan: SwitchingPlan) -> str:
+    if not plan.steps:
+        return "It is isolated already."
+    effect = "drops no load"
+    if interrupted := {name for step in plan.steps for name in step.interrupts}:
+        effect = f"interrupts {total_load(grid.wiring.grid, interrupted).customers_first()} briefly"
+    return f"Freeing it takes {counted(plan.operations, 'operation')}, and {effect}."

@@ -1,13 +1,13 @@
-"""Facts about a grid as a whole: what is off, and what switching can do about it."""
+"""What is off in a grid and what switching can do about it, and the facts that advice rules `for: grid` see."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from faultwise._advice.grid.feeder_facts import feeder_facts
 from faultwise._advice.priorities.results import Repair
 from faultwise._advice.rules.facts import Facts, Labelled
+from faultwise._grid.loads import LoadTotal, by_importance, total_load
 from faultwise._grid.situation import GridSituation
-from faultwise._grid.switching.order_under_way import Order, continued
+from faultwise._grid.switching.order_under_way import Order, continue_order
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.restore import switching_plan
 from faultwise._model.formula import supplied
@@ -15,114 +15,158 @@ from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.rules import tripped
 from faultwise._model.grid.wiring import ROOT
 from faultwise._risk.plant_state import PlantState
-from faultwise._wording import counted, listing, mid_sentence, power
+from faultwise._wording import listing, mid_sentence
 
-PLANNING_SECONDS = 1.5
-_MOST_STEPS = 4
+PLANNING_SECONDS = 1.5  # A dispatcher is waiting for the advice.
+_MOST_STEPS_NAMED = 4
+_MOST_REASONS = 2
 
 
 class GridOutlook:
+    """The grid's part of the advice in one state of the plant. `order` is the switching order under way, if any.
+
+    Attributes:
+        plan: The switching that is still to be done.
+        customers_off, power_off_kw: What the rules find without supply.
+        is_switching: Whether the plan has steps.
+        has_outage: Whether a load is off, or a fault is being sought.
+        is_disturbed: Whether there is a fault or a trip, or a switch is off normal.
+    """
+
     def __init__(self, state: PlantState, order: Order) -> None:
-        self._standing = standing = GridSituation(state.conditions)
-        self._plant, self._wiring, self._problem = standing.plant, standing.wiring, SwitchingProblem.of(standing)
-        self.plan = continued(order, switching_plan(standing, PLANNING_SECONDS), standing, self._problem)
-        off = [load for load in self._wiring.grid.loads.values() if not state.truth[supplied(load.node)]]
-        self.customers_off = sum(load.customers for load in off)
-        self.power_off_kw = math.fsum(load.power_kw for load in off)
+        self._grid = grid = GridSituation(state.conditions)
+        self._plant, self._wiring = grid.plant, grid.wiring
+        self._problem = SwitchingProblem.of(grid)
+        self.plan = continue_order(order, switching_plan(grid, PLANNING_SECONDS), grid, self._problem)
         self.is_switching = bool(self.plan.steps)
-        # A load that is fed from outside the grid waits in every plan.
-        self._waiting = [
-            (group, loads)
-            for group in self.plan.waiting
-            if (loads := [n for n in group.loads if not state.truth[supplied(self._wiring.grid.loads[n].node)]])
-        ]
-        self.has_outage = bool(off or standing.unlocated or standing.doubt.faults)
-        self.is_disturbed = bool(standing.faults or standing.unlocated or state.conditions.core.changed)
-
-    def facts(self, repairs: Sequence[Repair], subjects: set[str]) -> Iterator[tuple[str, Facts]]:
-        whole = self._grid_facts([repair for repair in repairs if repair.event in self._plant.grid_faults])
-        is_pending = self.is_switching or bool(self._standing.unlocated or self._standing.doubt.faults)
-        is_due = bool(whole["waiting"] and whole["repairs"] and not is_pending)
-        is_asked = is_due or "feeder" in subjects
-        feeders = list(feeder_facts(self._standing, self._problem, is_switching=is_pending)) if is_asked else []
-        bare = [own["feeder"] for own in feeders if own["customers"] and own["usual_reserves"] and not own["reserves"]]
-        names = listing([label for own in bare if isinstance(own, Labelled) for label in own.labels.values()], most=3)
-        warning = f" Start no work beyond {names}: no tie is left to take that load over." if is_due and bare else ""
-        yield "grid", {**whole, **self._loop_facts(), "reserve_warning": warning}
-        yield from (("feeder", {**own, "repair_due": is_due}) for own in feeders)
-
-    def _loop_facts(self) -> Facts:
-        """The switches to open, of those that are usually open, so that the loops part and no load is dropped."""
-        plant, wiring, closed = self._plant, self._wiring, list(self._problem.closed)
-        in_loops, to_open = self._problem.start.tree.in_loops, []
-        left = in_loops
-        for joint in sorted(in_loops, key=lambda joint: (joint in self._standing.locked, joint)):
-            if joint in left and not wiring.normally_closed[joint]:
-                to_open.append(wiring.edges[joint].switch)
-                closed[joint] = False
-                left = self._standing.supply_with(closed).tree.in_loops
-        sources = [wiring.edges[joint].rated for joint in sorted(in_loops - left) if wiring.edges[joint].first == ROOT]
-        notes = dict.fromkeys(self._standing.conditions.situation.stated.locked, " (once its lock is lifted)")
-        return {
-            "loop": Labelled({is_open(name): plant.switch_label(name) + notes.get(name, "") for name in to_open}),
-            "paralleled": Labelled({supplied(n): plant.node_label(n) for n in sources if to_open and len(sources) > 1}),
-        }
+        off = {name for name, load in self._wiring.grid.loads.items() if not state.truth[supplied(load.node)]}
+        self.power_off_kw, self.customers_off = total_load(self._wiring.grid, off)
+        self.has_outage = bool(off) or grid.has_unlocated_fault
+        self.is_disturbed = bool(grid.faults or grid.unlocated_trips or state.conditions.core.changed)
+        # A load that is fed from outside the grid waits in every plan, so only those count that the rules find off.
+        self._waiting_groups = [group for group in self.plan.waiting if not off.isdisjoint(group.loads)]
+        self._waiting_loads = [name for group in self._waiting_groups for name in group.loads if name in off]
 
     def steps(self) -> str:
-        plant, plan = self._plant, self.plan
-        steps = [f"{step.action} {mid_sentence(plant.switch_label(step.switch))}" for step in plan.steps]
-        if len(steps) > _MOST_STEPS:
-            steps[_MOST_STEPS - 1 :] = [f"and {len(steps) - _MOST_STEPS + 1} more steps"]
+        """The first steps of the plan, in words."""
+        steps = [f"{step.action} {mid_sentence(self._plant.switch_label(step.switch))}" for step in self.plan.steps]
+        if len(steps) > _MOST_STEPS_NAMED:
+            named = steps[: _MOST_STEPS_NAMED - 1]
+            steps = [*named, f"and {len(steps) - len(named)} more steps"]
         return ", ".join(steps)
 
-    def _grid_facts(self, repairs: Sequence[Repair]) -> Facts:
-        plant, plan, standing, known = self._plant, self.plan, self._standing, self._wiring.grid.loads
-        unlocated = [self._wiring.edges[joint].switch for joint in standing.unlocated]
-        waiting = sorted(
-            (name for _, loads in self._waiting for name in loads),
-            key=lambda name: (-known[name].priority, -known[name].power_kw),
-        )
-        customers, kw = sum(known[n].customers for n in waiting), math.fsum(known[n].power_kw for n in waiting)
-        reasons = [group.reason for group, _ in sorted(self._waiting, key=lambda own: -own[0].power_kw)]
+    def facts(self, repairs: Sequence[Repair], subjects: set[str]) -> Iterator[tuple[str, Facts]]:
+        """The facts about the grid, and about each feeder if that is among the `subjects` that the rules ask about."""
+        awaited_repairs = self._awaited_repairs(repairs)
+        is_pending = self.is_switching or self._grid.has_unlocated_fault
+        is_repair_due = bool(awaited_repairs) and not is_pending
+        feeders = []
+        if is_repair_due or "feeder" in subjects:
+            feeders = list(feeder_facts(self._grid, self._problem, is_switching=is_pending))
+        grid_facts = {
+            **self._fault_facts(),
+            **self._load_facts(),
+            **self._loop_facts(),
+            "repairs": awaited_repairs,
+            "reserve_warning": _reserve_warning(feeders) if is_repair_due else "",
+        }
+        yield "grid", grid_facts
+        for facts in feeders:
+            yield "feeder", {**facts, "repair_due": is_repair_due}
+
+    def _awaited_repairs(self, repairs: Sequence[Repair]) -> tuple[str, ...]:
+        """The repairs in the grid that bring load back, or else all. Empty if loads wait only for a fault's place."""
+        if all(group.cause == "unlocated" for group in self._waiting_groups):
+            return ()
+        in_grid = [repair for repair in repairs if repair.event in self._plant.grid_faults]
+        restoring = [repair for repair in in_grid if repair.power_kw or repair.customers]
+        return tuple(repair.event for repair in restoring or in_grid)
+
+    def _fault_facts(self) -> Facts:
+        grid = self._grid
+        unlocated = self._wiring.switches_on(grid.unlocated_trips)
         return {
-            "faults": plan.faults,
-            "trips": Labelled({tripped(name): plant.switch_label(name) for name in plan.tripped}),
-            "unlocated": Labelled({tripped(name): plant.switch_label(name) for name in unlocated}),
-            "suspects": tuple(name for name, point in self._wiring.fault_points.items() if point in standing.suspects),
-            "unexplained": listing(standing.doubt.observations),
-            "doubted": standing.doubt.faults,
+            "faults": self.plan.faults,
+            "trips": self._labelled_trips(self.plan.tripped),
+            "unlocated": self._labelled_trips(unlocated),
+            "suspects": tuple(name for name, point in self._wiring.fault_points.items() if point in grid.suspects),
+            "unexplained": listing(grid.suspicion.observations),
+            "doubted": grid.suspicion.events,
             "cause": self._cause(unlocated),
-            "customers_off": self.customers_off,
-            "off_kw": self.power_off_kw,
-            "off_load": _amount(self.customers_off, self.power_off_kw),
-            "operations": plan.operations,
-            "steps": self.steps(),
-            "restored_customers": plan.restored_customers,
-            "restored_kw": plan.restored_kw,
-            "restored_load": _amount(plan.restored_customers, plan.restored_kw),
-            "waiting": Labelled({supplied(name): plant.load_label(name) for name in waiting}),
-            "waiting_customers": customers,
-            "waiting_kw": kw,
-            "waiting_load": _amount(customers, kw),
-            "waiting_reason": "; ".join(reasons[:2]),
-            "repairs": tuple(own.event for own in [own for own in repairs if own.power_kw or own.customers] or repairs)
-            if any(group.cause != "unlocated" for group, _ in self._waiting)
-            else (),
         }
 
+    def _labelled_trips(self, switches: Iterable[str]) -> Labelled:
+        return Labelled({tripped(name): self._plant.switch_label(name) for name in switches})
+
     def _cause(self, unlocated: Sequence[str]) -> str:
-        plant, faults = self._plant, self.plan.faults
-        changed = self._standing.conditions.core.changed
-        opened = [name for name in self._standing.conditions.situation.stated.open if is_open(name) in changed]
+        """What the outage is put down to, in words."""
+        plant, faults, conditions = self._plant, self.plan.faults, self._grid.conditions
+        opened = [name for name in conditions.situation.stated.open if is_open(name) in conditions.core.changed]
         for words, labels in (
             ("the fault on" if len(faults) == 1 else "the faults on", map(plant.label, faults)),
             ("the trip of", map(plant.switch_label, unlocated)),
             ("the opening of", map(plant.switch_label, opened)),
         ):
-            if named := listing(list(map(mid_sentence, labels)), most=2):
-                return f"{words} {named}"
+            if names := listing([mid_sentence(label) for label in labels], most=2):
+                return f"{words} {names}"
         return "the way that the switches stand"
 
+    def _load_facts(self) -> Facts:
+        plan, equipment = self.plan, self._wiring.grid
+        waiting = by_importance(equipment, self._waiting_loads)
+        waiting_total = total_load(equipment, waiting)
+        largest_groups = sorted(self._waiting_groups, key=lambda group: -group.power_kw)[:_MOST_REASONS]
+        return {
+            "customers_off": self.customers_off,
+            "off_kw": self.power_off_kw,
+            "off_load": LoadTotal(self.power_off_kw, self.customers_off).customers_first(),
+            "operations": plan.operations,
+            "steps": self.steps(),
+            "restored_customers": plan.restored_customers,
+            "restored_kw": plan.restored_kw,
+            "restored_load": LoadTotal(plan.restored_kw, plan.restored_customers).customers_first(),
+            "waiting": Labelled({supplied(name): self._plant.load_label(name) for name in waiting}),
+            "waiting_customers": waiting_total.customers,
+            "waiting_kw": waiting_total.power_kw,
+            "waiting_load": waiting_total.customers_first(),
+            "waiting_reason": "; ".join(group.reason for group in largest_groups),
+        }
 
-def _amount(customers: int, kilowatts: float) -> str:
-    return f"{counted(customers, 'customer')} ({power(kilowatts)})"
+    def _loop_facts(self) -> Facts:
+        """The ties to open so that the closed loops part, and the sources that those loops put in parallel."""
+        plant, wiring = self._plant, self._wiring
+        ties, parted = self._ties_that_close_loops()
+        labels = {}
+        for edge in ties:
+            name = wiring.edges[edge].switch
+            remark = " (once its lock is lifted)" if edge in self._grid.locked else ""
+            labels[is_open(name)] = plant.switch_label(name) + remark
+        sources = [wiring.edges[edge].rated for edge in sorted(parted) if wiring.edges[edge].first == ROOT]
+        paralleled = sources if len(sources) > 1 else []
+        return {
+            "loop": Labelled(labels),
+            "paralleled": Labelled({supplied(node): plant.node_label(node) for node in paralleled}),
+        }
+
+    def _ties_that_close_loops(self) -> tuple[list[int], set[int]]:
+        """Normally open switches whose opening drops no load, unlocked ones first, and the edges then out of loops."""
+        closed, ties = list(self._problem.closed), []
+        in_loops = still_in_loops = self._problem.start.tree.in_loops
+        for edge in sorted(in_loops, key=lambda edge: (edge in self._grid.locked, edge)):
+            if edge in still_in_loops and not self._wiring.normally_closed[edge]:
+                ties.append(edge)
+                closed[edge] = False
+                still_in_loops = self._grid.state_with(closed).tree.in_loops
+        return ties, in_loops - still_in_loops
+
+
+def _reserve_warning(feeders: Iterable[Facts]) -> str:
+    """A sentence, after a space, on the feeders with customers that have lost their reserve. Empty if there is none."""
+    labels: list[str] = []
+    for facts in feeders:
+        feeder = facts["feeder"]
+        if facts["customers"] and facts["usual_reserves"] and not facts["reserves"] and isinstance(feeder, Labelled):
+            labels += feeder.labels.values()
+    if not labels:
+        return ""
+    return f" Start no work beyond {listing(labels, most=3)}: no tie is left to take that load over."

@@ -1,47 +1,53 @@
-"""Good choices soon, with capacities left out: what is shown if nothing better is found in time."""
+"""Finds good choices of offers soon, with capacities left out. They are shown if nothing better is found in time."""
 
-import math
 from collections.abc import Iterator
 
-from faultwise._grid.offers.problem import ROUNDING, Market, bits
+from faultwise._grid.offers.problem import ROUNDING, OfferProblem, offers_in
+
+_COST_OF_A_FREE_OFFER = 1e-300  # so that its gain can be divided by it
 
 
-def free_loss(market: Market, choice: int) -> float:
-    return math.fsum(market.free_losses(choice).values())
+def greedy_choices(problem: OfferProblem) -> Iterator[int]:
+    """Choices within the budget, made by buying the offer that gains most for its cost, one by one.
+
+    That alone misses a tie that pays only together with a disconnector. So it also starts from having all.
+    """
+    yield from _buying_more(problem, 0)
+    yield from _buying_more(problem, _thinned(problem, problem.everything))
 
 
-def greedy_choices(market: Market) -> Iterator[int]:
-    """Buying one by one misses a tie that pays only with a disconnector, so it also starts from having all."""
-    yield from _filled(market, 0)
-    yield from _filled(market, _thinned(market, market.everything))
+def _gain_for_cost(problem: OfferProblem, choice: int, offer: int) -> float:
+    """How much less the loss of a choice is with this offer than without it, over the offer's cost."""
+    loss_without, loss_with = problem.unrated_loss(choice & ~offer), problem.unrated_loss(choice | offer)
+    if loss_with * ROUNDING >= loss_without:
+        return 0.0
+    return (loss_without - loss_with) / (problem.costs[offer] or _COST_OF_A_FREE_OFFER)
 
 
-def _gain_for_cost(market: Market, choice: int, offer: int) -> float:
-    without, bought = free_loss(market, choice & ~offer), free_loss(market, choice | offer)
-    return (without - bought) / (market.costs[offer] or 1e-300) if bought * ROUNDING < without else 0.0
-
-
-def _filled(market: Market, choice: int) -> Iterator[int]:
+def _buying_more(problem: OfferProblem, choice: int) -> Iterator[int]:
+    """This choice, and the choice after each further offer that is affordable and gains."""
     while True:
         yield choice
-        affordable = (bit for bit in bits(market.everything & ~choice) if market.cost(choice | bit) <= market.budget)
-        gain, best = max(((_gain_for_cost(market, choice, bit), bit) for bit in affordable), default=(0, 0))
+        others = offers_in(problem.everything & ~choice)
+        affordable = [offer for offer in others if problem.cost(choice | offer) <= problem.budget]
+        gain, best = max(((_gain_for_cost(problem, choice, offer), offer) for offer in affordable), default=(0, 0))
         if not gain:
             return
         choice |= best
 
 
-def _thinned(market: Market, choice: int) -> int:
+def _thinned(problem: OfferProblem, choice: int) -> int:
     """Gives up the offer that gains least for its cost, until the rest are within the budget and all gain."""
-    gains = {bit: _gain_for_cost(market, choice, bit) for bit in bits(choice)}
+    gains = {offer: _gain_for_cost(problem, choice, offer) for offer in offers_in(choice)}
     while gains:
         # Only the weakest is measured anew, which keeps this near linear in the offers.
-        weakest = min(gains, key=lambda bit: (gains[bit], -market.costs[bit]))
-        if (gain := _gain_for_cost(market, choice, weakest)) > gains[weakest]:
+        weakest = min(gains, key=lambda offer: (gains[offer], -problem.costs[offer]))
+        gain = _gain_for_cost(problem, choice, weakest)
+        if gain > gains[weakest]:
             gains[weakest] = gain
-        elif gain and market.cost(choice) <= market.budget:
+        elif gain and problem.cost(choice) <= problem.budget:
             break
         else:
-            choice ^= weakest
+            choice &= ~weakest
             del gains[weakest]
     return choice

@@ -1,78 +1,95 @@
-"""A fault's loss under capacities, with the offers that its plans operate."""
+"""A fault's loss under capacities, with the offers that its switching plans operate.
+
+A best plan stays the best when offers that it does not operate are taken away, and so the loss stays too.
+"""
 
 import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from faultwise._grid.faults import Fault, Protection, Trip
-from faultwise._grid.offers.problem import Market
-from faultwise._grid.reliability.outage_area import Blackout
-from faultwise._grid.switching.problem import SwitchingProblem
+from faultwise._grid.faults import Fault
+from faultwise._grid.offers.problem import OfferProblem
+from faultwise._grid.reliability.interruptions import state_before_a_fault
+from faultwise._grid.reliability.outage_area import OutageArea
+from faultwise._model.grid.protection import GridState, ProtectionScheme, Trip
+from faultwise._model.grid.wiring import Wiring
 
-# The share of the remaining time that one plan may take.
-_SHARE_OF_ONE_PLAN = 0.1
+_SHARE_OF_ONE_PLAN = 0.1  # of the time that is left
 
 
-class Course(NamedTuple):
-    """Each of the `periods` has its start and end, and the customers or kW that wait in it times its chance."""
+class _Wait(NamedTuple):
+    """The customers or kW that are off between two times after a trip, times the chance that they are."""
 
-    periods: list[tuple[float, float, float]]
-    used: int
+    start: float
+    end: float
+    amount: float
 
 
 class RatedLosses:
-    """A best plan stays the best when offers that it does not operate are taken away, and so the loss stays too."""
+    """Works out such losses for any choice, and keeps what choices and faults have in common."""
 
-    def __init__(self, market: Market) -> None:
-        self._market, self.is_proved = market, True
-        self._courses: dict[tuple[int, Trip, frozenset[int], float], Course] = {}
-        self._protection = lru_cache(maxsize=32)(self._protection_of)
-        self._blackout = lru_cache(maxsize=256)(self._blackout_of)
+    def __init__(self, problem: OfferProblem) -> None:
+        self._problem = problem
+        self.are_plans_proved = True
+        self._before = lru_cache(maxsize=32)(self._find_state_before)
+        self._area = lru_cache(maxsize=256)(self._find_area)
+        self._needs_plans = lru_cache(maxsize=256)(self._can_overload)
+        self._restorations: dict[tuple[int, Trip, frozenset[int], float | None], tuple[list[_Wait], int]] = {}
 
-    def _protection_of(self, choice: int) -> tuple[SwitchingProblem, Protection]:
-        start = SwitchingProblem.of(standing := self._market.standing(choice))
-        return start, Protection(standing, start.closed)
+    def _find_state_before(self, choice: int) -> tuple[GridState, ProtectionScheme]:
+        return state_before_a_fault(self._problem.grid_with(choice))
 
-    def _blackout_of(self, choice: int, trip: Trip) -> tuple[Blackout, bool]:
-        blackout = Blackout(self._market.standing(choice), self._protection(choice)[0].start, trip)
-        return blackout, bool(blackout.loaded) and blackout.can_overload()
+    def _find_area(self, choice: int, trip: Trip) -> OutageArea:
+        before, _ = self._before(choice)
+        return OutageArea(self._problem.grid_with(choice), before, trip)
 
-    def loss(self, fault: Fault, choice: int) -> tuple[float, int] | None:
-        """With the offers used. None if no capacity can be passed, with these offers or with fewer."""
-        trips = self._protection(choice)[1].trips(fault.points)
-        if not any(self._blackout(choice, trip)[1] for trip in trips):
-            return None
-        zones = frozenset(self._market.standing(choice).wiring.zones[point] for point in fault.points)
-        loss, used, repair = 0.0, 0, fault.repair_hours or 0.0
+    def _can_overload(self, choice: int, trip: Trip) -> bool:
+        area = self._area(choice, trip)
+        return bool(area.loaded) and area.can_overload()
+
+    def loss(self, fault: Fault, choice: int) -> tuple[float, int]:
+        """The fault's loss with this choice built, and the offers that it rests on.
+
+        If no capacity can be passed, with these offers or with fewer, both are 0: the unrated loss is then the true
+        one.
+        """
+        before, protection = self._before(choice)
+        trips = protection.trips(fault.points)
+        if not any(self._needs_plans(choice, trip) for trip in trips):
+            return 0.0, 0
+        zones = frozenset(before.wiring.zones[point] for point in fault.points)
+        loss, used = 0.0, 0
         for trip, chance in trips.items():
-            if (key := (choice, trip, zones, repair)) not in self._courses:
-                self._courses[key] = self._course(choice, trip, fault.points, repair)
-            periods, operated = self._courses[key]
-            loss += chance * math.fsum(size * max(0.0, min(end, repair) - start) for start, end, size in periods)
+            key = (choice, trip, zones, fault.repair_hours)
+            if key not in self._restorations:
+                self._restorations[key] = self._restore(fault, choice, trip)
+            waits, operated = self._restorations[key]
+            loss += chance * math.fsum(wait.amount * fault.hours_within(wait.start, wait.end) for wait in waits)
             used |= operated
         return fault.per_year * loss, used
 
-    def _course(self, choice: int, trip: Trip, points: Sequence[int], repair_hours: float) -> Course:
-        market, blackout = self._market, self._blackout(choice, trip)[0]
-        wiring, faults = market.standing(choice).wiring, {*self._protection(choice)[0].faults, *points}
-        offers = {wiring.edge_of[name]: market.bit_of[name] for name in market.names(choice)}
-
-        def size(waiting: Sequence[int]) -> float:
-            loads = [wiring.grid.loads[name] for name in wiring.loads_among(waiting)]
-            return sum(load.power_kw if market.index == "energy" else load.customers for load in loads)
-
+    def _restore(self, fault: Fault, choice: int, trip: Trip) -> tuple[list[_Wait], int]:
+        """Who waits how long after this trip, by the best plans, and the offers that those operate."""
+        area = self._area(choice, trip)
+        before, _ = self._before(choice)
+        wiring, faults = before.wiring, {*before.faults, *fault.points}
         # No plan cares for a load that is worth nothing, so any offer may bear on it.
-        used = choice if size([point for point in blackout.loaded if not wiring.worth[point]]) else 0
-        periods = []
-        for chance, stages in blackout.courses(everywhere=True):
-            periods.append((0.0, stages[0].hours if stages else math.inf, chance * size(blackout.loaded)))
-            for stage, problem, search, waiting in blackout.plans(stages, faults, repair_hours, self._seconds):
-                self.is_proved &= search.is_proved
-                end = search.best.end
-                used |= sum(bit for joint, bit in offers.items() if end.closed[joint] != problem.closed[joint])
-                periods.append((stage.hours, stage.until, chance * size(waiting)))
-        return Course(periods, used)
+        worthless = [point for point in area.loaded if not wiring.worth[point]]
+        used = choice if self._amount(wiring, worthless) else 0
+        waits = []
+        for case in area.cases(whole_grid=True):
+            waits.append(_Wait(0.0, case.first_switching_hours, case.chance * self._amount(wiring, area.loaded)))
+            for plan in area.plans(case.stages, faults, fault.repair_hours or 0.0, self._seconds_for_a_plan):
+                self.are_plans_proved = self.are_plans_proved and plan.is_proved
+                used |= sum(self._problem.bit_of.get(name, 0) for name in wiring.switches_on(plan.operated))
+                waits.append(_Wait(plan.stage.start, plan.stage.end, case.chance * self._amount(wiring, plan.waiting)))
+        return waits, used
 
-    def _seconds(self) -> float:
-        return self._market.seconds_left() * _SHARE_OF_ONE_PLAN
+    def _amount(self, wiring: Wiring, points: Sequence[int]) -> float:
+        """The kW or the customers at these points, whichever the index counts."""
+        loads = [wiring.grid.loads[name] for name in wiring.loads_among(points)]
+        return sum(load.power_kw if self._problem.index == "energy" else load.customers for load in loads)
+
+    def _seconds_for_a_plan(self) -> float:
+        return self._problem.seconds_left() * _SHARE_OF_ONE_PLAN

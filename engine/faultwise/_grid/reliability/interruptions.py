@@ -1,4 +1,7 @@
-"""Adds up how often and how long each load is off, taking one fault at a time."""
+"""Adds up how often and how long each load is off in a year, taking one fault at a time.
+
+Faults are grouped by what they trip, so that the area behind each trip is worked out once for all its faults.
+"""
 
 import math
 import time
@@ -6,112 +9,157 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from faultwise._errors import LimitError
-from faultwise._grid.faults import Fault, Protection, Trip
-from faultwise._grid.reliability.outage_area import Blackout, Stage
+from faultwise._grid.faults import Fault
+from faultwise._grid.reliability.outage_area import OutageArea, Stage, SwitchingCase
 from faultwise._grid.situation import GridSituation
-from faultwise._grid.switching.problem import SwitchingProblem
+from faultwise._model.grid.protection import GridState, ProtectionScheme, Trip
 from faultwise._model.grid.wiring import ROOT
-from faultwise._progress import report_progress
+from faultwise._support.progress import report_progress
 
-# The share of the time limit that one plan may take.
-_SHARE_OF_ONE_PLAN = 0.05
+_SHARE_OF_ONE_PLAN = 0.05  # of the time limit
+
+
+class FaultImpact:
+    """What one fault does to all the loads together, in a year."""
+
+    __slots__ = ("customer_hours", "customer_interruptions", "energy_kwh")
+
+    def __init__(self) -> None:
+        self.customer_interruptions = 0.0
+        self.customer_hours = 0.0
+        self.energy_kwh = 0.0
+
+
+def state_before_a_fault(grid: GridSituation) -> tuple[GridState, ProtectionScheme]:
+    """The state that a further fault would strike, with the tripped switches open, and what such a fault would trip."""
+    before = GridState(grid.wiring, grid.closed_after_trips, {*grid.faults, *grid.suspects}, grid.barriers)
+    with_known_faults = grid.state_with(before.closed) if grid.suspects else before
+    return before, ProtectionScheme(with_known_faults, grid.trip_chances)
 
 
 class Interruptions:
-    """A year's worth. By point: `count` and `hours`. By fault: customer interruptions, customer hours, and kWh."""
+    """The interruptions that these faults cause in a year. Raises `LimitError` if that takes more than the `seconds`.
 
-    def __init__(self, standing: GridSituation, faults: Sequence[Fault], seconds: float) -> None:
-        self._standing, self._seconds, self._deadline = standing, seconds, time.monotonic() + seconds
-        wiring = self._wiring = standing.wiring
-        self.count: dict[int, float] = defaultdict(float)
-        self.hours: dict[int, float] = defaultdict(float)
-        self.by_fault = {fault.event: [0.0, 0.0, 0.0] for fault in faults}
-        self.unproved: dict[str, None] = {}
+    Attributes:
+        before: The state that each fault strikes.
+        count, hours: By point, how often and how long its loads are off.
+        by_fault: By event, its impact.
+        unproved: The events for which a switching plan was not proved best, as an ordered set.
+    """
+
+    def __init__(self, grid: GridSituation, faults: Sequence[Fault], seconds: float) -> None:
+        self._wiring = wiring = grid.wiring
+        self._seconds, self._deadline = seconds, time.monotonic() + seconds
         self._customers = {
             point: sum(wiring.grid.loads[name].customers for name in names) for point, names in wiring.loads_at.items()
         }
-        start = SwitchingProblem.of(standing)
-        self.before, self._known_faults = start.start, start.faults
-        protection, by_trip = Protection(standing, start.closed), defaultdict[Trip, list[Fault]](list)
+        self.count: dict[int, float] = defaultdict(float)
+        self.hours: dict[int, float] = defaultdict(float)
+        self.by_fault = {fault.event: FaultImpact() for fault in faults}
+        self.unproved: dict[str, None] = {}
+
+        self.before, protection = state_before_a_fault(grid)
+        faults_by_trip: dict[Trip, list[Fault]] = defaultdict(list)
         for fault in faults:
             for trip, chance in protection.trips(fault.points).items():
-                by_trip[trip].append(fault._replace(per_year=fault.per_year * chance))
-        self._done, self._total = 0, sum(map(len, by_trip.values()))
-        for trip, own in by_trip.items():
-            self._add(Blackout(standing, self.before, trip), own)
+                faults_by_trip[trip].append(fault.with_chance(chance))
+        self._faults_done, self._fault_count = 0, sum(map(len, faults_by_trip.values()))
+        for trip, faults_of_trip in faults_by_trip.items():
+            self._check_the_time()
+            self._add_trip(OutageArea(grid, self.before, trip), faults_of_trip)
 
-    def _add(self, blackout: Blackout, faults: list[Fault]) -> None:
-        self._tick(0)
-        rate, customers = math.fsum(fault.per_year for fault in faults), self._size(blackout.loaded)[0]
-        for point in blackout.loaded:
-            self.count[point] += rate
-        for fault in faults:
-            self.by_fault[fault.event][0] += fault.per_year * customers
-        is_tight = blackout.can_overload()
-        for chance, stages in blackout.courses(everywhere=is_tight) if blackout.loaded else ():
-            likely = [fault._replace(per_year=fault.per_year * chance) for fault in faults]
-            self._wait(likely, blackout.loaded, 0.0, stages[0].hours if stages else math.inf)
-            if is_tight:
-                self._follow_plans(blackout, likely, stages)
-            for stage in () if is_tight else stages:
-                self._follow_paths(blackout, [fault for fault in likely if len(fault.points) == 1], stage)
-                for fault in (fault for fault in likely if len(fault.points) > 1):
-                    block_of, behind = blackout.dependence(stage, {*self._known_faults, *fault.points})
-                    self._wait([fault], [p for p in blackout.loaded if block_of[p] not in behind], *stage[:2])
-        self._done += 0 if is_tight else len(faults)
-
-    def _tick(self, faults: int) -> None:
-        self._done += faults
-        report_progress("Trying each fault", min(1.0, self._done / self._total))
+    def _check_the_time(self) -> None:
+        report_progress("Trying each fault", min(1.0, self._faults_done / self._fault_count))
         if time.monotonic() > self._deadline:
             raise LimitError(f"the faults were not all tried within {self._seconds:g} s; raise --time-limit")
 
-    def _size(self, points: Sequence[int]) -> tuple[float, float]:
-        return sum(self._customers[point] for point in points), sum(self._wiring.power_kw[point] for point in points)
+    def _add_trip(self, area: OutageArea, faults: list[Fault]) -> None:
+        """Adds the faults that cut off this area."""
+        per_year = math.fsum(fault.per_year for fault in faults)
+        customers = sum(self._customers[point] for point in area.loaded)
+        for point in area.loaded:
+            self.count[point] += per_year
+        for fault in faults:
+            self.by_fault[fault.event].customer_interruptions += fault.per_year * customers
+        needs_plans = area.can_overload()
+        if area.loaded:
+            for case in area.cases(whole_grid=needs_plans):
+                self._add_case(area, [fault.with_chance(case.chance) for fault in faults], case, needs_plans)
+        if not needs_plans:
+            self._faults_done += len(faults)
 
-    def _charge(self, fault: Fault, size: Sequence[float], start: float, end: float) -> float:
-        """Returns the hours a year that this fault spends in the period."""
-        hours = fault.per_year * max(0.0, min(end, fault.repair_hours or 0.0) - start)
-        self.by_fault[fault.event][1] += hours * size[0]
-        self.by_fault[fault.event][2] += hours * size[1]
-        return hours
+    def _add_case(self, area: OutageArea, faults: list[Fault], case: SwitchingCase, needs_plans: bool) -> None:
+        self._wait(faults, area.loaded, 0.0, case.first_switching_hours)
+        if needs_plans:
+            self._add_by_plans(area, faults, case.stages)
+            return
+        single_faults = [fault for fault in faults if len(fault.points) == 1]
+        common_causes = [fault for fault in faults if len(fault.points) > 1]
+        for stage in case.stages:
+            self._add_by_paths(area, single_faults, stage)
+            for fault in common_causes:
+                ways_back = area.ways_back(stage, {*self.before.faults, *fault.points})
+                waiting = [point for point in area.loaded if not ways_back.can_feed(point)]
+                self._wait([fault], waiting, stage.start, stage.end)
+
+    def _add_by_paths(self, area: OutageArea, faults: Sequence[Fault], stage: Stage) -> None:
+        """Adds one stage where capacities do not matter, for faults at one point each.
+
+        A load waits for a fault if every path to it passes the fault's block, that is, if that block dominates its own.
+        So one pass up the dominator tree sums the loads behind each block, and one pass down sums the faults before it.
+        """
+        block_of, dominators = area.ways_back(stage, self.before.faults)
+        self._wait(
+            faults, [point for point in area.loaded if block_of[point] not in dominators], stage.start, stage.end
+        )
+        restorable = [point for point in area.loaded if block_of[point] in dominators]
+
+        customers = dict.fromkeys([ROOT, *dominators], 0)
+        power_kw = dict.fromkeys(customers, 0.0)
+        for point in restorable:
+            customers[block_of[point]] += self._customers[point]
+            power_kw[block_of[point]] += self._wiring.power_kw[point]
+        for block, dominator in reversed(dominators.items()):
+            customers[dominator] += customers[block]
+            power_kw[dominator] += power_kw[block]
+
+        hours = dict.fromkeys(customers, 0.0)
+        for fault in faults:
+            block = block_of[fault.points[0]]
+            if block in dominators:
+                hours[block] += self._add_impact(fault, customers[block], power_kw[block], stage.start, stage.end)
+        for block, dominator in dominators.items():
+            hours[block] += hours[dominator]
+        for point in restorable:
+            self.hours[point] += hours[block_of[point]]
+
+    def _add_by_plans(self, area: OutageArea, faults: Sequence[Fault], stages: Sequence[Stage]) -> None:
+        """Adds all stages by switching plans. Faults in the same switching zones share theirs."""
+        by_zones: dict[frozenset[int], list[Fault]] = defaultdict(list)
+        for fault in faults:
+            by_zones[frozenset(self._wiring.zones[point] for point in fault.points)].append(fault)
+        for alike in by_zones.values():
+            self._faults_done += len(alike)
+            self._check_the_time()
+            points = {*self.before.faults, *alike[0].points}
+            longest_repair = max(fault.repair_hours or 0 for fault in alike)
+            for plan in area.plans(stages, points, longest_repair, lambda: self._seconds * _SHARE_OF_ONE_PLAN):
+                if not plan.is_proved:
+                    self.unproved.update(dict.fromkeys(fault.event for fault in alike))
+                self._wait(alike, plan.waiting, plan.stage.start, plan.stage.end)
 
     def _wait(self, faults: Iterable[Fault], points: Sequence[int], start: float, end: float) -> None:
-        size = self._size(points)
-        hours = sum(self._charge(fault, size, start, end) for fault in faults)
+        """Counts the loads at these points as off between two times after each fault, or until its repair."""
+        customers = sum(self._customers[point] for point in points)
+        power_kw = sum(self._wiring.power_kw[point] for point in points)
+        hours = sum(self._add_impact(fault, customers, power_kw, start, end) for fault in faults)
         for point in points:
             self.hours[point] += hours
 
-    def _follow_paths(self, blackout: Blackout, faults: Sequence[Fault], stage: Stage) -> None:
-        """A load waits for the faults in the blocks that it lies behind. Two passes over that tree take them all."""
-        block_of, behind = blackout.dependence(stage, self._known_faults)
-        self._wait(faults, [point for point in blackout.loaded if block_of[point] not in behind], *stage[:2])
-        reached = [point for point in blackout.loaded if block_of[point] in behind]
-        sizes = {block: [0.0, 0.0] for block in (ROOT, *behind)}
-        for point in reached:
-            sizes[block_of[point]][0] += self._customers[point]
-            sizes[block_of[point]][1] += self._wiring.power_kw[point]
-        for block, above in reversed(behind.items()):
-            sizes[above][0] += sizes[block][0]
-            sizes[above][1] += sizes[block][1]
-        hours = dict.fromkeys(sizes, 0.0)
-        for fault in faults:
-            if (block := block_of[fault.points[0]]) in behind:
-                hours[block] += self._charge(fault, sizes[block], *stage[:2])
-        for block, above in behind.items():
-            hours[block] += hours[above]
-        for point in reached:
-            self.hours[point] += hours[block_of[point]]
-
-    def _follow_plans(self, blackout: Blackout, faults: Sequence[Fault], stages: Sequence[Stage]) -> None:
-        wiring, by_zones = self._wiring, defaultdict[frozenset[int], list[Fault]](list)
-        for fault in faults:
-            by_zones[frozenset(wiring.zones[point] for point in fault.points)].append(fault)
-        seconds = self._seconds * _SHARE_OF_ONE_PLAN
-        for own in by_zones.values():
-            self._tick(len(own))
-            points, repair = {*self._known_faults, *own[0].points}, max(fault.repair_hours or 0 for fault in own)
-            for stage, _, search, waiting in blackout.plans(stages, points, repair, lambda: seconds):
-                if not search.is_proved:
-                    self.unproved.update(dict.fromkeys(fault.event for fault in own))
-                self._wait(own, waiting, *stage[:2])
+    def _add_impact(self, fault: Fault, customers: int, power_kw: float, start: float, end: float) -> float:
+        """Charges a fault with this much load between two times. Returns the hours a year that this comes to."""
+        hours = fault.per_year * fault.hours_within(start, end)
+        impact = self.by_fault[fault.event]
+        impact.customer_hours += hours * customers
+        impact.energy_kwh += hours * power_kw
+        return hours

@@ -1,4 +1,4 @@
-"""Checks the switch positions that a method proposes, and keeps the best."""
+"""The best plan so far. Every method proposes switch positions to it, and it checks them itself."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -9,23 +9,23 @@ from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._model.grid.protection import GridState
 
 
-class Objection(NamedTuple):
-    """A quantity that was `found` above what is `allowed`, such as a drop of voltage.
+class Violation(NamedTuple):
+    """A quantity, such as a drop of voltage, whose `value` is above what is `allowed`.
 
-    `parts` has what each joint adds to it, along a path from the root, and is empty if that is not known.
+    `parts` has what each edge adds to the value, along a path from the root. It is empty if that is not known.
     """
 
     parts: Mapping[int, float]
-    found: float
+    value: float
     allowed: float
 
 
-# Looks at a state that is safe by connection and capacity.
-Judge: TypeAlias = Callable[[GridState], Objection | None]
+# A further check, such as a power flow, of a state that is safe by connection and capacity.
+StateCheck: TypeAlias = Callable[[GridState], Violation | None]
 
 
-class Found(NamedTuple):
-    """`moves` are the joints to operate, in order."""
+class CandidatePlan(NamedTuple):
+    """The edges to operate, in order, with the state that they lead to, the worth restored, and their cost."""
 
     moves: Sequence[int]
     end: GridState
@@ -33,38 +33,51 @@ class Found(NamedTuple):
     cost: float
 
 
-class Candidates:
-    """With `any_order`, moves are not put in order. Until a plan is found, the `best` has infinite cost."""
+class Incumbent:
+    """Keeps the best of the plans that are proposed.
 
-    def __init__(self, problem: SwitchingProblem, judge: Judge | None, *, any_order: bool) -> None:
-        self.problem, self.judge, self.any_order = problem, judge, any_order
-        self.best = Found((), problem.start, -1, math.inf)
-        self.objections: list[tuple[Objection, GridState]] = []
-        # False once positions were turned down that another order of operations might have reached.
-        self.is_fair = True
+    With `loads_only`, the caller asks only which loads come back. The moves are then not listed, and need not be few.
+
+    Attributes:
+        best: The best plan. Until there is one, it has no moves and an infinite cost.
+        violations: What the `check` has found, each with the state in which it did.
+        may_have_missed: Whether positions were turned down that another order of operations might have reached.
+    """
+
+    def __init__(self, problem: SwitchingProblem, check: StateCheck | None, *, loads_only: bool) -> None:
+        self.problem, self.check, self.loads_only = problem, check, loads_only
+        self.best = CandidatePlan(moves=(), end=problem.start, worth=-1, cost=math.inf)
+        self.violations: list[tuple[Violation, GridState]] = []
+        self.may_have_missed = False
         self._most_worth = problem.worth(problem.reachable)
 
     @property
-    def has_all(self) -> bool:
+    def restores_all(self) -> bool:
+        """Whether the best plan restores all that a source can reach."""
         return self.best.worth >= self._most_worth
 
     def consider(self, closed: Sequence[bool]) -> bool:
-        """Whether these positions can be reached safely. If so, they become the best unless that is better."""
+        """Makes these positions the best plan, if they are better and can be reached safely.
+
+        Returns False if they fail a check. Positions that are no better are checked only for connection and capacity.
+        """
         problem, best = self.problem, self.best
-        end = problem.supply_with(closed)
-        if not problem.is_an_end(end):
+        end = problem.state_with(closed)
+        if not problem.is_valid_end(end):
             return False
         worth, cost = problem.worth(end.live), problem.cost_of(closed)
         if worth < best.worth or (worth == best.worth and cost >= best.cost):
             return True
-        if self.judge and (objection := self.judge(end)):
-            self.objections.append((objection, end))
+        violation = self._violation_in(end)
+        if violation:
+            self.violations.append((violation, end))
             return False
-        if (moves := () if self.any_order else in_order(problem, end, self._passes)) is None:
-            self.is_fair = False
+        moves = () if self.loads_only else in_order(problem, end, lambda state: not self._violation_in(state))
+        if moves is None:
+            self.may_have_missed = True
             return False
-        self.best = Found(moves, end, worth, cost)
+        self.best = CandidatePlan(moves, end, worth, cost)
         return True
 
-    def _passes(self, state: GridState) -> bool:
-        return not (self.judge and self.judge(state))
+    def _violation_in(self, state: GridState) -> Violation | None:
+        return self.check(state) if self.check else None

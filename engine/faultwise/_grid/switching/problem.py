@@ -1,75 +1,91 @@
-"""What a switching plan starts from, and what makes a state safe."""
+"""What a switching plan starts from, what it may do, what it costs, and what makes each step safe."""
 
+import itertools
 from collections.abc import Collection, Container, Iterable, Sequence
 
-from faultwise._caching import cached_property
 from faultwise._grid.situation import GridSituation
 from faultwise._model.grid.protection import GridState
 from faultwise._model.grid.wiring import ROOT
+from faultwise._support.caching import cached_property
 
-_MOST_STATES = 16
+_MOST_STATES_KEPT = 16
 
 
 class SwitchingProblem:
-    """The state after protection, with the tripped switches open.
+    """The task of a switching plan. With `may_drop`, even load that is live at the start may be left off.
 
-    `faults` are points that must stay dead. The `fixed` joints may not be operated. The `isolating` ones must be
-    opened, to free the `freed` points for work. The loads at the `kept` points must be live at the end.
+    Attributes:
+        closed: The positions at the start, with the tripped switches open.
+        start: The state at those positions.
+        faults: The points that have a fault, or may have.
+        barriers: The breakers and fuses that are counted on to trip.
+        fixed: The edges that may not be operated.
+        work_area: The points to be freed for work.
+        isolating: The closed edges around the work area, which every plan must open.
+        base_closed, base: The positions and the state once those are open. The search for a plan starts there.
+        capacities_kw: By edge. One that is `overloaded` at the start may stay so, but gets no more.
+        must_live: The points whose loads are live at the start, and must be so at the end.
+        must_stay_dead: The faults, the work area, and all that no operation can part from them.
     """
 
     def __init__(
         self,
-        standing: GridSituation,
+        grid: GridSituation,
         closed: Sequence[bool],
         faults: Collection[int],
         fixed: Collection[int],
         barriers: Collection[int],
-        freed: Collection[int] = (),
+        work_area: Collection[int] = (),
         *,
         may_drop: bool = False,
     ) -> None:
-        self.wiring = wiring = standing.wiring
-        self.closed, self.faults, self.barriers, self.freed = closed, faults, barriers, set(freed)
-        self.fixed = {*fixed, *standing.locked}
+        self.wiring = wiring = grid.wiring
+        self.closed, self.faults, self.barriers = closed, faults, barriers
+        self.fixed = {*fixed, *grid.locked}
         self._states: dict[bytes, GridState] = {}
-        self.start = self.supply_with(closed)
-        # What is overloaded already may stay so, but gets no more.
-        self.capacities_kw = [joint.capacity_kw for joint in wiring.edges]
+        self.start = self.state_with(closed)
+
+        self.capacities_kw = [edge.capacity_kw for edge in wiring.edges]
         self.overloaded = self.start.overloaded(self.capacities_kw) if wiring.is_rated else []
-        for joint in self.overloaded:
-            self.capacities_kw[joint] = self.start.flows_kw[joint]
-        border = (pair for point in self.freed for pair in wiring.neighbours[point])
-        self._border = sorted(joint for joint, beyond in border if beyond not in self.freed)
-        self.isolating = [joint for joint in self._border if closed[joint]]
-        # The search starts once they are open.
-        self.isolated = list(closed)
-        for joint in self.isolating:
-            self.isolated[joint] = False
-        self.remaining = self.supply_with(self.isolated) if self.isolating else self.start
-        self.kept = set() if may_drop else wiring.loads_at.keys() & self.remaining.live & self.start.live
-        self.barred = self.tied_to([*faults, *freed])
+        for edge in self.overloaded:
+            self.capacities_kw[edge] = self.start.flows_kw[edge]
+
+        self.work_area = set(work_area)
+        edges_at_work = sorted(wiring.edges_at(work_area))
+        self._work_border = [edge for edge in edges_at_work if not self.work_area.issuperset(wiring.ends[edge])]
+        self.isolating = [edge for edge in self._work_border if closed[edge]]
+        self.base_closed = list(closed)
+        for edge in self.isolating:
+            self.base_closed[edge] = False
+        self.base = self.state_with(self.base_closed) if self.isolating else self.start
+
+        self.must_live = set() if may_drop else wiring.loads_at.keys() & self.base.live & self.start.live
+        self.must_stay_dead = self.inseparable_from([*faults, *work_area])
 
     @classmethod
-    def of(cls, standing: GridSituation, freed: Collection[int] = (), *, may_drop: bool = False) -> "SwitchingProblem":
-        """A switch that may not close is planned with, unless it is sure not to. Where supply is in doubt, none is."""
-        closed = list(standing.closed)
-        for joint in (*standing.supply.tripped, *standing.protected.tripped, *standing.unlocated):
-            closed[joint] = False
-        jammed = [joint for joint, chance in standing.close_chances.items() if not chance]
-        jammed += [joint for point in standing.doubt.area for joint, _ in standing.wiring.neighbours[point]]
-        faults = {*standing.faults, *standing.suspects}
-        return cls(standing, closed, faults, jammed, standing.barriers, freed, may_drop=may_drop)
+    def of(cls, grid: GridSituation, work_area: Collection[int] = (), *, may_drop: bool = False) -> "SwitchingProblem":
+        """The problem of restoring supply in this situation.
 
-    def can_move(self, joint: int) -> bool:
-        return bool(self.wiring.edges[joint].switch) and joint not in self.fixed
+        A switch that may fail to close is planned with, unless it is sure to fail. No switch is operated in an area
+        whose supply is under suspicion.
+        """
+        jammed = {edge for edge, chance in grid.close_chances.items() if chance == 0}
+        fixed = jammed | grid.wiring.edges_at(grid.suspicion.area)
+        faults = {*grid.faults, *grid.suspects}
+        return cls(grid, grid.closed_after_trips, faults, fixed, grid.barriers, work_area, may_drop=may_drop)
 
-    def can_carry(self, joint: int) -> bool:
-        first, second, *_ = self.wiring.edges[joint]
-        return (self.isolated[joint] or self.can_move(joint)) and not (first in self.barred or second in self.barred)
+    def can_operate(self, edge: int) -> bool:
+        """Whether the edge is a switch that a plan may open or close."""
+        return bool(self.wiring.edges[edge].switch) and edge not in self.fixed
 
-    def tied_to(self, points: Iterable[int]) -> set[int]:
-        """All that no operation can part from them."""
-        return set(self.wiring.reach(points, lambda joint: self.isolated[joint] and not self.can_move(joint)))
+    def can_carry(self, edge: int) -> bool:
+        """Whether power may pass the edge in some plan."""
+        can_be_closed = self.base_closed[edge] or self.can_operate(edge)
+        return can_be_closed and self.must_stay_dead.isdisjoint(self.wiring.ends[edge])
+
+    def inseparable_from(self, points: Iterable[int]) -> set[int]:
+        """These points, and all that no operation can part from them."""
+        return set(self.wiring.reach(points, lambda edge: self.base_closed[edge] and not self.can_operate(edge)))
 
     @cached_property
     def reachable(self) -> set[int]:
@@ -77,51 +93,66 @@ class SwitchingProblem:
         return set(self.wiring.reach([ROOT], self.can_carry))
 
     def worth(self, live: Container[int]) -> int:
-        """What there is to gain: the worth of these points, without the loads that must be kept."""
-        return sum(self.wiring.worth[point] for point in self._at_stake if point in live)
+        """What a plan gains by having these points live: their priority × power, without the loads that must live."""
+        return sum(self.wiring.worth[point] for point in self._loads_at_stake if point in live)
 
     @cached_property
-    def _at_stake(self) -> list[int]:
-        return [point for point in self.wiring.loads_at if point not in self.kept]
+    def _loads_at_stake(self) -> list[int]:
+        return [point for point in self.wiring.loads_at if point not in self.must_live]
 
     @cached_property
     def operation_cost(self) -> int:
-        """One operation outweighs all that could be put back to normal."""
-        return 1 + sum(map(self.can_move, self._differing(self.wiring.normally_closed)))
+        """The cost of an operation. It is so high that saving one outweighs putting every switch back to normal."""
+        return 1 + sum(map(self.can_operate, self._moved_from_base(self.wiring.normally_closed)))
 
-    def cost(self, joint: int) -> int:
-        return self.operation_cost - (self.isolated[joint] != self.wiring.normally_closed[joint])
+    def cost(self, edge: int) -> int:
+        """The cost of operating this switch, which is one less if that puts it back to normal."""
+        if self.base_closed[edge] == self.wiring.normally_closed[edge]:
+            return self.operation_cost
+        return self.operation_cost - 1
 
     def cost_of(self, closed: Sequence[bool]) -> int:
-        return sum(map(self.cost, self._differing(closed)))
+        """The cost of getting from the base to these positions."""
+        return sum(map(self.cost, self._moved_from_base(closed)))
 
-    def _differing(self, closed: Sequence[bool]) -> list[int]:
-        return [joint for joint, was in enumerate(self.isolated) if closed[joint] != was]
+    def _moved_from_base(self, closed: Sequence[bool]) -> list[int]:
+        return [edge for edge, was_closed in enumerate(self.base_closed) if closed[edge] != was_closed]
 
-    def supply_with(self, closed: Sequence[bool]) -> GridState:
-        """The latest states are kept, since a plan's are asked for again when it is ordered, checked and worded."""
-        if (key := bytes(closed)) not in self._states:
-            if len(self._states) >= _MOST_STATES:
-                del self._states[next(iter(self._states))]
+    def state_with(self, closed: Sequence[bool]) -> GridState:
+        """The state at these positions. The latest are kept, since each stage of planning asks for them again."""
+        key = bytes(closed)
+        if key not in self._states:
+            if len(self._states) >= _MOST_STATES_KEPT:
+                oldest = next(iter(self._states))
+                del self._states[oldest]
             self._states[key] = GridState(self.wiring, closed, self.faults, self.barriers)
         return self._states[key]
 
-    def after(self, before: GridState, joint: int) -> GridState:
+    def after_operating(self, before: GridState, edge: int) -> GridState:
+        """The state after this switch is opened if it was closed, or closed if it was open."""
         closed = list(before.closed)
-        closed[joint] = not closed[joint]
-        return self.supply_with(closed)
+        closed[edge] = not closed[edge]
+        return self.state_with(closed)
 
-    def is_safe(self, supply: GridState) -> bool:
-        """No fault is live, no new loop is closed, and nothing is overloaded."""
-        if supply.tripped or not all(self.closed[joint] for joint in supply.tree.in_loops):
+    def states_along(self, moves: Iterable[int]) -> list[GridState]:
+        """The state at the start, and after each of these edges is operated in turn."""
+        return list(itertools.accumulate(moves, self.after_operating, initial=self.start))
+
+    def is_safe(self, state: GridState) -> bool:
+        """Whether no fault is live, no new loop is closed, and nothing is overloaded."""
+        if state.tripped or not all(self.closed[edge] for edge in state.tree.in_loops):
             return False
-        return not (self.wiring.is_rated and supply.overloaded(self.capacities_kw))
+        return not (self.wiring.is_rated and state.overloaded(self.capacities_kw))
 
-    def is_safe_step(self, before: GridState, joint: int, after: GridState) -> bool:
-        """Nor does it join two live parts, or close onto a fault that no protection parts from the source."""
-        joins = after.closed[joint] and all(end in before.live for end in self.wiring.edges[joint][:2])
-        return not joins and before.live.isdisjoint(after.shorted) and self.is_safe(after)
+    def is_safe_step(self, before: GridState, edge: int, after: GridState) -> bool:
+        """Whether operating the edge leads to a safe state, joins no two live parts, and shorts nothing that was live.
 
-    def is_an_end(self, supply: GridState) -> bool:
-        is_freed = not any(supply.closed[joint] for joint in self._border)
-        return is_freed and self.is_safe(supply) and all(point in supply.live for point in self.kept)
+        The last can happen with no trip, where no protection parts the fault from the source.
+        """
+        joins_live_parts = after.closed[edge] and all(end in before.live for end in self.wiring.ends[edge])
+        return not joins_live_parts and before.live.isdisjoint(after.shorted) and self.is_safe(after)
+
+    def is_valid_end(self, state: GridState) -> bool:
+        """Whether a plan may end in this state: it is safe, the work is isolated, and all that must live does."""
+        is_isolated = not any(state.closed[edge] for edge in self._work_border)
+        return is_isolated and self.is_safe(state) and all(point in state.live for point in self.must_live)

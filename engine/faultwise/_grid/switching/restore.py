@@ -1,26 +1,25 @@
-"""`restore`: the switching order that isolates the faults and brings back the most load."""
+"""`restore`: the switching plan that isolates the faults and brings back the most load."""
 
-import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 from faultwise._diagrams.budget import check_limit
 from faultwise._errors import FaultwiseError, InputError, LimitError
+from faultwise._grid.loads import total_load
 from faultwise._grid.situation import GridSituation
-from faultwise._grid.switching.incumbent import Judge
+from faultwise._grid.switching.incumbent import StateCheck
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._grid.switching.replay import is_borne_out
-from faultwise._grid.switching.results import SwitchingPlan
-from faultwise._grid.switching.search import Search
-from faultwise._grid.switching.wording import Narrator, loadings, unchecked_capacities, unexplained
+from faultwise._grid.switching.replay import rules_confirm
+from faultwise._grid.switching.results import Loading, SwitchingPlan
+from faultwise._grid.switching.search import SearchResult, find_best_plan
+from faultwise._grid.switching.wording import PlanWording
 from faultwise._loading import Model, core_of
 from faultwise._model.grid.protection import GridState
 from faultwise._model.situation import Situation
 from faultwise._result import rank
 from faultwise._situation.resolve import resolve
-from faultwise._wording import counted, listing
 
 
 def restore(
@@ -33,114 +32,117 @@ def restore(
     max_voltage_pu: float | None = None,
     max_loading_percent: float | None = None,
 ) -> SwitchingPlan:
-    """The plan that restores the most priority × power in the fewest operations. Faultwise operates nothing.
+    """Plans the switching that restores the most priority × power, in the fewest operations.
 
-    After `seconds` it is the best safe plan so far, and not `optimal`.
+    After every step no fault is live, no two live parts are joined, and nothing newly passes its capacity. Faultwise
+    only advises: it operates nothing.
 
-    `power_flow` is the pandapower network that the grid was imported from, or its JSON file. Every step must then keep
-    the limits that are given, else the network's own, else 0.9 to 1.1 per unit and 100%.
+    Args:
+        model: A model with a `grid`.
+        situation: The faults, observations, switch positions and locks. By default, the normal state.
+        seconds: The time for the search. When it is up, the best safe plan so far is returned, not marked `optimal`.
+        power_flow: The pandapower network that the grid was imported from, or the path of its JSON file. Every step
+            must then keep the three limits below in an AC power flow.
+        min_voltage_pu: The lowest voltage allowed, per unit. By default each bus's own, or else 0.9.
+        max_voltage_pu: The highest voltage allowed, per unit. By default each bus's own, or else 1.1.
+        max_loading_percent: The highest loading allowed, in percent. By default each branch's own, or else 100.
+
+    Returns:
+        The steps in order, with the loads that come back, and why the others wait.
+
+    Raises:
+        InputError: The model has no grid; the situation does not fit it; a limit is out of range, or is given without
+            `power_flow`; or the network does not match the model, or has no solution before any switching.
+        LimitError: Observations cannot be weighed within the model's budget.
+        FaultwiseError: The grid's rules do not confirm the plan. That would be a defect in Faultwise.
     """
     check_limit("time", seconds)
-    standing = GridSituation(resolve(core_of(model), situation))
+    grid = GridSituation(resolve(core_of(model), situation))
     limits = min_voltage_pu, max_voltage_pu, max_loading_percent
     if power_flow is None:
         if any(limit is not None for limit in limits):
             raise InputError("limits of voltage and loading need --power-flow")
-        return switching_plan(standing, seconds)
-    from faultwise._grid.power_flow.check import Limits, PowerFlowCheck
+        return switching_plan(grid, seconds)
+    # This imports the whole pandapower reader, which other plans do not need.
+    from faultwise._grid.power_flow.check import PowerFlowCheck, PowerFlowLimits
 
-    check = PowerFlowCheck(power_flow, Limits(*limits), SwitchingProblem.of(standing).start)
-    plan, end = _plan_and_end(standing, seconds, (), check.objection)
-    return replace(plan, power_flow=check.report(end), notes=(*plan.notes, *check.notes()))
-
-
-def switching_plan(standing: GridSituation, seconds: float, freed: Collection[int] = ()) -> SwitchingPlan:
-    """`freed` are points to be isolated for work."""
-    return _plan_and_end(standing, seconds, freed, None)[0]
+    check = PowerFlowCheck(power_flow, PowerFlowLimits(*limits), SwitchingProblem.of(grid).start)
+    problem, search = _search(grid, seconds, work_area=(), check=check.violation)
+    plan = _checked_plan(grid, problem, search, by_power_flow=True)
+    return replace(plan, power_flow=check.extremes(search.best.end), notes=(*plan.notes, *check.notes()))
 
 
-def _plan_and_end(
-    standing: GridSituation, seconds: float, freed: Collection[int], judge: Judge | None
-) -> tuple[SwitchingPlan, GridState]:
-    (problem, search), wiring = _searched(standing, seconds, freed, judge), standing.wiring
-    states = list(itertools.accumulate(search.best.moves, problem.after, initial=problem.start))
-    if not (all(map(problem.is_safe_step, states, search.best.moves, states[1:])) and is_borne_out(standing, states)):
-        raise FaultwiseError("the rules do not bear out the plan that was found, so none is shown; please report this")
-    narrator, end = Narrator(standing, problem, states), states[-1]
-    loads: dict[str, Literal["supplied", "restored", "waiting"]] = {}
-    for name, load in wiring.grid.loads.items():
-        point = wiring.nodes[load.node]
-        loads[name] = (
-            "waiting" if point not in narrator.live else "supplied" if point in problem.start.live else "restored"
-        )
-    restored, waiting = ([name for name in loads if loads[name] == state] for state in ("restored", "waiting"))
-    plan = SwitchingPlan(
-        _summary(narrator, len(search.best.moves), restored, waiting, is_sure=not standing.doubt.area),
-        tuple(standing.faults.values()),
-        tuple(
-            name for name in wiring.switches if standing.closed[joint := wiring.edge_of[name]] > problem.closed[joint]
-        ),
-        tuple(narrator.steps(search.best.moves)),
-        len(search.best.moves),
-        *narrator.size(restored),
-        *narrator.size(waiting),
-        loads,
-        tuple(narrator.waiting(by_power_flow=judge is not None, is_proved=search.is_proved)),
-        max(loadings(end), key=lambda loading: rank(loading.share), default=None),
-        search.is_proved,
-        tuple(_notes(standing, problem, search, is_judged=judge is not None)),
-        standing.plant.warnings,
-    )
-    return plan, end
+def switching_plan(grid: GridSituation, seconds: float, work_area: Collection[int] = ()) -> SwitchingPlan:
+    """The best plan that is found in this time. It also isolates the points of the `work_area`."""
+    problem, search = _search(grid, seconds, work_area, check=None)
+    return _checked_plan(grid, problem, search, by_power_flow=False)
 
 
-def _searched(
-    standing: GridSituation, seconds: float, freed: Collection[int], judge: Judge | None
-) -> tuple[SwitchingProblem, Search]:
-    """Work on one side of a closed loop can overload the other. Only then may live load be dropped."""
+def is_safe_order(
+    grid: GridSituation, problem: SwitchingProblem, moves: Sequence[int], states: Sequence[GridState]
+) -> bool:
+    """Whether every step is safe, by graph search and by the grid's rules. Every plan that is shown passes this."""
+    return all(map(problem.is_safe_step, states, moves, states[1:])) and rules_confirm(grid, states)
+
+
+def _search(
+    grid: GridSituation, seconds: float, work_area: Collection[int], check: StateCheck | None
+) -> tuple[SwitchingProblem, SearchResult]:
+    """Searches for a plan that keeps all live load, and only if there is none for one that drops some.
+
+    That can be needed where work on one side of a closed loop would overload the other.
+    """
     is_proved = True
     for may_drop in (False, True):
-        problem = SwitchingProblem.of(standing, freed, may_drop=may_drop)
-        search = Search(problem, seconds, standing.conditions.core.budget.memory_mb, judge)
-        is_proved = search.is_proved = is_proved and search.is_proved
+        problem = SwitchingProblem.of(grid, work_area, may_drop=may_drop)
+        search = find_best_plan(problem, seconds, grid.conditions.core.budget.memory_mb, check)
+        is_proved = is_proved and search.is_proved
         if search.best.cost < math.inf:
-            return problem, search
+            return problem, SearchResult(search.best, is_proved)
     if is_proved:
         raise InputError("no order of switching frees the work within the capacities")
     raise LimitError("no order of switching was found that frees the work within the capacities")
 
 
-def _summary(
-    narrator: Narrator, operations: int, restored: Sequence[str], waiting: Sequence[str], *, is_sure: bool
-) -> str:
-    rest = "Every load is then supplied." if is_sure else "Some loads may be off."
-    if waiting:
-        rest = f"{narrator.amount(waiting)} must wait."
-    if restored:
-        return f"Switching brings back {narrator.amount(restored)}, in {counted(operations, 'operation')}. {rest}"
-    if operations:
-        return f"It takes {counted(operations, 'operation')}. {rest}"
-    return f"Switching brings nothing back. {rest}" if waiting or not is_sure else "Every load is supplied."
+def _checked_plan(
+    grid: GridSituation, problem: SwitchingProblem, search: SearchResult, *, by_power_flow: bool
+) -> SwitchingPlan:
+    """Checks the best plan of a search once more, and puts it into words."""
+    wiring, moves = grid.wiring, search.best.moves
+    states = problem.states_along(moves)
+    if not is_safe_order(grid, problem, moves, states):
+        raise FaultwiseError("the rules do not bear out the plan that was found, so none is shown; please report this")
+    wording = PlanWording(grid, problem, moves, states)
+    loads = wording.load_outcomes()
+    restored = [name for name, outcome in loads.items() if outcome == "restored"]
+    waiting = [name for name, outcome in loads.items() if outcome == "waiting"]
+    restored_total, waiting_total = total_load(wiring.grid, restored), total_load(wiring.grid, waiting)
+    switch_edges = (wiring.edge_of[name] for name in wiring.switches)
+    tripped = wiring.switches_on(edge for edge in switch_edges if grid.closed[edge] and not problem.closed[edge])
+    return SwitchingPlan(
+        summary=wording.summary(restored, waiting),
+        faults=tuple(grid.faults.values()),
+        tripped=tuple(tripped),
+        steps=tuple(wording.steps()),
+        operations=len(moves),
+        restored_kw=restored_total.power_kw,
+        restored_customers=restored_total.customers,
+        unserved_kw=waiting_total.power_kw,
+        unserved_customers=waiting_total.customers,
+        loads=loads,
+        waiting=tuple(wording.waiting(by_power_flow=by_power_flow, is_proved=search.is_proved)),
+        highest_loading=_highest_loading(states[-1]),
+        optimal=search.is_proved,
+        notes=tuple(wording.notes(by_power_flow=by_power_flow, is_proved=search.is_proved)),
+        warnings=grid.plant.warnings,
+    )
 
 
-def _notes(standing: GridSituation, problem: SwitchingProblem, search: Search, *, is_judged: bool) -> Iterator[str]:
-    wiring, label, end = standing.wiring, standing.plant.switch_label, search.best.end
-    if not search.is_proved:
-        yield "Unproved: this plan is safe, but the search did not rule out a better one."
-    if standing.unlocated:
-        names = listing([label(wiring.edges[joint].switch) for joint in standing.unlocated])
-        yield f"No known fault explains the trip of {names}, so all that it protects stays dead. Locate the fault."
-    if standing.doubt.faults:
-        yield f"{unexplained(standing)} No switching is planned that rests on those. Locate the fault."
-    if out := [name for name in wiring.grid.infeeds if wiring.nodes[name] in problem.start.shorted]:
-        yield f"A fault has reached the source {listing(out)}, which is taken to come back once the fault is isolated."
-    for joint in search.best.moves:
-        if (chance := standing.close_chances.get(joint)) is not None:
-            name = label(wiring.edges[joint].switch)
-            yield f"{name} closes with a chance of {chance:.3g}. If it does not, lock it and plan again."
-    if problem.overloaded:
-        names = listing([wiring.edges[joint].rated for joint in reversed(problem.overloaded)])
-        yield f"Overloaded already: {names}. The plan adds no load there, and does not relieve it."
-    yield from unchecked_capacities(end)
-    if search.best.moves and not is_judged:
-        yield "Voltage was not checked." if wiring.is_rated else "Voltage was not checked, and no capacities are given."
+def _highest_loading(state: GridState) -> Loading | None:
+    """Of those that are equally full, the first from the sources down."""
+    loadings = []
+    for number, flow_kw in reversed(state.flows_kw.items()):
+        edge = state.wiring.edges[number]
+        if edge.capacity_kw < math.inf:
+            loadings.append(Loading(edge.rated, flow_kw, edge.capacity_kw, flow_kw / edge.capacity_kw))
+    return max(loadings, key=lambda loading: rank(loading.share), default=None)

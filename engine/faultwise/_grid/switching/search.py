@@ -1,79 +1,90 @@
-"""Finds the best switch positions: the most worth restored, then the fewest operations, then nearest to normal."""
+"""Finds the best switch positions: the most worth restored, then the fewest operations, then the nearest to normal.
+
+The methods are tried from the cheapest to the dearest, until one proves its plan best. docs/grid-methods.md lists them.
+"""
 
 import contextlib
 import math
 import time
+from typing import NamedTuple
 
-from faultwise._caching import cached_property
-from faultwise._grid.switching.incumbent import Candidates, Judge
+from faultwise._grid.switching.incumbent import CandidatePlan, Incumbent, StateCheck
 from faultwise._grid.switching.methods.every_order import best_of_every_order
-from faultwise._grid.switching.methods.greedy import first_plan, least_cost
-from faultwise._grid.switching.methods.knapsack import best_packing
-from faultwise._grid.switching.methods.programme_search import Branching
-from faultwise._grid.switching.methods.reduction import Skeleton, TooLargeError
+from faultwise._grid.switching.methods.greedy import cost_floor, greedy_feeding
+from faultwise._grid.switching.methods.knapsack import best_feeding
+from faultwise._grid.switching.methods.programme_search import ProgrammeSearch
+from faultwise._grid.switching.methods.reduction import ReducedGrid, TooLargeForMethodError
 from faultwise._grid.switching.problem import SwitchingProblem
-from faultwise._model.grid.wiring import ROOT
 
 
-class Search:
-    """Tries the cheapest method first. With `any_order`, the plan need not be short and its moves are not listed."""
+class SearchResult(NamedTuple):
+    """The best plan that was found, and whether it is proved that none is better. If there is none, it costs `inf`."""
 
-    def __init__(
-        self,
-        problem: SwitchingProblem,
-        seconds: float,
-        memory_mb: float,
-        judge: Judge | None = None,
-        *,
-        any_order: bool = False,
-    ) -> None:
-        self._problem, self._deadline = problem, time.monotonic() + seconds
-        self._candidates = candidates = Candidates(problem, judge, any_order=any_order)
-        self._branching = Branching(candidates, memory_mb, self._deadline)
-        candidates.consider(problem.isolated)
-        self.is_proved = candidates.has_all or (self._search_radial_states() and candidates.is_fair)
-        self.best = candidates.best
-        if not (self.is_proved or judge):
-            with contextlib.suppress(TooLargeError):
-                self.best, self.is_proved = best_of_every_order(problem, self._deadline) or self.best, True
+    best: CandidatePlan
+    is_proved: bool
 
-    @cached_property
-    def reachable(self) -> set[int]:
-        """What the best plan feeds, or could feed besides without taking on any power."""
-        problem, wiring = self._problem, self._problem.wiring
-        shed = problem.tied_to(p for p in wiring.loads_at if wiring.power_kw[p] and p not in self.best.end.live)
-        return set(wiring.reach([ROOT], lambda j: problem.can_carry(j) and shed.isdisjoint(wiring.edges[j][:2])))
 
-    def _search_radial_states(self) -> bool:
-        """Whether the best is proved."""
-        problem, candidates = self._problem, self._candidates
-        is_judged = candidates.judge is not None
-        whole = Skeleton(problem, restore_all=True, rated=problem.wiring.is_rated or is_judged)
-        candidates.consider(whole.positions(first_plan(whole)))
-        if candidates.has_all and (candidates.any_order or self._is_shortest_conceivable(whole)):
+def find_best_plan(
+    problem: SwitchingProblem,
+    seconds: float,
+    memory_mb: float,
+    check: StateCheck | None = None,
+    *,
+    loads_only: bool = False,
+) -> SearchResult:
+    """Searches for at most these `seconds`. `check` and `loads_only` are as in `Incumbent`."""
+    deadline = time.monotonic() + seconds
+    incumbent = Incumbent(problem, check, loads_only=loads_only)
+    incumbent.consider(problem.base_closed)
+    if incumbent.restores_all:
+        return SearchResult(incumbent.best, is_proved=True)
+    if _RadialSearch(incumbent, memory_mb, deadline).run() and not incumbent.may_have_missed:
+        return SearchResult(incumbent.best, is_proved=True)
+    if check is None:
+        with contextlib.suppress(TooLargeForMethodError):
+            return SearchResult(best_of_every_order(problem, deadline) or incumbent.best, is_proved=True)
+    return SearchResult(incumbent.best, is_proved=False)
+
+
+class _RadialSearch:
+    """The search among the states that feed each load by one path, apart from loops that are closed already."""
+
+    def __init__(self, incumbent: Incumbent, memory_mb: float, deadline: float) -> None:
+        self._incumbent, self._problem, self._deadline = incumbent, incumbent.problem, deadline
+        self._programmes = ProgrammeSearch(incumbent, memory_mb, deadline)
+
+    def run(self) -> bool:
+        """Tries to restore all, and failing that the most. Returns whether the incumbent is proved best."""
+        problem, incumbent = self._problem, self._incumbent
+        is_limited = problem.wiring.is_rated or incumbent.check is not None
+        grid = ReducedGrid(problem, restore_all=True, with_capacities=is_limited)
+        incumbent.consider(grid.positions(greedy_feeding(grid)))
+        if incumbent.restores_all and (incumbent.loads_only or incumbent.best.cost <= cost_floor(grid).total):
             return True
-        is_proved = self._solve(whole)
-        if candidates.has_all:
-            return candidates.any_order or (is_proved and not (whole.has_frozen_loops and self._loops_matter()))
-        shedding = Skeleton(problem, restore_all=False, rated=True)
-        candidates.consider(shedding.positions(first_plan(shedding)))
-        return self._solve(shedding) and not shedding.has_frozen_loops
-
-    def _is_shortest_conceivable(self, whole: Skeleton) -> bool:
-        floor = least_cost(whole)
-        return self._candidates.best.cost <= floor.closings + floor.openings
-
-    def _solve(self, skeleton: Skeleton) -> bool:
-        candidates = self._candidates
-        with contextlib.suppress(TooLargeError):
-            tree = best_packing(skeleton, self._deadline, candidates.best.cost if candidates.has_all else math.inf)
-            if tree is None or candidates.consider(skeleton.positions(tree)):
+        is_proved = self._solve_exactly(grid)
+        if incumbent.restores_all:
+            if incumbent.loads_only:
                 return True
-        return self._branching.solve(skeleton)
+            return is_proved and not (grid.has_frozen_loops and self._may_opening_a_loop_help())
 
-    def _loops_matter(self) -> bool:
-        """Opening a closed loop could help only to keep a capacity, so not if no plan is shorter without them."""
-        skeleton = Skeleton(self._problem, restore_all=True, rated=False)
-        with contextlib.suppress(TooLargeError):
-            return best_packing(skeleton, self._deadline, self._candidates.best.cost) is not None
-        return True
+        grid = ReducedGrid(problem, restore_all=False, with_capacities=True)
+        incumbent.consider(grid.positions(greedy_feeding(grid)))
+        return self._solve_exactly(grid) and not grid.has_frozen_loops
+
+    def _solve_exactly(self, grid: ReducedGrid) -> bool:
+        """By tables, or else by integer programmes. Returns whether nothing in this grid can beat the incumbent."""
+        incumbent = self._incumbent
+        cost_to_beat = incumbent.best.cost if incumbent.restores_all else math.inf
+        with contextlib.suppress(TooLargeForMethodError):
+            feeding = best_feeding(grid, self._deadline, cost_to_beat)
+            if feeding is None or incumbent.consider(grid.positions(feeding)):
+                return True
+        return self._programmes.solve(grid)
+
+    def _may_opening_a_loop_help(self) -> bool:
+        """That could help only to keep a capacity. So it cannot if no plan is shorter even without capacities."""
+        unrated = ReducedGrid(self._problem, restore_all=True, with_capacities=False)
+        try:
+            return best_feeding(unrated, self._deadline, self._incumbent.best.cost) is not None
+        except TooLargeForMethodError:
+            return True

@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from faultwise._errors import Problems, Source
+from faultwise._model.checks.validation import uses
 from faultwise._model.formula import call_in
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.grid.wiring import ROOT, Wiring
 from faultwise._model.plant import Plant
-from faultwise._model.validation import uses
 from faultwise._wording import suggestion
 
 _MOST_WARNINGS = 10  # The hint in each one searches every node.

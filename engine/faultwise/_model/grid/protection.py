@@ -16,9 +16,9 @@ work. `GridState.fault_sides` and `area_behind_trips` go backwards.
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from faultwise._caching import cached_property
 from faultwise._model.grid.search_tree import NO_EDGE, SearchTree
 from faultwise._model.grid.wiring import ROOT, Wiring
+from faultwise._support.caching import cached_property
 
 # A flow is held against its capacity times this, so that one that equals it does not fail by a rounding error.
 TOLERANCE = 1 + 1e-9

@@ -13,8 +13,8 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from faultwise._caching import cached_property
 from faultwise._model.grid.equipment import Grid
+from faultwise._support.caching import cached_property
 
 ROOT = 0
 PointKind: TypeAlias = Literal["root", "node", "section", "junction"]

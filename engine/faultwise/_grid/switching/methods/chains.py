@@ -1,141 +1,192 @@
-"""A skeleton as forks and the chains between them, with a table of the ways to switch each chain."""
+"""A reduced grid as forks and the chains between them, with a table of the ways to switch each chain.
+
+Dead ends are first folded into the hubs that they hang on. A *fork* is then the root, or a hub where three segments or
+more meet. A *chain* runs from one fork to the next. In a radial state, each chain either feeds its far fork, or is
+parted somewhere, and then each fork feeds its own side.
+
+A way's score is the worth that it restores, scaled to outweigh all operations, less the cost of its operations.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._grid.switching.methods.greedy import Tree
-from faultwise._grid.switching.methods.reduction import FAULT, Skeleton, Span
-from faultwise._grid.switching.methods.tables import Choices, both, either
+from faultwise._grid.switching.methods.reduction import FAULT, Feeding, ReducedGrid, Segment
+from faultwise._grid.switching.methods.tables import Ways, both, either
 from faultwise._model.grid.protection import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
 
+_LARGEST_INT64_SCORE = 2**61  # with room for sums
+_NO_LIMITS = (math.inf, math.inf)
+
 
 class Chain(NamedTuple):
-    """From one fork to the next, both among its `hubs`."""
+    """The way from one fork to the next. Both are among its `hubs`, so it has one hub more than it has segments."""
 
     hubs: tuple[int, ...]
-    spans: tuple[Span, ...]
+    segments: tuple[Segment, ...]
+
+    @property
+    def start(self) -> int:
+        return self.hubs[0]
+
+    @property
+    def end(self) -> int:
+        return self.hubs[-1]
 
     def backwards(self) -> "Chain":
-        return Chain(self.hubs[::-1], self.spans[::-1])
+        return Chain(self.hubs[::-1], self.segments[::-1])
 
 
 class Chains:
-    """A fork is the root, or a hub where three ways meet once the dead ends are taken off.
+    """The forks and chains of a grid. Their shape is known at once; the rest needs `tabulate` first.
 
-    A score is a whole number: the exact worth, above all that operations can cost, less their cost.
+    Attributes:
+        at: By fork, the chains that start there. Each chain is listed from both its ends.
+        must_live: The hubs that must live, or that have a dead end that must.
+        hanging: By hub, the ways to switch it and its dead ends while it is live. Both loads are what it then draws.
     """
 
-    def __init__(self, skeleton: Skeleton) -> None:
-        self._skeleton, self._hubs = skeleton, skeleton.hubs
-        self._total_kw = 2 * sum(hub.power_kw for hub in skeleton.hubs.values())
-        self._ways = {
-            number: [span for span in hub.spans if FAULT not in span.ends]
-            for number, hub in self._hubs.items()
+    def __init__(self, grid: ReducedGrid) -> None:
+        self._grid = grid
+        self._segments_at = {
+            number: [segment for segment in hub.segments if FAULT not in segment.ends]
+            for number, hub in grid.hubs.items()
             if number != FAULT
         }
         self._dead_ends = self._take_off_dead_ends()
         self.at = {
-            number: [self._follow(number, span) for span in spans]
-            for number, spans in self._ways.items()
-            if len(spans) > 2 or number == ROOT
+            number: [self._follow(number, segment) for segment in segments]
+            for number, segments in self._segments_at.items()
+            if len(segments) > 2 or number == ROOT
         }
-        self.must_live = {number for number, hub in self._hubs.items() if hub.must_live}
-        self.hanging: dict[int, Choices] = {}
-        self._feeds: list[tuple[int, Span]] = []
-        self._fed: dict[Chain, list[Choices]] = {}
+        self.must_live = {number for number, hub in grid.hubs.items() if hub.must_live}
+        self.hanging: dict[int, Ways] = {}
+        self._ample_kw = 2 * sum(hub.power_kw for hub in grid.hubs.values())  # as good as infinite, but finite
+        self._picks: list[tuple[int, Segment]] = []  # by bit
+        self._fed: dict[Chain, list[Ways]] = {}
 
-    def _take_off_dead_ends(self) -> list[tuple[int, Span]]:
-        ways, taken = self._ways, []
-        ends = [number for number, spans in ways.items() if len(spans) == 1 and number != ROOT]
-        for number in ends:
-            taken.append((number, span := ways[number].pop()))
-            ways[stem := span.beyond(number)].remove(span)
-            if len(ways[stem]) == 1 and stem != ROOT:
-                ends.append(stem)
+    def _take_off_dead_ends(self) -> list[tuple[int, Segment]]:
+        """Removes the hubs with one segment until there is none. Returns each with that segment, outermost first."""
+        segments_at, taken = self._segments_at, []
+        leaves = [number for number, segments in segments_at.items() if len(segments) == 1 and number != ROOT]
+        for leaf in leaves:
+            segment = segments_at[leaf].pop()
+            taken.append((leaf, segment))
+            stem = segment.beyond(leaf)
+            segments_at[stem].remove(segment)
+            if len(segments_at[stem]) == 1 and stem != ROOT:
+                leaves.append(stem)
         return taken
 
-    def _follow(self, fork: int, span: Span) -> Chain:
-        hubs, spans = [fork, span.beyond(fork)], [span]
-        while hubs[-1] != ROOT and len(ways := self._ways[hubs[-1]]) == 2:
-            spans.append(ways[ways[0] is spans[-1]])
-            hubs.append(spans[-1].beyond(hubs[-1]))
-        return Chain(tuple(hubs), tuple(spans))
+    def _follow(self, fork: int, segment: Segment) -> Chain:
+        hub = segment.beyond(fork)
+        hubs, segments = [fork, hub], [segment]
+        while hub != ROOT and len(self._segments_at[hub]) == 2:
+            first, second = self._segments_at[hub]
+            segment = second if first is segment else first
+            hub = segment.beyond(hub)
+            segments.append(segment)
+            hubs.append(hub)
+        return Chain(tuple(hubs), tuple(segments))
 
     def tabulate(self) -> None:
-        """Fills `hanging`: by hub, the ways to feed it and its dead ends."""
-        skeleton, anything = self._skeleton, (math.inf, math.inf)
-        most_cost = skeleton.problem.operation_cost * sum(len(span.to_close) + 1 for span in skeleton.spans()) + 1
-        score_type = np.int64 if (sum(skeleton.worths.values()) + 1) * most_cost < 2**61 else object
-        for number in self._ways:
-            hub = self._hubs[number]
-            score = np.array([skeleton.worths.get(number, 0) * most_cost], score_type)
-            own = Choices.one(hub.power_kw, hub.power_kw)._replace(score=score)
-            for span in (span for span in hub.spans if FAULT in span.ends):
-                own = own.costing(self._parting(span, number))
-            self.hanging[number] = own
-        for number, span in self._dead_ends:
-            stem, own = span.beyond(number), self.hanging[number]
-            ways = [both(own, self._feed(number, span), (span.capacity_kw * TOLERANCE, math.inf))]
-            if number in self.must_live:
+        """Fills `hanging`, first for each hub alone, and then from the outermost dead ends inwards."""
+        grid = self._grid
+        most_operations = sum(len(segment.to_close) + 1 for segment in grid.segments())
+        worth_scale = grid.problem.operation_cost * most_operations + 1
+        score_type = np.int64 if (sum(grid.worths.values()) + 1) * worth_scale < _LARGEST_INT64_SCORE else object
+        for number in self._segments_at:
+            hub = grid.hubs[number]
+            score = np.array([grid.worths.get(number, 0) * worth_scale], score_type)
+            ways = Ways.single(hub.power_kw, hub.power_kw)._replace(score=score)
+            for segment in hub.segments:
+                if FAULT in segment.ends:
+                    ways = ways.costing(self._parting_cost(segment, [number]))
+            self.hanging[number] = ways
+        for leaf, segment in self._dead_ends:
+            stem = segment.beyond(leaf)
+            limits_kw = (segment.capacity_kw * TOLERANCE, math.inf)
+            tables = [both(self.hanging[leaf], self._feed(leaf, segment), limits_kw)]
+            if leaf in self.must_live:
                 self.must_live.add(stem)
             else:
-                ways.append(Choices.one().costing(self._parting(span, stem)))
-            self.hanging[stem] = both(self.hanging[stem], either(ways), anything)
+                tables.append(Ways.single().costing(self._parting_cost(segment, [stem])))
+            self.hanging[stem] = both(self.hanging[stem], either(tables), _NO_LIMITS)
 
-    def _feed(self, hub: int, span: Span) -> Choices:
-        self._feeds.append((hub, span))
-        return Choices.one(score=-self._skeleton.closing_cost(span), picks=1 << len(self._feeds) - 1)
+    def _feed(self, hub: int, segment: Segment) -> Ways:
+        """The one way to feed a hub over a segment, with a new bit in the picks."""
+        bit = 1 << len(self._picks)
+        self._picks.append((hub, segment))
+        return Ways.single(score=-self._grid.closing_cost(segment), picks=bit)
 
-    def _parting(self, span: Span, *live: int) -> int | None:
-        """What it costs to leave a span unused while these of its ends are live. None if that cannot be."""
-        if span.to_close or all(span.returns and end == ROOT for end in live):
+    def _parting_cost(self, segment: Segment, live_ends: list[int]) -> int | None:
+        """What it costs to leave a segment unused while these of its ends are live. None if that cannot be."""
+        if segment.to_close or not live_ends:
             return 0
-        return None if span.opener is None else self._skeleton.problem.cost(span.opener)
+        if segment.is_returning_source and live_ends == [ROOT]:  # The source stays out.
+            return 0
+        return None if segment.opener is None else self._grid.problem.cost(segment.opener)
 
-    def fed(self, chain: Chain) -> list[Choices]:
-        """By the number of hubs fed from its start: the load on that fork, and minus the room left for more.
+    def fed(self, chain: Chain) -> list[Ways]:
+        """By the number of hubs that a chain feeds from its start, the ways to do so.
 
-        What hangs on the far fork is left out.
+        The first load is that on the start. The second is minus the room that the chain has left, so it must not rise
+        above 0. The last table reaches the far fork, but leaves out what hangs on that.
         """
         if chain not in self._fed:
-            tables = self._fed[chain] = [Choices.one(0.0, -self._total_kw)]
-            for hub, span in zip(chain.hubs[1:], chain.spans, strict=True):
-                before = tables[-1]
-                loads = np.maximum(before.loads, (0.0, -span.capacity_kw * TOLERANCE))
-                step = self._feed(hub, span)
-                if len(tables) < len(chain.spans):
-                    own = self.hanging[hub]
-                    step = Choices(own.loads, own.score + step.score, own.picks | step.picks)
-                tables.append(both(before._replace(loads=loads), step, (math.inf, 0.0)))
+            tables = [Ways.single(0.0, -self._ample_kw)]
+            for hub, segment in zip(chain.hubs[1:], chain.segments, strict=True):
+                so_far = tables[-1]
+                within_capacity = np.maximum(so_far.loads, (0.0, -segment.capacity_kw * TOLERANCE))
+                step = self._feed(hub, segment)
+                if len(tables) < len(chain.segments):
+                    hanging = self.hanging[hub]
+                    step = Ways(hanging.loads, hanging.score + step.score, hanging.picks | step.picks)
+                tables.append(both(so_far._replace(loads=within_capacity), step, (math.inf, 0.0)))
+            self._fed[chain] = tables
         return self._fed[chain]
 
-    def parted(self, chain: Chain, most_kw: tuple[float | None, float | None]) -> Choices:
-        """The ways not to pass through it, given what each fork can take; a dead one takes None.
+    def parted(self, chain: Chain, start_room_kw: float | None, end_room_kw: float | None) -> Ways:
+        """The ways to switch a chain that passes nothing through, given the most that each fork can take.
 
-        The loads are those on its two forks. If only one fork feeds it, both are the load on that.
+        A dead fork has None. The two loads are those on the start and on the end. If only one fork feeds the chain,
+        both are the load on that.
         """
-        hubs, spans, is_single = chain.hubs, chain.spans, None in most_kw or chain.hubs[0] == chain.hubs[-1]
-        limit = max(most or 0.0 for most in most_kw)
-        limits = (limit, limit) if is_single else (most_kw[0] or 0.0, most_kw[1] or 0.0)
-        sides = []
-        for own, most, shares in zip((chain, chain.backwards()), most_kw, ((1, 0), (0, 1)), strict=True):
-            tables = [Choices.one()] + [Choices.one().costing(None)] * len(spans) if most is None else self.fed(own)
-            sides.append([table.only(*((1, 1) if is_single else shares)) for table in tables[: len(spans)]])
-        found, behind_a_gap = [], Choices.one().costing(None)
-        for index, (span, left, right) in enumerate(zip(spans, sides[0], sides[1][::-1], strict=True)):
-            near = [hubs[index]] * (index > 0 or most_kw[0] is not None)
-            far = [hubs[index + 1]] * (index < len(spans) - 1 or most_kw[1] is not None)
-            if right.size:
-                ways = [left.costing(self._parting(span, *near, *far)), behind_a_gap.costing(self._parting(span, *far))]
-                found.append(both(either(ways), right, limits))
-            if hubs[index + 1] in self.must_live:
-                behind_a_gap = behind_a_gap.costing(None)
-            else:
-                behind_a_gap = either([behind_a_gap, left.costing(self._parting(span, *near))])
-        return either(found)
+        start_lives, end_lives = start_room_kw is not None, end_room_kw is not None
+        limits_kw = (start_room_kw or 0.0, end_room_kw or 0.0)
+        if start_lives and end_lives and chain.start != chain.end:
+            start_shares, end_shares = (1, 0), (0, 1)
+        else:
+            start_shares = end_shares = (1, 1)
+            limits_kw = (max(limits_kw), max(limits_kw))
+        from_start = self._fed_up_to_a_gap(chain, start_lives, start_shares)
+        from_end = self._fed_up_to_a_gap(chain.backwards(), end_lives, end_shares)[::-1]
 
-    def tree(self, picks: int) -> Tree:
-        return dict(feed for index, feed in enumerate(self._feeds) if picks >> index & 1)
+        # Each segment in turn is the one up to which the end feeds. The start feeds up to it too, or stops short.
+        tables, stopping_short = [], Ways.impossible()
+        for place, segment in enumerate(chain.segments):
+            near, far = chain.hubs[place : place + 2]
+            live_near = [near] if place > 0 or start_lives else []
+            live_far = [far] if place < len(chain.segments) - 1 or end_lives else []
+            if from_end[place].size:
+                meeting = from_start[place].costing(self._parting_cost(segment, live_near + live_far))
+                with_dead_hubs = stopping_short.costing(self._parting_cost(segment, live_far))
+                tables.append(both(either([meeting, with_dead_hubs]), from_end[place], limits_kw))
+            if far in self.must_live:
+                stopping_short = stopping_short.costing(None)
+            else:
+                stopping_here = from_start[place].costing(self._parting_cost(segment, live_near))
+                stopping_short = either([stopping_short, stopping_here])
+        return either(tables)
+
+    def _fed_up_to_a_gap(self, chain: Chain, start_lives: bool, shares: tuple[int, int]) -> list[Ways]:
+        """By segment, the ways to feed the hubs before it from the start. A dead start can feed none."""
+        if not start_lives:
+            return [Ways.single()] + [Ways.impossible()] * (len(chain.segments) - 1)
+        return [table.with_first_load_as(shares) for table in self.fed(chain)[:-1]]
+
+    def feeding(self, picks: int) -> Feeding:
+        """The hubs and segments that the bits of a way's picks stand for."""
+        return {hub: segment for bit, (hub, segment) in enumerate(self._picks) if picks >> bit & 1}

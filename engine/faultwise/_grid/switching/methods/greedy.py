@@ -1,104 +1,145 @@
-"""A quick plan that gives each dead island to the best tie, and the bounds that often prove it best."""
+"""A quick plan that gives each dead island to its best tie, and the floor under the cost that often proves it best.
+
+An island is a part of the grid that hangs together by closed segments, and has no supply.
+"""
 
 import bisect
 import math
 from collections import deque
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from faultwise._grid.switching.methods.reduction import FAULT, Skeleton, Span
+from faultwise._grid.switching.methods.reduction import FAULT, Feeding, ReducedGrid, Segment
 from faultwise._model.grid.protection import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
 
-Tree = dict[int, Span]  # by hub, after the hub that feeds it: the span that does
+
+class _Pickup(NamedTuple):
+    """The `hubs` that closing one tie would feed, with their worth, the tie's cost, and the highest loading after."""
+
+    hubs: Feeding
+    worth: int
+    cost: int
+    loading: float
 
 
-def first_plan(skeleton: Skeleton) -> Tree:
-    """It never moves live load, so it is within the capacities, but need not be the best."""
-    hubs, tree = skeleton.hubs, _grown(skeleton, ROOT, {})
-    while True:
-        flows = _flows(skeleton, tree)
-        offers = [
-            offer
-            for number in (ROOT, *tree)
-            for span in hubs[number].spans
-            if not span.is_closed and (beyond := span.beyond(number)) > ROOT and beyond not in tree
-            for offer in _offer(skeleton, tree, flows, number, span)
-        ]
-        if not offers:
-            return tree
-        tree |= min(offers, key=lambda offer: offer[0])[1]
+def greedy_feeding(grid: ReducedGrid) -> Feeding:
+    """Closes the tie that picks up the most, again and again. It keeps the capacities, but never moves live load."""
+    feeding = _joined_to(grid, ROOT, fed={})
+    while pickups := _possible_pickups(grid, feeding):
+        best = min(pickups, key=lambda pickup: (-pickup.worth, pickup.cost, pickup.loading))
+        feeding |= best.hubs
+    return feeding
 
 
-def _grown(skeleton: Skeleton, start: int, tree: Tree) -> Tree:
-    """All that closed spans join to a hub. What is solidly joined comes at once, so any prefix can be cut off there."""
-    found: Tree = {}
-    waiting: deque[tuple[int, Span | None]] = deque([(start, None)])
-    while waiting:
-        number, entry = waiting.popleft()
+def _joined_to(grid: ReducedGrid, start: int, fed: Feeding) -> Feeding:
+    """The hubs that closed segments join to the start, and that are not `fed` yet.
+
+    What is solidly joined to a hub comes right after it, so the list can be cut before any segment that can be opened.
+    """
+    joined: Feeding = {}
+    queue: deque[tuple[int, Segment | None]] = deque([(start, None)])
+    while queue:
+        number, entry = queue.popleft()
         if entry:
-            found[number] = entry
-        for span in skeleton.hubs[number].spans:
-            if span.is_closed and span is not entry and (beyond := span.beyond(number)) > ROOT and beyond not in tree:
-                (waiting.appendleft if span.is_solid else waiting.append)((beyond, span))
-    return found
+            joined[number] = entry
+        for segment in grid.hubs[number].segments:
+            beyond = segment.beyond(number)
+            if segment.is_closed and segment is not entry and beyond > ROOT and beyond not in fed:
+                if segment.is_solid:
+                    queue.appendleft((beyond, segment))
+                else:
+                    queue.append((beyond, segment))
+    return joined
 
 
-def _flows(skeleton: Skeleton, tree: Tree) -> dict[int, float]:
-    below = {number: skeleton.hubs[number].power_kw for number in tree}
-    for number, span in reversed(tree.items()):
-        if (above := span.beyond(number)) in below:
-            below[above] += below[number]
-    return below
+def _flows_kw(grid: ReducedGrid, feeding: Feeding) -> dict[int, float]:
+    """By hub, the flow over the segment that feeds it."""
+    flows = {number: grid.hubs[number].power_kw for number in feeding}
+    for number, segment in reversed(feeding.items()):
+        parent = segment.beyond(number)
+        if parent in flows:
+            flows[parent] += flows[number]
+    return flows
 
 
-def _offer(
-    skeleton: Skeleton, tree: Tree, flows: dict[int, float], near: int, tie: Span
-) -> Iterator[tuple[tuple[float, ...], Tree]]:
-    """As much of an island as this tie can take, if that is worth anything, with its rank."""
-    upstream = []
+def _possible_pickups(grid: ReducedGrid, feeding: Feeding) -> list[_Pickup]:
+    """For each tie from a live hub to a dead one, what it can pick up, if that is worth anything."""
+    flows_kw = _flows_kw(grid, feeding)
+    pickups = []
+    for near in (ROOT, *feeding):
+        for tie in grid.hubs[near].segments:
+            far = tie.beyond(near)
+            if not tie.is_closed and far > ROOT and far not in feeding:
+                pickups.append(_pickup(grid, feeding, flows_kw, near, tie))
+    return [pickup for pickup in pickups if pickup is not None]
+
+
+def _pickup(grid: ReducedGrid, feeding: Feeding, flows_kw: dict[int, float], near: int, tie: Segment) -> _Pickup | None:
+    """As much of the island beyond a tie as it can take, nearest first. None if that is worth nothing."""
     far = tie.beyond(near)
+    island = [(far, tie), *_joined_to(grid, far, feeding).items()]
+    upstream = []  # the flow and the capacity of each segment on the way to the root
     while near != ROOT:
-        upstream.append((flows[near], tree[near].capacity_kw))
-        near = tree[near].beyond(near)
-    island = [(far, tie), *_grown(skeleton, far, tree).items()]
+        upstream.append((flows_kw[near], feeding[near].capacity_kw))
+        near = feeding[near].beyond(near)
 
-    def loading(length: int) -> float:
-        part = dict(island[:length])
-        own = _flows(skeleton, part)
-        pairs = [(flow + own[far], most) for flow, most in upstream] + [(own[n], part[n].capacity_kw) for n in part]
-        return max(flow / most if most else math.inf if flow else 0.0 for flow, most in pairs)
+    def highest_loading(hub_count: int) -> float:
+        part = dict(island[:hub_count])
+        part_flows = _flows_kw(grid, part)
+        loadings = [_loading(flow + part_flows[far], capacity) for flow, capacity in upstream]
+        loadings += [_loading(part_flows[number], segment.capacity_kw) for number, segment in part.items()]
+        return max(loadings)
 
-    lengths = [len(island)]
-    if loading(len(island)) > TOLERANCE:
-        lengths = [length for length in range(1, len(island)) if not island[length][1].is_solid]
-        lengths = lengths[: bisect.bisect_right(lengths, TOLERANCE, key=loading)]
-    if lengths and (worth := sum(skeleton.hubs[number].worth for number, _ in island[: lengths[-1]])):
-        yield (-worth, skeleton.closing_cost(tie), loading(lengths[-1])), dict(island[: lengths[-1]])
+    hub_count = len(island)
+    if highest_loading(hub_count) > TOLERANCE:
+        cuts = [place for place, (_, segment) in enumerate(island) if place > 0 and not segment.is_solid]
+        fitting = bisect.bisect_right(cuts, TOLERANCE, key=highest_loading)
+        hub_count = cuts[fitting - 1] if fitting else 0
+    hubs = dict(island[:hub_count])
+    worth = sum(grid.hubs[number].worth for number in hubs)
+    return _Pickup(hubs, worth, grid.closing_cost(tie), highest_loading(hub_count)) if worth else None
 
 
-class Floor(NamedTuple):
-    """The least that the closings and the openings can cost, and the number of dead islands."""
+def _loading(flow_kw: float, capacity_kw: float) -> float:
+    """A capacity can be 0 here, since it was rounded down."""
+    if capacity_kw:
+        return flow_kw / capacity_kw
+    return math.inf if flow_kw else 0.0
+
+
+class CostFloor(NamedTuple):
+    """The least that the closings and the openings can cost in a plan that restores all, and the number of islands."""
 
     closings: int
     openings: int
     islands: int
 
+    @property
+    def total(self) -> int:
+        return self.closings + self.openings
 
-def least_cost(skeleton: Skeleton) -> Floor:
+
+def cost_floor(grid: ReducedGrid) -> CostFloor:
     """To restore all, each island with load needs a way in of its own, and an opening if it hangs on a fault."""
-    hubs, seen = skeleton.hubs, {ROOT, FAULT, *_grown(skeleton, ROOT, {})}
-    closings = openings = islands = 0
-    for start in hubs:
+    islands = _islands(grid)
+    closings = openings = 0
+    for island in islands:
+        if not any(grid.hubs[number].worth for number in island):
+            continue
+        segments = [segment for number in island for segment in grid.hubs[number].segments]
+        ties = [segment for segment in segments if not segment.is_closed and FAULT not in segment.ends]
+        closings += min((grid.closing_cost(tie) for tie in ties if not island.issuperset(tie.ends)), default=0)
+        if any(segment.is_closed and FAULT in segment.ends for segment in segments):
+            openings += grid.cheapest_opening(segments)
+    return CostFloor(closings, openings, len(islands))
+
+
+def _islands(grid: ReducedGrid) -> list[set[int]]:
+    islands = []
+    seen = {ROOT, FAULT, *_joined_to(grid, ROOT, fed={})}
+    for start in grid.hubs:
         if start not in seen:
-            seen.update(island := {start, *_grown(skeleton, start, {})})
-            islands += 1
-            if any(hubs[number].worth for number in island):
-                spans = [span for number in island for span in hubs[number].spans]
-                ways_in = (
-                    s for s in spans if not s.is_closed and FAULT not in s.ends and not island.issuperset(s.ends)
-                )
-                closings += min(map(skeleton.closing_cost, ways_in), default=0)
-                if any(span.is_closed and FAULT in span.ends for span in spans):
-                    openings += min((skeleton.problem.cost(s.opener) for s in spans if s.opener is not None), default=0)
-    return Floor(closings, openings, islands)
+            island = {start, *_joined_to(grid, start, fed={})}
+            islands.append(island)
+            seen |= island
+    return islands

@@ -1,4 +1,4 @@
-"""A mixed-integer programme, built row by row and solved by HiGHS."""
+"""A mixed-integer linear programme that is built row by row, and solved by HiGHS."""
 
 import math
 import threading
@@ -11,10 +11,11 @@ import numpy as np
 if TYPE_CHECKING:
     import highspy
 
+Terms: TypeAlias = Iterable[tuple[int, float]]  # a weighted sum: each variable with its weight
+Constraint: TypeAlias = tuple[float, Terms, float]  # the least value, the sum, and the most
+_Row: TypeAlias = tuple[float, dict[int, float], float]  # the same, with each variable once
 
-Terms: TypeAlias = Iterable[tuple[int, float]]
-Row: TypeAlias = tuple[float, Terms, float]
-# On these small and tight programmes, what is switched off here took three quarters of the time.
+# On these small and tight programmes, what is switched off here takes three quarters of the time.
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -31,67 +32,80 @@ _OPTIONS = {
 }
 
 
-class Solution(NamedTuple):
+class SolverResult(NamedTuple):
+    """The value of each variable, or None if no solution was found. `is_proved` means best, or else impossible."""
+
     values: Sequence[float] | None
     objective: float
-    is_proved: bool  # best, or impossible
+    is_proved: bool
 
 
-_UNSOLVED = Solution(None, math.inf, False)
+_UNSOLVED = SolverResult(None, math.inf, is_proved=False)
+_IMPOSSIBLE = SolverResult(None, math.inf, is_proved=True)
 
 
-class Matrix:
+class IntegerProgramme:
+    """Variables and constraints, to be solved by the deadline. Variables go by their numbers, from 0."""
+
     def __init__(self, deadline: float) -> None:
         self._deadline = deadline
         self._columns: list[tuple[float, float, bool]] = []
-        self._rows: list[tuple[float, dict[int, float], float]] = []
+        self._rows: list[_Row] = []
 
-    def variable(self, least: float = 0.0, most: float = 1.0, *, whole: bool = True) -> int:
-        self._columns.append((least, most, whole))
+    def variable(self, least: float = 0.0, most: float = 1.0, *, is_integer: bool = True) -> int:
+        """Adds a variable, by default a binary one, and returns its number."""
+        self._columns.append((least, most, is_integer))
         return len(self._columns) - 1
 
     def require(self, least: float, terms: Terms, most: float) -> None:
+        """Adds the constraint that a weighted sum lies between two values."""
         self._rows.append((least, _summed(terms), most))
 
-    def minimise(self, objective: Mapping[int, float], also: Iterable[Row] = ()) -> Solution:
-        """The rows in `also` hold for this call alone."""
+    def minimise(self, objective: Mapping[int, float], also: Iterable[Constraint] = ()) -> SolverResult:
+        """Finds the least weighted sum. The constraints in `also` hold for this call alone."""
         rows = [*self._rows, *((least, _summed(terms), most) for least, terms, most in also)]
         if any(not terms and not least <= 0 <= most for least, terms, most in rows):
-            return Solution(None, math.inf, True)
+            return _IMPOSSIBLE
         if not self._columns:
-            return Solution((), 0.0, True)
+            return SolverResult((), 0.0, is_proved=True)
         import highspy
 
-        if (seconds := self._deadline - time.monotonic()) <= 0:
+        seconds = self._deadline - time.monotonic()
+        if seconds <= 0:
             return _UNSOLVED
         solver = highspy.Highs()
         for option, value in (_OPTIONS | {"time_limit": seconds}).items():
             solver.setOptionValue(option, value)
-        count, numbers = len(self._columns), np.arange(len(self._columns), dtype=np.int32)
-        lower, upper, is_whole = np.array(self._columns, float).T.copy()
-        costs = np.array([objective.get(column, 0.0) for column in range(count)], float)
-        starts = np.cumsum([0, *(len(terms) for _, terms, _ in rows)], dtype=np.int32)
-        replies = (
-            solver.addVars(count, lower, upper),
-            solver.changeColsCost(count, numbers, costs),
-            solver.changeColsIntegrality(count, numbers, is_whole.astype(np.uint8)),
-            solver.addRows(
-                len(rows),
-                np.array([row[0] for row in rows], float),
-                np.array([row[2] for row in rows], float),
-                int(starts[-1]),
-                starts[:-1],
-                np.array([column for _, terms, _ in rows for column in terms], np.int32),
-                np.array([weight for _, terms, _ in rows for weight in terms.values()], float),
-            ),
-        )
+        replies = [*self._pass_columns(solver, objective), _pass_rows(solver, rows)]
         if highspy.HighsStatus.kError in replies or not _run(solver):
             return _UNSOLVED
         statuses = highspy.HighsModelStatus
         is_proved = solver.getModelStatus() in (statuses.kOptimal, statuses.kInfeasible)
         if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Solution(None, math.inf, is_proved)
-        return Solution(solver.getSolution().col_value, solver.getObjectiveValue(), is_proved)
+            return _IMPOSSIBLE if is_proved else _UNSOLVED
+        return SolverResult(solver.getSolution().col_value, solver.getObjectiveValue(), is_proved)
+
+    def _pass_columns(self, solver: "highspy.Highs", objective: Mapping[int, float]) -> "list[highspy.HighsStatus]":
+        count = len(self._columns)
+        numbers = np.arange(count, dtype=np.int32)
+        lower, upper, is_integer = np.array(self._columns, float).T.copy()
+        costs = np.array([objective.get(column, 0.0) for column in range(count)], float)
+        return [
+            solver.addVars(count, lower, upper),
+            solver.changeColsCost(count, numbers, costs),
+            solver.changeColsIntegrality(count, numbers, is_integer.astype(np.uint8)),
+        ]
+
+
+def _pass_rows(solver: "highspy.Highs", rows: Sequence[_Row]) -> "highspy.HighsStatus":
+    """Gives the solver its constraints, as a compressed sparse row matrix."""
+    lower = np.array([least for least, _, _ in rows], float)
+    upper = np.array([most for _, _, most in rows], float)
+    sums = [terms for _, terms, _ in rows]
+    starts = np.cumsum([0, *map(len, sums)], dtype=np.int32)[:-1]
+    columns = np.array([column for terms in sums for column in terms], np.int32)
+    weights = np.array([weight for terms in sums for weight in terms.values()], float)
+    return solver.addRows(len(rows), lower, upper, len(columns), starts, columns, weights)
 
 
 def _run(solver: "highspy.Highs") -> bool:
@@ -106,10 +120,11 @@ def _run(solver: "highspy.Highs") -> bool:
     thread = threading.Thread(target=lambda: replies.append(solver.run()), name="faultwise-highs")
     thread.start()
     thread.join()
-    return bool(replies) and replies[0] != highspy.HighsStatus.kError
+    return bool(replies) and highspy.HighsStatus.kError not in replies
 
 
 def _summed(terms: Terms) -> dict[int, float]:
+    """By variable, the sum of its weights, unless that is 0."""
     weights: dict[int, float] = {}
     for column, weight in terms:
         weights[column] = weights.get(column, 0.0) + weight

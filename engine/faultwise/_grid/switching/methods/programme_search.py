@@ -1,105 +1,128 @@
-"""The search by integer programmes, on ever more ties, for a skeleton with many loops or a plan that is judged."""
+"""The search by integer programmes, for a grid with too many loops for tables, or a plan that has a further check.
+
+The exact programme grows fast with the number of ties that may be closed. So it starts with the few that the relaxation
+names, and takes in more until the relaxation proves that the rest cannot help.
+"""
 
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 
-from faultwise._grid.switching.incumbent import Candidates
-from faultwise._grid.switching.methods.path_programme import Answer, Programme
-from faultwise._grid.switching.methods.reduction import Skeleton, Span, TooLargeError
-from faultwise._grid.switching.methods.relaxation import Relaxation
-from faultwise._progress import report_progress
+from faultwise._grid.switching.incumbent import Incumbent
+from faultwise._grid.switching.methods.path_programme import PathProgramme, Proposal
+from faultwise._grid.switching.methods.reduction import ReducedGrid, Segment, TooLargeForMethodError
+from faultwise._grid.switching.methods.relaxation import FlowRelaxation
+from faultwise._support.progress import report_progress
 
 # Plans of equal worth may restore different loads. Only in a small problem is it cheap to tell which is shortest.
-_MOST_HUBS_FOR_TIES = 40
-# So many plans are ruled out one by one, which keeps the proof. Then estimates rule out all that are like them.
-_MOST_EXACT_OBJECTIONS = 12
+_MOST_HUBS_TO_TELL_APART = 40
+# So many plans that fail the check are ruled out one by one, which keeps the proof. Then estimates rule out their like.
+_MOST_EXACT_VIOLATIONS = 12
 
 
-class Branching:
-    def __init__(self, candidates: Candidates, memory_mb: float, deadline: float) -> None:
-        self._candidates, self._memory_mb, self._deadline = candidates, memory_mb, deadline
+class ProgrammeSearch:
+    """Improves the incumbent until it is proved best, or the time is up.
 
-    def solve(self, skeleton: Skeleton) -> bool:
-        """Whether it was proved that nothing in this skeleton beats the best of the candidates."""
+    Costs are whole numbers, so a cheaper plan costs at least 1 less.
+    """
+
+    def __init__(self, incumbent: Incumbent, memory_mb: float, deadline: float) -> None:
+        self._incumbent, self._memory_mb, self._deadline = incumbent, memory_mb, deadline
+
+    def solve(self, grid: ReducedGrid) -> bool:
+        """Searches this grid. Returns whether it is proved that nothing in it beats the incumbent."""
         if time.monotonic() >= self._deadline:
             return False
         report_progress("Searching for a switching plan")
         try:
-            is_settled = self._restore_all(skeleton) if skeleton.restores_all else self._restore_most(skeleton)
-        except TooLargeError:
+            is_settled = self._restore_all(grid) if grid.restores_all else self._restore_most(grid)
+        except TooLargeForMethodError:
             return False
-        return is_settled and not self._estimates
+        return is_settled and not self._uses_estimates
 
     @property
-    def _estimates(self) -> bool:
-        return len(self._candidates.objections) > _MOST_EXACT_OBJECTIONS
+    def _uses_estimates(self) -> bool:
+        return len(self._incumbent.violations) > _MOST_EXACT_VIOLATIONS
 
-    def _programme(self, skeleton: Skeleton, ties: Collection[Span]) -> Programme:
-        return Programme(skeleton, ties, self._memory_mb, self._deadline)
+    def _highest_useful_cost(self) -> float:
+        """The most that a plan that restores all may cost, if it is to improve on the incumbent."""
+        if not self._incumbent.restores_all:
+            return math.inf
+        return -1 if self._incumbent.loads_only else self._incumbent.best.cost - 1
 
-    def _cost_to_beat(self) -> float:
-        candidates = self._candidates
-        return math.inf if not candidates.has_all else 0 if candidates.any_order else candidates.best.cost
-
-    def _restore_all(self, skeleton: Skeleton) -> bool:
-        relaxation, tried = Relaxation(skeleton, self._deadline), None
+    def _restore_all(self, grid: ReducedGrid) -> bool:
+        """Seeks the cheapest plan that restores all. Returns whether that was settled."""
+        relaxation = FlowRelaxation(grid, self._deadline)
+        tried: set[Segment] | None = None
         while time.monotonic() < self._deadline:
-            lead = relaxation.lead(tried, 0)
-            if lead.cost > self._cost_to_beat() - 1 or lead.cost == math.inf:
+            more_ties, least_cost = relaxation.ties_to_try(tried, worth=0)
+            if least_cost == math.inf or least_cost > self._highest_useful_cost():
                 return True
-            tried = {*(tried or ()), *lead.ties}
-            programme = self._programme(skeleton, tried)
-            if not self._improve(skeleton, programme, partial(programme.least_cost, 0, self._cost_to_beat() - 1)):
+            tried = {*(tried or ()), *more_ties}
+            programme = PathProgramme(grid, tried, self._memory_mb, self._deadline)
+            if not self._improve(grid, programme, partial(programme.least_cost, 0, self._highest_useful_cost())):
                 break
         return False
 
-    def _restore_most(self, skeleton: Skeleton) -> bool:
-        """First on the fewest ties that could carry the most, which gives a good plan soon. Then on ever more."""
-        candidates, relaxation, tried = self._candidates, Relaxation(skeleton, self._deadline), None
-        enough = relaxation.most_worth()
+    def _restore_most(self, grid: ReducedGrid) -> bool:
+        """Seeks the plan of the most worth, and then the cheapest of those. Returns whether that was settled.
+
+        It starts on the fewest ties that could carry the most, which gives a good plan soon.
+        """
+        relaxation = FlowRelaxation(grid, self._deadline)
+        ceiling = relaxation.most_worth()
+        tried: set[Segment] | None = None
         while time.monotonic() < self._deadline:
-            is_most, lead = self._best_worth(skeleton) >= enough, relaxation.lead(tried, enough)
-            is_shortest = is_most and lead.cost > candidates.best.cost - 1
-            if tried is not None and (is_shortest or len(tried) == len(relaxation.ties)):
+            has_most = self._best_worth(grid) >= ceiling
+            more_ties, least_cost = relaxation.ties_to_try(tried, ceiling)
+            is_best = has_most and least_cost > self._incumbent.best.cost - 1
+            if tried is not None and (is_best or len(tried) == len(relaxation.ties)):
                 return True
-            tried = relaxation.widened(tried, lead.ties, enough)
-            programme = self._programme(skeleton, tried)
-            if not (is_most or self._raise_worth(skeleton, programme)):
+            tried = relaxation.widened(tried, more_ties, ceiling)
+            programme = PathProgramme(grid, tried, self._memory_mb, self._deadline)
+            if not has_most and not self._raise_worth(grid, programme):
                 break
-            if candidates.any_order and len(skeleton.hubs) > _MOST_HUBS_FOR_TIES:
-                continue
-            shorter = partial(programme.least_cost, max(0, self._best_worth(skeleton)), candidates.best.cost - 1)
-            if not self._improve(skeleton, programme, shorter):
+            if not self._lower_cost(grid, programme):
                 break
         return False
 
-    def _best_worth(self, skeleton: Skeleton) -> int:
-        """In the skeleton's unit, or -1 until there is a plan."""
-        best = self._candidates.best
-        return skeleton.share_of_worth(best.end.live) if best.cost < math.inf else -1
+    def _best_worth(self, grid: ReducedGrid) -> int:
+        """The incumbent's worth in the scale of this grid, or -1 until there is a plan."""
+        best = self._incumbent.best
+        return grid.scaled_worth(best.end.live) if best.cost < math.inf else -1
 
-    def _raise_worth(self, skeleton: Skeleton, programme: Programme) -> bool:
+    def _raise_worth(self, grid: ReducedGrid, programme: PathProgramme) -> bool:
         """Finds the programme's most worth, from its highest digits down. Returns whether that was settled."""
         for digit_group in programme.digit_groups:
-            worth = self._best_worth(skeleton)
-            if not self._improve(skeleton, programme, partial(programme.most_worth, digit_group, worth + 1)):
+            worth = self._best_worth(grid)
+            if not self._improve(grid, programme, partial(programme.most_worth, digit_group, worth + 1)):
                 return False
-            if self._best_worth(skeleton) == worth:
+            if self._best_worth(grid) == worth:
                 break
         return True
 
-    def _improve(self, skeleton: Skeleton, programme: Programme, solve: Callable[[], Answer]) -> bool:
-        """Whether it was settled. An answer that fails a check, or gains only by rounding, makes way for the next."""
-        candidates, before = self._candidates, self._candidates.best
+    def _lower_cost(self, grid: ReducedGrid, programme: PathProgramme) -> bool:
+        """Finds the programme's cheapest plan of the incumbent's worth. Returns whether that was settled."""
+        if self._incumbent.loads_only and len(grid.hubs) > _MOST_HUBS_TO_TELL_APART:
+            return True
+        worth, cost = max(0, self._best_worth(grid)), self._incumbent.best.cost
+        return self._improve(grid, programme, partial(programme.least_cost, worth, cost - 1))
+
+    def _improve(self, grid: ReducedGrid, programme: PathProgramme, solve: Callable[[], Proposal]) -> bool:
+        """Solves until a proposal improves the incumbent, or there is none. Returns whether the solver proved its last.
+
+        A proposal that fails a check, or gains only by rounding, is forbidden, to make way for the next.
+        """
+        incumbent = self._incumbent
+        best_before = incumbent.best
         while True:
-            if self._estimates:
-                programme.heed(candidates.objections)
-            answer = solve()
-            if answer.tree is None:
-                return answer.is_proved
-            is_safe = candidates.consider(skeleton.positions(answer.tree))
-            if is_safe and candidates.best is not before and not answer.is_rounded:
-                return answer.is_proved
-            programme.forbid(answer.tree)
+            if self._uses_estimates:
+                programme.forbid_the_like_of(incumbent.violations)
+            proposal = solve()
+            if proposal.feeding is None:
+                return proposal.is_proved
+            is_safe = incumbent.consider(grid.positions(proposal.feeding))
+            if is_safe and incumbent.best is not best_before and not proposal.is_rounded:
+                return proposal.is_proved
+            programme.forbid(proposal.feeding)

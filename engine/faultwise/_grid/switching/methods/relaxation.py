@@ -1,79 +1,102 @@
-"""The problem as if power could be split freely between paths. No radial plan is better, and this solves at once.
+"""The switching problem as a network flow, as if power could be split freely between paths.
 
-It names the few ties that are worth trying, and proves that the others cannot help.
+No radial plan is better than this relaxation, and it solves at once. So it names the few ties that are worth trying in
+the exact programme, and proves that the others cannot help.
 """
 
 import math
 from collections.abc import Collection
 from typing import NamedTuple
 
-from faultwise._grid.switching.methods.greedy import least_cost
-from faultwise._grid.switching.methods.highs import Matrix, Row
-from faultwise._grid.switching.methods.reduction import FAULT, WIDEST_RANGE, Skeleton, Span
+from faultwise._grid.switching.methods.greedy import cost_floor
+from faultwise._grid.switching.methods.highs import Constraint, IntegerProgramme
+from faultwise._grid.switching.methods.reduction import FAULT, WIDEST_RANGE, ReducedGrid, Segment
 from faultwise._model.grid.protection import TOLERANCE
 from faultwise._model.grid.wiring import ROOT
 
-_ROUNDING = 1e-3  # Costs are whole numbers.
+_COST_MARGIN = 1e-3  # Costs are whole numbers.
 _WORTH_MARGIN = 0.01  # In units of worth: far more than the solver's tolerances can hide.
 
 
-class Lead(NamedTuple):
-    """Ties to try, and a floor under the cost of any plan that closes one not yet tried."""
+class TiesToTry(NamedTuple):
+    """The ties that the relaxation closes, and a floor under the cost of any plan that closes one not yet tried."""
 
-    ties: list[Span]
-    cost: float
+    ties: list[Segment]
+    least_cost: float
 
 
-class Relaxation:
-    def __init__(self, skeleton: Skeleton, deadline: float) -> None:
-        self._matrix = matrix = Matrix(deadline)
-        spans = [span for span in skeleton.spans() if FAULT not in span.ends]
-        unit, total = skeleton.unit_kw, sum(hub.power_kw for hub in skeleton.hubs.values())
-        most = {span: min(span.capacity_kw * TOLERANCE, total) / unit for span in spans}
-        flows = {span: matrix.variable(-most[span], most[span], whole=False) for span in spans}
-        self.ties = {span: matrix.variable() for span in spans if span.to_close}
-        for span, closed in self.ties.items():
-            for sign in (1, -1):
-                matrix.require(-math.inf, [(flows[span], sign), (closed, -most[span])], 0)
-        self._total_worth = sum(skeleton.worths.values())
+class FlowRelaxation:
+    """A programme with a flow on each segment, a share served of each hub, and a binary variable for each tie."""
+
+    def __init__(self, grid: ReducedGrid, deadline: float) -> None:
+        self._grid = grid
+        self._programme = programme = IntegerProgramme(deadline)
+        segments = [segment for segment in grid.segments() if FAULT not in segment.ends]
+        total_kw = sum(hub.power_kw for hub in grid.hubs.values())
+        limits = {segment: min(segment.capacity_kw * TOLERANCE, total_kw) / grid.unit_kw for segment in segments}
+        flows = {segment: programme.variable(-limit, limit, is_integer=False) for segment, limit in limits.items()}
+        self.ties = {segment: programme.variable() for segment in segments if segment.to_close}
+        for tie, is_closed in self.ties.items():
+            for direction in (1, -1):
+                programme.require(-math.inf, [(flows[tie], direction), (is_closed, -limits[tie])], 0)
+
+        self._total_worth = sum(grid.worths.values())
         self._worth_unit = max(1, self._total_worth // WIDEST_RANGE)
-        self._worth: dict[int, float] = {}
-        for number, hub in skeleton.hubs.items():
+        self._worths = self._balance_hubs(flows)
+        self._floor = cost_floor(grid)
+        self._costs = self._count_operations(segments)
+
+    def _balance_hubs(self, flows: dict[Segment, int]) -> dict[int, float]:
+        """Requires that what flows into a hub is what it serves. Returns the worths, by the variable of that share."""
+        grid, worths = self._grid, {}
+        for number, hub in grid.hubs.items():
             if number > ROOT:
-                served = matrix.variable(hub.must_live, whole=False)
-                inflow = [(flows[span], 1 if span.ends[1] == number else -1) for span in hub.spans if span in flows]
-                matrix.require(0, [*inflow, (served, -hub.power_kw / unit)], 0)
-                self._worth[served] = skeleton.worths.get(number, 0) / self._worth_unit
-        # Each closing beyond the number of dead islands needs an opening too.
-        _, self._openings, islands = least_cost(skeleton)
-        further = matrix.variable(0, math.inf, whole=False)
-        matrix.require(-math.inf, [(further, -1), *((closed, 1) for closed in self.ties.values())], islands)
-        cheapest = min((skeleton.problem.cost(span.opener) for span in spans if span.opener is not None), default=0)
-        self._costs = {closed: skeleton.closing_cost(span) for span, closed in self.ties.items()} | {further: cheapest}
+                served = self._programme.variable(least=1.0 if hub.must_live else 0.0, is_integer=False)
+                terms: list[tuple[int, float]] = []
+                for segment in filter(flows.__contains__, hub.segments):
+                    _, head = segment.ends
+                    terms.append((flows[segment], 1 if head == number else -1))
+                self._programme.require(0, [*terms, (served, -hub.power_kw / grid.unit_kw)], 0)
+                worths[served] = grid.worths.get(number, 0) / self._worth_unit
+        return worths
+
+    def _count_operations(self, segments: list[Segment]) -> dict[int, float]:
+        """The costs, by variable. Each closing beyond the number of dead islands needs an opening too."""
+        further_openings = self._programme.variable(0, math.inf, is_integer=False)
+        closings = [(is_closed, 1) for is_closed in self.ties.values()]
+        self._programme.require(-math.inf, [(further_openings, -1), *closings], self._floor.islands)
+        costs: dict[int, float] = {is_closed: self._grid.closing_cost(tie) for tie, is_closed in self.ties.items()}
+        costs[further_openings] = self._grid.cheapest_opening(segments)
+        return costs
 
     def most_worth(self) -> int:
-        """A worth of the hubs that need not live which no plan exceeds."""
-        found = self._matrix.minimise({served: -worth for served, worth in self._worth.items()})
-        if found.values is None or not found.is_proved:
+        """A ceiling on the worth that a plan can restore, in the scale of `ReducedGrid.worths`."""
+        result = self._programme.minimise({served: -worth for served, worth in self._worths.items()})
+        if result.values is None or not result.is_proved:
             return self._total_worth
-        return min(self._total_worth, math.floor((_WORTH_MARGIN - found.objective) * self._worth_unit))
+        return min(self._total_worth, math.floor((_WORTH_MARGIN - result.objective) * self._worth_unit))
 
-    def lead(self, tried: Collection[Span] | None, worth: int) -> Lead:
-        """Towards at least this worth. With nothing `tried`, a plan need close no tie at all."""
-        rows: list[Row] = [(worth / self._worth_unit - 2 * _WORTH_MARGIN, self._worth.items(), math.inf)]
+    def ties_to_try(self, tried: Collection[Segment] | None, worth: int) -> TiesToTry:
+        """The cheapest ties that carry this worth, with one at least that is not `tried`. With None, any will do."""
+        least_worth = worth / self._worth_unit - 2 * _WORTH_MARGIN
+        constraints: list[Constraint] = [(least_worth, self._worths.items(), math.inf)]
         if tried is not None:
-            rows.append((1, [(closed, 1) for span, closed in self.ties.items() if span not in tried], math.inf))
-        found = self._matrix.minimise(self._costs, rows)
-        ties = [span for span, closed in self.ties.items() if found.values and found.values[closed] > 0.5]
-        # A plan that leaves load dead may leave a fault's island alone.
-        openings = 0 if self._total_worth else self._openings
-        return Lead(ties, found.objective + openings - _ROUNDING if found.is_proved else 0.0)
+            untried = [(is_closed, 1) for tie, is_closed in self.ties.items() if tie not in tried]
+            constraints.append((1, untried, math.inf))
+        values, cost, is_proved = self._programme.minimise(self._costs, constraints)
+        ties = [tie for tie, is_closed in self.ties.items() if round(values[is_closed])] if values else []
+        if not is_proved:
+            return TiesToTry(ties, least_cost=0.0)
+        # A plan that may leave load dead may leave a fault's island alone.
+        openings = 0 if self._total_worth else self._floor.openings
+        return TiesToTry(ties, cost + openings - _COST_MARGIN)
 
-    def widened(self, tried: set[Span] | None, more: list[Span], worth: int) -> set[Span]:
-        """About twice the ties, since each round costs as much as all before it."""
+    def widened(self, tried: set[Segment] | None, more: list[Segment], worth: int) -> set[Segment]:
+        """The ties for the next round: about twice as many, since each round costs as much as all before it."""
         if tried is None:
             return set(more)
         wider = {*tried, *more}
         while more and len(wider) < 2 * len(tried):
-            wider.update(more := self.lead(wider, worth).ties)
+            more = self.ties_to_try(wider, worth).ties
+            wider.update(more)
         return wider if more else set(self.ties)
