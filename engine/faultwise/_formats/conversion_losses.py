@@ -1,18 +1,24 @@
-"""What a conversion could not carry over."""
+"""Collects what a conversion could not carry over, so that nothing is dropped in silence."""
 
 from faultwise._formats.open_psa.outline import NOT_ANALYSED
 from faultwise._model.plant import Plant
 from faultwise._wording import listing
 
+_MOST_NAMES_LISTED = 12
+
 
 class Losses:
+    """The things that were changed or left out, gathered by what happened to them."""
+
     def __init__(self) -> None:
         self._names: dict[str, dict[str, None]] = {}
 
     def add(self, what: str, name: str) -> None:
+        """Note what happened to something, in words that can head a list: "written as plain logic"."""
         self._names.setdefault(what, {})[name] = None
 
     def sections(self, plant: Plant, *sections: str) -> None:
+        """Note those of these sections of a rule base that the plant has, and that the writer does not write."""
         content = {
             "efficiency": plant.levels,
             "advice": plant.advice,
@@ -31,7 +37,7 @@ class Losses:
                 self.add("sections left out", section)
 
     def timing(self, plant: Plant) -> None:
-        """A fault tree has no clock."""
+        """Note the delays, demands and crews, for which a fault tree has no place."""
         for rule in plant.rules:
             if rule.after_hours:
                 self.add("written without their delay, so they follow at once and the risks change", rule.conclusion)
@@ -42,7 +48,7 @@ class Losses:
             self.add("sections left out", "crews")
 
     def unwritten(self, plant: Plant, written: Plant | None = None) -> None:
-        """The parts of Open-PSA that no writer writes. A rule base that was `written` may still include their file."""
+        """Note the parts of Open-PSA that no writer writes, unless the `written` plant still includes their file."""
         if plant.event_trees and not (written and written.event_trees):
             for tree in plant.event_trees.functional_events:
                 self.add("event trees left out, with their sequences", tree)
@@ -52,8 +58,9 @@ class Losses:
                 self.add("left out, since they are not analysed", warning.message.partition(NOT_ANALYSED)[0])
 
     def messages(self) -> tuple[str, ...]:
+        """One sentence for each kind of loss."""
         messages = []
         for what, names in self._names.items():
-            most = len(names) if what.startswith("renamed") else 12
+            most = len(names) if what.startswith("renamed") else _MOST_NAMES_LISTED
             messages.append(f"{what[0].upper()}{what[1:]}: {listing(list(names), most=most)}.")
         return tuple(messages)

@@ -1,4 +1,7 @@
-"""Fetches the files of one model, within limits."""
+"""Fetches the files of one model, within limits on their number, their size and where they lie.
+
+The parsers of YAML and of tables are imported only when a file needs them, which spares start-up.
+"""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -22,16 +25,25 @@ MOST_BYTES_IN_ALL = 2 * MOST_BYTES
 
 
 class ModelFiles:
-    """`drafts` stand in for files on disk. With `folder`, nothing outside it is read but the bundled blocks."""
+    """The files of one model. Each is read from disk once, however often it is included.
+
+    `drafts` stand in for files on disk. With a `folder`, nothing outside it is read but the bundled blocks.
+
+    Attributes:
+        contents: The bytes of every file so far, by its resolved path.
+        fault_trees: The Open-PSA files that were met, with their bytes. They are read together, after the rule bases.
+    """
 
     def __init__(self, problems: Problems, folder: Path | None, drafts: Mapping[Path, bytes]) -> None:
-        self._problems, self._folder = problems, folder and folder.resolve()
+        self._problems = problems
+        self._folder = folder.resolve() if folder else None
         self.contents = {path.resolve(): content for path, content in drafts.items()}
         self._documents: dict[Path, Entry] = {}
         self._reads = self._bytes = 0
         self.fault_trees: list[tuple[Path, bytes]] = []
 
     def beside(self, file: Path, reference: str) -> Path:
+        """The path of a file that another refers to."""
         path = file.parent / reference.replace("\\", "/")
         try:
             target = path.resolve()
@@ -44,8 +56,11 @@ class ModelFiles:
         return path
 
     def content(self, path: Path) -> bytes:
-        if (content := self.contents.get(path.resolve())) is None:
-            content = self.contents[path.resolve()] = read_bytes(path)
+        """A file's bytes. Each call counts against the limits, since each include of a file adds to the plant."""
+        resolved = path.resolve()
+        if resolved not in self.contents:
+            self.contents[resolved] = read_bytes(path)
+        content = self.contents[resolved]
         self._reads += 1
         self._bytes += len(content)
         if self._reads > MOST_INCLUDES or self._bytes > MOST_BYTES_IN_ALL:
@@ -53,11 +68,13 @@ class ModelFiles:
         return content
 
     def document(self, path: Path) -> "Entry":
+        """A YAML file, parsed."""
         from faultwise._formats.rule_base.yaml_entries import parse_yaml
 
         content = self.content(path)
         if path not in self._documents:
-            if not (encodings := encodings_of(content)).is_sure:
+            encodings = encodings_of(content)
+            if not encodings.is_sure:
                 self._problems.warn(Source(shown(path), 1), f"{encodings.doubt()}, save it as UTF-8")
             text = decode(content, shown(path), encodings.names[0])
             self._documents[path] = parse_yaml(text, shown(path), self._problems)
@@ -73,5 +90,5 @@ class ModelFiles:
 
 
 def shown(path: Path) -> str:
-    """A bundled file goes by its place in kb/, wherever that is installed."""
+    """A file's name in messages. A bundled one goes by its place in kb/, wherever that is installed."""
     return f"kb/{path.relative_to(KNOWLEDGE).as_posix()}" if path.is_relative_to(KNOWLEDGE) else str(path)
