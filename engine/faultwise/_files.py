@@ -14,11 +14,16 @@ KNOWLEDGE = _PACKAGE / "kb" if (_PACKAGE / "kb").is_dir() else _PACKAGE.parent.p
 
 
 def bundled(folder: str) -> dict[str, Path]:
+    """The YAML files in a folder of kb/, by their names without the suffix."""
     return {path.stem: path for path in sorted((KNOWLEDGE / folder).glob("*.yaml"))}
 
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """A stream whose content replaces the file in one step when the block ends, unless it ends with an error.
+
+    The content of a `durable` file is on the disk before it takes the old one's place.
+    """
     draft = path.with_name(f".{path.name}.{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as stream:
@@ -47,10 +52,11 @@ def check_output(path: str | os.PathLike[str], keep: Iterable[Path]) -> None:
         raise InputError(f"{path}: cannot be written: it is a folder or a device, not an ordinary file")
 
 
-def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+def same_file(path: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Whether two paths lead to one existing file."""
     # Resolved as a write resolves it: `gone/../plant.yaml` names a file even where `gone` does not exist.
     try:
-        return Path(os.path.realpath(one)).samefile(os.path.realpath(other))
+        return Path(os.path.realpath(path)).samefile(os.path.realpath(other))
     except OSError:
         return False
 

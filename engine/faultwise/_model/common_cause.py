@@ -1,4 +1,8 @@
-"""Splits the failures of a common-cause group into independent events, one per subset of its members."""
+"""Splits the failures of a common-cause group into independent events, one for each set of members that fail together.
+
+Each of those events has a share of the members' law. The beta-factor, multiple Greek letter (MGL), alpha-factor and
+phi-factor models differ only in how they give the shares.
+"""
 
 import itertools
 import math
@@ -10,54 +14,66 @@ from faultwise._model.formula import any_of
 from faultwise._model.laws.share import Share
 from faultwise._model.plant import Plant
 
-# By their keys in a rule base: the names in Open-PSA.
+# By its key in a rule base, each model's name in Open-PSA.
 MODEL_KEYS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 MOST_SHARED_EVENTS = 4096
 
 
 def first_level(model: str, members: int) -> int:
+    """How many members fail together at the level of a model's first factor."""
     return {"beta-factor": members, "MGL": 2}.get(model, 1)
 
 
 def add_group(plant: Plant, name: str, group: CauseGroup) -> None:
-    """Give each member, already an event, its own share of the law, and add the events that they share."""
-    model, members, law, factors, source = group
+    """Give each member, already an event, its own share of the law, and add the events that the members share."""
     try:
-        _check(model, members, factors)
-        shares = _shares(model, len(members), factors)
-        if sum(math.comb(len(members), size) for size, share in shares.items() if share) > MOST_SHARED_EVENTS:
-            raise ValueError(f"it makes more than {MOST_SHARED_EVENTS} events; use fewer factors, or a beta factor")
-        if taken := [member for member in members if member in plant.common_causes]:
-            raise ValueError(f"{taken[0]} is in another group already")
+        shares = _checked_shares(plant, group)
     except ValueError as error:
-        raise error_at(source, f"common-cause group {name}: {error}") from None
+        raise error_at(group.source, f"common-cause group {name}: {error}") from None
     plant.cause_groups[name] = group
-    for member in members:
-        plant.events[member] = plant.events[member]._replace(law=Share(law, shares[1]), group=name)
+    for member in group.members:
+        plant.events[member] = plant.events[member]._replace(law=Share(group.law, shares[1]), group=name)
         plant.common_causes[member] = []
     for size, share in shares.items():
-        for subset in itertools.combinations(members, size) if size > 1 and share else ():
-            shared = f"{name}[{' '.join(subset)}]"
-            label = f"Common cause of {', '.join(subset)}"
-            like = plant.events[members[0]]
-            demands = {demand: None for member in subset if (demand := plant.events[member].on_demand) is not None}
-            plant.events[shared] = like._replace(
-                law=Share(law, share),
-                source=source,
-                label=label,
-                hazard=True,
-                on_demand=any_of(demands) if demands else None,
-            )
-            for member in subset:
-                plant.common_causes[member].append(shared)
+        if size > 1 and share:
+            for struck in itertools.combinations(group.members, size):
+                _add_shared_event(plant, f"{name}[{' '.join(struck)}]", group, struck, share)
 
 
-def _check(model: str, members: Sequence[str], factors: Sequence[float]) -> None:
-    if len(set(members)) < max(2, len(members)):
+def _add_shared_event(plant: Plant, name: str, group: CauseGroup, struck: Sequence[str], share: float) -> None:
+    """Add the event that just these members fail together. A demand on any of them is a demand on it."""
+    demands = [plant.events[member].on_demand for member in struck]
+    distinct_demands = dict.fromkeys(demand for demand in demands if demand is not None)
+    plant.events[name] = plant.events[group.members[0]]._replace(
+        law=Share(group.law, share),
+        source=group.source,
+        label=f"Common cause of {', '.join(struck)}",
+        hazard=True,
+        on_demand=any_of(distinct_demands) if distinct_demands else None,
+    )
+    for member in struck:
+        plant.common_causes[member].append(name)
+
+
+def _checked_shares(plant: Plant, group: CauseGroup) -> dict[int, float]:
+    """The group's `_shares`. A `ValueError` says what is wrong with the group."""
+    size = len(group.members)
+    if size < 2 or len(set(group.members)) < size:
         raise ValueError("it needs two or more members, each named once")
-    most = {"beta-factor": 1, "MGL": len(members) - 1}.get(model, len(members))
+    _check_factors(group.model, size, group.factors)
+    shares = _shares(group.model, size, group.factors)
+    if sum(math.comb(size, k) for k, share in shares.items() if share) > MOST_SHARED_EVENTS:
+        raise ValueError(f"it makes more than {MOST_SHARED_EVENTS} events; use fewer factors, or a beta factor")
+    for member in group.members:
+        if member in plant.common_causes:
+            raise ValueError(f"{member} is in another group already")
+    return shares
+
+
+def _check_factors(model: str, size: int, factors: Sequence[float]) -> None:
+    most = size - first_level(model, size) + 1
     if not 1 <= len(factors) <= most:
-        raise ValueError(f"{model} with {len(members)} members takes 1 to {most} factors, not {len(factors)}")
+        raise ValueError(f"{model} with {size} members takes 1 to {most} factors, not {len(factors)}")
     if not all(0 <= factor <= 1 for factor in factors):
         raise ValueError("every factor must be between 0 and 1")
     if model == "phi-factor" and abs(sum(factors) - 1) > 1e-4:
@@ -69,9 +85,11 @@ def _check(model: str, members: Sequence[str], factors: Sequence[float]) -> None
 def _shares(model: str, size: int, factors: Sequence[float]) -> dict[int, float]:
     """By k: the share of a member's failures that strikes one particular set of k members."""
     if model == "beta-factor":
-        return {1: 1 - factors[0], size: factors[0]}
+        [beta] = factors
+        return {1: 1 - beta, size: beta}
     if model == "phi-factor":
         return dict(enumerate(factors, 1))
+    # First the share that strikes any k members, which is then spread over the sets of k that hold this member.
     if model == "MGL":
         totals = [math.prod(factors[:k]) * (1 - following) for k, following in enumerate([*factors, 0.0])]
     else:

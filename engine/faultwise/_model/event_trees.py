@@ -1,4 +1,7 @@
-"""Event trees, once they have been walked: rules that conclude each path and each sequence."""
+"""Open-PSA's event trees, once they have been walked: rules that conclude each path and each sequence.
+
+The evaluator of expressions is imported only when a factor is asked for, which spares start-up.
+"""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +17,7 @@ _ROUNDING = 1e-15  # 1 - 0.9 - 0.1 is below 0.
 
 
 class Step(NamedTuple):
-    """The way taken at one fork."""
+    """The way taken at one fork: the state of a functional event of a tree."""
 
     tree: str
     functional_event: str
@@ -32,6 +35,7 @@ class Factor(NamedTuple):
         return not isinstance(self.expression, float) and self.expression.is_random
 
     def value(self, hour: float) -> float:
+        """Its value at this mission time, with each deviate at its mean."""
         from faultwise._model.laws.expressions import Evaluator
 
         try:
@@ -44,13 +48,15 @@ class Factor(NamedTuple):
 
 
 class Case(NamedTuple):
-    """It counts for the probability of its conclusion, times its factors."""
+    """One term of a frequency: the probability of a conclusion, times some factors."""
 
     conclusion: str
     factors: tuple[Factor, ...]
 
 
 class TreePath(NamedTuple):
+    """One way through the trees, from an initiating event to a sequence."""
+
     steps: tuple[Step, ...]
     sequence: str
     case: Case
@@ -69,6 +75,8 @@ class EndState(NamedTuple):
 
 
 class Initiator(NamedTuple):
+    """An initiating event: the tree that it starts, every path from it, and the sequences that those reach."""
+
     label: str
     tree: str
     paths: tuple[TreePath, ...]
@@ -76,7 +84,11 @@ class Initiator(NamedTuple):
 
 
 class EventTrees(NamedTuple):
-    """`rules` rest on the plant's own, but are kept apart: they are no goals, and nothing else uses them."""
+    """All the event trees of a plant.
+
+    The `rules` conclude the paths and the sequences. They rest on the plant's own rules, but are kept apart: they are
+    no goals, and nothing else uses them.
+    """
 
     functional_events: Mapping[str, Mapping[str, str]]  # by tree, with their labels
     initiators: Mapping[str, Initiator]
@@ -89,5 +101,5 @@ class EventTrees(NamedTuple):
 
 
 def inner_name(kind: str, number: int) -> str:
-    """No name of a user's holds a backtick."""
+    """The name of a conclusion that the walk adds. It cannot clash, since no name of a user's holds a backtick."""
     return f"`{kind} {number}`"

@@ -1,4 +1,8 @@
-"""Conditions, and their value in any Boolean algebra."""
+"""The conditions of rules, and their value in any Boolean algebra.
+
+A formula is a name, True or False, or a `Gate` over other formulas. A name is that of an event or a conclusion. One
+that is about a node or a switch has the form of a call, such as supplied(bus), but is a plain string like any other.
+"""
 
 import re
 from abc import ABC, abstractmethod
@@ -17,6 +21,8 @@ _PLAIN_NAME = re.compile(NAME_PATTERN)
 
 
 class Gate(NamedTuple):
+    """An operator over formulas. For "atleast", `minimum` is how many of them must hold."""
+
     operator: Operator
     operands: tuple[Formula, ...]
     minimum: int = 0
@@ -27,10 +33,12 @@ def negation(formula: Formula) -> Formula:
 
 
 def all_of(operands: Iterable[Formula]) -> Formula:
+    """Their conjunction. That of one formula is the formula itself, and that of none is True."""
     return _join("and", tuple(operands))
 
 
 def any_of(operands: Iterable[Formula]) -> Formula:
+    """Their disjunction. That of one formula is the formula itself, and that of none is False."""
     return _join("or", tuple(operands))
 
 
@@ -46,10 +54,12 @@ def supplied(node: str) -> str:
 
 
 def node_of(name: str) -> str | None:
+    """The node in supplied(node), or None for any other name."""
     return argument_of(name, "supplied")
 
 
 def argument_of(name: str, function: str) -> str | None:
+    """The argument, if the name is a call of this function."""
     return name[len(function) + 1 : -1] if name.startswith(f"{function}(") and name.endswith(")") else None
 
 
@@ -64,15 +74,19 @@ def signed_names(formula: Formula, sign: int = 1) -> Iterator[tuple[str, int]]:
     if isinstance(formula, str):
         yield formula, sign
     elif isinstance(formula, Gate):
-        sign *= -1 if formula.operator == "not" else 0 if formula.operator == "xor" else 1
+        if formula.operator == "not":
+            sign = -sign
+        elif formula.operator == "xor":
+            sign = 0
         for operand in formula.operands:
-            if isinstance(operand, str):
+            if isinstance(operand, str):  # This spares a generator for each name.
                 yield operand, sign
             else:
                 yield from signed_names(operand, sign)
 
 
 def names_in(formula: Formula) -> tuple[str, ...]:
+    """The names that a formula uses, each once, from left to right."""
     return tuple(_gathered((formula,), {}))
 
 
@@ -86,19 +100,38 @@ def _gathered(operands: tuple[Formula, ...], names: dict[str, None]) -> dict[str
 
 
 def substitute(formula: Formula, replace: Callable[[str], Formula]) -> Formula:
+    """The formula with `replace(name)` in the place of each name."""
     if isinstance(formula, Gate):
         return formula._replace(operands=tuple(substitute(operand, replace) for operand in formula.operands))
     return replace(formula) if isinstance(formula, str) else formula
 
 
+def settled(formula: Formula, truths: Mapping[str, bool]) -> Formula:
+    """The formula with the truths of these names written in, and each `and`, `or` and `not` simplified by them."""
+    if isinstance(formula, str):
+        return truths.get(formula, formula)
+    if isinstance(formula, bool):
+        return formula
+    operands = [settled(operand, truths) for operand in formula.operands]
+    if formula.operator == "not" and isinstance(operands[0], bool):
+        return not operands[0]
+    if formula.operator == "and":
+        return False if False in operands else all_of(operand for operand in operands if operand is not True)
+    if formula.operator == "or":
+        return True if True in operands else any_of(operand for operand in operands if operand is not False)
+    return formula._replace(operands=tuple(operands))
+
+
 def quoted(name: str) -> str:
     """A name as a condition must spell it."""
     if call := call_in(name):
-        return f"{call[0]}({quoted(call[1])})"
+        function, argument = call
+        return f"{function}({quoted(argument)})"
     return name if _PLAIN_NAME.fullmatch(name) and name.lower() not in KEYWORDS else f"`{name}`"
 
 
 def render(formula: Formula, spell: Callable[[str], str] = quoted, *, nested: bool = False) -> str:
+    """The formula as a rule base writes it. `spell` writes each name, and a `nested` formula gets brackets."""
     if isinstance(formula, bool):
         return str(formula).lower()
     if isinstance(formula, str):
@@ -113,7 +146,10 @@ def render(formula: Formula, spell: Callable[[str], str] = quoted, *, nested: bo
 
 
 class Algebra(ABC, Generic[Value]):
-    """What a rule passes on: a truth value, a Boolean function, a pair of bounds."""
+    """What a rule passes on, and how that is combined: a truth value, a Boolean function, a pair of bounds.
+
+    A subclass gives `constant`, `negate` and `conjoin`. The rest follows from those, and may be overridden for speed.
+    """
 
     @abstractmethod
     def constant(self, truth: bool) -> Value: ...
@@ -128,12 +164,14 @@ class Algebra(ABC, Generic[Value]):
         return self.negate(self.conjoin([self.negate(value) for value in values]))
 
     def parity(self, values: list[Value]) -> Value:
+        """That an odd number of the values hold."""
         odd = values[0]
         for value in values[1:]:
             odd = self.conjoin([self.disjoin([odd, value]), self.negate(self.conjoin([odd, value]))])
         return odd
 
     def at_least(self, minimum: int, values: list[Value]) -> Value:
+        """That at least so many of the values hold. `reached[k]` says that k of those seen so far do."""
         reached = [self.constant(True)] + [self.constant(False)] * minimum
         for index, value in enumerate(values):
             still_useful = max(1, minimum - (len(values) - 1 - index))
@@ -142,11 +180,15 @@ class Algebra(ABC, Generic[Value]):
         return reached[minimum]
 
     def evaluate(self, formula: Formula, known: Mapping[str, Value]) -> Value:
+        """The value of a formula, given those of its names."""
         if isinstance(formula, str):
             return known[formula]
         if isinstance(formula, bool):
             return self.constant(formula)
-        values = [known[x] if isinstance(x, str) else self.evaluate(x, known) for x in formula.operands]
+        values = [
+            known[operand] if isinstance(operand, str) else self.evaluate(operand, known)
+            for operand in formula.operands
+        ]
         match formula.operator:
             case "and":
                 return self.conjoin(values)
@@ -161,6 +203,8 @@ class Algebra(ABC, Generic[Value]):
 
 
 class Truth(Algebra[bool]):
+    """Plain truth values, for one state of the plant."""
+
     def constant(self, truth: bool) -> bool:
         return truth
 
@@ -178,10 +222,10 @@ class Truth(Algebra[bool]):
 
 
 class ManyStates(Algebra[int]):
-    """Each bit of an integer is one state of the plant."""
+    """Many states of the plant at once, each as one bit of an integer. In -1, all the bits are set."""
 
     def constant(self, truth: bool) -> int:
-        return -truth
+        return -1 if truth else 0
 
     def negate(self, value: int) -> int:
         return ~value
@@ -193,4 +237,5 @@ class ManyStates(Algebra[int]):
         return result
 
 
-TRUTH, MANY_STATES = Truth(), ManyStates()
+TRUTH = Truth()
+MANY_STATES = ManyStates()

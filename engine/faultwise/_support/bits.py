@@ -1,4 +1,4 @@
-"""Truth values as the bits of one integer."""
+"""Turns arrays of truth values into the bits of integers, and back."""
 
 from collections.abc import Iterable
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 
 def bits_of(truths: NDArray[np.bool_] | NDArray[np.uint8]) -> int:
+    """The integer whose bit k is the truth at position k."""
     return int.from_bytes(np.packbits(truths, bitorder="little").tobytes(), "little")
 
 

@@ -10,8 +10,11 @@ Value = TypeVar("Value")
 
 
 class cached_property(Generic[Value]):
+    """Computes a property on first use, and keeps it in the instance. Two threads may both compute it."""
+
     def __init__(self, compute: Callable[[Any], Value]) -> None:
-        self._compute, self.__doc__ = compute, compute.__doc__
+        self._compute = compute
+        self.__doc__ = compute.__doc__
 
     def __get__(self, instance: object, owner: type | None = None) -> Value:
         if instance is None:

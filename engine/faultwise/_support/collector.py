@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collection() -> Iterator[None]:
+    """Switch the collector off inside the block, and put it back as it was afterwards."""
     was_on = gc.isenabled()
     gc.disable()
     try:

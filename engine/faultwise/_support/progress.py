@@ -9,7 +9,20 @@ _watcher: ContextVar[Callable[[str, float | None], None] | None] = ContextVar("w
 
 @contextmanager
 def watch_progress(watcher: Callable[[str, float | None], None]) -> Iterator[None]:
-    """Call `watcher(activity, fraction)` during long work in this thread. If it raises, the work stops."""
+    """Follow the long work that this thread does inside a `with` block.
+
+    Example::
+
+        with faultwise.watch_progress(lambda activity, fraction: print(activity)):
+            faultwise.simulate(model)
+
+    Args:
+        watcher: Is called now and then with what is being done, and with the fraction of it that is done, or None if
+            that is not known. If it raises an exception, the work stops with that exception.
+
+    Returns:
+        A context manager.
+    """
     token = _watcher.set(watcher)
     try:
         yield
@@ -18,5 +31,6 @@ def watch_progress(watcher: Callable[[str, float | None], None]) -> Iterator[Non
 
 
 def report_progress(activity: str, fraction: float | None = None) -> None:
+    """Tell the watcher, if there is one. It may raise an exception to stop the work."""
     if watcher := _watcher.get():
         watcher(activity, fraction)

@@ -1,4 +1,7 @@
-"""Open-PSA's numerical expressions: by their means, or sampled."""
+"""Open-PSA's numerical expressions, evaluated by their means or sampled, and the law that rests on one.
+
+The reader turns an expression into one of the laws in `rates.py` wherever it can. `Computed` is for the rest.
+"""
 
 import functools
 import math
@@ -24,7 +27,10 @@ Expression: TypeAlias = "float | Call"
 
 
 class Call:
-    """Compared by identity: a parameter is one object, and takes one value in a sample wherever it is used."""
+    """A function of the format with its arguments. It `is_random` if it holds a deviate, and `is_timed` if the time.
+
+    Calls are compared by identity: a parameter is one object, and takes one value in a sample wherever it is used.
+    """
 
     def __init__(self, function: str, arguments: tuple[Expression, ...] = ()) -> None:
         self.function, self.arguments = function, arguments
@@ -54,25 +60,33 @@ def _glm(initial: Numbers, rate: Numbers, repair_rate: Numbers, hour: Numbers) -
 
 def _weibull(scale: float, shape: float, shift: float, hour: float) -> float:
     _require(scale > 0 and shape > 0 and shift >= 0, "Weibull needs a scale and a shape above 0")
-    return Weibull(scale, shape, shift).chance(Clock(hour, False)).probability
+    return Weibull(scale, shape, shift).chance(Clock(hour, long_run=False)).probability
 
 
-def _periodic_test(*figures: float) -> float:
-    *figures_, hour = figures
-    if len(figures_) == 3:
-        _require(min(figures) >= 0 and figures[1] > 0, "its figures must not be negative, nor its interval 0")
-        return Tested(*figures_).chance(Clock(hour, False)).probability
-    if len(figures_) == 4:
-        figures_.insert(1, figures_[0])
-    return PeriodicTest(*figures_).unavailability(hour)
+def _periodic_test(*arguments: float) -> float:
+    """The format has three forms: with no repair, with a repair rate, and with all the figures of `PeriodicTest`."""
+    *figures, hour = arguments
+    if len(figures) == 3:
+        rate, interval, first_test = figures
+        _require(min(arguments) >= 0 and interval > 0, "its figures must not be negative, nor its interval 0")
+        return Tested(rate, interval, first_test).chance(Clock(hour, long_run=False)).probability
+    if len(figures) == 4:
+        rate, repair_rate, interval, first_test = figures
+        return PeriodicTest(rate, rate, repair_rate, interval, first_test).unavailability(hour)
+    return PeriodicTest(*figures).unavailability(hour)
 
 
 def _folded(combine: Callable[[Numbers, Numbers], Numbers]) -> Callable[..., Numbers]:
+    """A function of two values, extended to any number from left to right."""
     return lambda *values: functools.reduce(combine, values)
 
 
 def _switch(*values: Numbers) -> Numbers:
-    return np.select([value != 0 for value in values[:-1:2]], values[1::2], values[-1]) if values[1:] else values[0]
+    """Pairs of a condition and a value, and then the value for when no condition holds."""
+    *cases, default = values
+    if not cases:
+        return default
+    return np.select([condition != 0 for condition in cases[::2]], cases[1::2], default)
 
 
 _MANY = range(1, 100_000)
@@ -86,23 +100,9 @@ _COMPARISONS = {
 }
 _DECISIONS = (*_COMPARISONS, "not", "and", "or")
 _UNARY = (
-    "abs",
-    "acos",
-    "asin",
-    "atan",
-    "cos",
-    "sin",
-    "tan",
-    "cosh",
-    "sinh",
-    "tanh",
-    "exp",
-    "log",
-    "log10",
-    "sqrt",
-    "ceil",
-    "floor",
-)
+    "abs", "acos", "asin", "atan", "cos", "sin", "tan", "cosh", "sinh", "tanh",
+    "exp", "log", "log10", "sqrt", "ceil", "floor",
+)  # fmt: skip
 # By element: how many arguments it takes, and its value.
 FUNCTIONS: dict[str, tuple[range | tuple[int, ...], Callable[..., Numbers]]] = {
     **{name: ((1,), getattr(np, name)) for name in _UNARY},
@@ -132,7 +132,11 @@ FUNCTIONS: dict[str, tuple[range | tuple[int, ...], Callable[..., Numbers]]] = {
 
 
 class Evaluator:
-    """Raises `ValueError` for an argument out of range. With `draw`, deviates are sampled instead of averaged."""
+    """Gives the values of expressions at one hour. It raises `ValueError` for an argument out of range.
+
+    Each deviate counts as its mean. With `draw`, a random generator and a size, it is sampled instead, and values are
+    arrays.
+    """
 
     def __init__(self, hour: float, draw: "tuple[np.random.Generator, int] | None" = None) -> None:
         self._hour, self._draw = hour, draw
@@ -146,33 +150,37 @@ class Evaluator:
         if expression not in self._values:
             with np.errstate(all="ignore"):  # What has no value shows in the result, or in a decision.
                 value = self._choose(expression) if expression.function in _CONDITIONALS else self._apply(expression)
-            self._values[expression] = np.asarray(value, np.float64)[()]
+            self._values[expression] = np.asarray(value, np.float64)[()]  # A scalar stays a scalar.
         return self._values[expression]
 
     def _apply(self, call: Call) -> Numbers:
-        arguments = list(map(self._decisive if call.function in _DECISIONS else self, call.arguments))
+        evaluate = self._decisive if call.function in _DECISIONS else self
+        arguments = list(map(evaluate, call.arguments))
         if self._draw and call.function in DEVIATES:
             return DEVIATES[call.function].sample(*self._draw, *arguments)
         if self._draw and call.function in BUILT_INS:
             arguments = [np.maximum(argument, 0.0) for argument in arguments]  # A normal rate has a tail.
-        return FUNCTIONS[call.function][1](*arguments)
+        _, function = FUNCTIONS[call.function]
+        return function(*arguments)
 
     def _choose(self, call: Call) -> Numbers:
         """A branch that is not taken is not evaluated: its condition may be there to keep it in range."""
         for position in range(0, len(call.arguments) - 1, 2):
             condition = self._decisive(call.arguments[position])
-            if np.ndim(condition):
+            if np.ndim(condition):  # The samples go different ways.
                 return _switch(*map(self, call.arguments[position:]))
             if condition:
                 return self(call.arguments[position + 1])
         return self(call.arguments[-1])
 
     def _decisive(self, expression: Expression) -> Numbers:
+        """A value that a decision rests on. Were it undefined, the result would not show it."""
         value = self(expression)
         _require(~np.isnan(value), "a condition rests on something that has no value, such as 0/0 or log(-1)")
         return value
 
     def probability(self, name: str, expression: Expression) -> float:
+        """The value of an expression that is the probability of the event `name`."""
         try:
             value = float(self(expression))
         except ValueError as error:
@@ -205,6 +213,7 @@ class Computed(Law):
         return Chance(probability, 1 - probability)
 
     def probability(self, clock: Clock) -> float:
+        """Its value at the clock's hour. A `ValueError` says why it has none."""
         try:
             return Evaluator(clock.hour).probability(self.name, self.expression)
         except ValueError as error:
