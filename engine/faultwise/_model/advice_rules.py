@@ -82,7 +82,7 @@ Quantity: TypeAlias = float | str | Probability | TimeLeft  # A string names a f
 Words: TypeAlias = tuple[str | tuple[Quantity], ...]  # text, with each quantity that it quotes in a tuple of its own
 
 
-class Comparison(NamedTuple):
+class AdviceComparison(NamedTuple):
     """A test in an advice rule's condition, such as `ratio > 10`."""
 
     left: Quantity
@@ -109,7 +109,7 @@ class AdviceRule(NamedTuple):
     name: str
     subject: str
     condition: Formula
-    comparisons: Mapping[str, Comparison]
+    comparisons: Mapping[str, AdviceComparison]
     severity: Severity
     say: Words
     source: Source

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-15  # 1 - 0.9 - 0.1 is below 0.
 
 
-class Step(NamedTuple):
+class ForkTaken(NamedTuple):
     """The way taken at one fork: the state of a functional event of a tree."""
 
     tree: str
@@ -57,7 +57,7 @@ class Case(NamedTuple):
 class TreePath(NamedTuple):
     """One way through the trees, from an initiating event to a sequence."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[ForkTaken, ...]
     sequence: str
     case: Case
 
@@ -103,3 +103,6 @@ class EventTrees(NamedTuple):
 def inner_name(kind: str, number: int) -> str:
     """The name of a conclusion that the walk adds. It cannot clash, since no name of a user's holds a backtick."""
     return f"`{kind} {number}`"
+
+
+Step = ForkTaken  # noqa: E402, E501, F401, I001, RUF100  FORWARD

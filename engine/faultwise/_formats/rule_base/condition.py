@@ -16,7 +16,7 @@ from collections.abc import Callable, Collection
 from faultwise._errors import InputError
 from faultwise._formats.entry import Entry
 from faultwise._formats.quantities import parse_number
-from faultwise._model.advice_rules import Comparison, Probability, Quantity, TimeLeft
+from faultwise._model.advice_rules import AdviceComparison, Probability, Quantity, TimeLeft
 from faultwise._model.formula import CALLS, KEYWORDS, NAME_PATTERN, Formula, Gate, Operator, negation
 from faultwise._wording import choice_hint
 
@@ -49,7 +49,7 @@ class ConditionParser:
     def __init__(self, resolve: Callable[[str], Formula], facts: Collection[str] | None = None) -> None:
         self._resolve, self._facts = resolve, facts
         self._tokens: list[str] = []  # those still to be read, the next one last
-        self.comparisons: dict[str, Comparison] = {}
+        self.comparisons: dict[str, AdviceComparison] = {}
 
     def parse(self, entry: Entry) -> Formula:
         """The formula that an entry states. An error quotes the condition."""
@@ -189,7 +189,7 @@ class ConditionParser:
         if self._next not in _RELATIONS:
             raise self._unexpected("a comparison such as > 0.01")
         name = f"`comparison {len(self.comparisons)}`"  # No name of a plant holds a backtick.
-        self.comparisons[name] = Comparison(left, self._tokens.pop(), self._quantity())
+        self.comparisons[name] = AdviceComparison(left, self._tokens.pop(), self._quantity())
         return name
 
     def _quantity(self) -> Quantity:

@@ -23,7 +23,7 @@ from faultwise._model.laws.fixed import Constant, HouseEvent
 from faultwise._model.laws.group import Group
 from faultwise._model.laws.law import Law
 from faultwise._model.laws.rates import Repaired, Tested, Unrepaired, Weibull
-from faultwise._model.laws.repair import REPAIR_LAWS, Repair, RepairLaw
+from faultwise._model.laws.repair import REPAIR_LAWS, RepairLaw, RepairTime
 from faultwise._wording import listing
 
 Written: TypeAlias = dict[str, Any]  # keys with their values, ready for YAML
@@ -70,7 +70,7 @@ def _write_rate(law: Unrepaired | Repaired | Tested) -> Written:
 
 
 def _read_repaired(entry: Entry, fields: Fields, rate: float, repair_law: RepairLaw) -> Law:
-    repair = Repair(fields["mttr"].hours(), repair_law)
+    repair = RepairTime(fields["mttr"].hours(), repair_law)
     if "repair_error_factor" in fields:
         if repair_law != "lognormal":
             raise entry.error("`repair_error_factor` needs `repair_law: lognormal`")

@@ -3,7 +3,7 @@
 Each `read_` function takes an entry, the scope of the file that it stands in, and the builder that it adds to.
 """
 
-from faultwise._formats.entry import Entry, bare_name, optional_text
+from faultwise._formats.entry import Entry, Fields, bare_name, optional_text
 from faultwise._formats.plant_builder import COMMON_CAUSE_STAGE, PlantBuilder
 from faultwise._formats.rule_base.event_keys import EVENT_OPTIONS, has_clear_units, read_event
 from faultwise._formats.rule_base.scope import Scope
@@ -147,16 +147,8 @@ def _read_sources(entry: Entry, scope: Scope, plant: Plant) -> None:
 
 def _read_link(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     fields = entry.fields(("from", "to", "between", "via", "if", "because"))
-    end_keys = [key for key in ("between", "from", "to") if key in fields]
-    ends = [node for key in end_keys for node in scope.names(fields[key])]
+    start, end = _read_ends(entry, fields, scope, builder)
     both_ways = "between" in fields
-    builder.concluded.update(map(supplied, ends[-2:] if both_ways else ends[-1:]))
-    if len(ends) != 2 or end_keys not in (["between"], ["from", "to"]):
-        raise entry.error("a link needs `from` and `to`, or `between` with two nodes")
-    start, end = ends
-    if start == end:
-        raise entry.error(f"the link leads from {start} to itself")
-
     via = [scope.resolve(name) for name in fields["via"].names()] if "via" in fields else []
     needs = [negation(failure) for failure in via]
     if "if" in fields:
@@ -168,6 +160,19 @@ def _read_link(entry: Entry, scope: Scope, builder: PlantBuilder) -> None:
     builder.plant.rules.append(Rule(all_of([supplied(start), *needs]), supplied(end), entry.source, because))
     if both_ways:
         builder.plant.rules.append(Rule(all_of([supplied(end), *needs]), supplied(start), entry.source, because))
+
+
+def _read_ends(entry: Entry, fields: Fields, scope: Scope, builder: PlantBuilder) -> tuple[str, str]:
+    """The two nodes of a link. Those that it would supply are noted first, in case the link is faulty."""
+    end_keys = [key for key in ("between", "from", "to") if key in fields]
+    ends = [node for key in end_keys for node in scope.names(fields[key])]
+    builder.concluded.update(map(supplied, ends[-2:] if "between" in fields else ends[-1:]))
+    if len(ends) != 2 or end_keys not in (["between"], ["from", "to"]):
+        raise entry.error("a link needs `from` and `to`, or `between` with two nodes")
+    start, end = ends
+    if start == end:
+        raise entry.error(f"the link leads from {start} to itself")
+    return start, end
 
 
 def read_goals(section: Entry, scope: Scope, builder: PlantBuilder) -> None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from faultwise._errors import LimitError
 from faultwise._model.chance import Chance, Clock
-from faultwise._model.laws.repair import Repair, matching_repair_rate
+from faultwise._model.laws.repair import RepairTime, matching_repair_rate
 
 MOST_STATES = 1024
 _TAYLOR_TERMS = 20
@@ -25,7 +25,7 @@ class ColdUnit(NamedTuple):
     """A unit's failure rate while it runs, and its repair if it has one. `seen_down` is None unless it was observed."""
 
     rate: float
-    repair: Repair | None
+    repair: RepairTime | None
     seen_down: bool | None = None
 
 
@@ -45,9 +45,7 @@ class ColdChain:
 
     def __init__(self, units: Sequence[ColdUnit], need: int, clock: Clock) -> None:
         self.kinds = [(unit, len(list(alike))) for unit, alike in itertools.groupby(map(_as_it_counts, units))]
-        if math.prod(count + 1 for _, count in self.kinds) > MOST_STATES:
-            raise LimitError(f"a cold group of so many unlike units has over {MOST_STATES:,} states; use fewer kinds")
-        self.states = list(itertools.product(*(range(count + 1) for _, count in self.kinds)))
+        self.states = _all_states([count for _, count in self.kinds])
         self.fits = np.array([self._fits_what_was_seen(state) for state in self.states])
 
         failing = [unit for unit, _ in self.kinds if unit.rate]
@@ -83,6 +81,12 @@ class ColdChain:
                     rates[row, row - stride] = down * repair_rate
                 wanted -= running
         return rates
+
+
+def _all_states(counts: Sequence[int]) -> list[tuple[int, ...]]:
+    if math.prod(count + 1 for count in counts) > MOST_STATES:
+        raise LimitError(f"a cold group of so many unlike units has over {MOST_STATES:,} states; use fewer kinds")
+    return list(itertools.product(*(range(count + 1) for count in counts)))
 
 
 def _as_it_counts(unit: ColdUnit) -> ColdUnit:

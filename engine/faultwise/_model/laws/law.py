@@ -22,14 +22,14 @@ from numpy.typing import NDArray
 from faultwise._errors import InputError
 from faultwise._model.chance import NEVER, Chance, Clock
 from faultwise._model.laws.cold_spares import ColdUnit
-from faultwise._model.laws.repair import Repair
+from faultwise._model.laws.repair import RepairTime
 
 
 class RepairJob(NamedTuple):
     """Something that fails at a `rate` per hour, and takes one crew to repair."""
 
     rate: float
-    repair: Repair
+    repair: RepairTime
 
 
 class LifeCycle(NamedTuple):
@@ -50,7 +50,7 @@ class LifeCycle(NamedTuple):
     scale_hours: float = math.inf
     shape: float = 1.0
     shift_hours: float = 0.0
-    repair: Repair | None = None
+    repair: RepairTime | None = None
     test_interval_hours: float | None = None
     first_test_hours: float | None = None
     share: float = 1.0

@@ -13,7 +13,7 @@ from faultwise._model.laws import repair
 from faultwise._model.laws.cold_spares import ColdUnit
 from faultwise._model.laws.fixed import Constant
 from faultwise._model.laws.law import Law, LifeCycle, RepairJob
-from faultwise._model.laws.repair import Repair
+from faultwise._model.laws.repair import RepairTime
 from faultwise._wording import figure
 
 _LARGEST_EXPONENT = 700.0  # `math.exp` overflows a little above this.
@@ -68,7 +68,7 @@ class Unrepaired(ConstantRate):
 class Repaired(ConstantRate):
     """A unit whose repair starts as soon as it fails. At a given hour, it is taken to have worked at hour 0."""
 
-    repair: Repair
+    repair: RepairTime
 
     can_end = True
 
@@ -266,11 +266,11 @@ class Glm(Law):
         return outage_chance(earlier.probability * outlasts, earlier.failures_per_hour * outlasts, exact=True)
 
     def life_cycle(self, clock: Clock) -> LifeCycle:
-        its_repair = Repair(1 / self.repair_rate) if self.can_end else None
+        its_repair = RepairTime(1 / self.repair_rate) if self.can_end else None
         return LifeCycle(self.initial, _mean_hours(self.rate), repair=its_repair)
 
     def repair_jobs(self) -> list[RepairJob]:
-        return [RepairJob(self.rate, Repair(1 / self.repair_rate))] if self.can_end else []
+        return [RepairJob(self.rate, RepairTime(1 / self.repair_rate))] if self.can_end else []
 
     def with_longer_repairs(self, hours: float) -> Law:
         if hours and self.can_end:

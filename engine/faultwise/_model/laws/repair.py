@@ -26,7 +26,7 @@ _AGE_CELLS, _AGE_SAMPLES = 400, 9
 _OLDEST_OUTAGE = 50  # in mean down times
 
 
-class Repair(NamedTuple):
+class RepairTime(NamedTuple):
     """A time down: a repair drawn from `law`, plus the fixed `delay_hours` that safety measures add.
 
     `mean_hours` is the MTTR, and `error_factor` the spread of a lognormal repair.
@@ -57,13 +57,13 @@ class Repair(NamedTuple):
         return math.log(self.error_factor) / NORMAL_95TH_PERCENTILE
 
 
-def in_the_long_run(rate: float, repair: Repair) -> Chance:
+def in_the_long_run(rate: float, repair: RepairTime) -> Chance:
     """The steady state of a repaired unit."""
     up = 1 / (1 + rate * repair.down_hours)
     return Chance(rate * repair.down_hours * up, up, rate * up, rate * up, has_rate=True)
 
 
-def at_hour(rate: float, repair: Repair, hour: float) -> Chance:
+def at_hour(rate: float, repair: RepairTime, hour: float) -> Chance:
     """The state at an hour of a repaired unit that was working at hour 0."""
     if rate == 0 or repair.down_hours == 0:
         return in_the_long_run(rate, repair)
@@ -86,7 +86,7 @@ def two_state(initial: float, rate: float, repair_rate: float, hour: float) -> C
 def _with_fixed_repair(rate: float, down_hours: float, hour: float) -> Chance:
     cycles = hour / (1 / rate + down_hours)
     if cycles > 100 * (1 + rate * down_hours) ** 2:  # The start is forgotten to the last digit.
-        return in_the_long_run(rate, Repair(down_hours))
+        return in_the_long_run(rate, RepairTime(down_hours))
     spread = 12 * math.sqrt(cycles) + 40  # Any count of failures further from the expected one is negligible.
 
     def working(at: float) -> float:
@@ -120,7 +120,7 @@ def _integral(
     return total
 
 
-def _by_renewal_equation(rate: float, repair: Repair, hour: float) -> Chance:
+def _by_renewal_equation(rate: float, repair: RepairTime, hour: float) -> Chance:
     """Solves q(t) = ∫ rate · (1 − q(s)) · P(down time > t − s) ds step by step: an approximation."""
     if hour == 0:
         return Chance(0.0, 1.0, rate, 0.0, has_rate=True)
@@ -146,7 +146,7 @@ def _normal_tail(z: float) -> float:
     return math.erfc(z / math.sqrt(2)) / 2
 
 
-def _down_time_within(repair: Repair, hours: NDArray[np.float64]) -> NDArray[np.float64]:
+def _down_time_within(repair: RepairTime, hours: NDArray[np.float64]) -> NDArray[np.float64]:
     """E[min(down time, hours)], for a repair that is not fixed."""
     rest = np.maximum(hours - repair.delay_hours, 1e-300)
     if repair.law == "exponential":
@@ -158,7 +158,7 @@ def _down_time_within(repair: Repair, hours: NDArray[np.float64]) -> NDArray[np.
     return np.asarray(np.minimum(hours, repair.delay_hours) + repairing)
 
 
-def matching_repair_rate(repair: Repair, hour: float) -> float:
+def matching_repair_rate(repair: RepairTime, hour: float) -> float:
     """The rate of the exponential repair that keeps a unit down as long as this one does, within so many hours."""
     if repair.is_memoryless or not 0 < hour < math.inf:
         return 1 / repair.down_hours
@@ -173,7 +173,7 @@ def matching_repair_rate(repair: Repair, hour: float) -> float:
     return low
 
 
-def repair_tail(repair: Repair, hours: float) -> tuple[float, float]:
+def repair_tail(repair: RepairTime, hours: float) -> tuple[float, float]:
     """The chance that a repair takes longer than this, and the mean of the time by which it does (0 if it does not)."""
     rest = hours - repair.delay_hours
     if repair.is_fixed or rest <= 0:
@@ -186,7 +186,7 @@ def repair_tail(repair: Repair, hours: float) -> tuple[float, float]:
     return outlasts, max(0.0, repair.mean_hours * _normal_tail(z - repair.sigma) - rest * outlasts)
 
 
-def down_for_at_hour(rate: float, repair: Repair, hour: float, age: float) -> float:
+def down_for_at_hour(rate: float, repair: RepairTime, hour: float, age: float) -> float:
     """The chance that, at this hour, a unit has been under repair for at least `age` hours.
 
     That is the integral, over the earlier failures, of the chance that their repair still lasts.
@@ -209,3 +209,6 @@ def down_for_at_hour(rate: float, repair: Repair, hour: float, age: float) -> fl
     excess_hours = [excess for _, excess in (repair_tail(repair, edge) for edge in edges.tolist())]
     hours_in_cell = -np.diff(excess_hours)
     return float(hours_in_cell @ np.interp((edges[1:] + edges[:-1]) / 2, sampled_ages, flows))
+
+
+Repair = RepairTime  # noqa: E402, E501, F401, I001, RUF100  FORWARD
