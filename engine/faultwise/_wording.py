@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 VERDICTS = {True: "met", False: "EXCEEDED", None: "undecided"}  # by whether a limit is kept
 _LATIN_TWIN = str.maketrans("АВЕКМНОРСТУХІЈЅаеорсухіјѕ", "ABEKMHOPCTYXIJSaeopcyxijs")
 _LONGEST_COMPARED = 200  # characters of a name
+_USUAL_DIGITS = 4
 _LEAST_ODDS = 1e-15
 # Each unit of time, the hours in it, and the least amount that is given in it.
 _TIME_UNITS = (("year", 8760.0, 2), ("day", 24.0, 3), ("hour", 1.0, 1), ("minute", 1 / 60, 1), ("second", 1 / 3600, 1))
@@ -43,12 +44,12 @@ def bound_figure(value: float, *, up: bool, digits: int = 4) -> str:
     Args:
         value: The bound, which is 0 or more.
         up: True for an upper bound, and False for a lower one.
-        digits: How many significant digits to round it to. No more are shown than `figure` shows by default.
+        digits: How many significant digits to round it to.
 
     Returns:
         The text of the rounded bound.
     """
-    return figure(_rounded(value, digits, up=up))
+    return figure(_rounded(value, digits, up=up), max(digits, _USUAL_DIGITS))  # Fewer would round it again.
 
 
 def _rounded(value: float, digits: int, *, up: bool) -> float:
