@@ -5,7 +5,8 @@ There are two tables, and the lists of allowed keys, overrides, the kinds of a g
 - `LAW_SPELLINGS` has the keys that give a unit its law, such as `probability` or `mttr`.
 - `EVENT_OPTIONS` has the keys that say something else of an event, such as `hazard`. Each is a field of `Event`.
 
-A new key needs its place in one of them, in `kb/faultwise.schema.json`, and in the manual.
+A new key needs its place in one of them, in docs/rule-base.md, and in kb/faultwise.schema.json. There it is defined
+under `event` (or `unit`, if it belongs to a law) and referred to wherever `hazard` (or `mttr`) is.
 """
 
 import itertools

@@ -1,3 +1,5 @@
+"""The chance under each law, in the long run and at an hour, against closed forms."""
+
 import math
 
 import numpy as np

@@ -27,17 +27,17 @@ def poisson_tail(least, mean):
 
 @pytest.mark.parametrize(("rate", "units", "need"), [(1e-3, 2, 1), (1e-3, 5, 3), (1e-9, 4, 1), (1e-3, 40, 2)])
 def test_unrepaired_lives_add_up(goal, rate, units, need):
-    found = goal(f"failure_rate: {rate}, units: {units}, need: {need}")
-    assert found.probability == pytest.approx(poisson_tail(units - need + 1, need * rate * 1000), rel=1e-10, abs=0)
+    result = goal(f"failure_rate: {rate}, units: {units}, need: {need}")
+    assert result.probability == pytest.approx(poisson_tail(units - need + 1, need * rate * 1000), rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize("law", ["exponential", "fixed", "lognormal"])
 def test_the_long_run_is_erlangs_loss_formula(goal, law):
-    found = goal(f"failure_rate: 1e-3, mttr: 100, units: 3, repair_law: {law}")
+    result = goal(f"failure_rate: 1e-3, mttr: 100, units: 3, repair_law: {law}")
     terms = [0.1**k / math.factorial(k) for k in range(4)]
-    assert found.probability == pytest.approx(terms[3] / sum(terms), rel=1e-11)
-    assert found.mean_down_hours == pytest.approx(100 / 3, rel=1e-11)
-    assert found.exact
+    assert result.probability == pytest.approx(terms[3] / sum(terms), rel=1e-11)
+    assert result.mean_down_hours == pytest.approx(100 / 3, rel=1e-11)
+    assert result.exact
 
 
 def test_unlike_units_at_an_hour(goal):
@@ -49,16 +49,16 @@ def test_unlike_units_at_an_hour(goal):
 
 
 def test_fixed_repair_at_an_hour_is_labelled(goal):
-    found = goal("failure_rate: 1e-3, mttr: 100, units: 2, repair_law: fixed", time_hours=50)
-    assert not found.exact
-    assert found.probability == pytest.approx(poisson_tail(2, 0.05), rel=1e-6)  # No repair has ended yet.
+    result = goal("failure_rate: 1e-3, mttr: 100, units: 2, repair_law: fixed", time_hours=50)
+    assert not result.exact
+    assert result.probability == pytest.approx(poisson_tail(2, 0.05), rel=1e-6)  # No repair has ended yet.
 
 
 def test_switch_voter_and_common_cause(goal):
-    own = 0.02 * poisson_tail(1, 0.9) + 0.98 * poisson_tail(2, 0.9)
-    expected = 1 - (1 - own) * 0.99 * (1 - 0.1 * poisson_tail(1, 1.0))
-    found = goal("failure_rate: 1e-3, units: 2, switch: 0.02, voter: 0.01, beta: 0.1")
-    assert found.probability == pytest.approx(expected, rel=1e-11)
+    alone = 0.02 * poisson_tail(1, 0.9) + 0.98 * poisson_tail(2, 0.9)
+    expected = 1 - (1 - alone) * 0.99 * (1 - 0.1 * poisson_tail(1, 1.0))
+    result = goal("failure_rate: 1e-3, units: 2, switch: 0.02, voter: 0.01, beta: 0.1")
+    assert result.probability == pytest.approx(expected, rel=1e-11)
 
 
 def test_stated_parts(goal):

@@ -180,7 +180,7 @@ def test_two_columns_for_one_key_are_refused(write, cli):
     ],
 )
 def test_no_file_sends_codes_to_the_terminal(write, cli, text, command):
-    works = ["--works", write("equipment,start,end\nx,1,5\n", "works.csv")] * (command == "schedule")
+    works = ["--works", write("equipment,start,end\nx,1,5\n", "works.csv")] if command == "schedule" else []
     run = cli(command, write(text), *works)
     assert "?[31m" in run.out + run.err
     assert "\x1b" not in run.out + run.err

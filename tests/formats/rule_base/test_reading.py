@@ -1,6 +1,9 @@
+"""Reading a rule base: conditions, includes, errors, limits and warnings."""
+
 import pytest
 
 import faultwise
+from faultwise._formats import model_files
 from oracle import approx
 
 AB = "events: {a: {probability: 0.1}, b: {probability: 0.2}, c: {probability: 0.3}}\n"
@@ -109,12 +112,13 @@ def test_bad_input_names_its_cause(load, text, words):
         load(text)
 
 
-def test_includes_cannot_multiply_without_bound(write):
+@pytest.mark.parametrize("limit", [50, pytest.param(model_files.MOST_INCLUDES, marks=pytest.mark.sweep)])
+def test_includes_cannot_multiply_without_bound(write, monkeypatch, limit):
+    monkeypatch.setattr(model_files, "MOST_INCLUDES", limit)
     write(AB, "f0.yaml")
     for depth in range(1, 16):
-        path = write(
-            f"include: [{', '.join(f'{{file: f{depth - 1}.yaml, as: i{n}}}' for n in range(4))}]", f"f{depth}.yaml"
-        )
+        instances = ", ".join(f"{{file: f{depth - 1}.yaml, as: i{n}}}" for n in range(4))
+        path = write(f"include: [{instances}]", f"f{depth}.yaml")
     with pytest.raises(faultwise.ModelError, match="includes expand past the limit"):
         faultwise.load(path)
 
