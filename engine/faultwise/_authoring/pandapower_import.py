@@ -17,7 +17,7 @@ from faultwise._formats.pandapower.reader import read_contents, read_net
 from faultwise._loading import PathName
 from faultwise._model.plant import Plant
 from faultwise._result import Result
-from faultwise._situation.past import normal_state
+from faultwise._situation.normal_state import normal_state
 from faultwise._wording import listing
 
 _TRY_A_GRID = "For protection, switching plans and SAIDI, import it with --grid."

@@ -12,7 +12,8 @@ from pytest import approx
 import faultwise
 from event_tree_oracle import EVENTS, INITIATORS, RandomTrees
 from faultwise import Situation
-from faultwise._diagrams import bounds, build
+from faultwise._diagrams.bounding import bounds
+from faultwise._diagrams.building import construction
 
 KINDS = ["formulas", "expressions", "mixed"]
 
@@ -73,7 +74,7 @@ def test_bounds_enclose_the_sequences(seed, load, monkeypatch):
     def refuse(*_):
         raise faultwise.LimitError("refused")
 
-    monkeypatch.setattr(build, "build", refuse)
+    monkeypatch.setattr(construction, "build", refuse)
     monkeypatch.setattr(bounds, "_NODES_KEPT", (4,))
     trees = RandomTrees(seed, "mixed")
     expected = trees.probabilities("I0")

@@ -8,7 +8,7 @@ import pytest
 
 import faultwise
 from faultwise._loading import core_of
-from faultwise._model.laws import Constant, Unquantified
+from faultwise._model.laws.fixed import Constant, Unquantified
 from mef import TIME, call, event, gate, model, probabilities, single, uses
 from oracle import approx
 

@@ -9,7 +9,7 @@ import pytest
 
 import faultwise
 from faultwise._model.chance import Clock
-from faultwise._model.laws import Weibull
+from faultwise._model.laws.rates import Weibull
 from faultwise._model.scaling import over_length
 from mef import probabilities
 from oracle import approx

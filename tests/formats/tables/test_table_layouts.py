@@ -6,7 +6,7 @@ import yaml
 
 import faultwise
 from faultwise._errors import Problems
-from faultwise._formats.tables.equipment.columns import EVENT_ROLES, NAME
+from faultwise._formats.tables.equipment.columns import FIGURES, LABEL, NAME
 from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.records import read_records
 from oracle import approx
@@ -67,9 +67,9 @@ def test_a_wrong_layout_is_named(table, layout, words):
 
 
 def test_another_kind_of_table():
-    roles = (NAME, Role("from"), Role("to"), Role("capacity", "measure", titles="rating"), *EVENT_ROLES)
+    roles = (NAME, Role("from"), Role("to"), Role("capacity", "measure", titles="rating"), LABEL, *FIGURES)
     problems, text = Problems(), "ID;From bus;To bus;Rating, MW;λ, 1/yr\nN1;a;b;2,5;0,876"
     (record,) = read_records(text.encode(), "s.csv", TableKind(roles, needs=(["name"], ["from"], ["to"])), problems)
-    fields = dict(record.entry("name").items())
+    fields = dict(record.as_entry("name").items())
     assert (fields["from"].text(), fields["to"].text(), fields["failure_rate"].rate()) == ("a", "b", approx(1e-4))
     assert (fields["capacity"].number(), fields["capacity"].notation.unit, len(problems)) == (2.5, "MW", 0)

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import faultwise
-from faultwise._formats.tables.files.sheets import workbook_sheets
+from faultwise._formats.tables.files.workbooks import workbook_sheets
 from oracle import approx
 from spreadsheets import WORKBOOKS, Shown, xlsx
 

@@ -9,7 +9,7 @@ from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event
-from faultwise._model.expressions import Call
+from faultwise._model.laws.expressions import Call
 
 
 def read_group(group: Definition, members: Sequence[Definition], figures: Figures, builder: PlantBuilder) -> None:

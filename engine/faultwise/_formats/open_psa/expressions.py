@@ -5,15 +5,15 @@ import math
 import re
 from collections.abc import Callable, Mapping
 
-from faultwise._caching import cached_property
 from faultwise._errors import ModelError, Problems
 from faultwise._formats.open_psa.namespace import Definition, Namespace
 from faultwise._formats.open_psa.xml_tree import TRUTHS, Element
 from faultwise._model import laws
 from faultwise._model.chance import Clock
-from faultwise._model.deviates import histogram_mean_by_the_standard
-from faultwise._model.expressions import BUILT_INS, FUNCTIONS, MISSION_TIME, Call, Computed, Evaluator, Expression
-from faultwise._model.repair import SETTLED, Repair
+from faultwise._model.laws.deviates import histogram_mean_by_the_standard
+from faultwise._model.laws.expressions import BUILT_INS, FUNCTIONS, MISSION_TIME, Call, Computed, Evaluator, Expression
+from faultwise._model.laws.repair import SETTLED, Repair
+from faultwise._support.caching import cached_property
 from faultwise._wording import listing
 
 MOST_DEPTH = 150

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from faultwise._errors import LimitError
 from faultwise._model.formula import Algebra, Formula, Gate, all_of, any_of, names_in, negation
 from faultwise._model.plant import Plant
-from faultwise._model.settling import settled_rules
-from faultwise._model.strata import Stratum, stratify
+from faultwise._model.strata import Stratum, settled_rules, stratify
 
 
 class _Tidy(Algebra[Formula]):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from faultwise._collector import without_collection
 from faultwise._errors import Source
 from faultwise._formats.open_psa.cause_groups import read_group
 from faultwise._formats.open_psa.expressions import Figures, OffPathError
@@ -15,8 +14,9 @@ from faultwise._formats.open_psa.xml_tree import TRUTHS, Element, parse_xml
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in
-from faultwise._model.laws import Switch, Unquantified
+from faultwise._model.laws.fixed import HouseEvent, Unquantified
 from faultwise._model.strata import loop_through, stratify
+from faultwise._support.collector import without_collection
 from faultwise._wording import listing
 
 _MOST_HINTS = 30
@@ -110,7 +110,7 @@ class _Reader:
             if element.content() and (constant := element.only_child("constant")).tag not in TRUTHS:
                 raise constant.unexpected(["constant"], "a house event")
             event = Event(
-                Switch(bool(element.content()) and element.content()[0].truth()), element.source, element.label()
+                HouseEvent(bool(element.content()) and element.content()[0].truth()), element.source, element.label()
             )
         elif not element.content():
             event = Event(Unquantified(), element.source, element.label())

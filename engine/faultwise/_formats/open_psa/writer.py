@@ -10,8 +10,8 @@ from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.common_cause import first_level
 from faultwise._model.elements import CauseGroup
 from faultwise._model.formula import Formula, names_in, node_of
+from faultwise._model.laws.repair import SETTLED
 from faultwise._model.plant import Plant
-from faultwise._model.repair import SETTLED
 
 # The letters that every XML validator takes in a name.
 _LETTER = "A-Za-z_À-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωЁ-ЌЎ-яё-ќўџҐґ"

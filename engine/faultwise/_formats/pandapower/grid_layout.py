@@ -145,6 +145,3 @@ def _groups(buses: Iterable[str], joined: Iterable[tuple[str, str]]) -> dict[str
     for pair in joined:
         groups.union(*pair)
     return {bus: groups[bus] for bus in buses}
-
-
-Layout = GridLayout  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -51,7 +51,3 @@ def net_rows(net: Any) -> NetRows:
 def _element(name: str) -> NetRow:
     table, _, index = name.rpartition("_")
     return NetRow(table, int(index))
-
-
-Element = NetRow  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-grid_elements = net_rows  # noqa: E402, E501, F401, I001, RUF100  FORWARD

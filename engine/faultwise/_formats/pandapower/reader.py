@@ -172,6 +172,3 @@ def read_net(path: str | os.PathLike[str]) -> Any:
     except Exception as error:  # pandapower passes on whatever its decoders raise.
         raise InputError(f"{path} is not a network saved by pandapower.to_json: {error}") from None
     return net
-
-
-read_grid = read_contents  # noqa: E402, E501, F401, I001, RUF100  FORWARD

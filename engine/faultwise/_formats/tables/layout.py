@@ -11,15 +11,38 @@ from faultwise._wording import choice_hint
 
 DateOrder = Literal["", "day-first", "month-first", "year-first"]
 DecimalMark = Literal["", "point", "comma"]
-_CHOICES = {"language": Language, "decimal": DecimalMark, "dates": DateOrder}
+# The fields that take one of a few words. An empty one is left to be found from the table.
+_CHOICES = {
+    key: [word for word in get_args(words) if word]
+    for key, words in (("language", Language), ("decimal", DecimalMark), ("dates", DateOrder))
+}
+_REFERENCE_KEYS = ("file", "sheet", "columns", "ignore", "skip", "encoding", "language", "decimal")
 
 
 @dataclass(frozen=True, kw_only=True)
 class TableLayout:
-    """Whatever is left out is found from the table. A column goes by its title or its letter.
+    """How a table is laid out, where that cannot be found from the table itself.
 
-    `columns` and `units` are by meaning, such as `start` or `mttr`. `ignore` lists columns, and `skip` rows: by number,
-    or by the text of their first cell.
+    Whatever is left out is found from the table. A column is named by its title, or by its letter in a spreadsheet.
+    For `sheets`, `ignore` and `skip`, one value alone counts as a list of one.
+
+    Example::
+
+        TableLayout(columns={"start": "Beginn", "duration": "C"}, units={"duration": "min"}, dates="day-first")
+
+    Attributes:
+        sheets: The names of the workbook's sheets to read. By default the one that fits best is read.
+        columns: The column for each meaning, such as `start` or `mttr`.
+        units: The unit of each meaning's bare numbers, such as `min` or `1/year`.
+        ignore: Columns to leave out.
+        skip: Rows to leave out, each by its number or by the text of its first cell.
+        encoding: The encoding of a text file, such as `cp1251`.
+        language: `uk` or `ru`. It settles whether the unit "год" is an hour or a year.
+        decimal: `point` or `comma`. It settles whether 1,500 is above a thousand.
+        dates: `day-first`, `month-first` or `year-first`. It settles dates such as 01/02/03.
+
+    Raises:
+        InputError: If the encoding, the language, the decimal mark or the order of dates is unknown.
     """
 
     sheets: Sequence[str] = ()
@@ -34,11 +57,13 @@ class TableLayout:
 
     def __post_init__(self) -> None:
         for key in ("sheets", "ignore", "skip"):
-            if isinstance(value := getattr(self, key), str | int):
+            value = getattr(self, key)
+            if isinstance(value, str | int):
                 object.__setattr__(self, key, (value,))
         for key, choices in _CHOICES.items():
-            if (value := getattr(self, key)) not in get_args(choices):
-                raise InputError(f"unknown {key} {value}{choice_hint(str(value), get_args(choices)[1:])}")
+            value = getattr(self, key)
+            if value != "" and value not in choices:
+                raise InputError(f"unknown {key} {value}{choice_hint(str(value), choices)}")
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
@@ -46,23 +71,16 @@ class TableLayout:
 
 
 def read_reference(entry: Entry) -> tuple[str, TableLayout]:
-    """How a rule base names a table: by its file alone, or by a mapping with `file`."""
+    """Reads how a rule base names a table: by its file alone, or by a mapping with `file` and the layout."""
     if not isinstance(entry.content, dict):
         return entry.text(), TableLayout()
-    fields = entry.fields(
-        ("file", "sheet", "columns", "ignore", "skip", "encoding", "language", "decimal"), required=("file",)
-    )
-    columns: dict[str, str] = {}
-    units: dict[str, str] = {}
-    for key, column in fields["columns"].items() if "columns" in fields else ():
-        parts = column.fields(("title", "unit")) if isinstance(column.content, dict) else {"title": column}
-        columns |= {key: parts["title"].text()} if "title" in parts else {}
-        units |= {key: parts["unit"].text()} if "unit" in parts else {}
+    fields = entry.fields(_REFERENCE_KEYS, required=("file",))
+    columns, units = _titles_and_units(fields["columns"]) if "columns" in fields else ({}, {})
 
     def texts(key: str) -> list[str]:
         return [element.text() for element in fields[key].elements()] if key in fields else []
 
-    chosen = {key: fields[key].choice(get_args(choices)[1:]) for key, choices in _CHOICES.items() if key in fields}
+    chosen = {key: fields[key].choice(choices) for key, choices in _CHOICES.items() if key in fields}
     return fields["file"].text(), TableLayout(
         sheets=texts("sheet"),
         columns=columns,
@@ -72,3 +90,16 @@ def read_reference(entry: Entry) -> tuple[str, TableLayout]:
         encoding=fields["encoding"].text() if "encoding" in fields else "",
         **chosen,
     )
+
+
+def _titles_and_units(columns: Entry) -> tuple[dict[str, str], dict[str, str]]:
+    """Reads `columns:`, where each meaning has a title alone, or a mapping with `title`, `unit` or both."""
+    titles = {}
+    units = {}
+    for key, column in columns.items():
+        parts = column.fields(("title", "unit")) if isinstance(column.content, dict) else {"title": column}
+        if "title" in parts:
+            titles[key] = parts["title"].text()
+        if "unit" in parts:
+            units[key] = parts["unit"].text()
+    return titles, units

@@ -13,8 +13,8 @@ from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Rule
 from faultwise._model.event_trees import Factor, Step
-from faultwise._model.expressions import Call, Expression
 from faultwise._model.formula import Formula
+from faultwise._model.laws.expressions import Call, Expression
 from faultwise._wording import choice_hint, suggestion
 
 MOST_STEPS = 200_000  # Named branches and rules can double the work with every few lines.

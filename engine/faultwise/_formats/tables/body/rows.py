@@ -1,11 +1,14 @@
-"""Which rows below a header are data. Those that are not are named, unless they only repeat the header."""
+"""Tells the rows of data from the totals, subheadings, notes and repeated headers among them.
+
+A row that is skipped is named in a warning, unless it is blank or only repeats the header.
+"""
 
 import itertools
 import re
 from collections.abc import Mapping
 
 from faultwise._errors import Source, error_at
-from faultwise._formats.tables.body.columns import Column, Reading
+from faultwise._formats.tables.body.columns import Column, InputTable
 from faultwise._formats.tables.files.cells import MOST_ROWS, Row
 from faultwise._formats.tables.header.search import Header, is_header
 from faultwise._formats.tables.layout import TableLayout
@@ -14,97 +17,136 @@ from faultwise._wording import listing
 _TOTAL = re.compile(
     r"((grand |sub-? ?)?totals?( (for|of) .*)?|(разом|усього|всього|итого|всего)( .*)?):?", re.IGNORECASE
 )
+_WORD_WITH_DIGIT = re.compile(r"\S*\d\S*")
+_DATE_OR_NUMBER = re.compile(r"\d[-:./]\d|^[\d\s.,]+$")
 
 
 def body_rows(header: Header, file: str, layout: TableLayout) -> list[Row]:
-    """Without repeats of the header, and without what the user has said to skip."""
+    """The rows below the header, without its repeats on later pages, and without those that the user skips."""
     rows = list(itertools.islice(header.body(), MOST_ROWS + 1))
     if len(rows) > MOST_ROWS:
         raise error_at(Source(file, rows[-1].line), f"the table has more than {MOST_ROWS:,} rows")
-    repeated = [row.cells for row in (*header.before, *header.rows) if row in header.rows or not _has_figures(row)]
-    if header.rows and rows and _numbers_the_columns(rows, header):
-        repeated.append(rows[0].cells)
-    return [row for row in rows if row.cells not in repeated and not is_waived(row, layout)]
+    captions = [row for row in header.rows_before if not row.has_figures]
+    page_top = [row.cells for row in (*captions, *header.rows)]
+    if header.rows and rows and _starts_with_column_numbers(rows):
+        page_top.append(rows[0].cells)
+    return [row for row in rows if row.cells not in page_top and not _is_skipped_by_user(row, layout)]
 
 
-def is_waived(row: Row, layout: TableLayout) -> bool:
-    return any(
-        str(name) == str(row.line) if str(name).isdigit() else str(name).casefold() == row.first_text().casefold()
-        for name in layout.skip
-    )
+def _is_skipped_by_user(row: Row, layout: TableLayout) -> bool:
+    """Whether the layout skips the row, by its number or by the text of its first cell."""
+    for name in map(str, layout.skip):
+        of_row = str(row.line) if name.isdigit() else row.first_text()
+        if name.casefold() == of_row.casefold():
+            return True
+    return False
 
 
-def _has_figures(row: Row) -> bool:
-    return any(cell.is_figure for cell in row.cells.values())
+def _starts_with_column_numbers(rows: list[Row]) -> bool:
+    """Whether the first row is the 1, 2, 3 of a printed form. Above a row of plain numbers, it may be data."""
+    texts = [cell.text for cell in rows[0].original_cells().values()]
+    if len(texts) < 3 or len(rows) < 2 or texts != [str(number) for number in range(1, len(texts) + 1)]:
+        return False
+    return not all(re.fullmatch(r"[\d.,]+", cell.text) for cell in rows[1].cells.values())
 
 
-def _numbers_the_columns(rows: list[Row], header: Header) -> bool:
-    """Printed forms have a row of 1, 2, 3 below their titles."""
-    texts = [cell.text for cell in rows[0].own_cells().values()]
-    is_plain = all(re.fullmatch(r"[\d.,]+", cell.text) for row in rows[1:2] for cell in row.cells.values())
-    return len(texts) > 2 and texts == [str(number + 1) for number in range(len(texts))] and not is_plain
-
-
-def data_rows(reading: Reading, columns: Mapping[str, Column]) -> list[Row]:
-    keys = [column for key, column in columns.items() if key in reading.kind.needs[0]]
-    figures = [column.position for column in columns.values() if column.role.holds != "text"]
-    skipped = [
-        row
-        for row in reading.header.before
-        if any(row.cell(position).is_figure for position in figures)
-        and len(row.own_cells()) >= max(2, len(columns) - 1)
-        and all(row.cell(key.position).text for key in keys)
-        and not is_waived(row, reading.layout)
-    ]
-    rows, used = [], {column.position: column for column in columns.values()}
-    for row in reading.rows:
-        if not row.is_comment and not _has_figures(row) and is_header(row, reading.kind, reading.layout):
-            raise reading.error("another table, with other titles, starts here; give it a sheet of its own", row.line)
+def data_rows(table: InputTable, columns: Mapping[str, Column]) -> list[Row]:
+    """The rows that are data. One warning names all the others that might have been."""
+    judge = _RowJudge(table, columns)
+    skipped = [row for row in table.header.rows_before if judge.looks_like_data(row)]
+    rows = []
+    for row in table.rows:
         if row.is_comment:
-            skipped += [row] if any(row.cell(position).is_figure for position in figures if position) else []
-        elif row.own_cells().keys().isdisjoint(used) and (
-            _is_blank(row) or any(row.cell(key.position).merged_with == "above" for key in keys)
-        ):
-            continue  # A numbered line of a form that is not filled in, or the rest of a merged row.
-        elif _is_total(row, keys) or _is_heading(row, keys, used):
+            if judge.is_data_commented_out(row):
+                skipped.append(row)
+        elif not row.has_figures and is_header(row, table.kind, table.layout):
+            raise table.error("another table, with other titles, starts here; give it a sheet of its own", row.line)
+        elif judge.is_empty(row):
+            continue
+        elif judge.is_total(row) or judge.is_subheading(row):
             skipped.append(row)
         else:
             rows.append(row)
     if skipped:
-        names = listing([f"{row.line} ({row.first_text()[:40]})" for row in skipped], most=20)
-        reading.warn(
-            f"{'the rows' if skipped[1:] else 'row'} {names} {'are' if skipped[1:] else 'is'} skipped, as a heading, a"
-            f" total or a note would be; if that is right, say so with {reading.kind.option('skip')}",
-            skipped[0].line,
-        )
+        _warn_of_skipped(table, skipped)
     return rows
 
 
-def _is_blank(row: Row) -> bool:
-    cells = list(row.own_cells().values())
-    cells = cells[1:] if cells and cells[0].text.rstrip(".").isdigit() else cells
-    return all(not cell.has_value or not cell.text.strip("0:.,") for cell in cells)
-
-
-def _is_total(row: Row, keys: list[Column]) -> bool:
-    """Beside a name or a start, "Total" is only a word, such as the extent of an outage."""
-    cells = [(key, row.cell(key.position)) for key in keys]
-    return any(_TOTAL.fullmatch(text) for text in (row.first_text(), *(cell.text for _, cell in cells))) and all(
-        not cell.has_value or _TOTAL.fullmatch(cell.text) or (cell.text.isdigit() and not key.role.is_figure)
-        for key, cell in cells
+def _warn_of_skipped(table: InputTable, skipped: list[Row]) -> None:
+    names = listing([f"{row.line} ({row.first_text()[:40]})" for row in skipped], most=20)
+    subject = f"row {names} is" if len(skipped) == 1 else f"the rows {names} are"
+    table.warn(
+        f"{subject} skipped, as a heading, a total or a note would be;"
+        f" if that is right, say so with {table.kind.option('skip')}",
+        skipped[0].line,
     )
 
 
-def _is_heading(row: Row, keys: list[Column], used: Mapping[int, Column]) -> bool:
-    own = {position: cell for position, cell in row.own_cells().items() if cell.has_value}
-    if len(own) != 1:
+class _RowJudge:
+    """Judges rows by which of the table's columns they fill."""
+
+    def __init__(self, table: InputTable, columns: Mapping[str, Column]) -> None:
+        self._layout = table.layout
+        self._role_count = len(columns)
+        self._used = {column.position: column for column in columns.values()}
+        self._identifying = [column for key, column in columns.items() if key in table.kind.identifying_keys]
+        self._figure_positions = [column.position for column in columns.values() if column.role.holds != "text"]
+
+    def looks_like_data(self, row: Row) -> bool:
+        """Whether a row above the header has a name and a figure, and is about as full as a row of data."""
+        return (
+            any(row.cell(position).is_figure for position in self._figure_positions)
+            and len(row.original_cells()) >= max(2, self._role_count - 1)
+            and all(row.cell(column.position).text for column in self._identifying)
+            and not _is_skipped_by_user(row, self._layout)
+        )
+
+    def is_data_commented_out(self, comment: Row) -> bool:
+        """Whether a comment has a figure where data has one, after the first cell, which holds its #."""
+        return any(comment.cell(position).is_figure for position in self._figure_positions if position > 0)
+
+    def is_empty(self, row: Row) -> bool:
+        """Whether it is the rest of a merged row, or a line of a form with only its number, zeros and dashes."""
+        cells = row.original_cells()
+        if not cells.keys().isdisjoint(self._used):
+            return False
+        if any(row.cell(column.position).merged_with == "above" for column in self._identifying):
+            return True
+        others = list(cells.values())
+        if others and others[0].text.rstrip(".").isdigit():
+            del others[0]
+        return all(not cell.has_value or not cell.text.strip("0:.,") for cell in others)
+
+    def is_total(self, row: Row) -> bool:
+        """Whether it is a row of sums. Beside a name or a start, "Total" is only a word, such as an outage's extent."""
+        says_total = bool(_TOTAL.fullmatch(row.first_text()))
+        for column in self._identifying:
+            cell = row.cell(column.position)
+            is_count = cell.text.isdigit() and not column.role.is_figure
+            if _TOTAL.fullmatch(cell.text):
+                says_total = True
+            elif cell.has_value and not is_count:
+                return False
+        return says_total
+
+    def is_subheading(self, row: Row) -> bool:
+        """Whether it is a subheading or a note, which has one cell of words or nothing in the columns that are read."""
+        filled = [position for position, cell in row.original_cells().items() if cell.has_value]
+        if not filled:
+            return True
+        if len(filled) == 1:
+            return self._is_lone_text(row, filled[0])
         # With no name there is nothing to read, but an outage without its times is an omission.
-        return not own or (own.keys().isdisjoint(used) and not any(key.role.is_figure for key in keys))
-    ((position, cell),) = own.items()
-    if position not in used or row.cell(position + 1).merged_with == "left":
-        return True
-    if cell.fault or any(row.cell(place).merged_with == "above" for place in used):
-        return False
-    if used[position].role.holds == "text":
-        return not re.fullmatch(r"\S*\d\S*", cell.text)  # T1 is a name whose figures are missing.
-    return used[position] in keys and not re.search(r"\d[-:./]\d|^[\d\s.,]+$", cell.text)
+        goes_by_name = not any(column.role.is_figure for column in self._identifying)
+        return goes_by_name and self._used.keys().isdisjoint(filled)
+
+    def _is_lone_text(self, row: Row, position: int) -> bool:
+        """Whether a row's only cell is a text for people, and not data of which the rest is missing."""
+        if position not in self._used or row.cell(position + 1).merged_with == "left":
+            return True
+        cell, column = row.cell(position), self._used[position]
+        if cell.error or any(row.cell(other).merged_with == "above" for other in self._used):
+            return False
+        if column.role.holds == "text":
+            return not _WORD_WITH_DIGIT.fullmatch(cell.text)  # T1 is a name whose figures are missing.
+        return column in self._identifying and not _DATE_OR_NUMBER.search(cell.text)

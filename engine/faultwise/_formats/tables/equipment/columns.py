@@ -1,7 +1,11 @@
-"""What the columns of an equipment table mean, by their titles in English, Ukrainian or Russian."""
+"""What the columns of an equipment table mean, by their titles in English, Ukrainian or Russian.
+
+`Role` explains the notation of the titles.
+"""
 
 from faultwise._formats.tables.header.roles import Role, TableKind
 
+# Words that may stand beside a title: for the equipment, for any figure, and for a figure about failures.
 _THINGS = (
     "equipment|element|item|component|asset|device|event|unit|gen|generator"
     "|обладнання|устаткування|елемент*|оборудован*|элемент*|объект*|об'єкт*|електрообладнання|электрооборудован*"
@@ -9,7 +13,7 @@ _THINGS = (
 _OF_FIGURE = f"mean|average|avg|value|expected|typical|средн*|середн*|значен*|{_THINGS}"
 _OF_FAILURE = "failure*|fault*|forced|unplanned|отказ*|відмов*|авар*|вынужден*|вимушен*"
 # A column with one of these words holds something about the figure, or a figure of another sort.
-OTHER_FIGURES = (
+_OTHER_FIGURES = (
     "source|note*|comment*|basis|ref*|cost*|price|std|sd|stdev|deviation|variance|error|max*|minimum|min|lower|upper"
     "|planned|scheduled|preventive|maintenance|switching|total|date|джерел*|источник*|варт*|стоимост*|макс*|план*"
     "|профил*|профіл*|капит*|капіт*|текущ*|поточн*|преднамерен*|навмисн*|суммарн*|сумарн*|дата"
@@ -26,7 +30,7 @@ NAME = Role(
     never="type|class|group|count|cost|age|failure*|rate|time|тип|клас*|груп*",
     runner_up="label",
 )
-_LABEL = Role(
+LABEL = Role(
     "label", titles="description|title|опис|мітка|підпис|описание|метка|подпись", alone="title", filler=_THINGS
 )
 FAILURE_RATE = Role(
@@ -39,8 +43,9 @@ FAILURE_RATE = Role(
     with_unit="failures|ω|faults|outages|frequency|відмов|отказов|частота",
     alone="rate|інтенсивність|интенсивность",
     filler=f"permanent|du|{_OF_FIGURE}|{_OF_FAILURE}",
-    never=f"repair*|восстановлен*|відновлен*|{OTHER_FIGURES}",
+    never=f"repair*|восстановлен*|відновлен*|{_OTHER_FIGURES}",
 )
+# A row needs one of these.
 _MAIN = (
     Role(
         "probability",
@@ -50,7 +55,7 @@ _MAIN = (
         loose="pfd|pfdavg|for|forced outage rate|q|коэффициент/коефіцієнт неготовн*/простоя/простою",
         alone="for|q",
         filler=f"on|demand|q|p|{_OF_FIGURE}|{_OF_FAILURE}",
-        never=f"success|survival|detection|безотказн*|безвідмовн*|{OTHER_FIGURES}",
+        never=f"success|survival|detection|безотказн*|безвідмовн*|{_OTHER_FIGURES}",
     ),
     FAILURE_RATE,
     Role(
@@ -63,7 +68,7 @@ _MAIN = (
         "|время безотказной работы|час безвідмовної роботи|то|тср|т0|t0",
         with_unit="то|тср|т0|t0",
         filler=f"время|час|{_OF_FIGURE}",
-        never=OTHER_FIGURES,
+        never=_OTHER_FIGURES,
     ),
     Role("state", "flag", titles="стан|состояние", alone="state|стан|состояние"),
 )
@@ -80,7 +85,7 @@ _FURTHER = (
         with_unit="r|tr|tb|τ|repair|to repair|duration",
         alone="r|tr|tb|τ|duration",
         filler=f"електропостачання|электроснабжения|{_OF_FIGURE}|{_OF_FAILURE}",
-        never=OTHER_FIGURES,
+        never=_OTHER_FIGURES,
     ),
     Role(
         "repair_rate",
@@ -89,7 +94,7 @@ _FURTHER = (
         loose="μ|mu|repairs|restoration rate",
         with_unit="μ|mu|repairs",
         filler=_OF_FIGURE,
-        never=OTHER_FIGURES,
+        never=_OTHER_FIGURES,
     ),
     Role(
         "test_interval",
@@ -99,7 +104,7 @@ _FURTHER = (
         "|період*/інтервал перевір*/випробуван*|период*/интервал провер*/испытан*",
         with_unit="ti|t1|pti",
         filler=f"proof|між|между|{_OF_FIGURE}",
-        never=f"partial|{OTHER_FIGURES}",
+        never=f"partial|{_OTHER_FIGURES}",
     ),
     Role("units", "number", titles="кількість одиниць|количество единиц", alone="units", filler="pcs|шт"),
     Role(
@@ -112,7 +117,7 @@ _FURTHER = (
     Role("voter", "share", titles="мажоритарний елемент|мажоритарный элемент", alone="voter"),
     Role("switch", "share", alone="switch"),
     Role("beta", "share", loose="β|beta factor", alone="beta|β", filler="factor|ccf"),
-    Role("first_test", "time", never=OTHER_FIGURES),
+    Role("first_test", "time", never=_OTHER_FIGURES),
     Role("error_factor", "number", alone="error factor"),
     Role("repair_error_factor", "number"),
     Role("hazard", titles="загроза|небезпека|угроза|опасность", alone="hazard|загроза|небезпека|угроза|опасность"),
@@ -120,5 +125,5 @@ _FURTHER = (
     Role("on_demand", titles="на вимогу|по требованию", alone="on demand"),
     Role("repair_law", titles="закон відновлення|закон восстановления"),
 )
-EVENT_ROLES = (_LABEL, *_MAIN, *_FURTHER)  # For any table whose rows are events.
-EQUIPMENT = TableKind((NAME, *EVENT_ROLES), needs=(["name"], [role.key for role in _MAIN]))
+FIGURES = (*_MAIN, *_FURTHER)  # For any table whose rows are events.
+EQUIPMENT = TableKind((NAME, LABEL, *FIGURES), needs=(["name"], [role.key for role in _MAIN]))

@@ -1,20 +1,22 @@
-"""What the columns of a grid's tables mean, by their titles in English, Ukrainian or Russian."""
+"""What the columns of a grid's tables mean, by their titles in English, Ukrainian or Russian.
+
+`Role` explains the notation of the titles.
+"""
 
 from dataclasses import replace
 
-from faultwise._formats.tables.equipment.columns import EVENT_ROLES, FAILURE_RATE
+from faultwise._formats.tables.equipment.columns import FAILURE_RATE, FIGURES, LABEL
 from faultwise._formats.tables.header.roles import Role, TableKind
 
 _NODE = "node|bus|busbar|terminal|вузол|вузл*|узел|узл*|шин*"
 _NUMBER = "id|no|number|name|номер"
 _POWER_UNITS = "w|kw|mw|va|kva|mva|вт|квт|мвт|ква|мва"
-_EVENT = {role.key: role for role in EVENT_ROLES}
-_LABEL = _EVENT["label"]
 # In these tables a "State" or a "Switch" is something else than an event's.
-_FIGURES = tuple(role for key, role in _EVENT.items() if key not in ("label", "state", "switch"))
+_FIGURES = tuple(role for role in FIGURES if role.key not in ("state", "switch"))
 
 
 def _names(things: str) -> tuple[Role, ...]:
+    """The roles that name a row, in a table of the `things` that these words stand for."""
     never = "type|kind|class|from|to|at|тип|вид"
     return (
         Role(
@@ -31,15 +33,17 @@ def _names(things: str) -> tuple[Role, ...]:
             filler=f"asset|{things}",
             never=never,
         ),
-        _LABEL,
+        LABEL,
     )
 
 
 def _end(key: str, titles: str) -> Role:
+    """The role for the node at one end of a section or a switch."""
     return Role(key, titles=titles, alone=f"{key}|{titles}", filler=f"{_NODE}|{_NUMBER}")
 
 
 def _kind(things: str) -> Role:
+    """The role for the type of the `things`."""
     return Role("kind", titles="type|тип|вид", alone="kind|type|тип|вид", filler=f"std|{things}")
 
 
@@ -50,7 +54,7 @@ _TO = _end("to", "receiving end|receiving|end|node/bus 2|node2|bus2|tbus|t bus|t
 _AT = Role("at", titles=_NODE, loose="location|end", alone=f"at|end|{_NODE}", filler=f"connection|load|{_NUMBER}")
 _IN_SERVICE = Role("in_service", titles="в роботі/работе", alone="in service")
 _LINES = "section|line|branch|cable|segment|ділянк*|ліні*|участк*|участок|лини*|ветвь"
-_GEAR = "switch|device|switchgear|апарат*|аппарат*"
+_SWITCHGEAR = "switch|device|switchgear|апарат*|аппарат*"
 _LOADS = "load|load point|consumer|споживач|потребитель"
 
 SECTIONS = TableKind(
@@ -90,11 +94,12 @@ SECTIONS = TableKind(
 )
 SWITCHES = TableKind(
     (
-        *_names(_GEAR),
-        _kind(_GEAR),
+        *_names(_SWITCHGEAR),
+        _kind(_SWITCHGEAR),
         Role("section", titles=_LINES, alone=_LINES, filler=f"on|{_NUMBER}"),
         _AT,
         replace(_FROM, titles=f"{_FROM.titles}|between 1"),
+        # For a switch, "End" rather says at which end of its section it stands.
         replace(_TO, titles=f"{_TO.titles}|between 2".replace("|end|", "|")),
         Role("between", titles="між|между", alone="between", filler="nodes|buses"),
         Role("open", titles="n o|nop|розімкн*|разомкн*|відключ*|отключен", filler="normally|is|point|нормально"),
@@ -102,7 +107,7 @@ SWITCHES = TableKind(
         Role(
             "position",
             titles="state|status|стан|положення|состояние|положение",
-            filler=f"normal|нормальн*|{_GEAR}",
+            filler=f"normal|нормальн*|{_SWITCHGEAR}",
         ),
         Role("trip_chance", "share", titles="trip probability", never="fail*|not"),
         Role("close_chance", "share", titles="close/closing/transfer probability", never="fail*|not"),
@@ -148,4 +153,5 @@ NODES = TableKind(
     ),
     needs=(["name", "id"],),
 )
+# By the key of the `grid` section that names the table.
 KINDS_OF_TABLE = {"sections": SECTIONS, "switches": SWITCHES, "loads": LOADS, "nodes": NODES}

@@ -1,7 +1,7 @@
 """Plans of works: which equipment is to be out, and when.
 
-Start with `reader.py`. `periods.py` reads the times of a row, and `daily.py` spreads a work that repeats over its days.
+Start with `reader.py`. `times.py` reads a row's start and end, `recurrence.py` whether it repeats, and `daily.py`
+spreads it over its days if it does. `columns.py` has the known titles, and `words.py` the known words in cells.
 """
 
 # MOVED faultwise._formats.tables.work_plan.reader
-from faultwise._formats.tables.work_plan.reader import read_work_plan as read_work_plan  # noqa: E402, E501, F401, I001, RUF100  FORWARD
