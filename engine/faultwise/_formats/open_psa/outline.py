@@ -5,11 +5,11 @@ from pathlib import Path
 
 from faultwise._errors import Problems
 from faultwise._files import same_file
-from faultwise._formats.open_psa.namespace import Definition, Namespace, is_private
+from faultwise._formats.open_psa.namespace import Container, Definition, Namespace, is_private
 from faultwise._formats.open_psa.xml_tree import Element
 
 NOT_ANALYSED = " is not analysed"
-EVENTS = ("define-gate", "define-basic-event", "define-house-event")
+_EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _ROOTS = ("opsa-mef", "open-psa")  # The second is XFTA's.
 _OTHER_FILES = {
     "xfta": "it is a script for XFTA; name the model that it loads",
@@ -27,26 +27,40 @@ _LEFT_OUT = {
     "extern-library": "external code is not run",
     "extern-function": "external code is not run",
 }
-_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+# With the attributes that each may have.
+_CONTAINERS = {"define-fault-tree": ["name"], "define-component": ["name", "role"], "model-data": ["name"]}
 _KNOWN = (
-    *EVENTS,
+    *_EVENTS,
     *_CONTAINERS,
     *(f"define-{part}" for part in ("parameter", "CCF-group", *_OF_EVENT_TREES, *_LEFT_OUT)),
 )
 
 
 class Outline:
+    """All the definitions in a model's files, by name, before any of them is read.
+
+    Attributes:
+        events: The gates, basic events and house events.
+        parameters: The parameters.
+        groups: The common-cause groups.
+        members: The members of each group, once `find_members` has run.
+    """
+
     def __init__(self, files: Collection[str], problems: Problems) -> None:
-        self._files, self._problems = files, problems
-        self.events, self.parameters, self.groups = Namespace(), Namespace(), Namespace()
-        self.members: dict[str, list[Definition]] = {}  # by common-cause group
-        self._event_trees: dict[str, Namespace] = {}  # by what follows `define-`
+        self._files = files
+        self._problems = problems
+        self.events = Namespace()
+        self.parameters = Namespace()
+        self.groups = Namespace()
+        self.members: dict[str, list[Definition]] = {}
+        self._event_trees: dict[str, Namespace] = {}  # By kind.
 
     @property
     def has_event_trees(self) -> bool:
         return bool(self._event_trees)
 
-    def of_event_trees(self, kind: str) -> dict[str, Element]:
+    def event_tree_parts(self, kind: str) -> dict[str, Element]:
+        """The definitions of one kind in the event-tree layer, such as "initiating-event" or "rule", by name."""
         return self._event_trees.get(kind, Namespace()).elements()
 
     def add_file(self, root: Element) -> None:
@@ -56,23 +70,24 @@ class Outline:
         root.allow("name", "author", "date", "version", "pure")
         self._gather(root, (), private=False)
 
-    def _gather(self, parent: Element, container: tuple[str, ...], *, private: bool) -> None:
+    def _gather(self, parent: Element, container: Container, *, private: bool) -> None:
         for element in parent.content():
             with self._problems:
                 self._gather_one(element, container, is_private(element, private))
 
-    def _gather_one(self, element: Element, container: tuple[str, ...], private: bool) -> None:
-        tag, kind = element.tag, element.tag.removeprefix("define-")
-        if tag != kind and kind in _LEFT_OUT:
+    def _gather_one(self, element: Element, container: Container, private: bool) -> None:
+        tag = element.tag
+        kind = tag.removeprefix("define-") if tag.startswith("define-") else ""
+        if kind in _LEFT_OUT:
             part = f"{kind.replace('-', ' ')} {element.attributes.get('name', '').strip()}".strip()
-            self._problems.warn(element.source, f"the {part}{NOT_ANALYSED}; {_LEFT_OUT[kind]}")
-        elif tag != kind and kind in _OF_EVENT_TREES:
+            self._problems.warn_not_analysed(element.source, f"the {part}", _LEFT_OUT[kind])
+        elif kind in _OF_EVENT_TREES:
             self._event_trees.setdefault(kind, Namespace()).define(element, kind, (), private=False)
         elif tag in _CONTAINERS:
-            element.allow("name", *(["role"] if tag == "define-component" else []))
-            inner = container if tag == "model-data" else (*container, element.get("name"))
+            element.allow(*_CONTAINERS[tag])
+            inner = container if tag == "model-data" else (*container, element.attribute("name"))
             self._gather(element, inner, private=private)
-        elif tag in EVENTS:
+        elif tag in _EVENTS:
             element.allow("name", "role")
             self.events.define(element, kind, container, private=private)
         elif tag == "define-parameter":
@@ -82,30 +97,32 @@ class Outline:
             element.allow("name", "role", "model")
             self.groups.define(element, "group", container, private=private)
         elif element.is_include and not container:
-            self._require_named(element)
+            self._require_file_is_read(element)
         else:
             raise element.unexpected(_KNOWN, "the model")
 
-    def _require_named(self, include: Element) -> None:
-        """An include fetches nothing, but is content if its file is read anyway."""
-        reference = include.get("href" if "href" in include.attributes else "file")
+    def _require_file_is_read(self, include: Element) -> None:
+        """Refuses an include, which fetches nothing, unless its file is among those that are read anyway."""
+        reference = include.attribute("href" if "href" in include.attributes else "file")
         target = Path(include.file).parent / reference.replace("\\", "/")
         if not any(same_file(target, file) for file in self._files):
             raise include.error(f"includes are not followed; name {reference} on the command line too")
 
     def find_members(self) -> None:
-        """For SCRAM a group defines its members. The standard lets it name events that are defined elsewhere."""
+        """Fills `members`. For SCRAM a group defines them, but the standard lets it name events defined elsewhere."""
         for name, _, group, container in self.groups.definitions.values():
-            private, self.members[name] = name != group.get("name"), []
-            for member in (member for child in group.children if child.tag == "members" for member in child.children):
+            private = name != group.attribute("name")  # A private group goes by its path.
+            self.members[name] = []
+            listed = [member for child in group.children if child.tag == "members" for member in child.children]
+            for member in listed:
                 with self._problems:
                     self.members[name].append(self._member(member, container, private))
 
-    def _member(self, member: Element, container: tuple[str, ...], private: bool) -> Definition:
+    def _member(self, member: Element, container: Container, private: bool) -> Definition:
         if member.tag != "basic-event":
             raise member.unexpected(["basic-event"], "<members>")
-        member.leaf("name")
-        found = self.events.find(member.get("name"), container)
-        if found and found.element.tag == "define-basic-event" and (not private or found.container == container):
-            return found
+        member.require_leaf("name")
+        event = self.events.find(member.attribute("name"), container)
+        if event and event.element.tag == "define-basic-event" and (not private or event.container == container):
+            return event
         return self.events.define(member, "basic-event", container, private=private)

@@ -1,4 +1,4 @@
-"""XML text to elements with their lines. Entities are refused, so nothing is fetched or expanded."""
+"""Parses XML into elements that know their lines. Entities are refused, so nothing is fetched or expanded."""
 
 import codecs
 import re
@@ -14,10 +14,12 @@ _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _TEXT = re.compile(r">\s*(?:[^<\s]|<!\[)")
 _ANNOTATIONS = ("label", "attributes")
-TRUTHS = ("constant", "bool", "true", "false")
+TRUTHS = ("constant", "bool", "true", "false")  # The tags of a Boolean constant.
 
 
 class Element:
+    """An XML element. Its methods read it strictly, and raise errors that point at its line."""
+
     __slots__ = ("attributes", "children", "file", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
@@ -33,54 +35,64 @@ class Element:
         return error_at(self.source, message)
 
     def unexpected(self, known: Collection[str], place: str) -> ModelError:
+        """The error for an element that does not belong in this place, where the `known` tags do."""
         if self.is_include:
             return self.error(f"includes are not followed; write the text of this one in {place}")
         meant = next((tag for tag in known if _is_slip(self.tag, tag)), None)
-        return self.error(f"unknown element <{self.tag}> in {place}{f'; did you mean {meant}?' if meant else ''}")
+        hint = f"; did you mean {meant}?" if meant else ""
+        return self.error(f"unknown element <{self.tag}> in {place}{hint}")
 
     @property
     def is_include(self) -> bool:
         return self.tag.rpartition(":")[2] == "include"
 
     def allow(self, *allowed: str) -> None:
+        """Refuses any attribute but these, and any text."""
         for name in self.attributes:
             if name not in allowed and not name.startswith(("xmlns", "xsi:", "xml:")):
                 raise self.error(f"unknown attribute {name} of <{self.tag}>{suggestion(name, allowed)}")
         if self.text.strip():
             raise self.error(f"<{self.tag}> holds the text {self.text.strip()[:30]!r}, where only elements belong")
 
-    def get(self, name: str) -> str:
-        if not (value := self.attributes.get(name, "").strip()):
+    def attribute(self, name: str) -> str:
+        """The value of an attribute that must be there."""
+        value = self.attributes.get(name, "").strip()
+        if not value:
             raise self.error(f"<{self.tag}> needs the attribute {name}")
         return value
 
-    def leaf(self, *allowed: str) -> None:
+    def require_leaf(self, *allowed: str) -> None:
+        """As `allow`, and refuses any child too."""
         self.allow(*allowed)
         if self.children:
             raise self.children[0].unexpected((), f"<{self.tag}>")
 
     def whole_number(self, name: str) -> int:
-        if not re.fullmatch(r"\+?[0-9]{1,9}", self.get(name)):
-            raise self.error(f"{name} of <{self.tag}> must be a whole number, not {self.get(name)}")
-        return int(self.get(name))
+        if not re.fullmatch(r"\+?[0-9]{1,9}", self.attribute(name)):
+            raise self.error(f"{name} of <{self.tag}> must be a whole number, not {self.attribute(name)}")
+        return int(self.attribute(name))
 
     def truth(self) -> bool:
+        """The value of an element whose tag is one of `TRUTHS`."""
         if self.tag in ("true", "false"):
-            self.leaf()
+            self.require_leaf()
             return self.tag == "true"
-        self.leaf("value")
-        if (value := self.get("value").lower()) not in ("true", "false", "1", "0"):
+        self.require_leaf("value")
+        value = self.attribute("value").lower()
+        if value not in ("true", "false", "1", "0"):
             raise self.error(f"expected true or false, found {self.get('value')}")
         return value in ("true", "1")
 
     def content(self) -> list["Element"]:
+        """The children, without labels and other annotations."""
         return [child for child in self.children if child.tag not in _ANNOTATIONS]
 
     def only_child(self, what: str) -> "Element":
-        if len(content := self.content()) != 1:
-            raise self.error(
-                f"{self.attributes.get('name', f'<{self.tag}>').strip()} needs one {what}, but has {len(content)}"
-            )
+        """The one child that is no annotation. `what` is what an error calls it."""
+        content = self.content()
+        if len(content) != 1:
+            subject = self.attributes.get("name", f"<{self.tag}>").strip()
+            raise self.error(f"{subject} needs one {what}, but has {len(content)}")
         return content[0]
 
     def label(self) -> str:
@@ -88,7 +100,7 @@ class Element:
 
 
 def _is_slip(typed: str, meant: str) -> bool:
-    """Short tags that look alike mean other things (pand and and, xnor and xor), so only long ones may differ."""
+    """Whether a tag is a misspelling of another. Short ones that look alike differ in meaning, as xnor and xor do."""
     import difflib
 
     typed, meant = (re.sub("[-_]", "", tag.casefold()) for tag in (typed, meant))
@@ -97,10 +109,13 @@ def _is_slip(typed: str, meant: str) -> bool:
 
 
 def parse_xml(content: bytes, file: str) -> Element:
-    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), _decoded(content, file))
+    """The root element of a file."""
+    # The declaration may name an encoding that is no longer true. Its line breaks stay, to keep the lines' numbers.
+    text = _DECLARATION.sub(lambda declaration: "\n" * declaration[0].count("\n"), _decoded(content, file))
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    stack = [Element("", {}, file, 1)]
+    document = Element("", {}, file, 1)
+    stack = [document]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag, attributes, file, parser.CurrentLineNumber)
@@ -120,35 +135,36 @@ def parse_xml(content: bytes, file: str) -> Element:
 
     def doctype(*_: object) -> None:
         # With a DTD that is not read, expat would drop an unknown entity from an attribute without a word.
-        if found := re.search(r"&(?!#|(?:amp|lt|gt|quot|apos);)([\w.-]+);", text):
-            refuse_entity(found[1])
+        if entity := re.search(r"&(?!#|(?:amp|lt|gt|quot|apos);)([\w.-]+);", text):
+            refuse_entity(entity[1])
 
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: stack.pop()
     if _TEXT.search(text):  # Otherwise there are only indents to report.
         parser.CharacterDataHandler = characters
-    parser.EntityDeclHandler, parser.StartDoctypeDeclHandler = refuse_entity, doctype
+    parser.EntityDeclHandler = refuse_entity
+    parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
         raise error_at(Source(file, error.lineno), f"malformed XML: {expat.ErrorString(error.code)}") from None
-    return stack[0].children[0]
+    return document.children[0]
 
 
 def editable_text(content: bytes, file: str) -> str:
     """The text, with a declaration that stays true when it is saved as UTF-8."""
-    return _DECLARATION.sub(
-        lambda found: re.sub(r"""(encoding\s*=\s*["'])(?!(?i:utf-8)["'])[\w.-]+""", r"\1UTF-8", found[0]),
-        _decoded(content, file),
-    )
+    other_encoding = re.compile(r"""(encoding\s*=\s*["'])(?!(?i:utf-8)["'])[\w.-]+""")
+    return _DECLARATION.sub(lambda declaration: other_encoding.sub(r"\1UTF-8", declaration[0]), _decoded(content, file))
 
 
 def _decoded(content: bytes, file: str) -> str:
-    if declared := _ENCODING.match(content):
+    """The text, in the code page that its declaration names. Unicode is told from the bytes, whatever it declares."""
+    if declaration := _ENCODING.match(content):
+        declared = declaration[1].decode()
         try:
-            if not (encoding := codecs.lookup(declared[1].decode()).name).startswith(("utf", "ascii")):
+            encoding = codecs.lookup(declared).name
+            if not encoding.startswith(("utf", "ascii")):
                 content = content.decode(encoding).encode()
         except (LookupError, ValueError):
-            raise error_at(
-                Source(file, 1), f"the file cannot be read as {declared[1].decode()}; save it as UTF-8"
-            ) from None
+            raise error_at(Source(file, 1), f"the file cannot be read as {declared}; save it as UTF-8") from None
     return decode(content, file)

@@ -14,28 +14,32 @@ from faultwise._model.strata import loop_through, stratify
 from faultwise._wording import suggestion
 
 Named = TypeVar("Named")
-_PARTS = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
+_NAMED_PARTS = ("define-functional-event", "define-sequence", "define-branch")
 _ENDS = ("fork", "sequence", "branch")
 _SETTINGS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
 _INSTRUCTIONS = (*_SETTINGS, "collect-formula", "collect-expression", "if", "block", "rule", "event-tree")
 
 
-class Tree(NamedTuple):
+class EventTree(NamedTuple):
+    """The parts of one tree, by name. A branch is some instructions, and then a fork, a sequence or a branch."""
+
     name: str
     functional_events: dict[str, Element]
     sequences: dict[str, Element]
     branches: dict[str, Element]
-    start: Element | None
+    initial_state: Element | None
 
 
-def named(reference: Element, known: Mapping[str, Named], what: str, attribute: str = "name") -> Named:
-    if (name := reference.get(attribute)) not in known:
+def look_up(reference: Element, known: Mapping[str, Named], what: str, attribute: str = "name") -> Named:
+    """The thing that a reference names in its attribute. `what` is what an error calls it."""
+    name = reference.attribute(attribute)
+    if name not in known:
         raise reference.error(f"undefined {what} {name}{suggestion(name, known)}")
     return known[name]
 
 
 def refuse_cycles(references: Iterable[Rule], what: str, problems: Problems) -> None:
-    """Each reference is given as a rule, from the name that is used to the one that uses it."""
+    """Reports each cycle among the references, which are given as rules from the name used to the one that uses it."""
     for stratum in stratify(list(references)):
         if stratum.is_loop:
             rule = next(rule for rule in reversed(stratum.rules) if rule.condition in stratum.conclusions)
@@ -43,33 +47,46 @@ def refuse_cycles(references: Iterable[Rule], what: str, problems: Problems) -> 
             problems.error(rule.source, f"{what} form a cycle: {loop}")
 
 
-class Structure:
-    """The walk can rely on all that is here, if reading it raised no error."""
+class TreeDefinitions:
+    """All the event trees and rules of a model, checked so that a walk can rely on them if no error was reported.
+
+    Attributes:
+        rules: The named lists of instructions, which Open-PSA calls rules.
+        trees: The trees, by name.
+        formulas: The formula of each instruction that holds one.
+        targets: The full name of what each setting sets.
+        owners: For each reference to a sequence, the tree that defines it.
+        states: The states of each functional event.
+    """
 
     def __init__(self, outline: Outline, resolve: Callable[[Element], str], problems: Problems) -> None:
-        self._outline, self._resolve, self._problems = outline, resolve, problems
-        self.rules = outline.of_event_trees("rule")
-        self.trees: dict[str, Tree] = {}
-        self.formulas: dict[Element, Formula] = {}  # of the instructions that hold one
-        self.targets: dict[Element, str] = {}  # what each setting sets
-        self.owners: dict[Element, Tree] = {}  # the tree that defines the sequence referred to
-        self.states: dict[str, set[str]] = {}  # by functional event
-        self._references: list[Rule] = []
-        for name, element in outline.of_event_trees("event-tree").items():
-            self.trees[name] = self._gather(name, element)
+        self._outline = outline
+        self._resolve = resolve
+        self._problems = problems
+        self.rules = outline.event_tree_parts("rule")
+        self.trees: dict[str, EventTree] = {}
+        self.formulas: dict[Element, Formula] = {}
+        self.targets: dict[Element, str] = {}
+        self.owners: dict[Element, EventTree] = {}
+        self.states: dict[str, set[str]] = {}
+        self._references: list[Rule] = []  # As `refuse_cycles` takes them, between names such as "branch TREE.B".
+        for name, element in outline.event_tree_parts("event-tree").items():
+            self.trees[name] = self._read_tree(name, element)
         for name, element in self.rules.items():
             with problems:
                 element.allow("name", "role")
-                self._instructions(element.content(), f"rule {name}")
+                self._check_instructions(element.content(), f"rule {name}")
         for tree in self.trees.values():
-            self._check(tree)
+            self._check_tree(tree)
         refuse_cycles(self._references, "branches, links or rules", problems)
 
     def is_linked(self, tree: str) -> bool:
+        """Whether a sequence leads on to this tree."""
         return any(reference.condition == f"tree {tree}" for reference in self._references)
 
-    def _gather(self, name: str, element: Element) -> Tree:
-        parts, starts = {tag: Namespace() for tag in _PARTS[:-1]}, list[Element]()
+    def _read_tree(self, name: str, element: Element) -> EventTree:
+        parts = {tag: Namespace() for tag in _NAMED_PARTS}
+        initial_state = None
         with self._problems:
             element.allow("name", "role")
         for part in element.content():
@@ -78,109 +95,126 @@ class Structure:
                     parts[part.tag].define(part, part.tag, (), private=False)
                     part.allow("name")
                 elif part.tag != "initial-state":
-                    raise part.unexpected(_PARTS, f"the event tree {name}")
-                elif starts:
+                    raise part.unexpected([*_NAMED_PARTS, "initial-state"], f"the event tree {name}")
+                elif initial_state:
                     raise part.error(f"the event tree {name} has a second <initial-state>; remove one")
                 else:
-                    starts.append(part)
+                    initial_state = part
                     part.allow()
         functional_events, sequences, branches = (part.elements() for part in parts.values())
-        return Tree(name, functional_events, sequences, branches, next(iter(starts), None))
+        return EventTree(name, functional_events, sequences, branches, initial_state)
 
-    def _check(self, tree: Tree) -> None:
+    def _check_tree(self, tree: EventTree) -> None:
         for element in tree.functional_events.values():
             with self._problems:
                 if content := element.content():
                     raise content[0].unexpected(["label"], "a functional event")
         for name, element in tree.sequences.items():
-            self._instructions(element.content(), f"sequence {tree.name}.{name}")
+            self._check_instructions(element.content(), f"sequence {tree.name}.{name}")
         for name, element in tree.branches.items():
-            self._branch(element, tree, f"branch {tree.name}.{name}")
-        if tree.start:
-            self._branch(tree.start, tree, f"tree {tree.name}")
+            self._check_branch(element, tree, f"branch {tree.name}.{name}")
+        if tree.initial_state:
+            self._check_branch(tree.initial_state, tree, f"tree {tree.name}")
 
-    def _branch(self, element: Element, tree: Tree, user: str) -> None:
+    def _check_branch(self, element: Element, tree: EventTree, user: str) -> None:
+        """Checks a branch and all that it forks into. `user` names the definition that it is part of."""
         with self._problems:
             content = element.content()
             if early := next((child for child in content[:-1] if child.tag in _ENDS), None):
                 raise early.error(f"<{early.tag}> ends its branch, so nothing can follow it")
             if not content or content[-1].tag in _INSTRUCTIONS:
                 raise element.error(f"<{element.tag}> must end in a <fork>, a <sequence> or a <branch>")
-            self._instructions(content[:-1], user)
-            if (end := content[-1]).tag == "fork":
-                self._fork(end, tree, user)
+            self._check_instructions(content[:-1], user)
+            end = content[-1]
+            if end.tag == "fork":
+                self._check_fork(end, tree, user)
             elif end.tag == "branch":
-                end.leaf("name")
-                named(end, tree.branches, "branch")
-                self._refer(end, f"branch {tree.name}.", user)
+                end.require_leaf("name")
+                look_up(end, tree.branches, "branch")
+                self._note_reference(end, f"branch {tree.name}.", user)
             elif end.tag == "sequence":
-                end.leaf("name")
-                self.owners[end] = self._owner(end, tree)
-                self._refer(end, f"sequence {self.owners[end].name}.", user)
+                end.require_leaf("name")
+                self.owners[end] = self._tree_defining(end, tree)
+                self._note_reference(end, f"sequence {self.owners[end].name}.", user)
             else:
                 raise end.unexpected(_ENDS, f"<{element.tag}>")
 
-    def _owner(self, reference: Element, tree: Tree) -> Tree:
-        """For SCRAM a tree may end in the sequences of another."""
-        if (name := reference.get("name")) in tree.sequences:
+    def _tree_defining(self, reference: Element, tree: EventTree) -> EventTree:
+        """The tree that defines a sequence: this one or, as SCRAM allows, the only other that has it."""
+        name = reference.attribute("name")
+        if name in tree.sequences:
             return tree
         others = [other for other in self.trees.values() if name in other.sequences]
         if len(others) != 1:
             raise reference.error(f"undefined sequence {name} in {tree.name}{suggestion(name, tree.sequences)}")
         return others[0]
 
-    def _fork(self, fork: Element, tree: Tree, user: str) -> None:
+    def _check_fork(self, fork: Element, tree: EventTree, user: str) -> None:
         fork.allow("functional-event")
-        name, seen = fork.get("functional-event"), dict[str, Element]()
+        name = fork.attribute("functional-event")
+        path_of_state: dict[str, Element] = {}
         with self._problems:
-            named(fork, tree.functional_events, "functional event", "functional-event")
+            look_up(fork, tree.functional_events, "functional event", "functional-event")
         if not fork.content():
             raise fork.error(f"the fork on {name} has no <path>")
         for path in fork.content():
             if path.tag != "path":
                 raise path.unexpected(["path"], "a fork")
             path.allow("state")
-            if (first := seen.setdefault(state := path.get("state"), path)) is not path:
+            state = path.attribute("state")
+            first = path_of_state.setdefault(state, path)
+            if first is not path:
                 self._problems.error(
                     path.source, f"the fork on {name} has the state {state} twice (first at {first.source})"
                 )
             self.states.setdefault(name, set()).add(state)
-            self._branch(path, tree, user)
+            self._check_branch(path, tree, user)
 
-    def _instructions(self, elements: Iterable[Element], user: str) -> None:
+    def _check_instructions(self, elements: Iterable[Element], user: str) -> None:
         for element in elements:
             with self._problems:
-                self._instruction(element, user)
+                self._check_instruction(element, user)
 
-    def _instruction(self, element: Element, user: str) -> None:
-        if (tag := element.tag) not in _INSTRUCTIONS:
+    def _check_instruction(self, element: Element, user: str) -> None:
+        tag = element.tag
+        if tag not in _INSTRUCTIONS:
             raise element.unexpected(_INSTRUCTIONS, "the instructions")
         if tag in _SETTINGS:
-            self._setting(element)
+            self._check_setting(element)
         elif tag == "rule":
-            element.leaf("name")
-            named(element, self.rules, "rule")
-            self._refer(element, "rule ", user)
+            element.require_leaf("name")
+            look_up(element, self.rules, "rule")
+            self._note_reference(element, "rule ", user)
         elif tag == "event-tree":
-            element.leaf("name")
-            named(element, self.trees, "event tree")
-            self._refer(element, "tree ", user)
+            element.require_leaf("name")
+            look_up(element, self.trees, "event tree")
+            self._note_reference(element, "tree ", user)
         else:
             element.allow()
-            if tag == "collect-formula":
-                self.formulas[element] = read_formula(element.only_child("formula"), self._resolve)
-            elif tag == "collect-expression":
-                element.only_child("expression")
-            elif tag == "if" and len(element.content()) not in (2, 3):
-                raise element.error("<if> takes a condition, and one or two instructions; put several in a <block>")
-            else:
-                self._instructions(element.content()[tag == "if" :], user)
+            self._check_content(element, user)
 
-    def _setting(self, element: Element) -> None:
+    def _check_content(self, instruction: Element, user: str) -> None:
+        """Checks an instruction that has no attributes, but a formula, an expression or other instructions in it."""
+        content = instruction.content()
+        if instruction.tag == "collect-formula":
+            self.formulas[instruction] = read_formula(instruction.only_child("formula"), self._resolve)
+        elif instruction.tag == "collect-expression":
+            instruction.only_child("expression")
+        elif instruction.tag == "block":
+            self._check_instructions(content, user)
+        elif len(content) in (2, 3):  # It is an <if>, whose condition is read on each path.
+            self._check_instructions(content[1:], user)
+        else:
+            raise instruction.error("<if> takes a condition, and one or two instructions; put several in a <block>")
+
+    def _check_setting(self, element: Element) -> None:
         element.allow("name", "direction")
-        if (direction := element.attributes.get("direction", "forward").strip()) not in ("forward", "backward", "both"):
+        direction = element.attributes.get("direction", "forward").strip()
+        if direction not in ("forward", "backward", "both"):
             raise element.error(f"the direction must be forward, backward or both, not {direction}")
-        kind, name, value = element.tag.removeprefix("set-"), element.get("name"), element.only_child("value")
+        kind = element.tag.removeprefix("set-")
+        name = element.attribute("name")
+        value = element.only_child("value")
         if kind != "parameter":
             self.targets[element] = self._resolve(Element(kind, {"name": name}, element.file, element.line))
         elif parameter := self._outline.parameters.find(name, ()):
@@ -192,5 +226,5 @@ class Structure:
         if kind in ("house-event", "gate"):
             self.formulas[element] = read_formula(value, self._resolve)
 
-    def _refer(self, reference: Element, prefix: str, user: str) -> None:
-        self._references.append(Rule(prefix + reference.get("name"), user, reference.source))
+    def _note_reference(self, reference: Element, prefix: str, user: str) -> None:
+        self._references.append(Rule(prefix + reference.attribute("name"), user, reference.source))

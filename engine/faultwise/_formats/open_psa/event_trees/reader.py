@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from faultwise._formats.open_psa.event_trees.definitions import Structure
-from faultwise._formats.open_psa.event_trees.gate_copies import Flavours
-from faultwise._formats.open_psa.event_trees.initiators import Start, find_starts
-from faultwise._formats.open_psa.event_trees.walk import Ending, Trail, UnsupportedError, Walk, Walker
-from faultwise._formats.open_psa.expressions import Figures
-from faultwise._formats.open_psa.outline import NOT_ANALYSED, Outline
+from faultwise._formats.open_psa.event_trees.definitions import TreeDefinitions
+from faultwise._formats.open_psa.event_trees.gate_copies import GateCopies
+from faultwise._formats.open_psa.event_trees.initiators import TreeStart, find_starts
+from faultwise._formats.open_psa.event_trees.walk import PathEnd, PathState, TreeWalker, UnsupportedError, WalkContext
+from faultwise._formats.open_psa.expressions import ExpressionReader
+from faultwise._formats.open_psa.outline import Outline
 from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Rule
@@ -16,91 +17,115 @@ from faultwise._model.event_trees import Case, EndState, EventTrees, Initiator, 
 from faultwise._model.formula import Formula, all_of, any_of
 
 
+class _WalkedPath(NamedTuple):
+    """A path as the plant will hold it, with the state in which the walk ended it."""
+
+    path: TreePath
+    state: PathState
+
+
 class EventTreeReader:
-    """Names are resolved at once. The walk waits until the plant has all its rules, since settings copy them."""
+    """Reads a model's event trees in two stages.
+
+    Names are resolved when it is made. `add_to_plant` must wait until the plant has all its rules, since a path that
+    sets a house event needs copies of the gates above that.
+    """
 
     def __init__(
-        self, outline: Outline, figures: Figures, resolve: Callable[[Element], str], builder: PlantBuilder
+        self, outline: Outline, expressions: ExpressionReader, resolve: Callable[[Element], str], builder: PlantBuilder
     ) -> None:
-        self._outline, self._figures, self._resolve, self._builder = outline, figures, resolve, builder
-        self._structure = Structure(outline, resolve, builder.problems)
-        self._starts = find_starts(outline, self._structure, builder.problems)
-        self._rules: dict[Formula, Rule] = {}
+        self._outline = outline
+        self._expressions = expressions
+        self._resolve = resolve
+        self._builder = builder
+        self._definitions = TreeDefinitions(outline, resolve, builder.problems)
+        self._starts = find_starts(outline, self._definitions, builder.problems)
+        self._rules: dict[Formula, Rule] = {}  # By condition, so that equal paths share one.
         for start in self._starts:
             with builder.problems:
-                if start.item and start.item.tag in ("gate", "basic-event"):
-                    resolve(start.item)
+                if start.first_item and start.first_item.tag in ("gate", "basic-event"):
+                    resolve(start.first_item)
 
-    def walk(self) -> None:
-        plant, problems, structure = self._builder.plant, self._builder.problems, self._structure
+    def add_to_plant(self) -> None:
+        """Walks the paths of every initiating event, and sets the plant's `event_trees`."""
+        plant, problems, definitions = self._builder.plant, self._builder.problems, self._definitions
         if problems.has_errors_since(0):
             return
-        flavours = Flavours(
-            plant.rules, [name for own, name in structure.targets.items() if own.tag != "set-parameter"]
-        )
-        defined = self._outline.of_event_trees
-        names = [*defined("initiating-event"), *defined("initiating-event-group")]
-        walk = Walk(structure, flavours, self._figures, self._resolve, names, self._builder)
+        settable = [name for setting, name in definitions.targets.items() if setting.tag != "set-parameter"]
+        copies = GateCopies(plant.rules, settable)
+        parts = self._outline.event_tree_parts
+        initiator_names = [*parts("initiating-event"), *parts("initiating-event-group")]
+        context = WalkContext(definitions, copies, self._expressions, self._resolve, initiator_names, self._builder)
         initiators = {}
         for start in self._starts:
             with problems:
                 try:
-                    initiators[start.name] = self._initiator(start, list(Walker(walk, start).endings()))
+                    initiators[start.name] = self._initiator(start, list(TreeWalker(context, start).path_ends()))
                 except UnsupportedError as error:
-                    problems.warn(error.source, f"the initiating event {start.name}{NOT_ANALYSED}; {error.cause}")
-        columns = {
+                    problems.warn_not_analysed(error.source, f"the initiating event {start.name}", error.cause)
+        functional_events = {
             tree.name: {name: element.label() for name, element in tree.functional_events.items()}
-            for tree in structure.trees.values()
+            for tree in definitions.trees.values()
         }
         if initiators:
-            plant.event_trees = EventTrees(columns, initiators, (*flavours.rules, *self._rules.values()))
+            plant.event_trees = EventTrees(functional_events, initiators, (*copies.rules, *self._rules.values()))
 
-    def _initiator(self, start: Start, endings: Sequence[Ending]) -> Initiator:
-        reached = {ending.sequence for ending in endings}
-        trees = {
-            sequence: tree
-            for tree in dict.fromkeys(ending.tree for ending in endings)
-            for sequence in self._structure.trees[tree].sequences.values()
-            if sequence in reached
-        }
-        uses = Counter(sequence.get("name") for sequence in trees)
-        names = {
-            sequence: name if uses[name := sequence.get("name")] == 1 else f"{tree}.{name}"
-            for sequence, tree in trees.items()
-        }
+    def _initiator(self, start: TreeStart, ends: Sequence[PathEnd]) -> Initiator:
+        names = self._sequence_names(ends)
         paths = []
-        by_sequence: dict[Element, list[tuple[TreePath, Trail]]] = {sequence: [] for sequence in trees}
-        for _, sequence, trail in endings:
-            case = Case(self._conclude(all_of(trail.formulas), sequence), trail.factors)
-            paths.append(TreePath(trail.steps, names[sequence], case))
-            by_sequence[sequence].append((paths[-1], trail))
-        self._point_out_twins(start, [way for ways in by_sequence.values() for way in ways])
-        sequences = {names[sequence]: self._end_state(sequence, ways) for sequence, ways in by_sequence.items()}
+        paths_to: dict[Element, list[_WalkedPath]] = {sequence: [] for sequence in names}
+        for _, sequence, state in ends:
+            case = Case(self._conclusion_for(all_of(state.formulas), sequence), state.factors)
+            path = TreePath(state.steps, names[sequence], case)
+            paths.append(path)
+            paths_to[sequence].append(_WalkedPath(path, state))
+        self._warn_of_double_counting(start, [walked for of_sequence in paths_to.values() for walked in of_sequence])
+        sequences = {names[sequence]: self._end_state(sequence, walked) for sequence, walked in paths_to.items()}
         return Initiator(start.element.label(), start.tree.name, tuple(paths), sequences)
 
-    def _point_out_twins(self, start: Start, ways: Sequence[tuple[TreePath, Trail]]) -> None:
-        """A fork whose paths collect nothing gives each of them all that arrives."""
-        first: dict[tuple[str, int], str] = {}
-        for path, trail in ways:
-            if (other := first.setdefault((path.case.conclusion, trail.lot), path.sequence)) != path.sequence:
+    def _sequence_names(self, ends: Sequence[PathEnd]) -> dict[Element, str]:
+        """The sequences that are reached, in the order defined. Those that share a name go by TREE.NAME."""
+        reached = {end.sequence for end in ends}
+        tree_of = {}
+        for tree in dict.fromkeys(end.tree for end in ends):
+            for sequence in self._definitions.trees[tree].sequences.values():
+                if sequence in reached:
+                    tree_of[sequence] = tree
+        uses = Counter(sequence.attribute("name") for sequence in tree_of)
+        names = {}
+        for sequence, tree in tree_of.items():
+            name = sequence.attribute("name")
+            names[sequence] = name if uses[name] == 1 else f"{tree}.{name}"
+        return names
+
+    def _warn_of_double_counting(self, start: TreeStart, walked: Sequence[_WalkedPath]) -> None:
+        """Warns once of two sequences with equal paths. A fork whose paths collect nothing gives each of them all."""
+        first_sequence: dict[tuple[str, int], str] = {}
+        for path, state in walked:
+            other = first_sequence.setdefault((path.case.conclusion, state.draw), path.sequence)
+            if other != path.sequence:
                 doubt = f"nothing that is collected tells {other} from {path.sequence}, so both count in full"
                 self._builder.problems.warn(start.element.source, f"after {start.name}, {doubt}")
                 return
 
-    def _end_state(self, sequence: Element, ways: Sequence[tuple[TreePath, Trail]]) -> EndState:
-        """Formulas may overlap, so paths that no expression has parted are alternatives, and are not added."""
-        by_lot: dict[int, list[Case]] = {}
-        for path, trail in ways:
-            by_lot.setdefault(trail.lot, []).append(path.case)
-        cases = tuple(Case(self._either(own, sequence), own[0].factors) for own in by_lot.values())
-        possible = [case for case in cases if all(factor.expression for factor in case.factors)]
-        logic = self._either(possible, sequence) if any(trail.formulas for _, trail in ways) else ""
-        return EndState(sequence.label(), cases, logic, tuple(path for path, _ in ways))
+    def _end_state(self, sequence: Element, walked: Sequence[_WalkedPath]) -> EndState:
+        """Joins a sequence's paths. Formulas may overlap, so paths of one draw are joined by OR, and are not added."""
+        by_draw: dict[int, list[Case]] = {}
+        for path, state in walked:
+            by_draw.setdefault(state.draw, []).append(path.case)
+        cases = tuple(Case(self._any_of(alike, sequence), alike[0].factors) for alike in by_draw.values())
+        logic = ""
+        if any(state.formulas for _, state in walked):
+            possible = [case for case in cases if all(factor.expression != 0 for factor in case.factors)]
+            logic = self._any_of(possible, sequence)
+        return EndState(sequence.label(), cases, logic, tuple(path for path, _ in walked))
 
-    def _either(self, cases: Sequence[Case], sequence: Element) -> str:
+    def _any_of(self, cases: Sequence[Case], sequence: Element) -> str:
+        """The conclusion that one of the cases holds."""
         names = list(dict.fromkeys(case.conclusion for case in cases))
-        return names[0] if len(names) == 1 else self._conclude(any_of(names), sequence)
+        return names[0] if len(names) == 1 else self._conclusion_for(any_of(names), sequence)
 
-    def _conclude(self, condition: Formula, sequence: Element) -> str:
-        name = inner_name(f"way to {sequence.get('name')}", len(self._rules))
+    def _conclusion_for(self, condition: Formula, sequence: Element) -> str:
+        """The conclusion of the rule with this condition, which is added if there is none."""
+        name = inner_name(f"way to {sequence.attribute('name')}", len(self._rules))
         return self._rules.setdefault(condition, Rule(condition, name, sequence.source)).conclusion

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from faultwise._formats.open_psa.event_trees.definitions import Structure, Tree
-from faultwise._formats.open_psa.event_trees.gate_copies import Flavours
-from faultwise._formats.open_psa.event_trees.initiators import Start
-from faultwise._formats.open_psa.expressions import Figures
+from faultwise._formats.open_psa.event_trees.definitions import EventTree, TreeDefinitions
+from faultwise._formats.open_psa.event_trees.gate_copies import GateCopies, Settings
+from faultwise._formats.open_psa.event_trees.initiators import TreeStart
+from faultwise._formats.open_psa.expressions import ExpressionReader
 from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Rule
@@ -24,196 +24,239 @@ class UnsupportedError(Exception):
     """Valid Open-PSA that would change the sequences, and is not followed. The fault trees can still be analysed."""
 
     def __init__(self, element: Element, cause: str) -> None:
-        self.source, self.cause = element.source, cause
+        self.source = element.source
+        self.cause = cause
 
 
-class Trail(NamedTuple):
-    """What a path has passed, collected and set so far. Paths have the same `lot` until an expression parts them."""
+class PathState(NamedTuple):
+    """What a path has passed, collected and set so far.
 
-    tree: Tree
-    settings: Mapping[str, Rule]
+    Attributes:
+        tree: The tree that it is in.
+        settings: The house events, basic events and gates that it has set.
+        parameters: The parameters that it has set.
+        steps: The way that it took at each fork.
+        formulas: The formulas that it has collected, all of which must hold.
+        factors: The expressions that it has collected, which multiply its probability.
+        draw: A number that paths share until a collected expression sets them apart. Paths of different draws exclude
+            each other, so their probabilities add up. Those of one draw may overlap.
+        parameters_since: The walk's count of steps when the path last set a parameter.
+        link: The instruction that leads on to another tree, once the path has met one.
+    """
+
+    tree: EventTree
+    settings: Settings
     parameters: Mapping[str, Expression]
     steps: tuple[Step, ...] = ()
     formulas: tuple[Formula, ...] = ()
     factors: tuple[Factor, ...] = ()
-    lot: int = 0
-    parameters_since: int = 0  # the step at which the last was set
+    draw: int = 0
+    parameters_since: int = 0
     link: Element | None = None
 
     def state_of(self, functional_event: str) -> str | None:
-        return next((step.state for step in self.steps if step[:2] == (self.tree.name, functional_event)), None)
+        """The state that the path took at the fork on this event in its present tree, if it has passed that."""
+        for step in self.steps:
+            if step.tree == self.tree.name and step.functional_event == functional_event:
+                return step.state
+        return None
 
 
-class Ending(NamedTuple):
+class PathEnd(NamedTuple):
+    """A whole path: the sequence in which it ends, the name of the tree that defines that, and its last state."""
+
     tree: str
     sequence: Element
-    trail: Trail
+    so_far: PathState
 
 
-class Walk(NamedTuple):
-    """What all initiating events share. `initiators` are their names, and those of their groups."""
+class WalkContext(NamedTuple):
+    """What the walks of all initiating events share. `initiator_names` include those of their groups."""
 
-    structure: Structure
-    flavours: Flavours
-    figures: Figures
+    definitions: TreeDefinitions
+    gate_copies: GateCopies
+    expressions: ExpressionReader
     resolve: Callable[[Element], str]
-    initiators: Collection[str]
+    initiator_names: Collection[str]
     builder: PlantBuilder
 
 
-class Walker:
-    def __init__(self, walk: Walk, start: Start) -> None:
-        self._walk, self._structure, self._start = walk, walk.structure, start
-        self._plant, self._problems = walk.builder.plant, walk.builder.problems
+class TreeWalker:
+    """Walks all the paths from one start, depth first."""
+
+    def __init__(self, context: WalkContext, start: TreeStart) -> None:
+        self._context = context
+        self._definitions = context.definitions
+        self._start = start
+        self._plant = context.builder.plant
+        self._problems = context.builder.problems
         self._steps = 0
-        self._answers: list[bool] = []  # to the tests in the last expression read
-        self._visits: Counter[object] = Counter()
-        self._lots: dict[object, int] = {}
+        self._answers: list[bool] = []  # To the tests in the last expression that was read.
+        self._visits: Counter[object] = Counter()  # See `_collect_expression` for these two.
+        self._draws: dict[object, int] = {}
 
-    def endings(self) -> Iterator[Ending]:
-        """In the order written."""
-        waiting = [self._enter(self._start.tree, self._initial(), self._start.element)]
+    def path_ends(self) -> Iterator[PathEnd]:
+        """The paths, in the order in which they are written."""
+        waiting = [self._enter(self._start.tree, self._initial_state(), self._start.element)]
         while waiting:
-            branch, trail = waiting.pop()
-            self._count()
+            branch, so_far = waiting.pop()
+            self._count_step()
             *instructions, end = branch.content()
-            trail = self._follow(instructions, trail, branch)
+            so_far = self._follow(instructions, so_far, branch)
             if end.tag == "fork":
-                waiting.extend(reversed(list(self._fork(end, trail))))
+                waiting.extend(reversed(list(self._paths_of_fork(end, so_far))))
             elif end.tag == "branch":
-                waiting.append((trail.tree.branches[end.get("name")], trail))
+                waiting.append((so_far.tree.branches[end.attribute("name")], so_far))
             else:
-                owner = self._structure.owners[end]
-                sequence = owner.sequences[end.get("name")]
-                trail = self._follow(sequence.content(), trail, sequence)
-                if link := trail.link:
-                    waiting.append(self._enter(self._structure.trees[link.get("name")], trail, link))
+                owner = self._definitions.owners[end]
+                sequence = owner.sequences[end.attribute("name")]
+                so_far = self._follow(sequence.content(), so_far, sequence)
+                if link := so_far.link:
+                    waiting.append(self._enter(self._definitions.trees[link.attribute("name")], so_far, link))
                 else:
-                    yield Ending(owner.name, sequence, trail)
+                    yield PathEnd(owner.name, sequence, so_far)
 
-    def _initial(self) -> Trail:
-        trail, item = Trail(self._start.tree, {}, {}), self._start.item
+    def _initial_state(self) -> PathState:
+        so_far = PathState(self._start.tree, settings={}, parameters={})
+        item = self._start.first_item
         if item is None:
-            return trail
+            return so_far
         if item.tag.startswith("consequence"):
             raise UnsupportedError(item, "it starts from a consequence")
         if item.tag == "parameter":
-            return trail._replace(factors=(self._factor(item, trail),))
-        return trail._replace(formulas=(self._walk.resolve(item),))
+            return so_far._replace(factors=(self._factor(item, so_far),))
+        return so_far._replace(formulas=(self._context.resolve(item),))
 
-    def _enter(self, tree: Tree, trail: Trail, cause: Element) -> tuple[Element, Trail]:
-        if tree.start is None:
+    def _enter(self, tree: EventTree, so_far: PathState, cause: Element) -> tuple[Element, PathState]:
+        """The first branch of a tree, and the state with which the path goes into it."""
+        if tree.initial_state is None:
             raise UnsupportedError(cause, f"the event tree {tree.name} has no <initial-state>")
-        return tree.start, trail._replace(tree=tree, link=None)
+        return tree.initial_state, so_far._replace(tree=tree, link=None)
 
-    def _count(self) -> None:
+    def _count_step(self) -> None:
         self._steps += 1
         if self._steps > MOST_STEPS:
             raise UnsupportedError(self._start.element, f"its paths take more than {MOST_STEPS:,} steps in all")
 
-    def _fork(self, fork: Element, trail: Trail) -> Iterator[tuple[Element, Trail]]:
-        if (state := trail.state_of(name := fork.get("functional-event"))) is not None:
+    def _paths_of_fork(self, fork: Element, so_far: PathState) -> Iterator[tuple[Element, PathState]]:
+        name = fork.attribute("functional-event")
+        state = so_far.state_of(name)
+        if state is not None:
             raise fork.error(f"a path forks on {name} twice: here it is already in the state {state}")
         for path in fork.content():
-            yield path, trail._replace(steps=(*trail.steps, Step(trail.tree.name, name, path.get("state"))))
+            yield path, so_far._replace(steps=(*so_far.steps, Step(so_far.tree.name, name, path.attribute("state"))))
 
-    def _follow(self, instructions: list[Element], trail: Trail, place: Element) -> Trail:
+    def _follow(self, instructions: list[Element], so_far: PathState, place: Element) -> PathState:
+        """The state after the instructions, which stand in the branch or sequence `place`."""
         waiting = instructions[::-1]
         while waiting:
-            self._count()
+            self._count_step()
             element = waiting.pop()
             if element.tag == "if":
-                condition, *choices = element.content()
-                waiting.extend(choices[:1] if self._holds(condition, trail) else choices[1:])
+                condition, if_true, *if_false = element.content()
+                waiting.extend([if_true] if self._holds(condition, so_far) else if_false)
             elif element.tag in ("block", "rule"):
-                block = element if element.tag == "block" else self._structure.rules[element.get("name")]
+                block = element if element.tag == "block" else self._definitions.rules[element.attribute("name")]
                 waiting.extend(reversed(block.content()))
-            elif trail.link:
-                raise UnsupportedError(element, f"<{element.tag}> comes after the link to {trail.link.get('name')}")
+            elif so_far.link:
+                raise UnsupportedError(element, f"<{element.tag}> comes after the link to {so_far.link.get('name')}")
             else:
-                trail = self._apply(element, trail, place)
-        return trail
+                so_far = self._apply(element, so_far, place)
+        return so_far
 
-    def _apply(self, element: Element, trail: Trail, place: Element) -> Trail:
+    def _apply(self, element: Element, so_far: PathState, place: Element) -> PathState:
+        """The state after one instruction that is not made of others."""
         if element.tag == "event-tree":
             if place.tag != "define-sequence":
                 raise element.error(f"the link to {element.get('name')} belongs in a <define-sequence>")
-            return trail._replace(link=element)
+            return so_far._replace(link=element)
         if element.tag == "collect-formula":
-            formula = self._walk.flavours.of(self._structure.formulas[element], trail.settings)
-            return trail._replace(formulas=(*trail.formulas, formula))
+            formula = self._context.gate_copies.under_settings(self._definitions.formulas[element], so_far.settings)
+            return so_far._replace(formulas=(*so_far.formulas, formula))
         if element.tag == "collect-expression":
-            return self._draw(element, trail, place)
-        return self._set(element, trail)
+            return self._collect_expression(element, so_far, place)
+        return self._set(element, so_far)
 
-    def _draw(self, element: Element, trail: Trail, place: Element) -> Trail:
-        """Paths may meet again, as in a named branch. An expression there parts them only if it can depend on the way
-        by which they came, or if their formulas do not tell them apart."""
-        factor = self._factor(element.content()[0], trail)
-        draw = trail.lot, place, element, trail.parameters_since, *self._answers
-        self._visits[draw, trail.formulas] += 1
-        lot = self._lots.setdefault((draw, self._visits[draw, trail.formulas]), self._steps)
-        return trail._replace(factors=(*trail.factors, factor), lot=lot)
+    def _collect_expression(self, element: Element, so_far: PathState, place: Element) -> PathState:
+        """Adds a factor to the path, and gives the path its draw.
 
-    def _set(self, element: Element, trail: Trail) -> Trail:
-        name, what = self._structure.targets[element], f"<{element.tag}> of {element.get('name')}"
-        if (direction := element.attributes.get("direction", "forward").strip()) != "forward":
+        Paths may meet again, as in a named branch. They then share the draw, as they would share a basic event, unless
+        the expression can depend on the way by which they came, or their formulas do not tell them apart.
+        """
+        factor = self._factor(element.content()[0], so_far)
+        occasion = so_far.draw, place, element, so_far.parameters_since, *self._answers
+        self._visits[occasion, so_far.formulas] += 1
+        repeat = self._visits[occasion, so_far.formulas]
+        draw = self._draws.setdefault((occasion, repeat), self._steps)  # The count of steps is a new number.
+        return so_far._replace(factors=(*so_far.factors, factor), draw=draw)
+
+    def _set(self, element: Element, so_far: PathState) -> PathState:
+        name = self._definitions.targets[element]
+        what = f"<{element.tag}> of {element.attribute('name')}"
+        direction = element.attributes.get("direction", "forward").strip()
+        if direction != "forward":
             raise UnsupportedError(element, f"{what} has the direction {direction}, and only forward is followed")
         if element.tag != "set-parameter":
-            setting = Rule(self._new_formula(element, trail), name, element.source)
-            return trail._replace(settings=self._walk.flavours.with_setting(trail.settings, setting))
-        if name in self._walk.figures.parameters_of_events:
+            setting = Rule(self._new_formula(element, so_far), name, element.source)
+            return so_far._replace(settings=self._context.gate_copies.with_setting(so_far.settings, setting))
+        if name in self._context.expressions.parameters_of_events:
             raise UnsupportedError(element, f"{what} would give a basic event another probability on one path")
-        parameters = {**trail.parameters, name: self._expression(element.content()[0], trail)}
-        return trail._replace(parameters=parameters, parameters_since=self._steps)
+        parameters = {**so_far.parameters, name: self._expression(element.content()[0], so_far)}
+        return so_far._replace(parameters=parameters, parameters_since=self._steps)
 
-    def _new_formula(self, setting: Element, trail: Trail) -> Formula:
-        """A basic event that is made certain or impossible is set as a house event is."""
+    def _new_formula(self, setting: Element, so_far: PathState) -> Formula:
+        """What a setting puts in the place of its target. A basic event can be set only as a house event can."""
         if setting.tag != "set-basic-event":
-            return self._structure.formulas[setting]
+            return self._definitions.formulas[setting]
         what = f"<{setting.tag}> of {setting.get('name')}"
-        if self._structure.targets[setting] in self._plant.common_causes:
+        if self._definitions.targets[setting] in self._plant.common_causes:
             raise UnsupportedError(setting, f"{what} would change a member of a common-cause group")
-        if (probability := self._expression(setting.content()[0], trail)) not in (0, 1):
+        probability = self._expression(setting.content()[0], so_far)
+        if probability not in (0, 1):
             raise UnsupportedError(setting, f"{what} is followed only if it gives the probability 0 or 1")
         return bool(probability)
 
-    def _expression(self, element: Element, trail: Trail) -> Expression:
+    def _expression(self, element: Element, so_far: PathState) -> Expression:
+        """Reads an expression as it is on this path, and leaves the answers to its tests in `_answers`."""
+
         def answer(test: Element) -> bool:
-            self._answers.append(self._test(test, trail))
+            self._answers.append(self._test(test, so_far))
             return self._answers[-1]
 
         self._answers = []
-        return self._walk.figures.on_path(trail.parameters, answer).expression(element, ())
+        return self._context.expressions.on_path(so_far.parameters, answer).read(element, ())
 
-    def _factor(self, element: Element, trail: Trail) -> Factor:
-        factor = Factor(self._expression(element, trail), element.source)
+    def _factor(self, element: Element, so_far: PathState) -> Factor:
+        factor = Factor(self._expression(element, so_far), element.source)
         is_timed = isinstance(factor.expression, Call) and factor.expression.is_timed
         if self._problems.pedantic or not is_timed:  # `check` takes a model at its mission time.
-            factor.value(self._plant.mission_hours)
+            factor.value(self._plant.mission_hours)  # This raises an error if it has no valid value.
         return factor
 
-    def _holds(self, condition: Element, trail: Trail) -> bool:
-        if isinstance(expression := self._expression(condition, trail), Call):
+    def _holds(self, condition: Element, so_far: PathState) -> bool:
+        expression = self._expression(condition, so_far)
+        if isinstance(expression, Call):
             raise UnsupportedError(condition, "the condition of an <if> varies with time or by chance")
         if math.isnan(expression):
             raise condition.error("the condition has no value: look for 0/0, or the like of log(-1)")
         return bool(expression)
 
-    def _test(self, test: Element, trail: Trail) -> bool:
-        """An unknown name is no error: a rule may also serve trees whose files are not read."""
+    def _test(self, test: Element, so_far: PathState) -> bool:
+        """Answers a test of the path. An unknown name is no error, since a rule may also serve trees not read."""
         if test.tag == "test-initiating-event":
-            test.leaf("name")
-            if (name := test.get("name")) not in self._walk.initiators:
-                hint = suggestion(name, self._walk.initiators)
+            test.require_leaf("name")
+            name = test.attribute("name")
+            if name not in self._context.initiator_names:
+                hint = suggestion(name, self._context.initiator_names)
                 self._problems.warn(test.source, f"this test is false: there is no initiating event {name}{hint}")
-            return name in self._start.names
-        test.leaf("name", "state")
-        name, state = test.get("name"), test.get("state")
-        if name not in trail.tree.functional_events:
-            hint = suggestion(name, trail.tree.functional_events)
-            self._problems.warn(test.source, f"this test is false in {trail.tree.name}, which has no {name}{hint}")
-        elif state not in (states := self._structure.states.get(name, set())):
+            return name in self._start.tested_names
+        test.require_leaf("name", "state")
+        name, state = test.attribute("name"), test.attribute("state")
+        states = self._definitions.states.get(name, set())
+        if name not in so_far.tree.functional_events:
+            hint = suggestion(name, so_far.tree.functional_events)
+            self._problems.warn(test.source, f"this test is false in {so_far.tree.name}, which has no {name}{hint}")
+        elif state not in states:
             hint = choice_hint(state, sorted(states))
             self._problems.warn(test.source, f"this test is always false: {name} has no state {state}{hint}")
-        return trail.state_of(name) == state
+        return so_far.state_of(name) == state
