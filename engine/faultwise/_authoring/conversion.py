@@ -5,8 +5,8 @@ from pathlib import Path
 
 from faultwise._errors import InputError, ModelError, Problem
 from faultwise._files import same_file, write_output
+from faultwise._formats.conversion_losses import Losses
 from faultwise._formats.loader import is_rule_base, read_plant
-from faultwise._formats.losses import Losses
 from faultwise._formats.open_psa.writer import write_open_psa
 from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import write_rule_base

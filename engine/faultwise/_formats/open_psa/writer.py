@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from faultwise._formats.losses import Losses
+from faultwise._formats.conversion_losses import Losses
 from faultwise._formats.open_psa.flattening import flatten
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.common_cause import first_level

@@ -9,8 +9,9 @@ from faultwise._formats.pandapower import ratings
 from faultwise._formats.pandapower.contents import NetElement, number
 from faultwise._formats.pandapower.grid_layout import GridLayout, ImportedSection, ImportedSwitch
 from faultwise._formats.pandapower.network_writer import NO_LENGTHS
+from faultwise._formats.rule_base.event_keys import event_fields, law_fields
 from faultwise._formats.rule_base.reader import FORMAT
-from faultwise._formats.rule_base.writer import dump, event_fields, law_fields
+from faultwise._formats.rule_base.writer import dump
 from faultwise._model.elements import Event
 from faultwise._model.scaling import over_length
 from faultwise._wording import listing

@@ -5,9 +5,9 @@ from typing import Any
 
 from faultwise._errors import InputError
 from faultwise._formats.pandapower.contents import NetBranch, NetContents, NetElement, NetSwitch, Terminal
-from faultwise._formats.rule_base.event_laws import MOST_UNITS
+from faultwise._formats.rule_base.event_keys import MOST_UNITS, event_fields, law_fields
 from faultwise._formats.rule_base.reader import FORMAT
-from faultwise._formats.rule_base.writer import dump, event_fields, law_fields
+from faultwise._formats.rule_base.writer import dump
 from faultwise._model import laws
 from faultwise._model.elements import Event
 from faultwise._model.scaling import over_length

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from faultwise._errors import Problems, Source
 from faultwise._formats.entry import Entry
-from faultwise._formats.rule_base.event_laws import MAIN_KEYS
+from faultwise._formats.rule_base.event_keys import MAIN_KEYS
 from faultwise._formats.tables.equipment.reader import REPAIR_KEYS, reduce_to_event_keys
 from faultwise._formats.tables.grid.columns import KINDS_OF_TABLE
 from faultwise._formats.tables.grid.measures import give_units_to_measures, is_per_length, multiply_rate_by_length
