@@ -1,4 +1,4 @@
-"""Reading a signals file."""
+"""`read_signals`: a signals file, checked against its model."""
 
 from pathlib import Path
 
@@ -9,9 +9,19 @@ from faultwise._loading import Model, PathName, core_of
 
 
 def read_signals(path: PathName, model: Model | None = None) -> Signals:
-    """Read a signals file, or a bundled one by name. A `ModelError` lists all that is wrong. No device is contacted.
+    """Read and check a signals file. No device is contacted.
 
-    With a model, each point's name and states are checked against it.
+    Args:
+        path: The file, or the name of a bundled one, such as `town`. A file of that name comes first.
+        model: If given, each point's name and states are checked against it.
+
+    Returns:
+        The devices and the points, with any warnings.
+
+    Raises:
+        ModelError: If anything in the file or its tables is wrong, or a password that it refers to cannot be fetched.
+            It lists all the errors.
+        InputError: If the file cannot be read.
     """
     example = bundled("signals").get(str(path))
     file = example if example and not Path(path).is_file() else Path(path)

@@ -10,7 +10,21 @@ SCHEMA = KNOWLEDGE / "faultwise.schema.json"
 
 
 def init(path: PathName = "plant.yaml") -> Path:
-    """Write the starter, as `plant.yaml` if the path is a folder. Nothing that exists is replaced."""
+    """Write a small, commented rule base to start from.
+
+    Its JSON schema, which gives editors completion, is written beside it if it is not there yet. Nothing that exists is
+    replaced.
+
+    Args:
+        path: The file to write. For a folder, or a name with no extension, it is `plant.yaml` in there. Folders that
+            are missing are made.
+
+    Returns:
+        The path of the rule base.
+
+    Raises:
+        InputError: If the file exists already, its name does not end in .yaml or .yml, or it cannot be written.
+    """
     target = Path(path)
     if target.is_dir() or not target.suffix:
         target /= "plant.yaml"

@@ -10,7 +10,6 @@ import pytest
 import faultwise
 from faultwise._model.chance import Clock
 from faultwise._model.laws.rates import Weibull
-from faultwise._model.scaling import over_length
 from mef import probabilities
 from oracle import approx
 
@@ -110,8 +109,8 @@ def test_every_kind_of_figure_is_per_km(feeder, imported, rates, expected, paral
 
 def test_a_weibull_law_is_per_km_too():
     clock, law = Clock(5000, False), Weibull(9000, 1.7, 100)
-    assert over_length(law, 2.5).chance(clock).complement == approx(math.exp(-2.5 * (4900 / 9000) ** 1.7))
-    assert over_length(law, 0).chance(clock).probability == 0
+    assert law.over_length(2.5).chance(clock).complement == approx(math.exp(-2.5 * (4900 / 9000) ** 1.7))
+    assert law.over_length(0).chance(clock).probability == 0
 
 
 def test_uncertainty_and_warnings_of_the_rates_are_passed_on(pandapower, feeder, cli, write, tmp_path):

@@ -117,7 +117,7 @@ class _Writer:
 
     def _shadowing_names(self) -> set[str]:
         """The dotted names that, as private elements, would hide another: a gate `a.g` that uses `x` finds `a.x`."""
-        shadowing = set()
+        shadowing: set[str] = set()
         for gate, formula in self._gates.items():
             path = gate.split(".")
             for depth in range(1, len(path)):

@@ -80,7 +80,7 @@ class Element:
         self.require_leaf("value")
         value = self.attribute("value").lower()
         if value not in ("true", "false", "1", "0"):
-            raise self.error(f"expected true or false, found {self.get('value')}")
+            raise self.error(f"expected true or false, found {self.attribute('value')}")
         return value in ("true", "1")
 
     def content(self) -> list["Element"]:

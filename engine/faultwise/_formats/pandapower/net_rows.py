@@ -1,8 +1,8 @@
-"""Which element of a network each name in its imported grid stands for."""
+"""Maps the names in an imported grid back to the rows of its network, so that a plan can be tried in pandapower."""
 
 from typing import Any, NamedTuple
 
-from faultwise._formats.pandapower.grid_layout import GridLayout, added_name
+from faultwise._formats.pandapower.grid_layout import GridLayout, added_switch_name
 from faultwise._formats.pandapower.reader import read_contents
 
 
@@ -14,15 +14,22 @@ class NetRow(NamedTuple):
 
 
 class BranchEnd(NamedTuple):
+    """The place at which a branch meets a bus."""
+
     branch: NetRow
     bus: NetRow
 
 
 class NetRows(NamedTuple):
-    """By the grid's names. A source has the name of its node, and a star point is no bus and is not among the `nodes`.
+    """The row that each name in the grid stands for.
 
-    The `sections` include lines that are out of service, which may be ties, and the three of a three-winding
-    transformer share one element. `added` has every place where an option may add a switch that the network lacks.
+    Attributes:
+        nodes: The buses. A source has the name of its node. A star point is no bus, and is not here.
+        sections: The branches, with the lines that are out of service, which may be ties. The three sections of a
+            three-winding transformer share one row.
+        loads: The loads.
+        switches: The switches that the network has.
+        added: Every place at which an option may add a switch, by the name that this would have.
     """
 
     nodes: dict[str, NetRow]
@@ -33,21 +40,22 @@ class NetRows(NamedTuple):
 
 
 def net_rows(net: Any) -> NetRows:
-    """It covers an import with any options, since none of them changes a name."""
-    layout = GridLayout(grid := read_contents(net, ties=True))
+    """The rows for an import of this network with any options, since none of them changes a name."""
+    contents = read_contents(net, ties=True)
+    layout = GridLayout(contents)
     return NetRows(
-        {bus: _element(bus) for bus in grid.buses},
-        {name: _element(span.branch.part.name) for name, span in layout.sections.items()},
-        {load.name: _element(load.name) for load, _ in grid.loads},
-        {name: _element(name) for name, gear in layout.switches.items() if gear.part},
-        {
-            added_name(branch, end.bus): BranchEnd(_element(branch.part.name), _element(end.bus))
-            for branch in grid.branches
-            for end in branch.ends
+        nodes={bus: _row(bus) for bus in contents.buses},
+        sections={name: _row(section.branch.element.name) for name, section in layout.sections.items()},
+        loads={load.name: _row(load.name) for load, _ in contents.loads},
+        switches={name: _row(name) for name, switch in layout.switches.items() if switch.element},
+        added={
+            added_switch_name(branch, terminal.bus): BranchEnd(_row(branch.element.name), _row(terminal.bus))
+            for branch in contents.branches
+            for terminal in branch.terminals
         },
     )
 
 
-def _element(name: str) -> NetRow:
+def _row(name: str) -> NetRow:
     table, _, index = name.rpartition("_")
     return NetRow(table, int(index))

@@ -1,4 +1,4 @@
-"""How an OPC UA device is signed in to, and how the connection is protected."""
+"""Reads how an OPC UA server is signed in to, and how the connection is protected."""
 
 import os
 from dataclasses import replace
@@ -10,24 +10,30 @@ from faultwise._formats.signals.elements import Secret, Security, SignalDevice
 
 ACCESS_KEYS = ("user", "password_env", "password_file", "security")
 _SECURITY_KEYS = ("policy", "mode", "certificate", "key", "key_password_env", "key_password_file", "server_certificate")
+# The first of each is the default.
 _POLICIES = ("Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss")
 _MODES = ("SignAndEncrypt", "Sign")
 
 
 def refuse_secrets(entry: Entry) -> None:
-    """Before all else: a password with a comma would be echoed in part, as an unknown key."""
+    """Refuses a password that is written in the file.
+
+    This must come before any other check. A password with a comma in it would be echoed in part, as an unknown key.
+    """
     for key, value in entry.items():
-        if (own := key.casefold().partition(":")[0]) in ("password", "key_password"):
-            raise Entry(None, value.source, own).error(
-                f"a password must not stand in this file; name an environment variable with `{own}_env`,"
-                f" or a file with `{own}_file`"
+        word, _, _ = key.casefold().partition(":")  # With no space after the colon, the value is part of the key.
+        if word in ("password", "key_password"):
+            raise Entry(None, value.source, word).error(
+                f"a password must not stand in this file; name an environment variable with `{word}_env`,"
+                f" or a file with `{word}_file`"
             )
         if isinstance(value.content, dict):
             refuse_secrets(value)
 
 
-def read_access(device: SignalDevice, fields: dict[str, Entry], folder: Path, problems: Problems) -> SignalDevice:
-    known = len(problems)
+def with_access(device: SignalDevice, fields: dict[str, Entry], folder: Path, problems: Problems) -> SignalDevice:
+    """The device with the user, password and security in its `fields`. Files are looked for from `folder`."""
+    earlier_problems = len(problems)
     with problems:
         device = replace(device, password=_secret(fields, "password", folder))
         if "user" in fields and not device.password:
@@ -37,8 +43,8 @@ def read_access(device: SignalDevice, fields: dict[str, Entry], folder: Path, pr
         device = replace(device, user=fields["user"].text() if "user" in fields else "")
     if "security" in fields:
         device = replace(device, security=_security(fields["security"], folder, problems))
-    is_encrypted = device.security and device.security.mode == "SignAndEncrypt"
-    if device.user and not is_encrypted and not problems.has_errors_since(known):
+    is_encrypted = device.security is not None and device.security.mode == "SignAndEncrypt"
+    if device.user and not is_encrypted and not problems.has_errors_since(earlier_problems):
         problems.warn(
             fields["user"].source,
             f"the password for {device.name} is sent over a connection without encryption, where others may read it;"
@@ -49,7 +55,9 @@ def read_access(device: SignalDevice, fields: dict[str, Entry], folder: Path, pr
 
 def _security(entry: Entry, folder: Path, problems: Problems) -> Security:
     fields = entry.fields(_SECURITY_KEYS, required=("certificate", "key"))
-    files = {key: _beside(folder, fields[key]) for key in ("certificate", "key", "server_certificate") if key in fields}
+    files = {
+        key: _path_in(folder, fields[key]) for key in ("certificate", "key", "server_certificate") if key in fields
+    }
     for key, path in files.items():
         if not os.path.isfile(path):  # noqa: PTH113 (it never raises)
             # The text is not repeated: it may be the key itself.
@@ -57,22 +65,24 @@ def _security(entry: Entry, folder: Path, problems: Problems) -> Security:
     if "server_certificate" not in fields:
         problems.warn(entry.source, "with no `server_certificate`, any server at this address is trusted; add it")
     return Security(
-        fields["policy"].choice(_POLICIES) if "policy" in fields else _POLICIES[0],
-        fields["mode"].choice(_MODES) if "mode" in fields else _MODES[0],
-        files["certificate"],
-        files["key"],
-        _secret(fields, "key_password", folder),
-        files.get("server_certificate"),
+        policy=fields["policy"].choice(_POLICIES) if "policy" in fields else _POLICIES[0],
+        mode=fields["mode"].choice(_MODES) if "mode" in fields else _MODES[0],
+        certificate=files["certificate"],
+        key=files["key"],
+        key_password=_secret(fields, "key_password", folder),
+        server_certificate=files.get("server_certificate"),
     )
 
 
 def _secret(fields: dict[str, Entry], key: str, folder: Path) -> Secret | None:
+    """Reads where a password is kept, from `KEY_env` or `KEY_file`, and makes sure that it is there."""
     variable, file = fields.get(f"{key}_env"), fields.get(f"{key}_file")
-    if not (entry := variable or file):
+    entry = variable or file
+    if not entry:
         return None
     if variable and file:
         raise file.error(f"`{key}_env` is given too; keep one")
-    secret = Secret(file=_beside(folder, file)) if file else Secret(entry.text())
+    secret = Secret(file=_path_in(folder, file)) if file else Secret(variable=entry.text())
     try:
         secret.reveal()
     except InputError as error:
@@ -80,5 +90,5 @@ def _secret(fields: dict[str, Entry], key: str, folder: Path) -> Secret | None:
     return secret
 
 
-def _beside(folder: Path, entry: Entry) -> Path:
+def _path_in(folder: Path, entry: Entry) -> Path:
     return folder.absolute() / entry.text().replace("\\", "/")

@@ -1,14 +1,14 @@
-"""A table of points: one in each row."""
+"""Reads a table with one point in each row."""
 
 from faultwise._errors import Problems
 from faultwise._formats.entry import Entry
-from faultwise._formats.signals.points import KINDS
+from faultwise._formats.signals.points import POINT_KINDS
 from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.records import read_records
 
 _ADDRESS = "address|addr|modbus|адреса|адрес"
-POINTS = TableKind(
+_POINTS = TableKind(
     (
         Role("name", titles="назва|ім'я|позначення|название|имя|обозначение", loose="item|equipment|switch|event"),
         Role("device", titles="пристрій|устройство", loose="rtu|plc|server", filler="name"),
@@ -23,10 +23,11 @@ POINTS = TableKind(
         Role("if_set", titles="when set|якщо 1|если 1"),
         Role("if_clear", titles="when clear|якщо 0|если 0"),
     ),
-    needs=(("name",), ("device",), KINDS, ("if_set",), ("if_clear",)),
+    needs=(("name",), ("device",), POINT_KINDS, ("if_set",), ("if_clear",)),
 )
 
 
 def read_point_table(content: bytes, file: str, problems: Problems, layout: TableLayout) -> list[Entry]:
     """The rows, in the shape of a `points` list."""
-    return [Entry(dict(row.fields), row.source) for row in read_records(content, file, POINTS, problems, layout)]
+    records = read_records(content, file, _POINTS, problems, layout)
+    return [Entry(dict(record.fields), record.source) for record in records]

@@ -159,7 +159,9 @@ class TreeWalker:
                 block = element if element.tag == "block" else self._definitions.rules[element.attribute("name")]
                 waiting.extend(reversed(block.content()))
             elif so_far.link:
-                raise UnsupportedError(element, f"<{element.tag}> comes after the link to {so_far.link.get('name')}")
+                raise UnsupportedError(
+                    element, f"<{element.tag}> comes after the link to {so_far.link.attribute('name')}"
+                )
             else:
                 so_far = self._apply(element, so_far, place)
         return so_far
@@ -168,7 +170,7 @@ class TreeWalker:
         """The state after one instruction that is not made of others."""
         if element.tag == "event-tree":
             if place.tag != "define-sequence":
-                raise element.error(f"the link to {element.get('name')} belongs in a <define-sequence>")
+                raise element.error(f"the link to {element.attribute('name')} belongs in a <define-sequence>")
             return so_far._replace(link=element)
         if element.tag == "collect-formula":
             formula = self._context.gate_copies.under_settings(self._definitions.formulas[element], so_far.settings)
@@ -208,7 +210,7 @@ class TreeWalker:
         """What a setting puts in the place of its target. A basic event can be set only as a house event can."""
         if setting.tag != "set-basic-event":
             return self._definitions.formulas[setting]
-        what = f"<{setting.tag}> of {setting.get('name')}"
+        what = f"<{setting.tag}> of {setting.attribute('name')}"
         if self._definitions.targets[setting] in self._plant.common_causes:
             raise UnsupportedError(setting, f"{what} would change a member of a common-cause group")
         probability = self._expression(setting.content()[0], so_far)
