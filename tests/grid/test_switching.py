@@ -43,7 +43,7 @@ def standing_of(model, *failed):
 def states_of(standing, switches):
     problem = SwitchingProblem.of(standing)
     joints = [standing.wiring.edge_of[name] for name in switches.split()]
-    return list(itertools.accumulate(joints, problem.after, initial=problem.start))
+    return list(itertools.accumulate(joints, problem.after_operating, initial=problem.start))
 
 
 @pytest.mark.parametrize("kind", ["breaker", "disconnector"])

@@ -118,7 +118,9 @@ class GridSituation:
 
     @cached_property
     def _behind_trips(self) -> set[int]:
-        return area_behind_trips(self.state, self.unlocated_trips) if self.unlocated_trips else set()
+        if not self.unlocated_trips:
+            return set()
+        return area_behind_trips(self.state, self.unlocated_trips, self.trip_chances)
 
     @cached_property
     def _state_with_unlocated_faults(self) -> GridState:
@@ -143,8 +145,8 @@ class GridSituation:
         if not events:
             return Suspicion()
         all_faults = {*self.faults, *(faults[name] for name in events if name in faults)}
-        sure_barriers = self.barriers - {may_stick.get(name) for name in events}
-        area = frozenset(live - GridState(wiring, self.closed, all_faults, sure_barriers).live)
+        holding = self.barriers - {may_stick.get(name) for name in events}
+        area = frozenset(live - GridState(wiring, self.closed, all_faults, holding).live)
         return Suspicion(observations, events, area, surely_dead_loads(self.conditions, wiring, area))
 
 

@@ -13,7 +13,7 @@ from faultwise._errors import InputError
 from faultwise._grid.fault_location.indicators import Indicators
 from faultwise._grid.faults import Fault, possible_faults
 from faultwise._grid.situation import GridSituation
-from faultwise._model.grid.protection import GridState, ProtectionScheme, short_circuit
+from faultwise._model.grid.protection import GridState, ProtectionScheme, short_circuit, sure_barriers
 from faultwise._wording import listing
 
 _ONE_AT_A_TIME = "if there are several faults, locate one trip at a time, with the earlier ones as open"
@@ -86,8 +86,7 @@ class TripCauses:
         trip_chances = self._grid.trip_chances
         # Only a fault whose short circuit can reach a tripped switch needs to be tried.
         sides = [side for edge in self._tripped for side in state.fault_sides(edge)]
-        sure_barriers = {edge for edge, chance in trip_chances.items() if chance == 1}
-        in_reach = set(short_circuit(state.wiring, state.closed, sides, sure_barriers))
+        in_reach = set(short_circuit(state.wiring, state.closed, sides, sure_barriers(trip_chances)))
         protection = ProtectionScheme(state, trip_chances)
         outcomes = []
         for fault in faults:

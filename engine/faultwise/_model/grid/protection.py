@@ -31,6 +31,11 @@ def protective_edges(wiring: Wiring, is_stuck: Callable[[str], bool] = lambda _:
     }
 
 
+def sure_barriers(trip_chances: Mapping[int, float]) -> set[int]:
+    """The breakers and fuses that cannot fail to trip, given the chance that each one works."""
+    return {edge for edge, chance in trip_chances.items() if chance == 1}
+
+
 def _spreads(closed: Sequence[bool], barriers: Container[int]) -> Callable[[int], bool]:
     """The test of whether a short circuit passes an edge."""
     return lambda edge: closed[edge] and edge not in barriers
@@ -142,10 +147,11 @@ class GridState:
         return [edge for edge, flow in self.flows_kw.items() if flow > capacities_kw[edge] * TOLERANCE]
 
 
-def area_behind_trips(state: GridState, trips: Collection[int]) -> set[int]:
+def area_behind_trips(state: GridState, trips: Collection[int], trip_chances: Mapping[int, float]) -> set[int]:
     """The points where the faults may lie that have tripped these edges, if the faults of the `state` did not.
 
     That is the protection zone on the fault's side of each switch, as it may have been at the time of the trip.
+    It goes on past each breaker or fuse that may have failed to trip, by `trip_chances`, as far as the grid is dead.
     """
     wiring = state.wiring
     closed = [is_closed and edge not in trips for edge, is_closed in enumerate(state.closed)]
@@ -161,10 +167,15 @@ def area_behind_trips(state: GridState, trips: Collection[int]) -> set[int]:
             closed, wiring.normally_closed, wiring.ends, strict=True
         )
     ]
-    area = set(short_circuit(wiring, was_closed, starts, state.barriers))
     # No switching could keep a source's own busbar dead.
     sources = [wiring.nodes[name] for name in wiring.grid.infeeds]
-    return area - set(short_circuit(wiring, was_closed, sources, state.barriers))
+    at_sources = set(short_circuit(wiring, was_closed, sources, state.barriers))
+    zones = set(short_circuit(wiring, was_closed, starts, state.barriers)) - at_sources
+
+    # The trip may also have been back-up protection, for a fault behind a switch that let it through.
+    still_live = GridState(wiring, closed, {*state.faults, *zones}, state.barriers).live
+    barriers = sure_barriers(trip_chances) | wiring.edges_at(still_live)
+    return set(short_circuit(wiring, was_closed, zones, barriers)) - at_sources
 
 
 class Trip(NamedTuple):
