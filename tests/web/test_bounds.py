@@ -5,7 +5,8 @@ import pytest
 
 import faultwise
 from faultwise._cli.main import main
-from faultwise._diagrams import bounds, solver
+from faultwise._diagrams import solver
+from faultwise._diagrams.bounding import bounds
 from faultwise._loading import core_of
 from faultwise_web import _server
 

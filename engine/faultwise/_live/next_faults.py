@@ -1,0 +1,82 @@
+"""`next_faults`: what each further short circuit would do to a grid's loads."""
+
+from dataclasses import dataclass
+
+from faultwise._grid.restore import restore
+from faultwise._grid.tripping import trips
+from faultwise._loading import Model
+from faultwise._model.grid.rules import tripped
+from faultwise._model.situation import Situation
+from faultwise._progress import report_progress, watch_progress
+from faultwise._result import Result
+
+
+@dataclass(frozen=True)
+class NextFault(Result):
+    """What one more short circuit would do. The figures include the loads that are off already.
+
+    Attributes:
+        section: Where the fault is.
+        customers_off: The customers without supply once protection has acted.
+        power_off_kw: Their load, in kW.
+        unserved_customers: The customers still without supply after the best switching plan.
+        unserved_kw: Their load, in kW.
+        operations: The number of steps in that plan.
+        optimal: Whether the plan is proved best. If not, another may restore more.
+    """
+
+    section: str
+    customers_off: int
+    power_off_kw: float
+    unserved_customers: int
+    unserved_kw: float
+    operations: int
+    optimal: bool
+
+
+def next_faults(model: Model, situation: Situation | None = None, *, seconds: float = 1.0) -> tuple[NextFault, ...]:
+    """Plans the restoration after one more fault, on each section in turn: the N-1 check of a grid.
+
+    Sections that the situation states as failed or working are left out. So are those whose fault would explain an
+    observed trip, since that is the fault that is being sought, and not a further one.
+
+    Args:
+        model: A plant with a grid.
+        situation: What is so already. None is the usual state.
+        seconds: How long the search for each plan may take.
+
+    Returns:
+        The faults, worst first: by the load that no switching brings back, and then by the load that is cut off.
+
+    Raises:
+        InputError: The model has no grid, or the situation does not fit it.
+        LimitError: The work does not fit the model's budget.
+    """
+    situation = situation or Situation()
+    sections = _sections_at_risk(model, situation)
+    faults = []
+    for place, section in enumerate(sections):
+        report_progress("Planning for each fault", place / len(sections))
+        with watch_progress(lambda _activity, _fraction: None):  # The progress of one plan would hide that of all.
+            plan = restore(model, situation.adding(failed=[section]), seconds=seconds)
+        faults.append(
+            NextFault(
+                section,
+                customers_off=plan.unserved_customers + plan.restored_customers,
+                power_off_kw=plan.unserved_kw + plan.restored_kw,
+                unserved_customers=plan.unserved_customers,
+                unserved_kw=plan.unserved_kw,
+                operations=plan.operations,
+                optimal=plan.optimal,
+            )
+        )
+    return tuple(sorted(faults, key=lambda fault: (-fault.unserved_kw, -fault.power_off_kw)))
+
+
+def _sections_at_risk(model: Model, situation: Situation) -> list[str]:
+    explained = trips(model, situation).tripped
+    unlocated = {name for name in model.switches if tripped(name) in situation.observed and name not in explained}
+    sections = [name for name in model.sections if name not in (*situation.failed, *situation.working)]
+    if not unlocated:
+        return sections
+    return [name for name in sections if unlocated.isdisjoint(trips(model, situation.adding(failed=[name])).tripped)]
