@@ -1,4 +1,4 @@
-"""Real Modbus and OPC UA servers on loopback. A test module imports the fixtures that it needs.
+"""Real Modbus and OPC UA servers on loopback. A conftest or a test imports the fixtures that it needs.
 
 `modbus` and `opcua` have `address`, `set`, `stop` and `start`, and keep their port and their values over a restart.
 """
@@ -23,20 +23,31 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 import faultwise
-from faultwise_web._signals import Watcher
 from faultwise_web._signals.event_loop import EventLoop
-from faultwise_web._signals.simulator import SimulatedDevice
+from faultwise_web._signals.modbus.simulator import SimulatedDevice
+from faultwise_web._signals.watcher import Watcher
 
 NAMESPACE = "urn:test:plant"  # It is number 2.
 USER, PASSWORD = "reader", "correct horse, бattery"
 
 
 def until(condition, seconds=20):
+    """Waits for a condition, and returns its value."""
     deadline = time.monotonic() + seconds
-    while not (found := condition()):
+    while not (value := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.005)
-    return found
+    return value
+
+
+def until_device_is(watcher, status, name="d"):
+    """Waits until a poll has left a device with this status, and returns that `DeviceStatus`."""
+
+    def reached():
+        device = watcher.snapshot().devices[name]
+        return device if device.status == status and not device.is_starting else None
+
+    return until(reached)
 
 
 def make_certificate(folder, name):
@@ -208,7 +219,7 @@ class Watched:
         return self.watcher.snapshot().points[name]
 
     def until(self, status, name="d"):
-        return until(lambda: (found := self.device(name)).status == status and not found.is_starting and found)
+        return until_device_is(self.watcher, status, name)
 
     def _take(self, _device, changes):
         for name, state in changes.items():
@@ -253,9 +264,9 @@ def modbus():
     device.stop()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def opcua_server(tmp_path_factory):
-    """Building one takes a second or two, so a module's tests share it. Import it beside `opcua`."""
+    """Building one takes a second or two, so the tests share it. Import it beside `opcua`."""
     folder = tmp_path_factory.mktemp("certificates")
     for name in ("server", "client"):
         make_certificate(folder, name)

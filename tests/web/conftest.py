@@ -1,18 +1,22 @@
+"""Small plants, a clock that the test sets, and a console with a test client: a `desk`."""
+
 import html
-import os
 import re
-import shutil
 import subprocess
 import sys
 import time
 from datetime import UTC, datetime, timedelta
 
+import jinja2
 import pytest
 
-from faultwise_web import _clock, _plant, create_app
+from faultwise_web import _clock, create_app
+from faultwise_web._plants import served_plant
 
 
 class Server:
+    """`faultwise serve` in a process of its own."""
+
     def __init__(self, arguments, folder):
         self.process = subprocess.Popen(
             [sys.executable, "-m", "faultwise", "serve", *map(str, arguments)],
@@ -39,38 +43,6 @@ def start_server(tmp_path):
     yield start
     for server in servers:
         server.kill()
-
-
-@pytest.fixture(scope="session")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture
-def new_page(browser):
-    """Separate browsers, as on separate desks. A script error or a blocked resource fails the test."""
-    contexts, faults = [], []
-
-    def new_page(**options):
-        contexts.append(browser.new_context(**options))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(20_000)
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-        return page
-
-    yield new_page
-    for context in contexts:
-        context.close()
-    assert faults == []
 
 
 @pytest.fixture
@@ -203,6 +175,8 @@ class Desk:
 
 
 class GridDesk(Desk):
+    """A desk at the village."""
+
     API = "/api/v1/models/village"
 
     def report(self, event, state="failed", **more):
@@ -229,11 +203,24 @@ class GridDesk(Desk):
         return self.words(f"/plants/village/{path}")
 
 
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    """Each application would compile the templates anew, which takes longer than most tests."""
+    return jinja2.FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
+
+
 @pytest.fixture
-def open_desk(plant, data, monkeypatch):
-    monkeypatch.setattr(_plant, "_LOOK_EVERY_SECONDS", 0)
-    monkeypatch.setattr(_plant, "_PATIENCE_SECONDS", 60)
-    return lambda *models, **options: Desk(create_app(models or [plant.parent], data=data, **options))
+def open_desk(plant, data, monkeypatch, compiled_templates):
+    """Starts a console on the test's data folder, by default for the pumps. It follows its files at once."""
+    monkeypatch.setattr(served_plant, "_LOOK_EVERY_SECONDS", 0)
+    monkeypatch.setattr(served_plant, "_PATIENCE_SECONDS", 60)
+
+    def open_desk(*models, **options):
+        app = create_app(models or [plant.parent], data=data, **options)
+        app.jinja_env.bytecode_cache = compiled_templates
+        return Desk(app)
+
+    return open_desk
 
 
 @pytest.fixture

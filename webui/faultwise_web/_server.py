@@ -14,13 +14,17 @@ from flask import Flask
 from waitress.server import create_server
 
 import faultwise
-from faultwise_web._accounts import Accounts
+from faultwise_web._access.accounts import Accounts
+from faultwise_web._access.hosts import ANY_ADDRESS, client_address, host_name, is_loopback
 from faultwise_web._app import create_app
-from faultwise_web._database import DEFAULT_FOLDER
-from faultwise_web._guards import MOST_BYTES_OF_FORMS
-from faultwise_web._hosts import ANY_ADDRESS, client_address, host_name, is_loopback
-from faultwise_web._plant import SEATS
+from faultwise_web._plants.served_plant import MOST_REQUESTS
+from faultwise_web._requests.guards import MOST_BYTES_OF_FORMS
+from faultwise_web._storage.database import DEFAULT_FOLDER
 from faultwise_web._times import DEFAULT_SHIFTS
+
+_HIGHEST_PORT = 65535
+_THREADS = 3 * MOST_REQUESTS  # So two slow plants leave threads for the others.
+_MOST_CONNECTIONS = 500
 
 
 def serve(
@@ -36,7 +40,26 @@ def serve(
     shifts: Iterable[str] = DEFAULT_SHIFTS,
     budget: faultwise.Budget | None = None,
 ) -> None:
-    """Serve until interrupted. Anything but plain loopback needs accounts."""
+    """Runs the console until it is interrupted. It prints its address, and the warnings of the signals file.
+
+    Anything but plain loopback needs accounts: see `Accounts`.
+
+    Args:
+        models: As for `create_app`.
+        data: The folder for the database and the uploaded plants. It is made if need be.
+        host: The address to listen on. Any but loopback also admits IP addresses and the machine's name as hosts.
+        port: The port to listen on. With 0, the system chooses one.
+        allowed_hosts: More names by which the console may be reached.
+        behind_tls: Whether a proxy on this machine serves it by HTTPS. Its `X-Forwarded-For` is then believed.
+        open_browser: Whether to open the console in a browser, if there is a screen.
+        signals: A signals file, whose devices are read while the console runs.
+        shifts: The times of day at which the shifts start, such as `07:00`.
+        budget: The time and memory for each plant's diagrams. None is the default `Budget`.
+
+    Raises:
+        InputError: The console would be open to others with no accounts, or it cannot listen there.
+        FaultwiseError: As `create_app` raises it.
+    """
     names = list(map(host_name, allowed_hosts))
     if not is_loopback(host):
         names += filter(None, [host, socket.gethostname(), ANY_ADDRESS])
@@ -45,8 +68,8 @@ def serve(
             f"the console is not opened to others until accounts exist; add one with:"
             f" faultwise user add NAME --role engineer --data {data}"
         )
-    if not 0 <= port < 1 << 16:
-        raise faultwise.InputError(f"the port must be from 0 to 65535, not {port}")
+    if not 0 <= port <= _HIGHEST_PORT:
+        raise faultwise.InputError(f"the port must be from 0 to {_HIGHEST_PORT}, not {port}")
     app = create_app(
         models, data=data, allowed_hosts=names, behind_tls=behind_tls, signals=signals, shifts=shifts, budget=budget
     )
@@ -62,8 +85,8 @@ def serve(
 
 def _listen(app: Flask, host: str, port: int, data: object, *, behind_tls: bool, open_browser: bool) -> None:
     settings: dict[str, Any] = {
-        "threads": 3 * SEATS,
-        "connection_limit": 500,
+        "threads": _THREADS,
+        "connection_limit": _MOST_CONNECTIONS,
         "max_request_body_size": 2 * MOST_BYTES_OF_FORMS,
     }
     application: WSGIApplication = app
@@ -78,12 +101,17 @@ def _listen(app: Flask, host: str, port: int, data: object, *, behind_tls: bool,
         )
     except (OSError, ValueError) as error:
         raise faultwise.InputError(f"cannot listen on {host}, port {port}: {error}; try another --port") from None
-    address = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
+    host_in_url = f"[{host}]" if ":" in host else host
+    address = f"http://{host_in_url}:{getattr(server, 'effective_port', port)}/"
     print(f"Faultwise is at {address} and keeps its data in {data}. Ctrl-C stops it.", flush=True)
-    # With no screen, the browser would be a text one that takes the terminal over.
-    if open_browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
+    if open_browser and _has_screen():
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.run()
+
+
+def _has_screen() -> bool:
+    """Without one, the browser would be a text one that takes the terminal over."""
+    return sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
 
 
 def _with_whole_addresses(app: Flask) -> WSGIApplication:

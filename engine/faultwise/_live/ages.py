@@ -121,6 +121,6 @@ class _Ages:
         return max(0.0, (self._now - report.time) / _HOUR)
 
 
-def _is_on(state: str) -> bool:
+def _is_on(state: str | None) -> bool:
     """Whether the event, the opening or the observation holds. A failure and the maintenance after it are one spell."""
     return state not in (IN_SERVICE, CLOSED, WITHDRAWN)

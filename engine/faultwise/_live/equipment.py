@@ -5,8 +5,8 @@ from functools import lru_cache, partial
 from types import MappingProxyType
 
 from faultwise._core import Core
-from faultwise._grid.locate import locate
-from faultwise._grid.tripping import trips
+from faultwise._grid.fault_location.locate import locate
+from faultwise._grid.trips import trips
 from faultwise._infos import EventInfo
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation

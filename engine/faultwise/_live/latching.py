@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from faultwise._grid.tripping import trips
+from faultwise._grid.trips import trips
 from faultwise._live.equipment import CLOSED, OPEN, OUT_OF_SERVICE, Equipment, States
 from faultwise._live.log import ReportLog
 from faultwise._live.reports import TRIPPED, StateReport

@@ -74,7 +74,7 @@ class ReportLog:
     def states(self) -> States:
         states = dict(self.equipment.usual_states)
         for name, report in self.latest_of("state").items():
-            if report.state in self.equipment.possible_states(name):
+            if report.state and report.state in self.equipment.possible_states(name):
                 states[name] = report.state
         return states
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from faultwise._grid.restore import restore
-from faultwise._grid.tripping import trips
+from faultwise._grid.switching.restore import restore
+from faultwise._grid.trips import trips
 from faultwise._loading import Model
 from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
-from faultwise._progress import report_progress, watch_progress
 from faultwise._result import Result
+from faultwise._support.progress import report_progress, watch_progress
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from faultwise._wording import suggestion
 TRIPPED, DISMISSED = "tripped", "dismissed"
 PASSED, NOT_PASSED = "passed", "not_passed"
 OBSERVED, WITHDRAWN = "observed", "withdrawn"
-EXPECTED, REMARK = "expected", "remark"
+EXPECTED = "expected"
 # A mark is said of something and leaves its state as it is. By kind of mark: the word that ends it.
 END_OF_MARK = {
     "lock": "unlocked",
@@ -25,7 +25,7 @@ END_OF_MARK = {
     "observation": WITHDRAWN,
 }
 # By each word that is not a state or a position: the kind of thing that it settles.
-KIND_OF_WORD = {
+KIND_OF_WORD: dict[str | None, str] = {
     "locked": "lock",
     "tagged": "tag",
     PASSED: "indicator",
@@ -50,7 +50,7 @@ class StateReport:
             `expected` back. A switch is `open` or `closed`; `locked` or `unlocked`; `tagged` or `untagged`. A breaker
             or a fuse has `tripped`, which is recorded as `open`, and its unlocated trip can be `dismissed`. At a
             switch's fault indicator the fault has `passed` or `not_passed`, and `unread` takes that back. A conclusion
-            is `observed` or `withdrawn`. A `remark` changes nothing: it keeps an entry of your own in its place.
+            is `observed` or `withdrawn`. None says nothing: it keeps an entry of your own in its place in the log.
         time: When it happened, with a time zone. Delays count from it.
         back: When an item that is out is expected to return. None leaves that as it was.
         clears_back: Whether the item has no expected time of return any more. A return to service sets it.
@@ -64,7 +64,7 @@ class StateReport:
     """
 
     name: str
-    state: str
+    state: str | None
     time: datetime
     _: KW_ONLY
     back: datetime | None = None
@@ -82,9 +82,7 @@ class StateReport:
         Each is a kind and a name. The kinds are `state`, `trip`, `return`, `lock`, `tag`, `indicator` and
         `observation`. The latest report on each subject is all that `LiveState` needs to be given of a long log.
         """
-        if self.state == REMARK:
-            return ()
-        subjects = [(KIND_OF_WORD.get(self.state, "state"), self.name)]
+        subjects = [] if self.state is None else [(KIND_OF_WORD.get(self.state, "state"), self.name)]
         if (self.back or self.clears_back) and self.state != EXPECTED:
             subjects.append(("return", self.name))
         if self.trip or self.state == CLOSED:
@@ -116,7 +114,7 @@ class StateReport:
                     return StateReport(switch, TRIPPED, time, origin=self.origin).checked(model)
             if name.removeprefix("not ") not in model.conclusions:
                 raise InputError(f"{name} is no conclusion of the rule base, so it cannot be observed")
-        elif self.state not in (*KIND_OF_WORD, REMARK):
+        elif self.state is not None and self.state not in KIND_OF_WORD:
             _check_state(equipment, name, self.state)
         back = self._checked_back(equipment, name)
         return StateReport(name, self.state, time, back=back, clears_back=self.clears_back, origin=self.origin)

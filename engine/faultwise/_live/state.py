@@ -10,7 +10,7 @@ from types import MappingProxyType
 
 from faultwise._advice.advise import advise
 from faultwise._errors import InputError, LimitError
-from faultwise._grid.locate import Location
+from faultwise._grid.fault_location.locate import Location
 from faultwise._live.equipment import IN_SERVICE, equipment_of
 from faultwise._live.latching import with_trips
 from faultwise._live.log import ReportLog
@@ -167,7 +167,7 @@ class LiveState:
     @property
     def indicators(self) -> Mapping[str, str]:
         """By switch, `passed` or `not_passed`: the fault indicators that were read since the oldest unlocated trip."""
-        return {switch: reading.state for switch, reading in self._log.indicators.items()}
+        return {switch: str(reading.state) for switch, reading in self._log.indicators.items()}
 
     def marks(self, kind: str) -> Mapping[str, StateReport]:
         """Lists the marks of one kind that are in force.

@@ -1,14 +1,4 @@
-"""The device side of signals. Nothing here writes to a device, or knows of the journal.
+"""Signals: reading the plant's state from Modbus and OPC UA devices. Nothing here writes to a device.
 
-signals = faultwise.read_signals(path, model)
-watcher = Watcher(signals, on_change)  # on_change(device, {name: state})
-watcher.start()
-watcher.snapshot()
-watcher.stop()
+Start with `watcher.py`, which polls the devices. Only `feed.py` knows of the journal.
 """
-
-from faultwise_web._signals.commissioning import PointReading, read_points
-from faultwise_web._signals.status import DeviceStatus, PointStatus, Snapshot
-from faultwise_web._signals.watcher import Watcher
-
-__all__ = ["DeviceStatus", "PointReading", "PointStatus", "Snapshot", "Watcher", "read_points"]

@@ -4,25 +4,27 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import faultwise
-from faultwise_web._signals.link import Reading
+from faultwise_web._signals.link import RawReading
 
 Points = Sequence[faultwise.SignalPoint]
 _SETTLED_POLLS = 30
 
 
-class Answer(NamedTuple):
+class BatchAnswer(NamedTuple):
     """The readings of one request, by name. `is_refused` says that a smaller request may fare better."""
 
-    readings: dict[str, Reading]
+    readings: dict[str, RawReading]
     is_refused: bool = False
 
 
 class _Part(NamedTuple):
+    """A request that the halving ended with, and whether the device refused it."""
+
     points: Points
     is_refused: bool
 
 
-Ask = Callable[[Points], Answer]
+Ask = Callable[[Points], BatchAnswer]
 
 
 class Batch:
@@ -35,11 +37,11 @@ class Batch:
     def __init__(self, points: Points) -> None:
         self.points = points
         self._parts: list[_Part] = []
-        self._readings: dict[str, Reading] = {}
-        self._settled_polls = 0
+        self._readings: dict[str, RawReading] = {}
+        self._settled_polls = 0  # for which the parts are still kept
 
-    def read(self, ask: Ask) -> dict[str, Reading]:
-        """One poll's readings, by name."""
+    def read(self, ask: Ask) -> dict[str, RawReading]:
+        """Does one poll, in which `ask` sends each request. Returns the readings by name."""
         requests = [self.points]
         if self._settled_polls:
             self._settled_polls -= 1
@@ -47,25 +49,27 @@ class Batch:
                 requests = [part.points for part in self._parts]
             elif self._is_still_refused(ask):
                 return self._readings
-        readings: dict[str, Reading] = {}
+        readings: dict[str, RawReading] = {}
         parts = [part for points in requests for part in _read_by_halves(points, ask, readings)]
         if parts != self._parts or len(parts) == 1:
             self._settled_polls = 0
         elif len(requests) == 1:
             self._settled_polls = _SETTLED_POLLS
-        self._parts, self._readings = parts, readings
+        self._parts = parts
+        self._readings = readings
         return readings
 
     def _is_still_refused(self, ask: Ask) -> bool:
-        """Two requests stand for all: the whole, and for a device that never takes that, each time another part."""
+        """Tries two requests in place of all: the whole, and for a device that never takes that, each part in turn."""
         sample = self._parts[self._settled_polls % len(self._parts)]
         return ask(self.points).is_refused and ask(sample.points).is_refused
 
 
-def _read_by_halves(points: Points, ask: Ask, readings: dict[str, Reading]) -> list[_Part]:
-    """Adds to `readings`, and gives the requests that the halving ended with."""
+def _read_by_halves(points: Points, ask: Ask, readings: dict[str, RawReading]) -> list[_Part]:
+    """Adds to `readings`, and returns the requests that the halving ended with."""
     answer = ask(points)
-    if answer.is_refused and (cuts := _cuts(points)):
+    cuts = _cuts(points) if answer.is_refused else []
+    if cuts:
         cut = cuts[len(cuts) // 2]
         return _read_by_halves(points[:cut], ask, readings) + _read_by_halves(points[cut:], ask, readings)
     readings.update(answer.readings)
@@ -73,6 +77,6 @@ def _read_by_halves(points: Points, ask: Ask, readings: dict[str, Reading]) -> l
 
 
 def _cuts(points: Points) -> list[int]:
-    """Where they can be parted: not between the bits of one register or node."""
+    """The places where the points can be parted, which is not between the bits of one register or node."""
     places = [(point.address, point.node) for point in points]
     return [index for index in range(1, len(places)) if places[index] != places[index - 1]]

@@ -6,57 +6,67 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import faultwise
-from faultwise_web._signals.link import require_libraries
+from faultwise_web._plants.equipment import IN_SERVICE, usual_states
+from faultwise_web._signals.protocols import require_libraries
 
 if TYPE_CHECKING:
-    from faultwise_web._signals.simulator import SimulatedDevice
+    from faultwise_web._signals.modbus.simulator import SimulatedDevice
 
-Incident = Sequence[tuple[float, str, str]]  # the second, the name and its state
-TOWN_INCIDENT = [(15.0, "CBM", "open")]
+
+class Happening(NamedTuple):
+    """One step of an incident: at this second, a point takes this state."""
+
+    second: float
+    name: str
+    state: str
+
+
+TOWN_TRIP = Happening(15.0, "CBM", "open")
 
 
 @contextlib.contextmanager
 def simulating(signals: faultwise.Signals, model: faultwise.Model) -> Iterator[dict[str, "SimulatedDevice"]]:
-    require_libraries(signals)
-    from faultwise_web._signals.simulator import HOST, SimulatedDevice
+    """Runs a simulated device for each one of the signals, and gives them by name."""
+    require_libraries(signals)  # The simulator's import needs pymodbus.
+    from faultwise_web._signals.modbus.simulator import HOST, SimulatedDevice
 
     devices = {}
+    usual = usual_states(model)
     with contextlib.ExitStack() as stack:
         for name, device in signals.devices.items():
             if device.protocol != "modbus" or device.host not in (HOST, "localhost"):
                 raise faultwise.InputError(f"{name} cannot be simulated: it is not a Modbus device on {HOST}")
             points = signals.points_of(name)
             devices[name] = SimulatedDevice.serving(points, port=device.port, unit=device.unit)
-            devices[name].show({point: _usual(point, model) for point in points})
+            devices[name].show({point: _shown_as(point, usual.get(point.name, IN_SERVICE)) for point in points})
             devices[name].start()
             stack.callback(devices[name].stop)
         yield devices
 
 
-def _usual(point: faultwise.SignalPoint, model: faultwise.Model) -> str:
-    if point.name in model.switches:
-        state = "open" if model.switches[point.name].is_open else "closed"
-    else:
-        state = "failed" if point.name in model.events and model.events[point.name].is_on else "in_service"
+def _shown_as(point: faultwise.SignalPoint, state: str) -> str:
+    """The state itself, or the point's clear one if it cannot show that."""
     return state if state == point.if_set else point.if_clear
 
 
-def play(incident: Incident, signals: faultwise.Signals, devices: Mapping[str, "SimulatedDevice"]) -> None:
+def play(incident: Sequence[Happening], signals: faultwise.Signals, devices: Mapping[str, "SimulatedDevice"]) -> None:
+    """Makes the devices show each happening at its second, counted from now."""
     started = time.monotonic()
-    for second, name, state in sorted(incident, key=lambda step: step[0]):
+    for second, name, state in sorted(incident, key=lambda happening: happening.second):
         time.sleep(max(0, started + second - time.monotonic()))
         devices[signals.points[name].device].show({signals.points[name]: state})
         print(f"After {second:g} s: {name} is {state}.", flush=True)
 
 
-def _incident(steps: Sequence[Sequence[str]], signals: faultwise.Signals) -> Incident:
+def _parse_incident(steps: Sequence[Sequence[str]], signals: faultwise.Signals) -> list[Happening]:
     for _, name, state in steps:
-        if not (point := signals.points.get(name)) or state not in (point.if_set, point.if_clear):
+        point = signals.points.get(name)
+        if point is None or state not in (point.if_set, point.if_clear):
             raise faultwise.InputError(f"no point can show {name} as {state}")
-    return [(faultwise.parse_number(second), name, state) for second, name, state in steps]
+    return [Happening(faultwise.parse_number(second), name, state) for second, name, state in steps]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -67,9 +77,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     try:
         file = arguments.file or "town"
-        model = faultwise.load(*arguments.model or [faultwise.read_signals(file).plant or parser.error("name a MODEL")])
+        model_files = arguments.model or [faultwise.read_signals(file).plant or parser.error("name a MODEL")]
+        model = faultwise.load(*model_files)
         signals = faultwise.read_signals(file, model)
-        incident = _incident(arguments.at, signals) or ([] if arguments.file else TOWN_INCIDENT)
+        incident = _parse_incident(arguments.at, signals)
+        if not incident and not arguments.file:
+            incident = [TOWN_TRIP]
         with simulating(signals, model) as devices:
             for name, device in devices.items():
                 print(f"Simulating {name} on {device.address}.", flush=True)

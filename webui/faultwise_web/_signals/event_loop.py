@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 class EventLoop:
-    """It runs between calls too, so that a connection's own timers keep going."""
+    """Runs coroutines for callers that block. It runs between calls too, so a connection's own timers keep going."""
 
     def __init__(self) -> None:
         self._runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)

@@ -17,6 +17,8 @@ class DeviceStatus(NamedTuple):
 
 
 class PointStatus(NamedTuple):
+    """What is believed of one point."""
+
     device: str
     state: str | None = None  # the last that was believed; None until there is one
     is_stale: bool = True  # Its device is lost, or its value is of bad quality.
@@ -24,8 +26,8 @@ class PointStatus(NamedTuple):
     is_chattering: bool = False  # `state` is held.
 
 
-class Snapshot(NamedTuple):
-    """It never changes. `version` grows whenever anything else in it would differ, and only then."""
+class SignalsSnapshot(NamedTuple):
+    """All devices and points. It never changes. `version` grows whenever the rest would differ, and only then."""
 
     version: int
     devices: Mapping[str, DeviceStatus]

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import faultwise
 from faultwise_web import _clock
-from faultwise_web._signals.link import Link, Links, Reading, SilentError, reason_of, require_libraries
-from faultwise_web._signals.status import DeviceStatus, PointStatus, Snapshot
-from faultwise_web._signals.tracker import Tracker
+from faultwise_web._signals.link import DeviceLink, RawReading, SilentError, reason_of
+from faultwise_web._signals.protocols import LinkFactory, require_libraries
+from faultwise_web._signals.status import DeviceStatus, PointStatus, SignalsSnapshot
+from faultwise_web._signals.tracker import PointTracker
 
 _log = logging.getLogger("faultwise.signals")
-_MOST_WAITING = 1000
+_MOST_WAITING = 1000  # polls whose changes are not delivered yet; later ones are merged
 _LONGEST_RETRY_SECONDS = 5.0
 _STOP_SECONDS = 2.0
 # How long after the next poll is due a device falls behind. Recording a change takes a while on a large plant.
@@ -49,12 +50,14 @@ class Watcher:
     def __init__(self, signals: faultwise.Signals, on_change: Callable[[str, Mapping[str, str]], object]) -> None:
         require_libraries(signals)
         self._on_change = on_change
-        self._stopping, self._calling, self._publishing = threading.Event(), threading.RLock(), threading.RLock()
-        links = Links(signals)
+        self._stopping = threading.Event()
+        self._calling = threading.RLock()  # It is held during `on_change`.
+        self._publishing = threading.RLock()  # It is held while the snapshot is replaced.
+        links = LinkFactory(signals)
         self._pollers = pollers = [_Poller(signals, links, name) for name in signals.devices]
         starting = DeviceStatus("lost", _clock.now(), "not yet read", is_starting=True)
         points = {name: tracker.status for poller in pollers for name, tracker in poller.trackers.items()}
-        self._snapshot = Snapshot(0, dict.fromkeys(signals.devices, starting), points)
+        self._snapshot = SignalsSnapshot(0, dict.fromkeys(signals.devices, starting), points)
         self._threads = [
             threading.Thread(target=self._watch, args=(poller,), name=f"signals {poller.name}", daemon=True)
             for poller in pollers
@@ -75,11 +78,12 @@ class Watcher:
             if thread.is_alive() and thread is not threading.current_thread():
                 thread.join(max(0, deadline - time.monotonic()))
 
-    def snapshot(self) -> Snapshot:
-        """It takes no lock and no time."""
+    def snapshot(self) -> SignalsSnapshot:
+        """What is known of the devices and points now. It takes no lock and no time."""
         return self._snapshot
 
     def _watch(self, poller: "_Poller") -> None:
+        """The thread of one device: it polls, publishes and delivers, until the watcher is stopped."""
         every = pause = poller.every_seconds
         try:
             while not self._stopping.is_set():
@@ -102,12 +106,13 @@ class Watcher:
         while not self._stopping.wait(_SUPERVISING_SECONDS):
             with self._publishing:
                 for poller in self._pollers:
-                    (due, trouble), device = poller.deadline, self._snapshot.devices[poller.name]
+                    due, trouble = poller.deadline
+                    device = self._snapshot.devices[poller.name]
                     if device.status == "good" and time.monotonic() > due:
                         self._publish_device(poller.name, trouble, device.undelivered)
 
     def _deliver(self, poller: "_Poller") -> str:
-        """What the callback raised, if anything."""
+        """Calls back with the changes that wait. Returns what the callback raised, or else empty text."""
         while poller.waiting:
             with self._calling:
                 if self._stopping.is_set():
@@ -120,7 +125,7 @@ class Watcher:
         return ""
 
     def _publish_points(self, poller: "_Poller", trouble: _Trouble | None) -> None:
-        """Trouble shows at once, but a device turns good only when its changes have been delivered."""
+        """Publishes a poll. Trouble shows at once, but a device turns good only when its changes are delivered."""
         with self._publishing:
             old = self._snapshot.devices[poller.name]
             status = _status(old, trouble, old.undelivered) if trouble else old
@@ -133,21 +138,22 @@ class Watcher:
     def _publish(self, device: str, status: DeviceStatus, statuses: Mapping[str, PointStatus]) -> None:
         version, devices, points = self._snapshot
         if status != devices[device] or any(statuses[name] != points[name] for name in statuses):
-            self._snapshot = Snapshot(version + 1, {**devices, device: status}, {**points, **statuses})
+            self._snapshot = SignalsSnapshot(version + 1, {**devices, device: status}, {**points, **statuses})
             _log_change(device, devices[device], status)
 
 
 class _Poller:
     """One device's connection, its points, and the changes that are yet to be delivered."""
 
-    def __init__(self, signals: faultwise.Signals, links: Links, name: str) -> None:
-        self.name, self.every_seconds = name, signals.devices[name].every_seconds
-        self.trackers = {point.name: Tracker(signals.devices[name]) for point in signals.points_of(name)}
+    def __init__(self, signals: faultwise.Signals, links: LinkFactory, name: str) -> None:
+        self.name = name
+        self.every_seconds = signals.devices[name].every_seconds
+        self.trackers = {point.name: PointTracker(signals.devices[name]) for point in signals.points_of(name)}
         self.waiting: deque[dict[str, str]] = deque()
         self.deadline = math.inf, _SLOW_READING  # when what it is doing is overdue, and what to say then
         self.is_connected = False
         self._links = links
-        self._link: Link | None = None
+        self._link: DeviceLink | None = None
 
     def poll(self) -> _Trouble | None:
         """Reads every point, and adds the changes to `waiting`."""
@@ -156,7 +162,7 @@ class _Poller:
             trouble = self._trouble_with(readings, seconds)
         except Exception as error:  # Whatever it is, the watch must go on.
             self.disconnect()
-            readings = dict.fromkeys(self.trackers, Reading(fault=f"{self.name} is lost"))
+            readings = dict.fromkeys(self.trackers, RawReading(fault=f"{self.name} is lost"))
             trouble = _Trouble(reason_of(error))
         now = time.monotonic()
         states = {name: tracker.take(readings[name], now) for name, tracker in self.trackers.items()}
@@ -172,9 +178,9 @@ class _Poller:
         if self._link:
             self._link.close()
 
-    def _read(self) -> tuple[dict[str, Reading], float]:
+    def _read(self) -> tuple[dict[str, RawReading], float]:
         """The readings, and the seconds that they took once it was connected."""
-        self._link = link = self._link or self._links.to(self.name)
+        self._link = link = self._link or self._links.link_to(self.name)
         if self.is_connected:
             try:
                 return _timed_read(link)
@@ -188,20 +194,22 @@ class _Poller:
             tracker.reconnect()
         return _timed_read(link)
 
-    def _trouble_with(self, readings: Mapping[str, Reading], seconds: float) -> _Trouble | None:
+    def _trouble_with(self, readings: Mapping[str, RawReading], seconds: float) -> _Trouble | None:
         if all(reading.raw is None for reading in readings.values()):
             first = next(iter(self.trackers))
             return _Trouble(f"it gives no value for any point; for {first}, {readings[first].fault}")
         return _SLOW_READING if seconds > self.every_seconds + _READING_SLACK_SECONDS else None
 
 
-def _timed_read(link: Link) -> tuple[dict[str, Reading], float]:
+def _timed_read(link: DeviceLink) -> tuple[dict[str, RawReading], float]:
     started = time.monotonic()
     return link.read(), time.monotonic() - started
 
 
 def _status(old: DeviceStatus, trouble: _Trouble | None, undelivered: str) -> DeviceStatus:
-    since = old.since if bool(trouble) == (old.status == "lost") else _clock.now()
+    """The device's new status. Its `since` moves only when it turns from good to lost, or back."""
+    status = "lost" if trouble else "good"
+    since = old.since if status == old.status else _clock.now()
     if not trouble:
         return DeviceStatus("good", since, undelivered=undelivered)
     return DeviceStatus("lost", since, trouble.reason, undelivered=undelivered, is_behind=trouble.is_behind)

@@ -1,0 +1,1 @@
+"""Modbus TCP, by pymodbus. Start with `link.py`."""

@@ -1,0 +1,1 @@
+"""OPC UA, by asyncua. Start with `link.py`."""
