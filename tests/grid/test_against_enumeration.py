@@ -15,6 +15,7 @@ from faultwise._grid.switching.restore import switching_plan
 from faultwise._loading import core_of
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, Switching, random_grid, rule_base, with_extreme_priorities
+from oracle import seeds
 
 SEEDS = int(os.environ.get("GRID_SEEDS", "40"))
 
@@ -27,7 +28,7 @@ def method(request, monkeypatch):
 
 
 def drawn(seed, **kinds):
-    """A grid, its present positions and its locks."""
+    """A random generator, a grid, its present positions and its locks."""
     rng = random.Random(seed)
     odds = {"rated": 0.7, "loops": 0.3, "doubts": 0.3, "offers": 0.2}
     plain = PlainGrid(random_grid(rng, **{kind: rng.random() < share for kind, share in odds.items()} | kinds))
@@ -42,6 +43,7 @@ def situation(plain, closed, locked, **known):
 
 
 def replayed(plan, switching):
+    """Checks each step of a plan by the oracle, and returns the positions at its end."""
     closed = switching.start
     for step in plan.steps:
         assert step.switch in switching.movable
@@ -49,7 +51,7 @@ def replayed(plan, switching):
         assert switching.is_safe(closed, step.switch)
         before, closed = switching.state(closed).live, closed ^ {step.switch}
         gained = switching.state(closed).live - before
-        assert set(step.restores) == {name for name, own in switching.plain.loads.items() if own["at"] in gained}
+        assert set(step.restores) == {name for name, load in switching.plain.loads.items() if load["at"] in gained}
     assert switching.kept <= switching.state(closed).live
     return closed
 
@@ -57,7 +59,7 @@ def replayed(plan, switching):
 def assert_best(plan, switching, best):
     plain, closed = switching.plain, replayed(plan, switching)
     live = switching.state(closed).live
-    waiting = {name for name, own in plain.loads.items() if own["at"] not in live}
+    waiting = {name for name, load in plain.loads.items() if load["at"] not in live}
     assert {name for name, state in plan.loads.items() if state == "waiting"} == waiting
     assert sorted(name for group in plan.waiting for name in group.loads) == sorted(waiting)
     assert plan.unserved_kw == pytest.approx(sum(plain.loads[name]["power"] for name in waiting), rel=1e-9, abs=0)
@@ -67,13 +69,14 @@ def assert_best(plan, switching, best):
 
 
 def after_protection(plain, closed, locked, faults):
+    """The switches that trip, and the oracle's switching from there."""
     stuck = plain.never("trip_chance")
     tripped = plain.protect(closed, faults, stuck).tripped
     movable = plain.switches.keys() - locked - (plain.never("close_chance") - closed)
     return tripped, Switching(plain, closed - tripped, faults, movable, stuck)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(range(SEEDS), quick=6))
 def test_plans_are_safe_and_best(seed, load, method):
     rng, plain, closed, locked = drawn(seed)
     model = load(rule_base(plain.grid))
@@ -87,7 +90,7 @@ def test_plans_are_safe_and_best(seed, load, method):
         replayed(switching_plan(GridSituation(resolve(core_of(model), now)), 0), switching)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(range(SEEDS), quick=6))
 def test_plans_are_best_with_extreme_priorities(seed, load, method):
     rng, plain, closed, locked = drawn(seed, rated=True)
     model = load(rule_base(with_extreme_priorities(rng, plain.grid)))
@@ -97,16 +100,16 @@ def test_plans_are_best_with_extreme_priorities(seed, load, method):
         assert_best(plan, switching, switching.best())
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(range(SEEDS), quick=8))
 def test_work_is_freed_with_the_least_load_dropped(seed, load):
     rng, plain, closed, _ = drawn(seed)
     section, *faults = rng.sample(sorted(plain.grid["sections"]), rng.choice([1, 1, 2]))
     zone = plain.spread([section], ())
     if zone & plain.grid["sources"].keys():
         return
-    standing = GridSituation(resolve(core_of(load(rule_base(plain.grid))), situation(plain, closed, (), failed=faults)))
-    wiring = standing.wiring
-    freed = [point for point, own in enumerate(wiring.zones) if own == wiring.zones[wiring.sections[section]]]
+    grid = GridSituation(resolve(core_of(load(rule_base(plain.grid))), situation(plain, closed, (), failed=faults)))
+    wiring = grid.wiring
+    work_area = [point for point, other in enumerate(wiring.zones) if other == wiring.zones[wiring.sections[section]]]
     _, switching = after_protection(plain, closed, set(), faults)
     border = {name for name, ends in plain.ends.items() if len(zone & set(ends)) == 1}
     switching.kept &= switching.state(switching.start - border).live & switching.first.live
@@ -116,14 +119,14 @@ def test_work_is_freed_with_the_least_load_dropped(seed, load):
         best = switching.best(lambda positions: not positions & border)
     if best is None:
         with pytest.raises(faultwise.InputError, match="no order of switching frees the work"):
-            switching_plan(standing, 60, freed)
+            switching_plan(grid, 60, work_area)
         return
-    plan = switching_plan(standing, 60, freed)
+    plan = switching_plan(grid, 60, work_area)
     assert not replayed(plan, switching) & border
     assert_best(plan, switching, best)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(range(SEEDS), quick=8))
 def test_all_that_an_unlocated_trip_protects_stays_dead(seed, load):
     _, plain, _, locked = drawn(seed, loops=False, doubts=False)
     closed, model = plain.normal, load(rule_base(plain.grid))
@@ -139,7 +142,7 @@ def test_all_that_an_unlocated_trip_protects_stays_dead(seed, load):
 def with_common_cause(rng, plain):
     """Two sections get the same figures, and a quarter of their faults strike both."""
     pair = rng.sample(sorted(plain.grid["sections"]), 2)
-    strikes = {name: ([name], own["failure_rate"], own["mttr"]) for name, own in plain.figures.items()}
+    strikes = {name: ([name], figures["failure_rate"], figures["mttr"]) for name, figures in plain.figures.items()}
     for name in pair:
         plain.figures[name].update(failure_rate=0.4, mttr=4)
         strikes[name] = [name], 0.3, 4
@@ -147,38 +150,41 @@ def with_common_cause(rng, plain):
     return strikes, {"common_causes": {"storm": {"members": pair, "beta": 0.25}}}
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", seeds(range(SEEDS), quick=8))
 def test_indices_agree_for_each_load_and_section(seed, load):
     rng, plain, closed, locked = drawn(seed, distinct=True, most_switches=7)
     strikes, more = with_common_cause(rng, plain) if seed % 3 == 0 else (None, {})
     expected = plain.indices(closed, locked, strikes)
-    found = faultwise.indices(load(rule_base(plain.grid, **more)), situation(plain, closed, locked))
-    assert found.exact
-    for name, own in found.loads.items():
+    indices = faultwise.indices(load(rule_base(plain.grid, **more)), situation(plain, closed, locked))
+    assert indices.exact
+    for name, of_load in indices.loads.items():
         totals = [sum(by_load[name][column] for by_load in expected.values()) for column in (0, 1)]
-        assert [own.interruptions_per_year, own.hours_per_year] == pytest.approx(totals), name
+        assert [of_load.interruptions_per_year, of_load.hours_per_year] == pytest.approx(totals), name
     for fault, by_load in expected.items():
         energy = sum(plain.loads[name]["power"] * hours for name, (_, hours) in by_load.items())
-        own = found.sections.get(fault)
-        assert (own.energy_not_supplied_kwh if own else 0) == pytest.approx(energy, rel=1e-9, abs=0), fault
-    for index in ("saifi", "saidi_hours", "energy_not_supplied_kwh") if found.customers else ():
-        assert sum(getattr(own, index) for own in found.sections.values()) == pytest.approx(getattr(found, index))
+        part = indices.sections.get(fault)
+        assert (part.energy_not_supplied_kwh if part else 0) == pytest.approx(energy, rel=1e-9, abs=0), fault
+    if not indices.customers:
+        return
+    for index in ("saifi", "saidi_hours", "energy_not_supplied_kwh"):
+        assert sum(getattr(part, index) for part in indices.sections.values()) == pytest.approx(getattr(indices, index))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.parametrize("seed", seeds(range(SEEDS // 2), quick=6))
 def test_risks_agree(seed, load):
     rng, plain, closed, _ = drawn(seed, doubts=True, rated=False)
     chances = dict.fromkeys(rng.sample(sorted(plain.figures), min(5, len(plain.figures))), rng.choice([0.1, 0.4]))
-    for name, own in plain.figures.items():
-        del own["failure_rate"], own["mttr"]
-        own["probability"] = chances.get(name, 0)
-    places = {name: own["at"] for name, own in plain.loads.items()} | {o["at"]: o["at"] for o in plain.loads.values()}
-    guards = [name for name, own in plain.switches.items() if own["kind"] != "disconnector"]
+    for name, figures in plain.figures.items():
+        del figures["failure_rate"], figures["mttr"]
+        figures["probability"] = chances.get(name, 0)
+    places = {name: fields["at"] for name, fields in plain.loads.items()}
+    places |= {node: node for node in places.values()}
+    protective = [name for name, switch in plain.switches.items() if switch["kind"] != "disconnector"]
     expected = {(kind, name): 0.0 for kind in ("supplied", "restorable") for name in places}
-    expected |= {("tripped", name): 0.0 for name in guards}
+    expected |= {("tripped", name): 0.0 for name in protective}
     for fails in itertools.product((False, True), repeat=len(chances)):
         faults = list(itertools.compress(chances, fails))
-        weight = math.prod(own if name in faults else 1 - own for name, own in chances.items())
+        weight = math.prod(chance if name in faults else 1 - chance for name, chance in chances.items())
         for stuck, chance in plain.chances("trip_chance", closed):
             state = plain.protect(closed, faults, stuck)
             for name in state.tripped:
@@ -190,5 +196,5 @@ def test_risks_agree(seed, load):
             for name, node in places.items():
                 expected["restorable", name] += weight * chance * (node in reached)
     rules = [{"if": f"{kind}({name})", "then": f"{kind}_{name}"} for kind, name in expected]
-    found = faultwise.analyze(load(rule_base(plain.grid, rules=rules)), situation(plain, closed, ()))
-    assert {key: found.goals["_".join(key)].probability for key in expected} == pytest.approx(expected)
+    analysis = faultwise.analyze(load(rule_base(plain.grid, rules=rules)), situation(plain, closed, ()))
+    assert {key: analysis.goals["_".join(key)].probability for key in expected} == pytest.approx(expected)

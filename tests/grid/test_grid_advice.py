@@ -9,7 +9,7 @@ import pytest
 import faultwise
 from faultwise import Situation
 from grid_oracle import PlainGrid, random_grid, rule_base
-from oracle import approx
+from oracle import approx, seeds
 
 VILLAGE = """
 grid:
@@ -205,7 +205,7 @@ def test_a_permit_needs_no_goals(load):
     assert (answer.allowed, answer.hours, answer.switching.unserved_kw) == (True, None, 0)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(range(25), quick=6))
 def test_advice_and_explanations_on_random_grids(seed, load):
     rng = random.Random(seed)
     grid = random_grid(rng, rated=seed % 2 == 1, loops=seed % 3 == 0)
@@ -215,16 +215,15 @@ def test_advice_and_explanations_on_random_grids(seed, load):
         closed = frozenset(name for name in plain.switches if (name in plain.normal) != (rng.random() < 0.15))
         situation = Situation(failed=faults, closed=sorted(closed), open=sorted(plain.switches.keys() - closed))
         state, answer = plain.protect(closed, faults), faultwise.advise(model, situation)
-        off = [own for own in grid["loads"].values() if own["at"] not in state.live]
-        assert answer.power_off_kw == approx(sum(own["power"] for own in off))
-        assert len([item for item in answer.advice if not item.rule.startswith(("feeder", "loop", "sources"))]) == bool(
-            off
-        )
+        off = [fields for fields in grid["loads"].values() if fields["at"] not in state.live]
+        assert answer.power_off_kw == approx(sum(fields["power"] for fields in off))
+        on_the_outage = [item for item in answer.advice if not item.rule.startswith(("feeder", "loop", "sources"))]
+        assert len(on_the_outage) == (1 if off else 0)
         sound = plain.restorable(faults, set(plain.switches))
-        for name, own in grid["loads"].items():
+        for name, fields in grid["loads"].items():
             for call, places in (("supplied", state.live), ("restorable", sound)):
                 (step,) = faultwise.why(model, f"{call}({name})", situation)
-                assert step.holds == (own["at"] in places)
+                assert step.holds == (fields["at"] in places)
                 assert set(step.causes) & set(model.events) <= set(faults)
                 assert {cause[8:-1] for cause in step.causes if cause.startswith("tripped(")} <= state.tripped
 
@@ -295,7 +294,7 @@ def test_a_load_that_an_order_has_interrupted_is_picked_up_again(load):
     assert faultwise.advise(model, half_way).restoration.loads["shop"] == "waiting"
     plan = faultwise.advise(model, half_way, order=order).restoration
     assert (order_of(plan), plan.loads) == (order[2:], {"big": "restored", "small": "waiting", "shop": "restored"})
-    assert [(own.loads, own.cause) for own in plan.waiting] == [(("small",), "capacity")]
+    assert [(group.loads, group.cause) for group in plan.waiting] == [(("small",), "capacity")]
 
 
 @pytest.mark.parametrize(
@@ -309,7 +308,8 @@ def test_a_load_that_an_order_has_interrupted_is_picked_up_again(load):
     ],
 )
 def test_an_order_is_kept_only_while_it_is_safe_and_as_good(load, order, is_kept):
-    model, fault, steps = load(VILLAGE), Situation(failed="N2"), [tuple(own.split()) for own in order.split(", ")]
+    model, fault = load(VILLAGE), Situation(failed="N2")
+    steps = [tuple(step.split()) for step in order.split(", ")]
     answer = faultwise.advise(model, fault, order=steps)
     assert order_of(answer.restoration) == (steps if is_kept else order_of(faultwise.restore(model, fault)))
     assert (order in answer.advice[0].text, answer.restoration.optimal) == (is_kept, True)

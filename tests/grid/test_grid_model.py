@@ -1,4 +1,4 @@
-"""Reading a grid, and what `check` says of one."""
+"""Reading a grid, what `check` says of one, and what a model tells of its switches and loads."""
 
 import pytest
 
@@ -12,9 +12,9 @@ KINDS = "  kinds: {line: {failure_rate: 0.1 /year, mttr: 4 h}}\n  sections:"
 
 
 def served(model):
-    return {
-        name: (own.interruptions_per_year, own.hours_per_year) for name, own in faultwise.indices(model).loads.items()
-    }
+    """By load, its interruptions and its hours off in a year."""
+    loads = faultwise.indices(model).loads
+    return {name: (load.interruptions_per_year, load.hours_per_year) for name, load in loads.items()}
 
 
 def risk(model, goal="clinic_off", **situation):
@@ -23,7 +23,7 @@ def risk(model, goal="clinic_off", **situation):
 
 def test_the_village_is_as_worked_by_hand(write):
     assert faultwise.check(path := write(VILLAGE)).problems == ()
-    assert served(faultwise.load(path)) == {name: approx(own) for name, own in LOADS.items()}
+    assert served(faultwise.load(path)) == {name: approx(figures) for name, figures in LOADS.items()}
     assert risk(faultwise.load(path)) == approx(CLINIC_OFF)
 
 
@@ -190,3 +190,47 @@ def test_a_network_that_feeds_a_grid_gives_way_to_a_short_circuit(load):
     )
     assert "not in plans or indices" in model.warnings[0].message
     assert (risk(model, failed=["N1"], working=["spur"]), risk(model, failed=["spur"])) == approx((0.1, 1))
+
+
+LABELLED = """
+grid:
+  sources: [s]
+  sections:
+    L: {label: Cable, from: s, to: a, failure_rate: 0.1 /year, mttr: 5 h}
+  switches:
+    CB: {label: Main breaker, kind: breaker, section: L, at: s}
+    T: {kind: disconnector, between: [a, b], open: true}
+    offer: {kind: disconnector, section: L, at: a, cost: 4}
+  loads:
+    mill: {label: Old mill, at: a, power: 0.3 MW, customers: 7, priority: 2}
+    L: {label: Lamp, at: a, power: 1 kW}
+"""
+
+
+def test_switches_are_those_that_are_built(load):
+    assert load(LABELLED).switches == {
+        "CB": faultwise.SwitchInfo("Main breaker", "breaker", is_open=False),
+        "T": faultwise.SwitchInfo("T", "disconnector", is_open=True),
+    }
+
+
+def test_loads_have_their_labels_and_figures(load):
+    assert load(LABELLED).loads == {
+        "mill": faultwise.LoadInfo("Old mill", "a", 300, 7, 2),
+        "L": faultwise.LoadInfo("Lamp", "a", 1, 1, 1),
+    }
+
+
+def test_an_event_keeps_its_label_beside_a_load_of_its_name(load):
+    assert list(map(load(LABELLED).label, ["CB", "T", "mill", "L"])) == ["Main breaker", "T", "Old mill", "Cable"]
+
+
+def test_without_a_grid_there_are_none():
+    model = faultwise.load("bridge")
+    assert (model.switches, model.loads) == ({}, {})
+
+
+def test_the_source_that_is_loaded_most_has_its_label():
+    town = faultwise.load("town")
+    most = faultwise.restore(town, faultwise.Situation(failed=["ML"])).highest_loading
+    assert (most.name, town.label(most.name)) == ("west", "West substation")

@@ -9,6 +9,7 @@ import pytest
 import faultwise
 from faultwise import Situation, locate
 from grid_oracle import BEHIND, PlainGrid, random_grid, rule_base
+from oracle import seeds
 
 FEEDERS = """
 grid:
@@ -38,32 +39,58 @@ def entropy(weights):
     return -sum(weight * math.log(weight / sum(weights)) for weight in weights)
 
 
-@pytest.mark.parametrize("seed", range(60))
+def rates_by_trip(plain):
+    """By the switches that trip together: each fault that can do that, and how often it does."""
+    rates = defaultdict(lambda: defaultdict(float))
+    for name, figures in plain.figures.items():
+        for stuck, chance in plain.chances("trip_chance", plain.normal):
+            if tripped := plain.protect(plain.normal, [name], stuck).tripped:
+                rates[tuple(sorted(tripped))][name] += figures["failure_rate"] * chance
+    return rates
+
+
+def places_beyond(plain):
+    """By switch whose indicator can tell anything: the places that only it leads to."""
+    live = plain.protect(plain.normal, ()).live
+    beyond = {name: live - plain.spread([BEHIND], plain.normal - {name}) for name in plain.switches}
+    return {name: places for name, places in beyond.items() if places}
+
+
+def assert_most_telling(check, rates, beyond):
+    """The next check leaves the least entropy, of the indicators that have candidates on both sides."""
+    entropy_left, chance_passed = {}, {}
+    for switch, places in beyond.items():
+        if_passed = [rate for name, rate in rates.items() if name in places]
+        if_not = [rate for name, rate in rates.items() if name not in places]
+        if if_passed and if_not:
+            entropy_left[switch] = entropy(if_passed) + entropy(if_not)
+            chance_passed[switch] = sum(if_passed) / sum(rates.values())
+    assert bool(check) == bool(entropy_left)
+    if check:
+        assert entropy_left[check.switch] == pytest.approx(min(entropy_left.values()))
+        assert check.chance_passed == pytest.approx(chance_passed[check.switch])
+
+
+@pytest.mark.parametrize("seed", seeds(range(60), quick=6))
 def test_candidates_and_the_next_check_match_enumeration(load, seed):
     rng = random.Random(seed)
     grid = random_grid(rng, loops=seed % 2, doubts=True)
     plain, model = PlainGrid(grid), load(rule_base(grid))
-    closed, by_trip = plain.normal, defaultdict(lambda: defaultdict(float))
-    live = plain.protect(closed, ()).live
-    for name, figures in plain.figures.items():
-        for stuck, chance in plain.chances("trip_chance", closed):
-            if tripped := plain.protect(closed, [name], stuck).tripped:
-                by_trip[tuple(sorted(tripped))][name] += figures["failure_rate"] * chance
-    beyond = {name: live - plain.spread([BEHIND], closed - {name}) for name in plain.switches}
-    telling = [name for name in plain.switches if beyond[name]]
-    for tripped, rates in by_trip.items():
-        truth, read = rng.choice(list(rates)), rng.sample(telling, rng.randint(0, min(2, len(telling))))
-        passed = [name for name in read if truth in beyond[name]]
-        left = {n: rate for n, rate in rates.items() if all((n in beyond[w]) == (w in passed) for w in read)}
-        found = locate(model, tripped=tripped, passed=passed, not_passed=[w for w in read if w not in passed])
-        total = sum(left.values())
-        assert found.candidates == pytest.approx({name: rate / total for name, rate in left.items()})
-        sides = {w: [[r for n, r in left.items() if (n in beyond[w]) == side] for side in (1, 0)] for w in telling}
-        doubts = {name: sum(map(entropy, own)) for name, own in sides.items() if all(own)}
-        assert bool(found.next_check) == bool(doubts)
-        if check := found.next_check:
-            assert doubts[check.switch] == pytest.approx(min(doubts.values()))
-            assert check.chance_passed == pytest.approx(sum(sides[check.switch][0]) / total)
+    beyond = places_beyond(plain)
+    for tripped, rates in rates_by_trip(plain).items():
+        true_fault = rng.choice(list(rates))
+        read = rng.sample(list(beyond), rng.randint(0, min(2, len(beyond))))
+        passed = [switch for switch in read if true_fault in beyond[switch]]
+        not_passed = [switch for switch in read if switch not in passed]
+        fitting = {
+            name: rate
+            for name, rate in rates.items()
+            if all((name in beyond[switch]) == (switch in passed) for switch in read)
+        }
+        location = locate(model, tripped=tripped, passed=passed, not_passed=not_passed)
+        total = sum(fitting.values())
+        assert location.candidates == pytest.approx({name: rate / total for name, rate in fitting.items()})
+        assert_most_telling(location.next_check, fitting, beyond)
 
 
 @pytest.mark.parametrize(
@@ -71,30 +98,30 @@ def test_candidates_and_the_next_check_match_enumeration(load, seed):
     [None, Situation(open="CA"), Situation(observed="tripped(CA)"), Situation(open="CA", observed="tripped(CA)")],
 )
 def test_a_tripped_switch_was_closed(load, situation):
-    found = locate(load(FEEDERS), situation, tripped="CA")
-    assert found.candidates == pytest.approx(ON_A)
-    assert (list(found.candidates), found.notes) == (list(ON_A), ())
+    location = locate(load(FEEDERS), situation, tripped="CA")
+    assert location.candidates == pytest.approx(ON_A)
+    assert (list(location.candidates), location.notes) == (list(ON_A), ())
 
 
 def test_unrelated_trips_have_a_fault_each(load):
-    found = locate(load(FEEDERS), tripped=["CA", "CB", "F"], passed=["D2"])
-    assert found.candidates == pytest.approx(ON_A | {"B1": 1 / 4, "B2": 3 / 4, "spur": 1})
-    assert (found.next_check.switch, found.next_check.chance_passed) == ("D3", pytest.approx(5 / 8))
+    location = locate(load(FEEDERS), tripped=["CA", "CB", "F"], passed=["D2"])
+    assert location.candidates == pytest.approx(ON_A | {"B1": 1 / 4, "B2": 3 / 4, "spur": 1})
+    assert (location.next_check.switch, location.next_check.chance_passed) == ("D3", pytest.approx(5 / 8))
 
 
 def test_a_known_fault_explains_its_trip_until_it_is_isolated(load):
     model = load(FEEDERS)
-    found = locate(model, Situation(failed="A3"), tripped=["CA", "CB"], passed=["D3"])
-    assert found.candidates == pytest.approx({"A3": 1, "B1": 1 / 4, "B2": 3 / 4})
-    found = locate(model, Situation(failed="A3", open="D3", working="A1"), tripped="CA")
-    assert found.candidates == {"A2": 1}
+    location = locate(model, Situation(failed="A3"), tripped=["CA", "CB"], passed=["D3"])
+    assert location.candidates == pytest.approx({"A3": 1, "B1": 1 / 4, "B2": 3 / 4})
+    location = locate(model, Situation(failed="A3", open="D3", working="A1"), tripped="CA")
+    assert location.candidates == {"A2": 1}
 
 
 def test_an_indicator_in_a_ring_is_named_and_not_used(load):
-    found = locate(load(FEEDERS), Situation(closed="T"), tripped=["CA", "CB"], passed="D2")
-    assert found.candidates == pytest.approx({"A1": 1 / 12, "A2": 2 / 12, "A3": 5 / 12, "B1": 1 / 12, "B2": 3 / 12})
-    assert found.next_check is None
-    assert "says nothing: D2" in found.notes[-1]
+    location = locate(load(FEEDERS), Situation(closed="T"), tripped=["CA", "CB"], passed="D2")
+    assert location.candidates == pytest.approx({"A1": 1 / 12, "A2": 2 / 12, "A3": 5 / 12, "B1": 1 / 12, "B2": 3 / 12})
+    assert location.next_check is None
+    assert "says nothing: D2" in location.notes[-1]
 
 
 def test_a_common_cause_is_one_candidate(load):

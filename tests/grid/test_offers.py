@@ -8,6 +8,7 @@ import pytest
 import faultwise
 from faultwise import Situation, choose_offers
 from grid_oracle import PlainGrid, random_grid, rule_base
+from oracle import seeds
 
 KEYS = {"saifi": "saifi", "saidi": "saidi_hours", "energy": "energy_not_supplied_kwh"}
 FEEDER = """
@@ -29,10 +30,14 @@ grid:
 
 
 def enumerated(grid, bought, index):
-    found, loads = PlainGrid(grid, bought), grid["loads"]
-    weights = {name: load["power" if index == "energy" else "customers"] for name, load in loads.items()}
-    by_fault = found.indices(found.normal).values()
-    total = sum(weights[name] * own[index != "saifi"] for by_load in by_fault for name, own in by_load.items())
+    """The index with these offers built, by the oracle."""
+    plain = PlainGrid(grid, bought)
+    weights = {name: load["power" if index == "energy" else "customers"] for name, load in grid["loads"].items()}
+    total = sum(
+        weights[name] * (interruptions if index == "saifi" else hours)
+        for by_load in plain.indices(plain.normal).values()
+        for name, (interruptions, hours) in by_load.items()
+    )
     return total if index == "energy" else total / sum(weights.values())
 
 
@@ -51,44 +56,46 @@ def check_against_enumeration(load, seed, rated):
     for name, cost in costs.items():
         grid["switches"][name]["cost"] = cost
     index, budget = rng.choice(["saidi", "energy", "saidi", "energy", "saifi"]), rng.randint(2, 9)
-    choices = [own for count in range(6) for own in itertools.combinations(costs, count)]
-    losses = {own: enumerated(grid, own, index) for own in choices if sum(map(costs.get, own)) <= budget}
+    choices = [choice for count in range(6) for choice in itertools.combinations(costs, count)]
+    losses = {choice: enumerated(grid, choice, index) for choice in choices if sum(map(costs.get, choice)) <= budget}
     least = min(losses.values())
-    found = choose_offers(load(rule_base(grid)), budgets={"cost": budget}, minimise=index)
-    assert found.optimal
-    assert getattr(found.after, KEYS[index]) == pytest.approx(least, rel=1e-9, abs=0)
-    assert enumerated(grid, found.chosen, index) == pytest.approx(least, rel=1e-9, abs=0)
-    assert found.cost == min(sum(map(costs.get, own)) for own, loss in losses.items() if loss <= least * (1 + 1e-9))
+    purchase = choose_offers(load(rule_base(grid)), budgets={"cost": budget}, minimise=index)
+    assert purchase.optimal
+    assert getattr(purchase.after, KEYS[index]) == pytest.approx(least, rel=1e-9, abs=0)
+    assert enumerated(grid, purchase.chosen, index) == pytest.approx(least, rel=1e-9, abs=0)
+    assert purchase.cost == min(
+        sum(map(costs.get, choice)) for choice, loss in losses.items() if loss <= least * (1 + 1e-9)
+    )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(range(40), quick=6))
 def test_the_choice_is_the_best_and_the_cheapest(load, seed):
     check_against_enumeration(load, seed, rated=False)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_so_it_is_with_capacities(load, seed):
+@pytest.mark.parametrize("seed", seeds(range(20), quick=2))
+def test_the_choice_is_the_best_with_capacities_too(load, seed):
     check_against_enumeration(load, seed, rated=True)
 
 
 def test_a_slow_fuse_lessens_saifi_and_adds_to_saidi(load):
     model = load(FEEDER)
-    found = choose_offers(model, budgets={"cost": 2}, minimise="saifi")
-    assert (found.chosen, found.after.saifi, found.after.saidi_hours) == (
+    purchase = choose_offers(model, budgets={"cost": 2}, minimise="saifi")
+    assert (purchase.chosen, purchase.after.saifi, purchase.after.saidi_hours) == (
         ("F",),
         pytest.approx(0.5),
         pytest.approx(2.5),
     )
-    found = choose_offers(model, budgets={"cost": 2})
-    assert (found.chosen, found.optimal, found.after.saidi_hours) == ((), True, pytest.approx(0.1))
+    purchase = choose_offers(model, budgets={"cost": 2})
+    assert (purchase.chosen, purchase.optimal, purchase.after.saidi_hours) == ((), True, pytest.approx(0.1))
     assert choose_offers(model).chosen == ("dear",)
     assert choose_offers(model, Situation(locked="D"), budgets={"cost": 2}).after.saidi_hours == pytest.approx(5)
 
 
 def test_past_the_time_limit_it_is_unproved(cli, write):
     path = write(FEEDER)
-    found = cli("redundancy", "grid", path, "--time-limit", "1e-9", "--json").json
-    assert (found["optimal"], found["notes"]) == (False, ["Not proved best in time; raise --time-limit."])
+    purchase = cli("redundancy", "grid", path, "--time-limit", "1e-9", "--json").json
+    assert (purchase["optimal"], purchase["notes"]) == (False, ["Not proved best in time; raise --time-limit."])
     assert "breaker on L3 at b" in cli("redundancy", "grid", path, "--budget", "cost=3").out
 
 
@@ -96,8 +103,8 @@ def test_too_many_choices_get_a_good_one_unproved(load):
     sections = {f"L{n}": {"from": "s", "to": f"n{n}", "failure_rate": n + 1, "mttr": 1} for n in range(22)}
     switches = {f"F{n}": {"kind": "fuse", "section": f"L{n}", "at": "s", "cost": 1} for n in range(22)}
     grid = {"sources": ["s"], "sections": sections, "switches": switches, "loads": {"P": {"at": "s", "power": 1}}}
-    found = choose_offers(load(rule_base(grid)), budgets={"cost": 12})
-    assert (found.chosen, found.optimal) == (tuple(switches)[10:], False)
+    purchase = choose_offers(load(rule_base(grid)), budgets={"cost": 12})
+    assert (purchase.chosen, purchase.optimal) == (tuple(switches)[10:], False)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The commands that are older than grids, on a grid; and the bundled grids."""
+"""The commands that are not about grids, run on a grid; and the bundled grids."""
 
 import math
 import random
@@ -8,7 +8,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from oracle import approx
+from oracle import approx, seeds
 from village import CLINIC_OFF, VILLAGE, out, village
 
 DOUBTFUL = village("spur, at: b", "spur, at: b, trip_chance: 0.9", "open: true", "open: true, close_chance: 0.6")
@@ -20,33 +20,35 @@ def risks(*paths, **situation):
 
 
 def test_analyze(load):
-    found = faultwise.analyze(load(DOUBTFUL), importance=True, cut_sets=9, explain=True)
-    goal = found.goals["clinic_off"]
+    analysis = faultwise.analyze(load(DOUBTFUL), importance=True, cut_sets=9, explain=True)
+    goal = analysis.goals["clinic_off"]
     assert goal.probability == approx(1 - (1 - CLINIC_OFF) * (1 - 0.1 * out(0.4, 2)))
-    assert {frozenset(own.events) for own in goal.cut_sets.top} == {
-        *(frozenset(["N1"]), frozenset(["N2"]), frozenset(["spur", "F.fails_to_trip"]))
+    assert {frozenset(cut_set.events) for cut_set in goal.cut_sets.top} == {
+        frozenset(["N1"]),
+        frozenset(["N2"]),
+        frozenset(["spur", "F.fails_to_trip"]),
     }
     assert goal.importance["spur"].birnbaum == approx(0.1 * (1 - CLINIC_OFF))
-    assert [entry.then for entry in found.trace] == ["supplied(clinic)", "clinic_off"]
+    assert [entry.then for entry in analysis.trace] == ["supplied(clinic)", "clinic_off"]
 
 
 def test_analyze_at_a_time_and_with_switches_moved(cli, write):
     run = cli("analyze", write(VILLAGE), "--open", "CBN", "--open", "D2", "--closed", "T", "--time", 2, "--json")
     line_out = [out(rate, 4) * -math.expm1(-2 * (rate / 8760 + 1 / 4)) for rate in (0.1, 0.2)]
-    assert run.json["goals"]["clinic_off"]["probability"] == approx(1 - math.prod(1 - own for own in line_out))
+    assert run.json["goals"]["clinic_off"]["probability"] == approx(1 - math.prod(1 - chance for chance in line_out))
 
 
 def test_simulate_with_a_group_and_with_switches_moved(cli, write):
     path = write(village("to: c, failure_rate: 0.2 /year, mttr: 4 h", "to: c, mtbf: 100 h, mttr: 25 h, units: 2"))
     moved = ("--open", "D2", "--closed", "T")
-    found = cli("simulate", path, *moved, "--runs", 500, "--seed", 1, "--json").json["goals"]["clinic_off"]
-    assert abs(found["mean_availability"] - (1 - 0.2**2) * (1 - out(0.1, 4))) < 4 * found["standard_error"] < 0.004
+    goal = cli("simulate", path, *moved, "--runs", 500, "--seed", 1, "--json").json["goals"]["clinic_off"]
+    assert abs(goal["mean_availability"] - (1 - 0.2**2) * (1 - out(0.1, 4))) < 4 * goal["standard_error"] < 0.004
 
 
 def test_contingencies(cli, write):
     outages = cli("contingencies", write(DOUBTFUL), "--depth", 1, "--json").json["goals"]["clinic_off"]["outages"]
-    found = {own["events"][0]: own["probability"] for own in outages}
-    assert (found["N1"], found["N2"], found["spur"]) == approx((1, 1, 1 - 0.9 * (1 - CLINIC_OFF)))
+    risk_if_out = {outage["events"][0]: outage["probability"] for outage in outages}
+    assert (risk_if_out["N1"], risk_if_out["N2"], risk_if_out["spur"]) == approx((1, 1, 1 - 0.9 * (1 - CLINIC_OFF)))
 
 
 def test_a_plan_of_redundancy_is_written_with_its_grid(cli, write, tmp_path):
@@ -68,21 +70,21 @@ def test_several_files_become_one_with_the_grid(write, tmp_path):
     faultwise.convert(faultwise.load(*paths), output)
     assert risks(output) == approx(risks(*paths))
     assert risks(output, closed=["T"], open=["D2"]) == approx(risks(*paths, closed=["T"], open=["D2"]))
-    before, after = (faultwise.indices(faultwise.load(*own)) for own in (paths, [output]))
+    before, after = (faultwise.indices(faultwise.load(*files)) for files in (paths, [output]))
     assert (after.saidi_hours, after.energy_not_supplied_kwh) == approx(
         (before.saidi_hours, before.energy_not_supplied_kwh)
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(12), quick=4))
 def test_a_fault_tree_of_a_random_grid_keeps_its_risks(write, tmp_path, seed):
     draw, lines = random.Random(seed), ["grid:", "  sources: [n0]", "  sections:"]
     ends = [(draw.randrange(max(0, end - 2), end), end) for end in range(1, 12)]
     ends += [draw.sample(range(12), 2) for _ in range(seed % 4)]
     lines += [f"    s{i}: {{from: n{a}, to: n{b}, probability: 0.1}}" for i, (a, b) in enumerate(ends)]
-    gear = ("breaker", "breaker, trip_chance: 0.8", "disconnector", "disconnector, open: true, close_chance: 0.5")
+    kinds = ("breaker", "breaker, trip_chance: 0.8", "disconnector", "disconnector, open: true, close_chance: 0.5")
     lines += ["  switches:"] + [
-        f"    w{i}_{node}: {{section: s{i}, at: n{node}, kind: {draw.choices(gear, (6, 4, 3, 1))[0]}}}"
+        f"    w{i}_{node}: {{section: s{i}, at: n{node}, kind: {draw.choices(kinds, (6, 4, 3, 1))[0]}}}"
         for i, pair in enumerate(ends)
         for node in pair
     ]
@@ -115,8 +117,8 @@ def test_a_report_says_why_it_has_no_indices(load):
 
 
 def test_rbts_bus_2_has_its_published_indices():
-    found = faultwise.indices(faultwise.load("rbts-bus2"))
-    assert (round(found.saifi, 3), round(found.saidi_hours, 2), round(found.energy_not_supplied_kwh)) == (
+    indices = faultwise.indices(faultwise.load("rbts-bus2"))
+    assert (round(indices.saifi, 3), round(indices.saidi_hours, 2), round(indices.energy_not_supplied_kwh)) == (
         0.248,
         0.77,
         8844,

@@ -36,13 +36,13 @@ def model(net, folder):
 
 
 def swept(net, fault, steps):
-    """The lowest voltage after these steps."""
+    """The lowest voltage after these steps, by a backward and forward sweep that shares nothing with pandapower."""
     parted = {f"line_{fault}", *(step.switch.partition("_at_")[0] for step in steps if step.action == "open")}
     tied = {step.switch.partition("_at_")[0] for step in steps if step.action == "close"}
     lines = [
-        o
-        for o in net.line.itertuples()
-        if (o.in_service or f"line_{o.Index}" in tied) and f"line_{o.Index}" not in parted
+        line
+        for line in net.line.itertuples()
+        if (line.in_service or f"line_{line.Index}" in tied) and f"line_{line.Index}" not in parted
     ]
     order, above = [0], {}
     for bus in order:
@@ -50,7 +50,7 @@ def swept(net, fault, steps):
             if bus in (line.from_bus, line.to_bus) and (far := line.from_bus + line.to_bus - bus) not in order:
                 above[far] = bus, complex(line.r_ohm_per_km, line.x_ohm_per_km) / 12.66**2
                 order.append(far)
-    powers = {own.bus: complex(own.p_mw, own.q_mvar) for own in net.load.itertuples()}
+    powers = {load.bus: complex(load.p_mw, load.q_mvar) for load in net.load.itertuples()}
     voltages = dict.fromkeys(order, 1.0)
     for _ in range(30):
         currents = {bus: (powers.get(bus, 0j) / voltages[bus]).conjugate() for bus in order}
@@ -67,7 +67,10 @@ def test_the_normal_state_has_the_published_voltage(net, model):
 
 
 # Sweeping every radial state shows that restoring all above 0.9 takes these operations, and cannot be done for line 28.
-@pytest.mark.parametrize(("fault", "operations"), [(3, 6), (21, 8), (28, None)])
+@pytest.mark.parametrize(
+    ("fault", "operations"),
+    [(3, 6), pytest.param(21, 8, marks=pytest.mark.sweep), pytest.param(28, None, marks=pytest.mark.sweep)],
+)
 def test_a_plan_that_fails_makes_way_for_the_next(net, model, fault, operations):
     situation, before = Situation(failed=[f"line_{fault}"]), copy.deepcopy(net)
     unchecked, plan = faultwise.restore(model, situation), faultwise.restore(model, situation, power_flow=net)

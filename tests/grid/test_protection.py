@@ -22,8 +22,9 @@ from faultwise._model.grid.wiring import ROOT
 from faultwise._risk.plant_state import PlantState
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, random_grid, rule_base
+from oracle import seeds
 
-pytestmark = pytest.mark.parametrize("seed", range(100))
+pytestmark = pytest.mark.parametrize("seed", seeds(range(100), quick=4))
 
 
 class Concluded(NamedTuple):

@@ -19,6 +19,7 @@ from faultwise._loading import core_of
 from faultwise._model.grid.protection import GridState
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, as_written, rule_base, with_extreme_priorities
+from oracle import seeds
 
 TWO_FEEDERS = """
 grid:
@@ -36,14 +37,12 @@ grid:
 """
 
 
-def standing_of(model, *failed):
+def grid_with_faults(model, *failed):
     return GridSituation(resolve(core_of(model), Situation(failed=failed)))
 
 
-def states_of(standing, switches):
-    problem = SwitchingProblem.of(standing)
-    joints = [standing.wiring.edge_of[name] for name in switches.split()]
-    return list(itertools.accumulate(joints, problem.after_operating, initial=problem.start))
+def states_of(grid, switches):
+    return SwitchingProblem.of(grid).states_along(grid.wiring.edge_of[name] for name in switches.split())
 
 
 @pytest.mark.parametrize("kind", ["breaker", "disconnector"])
@@ -52,15 +51,15 @@ def states_of(standing, switches):
     [(["N1"], "D T", True), (["N1"], "T D", False), (["N1"], "D CBN", False), ([], "D T", True), ([], "T D", False)],
 )
 def test_the_rules_refuse_a_closing_onto_a_fault_or_between_live_parts(load, kind, failed, switches, is_safe):
-    standing = standing_of(load(TWO_FEEDERS.replace("KIND", kind)), *failed)
-    assert rules_confirm(standing, states_of(standing, switches)) == is_safe
+    grid = grid_with_faults(load(TWO_FEEDERS.replace("KIND", kind)), *failed)
+    assert rules_confirm(grid, states_of(grid, switches)) == is_safe
 
 
 def test_the_rules_refuse_a_state_that_the_search_got_wrong(load):
-    standing = standing_of(load(TWO_FEEDERS.replace("KIND", "breaker")), "N1")
-    states = states_of(standing, "D T")
-    states[-1] = GridState(standing.wiring, states[-1].closed, [standing.wiring.nodes["b"]], standing.barriers)
-    assert not rules_confirm(standing, states)
+    grid = grid_with_faults(load(TWO_FEEDERS.replace("KIND", "breaker")), "N1")
+    states = states_of(grid, "D T")
+    states[-1] = GridState(grid.wiring, states[-1].closed, [grid.wiring.nodes["b"]], grid.barriers)
+    assert not rules_confirm(grid, states)
 
 
 def test_an_unsafe_plan_is_never_shown(load, monkeypatch):
@@ -73,7 +72,8 @@ def test_an_unsafe_plan_is_never_shown(load, monkeypatch):
 
 
 def closings_first(problem, end):
-    return sorted((j for j, was in enumerate(problem.closed) if was != end.closed[j]), key=problem.closed.__getitem__)
+    moves = [edge for edge, was_closed in enumerate(problem.closed) if was_closed != end.closed[edge]]
+    return sorted(moves, key=problem.closed.__getitem__)
 
 
 def test_work_on_one_of_two_parallel_lines_drops_what_the_other_cannot_carry(load):
@@ -90,8 +90,8 @@ def test_work_on_one_of_two_parallel_lines_drops_what_the_other_cannot_carry(loa
         G: {kind: breaker, between: [bus, g]}
       loads: {pump: {at: f, power: 3, priority: 2}, mill: {at: g, power: 4}}
     """)
-    standing = standing_of(model)
-    plan = switching_plan(standing, 60, [standing.wiring.sections["A"]])
+    grid = grid_with_faults(model)
+    plan = switching_plan(grid, 60, [grid.wiring.sections["A"]])
     assert [step.switch for step in plan.steps] == ["G", "A1", "A2"]
     assert plan.steps[0].reason.startswith("Drops mill")
     assert (plan.loads, plan.optimal) == ({"pump": "supplied", "mill": "waiting"}, True)
@@ -102,31 +102,32 @@ def meshed_grid(rng, feeders, length, ties):
     sections, switches, loads, nodes = {}, {}, {}, []
     scale = rng.choice([1, 10, 0.1])
     for feeder in range(feeders):
-        own, total = ["s"], 0
+        feeder_nodes, total = ["s"], 0
         for place in range(length):
-            near, node = rng.choice(own[1:][-3:] + own[-1:] * 4), f"n{feeder}_{place}"
+            near, node = rng.choice(feeder_nodes[1:][-3:] + feeder_nodes[-1:] * 4), f"n{feeder}_{place}"
             sections[f"L{node}"] = {"from": near, "to": node, "failure_rate": 0.1, "mttr": 4}
             switches[f"A{node}"] = {"kind": "disconnector" if place else "breaker", "section": f"L{node}", "at": near}
             switches[f"B{node}"] = {"kind": "disconnector", "section": f"L{node}", "at": node}
             loads[f"P{node}"] = {"at": node, "power": rng.randint(1, 9) * scale, "priority": rng.choice([1, 1, 1, 3])}
             total += loads[f"P{node}"]["power"]
-            own.append(node)
-        for node in own[1 : rng.choice([2, 4])]:
+            feeder_nodes.append(node)
+        for node in feeder_nodes[1 : rng.choice([2, 4])]:
             sections[f"L{node}"]["capacity"] = total + rng.randint(0, 3 * length) * scale
-        nodes += own[1:]
+        nodes += feeder_nodes[1:]
     for tie in range(ties):
         switches[f"T{tie}"] = {"kind": "disconnector", "between": rng.sample(nodes, 2), "open": True}
     return {"sources": {"s": {}}, "sections": sections, "switches": switches, "loads": loads}
 
 
 def merit(grid, plan):
+    """The worth that a plan restores, its operations, and whether it is proved."""
     restored = [grid["loads"][name] for name, state in plan.loads.items() if state == "restored"]
     worth = sum(as_written(load["power"]) * as_written(load["priority"]) for load in restored)
     return worth, plan.operations, plan.optimal
 
 
 @pytest.mark.parametrize("is_extreme", [False, True])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(12), quick=3))
 def test_tables_and_integer_programmes_agree(seed, is_extreme, load, monkeypatch):
     rng = random.Random(seed)
     grid = meshed_grid(rng, 3, 6, rng.randint(3, 5))
@@ -145,7 +146,7 @@ def test_tables_and_integer_programmes_agree(seed, is_extreme, load, monkeypatch
 
 
 def spurs_behind_a_tie(powers, room, priorities):
-    """A fault on X leaves the loads to a tie with this much room. Each has a switch of its own."""
+    """A fault on X leaves the loads to a tie with this much room. Each has a switch of its feeder_nodes."""
     switches = {
         "CB": {"kind": "breaker", "section": "X", "at": "s"},
         "D": {"kind": "disconnector", "between": ["x", "bus"]},
@@ -164,6 +165,7 @@ def spurs_behind_a_tie(powers, room, priorities):
 
 @pytest.fixture(params=["tables", "programmes", "every order"])
 def only_method(request, monkeypatch):
+    """Switches off the other exact methods."""
     if request.param != "tables":
         monkeypatch.setattr(knapsack, "_MOST_FORKS", 0)
     if request.param != "programmes":
@@ -179,11 +181,11 @@ def test_a_huge_priority_does_not_round_the_other_loads_away(load, only_method, 
     model = load(rule_base(spurs_behind_a_tie([hospital_kw, 4, 3, 3], restored_kw, [priority, 1, 1, 1])))
     plan = faultwise.restore(model, Situation(failed=["X"]))
     assert (plan.restored_kw, plan.optimal) == (restored_kw, True)
-    hours = [found.hours_per_year for found in faultwise.indices(model).loads.values()]
+    hours = [of_load.hours_per_year for of_load in faultwise.indices(model).loads.values()]
     assert hours[1:] == pytest.approx([4, 1, 1])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(range(20), quick=4))
 def test_the_best_loads_are_chosen_among_every_subset(seed, load, only_method):
     rng = random.Random(seed)
     powers = [rng.randint(1, 9) * rng.choice([1, 1, 0.125, 2**-12, 4096]) for _ in range(7)]
@@ -240,12 +242,12 @@ def test_the_host_program_may_use_highs_with_more_threads(by_programmes, host_is
 def test_an_error_of_highs_is_no_proof(by_programmes, monkeypatch, call):
     monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kInfeasible)
-    assert not by_programmes(seconds=1).optimal
+    assert not by_programmes(seconds=0.3).optimal
 
 
 def test_with_no_time_the_plan_is_safe_and_unproved(load):
     plain = PlainGrid(grid := meshed_grid(random.Random(1), 3, 6, 5))
-    plan = switching_plan(standing_of(load(rule_base(grid)), "Ln0_0"), 0)
+    plan = switching_plan(grid_with_faults(load(rule_base(grid)), "Ln0_0"), 0)
     closed = plain.normal - {*plan.tripped} ^ {step.switch for step in plan.steps}
     state = plain.protect(closed, ["Ln0_0"])
     flows = plain.flows(closed, state.live)

@@ -1,4 +1,4 @@
-"""Plans, permits and advice when something was seen that no known fault explains."""
+"""Plans, permits and advice when a trip or a symptom was seen that no known fault explains."""
 
 import itertools
 
@@ -39,9 +39,8 @@ rules:
 
 
 @pytest.fixture
-def model(tmp_path):
-    (tmp_path / "feeders.yaml").write_text(FEEDERS)
-    return faultwise.load(tmp_path / "feeders.yaml")
+def model(load):
+    return load(FEEDERS)
 
 
 def moves(plan):
@@ -103,3 +102,37 @@ def test_a_breaker_that_has_likely_stuck_is_named(load):
     model = load(text.replace("at: east", "at: north").replace("north, south, east", "north, south"))
     plan = faultwise.restore(model, Situation(failed=["N1"], observed=["not supplied(shop)"]))
     assert (plan.loads["shop"], "points to CBN" in " ".join(plan.notes)) == ("waiting", True)
+
+
+TIED_FEEDER = """
+    grid:
+      sources: [west, east]
+      kinds: {line: {failure_rate: 0.1 /year, mttr: 4 h}}
+      sections: {A: {from: west, to: a, kind: line}, B: {from: a, to: b, kind: line}}
+      switches:
+        CB: {kind: breaker, section: A, at: west}
+        D: {kind: disconnector, section: B, at: a}
+        T: {kind: breaker, between: [b, east], open: true}
+      loads: {mill: {at: a, power: 1}, farm: {at: b, power: 1}}
+"""
+
+
+def test_a_switch_opened_since_the_trip_does_not_clear_what_lies_beyond(load):
+    plan = faultwise.restore(load(TIED_FEEDER), Situation(observed="tripped(CB)", open="D"))
+    assert (plan.steps, plan.loads) == ((), {"mill": "waiting", "farm": "waiting"})
+
+
+def test_load_that_was_moved_before_the_trip_stays_supplied(load):
+    plan = faultwise.restore(load(TIED_FEEDER), Situation(observed="tripped(CB)", open="D", closed="T"))
+    assert (plan.steps, plan.loads) == ((), {"mill": "waiting", "farm": "supplied"})
+
+
+def test_no_tie_is_closed_onto_what_lies_behind_a_fuse_that_may_have_failed(load):
+    """A fault on B trips CB once in ten. At 2 a year against A's 0.1, B is then twice as likely as A."""
+    fused = TIED_FEEDER.replace("D: {kind: disconnector", "F: {kind: fuse, trip_chance: 0.9")
+    model = load(fused.replace("to: b, kind: line", "to: b, failure_rate: 2 /year, mttr: 4 h"))
+    assert faultwise.locate(model, tripped="CB").candidates == pytest.approx({"B": 2 / 3, "A": 1 / 3})
+    plan = faultwise.restore(model, Situation(observed="tripped(CB)"))
+    assert (plan.steps, plan.loads) == ((), {"mill": "waiting", "farm": "waiting"})
+    plan = faultwise.restore(model, Situation(observed="tripped(CB)", working="F.fails_to_trip"))
+    assert [step.switch for step in plan.steps] == ["F", "T"]

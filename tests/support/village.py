@@ -37,6 +37,7 @@ def village(*changes):
 
 
 def out(per_year, hours):
+    """The long-run chance that a section is out, from its faults a year and its repair time."""
     return per_year * hours / (8760 + per_year * hours)
 
 
