@@ -11,9 +11,17 @@ from faultwise._risk.exact_or_bounds.bounds import Bounds
 
 @dataclass(frozen=True)
 class GoalPermit(Result):
-    """`hours` is None where the work adds no risk to the goal.
+    """What one goal allows of a job. Where its risks have only bounds, the verdict rests on their worse ends.
 
-    A risk that is known only within bounds is None. The verdict and the hours then rest on their worse ends.
+    Attributes:
+        probability: The goal's risk without the job, at its worst moment. None if only `bounds` are known.
+        probability_if_out: The same with the equipment out. None if only `bounds_if_out` are known.
+        limit: The goal's limit. None if it has none.
+        budget_hours: The extra downtime that the job may be expected to cause.
+        allowed: Whether this goal lets the job start.
+        hours: For how long it lets the job go on: 0 if not at all, and None for any time.
+        bounds: The bounds on `probability`. None if it is exact.
+        bounds_if_out: The bounds on `probability_if_out`. None if it is exact.
     """
 
     probability: float | None
@@ -28,7 +36,19 @@ class GoalPermit(Result):
 
 @dataclass(frozen=True)
 class Permit(Result):
-    """`switching` frees the sections of a grid that are among the equipment, if they can be freed."""
+    """The answer of `permit`.
+
+    Attributes:
+        equipment: What was asked to be taken out.
+        allowed: Whether it may be.
+        hours: For how long: 0 if not at all, and None for any time.
+        summary: The verdict and its reason, in words.
+        goals: By goal, the risks and the time that it allows.
+        notes: What the figures assume, or leave open.
+        warnings: Those of the model, and of the table of works.
+        switching: The plan that frees the sections of a grid that are among the equipment. None if there are none, or
+            if they cannot be freed.
+    """
 
     equipment: tuple[str, ...]
     allowed: bool

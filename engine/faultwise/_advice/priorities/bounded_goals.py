@@ -1,13 +1,22 @@
 """Advice on a goal that has no place in the shared diagram: what its bounds prove, and no more."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from faultwise._advice.countdowns import Countdowns
-from faultwise._advice.priorities.exact_goals import ENDED, HIGH_RATIO, RAISED_RATIO, doubt_about_the_limit
-from faultwise._advice.priorities.results import Band, Cause, GoalAdvice, Protection, Restoration
-from faultwise._advice.rules.facts import Facts, FactValue
+from faultwise._advice.priorities.outlook import Outlook, doubt_about_the_limit
+from faultwise._advice.priorities.results import (
+    ENDED_RISK,
+    HIGH_RATIO,
+    RAISED_RATIO,
+    Band,
+    Cause,
+    GoalAdvice,
+    Protection,
+    Restoration,
+)
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.shared_diagram import SharedDiagram
 from faultwise._risk.fatal_losses import single_points_of_failure
 from faultwise._risk.figures import Risk, note_on_bounds
 from faultwise._risk.supports import Supports
@@ -16,135 +25,173 @@ from faultwise._risk.what_if import WhatIf
 from faultwise._situation.conditions import Conditions
 
 
-def as_fact(risk: Risk) -> FactValue:
-    return risk.bounds or risk.exact
+class BoundedRepair(NamedTuple):
+    """A goal's risk just after one repair, and once the other failures have outlasted the delays."""
 
-
-class Change(NamedTuple):
-    goal: str
-    before: Risk
-    after: Risk
+    event: str
+    at_once: Risk
+    if_lasting: Risk
 
 
 class BoundedGoal:
+    """One goal with a diagram of its own, or else with bounds.
+
+    Attributes:
+        name: The goal's name.
+        support: The events that it rests on.
+        risk: Its risk at this moment.
+        baseline: Its risk with nothing stated.
+        if_lasting: Its risk at its worst as the delays run out. If it never rises, where it ends.
+        single_points: With a bit for each row, the equipment whose loss is proved to make it certain.
+        usual_single_points: The same with nothing stated.
+    """
+
     def __init__(
         self, name: str, what_if: WhatIf, usual: WhatIf, repairable: Sequence[str], countdowns: Countdowns
     ) -> None:
+        core = what_if.conditions.core
+        self.name = name
+        self._what_if = what_if
         self._countdowns = countdowns
-        self._conditions = conditions = what_if.conditions
-        self.name, self._what_if, plant = name, what_if, conditions.core.plant
-        self._formula, self._limit = plant.expand(name), plant.limit(name)
-        self.support = conditions.core.once(Supports).of(self._formula)
-        self.risk, self._baseline = what_if.at_present(self._formula), usual.at_present(self._formula)
-        self._later = what_if.if_lasting(self._formula, what_if.situation)
-        self._assumptions = Assumptions(conditions, [self._formula])
+        self._formula = core.plant.expand(name)
+        self._limit = core.plant.limit(name)
+        self.support = core.once(Supports).of(self._formula)
+        self.risk = what_if.at_present(self._formula)
+        self.baseline = usual.at_present(self._formula)
+        self.if_lasting = what_if.if_lasting(self._formula, what_if.situation)
+        self._assumptions = Assumptions(what_if.conditions, [self._formula])
         self._doubt = doubt_about_the_limit(what_if, self._assumptions, self._limit)
-        self._after = {event: self._once_repaired([event]) for event in repairable if event in self.support}
-        # As for exact goals, the long run says nothing of one that is lost now, or that comes in the end anyway.
-        judged = {
-            event: soon if self.risk.is_certain or later.is_certain else later
-            for event, (soon, later) in self._after.items()
-        }
-        self._repairs = sorted(
-            judged.items(),
-            key=lambda own: (
-                self.risk.is_certain and not own[1].within(ENDED),
-                self._after[own[0]][1].upper,
-                -(countdowns.after([own[0]], name) or 0.0),
-                own[1].upper,
-                own[1].lower,
-            ),
-        )
-        self.single_points = 0 if self._later.is_certain else self._single_points(conditions)
+        repairs = [BoundedRepair(event, *self._risks_after([event])) for event in repairable if event in self.support]
+        self._repairs = sorted(repairs, key=self._order)
+        self.single_points = 0 if self.if_lasting.is_certain else self._single_points(what_if.conditions)
         self.usual_single_points = self._single_points(usual.conditions)
 
-    def _once_repaired(self, events: Sequence[str]) -> tuple[Risk, Risk]:
-        """As `WhatIf.after_repairs`."""
-        situation = self._what_if.situation.with_repaired(events)
-        later = self._what_if.if_lasting(self._formula, situation)
-        return self._what_if.at(self._formula, situation) if situation.plant.delays else later, later
-
-    def _restoration(self, event: str) -> Restoration:
-        soon, later = self._after[event]
-        if soon == later:
-            return Restoration(event, soon.exact, soon.bounds)
-        respite = self._countdowns.after([event], self.name) or None
-        return Restoration(event, soon.exact, soon.bounds, later.exact, later.bounds, respite)
-
-    def _single_points(self, conditions: Conditions) -> int:
-        return (single_points_of_failure(conditions, [self._formula])[0] or 0) & self.support.bits
-
-    def changes(self, done: Sequence[str], event: str) -> Iterator[Change]:
-        if event in self.support:
-            (now, before), (soon, after) = self._once_repaired(done), self._once_repaired([*done, event])
-            yield (
-                Change(self.name, now, soon) if now.is_certain or after.is_certain else Change(self.name, before, after)
-            )
-
-    def _band(self) -> Band | None:
-        risk, usual = self.risk, self._baseline
-        if risk.may_be_certain:
-            return "lost" if risk.is_certain else "high" if risk.within(self._limit) is False else None
-
-        def is_above(ratio: float) -> bool | None:
-            if risk is usual:  # one and the same figure, however loosely it is known
-                return False
-            return True if risk.lower > ratio * usual.upper else False if risk.upper <= ratio * usual.lower else None
-
-        is_met = None if self._doubt else risk.within(self._limit)
-        is_high = is_above(HIGH_RATIO) if self._limit is None else None if is_met is None else not is_met
-        if is_high is not False:
-            return "high" if is_high else None
-        return None if (is_raised := is_above(RAISED_RATIO)) is None else "raised" if is_raised else "normal"
-
     def advice(self, causes: tuple[Cause, ...], *, in_detail: bool) -> GoalAdvice:
-        conditions, risk, later = self._conditions, self.risk, self._later
-        label, fatal = conditions.core.plant.label(self.name), conditions.core.once(Supports).named(self.single_points)
+        """`causes` are those that follow from the observations."""
+        core = self._what_if.conditions.core
+        label = core.plant.label(self.name)
+        fatal = core.once(Supports).named(self.single_points)
+        is_steady = self.if_lasting == self.risk
         notes = (
-            note_on_bounds(label) if risk.bounds or self._baseline.bounds else "",
+            note_on_bounds(label) if self.risk.bounds or self.baseline.bounds else "",
             f"For “{label}”, only equipment whose loss is proved to make it certain is named for protection.",
             self._doubt,
             *self._assumptions.notes(but={*OF_THE_SITUATION, "this moment"}),
         )
         return GoalAdvice(
-            label,
-            risk.exact,
-            self._baseline.exact,
-            self._limit,
-            self._band(),
-            tuple(self._restoration(event) for event, _ in self._repairs),
-            tuple(Protection(name, 1.0) for name in fatal) if in_detail else (),
-            causes,
-            None,
-            tuple(filter(None, notes)),
-            None if later == risk else later.exact,
-            risk.bounds,
-            self._baseline.bounds,
-            None if later == risk else later.bounds,
+            label=label,
+            probability=self.risk.exact,
+            baseline=self.baseline.exact,
+            limit=self._limit,
+            band=self._band(),
+            restore_first=tuple(map(self._restoration, self._repairs)),
+            protect=tuple(Protection(event, 1.0) for event in fatal) if in_detail else (),
+            likely_causes=causes,
+            notes=tuple(filter(None, notes)),
+            probability_if_lasting=None if is_steady else self.if_lasting.exact,
+            bounds=self.risk.bounds,
+            baseline_bounds=self.baseline.bounds,
+            bounds_if_lasting=None if is_steady else self.if_lasting.bounds,
         )
 
-    def facts(self) -> Facts:
-        """Those that rest on figures."""
-        risk, usual, later, band = self.risk, self._baseline, self._later, self._band()
-        useful = [own for own in self._repairs if later.is_certain or own[1].lower < later.upper]
-        best, after = useful[0] if useful else (None, None)
-        is_gain_open = after is not None and after.upper >= later.lower
-        if after and risk.is_certain:
-            is_gain_open = not after.is_certain and (after.may_be_certain or after.within(ENDED) is None)
-        return {
-            "probability": as_fact(risk),
-            "baseline": as_fact(usual),
-            "ratio": 1.0 if risk is usual else _ratio(risk, usual),
-            "best_restore": (best,) if best else (),
-            "probability_after": as_fact(self._after[best][0]) if best else None,
-            "rising_after": as_fact(self._after[best][1]) if best else None,
-            "rising": as_fact(later) if later.lower > risk.upper else None,
-            "limit_undecided": bool(self._doubt) or (self._limit is not None and later.within(self._limit) is None),
-            "repair_undecided": bool(best) and (band is None or (band != "normal" and is_gain_open)),
-        }
+    def before_and_after(self, done: Sequence[str], event: str) -> tuple[Risk, Risk]:
+        """The risk with the repairs `done`, and with one more. It is that in the long run, where that says anything."""
+        now, before = self._risks_after(done)
+        at_once, after = self._risks_after([*done, event])
+        return (now, at_once) if now.is_certain or after.is_certain else (before, after)
 
-
-def _ratio(risk: Risk, usual: Risk) -> FactValue:
-    if not usual.upper:
+    def best_repair(self) -> BoundedRepair | None:
+        """The first of those that may lower the risk."""
+        for repair in self._repairs:
+            if self.if_lasting.is_certain or self._risk_that_counts(repair).lower < self.if_lasting.upper:
+                return repair
         return None
-    return as_fact(Risk(risk.lower / usual.upper, risk.upper / usual.lower if usual.lower else math.inf))
+
+    def is_limit_undecided(self) -> bool:
+        """Whether bounds or assumptions leave it open if the limit is kept."""
+        return bool(self._doubt) or (self._limit is not None and self.if_lasting.within(self._limit) is None)
+
+    def is_gain_undecided(self, repair: BoundedRepair) -> bool:
+        """Whether bounds leave it open how bad the risk is, or if this repair helps where one is needed."""
+        band = self._band()
+        if band is None:
+            return True
+        if band == "normal":
+            return False
+        after = self._risk_that_counts(repair)
+        if band == "lost":
+            return not after.is_certain and (after.may_be_certain or after.within(ENDED_RISK) is None)
+        return after.upper >= self.if_lasting.lower
+
+    def _risks_after(self, repairs: Sequence[str]) -> tuple[Risk, Risk]:
+        """The risk just after these repairs, and once the other failures have outlasted the delays."""
+        situation = self._what_if.situation.with_repaired(repairs)
+        if_lasting = self._what_if.if_lasting(self._formula, situation)
+        at_once = self._what_if.at(self._formula, situation) if situation.plant.delays else if_lasting
+        return at_once, if_lasting
+
+    def _risk_that_counts(self, repair: BoundedRepair) -> Risk:
+        """The long run says nothing of a goal that is lost now, or that comes in the end anyway."""
+        return repair.at_once if self.risk.is_certain or repair.if_lasting.is_certain else repair.if_lasting
+
+    def _respite_hours(self, repair: BoundedRepair) -> float | None:
+        return self._countdowns.hours_until(self.name, [repair.event]) or None
+
+    def _order(self, repair: BoundedRepair) -> tuple[float, ...]:
+        """A sort key that is lowest for the best repair."""
+        risk = self._risk_that_counts(repair)
+        may_leave_it_lost = self.risk.is_certain and not risk.within(ENDED_RISK)
+        respite = self._respite_hours(repair) or 0.0
+        return may_leave_it_lost, repair.if_lasting.upper, -respite, risk.upper, risk.lower
+
+    def _restoration(self, repair: BoundedRepair) -> Restoration:
+        event, at_once, later = repair
+        if at_once == later:
+            return Restoration(event, at_once.exact, at_once.bounds)
+        return Restoration(event, at_once.exact, at_once.bounds, later.exact, later.bounds, self._respite_hours(repair))
+
+    def _single_points(self, conditions: Conditions) -> int:
+        (bits,) = single_points_of_failure(conditions, [self._formula])
+        return (bits or 0) & self.support.bits
+
+    def _band(self) -> Band | None:
+        """None where the bounds do not decide it. The same goes for the two methods below."""
+        if self.risk.is_certain:
+            return "lost"
+        if self.risk.may_be_certain:
+            return "high" if self.risk.within(self._limit) is False else None
+        is_high = self._is_high()
+        if is_high is None:
+            return None
+        if is_high:
+            return "high"
+        is_raised = self._is_above_usual(RAISED_RATIO)
+        if is_raised is None:
+            return None
+        return "raised" if is_raised else "normal"
+
+    def _is_high(self) -> bool | None:
+        if self._limit is None:
+            return self._is_above_usual(HIGH_RATIO)
+        is_within_limit = self.risk.within(self._limit)
+        if self._doubt or is_within_limit is None:
+            return None
+        return not is_within_limit
+
+    def _is_above_usual(self, ratio: float) -> bool | None:
+        if self.risk is self.baseline:  # They are the same figure, however loosely it is known.
+            return False
+        if self.risk.lower > ratio * self.baseline.upper:
+            return True
+        if self.risk.upper <= ratio * self.baseline.lower:
+            return False
+        return None
+
+
+def bounded_goals(names: Sequence[str], outlook: Outlook, countdowns: Countdowns) -> list[BoundedGoal]:
+    """These goals, in the situation of an outlook whose diagram they do not share."""
+    if not names:
+        return []
+    nothing_shared = SharedDiagram(Assessment(outlook.usual.conditions, []), shared=[], others=[])
+    usual = WhatIf(nothing_shared)
+    return [BoundedGoal(name, outlook.what_if, usual, outlook.repairable, countdowns) for name in names]

@@ -1,62 +1,89 @@
-"""What repairs do to the goals that are counting down, at the moment when each is due."""
+"""What repairs do to the goals that are counting down, at the moment when each is due.
+
+A repair is otherwise judged past every delay. There a longer countdown would hide what it does to the one that is
+running.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from faultwise._advice.countdowns import Countdown, Countdowns
-from faultwise._advice.priorities.exact_goals import A_SECOND, Outlook
+from faultwise._advice.priorities.outlook import Outlook, lowers
 
-_MOST_GOALS, _MOST_COMBINED = 3, 20
+_MOST_GOALS = 3
+_MOST_REPAIRS_COMBINED = 20
+_A_SECOND = 1 / 3600  # hours
 
 
 class Relief(NamedTuple):
+    """A goal's risk at the end of its countdown, before and after a repair."""
+
     countdown: Countdown
     before: float
     after: float
 
 
 class ComingLosses:
-    """Taken past every delay, a longer countdown would hide what a repair does to the one that is running."""
+    """The few exact goals that are due soonest. A goal goes by its position, as in `Outlook`."""
 
     def __init__(self, outlook: Outlook, goals: Sequence[str], countdowns: Countdowns) -> None:
-        self._stopped_by = countdowns.stopped_by
-        soonest = [own for own in countdowns.upcoming if own.name in goals][:_MOST_GOALS] if outlook.repairable else []
-        self._due = [(own, goals.index(own.name)) for own in soonest]
-        self._outlook, self._known = outlook, dict[tuple[int, frozenset[str]], float]()
-
-    def _risk(self, due: int, repaired: Sequence[str]) -> float:
-        if (key := (due, frozenset(repaired))) not in self._known:
-            (countdown, goal), what_if = self._due[due], self._outlook.what_if
-            stops = repaired and countdown.name in self._stopped_by(repaired)
-            self._known[key] = 1.0
-            if stops:
-                then = what_if.situation.with_repaired(repaired).later(countdown.hours + A_SECOND)
-                self._known[key] = what_if.afterwards(then).risk(goal)[0]
-        return self._known[key]
+        self._outlook = outlook
+        self._countdowns = countdowns
+        of_goals = [countdown for countdown in countdowns.upcoming if countdown.name in goals]
+        self._due = {goals.index(countdown.name): countdown for countdown in of_goals[:_MOST_GOALS]}
+        self._known_risks: dict[tuple[int, frozenset[str]], float] = {}
 
     def reliefs(self, done: Sequence[str], event: str) -> Iterator[Relief]:
-        for due, (countdown, _) in enumerate(self._due):
-            before, after = self._risk(due, done), self._risk(due, [*done, event])
-            if after < before * (1 - 1e-9):
+        """The risks that one more repair lowers, after those that are `done`."""
+        for goal, countdown in self._due.items():
+            before = self._risk_when_due(goal, done)
+            after = self._risk_when_due(goal, [*done, event])
+            if lowers(before, after):
                 yield Relief(countdown, before, after)
 
-    def masked(self, event: str) -> str | None:
+    def masked_goal(self, event: str) -> str | None:
         """A goal that this failure would make likelier, were it not coming anyway."""
-        return next((own.name for own, goal in self._due if self._outlook.harm_alone[event].item(goal) > 0), None)
+        for goal, countdown in self._due.items():
+            if self._outlook.harm_alone[event].item(goal) > 0:
+                return countdown.name
+        return None
 
     def needed_together(self, done: Sequence[str], waiting: Sequence[str]) -> dict[str, Countdown]:
+        """The `waiting` repairs that stop a countdown only together, each with the soonest such countdown."""
+        needed: dict[str, Countdown] = {}
+        if len(waiting) <= _MOST_REPAIRS_COMBINED:
+            for goal, countdown in self._due.items():
+                for event in self._stopping_only_together(goal, done, waiting):
+                    needed.setdefault(event, countdown)
+        return needed
+
+    def _stopping_only_together(self, goal: int, done: Sequence[str], waiting: Sequence[str]) -> list[str]:
         """Where no one repair stops a countdown: some that do so together, and of which none can be spared."""
-        found: dict[str, Countdown] = {}
-        for countdown, goal in self._due if len(waiting) <= _MOST_COMBINED else ():
 
-            def stop(repairs: Sequence[str], name: str = countdown.name) -> bool:
-                return name in self._stopped_by([*done, *repairs])
+        def stop_it(repairs: Sequence[str]) -> bool:
+            return self._stops(goal, [*done, *repairs])
 
-            if stop([]) or any(stop([name]) for name in waiting) or not stop(waiting):
-                continue
-            kept = sorted(waiting, key=lambda name: -self._outlook.harm_alone[name].item(goal))
-            for name in kept[::-1]:
-                if stop(rest := [other for other in kept if other != name]):
-                    kept = rest
-            found = dict.fromkeys(kept, countdown) | found
-        return found
+        if stop_it([]) or any(stop_it([event]) for event in waiting) or not stop_it(waiting):
+            return []
+        most_harmful_first = sorted(waiting, key=lambda event: -self._outlook.harm_alone[event].item(goal))
+        kept = most_harmful_first
+        for event in reversed(most_harmful_first):
+            others = [other for other in kept if other != event]
+            if stop_it(others):
+                kept = others
+        return kept
+
+    def _stops(self, goal: int, repairs: Sequence[str]) -> bool:
+        return self._due[goal].name in self._countdowns.stopped_by(repairs)
+
+    def _risk_when_due(self, goal: int, repairs: Sequence[str]) -> float:
+        """A goal's risk just after its countdown would have ended. It is 1 unless these repairs stop that."""
+        key = goal, frozenset(repairs)
+        if key not in self._known_risks:
+            risk = 1.0
+            if repairs and self._stops(goal, repairs):
+                what_if = self._outlook.what_if
+                then = what_if.situation.with_repaired(repairs).later(self._due[goal].hours + _A_SECOND)
+                risk, _ = what_if.afterwards(then).risk(goal)
+            self._known_risks[key] = risk
+        return self._known_risks[key]

@@ -1,206 +1,182 @@
-"""For one goal: how bad it is, what to restore, what to protect, and what is likely behind it."""
+"""Advice on the goals that share a diagram: how bad each is, what to restore and to protect, and its likely causes."""
 
-import functools
 import math
-from collections.abc import Callable, Container, Sequence
-from typing import TypeVar
+from collections.abc import Collection, Container, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-from faultwise._advice.priorities.results import Band, Cause, GoalAdvice, Protection, Restoration
-from faultwise._diagrams.diagram import Floats
-from faultwise._model.formula import Formula
-from faultwise._result import falling, rank
+from faultwise._advice.priorities.outlook import ROUNDING, Outlook, doubt_about_the_limit
+from faultwise._advice.priorities.results import ENDED_RISK, HIGH_RATIO, RAISED_RATIO, Band, GoalAdvice, Restoration
+from faultwise._core import Core
+from faultwise._result import rank
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.exact_or_bounds.bounds import is_within
-from faultwise._risk.exact_or_bounds.shared_diagram import posterior_if_known
-from faultwise._risk.fatal_losses import single_points_of_failure
-from faultwise._risk.verdicts.assumptions import CHECKED_IN_ADVICE, OF_THE_SITUATION, Assumptions
+from faultwise._risk.exact_or_bounds.shared_diagram import SharedDiagram
+from faultwise._risk.supports import Supports
+from faultwise._risk.verdicts.assumptions import OF_THE_SITUATION, Assumptions
 from faultwise._risk.verdicts.tested_together import note_on_independent_tests
-from faultwise._risk.verdicts.unknown_cause import UnknownCause
-from faultwise._risk.verdicts.worst_case import WorstCase
-from faultwise._risk.what_if import ALWAYS, LossRisks, Stretches, WhatIf
-from faultwise._situation.resolved import ResolvedSituation
-from faultwise._support.bits import bits_of
-from faultwise._support.caching import cached_property
+from faultwise._risk.verdicts.unknown_cause import possible_causes
+from faultwise._risk.what_if import WhatIf
+from faultwise._situation.conditions import Conditions
+from faultwise._situation.resolve import resolve
 
-Item = TypeVar("Item")
-RAISED_RATIO, HIGH_RATIO = 2.0, 100.0
-ENDED = 0.1  # A repair ends a goal only if it leaves no more risk than this, as in the rule `goal-lost`.
-A_SECOND = 1 / 3600
+# The answer tells of these assumptions in other ways than by a note on each goal.
+_TOLD_ELSEWHERE = {*OF_THE_SITUATION, "alone", "this moment"}
 
 
-class Outlook:
-    """The goals in one situation, with all that is shared between them."""
-
-    def __init__(
-        self,
-        what_if: WhatIf,
-        usual: Assessment,
-        lost_in: Callable[[Sequence[str], int], float | None] = lambda repairs, goal: None,
-    ) -> None:
-        """`lost_in` is as `Countdowns.after`."""
-        self.what_if, self.now, self.usual, self.lost_in = what_if, what_if.now, usual, lost_in
-        self.unknown_cause, table = UnknownCause(self.now), what_if.conditions.table
-        self.assumptions = Assumptions(what_if.conditions, self.now.formulas)
-        rows = sorted(table.index[name] for name in what_if.situation.out_of_service())
-        self.repairable = [table.names[row] for row in rows if table.is_equipment[row]]
-        self.if_restored = what_if.after_repairs(self.repairable)
-        self.risks_after, self.risks_later = (pairs[:, :, 0].T.tolist() for pairs in self.if_restored)
-        self._if_lasting = what_if.pairs_if_lasting(what_if.situation).tolist() if what_if.is_timed else None
-        self._in_doubt = functools.cache(lambda goal: what_if.while_in_doubt(goal, self.lost_in([], goal) or None))
-
-    def if_lasting(self, goal: int) -> tuple[float, float]:
-        holds, fails = self._if_lasting[goal] if self._if_lasting else self.now.pair(goal)
-        return holds, fails
-
-    def _doubt(self, goal: int) -> float:
-        """A goal that counts down may yet be kept away by an unknown failure. Nobody should wait for that."""
-        return 0.5 if self.lost_in([], goal) else 0.0
-
-    def _is_ever_certain(self, goal: int) -> bool:
-        return self.what_if.is_timed and (not self.now.pair(goal)[1] or self.if_lasting(goal)[1] <= self._doubt(goal))
-
-    def meanwhile(self, goal: int) -> float | None:
-        """For a goal that is coming: its highest risk until then."""
-        return self._in_doubt(goal)[1] if self._is_ever_certain(goal) and self.now.pair(goal)[1] else None
-
-    def losses(self, goal: int) -> LossRisks:
-        """A loss matters only while the goal is not certain anyway: before a countdown ends, or after a gap."""
-        stretches: Stretches = self._in_doubt(goal)[0] if self._is_ever_certain(goal) else ()
-        return self.what_if.losses(stretches or ALWAYS)
-
-    def assumptions_of(self, formula: Formula) -> Assumptions:
-        """Most plants have none, and then a thousand goals need not be asked about one by one."""
-        return Assumptions(self.what_if.conditions, [formula]) if self.assumptions.all else self.assumptions
-
-    @cached_property
-    def harm_alone(self) -> dict[str, Floats]:
-        """By repairable event and goal: the risk that it would add if nothing else were known."""
-        if not self.usual.formulas:
-            return dict.fromkeys(self.repairable, np.empty(0))
-        risks = self.usual.both_ways(self.repairable)[..., 0]
-        return dict(zip(self.repairable, risks[:, 0] - risks[:, 1], strict=True))
-
-    @cached_property
-    def single_points(self) -> list[int]:
-        """By goal, with a bit for each row: the equipment whose failure alone would make it certain."""
-        conditions, lasting = self.now.conditions, self.what_if.losses()
-        if (
-            self.now.formulas
-            and self.now.solution.settled
-            and not (conditions.evidence or conditions.core.plant.delays)
-        ):
-            # The rules can tell without a diagram for each event that is written in.
-            found = [
-                lasting.fatal(goal) if bits is None else bits
-                for goal, bits in enumerate(single_points_of_failure(conditions, self.now.formulas))
-            ]
-        else:
-            found = list(lasting.all_fatal())
-        for goal in range(len(found)):
-            if (losses := self.losses(goal)) is not lasting:
-                found[goal] = losses.fatal(goal) & bits_of(self.now.posterior[:, 1] > 0)
-        return [bits if self.now.pair(goal)[1] else 0 for goal, bits in enumerate(found)]
-
-    @cached_property
-    def observed_causes(self) -> tuple[Cause, ...] | None:
-        """None if no conclusion was observed."""
-        situation, conditions = self.what_if.situation, self.now.conditions
-        implied = [Cause(name, 1.0) for name in situation.pinned if name in situation.implied]
-        if not (conditions.evidence or implied):
-            return None
-        posterior = posterior_if_known(self.now) if conditions.evidence else None
-        return (*implied, *(() if posterior is None else _likely_causes(self.now, posterior[:, 0])))
+def usual_conditions(core: Core) -> Conditions:
+    """The plant with nothing stated. It is kept by `core.once`."""
+    return resolve(core, None, for_actions=True)
 
 
-def doubt_about_the_limit(what_if: WhatIf, assumptions: Assumptions, limit: float | None) -> str:
-    """Why one goal is not shown to keep its limit now, though its figure does. It is empty if it is."""
-    if limit is None or not assumptions.of_kind(CHECKED_IN_ADVICE):
-        return ""
-    (formula,), worst = assumptions.formulas, WorstCase(assumptions, CHECKED_IN_ADVICE)
+class ExactGoals:
+    """The goals that share a diagram, and what is the same for them in every situation.
 
-    def risk_in(situation: ResolvedSituation) -> float:
-        return (what_if.at_present(formula) if situation is what_if.situation else what_if.at(formula, situation)).upper
+    Attributes:
+        names: The goals, and after them the other names whose probabilities the advice rules ask for.
+        goals: The first of the `names`: those that are goals.
+        formulas: The formula of each name.
+        supports: The events that each goal rests on.
+        usual: The formulas with nothing stated.
+        usual_outlook: The outlook with nothing stated.
+    """
 
-    if not is_within(risk_in(what_if.situation), limit):
-        return ""
-    ceiling = worst.ceiling(risk_in, what_if.situation, enough=limit)
-    return "" if is_within(ceiling, limit) else f"The limit is not shown to be met, because {worst.doubt(ceiling)}."
+    def __init__(self, core: Core, names: Sequence[str], goals: Container[str]) -> None:
+        self.names = names
+        self.goals = [name for name in names if name in goals]
+        self.formulas = [core.plant.expand(name) for name in names]
+        self.usual = Assessment(core.once(usual_conditions), self.formulas)
+        self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
+        all_shared = SharedDiagram(self.usual, shared=list(range(len(names))), others=[])
+        self.usual_outlook = Outlook(WhatIf(all_shared), self.usual, names)
+        self._usual_advice: dict[tuple[int, bool], GoalAdvice] = {}
+
+    @classmethod
+    def that_fit(cls, core: Core, names: Sequence[str], goals: Collection[str]) -> "ExactGoals":
+        """As many of the names as fit one diagram with nothing stated."""
+
+        def positions_that_fit(what_if: WhatIf) -> list[int]:
+            what_if.for_losses(what_if.situation)  # Under delays, losses have a diagram of their own, which must fit.
+            return what_if.solved.shared
+
+        formulas = [core.plant.expand(name) for name in names]
+        positions = WhatIf.answer(core.once(usual_conditions), formulas, math.inf, positions_that_fit)
+        return cls(core, [names[position] for position in positions], set(goals))
+
+    def kept_in(self, what_if: WhatIf) -> "ExactGoals":
+        """Those that still share a diagram in a situation, given a `WhatIf` that was asked for all the `formulas`."""
+        if not what_if.solved.others:
+            return self
+        names = [self.names[position] for position in what_if.solved.shared]
+        return ExactGoals(what_if.conditions.core, names, set(self.goals))
+
+    def advice(self, outlook: Outlook, detailed: Container[str]) -> dict[str, GoalAdvice]:
+        """The advice on each goal. One that rests on nothing in the situation gets its usual advice, which is kept."""
+        conditions = outlook.now.conditions
+        are_all_affected = _bears_on_every_goal(conditions)
+        stated_events = _stated_events(conditions)
+        advice = {}
+        for goal, (name, support) in enumerate(zip(self.goals, self.supports, strict=True)):
+            in_detail = name in detailed
+            if are_all_affected or stated_events & support.bits:
+                advice[name] = _goal_advice(outlook, goal, name, support, in_detail=in_detail)
+                continue
+            if (goal, in_detail) not in self._usual_advice:
+                usual = _goal_advice(self.usual_outlook, goal, name, support, in_detail=in_detail)
+                self._usual_advice[goal, in_detail] = usual
+            advice[name] = self._usual_advice[goal, in_detail]
+        return advice
 
 
-def goal_advice(outlook: Outlook, index: int, name: str, support: Container[str], *, in_detail: bool) -> GoalAdvice:
-    now, usual, plant = outlook.now, outlook.usual, outlook.now.conditions.core.plant
+def _bears_on_every_goal(conditions: Conditions) -> bool:
+    """Whether the situation can bear even on a goal that rests on no stated event."""
+    situation = conditions.situation
+    if conditions.core.plant.crews and situation.stated:
+        return True
+    return any([situation.observed, situation.changed, situation.stated.locked, situation.history])
+
+
+def _stated_events(conditions: Conditions) -> int:
+    """With a bit for each: the events whose state is known, and the common causes that may lie behind them."""
+    common_causes = [cause for causes in possible_causes(conditions).values() for cause in causes]
+    return conditions.core.once(Supports).bits([*conditions.situation.known_events, *common_causes])
+
+
+def _goal_advice(outlook: Outlook, goal: int, name: str, support: Container[str], *, in_detail: bool) -> GoalAdvice:
+    now, plant = outlook.now, outlook.now.conditions.core.plant
+    risk, availability = now.pair(goal)
+    baseline, _ = outlook.usual.pair(goal)
+    risk_if_lasting, _ = outlook.pair_if_lasting(goal)
+    limit = plant.limit(name)
     causes = outlook.observed_causes
-    if_cause_unknown, remark = outlook.unknown_cause.of(index, support)
-    (probability, availability), baseline, limit = now.pair(index), usual.pair(index)[0], plant.limit(name)
-    assumptions = outlook.assumptions_of(now.formulas[index])
+    if causes is None:
+        causes = outlook.causes_if_it_holds(goal) if in_detail else ()
+    risk_if_cause_unknown, note_on_the_cause = outlook.unknown_cause.of(goal, support)
+    assumptions = outlook.assumptions_of(now.formulas[goal])
     doubt = doubt_about_the_limit(outlook.what_if, assumptions, limit)
-    band: Band | None = "raised" if probability > RAISED_RATIO * baseline else "normal"
-    if not availability:
-        band = "lost"
-    elif probability > HIGH_RATIO * baseline if limit is None else not is_within(probability, limit):
-        band = "high"
-    elif doubt:
-        band = None
-    # One remark on the delays serves all the goals that it bears on.
-    for_all = {one.kind: one.note for one in outlook.assumptions.all}
-    remarks = [
-        for_all[one.kind] for one in assumptions.all if one.kind not in {*OF_THE_SITUATION, "alone", "this moment"}
-    ]
-    later = outlook.if_lasting(index)[0]
+    notes = (
+        doubt,
+        note_on_the_cause,
+        note_on_independent_tests(now, goal, support),
+        *_notes_on_assumptions(outlook, assumptions),
+    )
     return GoalAdvice(
-        plant.label(name),
-        probability,
-        baseline,
-        limit,
-        band,
-        _restore_first(outlook, index, support),
-        _protect(outlook, index) if in_detail else (),
-        _likely_causes(now, now.diagnostic(index)) if causes is None and in_detail else causes or (),
-        if_cause_unknown,
-        tuple(filter(None, (doubt, remark, note_on_independent_tests(now, index, support), *remarks))),
-        None if math.isclose(later, probability, rel_tol=1e-9) else later,
-        probability_meanwhile=outlook.meanwhile(index),
+        label=plant.label(name),
+        probability=risk,
+        baseline=baseline,
+        limit=limit,
+        band=_band(risk, baseline, limit, is_in_doubt=bool(doubt)) if availability else "lost",
+        restore_first=_restore_first(outlook, goal, support),
+        protect=outlook.to_protect(goal) if in_detail else (),
+        likely_causes=causes,
+        probability_if_cause_unknown=risk_if_cause_unknown,
+        notes=tuple(filter(None, notes)),
+        probability_if_lasting=None if math.isclose(risk_if_lasting, risk, rel_tol=ROUNDING) else risk_if_lasting,
+        probability_meanwhile=outlook.risk_meanwhile(goal),
     )
 
 
-def _restore_first(outlook: Outlook, index: int, support: Container[str]) -> tuple[Restoration, ...]:
-    def order(own: Restoration) -> tuple[float, ...]:
-        """Where no single repair helps, start with what does most harm by itself."""
-        risk = own.probability_after or 0.0
-        later = risk if own.probability_if_lasting is None else own.probability_if_lasting
-        harm = outlook.harm_alone[own.event].item(index)
-        return is_lost and risk > ENDED, rank(later), -rank(own.respite_hours or 0.0), rank(risk), -rank(harm)
-
-    found, is_lost = [], not outlook.now.pair(index)[1]
-    for event, risk, later in zip(
-        outlook.repairable, outlook.risks_after[index], outlook.risks_later[index], strict=True
-    ):
-        if event in support and math.isclose(risk, later, rel_tol=1e-9):
-            found.append(Restoration(event, risk))
-        elif event in support:
-            found.append(Restoration(event, risk, None, later, None, outlook.lost_in([event], index) or None))
-    return tuple(sorted(found, key=order) if len(found) > 1 else found)
+def _band(risk: float, baseline: float, limit: float | None, *, is_in_doubt: bool) -> Band | None:
+    """The band of a goal that is not lost. None if its figure keeps the limit, but that is in doubt."""
+    is_high = risk > HIGH_RATIO * baseline if limit is None else not is_within(risk, limit)
+    if is_high:
+        return "high"
+    if is_in_doubt:
+        return None
+    return "raised" if risk > RAISED_RATIO * baseline else "normal"
 
 
-def _protect(outlook: Outlook, index: int) -> tuple[Protection, ...]:
-    table, losses = outlook.now.conditions.table, outlook.losses(index)
-    rows = np.flatnonzero(table.is_equipment & losses.adds_risk(index) & (outlook.now.posterior[:, 1] > 0))
-    return _ranked(Protection, table.names, rows, losses.if_lost(index)[rows, 0])
+def _notes_on_assumptions(outlook: Outlook, assumptions: Assumptions) -> list[str]:
+    """A note on each of one goal's assumptions. It is worded for all the goals, so that a screen can show it once."""
+    note_of = {assumption.kind: assumption.note for assumption in outlook.assumptions.all}
+    return [note_of[assumption.kind] for assumption in assumptions.all if assumption.kind not in _TOLD_ELSEWHERE]
 
 
-def _likely_causes(now: Assessment, posterior: Floats) -> tuple[Cause, ...]:
-    """The events that the observations make more likely. With no observation, those that the goal would."""
-    conditions = now.conditions
-    rows = np.flatnonzero(posterior > conditions.rows[:, 0] * (1 + 1e-9))
-    rows = rows[rows < len(conditions.core.plant.events)]  # The rest are the helpers of delays.
-    return _ranked(Cause, conditions.table.names, rows, posterior[rows])
+def _restore_first(outlook: Outlook, goal: int, support: Container[str]) -> tuple[Restoration, ...]:
+    """What each repair that bears on a goal does to it, the best first."""
+    at_once, if_lasting = outlook.risks_if_repaired
+    repairs = []
+    for event, risk, later in zip(outlook.repairable, at_once[goal], if_lasting[goal], strict=True):
+        if event not in support:
+            continue
+        if math.isclose(risk, later, rel_tol=ROUNDING):
+            repairs.append(Restoration(event, risk))
+        else:
+            respite = outlook.hours_until(goal, [event])
+            repairs.append(Restoration(event, risk, probability_if_lasting=later, respite_hours=respite))
+    if len(repairs) > 1:
+        is_lost = outlook.is_lost(goal)
+        repairs.sort(key=lambda repair: _order(repair, outlook.harm_alone[repair.event].item(goal), is_lost=is_lost))
+    return tuple(repairs)
 
 
-def _ranked(
-    kind: Callable[[str, float], Item], names: Sequence[str], rows: NDArray[np.intp], values: Floats
-) -> tuple[Item, ...]:
-    order = falling(values)
-    return tuple(map(kind, [names[row] for row in rows[order].tolist()], values[order].tolist()))
+def _order(repair: Restoration, harm_alone: float, *, is_lost: bool) -> tuple[float, ...]:
+    """A sort key that is lowest for the best repair."""
+    risk = repair.probability_after or 0.0
+    risk_if_lasting = risk if repair.probability_if_lasting is None else repair.probability_if_lasting
+    leaves_it_lost = is_lost and risk > ENDED_RISK
+    return (
+        leaves_it_lost,
+        rank(risk_if_lasting),
+        -rank(repair.respite_hours or 0.0),
+        rank(risk),
+        -rank(harm_alone),  # Where no single repair helps, start with what does most harm by itself.
+    )

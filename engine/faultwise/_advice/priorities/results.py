@@ -9,12 +9,26 @@ from faultwise._result import Result
 from faultwise._risk.exact_or_bounds.bounds import Bounds
 
 Band: TypeAlias = Literal["normal", "raised", "high", "lost"]
+# A risk is raised above this multiple of the usual. With no limit, it is high above the second.
+RAISED_RATIO = 2.0
+HIGH_RATIO = 100.0
+# A repair ends a goal only if it leaves no more risk than this, as in the advice rule `goal-lost`.
+ENDED_RISK = 0.1
 
 
 @dataclass(frozen=True)
 class Restoration(Result):
-    """`probability_after` is the risk just after the repair, and `probability_if_lasting` that once the other failures
-    have outlasted the delays, where it differs. In `respite_hours` they bring the goal on in spite of the repair.
+    """What the repair of one piece of equipment, by itself, does to one goal.
+
+    Attributes:
+        event: The equipment that is out.
+        probability_after: The goal's risk just after the repair. None if only bounds are known.
+        bounds_after: Those bounds. None if the figure is exact.
+        probability_if_lasting: The risk once the other failures have outlasted the delays. None if that is the same,
+            or if only bounds are known.
+        bounds_if_lasting: Those bounds. None if the figure is exact, or the same.
+        respite_hours: The hours until the other failures bring the goal on in spite of the repair. None if they do
+            not, or if there is no respite at all.
     """
 
     event: str
@@ -27,23 +41,57 @@ class Restoration(Result):
 
 @dataclass(frozen=True)
 class Protection(Result):
+    """A piece of equipment whose loss would raise a goal's risk.
+
+    Attributes:
+        event: The equipment.
+        probability_if_lost: The goal's risk if it were lost now, at the worst moment that follows.
+    """
+
     event: str
     probability_if_lost: float
 
 
 @dataclass(frozen=True)
 class Cause(Result):
+    """An event that may lie behind what was observed, or behind a goal.
+
+    Attributes:
+        event: The event.
+        probability: The chance that it has occurred, given the observations. With none, given that the goal holds.
+    """
+
     event: str
     probability: float
 
 
 @dataclass(frozen=True)
 class GoalAdvice(Result):
-    """`probability_if_lasting` is what the risk rises to as the delays run out, or else where it ends, if that differs.
+    """How bad one goal's risk is, and what bears on it.
 
-    For a goal that is coming, `probability_meanwhile` is the highest risk until then.
-    A figure that is known only within bounds is None, and has its `bounds`. So is a `band` that those, or the
-    assumptions, do not decide.
+    Attributes:
+        label: The goal's label.
+        probability: Its risk at this moment. None if only `bounds` are known.
+        baseline: Its usual risk, with nothing stated. None if only `baseline_bounds` are known.
+        limit: Its limit. None if it has none.
+        band: "lost" if the goal is certain; "high" if the risk is over its limit, or with no limit over 100 times the
+            usual; "raised" if it is over twice the usual; or else "normal". None if bounds or assumptions leave that
+            open.
+        restore_first: The equipment that is out and that bears on the goal, the best repair first.
+        protect: The equipment whose loss would raise the risk, the worst first. Of a goal with bounds, only that whose
+            loss is proved to make it certain. It is empty if the goal is not among the `details` of `advise`.
+        likely_causes: The events that the observations make likelier, the likeliest first. With no observation, those
+            that the goal would, if it is among the `details`.
+        probability_if_cause_unknown: The risk if what is marked as failed may have failed by a common cause. None
+            where no common cause bears on the goal.
+        notes: What this goal's figures assume, or leave open.
+        probability_if_lasting: What the risk rises to as the delays run out, or if it never rises, where it ends. None
+            if that is the same as now, or if only `bounds_if_lasting` are known.
+        bounds: The bounds on the risk. None if it is exact.
+        baseline_bounds: The bounds on the usual risk. None if it is exact.
+        bounds_if_lasting: The bounds on `probability_if_lasting`. None if it is exact, or the same as now.
+        probability_meanwhile: For a goal that is coming, the highest risk until then. None for any other, and for a
+            goal with bounds.
     """
 
     label: str
@@ -65,8 +113,8 @@ class GoalAdvice(Result):
     @property
     def is_rising(self) -> bool:
         """Whether the goal has not happened, and its risk will rise to `probability_if_lasting` as delays run out."""
-        risk_now = self.bounds.upper if self.bounds else self.probability
-        return self.band != "lost" and (self.probability_if_lasting or 0.0) > (risk_now or 0.0)
+        risk_now = Bounds.at_worst(self.probability, self.bounds)
+        return self.band != "lost" and (self.probability_if_lasting or 0.0) > risk_now
 
     @property
     def may_come_sooner(self) -> bool:
@@ -101,11 +149,19 @@ class GoalAdvice(Result):
 
 @dataclass(frozen=True)
 class Repair(Result):
-    """What a repair does, once those before it are done.
+    """One step in the plant's order of repairs, judged with the steps before it done.
 
-    It `ends` goals that have happened or are counting down, and brings others `within_limit`. `customers` and
-    `power_kw` are those that no switching can reach without it. `excess_removed` sums the risk over limits, and
-    `risk_removed` all risk. Where it `rests_on_bounds`, both are the least that those prove.
+    Attributes:
+        event: The equipment to repair.
+        label: Its label. Of a group, it names the failed parts.
+        reason: What the repair does, in words.
+        ends: The goals that have happened or are counting down, and that it leaves with a risk of 10% or less.
+        within_limit: The other goals that it brings back within their limits.
+        customers: The customers whom no switching can reach without it.
+        power_kw: Their load, in kW.
+        excess_removed: The risk over limits that it removes, summed over the goals.
+        risk_removed: All the risk that it removes, summed over the goals.
+        rests_on_bounds: Whether it bears on a goal with only bounds. The two sums are then the least that those prove.
     """
 
     event: str

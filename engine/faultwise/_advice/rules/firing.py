@@ -1,20 +1,25 @@
-"""experta fires the advice rules on facts about the site, its goals and its equipment."""
+"""Fires the advice rules with experta.
+
+Each rule becomes an experta rule that matches every subject of its kind, and tests its condition on that subject. A
+figure may be known only within bounds, so a condition has three values: True, False, or None where the bounds leave it
+open. Only True fires.
+"""
 
 import itertools
 import operator
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, cast
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias, cast
 
-from faultwise._advice.rules.facts import SEVERAL, Facts, FactValue
+from faultwise._advice.rules.facts import THINGS, FactValue, Subject
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
-from faultwise._model.advice_rules import SEVERITIES, AdviceRule, Probability, Quantity, TimeLeft
+from faultwise._model.advice_rules import SEVERITIES, AdviceRule, Comparison
 from faultwise._model.formula import TRUTH, Formula, Gate, names_in
 from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._support.collector import without_collection
 
-_RELATIONS = {
+_Relation: TypeAlias = Callable[[float, float], bool]
+_RELATIONS: dict[str, _Relation] = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -22,98 +27,121 @@ _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+_ROUNDING = 1e-12  # Numbers that differ by no more than this share are equal.
 
 
-@dataclass(frozen=True, eq=False)
-class Subject:
-    """One thing that advice can be about, and the situation around it."""
+class FiredRule(NamedTuple):
+    """A rule, and a subject that meets its condition."""
 
-    facts: Facts
-    truth: Mapping[str, bool]
-    probabilities: Mapping[str, float | Bounds]
-    countdowns: Mapping[str, float] = field(default_factory=dict)
-    failed_parts: Mapping[str, list[str]] = field(default_factory=dict)
-
-    def value(self, quantity: Quantity) -> FactValue:
-        if isinstance(quantity, Probability):
-            return self.probabilities[quantity.name]
-        if isinstance(quantity, TimeLeft):
-            return self.countdowns.get(quantity.name)
-        return self.facts[quantity] if isinstance(quantity, str) else quantity
-
-
-class Fired(NamedTuple):
     rule: AdviceRule
     subject: Subject
 
 
-class _Consultation(Engine):
-    def __init__(self, rulebook: Rulebook) -> None:
-        super().__init__(rulebook)
-        self.fired: list[Fired] = []
-
-
 class Adviser:
+    """Some advice rules, translated for experta once and fired on many situations.
+
+    Attributes:
+        rules: The rules, most urgent first and otherwise in the given order.
+        kinds: The kinds of subject that they are `for`. The facts of other kinds need not be worked out.
+    """
+
     def __init__(self, rules: Iterable[AdviceRule]) -> None:
         self.rules = sorted(rules, key=lambda rule: SEVERITIES.index(rule.severity))
-        self.subjects = {rule.subject for rule in self.rules}
-        self._rulebook = Rulebook(_translate(rule, -position) for position, rule in enumerate(self.rules))
+        self.kinds = {rule.subject for rule in self.rules}
+        self._rulebook = Rulebook(_translate(rule, salience=-position) for position, rule in enumerate(self.rules))
 
     @without_collection()
-    def consult(self, subjects: Iterable[tuple[str, Subject]]) -> list[Fired]:
-        """Most urgent first, then in the order of the rules."""
-        engine = _Consultation(self._rulebook)
-        engine.start(Known(name=kind, value=subject) for kind, subject in subjects)
+    def fire(self, subjects: Iterable[Subject]) -> list[FiredRule]:
+        """Every rule with every subject that meets its condition, in the order of `rules`."""
+        engine = _AdviceEngine(self._rulebook)
+        engine.start(Known(name=subject.kind, value=subject) for subject in subjects)
         return engine.fired
 
 
+class _AdviceEngine(Engine):
+    """One run of experta, which records its firings."""
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        super().__init__(rulebook)
+        self.fired: list[FiredRule] = []
+
+
 def _translate(rule: AdviceRule, salience: int) -> experta.Rule:
-    # Most rules are a list of tests, and fail at the first.
-    whole = rule.condition
-    tests = whole.operands if isinstance(whole, Gate) and whole.operator == "and" else (whole,)
-    named = [(test, names_in(test)) for test in tests]
+    # Most conditions are a list of tests joined by `and`, and fail at the first. So each is tested by itself.
+    condition = rule.condition
+    tests = condition.operands if isinstance(condition, Gate) and condition.operator == "and" else (condition,)
+    tests_and_names = [(test, names_in(test)) for test in tests]
 
     def applies(subject: Subject) -> bool:
-        return all(_verdict(rule, test, names, subject) for test, names in named)
+        return all(_evaluate(rule, test, names, subject) for test, names in tests_and_names)
 
-    def fire(engine: _Consultation, subject: Subject) -> None:
-        engine.fired.append(Fired(rule, subject))
+    def record(engine: _AdviceEngine, subject: Subject) -> None:
+        engine.fired.append(FiredRule(rule, subject))
 
     pattern = Known(name=rule.subject, value=experta.MATCH.subject)
-    translated: experta.Rule = experta.Rule(pattern, experta.TEST(applies), salience=salience)(fire)
+    translated: experta.Rule = experta.Rule(pattern, experta.TEST(applies), salience=salience)(record)
     return translated
 
 
 def is_undecided(rule: AdviceRule, subject: Subject) -> bool:
-    return _verdict(rule, rule.condition, names_in(rule.condition), subject) is None
+    """Whether bounds leave it open if the rule applies to this subject."""
+    return subject.kind == rule.subject and _evaluate(rule, rule.condition, names_in(rule.condition), subject) is None
 
 
-def _verdict(rule: AdviceRule, test: Formula, names: Iterable[str], subject: Subject) -> bool | None:
-    """None where it depends on a comparison that bounds leave open."""
+def _evaluate(rule: AdviceRule, test: Formula, names: Iterable[str], subject: Subject) -> bool | None:
+    """The value of a rule's condition, or of a part of it. Names that are open are tried both ways."""
     truths = {name: _holds(rule, name, subject) for name in names}
     if None not in truths.values():
         return TRUTH.evaluate(test, cast("dict[str, bool]", truths))
-    cases = itertools.product(*((False, True) if truth is None else (truth,) for truth in truths.values()))
-    verdicts = {TRUTH.evaluate(test, dict(zip(truths, case, strict=True))) for case in cases}
-    return verdicts.pop() if len(verdicts) == 1 else None
+    choices = [(False, True) if truth is None else (truth,) for truth in truths.values()]
+    return _unanimous(
+        {TRUTH.evaluate(test, dict(zip(truths, case, strict=True))) for case in itertools.product(*choices)}
+    )
 
 
 def _holds(rule: AdviceRule, name: str, subject: Subject) -> bool | None:
+    """The value of one name in a condition. It stands for a comparison, a fact, or an event or conclusion."""
     if comparison := rule.comparisons.get(name):
-        sides: list[Any] = [subject.value(comparison.left), subject.value(comparison.right)]
-        left, right = (len(side) if isinstance(side, SEVERAL) else side for side in sides)
-        if any(number is None or isinstance(number, str) for number in (left, right)):
-            return False
-        relation = _RELATIONS[comparison.relation]
-        if isinstance(left, Bounds) or isinstance(right, Bounds):
-            (a, b), (c, d) = (
-                (own.lower, own.upper) if isinstance(own, Bounds) else (own, own) for own in (left, right)
-            )
-            verdicts = {relation(a, d), relation(b, c), *([relation(0, 0)] if a <= d and c <= b else [])}
-            return verdicts.pop() if len(verdicts) == 1 else None
-        # Numbers that differ only by rounding are equal.
-        return bool(relation(right if abs(left - right) <= 1e-12 * abs(right) else left, right))
+        return _compare(comparison, subject)
     if name not in subject.facts:
         return subject.truth[name]
     fact = subject.facts[name]
-    return (fact.lower > 0 or None) if isinstance(fact, Bounds) else bool(fact)
+    if isinstance(fact, Bounds):
+        return True if fact.lower > 0 else None
+    return bool(fact)
+
+
+def _compare(comparison: Comparison, subject: Subject) -> bool | None:
+    left = _as_number(subject.value(comparison.left))
+    right = _as_number(subject.value(comparison.right))
+    if left is None or right is None:
+        return False
+    relation = _RELATIONS[comparison.relation]
+    if isinstance(left, Bounds) or isinstance(right, Bounds):
+        return _compare_ranges(relation, _as_bounds(left), _as_bounds(right))
+    if abs(left - right) <= _ROUNDING * abs(right):
+        left = right
+    return bool(relation(left, right))
+
+
+def _as_number(value: FactValue) -> float | Bounds | None:
+    """A list counts as its length, and words as undefined."""
+    if isinstance(value, THINGS):
+        return len(value)
+    return None if isinstance(value, str) else value
+
+
+def _as_bounds(number: float | Bounds) -> Bounds:
+    return number if isinstance(number, Bounds) else Bounds(number, number)
+
+
+def _compare_ranges(relation: _Relation, left: Bounds, right: Bounds) -> bool | None:
+    """Tries the two extremes, and where the ranges overlap also equal values."""
+    answers = {relation(left.lower, right.upper), relation(left.upper, right.lower)}
+    if left.lower <= right.upper and right.lower <= left.upper:
+        answers.add(relation(0, 0))
+    return _unanimous(answers)
+
+
+def _unanimous(answers: set[bool]) -> bool | None:
+    return answers.pop() if len(answers) == 1 else None

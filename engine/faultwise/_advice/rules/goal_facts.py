@@ -1,86 +1,133 @@
-"""Facts about each goal. Where the advice on a grid covers a fault, they say so, and the goals' rules keep quiet."""
+"""The facts about each goal. docs/advice.md says what each means."""
 
-from collections.abc import Container
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterator
 
-from faultwise._advice.priorities.exact_goals import Outlook
+from faultwise._advice.findings import Findings
+from faultwise._advice.phrases import time_left
+from faultwise._advice.priorities.bounded_goals import BoundedGoal
+from faultwise._advice.priorities.outlook import lowers
 from faultwise._advice.priorities.results import GoalAdvice, Restoration
-from faultwise._advice.rules.facts import Facts, time_left
+from faultwise._advice.rules.facts import Facts, FactValue, as_fact
 from faultwise._core import Core
-from faultwise._risk.plant_state import PlantState
+from faultwise._risk.figures import Risk
 from faultwise._risk.supports import NameSet, Supports
 from faultwise._situation.normal_state import normal_state
 
-if TYPE_CHECKING:
-    from faultwise._advice.grid.outlook import GridOutlook
-    from faultwise._advice.priorities.bounded_goals import BoundedGoal
+
+def goal_facts(findings: Findings) -> Iterator[Facts]:
+    """The facts of every goal: first of those with exact figures, then of those with bounds."""
+    facts = _GoalFacts(findings)
+    exact = findings.exact
+    for index, (name, support) in enumerate(zip(exact.goals, exact.supports, strict=True)):
+        yield facts.of(name, support, findings.outlook.single_points[index], exact.usual_outlook.single_points[index])
+    for goal in findings.bounded:
+        yield facts.of(goal.name, goal.support, goal.single_points, goal.usual_single_points) | _from_bounds(goal)
 
 
-def _grid_bits(core: Core) -> int:
-    return core.once(Supports).bits(core.plant.grid_events)
+class _GoalFacts:
+    """Works out one goal's facts at a time. Sets of events are integers with a bit for each, as in `Supports`."""
 
-
-class GoalFacts:
-    def __init__(
-        self,
-        outlook: Outlook,
-        usual: Outlook,
-        state: PlantState,
-        grid: "GridOutlook | None",
-        counting_down: Container[str],
-    ) -> None:
-        self._counting_down = counting_down
-        core = state.conditions.core
-        self._outlook, self._usual, self._plant, self._supports = outlook, usual, core.plant, core.once(Supports)
-        self._has_outage, normal = bool(grid and grid.has_outage), core.once(normal_state).truth
-        self._places = self._supports.bits(self._supports.places)
-        self._changed = self._supports.bits(n for n in self._supports.places if state.truth[n] != normal[n])
+    def __init__(self, findings: Findings) -> None:
+        core = findings.conditions.core
+        grid = findings.grid
+        self._findings = findings
+        self._plant = core.plant
+        self._supports = supports = core.once(Supports)
+        self._has_grid_outage = grid is not None and grid.has_outage
+        # The conclusions about the grid that the user's rules ask for, and those of them that are not as usual.
+        usual_truth = core.once(normal_state).truth
+        self._grid_places = supports.bits(supports.places)
+        self._changed_places = supports.bits(
+            place for place in supports.places if findings.state.truth[place] != usual_truth[place]
+        )
         # On a radial grid every section is a single point. What matters there is whether a feeder has a reserve.
-        self._by_design = ~core.once(_grid_bits)
-        self._news = self._by_design if grid and grid.is_disturbed else -1
+        self._grid_events = core.once(_grid_events)
+        self._not_news = self._grid_events if grid is not None and grid.is_disturbed else 0
 
-    def of(self, index: int, name: str, goal: GoalAdvice, support: NameSet) -> Facts:
-        return self._facts(name, goal, support, self._outlook.single_points[index], self._usual.single_points[index])
-
-    def of_bounded(self, own: "BoundedGoal", goal: GoalAdvice) -> Facts:
-        return {**self._facts(own.name, goal, own.support, own.single_points, own.usual_single_points), **own.facts()}
-
-    def _facts(self, name: str, goal: GoalAdvice, support: NameSet, fatal: int, usual: int) -> Facts:
-        best, is_lost = goal.restore_first[0] if goal.restore_first else None, goal.band == "lost"
-        is_covered = self._has_outage and bool(support.bits & (self._changed if is_lost else self._places))
-        if self._has_outage and best and best.event in self._plant.grid_faults and support.bits & self._places:
-            is_covered = True
-        if is_covered and (other := self._best_beside_the_grid(goal)):
-            best, is_covered = other, False
+    def of(self, name: str, support: NameSet, single_points: int, usual_single_points: int) -> dict[str, FactValue]:
+        """The facts of one goal. If it has only bounds, its figures are None here, and `_from_bounds` replaces them."""
+        goal = self._findings.goals[name]
+        best, is_left_to_the_grid = self._best_repair(goal, support)
         risk = goal.probability or 0.0
-        lasting = best.probability_after if best else None
-        if best and best.probability_if_lasting is not None:
-            lasting = best.probability_if_lasting
+        risk_later = goal.probability_if_lasting or 0.0
         return {
             "goal": (name,),
             "probability": goal.probability,
             "baseline": goal.baseline,
             "ratio": risk / goal.baseline if goal.baseline else None,
             "limit": goal.limit,
-            "lost": is_lost,
-            "failed": tuple(item.event for item in goal.restore_first),
-            "best_restore": (best.event,) if best else (),
-            "probability_after": best.probability_after if best else None,
-            "rising_after": lasting,
-            "respite": time_left(best.respite_hours) if best and best.respite_hours else "",
-            "single_points": self._supports.named(fatal & usual & self._by_design),
-            "new_single_points": self._supports.named(fatal & ~usual & self._news),
-            "grid_outage": is_covered,
-            "rising": later if (later := goal.probability_if_lasting or 0.0) > risk else None,
+            "lost": goal.band == "lost",
+            "failed": tuple(repair.event for repair in goal.restore_first),
+            "single_points": self._supports.named(single_points & usual_single_points & ~self._grid_events),
+            "new_single_points": self._supports.named(single_points & ~usual_single_points & ~self._not_news),
+            "grid_outage": is_left_to_the_grid,
+            "rising": risk_later if risk_later > risk else None,
             "limit_undecided": goal.band is None,
             "repair_undecided": False,
-            "counting_down": name in self._counting_down,
+            "counting_down": name in self._findings.countdowns.hours,
             "meanwhile": goal.probability_meanwhile,
+            **_of_the_best_repair(best),
         }
 
-    def _best_beside_the_grid(self, goal: GoalAdvice) -> Restoration | None:
-        others = (item for item in goal.restore_first if item.event not in self._plant.grid_events)
-        best = next(others, None)
-        if best and (goal.probability is None or best.probability_after is None):
+    def _best_repair(self, goal: GoalAdvice, support: NameSet) -> tuple[Restoration | None, bool]:
+        """The repair to call for, and whether the advice on the grid covers the goal, so that its rules keep quiet."""
+        best = goal.restore_first[0] if goal.restore_first else None
+        if not (self._has_grid_outage and self._is_hit_by_the_grid(goal, support, best)):
+            return best, False
+        if other := self._best_repair_off_the_grid(goal):
+            return other, False
+        return best, True
+
+    def _is_hit_by_the_grid(self, goal: GoalAdvice, support: NameSet, best: Restoration | None) -> bool:
+        """Any goal that rests on the grid is. But one that is lost may be so for another cause."""
+        is_fault_to_repair = best is not None and best.event in self._plant.grid_faults
+        places = self._changed_places if goal.band == "lost" and not is_fault_to_repair else self._grid_places
+        return bool(support.bits & places)
+
+    def _best_repair_off_the_grid(self, goal: GoalAdvice) -> Restoration | None:
+        """The first repair of other equipment, unless it is known not to lower the risk."""
+        best = next((repair for repair in goal.restore_first if repair.event not in self._plant.grid_events), None)
+        if best is None or goal.probability is None or best.probability_after is None:
             return best
-        return best if best and (best.probability_after or 0.0) < (goal.probability or 0.0) * (1 - 1e-9) else None
+        return best if lowers(goal.probability, best.probability_after) else None
+
+
+def _grid_events(core: Core) -> int:
+    return core.once(Supports).bits(core.plant.grid_events)
+
+
+def _of_the_best_repair(best: Restoration | None) -> Facts:
+    if best is None:
+        return {"best_restore": (), "probability_after": None, "rising_after": None, "respite": ""}
+    return {
+        "best_restore": (best.event,),
+        "probability_after": best.probability_after,
+        "rising_after": best.probability_after if best.probability_if_lasting is None else best.probability_if_lasting,
+        "respite": time_left(best.respite_hours) if best.respite_hours else "",
+    }
+
+
+def _from_bounds(goal: BoundedGoal) -> dict[str, FactValue]:
+    """The facts that rest on figures, for a goal that has only bounds."""
+    best = goal.best_repair()
+    return {
+        "probability": as_fact(goal.risk),
+        "baseline": as_fact(goal.baseline),
+        "ratio": _ratio(goal.risk, goal.baseline),
+        "best_restore": (best.event,) if best else (),
+        "probability_after": as_fact(best.at_once) if best else None,
+        "rising_after": as_fact(best.if_lasting) if best else None,
+        "rising": as_fact(goal.if_lasting) if goal.if_lasting.lower > goal.risk.upper else None,
+        "limit_undecided": goal.is_limit_undecided(),
+        "repair_undecided": best is not None and goal.is_gain_undecided(best),
+    }
+
+
+def _ratio(risk: Risk, baseline: Risk) -> FactValue:
+    if risk is baseline:  # They are the same figure, however loosely it is known.
+        return 1.0
+    if not baseline.upper:
+        return None
+    highest = risk.upper / baseline.lower if baseline.lower else math.inf
+    return as_fact(Risk(risk.lower / baseline.upper, highest))

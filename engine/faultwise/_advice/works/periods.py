@@ -1,4 +1,4 @@
-"""Cuts a plan of works into periods in which the same equipment is out."""
+"""Cuts a plan of works into periods in which the same equipment is out. Times are hours on a `Calendar`."""
 
 import itertools
 import math
@@ -6,29 +6,43 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 
-class Span(NamedTuple):
+def round_hours(hours: float) -> float:
+    """Rounds a sum or difference of times as `Calendar` does, so that works that should touch do."""
+    return round(hours, 8)
+
+
+class WorkSpan(NamedTuple):
+    """The time of one work, and the equipment that it has `out`."""
+
     start: float
     end: float
     out: frozenset[str]
 
-    def moved(self, hours: float) -> "Span":
-        return Span(round(self.start + hours, 8), round(self.end + hours, 8), self.out)
+    def moved(self, hours: float) -> "WorkSpan":
+        return WorkSpan(round_hours(self.start + hours), round_hours(self.end + hours), self.out)
+
+    def overlaps(self, start: float, end: float) -> bool:
+        return self.start < end and start < self.end
 
 
 def stretches(
-    spans: Sequence[Span], start: float = -math.inf, end: float = math.inf
+    spans: Sequence[WorkSpan], start: float = -math.inf, end: float = math.inf
 ) -> Iterator[tuple[float, float, tuple[int, ...]]]:
-    """From the first start to the last end, within these two: each stretch, with the works that go on in it."""
-    own = [(index, span) for index, span in enumerate(spans) if span.start < end and start < span.end]
-    marks = sorted({min(end, max(start, hour)) for _, span in own for hour in span[:2]})
-    for first, last in itertools.pairwise(marks):
-        yield first, last, tuple(index for index, span in own if span.start <= first < span.end)
+    """Cuts the time of the works, within `start` and `end`, wherever one starts or ends.
+
+    Yields the start and the end of each stretch, and the positions of the works that go on in it.
+    """
+    within = {index: span for index, span in enumerate(spans) if span.overlaps(start, end)}
+    cuts = {max(start, span.start) for span in within.values()} | {min(end, span.end) for span in within.values()}
+    for first, last in itertools.pairwise(sorted(cuts)):
+        yield first, last, tuple(index for index, span in within.items() if span.start <= first < span.end)
 
 
 class Period(NamedTuple):
     """A stretch of time in which the same equipment is `out`.
 
-    `ages` has the hours, at its start, since each piece of equipment last went out or came back.
+    `ages` has the hours, at its start, since each piece of equipment last went out or came back. They count under
+    delays: a battery that has only just come back is still charging.
     """
 
     start: float
@@ -36,18 +50,37 @@ class Period(NamedTuple):
     out: frozenset[str] = frozenset()
     ages: frozenset[tuple[str, float]] = frozenset()
 
-    @classmethod
-    def among(cls, spans: Iterable[Span], start: float, end: float) -> "Period":
-        outages: dict[str, tuple[float, float]] = {}  # the latest of each, with those that touch it joined
-        for span in sorted((span for span in spans if span.start <= start), key=lambda span: span.start):
-            for name in span.out:
-                first, last = outages.get(name, (span.start, span.end))
-                outages[name] = (first, max(last, span.end)) if span.start <= last else (span.start, span.end)
-        out = frozenset(name for name, (_, last) in outages.items() if last > start)
-        ages = {name: start - (first if name in out else last) for name, (first, last) in outages.items()}
-        return cls(start, end, out, frozenset(ages.items()))
+    @property
+    def hours(self) -> float:
+        return round_hours(self.end - self.start)
 
     @classmethod
-    def shared_by(cls, spans: Sequence[Span]) -> "Period":
-        """That in which all these works go on, if there were no others."""
+    def among(cls, spans: Iterable[WorkSpan], start: float, end: float) -> "Period":
+        """The period from `start` to `end`, in which none of these works starts or ends."""
+        ages = {}
+        out = set()
+        for name, (went_out, comes_back) in _latest_outages(spans, start).items():
+            if comes_back > start:
+                out.add(name)
+                ages[name] = start - went_out
+            else:
+                ages[name] = start - comes_back
+        return cls(start, end, frozenset(out), frozenset(ages.items()))
+
+    @classmethod
+    def shared_by(cls, spans: Sequence[WorkSpan]) -> "Period":
+        """The period in which all these works go on, as it would be if there were no others."""
         return cls.among(spans, max(span.start for span in spans), min(span.end for span in spans))
+
+
+def _latest_outages(spans: Iterable[WorkSpan], hour: float) -> dict[str, tuple[float, float]]:
+    """By equipment: the start and end of its last outage that has begun by this hour. Works that touch are joined."""
+    outages: dict[str, tuple[float, float]] = {}
+    for span in sorted((span for span in spans if span.start <= hour), key=lambda span: span.start):
+        for name in span.out:
+            start, end = outages.get(name, (span.start, span.end))
+            if span.start <= end:
+                outages[name] = start, max(end, span.end)
+            else:
+                outages[name] = span.start, span.end
+    return outages

@@ -16,6 +16,13 @@ from faultwise._model.works import Work
 
 @dataclass(frozen=True)
 class WorkTable:
+    """The answer of `read_works`.
+
+    Attributes:
+        works: The planned works in the table.
+        warnings: What was doubtful in reading it.
+    """
+
     works: tuple[Work, ...]
     warnings: tuple[Problem, ...] = ()
 
@@ -23,19 +30,33 @@ class WorkTable:
 def read_works(
     model: Model, path: PathName, *, content: bytes | None = None, layout: TableLayout | None = None
 ) -> WorkTable:
-    """A table with the columns `equipment`, `start` and `end`. A `ModelError` lists every row that is wrong.
+    """Reads a table of planned works, with the columns `equipment`, `start` and `end`.
 
     Cancelled works are left out, and each day of a daily work is a `Work` of its own.
-    With `content`, as of an upload, no file is opened, and `path` is only its name.
+
+    Args:
+        model: The plant whose equipment the table names.
+        path: The table's file.
+        content: The bytes of the table, as of an upload. No file is then opened, and `path` is only its name.
+        layout: How the table is laid out, where that is not found by itself.
+
+    Returns:
+        The works, and any warnings.
+
+    Raises:
+        ModelError: If the table is wrong. It lists every row that is.
+        InputError: If the file cannot be read.
     """
     from faultwise._formats.tables.work_plan.reader import read_work_plan
 
-    content = read_bytes(Path(path)) if content is None else content
+    if content is None:
+        content = read_bytes(Path(path))
     works, warnings = read_work_plan(core_of(model).plant, content, str(path), layout)
     return WorkTable(tuple(works), warnings)
 
 
 def works_of(model: Model, works: PathName | Iterable[Work], layout: TableLayout | None) -> WorkTable:
+    """The `works` that `schedule` or `permit` was given: read if they are a path, and else checked."""
     if isinstance(works, str | os.PathLike):
         return read_works(model, works, layout=layout)
     listed = tuple(works)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from faultwise._advice.advise import Advice, advise
 from faultwise._advice.countdowns import Countdown
+from faultwise._advice.phrases import time_left
 from faultwise._advice.priorities.results import GoalAdvice, Restoration
-from faultwise._advice.rules.facts import time_left
 from faultwise._advice.rules.recommendations import Recommendation
 from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
