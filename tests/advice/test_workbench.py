@@ -12,7 +12,7 @@ import faultwise
 from faultwise import Situation
 from faultwise._files import bundled
 from faultwise._formats.rule_base import grid_section
-from faultwise._formats.rule_base.event_laws import EVENT_KEYS
+from faultwise._formats.rule_base.event_keys import EVENT_KEYS
 from faultwise._formats.rule_base.reader import SECTIONS
 from faultwise._model.advice_rules import FACTS_OF
 from oracle import approx

@@ -122,8 +122,8 @@ class Outcomes:
         if isolation and isolation.changed is not None:
             situation = situation.with_positions(isolation.changed)
         # What goes out just now has its age already, and what had failed before keeps its own.
-        ages = {name: age for name, age in period.ages if (age or name not in period.out) and not before.is_out(name)}
-        situation = situation.with_ages(ages)
+        ages = [(name, age) for name, age in period.ages if age or name not in period.out]
+        situation = situation.with_ages({name: age for name, age in ages if not before.is_out(name)})
         risks = self.what_if.at_worst(self.formulas, situation)
         self._ever_bounded.update(goal for goal, risk in enumerate(risks) if risk.bounds)
         return PeriodOutcome(risks, situation, isolation)
