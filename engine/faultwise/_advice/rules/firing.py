@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias, cast
 from faultwise._advice.rules.facts import THINGS, FactValue, Subject
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
-from faultwise._model.advice_rules import SEVERITIES, AdviceRule, Comparison
+from faultwise._model.advice_rules import SEVERITIES, AdviceComparison, AdviceRule
 from faultwise._model.formula import TRUTH, Formula, Gate, names_in
 from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._support.collector import without_collection
@@ -111,7 +111,7 @@ def _holds(rule: AdviceRule, name: str, subject: Subject) -> bool | None:
     return bool(fact)
 
 
-def _compare(comparison: Comparison, subject: Subject) -> bool | None:
+def _compare(comparison: AdviceComparison, subject: Subject) -> bool | None:
     left = _as_number(subject.value(comparison.left))
     right = _as_number(subject.value(comparison.right))
     if left is None or right is None:
