@@ -11,7 +11,7 @@ from faultwise._diagrams.bounding import bounds
 from faultwise._diagrams.building import construction
 from faultwise._drawing.schedule import schedule as chart
 from faultwise._risk.exact_or_bounds import estimates
-from oracle import RandomPlant, approx
+from oracle import RandomPlant, approx, seeds
 from village import VILLAGE
 
 # Each term is a pair of events. The chance that none holds can be enumerated.
@@ -26,6 +26,7 @@ PLANT = (
 
 
 def hard(*failed):
+    """The probability of the goal `hard` by enumeration, with the events of these numbers failed."""
     total = 0.0
     for state in itertools.product((0, 1), repeat=10):
         if all(state[i] for i in failed) and any(state[i] and state[j] for i, j in TERMS):
@@ -34,6 +35,7 @@ def hard(*failed):
 
 
 def encloses(probability, ends, expected):
+    """Whether a result is the expected figure, or has only bounds that enclose it."""
     if ends is None:
         return probability == approx(expected, abs=1e-15)
     return probability is None and ends.lower - 1e-15 <= expected <= ends.upper + 1e-15
@@ -146,7 +148,7 @@ def test_contingencies_have_bounds_and_the_fatal_pairs(plant):
 def test_check_verifies_only_what_the_bounds_decide(write, tries, factor, met):
     scenario = f"scenarios: {{s: {{failed: [e0], expect: {{hard: {factor * hard(0)}, easy: 0.1}}}}}}"
     found = faultwise.check(write(PLANT + scenario), budget=faultwise.Budget(cache=False))
-    assert ([own.met for own in found.expectations], found.passed) == ([met, True], met is None)
+    assert ([expectation.met for expectation in found.expectations], found.passed) == ([met, True], met is None)
 
 
 def test_the_report_keeps_its_advice_and_pictures(plant):
@@ -154,7 +156,7 @@ def test_the_report_keeps_its_advice_and_pictures(plant):
     assert all(words in page for words in ("limit-exceeded", "Fault tree: hard", "Fault tree: easy", "cut sets"))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(range(16), quick=4))
 def test_bounds_after_an_action_enclose_the_enumerated_risk(seed, load, monkeypatch):
     def refuse(*_):
         raise faultwise.LimitError("refused")
@@ -173,7 +175,8 @@ def test_bounds_after_an_action_enclose_the_enumerated_risk(seed, load, monkeypa
     for name, goal in faultwise.advise(model, situation).goals.items():
         now = after(name, set)
         assert encloses(goal.probability, goal.bounds, now)
-        assert (goal.band == "lost") <= (now == approx(1))
+        if goal.band == "lost":
+            assert now == approx(1)
         for item in goal.restore_first:
             risk = plant.events["e0"] * now + (1 - plant.events["e0"]) * after(name, lambda o: o - {"e0"})
             assert encloses(item.probability_after, item.bounds_after, risk)
@@ -183,7 +186,7 @@ def test_bounds_after_an_action_enclose_the_enumerated_risk(seed, load, monkeypa
         assert encloses(goal.probability_if_out, goal.bounds_if_out, after(name, lambda o: o | {"e1"}))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(12), quick=4))
 def test_the_diagrams_of_earlier_bounds_hold_for_other_outages(seed, load, monkeypatch):
     def refuse(*_):
         raise faultwise.LimitError("refused")
@@ -229,14 +232,14 @@ def test_on_a_grid_the_bounds_enclose_the_exact_figures(write, request, failed):
         model = faultwise.load(path, budget=faultwise.Budget(cache=False))
         goal = faultwise.advise(model, situation).goals["hard"]
         work = faultwise.permit(model, ["spur"], situation).goals["hard"]
-        repairs = [(own.probability_after, own.bounds_after) for own in goal.restore_first]
+        repairs = [(repair.probability_after, repair.bounds_after) for repair in goal.restore_first]
         return [(goal.baseline, goal.baseline_bounds), (work.probability_if_out, work.bounds_if_out), *repairs]
 
     exact = figures()
     request.getfixturevalue("tries")
     bounded = figures()
     assert bounded[0][1]
-    assert all(encloses(*own, right) for own, (right, _) in zip(bounded, exact, strict=True))
+    assert all(encloses(*figure, right) for figure, (right, _) in zip(bounded, exact, strict=True))
 
 
 def test_advice_is_given_where_only_the_diagram_of_losses_does_not_fit():

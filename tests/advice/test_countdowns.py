@@ -8,6 +8,7 @@ from pytest import approx
 import faultwise
 from faultwise import Situation
 from faultwise._loading import core_of
+from oracle import seeds
 from village import VILLAGE
 
 THEATRES = """
@@ -35,11 +36,11 @@ def test_the_sentence_and_the_late_repair(load):
     answer = faultwise.advise(model, blackout())
     sentence = "The theatres lose power in 22 minutes, unless Feed A or Generator 1 is back."
     assert answer.countdowns == {"dark": approx(22 / 60)} and answer.next_change_hours == approx(22 / 60)
-    urgent = [(own.rule, own.action) for own in answer.advice if own.severity != "info"]
+    urgent = [(message.rule, message.action) for message in answer.advice if message.severity != "info"]
     assert urgent == [("countdown", "Restore Feed A."), ("repair-too-late", "Prepare for “The theatres lose power”.")]
     assert answer.advice[0].reason == answer.upcoming[0].text == sentence
     soon = faultwise.advise(model, blackout(back={"gen": 0.25}))
-    assert [own.action for own in soon.advice if own.severity != "info"] == ["Restore Generator 1."]
+    assert [message.action for message in soon.advice if message.severity != "info"] == ["Restore Generator 1."]
 
 
 def test_rules_test_and_quote_the_time_left(load):
@@ -51,9 +52,11 @@ def test_rules_test_and_quote_the_time_left(load):
 """
     )
     assert faultwise.advise(model, blackout()).next_change_hours == approx(2 / 60)
-    assert not {"warn", "shed"} & {own.rule for own in faultwise.advise(model).advice}
+    assert not {"warn", "shed"} & {message.rule for message in faultwise.advise(model).advice}
     late = faultwise.advise(model, Situation(failed=["feed", "gen"], since={"feed": 1, "gen": 20 / 60}))
-    assert {"Stop operating within 10 minutes.", "Shed load: 10 minutes left."} <= {own.text for own in late.advice}
+    assert {"Stop operating within 10 minutes.", "Shed load: 10 minutes left."} <= {
+        message.text for message in late.advice
+    }
 
 
 def test_a_cause_that_has_ended_still_counts(load):
@@ -81,7 +84,7 @@ def test_on_a_grid_the_switching_stops_it(load):
     answer = faultwise.advise(load(GRID), Situation(failed="N1", since={"N1": 0.1}))
     (countdown,) = answer.upcoming
     assert (countdown.hours, countdown.stopped_by, countdown.stopped_by_switching) == (approx(0.4), ("N1",), True)
-    assert [own.action[:10] for own in answer.advice if "24 minutes" in own.reason] == ["Switch now"]
+    assert [message.action[:10] for message in answer.advice if "24 minutes" in message.reason] == ["Switch now"]
 
 
 @pytest.mark.parametrize(("stated", "name"), [({"open": "D2"}, "D2"), ({"observed": "tripped(CBN)"}, "tripped(CBN)")])
@@ -92,31 +95,34 @@ def test_a_switch_and_a_trip_have_their_times(load, stated, name):
     assert not late.countdowns and late.goals["clinic_off"].band == "lost"
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(range(25), quick=5))
 def test_against_a_ticking_clock(load, seed):
     draw, events = random.Random(seed), list("abcd")
     rules, names = [], list(events)
     for name in "wxyz":
         for _ in range(draw.randint(1, 2)):
-            terms = [f"{'not ' * (draw.random() < 0.15)}{own}" for own in draw.sample(names, 2)]
+            terms = [f"not {term}" if draw.random() < 0.15 else term for term in draw.sample(names, 2)]
             rules.append((f" {draw.choice(['and', 'or', 'or'])} ".join(terms), draw.choice([0, 2, 3, 5]), name))
         names.append(name)
     model = load(
         f"events: {{{', '.join(f'{name}: {{failure_rate: 0.01, mttr: 4}}' for name in events)}}}\nrules:\n"
-        + "".join(f"  - {{if: {c}, then: {name}{f', after: {after}' * bool(after)}}}\n" for c, after, name in rules)
+        + "".join(f"  - {{if: {c}, then: {name}{f', after: {after}' if after else ''}}}\n" for c, after, name in rules)
     )
     history = {name: draw.sample(range(9), draw.randint(0, 3)) for name in events}
     failed = [name for name in events if len(history[name]) % 2]
 
-    def ticking(restored=None):
+    def ticking():
+        """By hour, the truth of every name."""
         started, course = {}, {}
         for hour in range(-60, 40):
             truth = {name: sum(-age <= hour for age in history[name]) % 2 == 1 for name in events}
-            truth |= dict.fromkeys("wxyz", False) | ({restored: False} if restored and hour > 0 else {})
+            truth |= dict.fromkeys("wxyz", False)
             for index, (condition, after, name) in enumerate(rules):
                 holds = eval(condition, {}, truth)
-                started[index] = (hour if started.get(index) is None else started[index]) if holds else None
-                truth[name] |= holds and hour - started[index] >= after
+                if not holds:
+                    started.pop(index, None)
+                elif hour - started.setdefault(index, hour) >= after:
+                    truth[name] = True
             course[hour] = truth
         return course
 
@@ -145,7 +151,7 @@ rules:
 
 def test_a_return_that_leaves_a_longer_countdown_stops_this_one(load):
     answer = faultwise.advise(load(FUEL), Situation(failed=["grid", "gen"]))
-    (dark,) = (own for own in answer.upcoming if own.is_goal)
+    (dark,) = (countdown for countdown in answer.upcoming if countdown.is_goal)
     assert (dark.hours, dark.stopped_by, dark.postponed_to) == (0.25, ("gen", "grid"), {"gen": 48.25})
     assert answer.repairs[0].reason == "Puts off “dark” from 15 minutes to 48 hours."
 
@@ -154,12 +160,12 @@ def test_in_a_countdown_protect_what_would_shorten_it(load):
     model = load(FUEL)
     for failed, fatal in ((["grid"], {"gen", "pump", "heater"}), (["grid", "pump"], {"gen"})):
         protect = faultwise.advise(model, Situation(failed=failed)).goals["dark"].protect
-        assert {own.event for own in protect if own.probability_if_lost == 1} == fatal
+        assert {loss.event for loss in protect if loss.probability_if_lost == 1} == fatal
 
 
 def test_one_fault_that_must_be_repaired_gives_one_call_for_it(load):
     answer = faultwise.advise(load(GRID), Situation(failed="N2", open="D2"))
-    assert [own.action for own in answer.advice if "N2" in own.action] == ["Repair N2."]
+    assert [message.action for message in answer.advice if "N2" in message.action] == ["Repair N2."]
 
 
 SPARED = """

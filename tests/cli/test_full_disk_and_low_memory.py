@@ -44,6 +44,7 @@ def test_a_full_disk_under_the_export_of_a_diagram(tmp_path, write):
     assert (run.returncode, f"{tmp_path} is full" in run.stderr, list(tmp_path.iterdir())) == (2, True, [path])
 
 
+@pytest.mark.sweep
 def test_a_kernel_runs_whatever_becomes_of_numbas_cache(write, tmp_path):
     write("from faultwise._native import native\nprint(native(lambda x: 2 * x)(21))", "kernel.py")
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}

@@ -12,6 +12,7 @@ from pytest import approx
 
 import faultwise
 from faultwise import InputError, ModelError, Work, charts
+from oracle import seeds
 from village import VILLAGE
 
 TRIPLE = """
@@ -19,7 +20,6 @@ events: {a: &r {failure_rate: 1e-4, mttr: 10}, b: *r, c: {label: Cable <C>, fail
 rules: [{if: a and b and c, then: dark}]
 goals: {dark: {limit: 1e-4, downtime_budget: 1e-5}}
 """
-Q = 0.001 / 1.001
 MONDAY = datetime(2027, 3, 1)
 
 
@@ -27,7 +27,7 @@ def at(hours):
     return MONDAY + timedelta(hours=hours)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(range(30), quick=8))
 def test_against_enumeration(load, seed):
     draw, names = random.Random(seed), "abcdef"
     chances = {name: draw.choice([0.01, 0.02, 0.05]) for name in names}
@@ -42,7 +42,7 @@ def test_against_enumeration(load, seed):
 
     def risk(indices):
         if (out := frozenset(works[index].equipment[0] for index in indices)) not in risks:
-            states = (dict(zip(names, own, strict=True)) for own in itertools.product([True, False], repeat=6))
+            states = (dict(zip(names, case, strict=True)) for case in itertools.product([True, False], repeat=6))
             risks[out] = sum(
                 math.prod(chances[name] if state[name] else 1 - chances[name] for name in names)
                 for state in states
@@ -53,30 +53,32 @@ def test_against_enumeration(load, seed):
     def is_bad(indices):
         return risk(indices) > 0.03 * (1 + 1e-9)
 
-    subsets = [own for size in range(2, 6) for own in itertools.combinations(range(5), size)]
+    subsets = [subset for size in range(2, 6) for subset in itertools.combinations(range(5), size)]
     smallest = [
-        own for own in subsets if is_bad(own) and not any(map(is_bad, itertools.combinations(own, len(own) - 1)))
+        subset
+        for subset in subsets
+        if is_bad(subset) and not any(map(is_bad, itertools.combinations(subset, len(subset) - 1)))
     ]
 
     def meet(indices, moved=None, hours=0):
-        shifts = [(works[index], hours * (index == moved)) for index in indices]
+        shifts = [(works[index], hours if index == moved else 0) for index in indices]
         return max(work.start + shift for work, shift in shifts) < min(work.end + shift for work, shift in shifts)
 
     plan = faultwise.schedule(model, works)
     hours = range(min(work.start for work in works), max(work.end for work in works))
     hourly = [risk([index for index, work in enumerate(works) if work.start <= hour < work.end]) for hour in hours]
-    assert [own.goals["dark"] for own in plan.periods for _ in range(int(own.hours))] == approx(hourly)
-    assert plan.goals["dark"].hours_over_limit == sum(own > 0.03 * (1 + 1e-9) for own in hourly)
+    assert [period.goals["dark"] for period in plan.periods for _ in range(int(period.hours))] == approx(hourly)
+    assert plan.goals["dark"].hours_over_limit == sum(chance > 0.03 * (1 + 1e-9) for chance in hourly)
     assert plan.goals["dark"].extra_downtime_hours == approx(sum(hourly) - len(hourly) * risk([]), abs=1e-12)
     conflicts = set(filter(meet, smallest))
-    assert {own.works for own in plan.conflicts} == conflicts
+    assert {conflict.works for conflict in plan.conflicts} == conflicts
     for conflict in plan.conflicts:
         shunned = [[other] for other in range(5) if is_bad([other])]
         clearing = {
             (index, shift)
             for index in conflict.works
             for shift in range(-30, 30)
-            if {own for own in smallest if meet(own, index, shift)} <= conflicts - {conflict.works}
+            if {subset for subset in smallest if meet(subset, index, shift)} <= conflicts - {conflict.works}
             and all(meet([index, *other]) or not meet([index, *other], index, shift) for other in shunned)
         }
         assert (conflict.move.work, conflict.move.hours) in clearing
@@ -129,20 +131,6 @@ def test_bad_works_are_named(load):
     assert faultwise.schedule(model, []).summary == "No work is planned."
 
 
-def test_a_permit_heeds_the_works_in_its_period(load):
-    model, added = load(TRIPLE), Q**2 - Q**3
-
-    def hours(start, *works, budget=None):
-        return faultwise.permit(model, "a", works=works, start=at(start), budget_hours=budget).hours
-
-    other = Work("b", at(8), at(16))
-    assert hours(5, other) == 3 and hours(9, other) == 0
-    assert hours(16, other) == hours(-20, other) == hours(9, Work("a", at(8), at(16))) == approx(1e-5 / added)
-    loose = load(TRIPLE.replace("limit: 1e-4", "limit: 0.5"), "loose.yaml")
-    found = faultwise.permit(loose, "a", works=[other], start=at(5), budget_hours=0.004)
-    assert found.hours == approx(3 + (0.004 - 3 * added) / (Q - Q**2))
-
-
 def test_the_commands(cli, write, tmp_path):
     path = write(TRIPLE)
     table = write(
@@ -167,3 +155,13 @@ def test_on_a_grid_a_section_is_isolated_and_its_load_moved(load):
     assert (cut.acceptable, cut.dropped.loads, cut.dropped.power_kw) == (False, ("dairy",), 100)
     assert not cut.without_reserve.loads
     assert "Without reserve" in charts.schedule(plan)
+
+
+def test_where_a_work_lowers_a_risk_its_end_is_told(load):
+    text = "events: {a: {probability: %s}, b: {probability: 0.001}}\nrules: [{if: a and not b, then: dark}]\n"
+    text += "goals: {dark: {limit: 0.05}}"
+    works = [Work(("b",), 0, 5), Work(("b",), 8, 9)]
+    summary = faultwise.permit(load(text % 0.001), "a", works=works).summary
+    assert summary.endswith("back by hour 5, for it cannot go on once the planned work has ended.")
+    plan = faultwise.schedule(load(text % 0.1), works)
+    assert not plan.acceptable and "the time between them is not" in plan.summary

@@ -5,7 +5,7 @@ import pytest
 import faultwise
 from faultwise import Budget, Situation
 from faultwise._diagrams import solver
-from oracle import RandomPlant, approx
+from oracle import RandomPlant, approx, seeds
 
 STANDBY = """
 events:
@@ -27,7 +27,7 @@ def test_a_repair_ends_a_goal_only_if_little_risk_is_left(load, other, ends):
     model = load(f"events: {{a: {{probability: 0.01}}, b: {{probability: {other}}}}}\nrules: [{{if: a or b, then: x}}]")
     answer = faultwise.advise(model, Situation(failed=["a"]))
     assert answer.advice[0].reason == ("That ends x." if ends else "That may end x, but leaves a risk of 60%.")
-    assert answer.repairs[0].ends == ("x",) * ends
+    assert answer.repairs[0].ends == (("x",) if ends else ())
 
 
 def test_the_words_name_the_unit_that_failed(load):
@@ -55,7 +55,7 @@ def test_repairs_that_stop_a_countdown_only_together_come_first(load):
     assert (second.event != "lamp", "from 100% to" in second.reason) == (True, True)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(range(12), quick=4))
 def test_single_points_are_the_same_with_certain_events_written_in(seed, write, monkeypatch):
     plant = RandomPlant(seed, events=7, negation=seed % 2)
     plant.events |= {"e0": 0, "e1": 1}
@@ -63,15 +63,14 @@ def test_single_points_are_the_same_with_certain_events_written_in(seed, write, 
 
     def advice():
         answer = faultwise.advise(faultwise.load(path, budget=Budget(cache=False)), Situation(failed=["e2"]))
-        return [(item.action, item.goals) for item in answer.advice if "single-point" in item.rule], [
-            g.probability for g in answer.goals.values()
-        ]
+        single_points = [(item.action, item.goals) for item in answer.advice if "single-point" in item.rule]
+        return single_points, [goal.probability for goal in answer.goals.values()]
 
     def only_with_events_written_in(self, request, effort):
         if not request[1] and effort.nodes < 1 << 19:
             raise faultwise.LimitError("refused")
         return built(self, request, effort)
 
-    expected = advice()[0]
+    expected, _ = advice()
     monkeypatch.setattr(solver.Solver, "_built", only_with_events_written_in)
     assert advice() == (expected, approx([plant.probability(goal, {"e2": 1}) for goal in plant.conclusions]))

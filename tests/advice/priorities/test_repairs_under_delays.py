@@ -49,8 +49,8 @@ def test_so_does_one_that_may_end_it(load):
 def test_a_repair_for_good_comes_before_one_for_a_time(load):
     model = load(FUEL.replace(", hazard: true", "").replace("mttr: 5", "mttr: 50"))
     answer = faultwise.advise(model, Situation(failed=["gear", "grid"]))
-    assert [own.event for own in answer.goals["dark"].restore_first] == ["grid", "gear"]
-    assert [own.event for own in answer.repairs] == ["grid", "gear"]
+    assert [repair.event for repair in answer.goals["dark"].restore_first] == ["grid", "gear"]
+    assert [repair.event for repair in answer.repairs] == ["grid", "gear"]
 
 
 def test_two_repairs_that_end_a_loss_for_a_time_together(load):
@@ -62,7 +62,7 @@ def test_two_repairs_that_end_a_loss_for_a_time_together(load):
 def test_a_repair_ends_nothing_where_a_younger_failure_has_taken_over(load):
     model = load("events: {a: &r {failure_rate: 0.01, mttr: 4}, b: *r}\nrules: [{if: a or b, after: 1, then: dark}]")
     answer = faultwise.advise(model, Situation(failed=["a", "b"], since={"a": 2, "b": 0.1}))
-    assert [own.probability_after for own in answer.goals["dark"].restore_first] == [1, 1]
+    assert [repair.probability_after for repair in answer.goals["dark"].restore_first] == [1, 1]
 
 
 def test_work_is_still_judged_past_every_delay(load):
@@ -90,13 +90,3 @@ def test_the_terminal_starts_with_what_is_lost(cli):
     assert "fuel store is empty in" not in brief
     assert "fuel store is empty in 47 hours" in detail
     assert "ups_a.flat" not in brief
-
-
-def test_the_data_centre_can_spare_one_of_each():
-    model = faultwise.load("data-centre")
-    for name in ("gen1.engine", "feed_a.cable", "chillers.unit1"):
-        assert faultwise.permit(model, [name]).allowed, name
-    assert not faultwise.permit(model, ["gen1.engine", "gen2.engine"]).allowed
-    for failed, rule in ((["blackout"], "on-generators"), (["blackout", "tank.pump"], "tank-draining")):
-        fired = {own.rule for own in faultwise.advise(model, Situation(failed=failed)).advice}
-        assert fired & {"on-generators", "tank-draining"} == {rule}

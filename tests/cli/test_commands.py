@@ -1,8 +1,14 @@
+"""The command line as a user meets it: its output, its errors and its help."""
+
+import importlib
 import os
 import subprocess
 import sys
 
 import pytest
+
+from faultwise._cli.flags.command import CommandGroup
+from faultwise._cli.parser import COMMANDS
 
 
 @pytest.mark.parametrize(
@@ -61,11 +67,11 @@ def test_labels_stay_text_in_the_terminal(cli, write):
     assert "[red]:smile:?[2J" in run.out
 
 
-def test_a_terminal_that_knows_only_ascii(write):
+@pytest.mark.parametrize("flag", ["--importance", pytest.param("--json", marks=pytest.mark.sweep)])
+def test_a_terminal_that_knows_only_ascii(write, flag):
     path = write("events: {СШ1: {label: Шина, probability: 0.1}}\ngoals: [СШ1]")
-    for arguments in (["--importance"], ["--json"]):
-        command = [sys.executable, "-m", "faultwise", "analyze", path, *arguments]
-        assert b"0.1" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    command = [sys.executable, "-m", "faultwise", "analyze", path, flag]
+    assert b"0.1" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
 
 
 @pytest.mark.parametrize(
@@ -81,3 +87,10 @@ def test_a_terminal_that_knows_only_ascii(write):
 def test_a_missing_or_mistyped_command_gets_help(cli, words, shown):
     run = cli(*words.split())
     assert (run.status, run.out, shown in run.err) == (2, "", True)
+
+
+def test_every_command_names_a_handler_that_exists():
+    for entry in COMMANDS:
+        for command in entry.commands if isinstance(entry, CommandGroup) else [entry]:
+            module, _, function = command.handler.rpartition(".")
+            assert callable(getattr(importlib.import_module(f"faultwise._cli.commands.{module}"), function))
