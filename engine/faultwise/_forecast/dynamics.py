@@ -1,7 +1,12 @@
-"""How the variables behind one goal change. A state is a row of their values, then how many stated moments are past."""
+"""How the variables behind one goal change.
+
+A state is a row: the value of each variable, and last, how many of the script's moments are past. A move leads from
+one state to the next. It is the number of a variable that changes or is drawn true, or else `drawn_false` or
+`next_moment`.
+"""
 
 import math
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,148 +17,226 @@ from faultwise._simulation.histories.processes import AT_TEST, EXPONENTIAL, LOGN
 from faultwise._simulation.histories.timeline import DOWN, HELD, PENDING, UNDRAWN, UP, WAITING, Timeline
 
 Rows: TypeAlias = NDArray[np.int16]
+# The columns of a row.
+VALUES = slice(-1)
+MOMENTS_PAST = -1
+
 _LAST_IN_THE_QUEUE = 30_000
-_MOST_HANDOVERS = 4
+_MOST_REPAIRS_OUTLASTED = 4
 
 
-def _variables_behind(timeline: Timeline, goal: int) -> list[int]:
-    roots = [goal]
-    while True:
-        found = events_under(timeline.diagram, roots)
-        if timeline.needs_crew[found].any():
-            found += np.flatnonzero(timeline.needs_crew).tolist()
-        found += [elder for own in found if own in timeline.cold for elder in timeline.cold[own][0]]
-        found += [timeline.other_causes[own] for own in found if own in timeline.other_causes]
-        if (wanted := {goal, *timeline.watch[found].tolist()} - {-1}) <= set(roots):
-            return sorted(set(found))
-        roots = sorted(wanted)
+class Settlement(NamedTuple):
+    """What holds in each of some states."""
+
+    to_draw: Integers  # the variable that must be drawn before anything else is known, or -1
+    is_goal: Flags
+    clock_runs: Flags  # by state and variable
 
 
 class Dynamics:
-    """A move is the number of a variable that changes or is drawn true, or `drawn_false`, or `next_moment`."""
+    """The moves of one goal's states, and their rates.
+
+    Arrays are by variable, and cover only those behind the goal. They mean what they do in `Timeline` and `Process`.
+
+    Attributes:
+        hours: How far the forecast looks ahead.
+        variables: The timeline's number for each variable.
+        count: The number of variables.
+        move_count: The number of different moves.
+        subdiagram: Its first root is the goal, and the others are the conditions that are watched.
+        goal_subdiagram: The goal alone.
+        watched_root: The root of `subdiagram` that a timer or an event on demand follows; 0 for the others.
+        moments: The script's hours, and then infinity.
+        zero_moment: The place of hour 0 among them.
+        has_past: Whether the script sets the variable at some moment.
+        has_clock: Whether it is a timer, or has a repair whose end depends on when it began.
+        is_ageing: Whether its hazard changes with age.
+        failure_rates: Per hour. What ages has an even rate at which failures are proposed, and are then weighted.
+        repair_rates: Per hour, for exponential repairs, and 0 for the others.
+        rival_causes: Pairs of a share and the other causes of the same unit, which fails by one cause at a time.
+    """
 
     def __init__(self, timeline: Timeline, goal: int, hours: float, hidden_hours: Floats) -> None:
-        """`hidden_hours` are by variable: for how long before hour 0 it may have failed unnoticed."""
-        self.timeline, self.hours = timeline, hours
-        self.variables = own = _variables_behind(timeline, goal)
-        self.count = self.drawn_false = count = len(own)
-        self.next_moment = count + 1
-        self.after_hours = timeline.after_hours[own]
-        self.since, self.back, self.initial = timeline.since[own], timeline.back[own], timeline.initial[own]
-        self.hidden_hours = hidden_hours[own]
-        self.is_drawn, self.is_repaired = timeline.is_drawn[own], timeline.is_repaired[own]
-        self.needs_crew, watch = timeline.needs_crew[own], timeline.watch[own]
-        self.is_timer, self.is_demanded = self.after_hours > 0, (watch >= 0) & (self.after_hours == 0)
-        roots = [goal, *sorted(set(watch.tolist()) - {-1})]
-        self.watch = np.array([roots.index(root) if root >= 0 else 0 for root in watch.tolist()], np.intp)
-        self.circuit, self.goal_circuit = (Subdiagram(timeline.diagram, used, own) for used in (roots, [goal]))
-        moments, self.spells = timeline.script(own)
-        self.moments, self.first = np.append(moments, math.inf), timeline.first[own]
-        self.has_spells = (self.spells >= 0).any(axis=0)
-        self.zero = int(np.searchsorted(self.moments, 0.0))
-        self._cold = [
-            (own.index(spare), [own.index(elder) for elder in elders], need)
-            for spare, (elders, need) in timeline.cold.items()
-            if spare in own
-        ]
-        # A unit fails by one cause at a time: a share, or the others.
-        self.causes_of_a_unit = [(own.index(a), own.index(b)) for a, b in timeline.other_causes.items() if a in own]
-        self._read_processes(np.array([timeline.processes[index] for index in own]).reshape(-1, len(Process._fields)))
+        self.timeline = timeline
+        self.hours = hours
+        self.variables = variables = _variables_behind(timeline, goal)
+        self.count = len(variables)
+        self.drawn_false = self.count
+        self.next_moment = self.count + 1
+        self.move_count = self.count + 2
 
-    def _read_processes(self, table: Floats) -> None:
-        _, self.share, self.scale, self.shape, self.shift, law, self.repair_hours, self.sigma, self.first_test = table.T
+        self.first_values = timeline.first_values[variables]
+        self.initial = timeline.initial[variables]
+        self.since = timeline.since[variables]
+        self.back = timeline.back[variables]
+        self.hidden_hours = hidden_hours[variables]
+        self.after_hours = timeline.after_hours[variables]
+        self.is_drawn = timeline.is_drawn[variables]
+        self.is_repaired = timeline.is_repaired[variables]
+        self.needs_crew = timeline.needs_crew[variables]
+
+        watched = timeline.watched_root[variables]
+        self.is_timer = self.after_hours > 0
+        self.is_demanded = (watched >= 0) & ~self.is_timer
+        roots = [goal, *sorted(set(watched.tolist()) - {-1})]
+        self.watched_root = np.array([roots.index(root) if root >= 0 else 0 for root in watched.tolist()], np.intp)
+        self.subdiagram = Subdiagram(timeline.diagram, roots, variables)
+        self.goal_subdiagram = Subdiagram(timeline.diagram, [goal], variables)
+
+        moments, self.stated_values = timeline.script(variables)
+        self.moments = np.append(moments, math.inf)
+        self.zero_moment = int(np.searchsorted(self.moments, 0.0))
+        self.has_past = (self.stated_values >= 0).any(axis=0)
+
+        place = {variable: index for index, variable in enumerate(variables)}
+        self._cold_spares = [
+            (place[spare], [place[unit] for unit in earlier_units], need)
+            for spare, (earlier_units, need) in timeline.cold_spares.items()
+            if spare in place
+        ]
+        self.rival_causes = [
+            (place[share], place[rest]) for share, rest in timeline.other_causes.items() if share in place
+        ]
+        self._read_processes([timeline.processes[variable] for variable in variables])
+
+    def _read_processes(self, processes: list[Process]) -> None:
+        columns = np.array(processes).reshape(-1, len(Process._fields)).T
+        _, self.share, self.scale, self.shape, self.shift, law, self.repair_hours, self.sigma, self.first_test = columns
         takes_time = self.repair_hours > 0
         is_memoryless = (law == EXPONENTIAL) & takes_time
-        self.is_lognormal, self.is_tested = (law == LOGNORMAL) & takes_time & (self.sigma > 0), law == AT_TEST
-        self.is_fixed = self.is_repaired & ~(is_memoryless | self.is_lognormal | self.is_tested)
+        self.is_lognormal = (law == LOGNORMAL) & takes_time & (self.sigma > 0)
+        self.is_tested = law == AT_TEST
+        self.has_fixed_repair = self.is_repaired & ~(is_memoryless | self.is_lognormal | self.is_tested)
         self.has_clock = self.is_timer | (self.is_repaired & ~is_memoryless)
         self.repair_rates = np.divide(1, self.repair_hours, out=np.zeros(self.count), where=is_memoryless)
-        # Where the hazard changes with age, failures are proposed at an even rate, and weighted.
-        self.ages = (self.scale < math.inf) & (
-            (self.shape != 1) | (self.shift > 0) | (self.share < 1) & ~self.is_repaired
-        )
-        self.failure_rates = self.share / self.scale
-        ageing = np.flatnonzero(self.ages)
-        self.failure_rates[ageing] = np.minimum(1.0, self.wear(ageing, np.array([self.hours]))[0][0]) / self.hours
 
-    def wear(self, variables: Integers, ages: Floats) -> tuple[Floats, Floats]:
-        """The cumulative hazard and the hazard of what is never repaired, when only a share of its failures count."""
+        is_unrepaired_share = (self.share < 1) & ~self.is_repaired
+        self.is_ageing = (self.scale < math.inf) & ((self.shape != 1) | (self.shift > 0) | is_unrepaired_share)
+        self.failure_rates = self.share / self.scale
+        ageing = np.flatnonzero(self.is_ageing)
+        (cumulative_at_end,), _ = self.hazards(ageing, np.array([self.hours]))
+        self.failure_rates[ageing] = np.minimum(1.0, cumulative_at_end) / self.hours
+
+    def hazards(self, variables: Integers, ages: Floats) -> tuple[Floats, Floats]:
+        """The cumulative hazard and the hazard of ageing variables, by age and variable.
+
+        They are never repaired, and only their share of the failures counts.
+        """
         shape, share = self.shape[variables], self.share[variables]
         age = np.maximum(0.0, ages.reshape(len(ages), -1) - self.shift[variables])
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-            whole = np.minimum(1e200, (age / self.scale[variables]) ** shape)
-            slope = np.where(age > 0, whole * shape / age, 0.0)
-            total = np.where(share < 1, -np.log1p(share * np.expm1(-whole)), whole)
-        return total, slope * share * np.exp(total - whole)
+            whole_cumulative = np.minimum(1e200, (age / self.scale[variables]) ** shape)
+            whole_hazard = np.where(age > 0, whole_cumulative * shape / age, 0.0)
+            cumulative = np.where(share < 1, -np.log1p(share * np.expm1(-whole_cumulative)), whole_cumulative)
+        return cumulative, whole_hazard * share * np.exp(cumulative - whole_cumulative)
 
     def constant_chance(self) -> float | None:
-        """The goal's probability, if nothing behind it changes in time."""
+        """The goal's probability, or None if something behind it changes in time."""
         if not self.is_drawn.all() or (self.is_timer | self.is_demanded | (self.back < math.inf)).any():
             return None
-        chances = np.where(self.first == UNDRAWN, self.initial, self.first == PENDING)
-        return float(self.goal_circuit.chances(chances[None])[0][0])
+        chances = np.where(self.first_values == UNDRAWN, self.initial, self.first_values == PENDING)
+        (chance,), _ = self.goal_subdiagram.chances(chances[None])
+        return float(chance)
 
-    def known(self, rows: Rows) -> Integers:
-        """The truth of each variable."""
-        values = rows[:, :-1]
-        undrawn = np.where(self.initial == 0, FALSE, np.where(self.initial == 1, TRUE, np.arange(self.count)))
-        return np.where(values == UNDRAWN, undrawn, np.where((values == DOWN) | (values >= HELD), TRUE, FALSE))
+    def undrawn_truths(self, if_uncertain: Integers | int) -> Integers:
+        """The truth of each variable before it is drawn, which is known only if its probability is 0 or 1."""
+        return np.where(self.initial == 0, FALSE, np.where(self.initial == 1, TRUE, if_uncertain))
 
-    def settle(self, rows: Rows) -> tuple[Integers, Flags, Flags]:
-        """Resets, in place, what no longer counts. By state: the variable that must be drawn first or -1, whether the
-        goal holds, and which clocks run."""
-        truths = self.circuit.truths(self.known(rows))
-        wanted, values = np.maximum(-1, truths.max(axis=1)), rows[:, :-1]
-        is_settled, has_begun = (wanted < 0)[:, None], rows[:, -1:] > self.zero
-        is_held = truths[:, self.watch] == TRUE
-        values[is_settled & self.is_timer & ~is_held & (values != PENDING)] = UP
-        is_live = is_settled & self.is_demanded
-        values[is_live & has_begun & ~is_held & (values != HELD)] = UNDRAWN
-        values[is_live & has_begun & is_held & (values == HELD) & (self.back == math.inf)] = DOWN
-        runs = np.where(self.is_timer, is_held & (values != DOWN), self.has_clock & (values == DOWN))
-        return wanted, (is_settled & has_begun)[:, 0] & (truths[:, 0] == TRUE), runs
+    def settle(self, rows: Rows) -> Settlement:
+        """Reads the diagram in these states, and resets, in place, the timers and draws that no longer count."""
+        values = rows[:, VALUES]
+        known = np.where((values == DOWN) | (values >= HELD), TRUE, FALSE)
+        truths = self.subdiagram.truths(np.where(values == UNDRAWN, self.undrawn_truths(np.arange(self.count)), known))
+        to_draw = np.maximum(-1, truths.max(axis=1))
+        is_settled = to_draw < 0
+        is_under_way = is_settled & (rows[:, MOMENTS_PAST] > self.zero_moment)
+        condition_holds = truths[:, self.watched_root] == TRUE
+
+        values[is_settled[:, None] & self.is_timer & ~condition_holds & (values != PENDING)] = UP
+        on_demand = is_under_way[:, None] & self.is_demanded
+        values[on_demand & ~condition_holds & (values != HELD)] = UNDRAWN
+        # A stated failure on demand is spent on this demand.
+        values[on_demand & condition_holds & (values == HELD) & (self.back == math.inf)] = DOWN
+        clock_runs = np.where(self.is_timer, condition_holds & (values != DOWN), self.has_clock & (values == DOWN))
+        return Settlement(to_draw, is_under_way & (truths[:, 0] == TRUE), clock_runs)
 
     def rates(self, rows: Rows) -> Floats:
-        """Of the moves that come at random, once hour 0 is past. Hidden failures come before that too."""
-        values = rows[:, :-1]
-        rates = np.where(values == UP, self.failure_rates, np.where(values == DOWN, self.repair_rates, 0.0))
-        for spare, elders, need in self._cold:
-            rates[(values[:, spare] == UP) & ((values[:, elders] == UP).sum(axis=1) >= need), spare] = 0.0
-        for pair in self.causes_of_a_unit:
-            for one, other in (pair, pair[::-1]):
-                rates[(values[:, one] == UP) & (values[:, other] != UP), one] = 0.0
+        """The rate at which each variable changes, by state. Only hidden failures come before hour 0."""
+        values = rows[:, VALUES]
+        is_up = values == UP
+        rates = np.where(is_up, self.failure_rates, np.where(values == DOWN, self.repair_rates, 0.0))
+        for spare, earlier_units, need in self._cold_spares:
+            rates[is_up[:, spare] & (is_up[:, earlier_units].sum(axis=1) >= need), spare] = 0.0
+        for share, rest in self.rival_causes:
+            rates[is_up[:, share] & ~is_up[:, rest], share] = 0.0
+            rates[is_up[:, rest] & ~is_up[:, share], rest] = 0.0
         first_moments = np.searchsorted(self.moments, -self.hidden_hours)
-        return np.asarray(rates * (rows[:, -1:] > first_moments))
+        return np.where(rows[:, MOMENTS_PAST, None] > first_moments, rates, 0.0)
 
-    def moved(self, rows: Rows, moves: Integers, wanted: Integers) -> Rows:
-        rows, every = rows.copy(), np.arange(len(rows))
-        own, variables = every[moves < self.count], moves[moves < self.count]
-        failed = np.where(self.needs_crew[variables], _LAST_IN_THE_QUEUE, DOWN)
-        # A delay that has outlasted a timed repair is further on, and counts that below UP, to be worth more.
-        ended = own[self.has_clock[variables] & (rows[own, variables] == DOWN)]
-        rows[ended, :-1] -= self.is_timer & (rows[ended, :-1] <= UP) & (rows[ended, :-1] > UP - _MOST_HANDOVERS)
-        rows[own, variables] = np.where(rows[own, variables] == DOWN, UP, failed)
-        rows[every[moves == self.drawn_false], wanted[moves == self.drawn_false]] = UP
-        if len(own := every[moves == self.next_moment]):
-            rows[own] = self._as_stated(rows[own])
+    def moved(self, rows: Rows, moves: Integers, to_draw: Integers) -> Rows:
+        """The states after a move from each of these. They are not yet settled."""
+        rows = rows.copy()
+        changing = np.flatnonzero(moves < self.count)
+        variables = moves[changing]
+        self._count_outlasted_repair(rows, changing[self.has_clock[variables] & (rows[changing, variables] == DOWN)])
+        if_failing = np.where(self.needs_crew[variables], _LAST_IN_THE_QUEUE, DOWN)
+        rows[changing, variables] = np.where(rows[changing, variables] == DOWN, UP, if_failing)
+        drawn_false = np.flatnonzero(moves == self.drawn_false)
+        rows[drawn_false, to_draw[drawn_false]] = UP
+        at_moment = np.flatnonzero(moves == self.next_moment)
+        if len(at_moment):
+            rows[at_moment] = self._past_next_moment(rows[at_moment])
         if self.needs_crew.any():
-            self._send_crews(rows[:, :-1])
+            self._send_crews(rows[:, VALUES])
         return rows
 
-    def _as_stated(self, rows: Rows) -> Rows:
-        values, now = rows[:, :-1], self.moments[rows[:, -1:]]
-        spells = self.spells[rows[:, -1]]
-        values[:] = np.where((spells >= 0) & ((values != PENDING) | (self.first == PENDING)), spells, values)
-        values[:] = np.where((values == PENDING) & (now == -self.since), np.where(self.is_timer, DOWN, HELD), values)
+    def _count_outlasted_repair(self, rows: Rows, repaired: Integers) -> None:
+        """Counts the timers of these rows down, below UP, since a timed repair has ended.
+
+        A delay that goes on afterwards is nearer to running out. In a state of its own, it can be learnt to be worth
+        more.
+        """
+        values = rows[repaired, VALUES]
+        is_counted = self.is_timer & (values <= UP) & (values > UP - _MOST_REPAIRS_OUTLASTED)
+        rows[repaired, VALUES] = np.where(is_counted, values - 1, values)
+
+    def _past_next_moment(self, rows: Rows) -> Rows:
+        """Makes the changes that the script has for each state's next moment."""
+        values = rows[:, VALUES]
+        now = self.moments[rows[:, MOMENTS_PAST, None]]
+        stated = self.stated_values[rows[:, MOMENTS_PAST]]
+        is_drawn_cause = (values == PENDING) & (self.first_values != PENDING)
+        values[:] = np.where((stated >= 0) & ~is_drawn_cause, stated, values)
+        occurs = (values == PENDING) & (now == -self.since)
+        values[:] = np.where(occurs, np.where(self.is_timer, DOWN, HELD), values)
         values[(values == HELD) & (now == self.back)] = UP
-        places = WAITING + np.argsort(np.argsort(-self.since, kind="stable"))
-        starts = (values == HELD) & (now == 0) & (self.back == math.inf) & self.is_repaired
-        values[:] = np.where(starts, np.where(self.needs_crew, places, DOWN), values)
-        rows[:, -1] += 1
+        repair_begins = (values == HELD) & (now == 0) & (self.back == math.inf) & self.is_repaired
+        in_queue = WAITING + np.argsort(np.argsort(-self.since, kind="stable"))
+        values[:] = np.where(repair_begins, np.where(self.needs_crew, in_queue, DOWN), values)
+        rows[:, MOMENTS_PAST] += 1
         return rows
 
     def _send_crews(self, values: Rows) -> None:
+        """Gives the free crews to the head of each queue, and moves the rest up."""
+        is_waiting = values >= WAITING
         busy = (self.needs_crew & ((values == DOWN) | (values == HELD))).sum(axis=1, keepdims=True)
-        places = np.argsort(np.argsort(np.where(values >= WAITING, values, _LAST_IN_THE_QUEUE + 1)))
+        places = np.argsort(np.argsort(np.where(is_waiting, values, _LAST_IN_THE_QUEUE + 1)))
         places -= np.maximum(0, self.timeline.crews - busy)
-        values[:] = np.where(values >= WAITING, np.where(places < 0, DOWN, WAITING + places), values)
+        values[:] = np.where(is_waiting, np.where(places < 0, DOWN, WAITING + places), values)
+
+
+def _variables_behind(timeline: Timeline, goal: int) -> list[int]:
+    """The variables under the goal and under the conditions that those watch, with all that they interact with."""
+    roots = [goal]
+    while True:
+        variables = set(events_under(timeline.diagram, roots))
+        if timeline.needs_crew[list(variables)].any():
+            variables.update(np.flatnonzero(timeline.needs_crew).tolist())
+        for spare in variables & timeline.cold_spares.keys():
+            earlier_units, _ = timeline.cold_spares[spare]
+            variables.update(earlier_units)
+        variables |= {timeline.other_causes[share] for share in variables & timeline.other_causes.keys()}
+        needed_roots = {goal, *timeline.watched_root[list(variables)].tolist()} - {-1}
+        if needed_roots <= set(roots):
+            return sorted(variables)
+        roots = sorted(needed_roots)

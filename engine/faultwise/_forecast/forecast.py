@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,18 +19,28 @@ from faultwise._result import Result
 from faultwise._simulation.histories.processes import stream_key
 from faultwise._simulation.histories.starts import Starts
 from faultwise._simulation.histories.timeline import Timeline
-from faultwise._simulation.interval import Interval
+from faultwise._simulation.interval import Interval, half_width
+from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
 from faultwise._wording import duration, figure
 
 Method = Literal["exact", "rare-event sampling"]
-_COARSER_FOR_REMEDIES, _SHARE_FOR_REMEDIES = 4, 0.3
+# Remedies get this share of the time, and intervals that are so many times wider, up to a limit.
+_SHARE_FOR_REMEDIES = 0.3
+_COARSER_FOR_REMEDIES = 4
+_COARSEST_FOR_REMEDIES = 0.2
 
 
 @dataclass(frozen=True)
 class ForecastPoint(Result):
-    """The chance that the goal has happened by then."""
+    """One point of a forecast's curve.
+
+    Attributes:
+        hours: The hours from now.
+        chance: The chance that the goal has happened by then.
+        interval: The 95% interval of that chance.
+    """
 
     hours: float
     chance: float
@@ -39,7 +49,17 @@ class ForecastPoint(Result):
 
 @dataclass(frozen=True)
 class Remedy(Result):
-    """The chance if a failed event were back in `back_hours`, where 0 is at once."""
+    """A goal's chance if one failed event were back sooner.
+
+    Attributes:
+        event: The name of the event.
+        label: The event in words.
+        back_hours: The hours from now at which it would be back; 0 is at once.
+        chance: The goal's chance in that case, or None if no history reached the goal.
+        interval: The 95% interval of that chance.
+        method: "exact" or "rare-event sampling".
+        lowers: Whether this interval lies wholly below the one without the remedy.
+    """
 
     event: str
     label: str
@@ -47,14 +67,25 @@ class Remedy(Result):
     chance: float | None
     interval: Interval
     method: Method
-    lowers: bool  # whether its interval lies wholly below the goal's
+    lowers: bool
 
 
 @dataclass(frozen=True)
 class GoalForecast(Result):
-    """`chance` is None if no history reached the goal in the time allowed. The best of the `remedies` comes first.
+    """The forecast for one goal.
 
-    The curve leaves out the early hours by which the goal is possible, but no history had reached it.
+    Attributes:
+        label: The goal in words.
+        chance: The chance that it happens at least once, or None if no history reached it.
+        interval: The 95% interval of that chance.
+        method: "exact" if it cannot happen, surely does, or rests on nothing that changes in time. Otherwise
+            "rare-event sampling".
+        precision_reached: Whether the interval is as narrow as was asked.
+        histories: The number of histories that were run.
+        curve: The chance by each hour. Early hours by which it is possible, but no history had reached it, are left
+            out.
+        remedies: The effect of each repair that bears on the goal, the best first.
+        notes: Why the figure is exact, missing or less precise than was asked.
     """
 
     label: str
@@ -70,6 +101,18 @@ class GoalForecast(Result):
 
 @dataclass(frozen=True)
 class Forecast(Result):
+    """The result of `forecast`.
+
+    Attributes:
+        title: The model's title.
+        hours: How far the forecast looks ahead.
+        precision: The half-width of the intervals that was asked for, as a share of the chance.
+        seed: The seed of the random numbers.
+        goals: The forecast for each goal, by name.
+        notes: Cautions that hold for all goals.
+        warnings: The model's warnings.
+    """
+
     title: str
     hours: float
     precision: float
@@ -79,8 +122,15 @@ class Forecast(Result):
     warnings: tuple[Problem, ...] = ()
 
 
+class _Return(NamedTuple):
+    """A remedy to try: a failed event, and the hour at which it would be back."""
+
+    event: str
+    hours: float
+
+
 class _OutOfRoomError(Exception):
-    """Names the limit that was met."""
+    """Sampling has met a limit, which the message names."""
 
 
 def forecast(
@@ -94,47 +144,84 @@ def forecast(
     seconds: float = 60.0,
     remedies: bool = True,
 ) -> Forecast:
-    """Equipment whose failure would show, and that is not known to have failed, is working now.
+    """Estimates the chance that each goal happens at least once within the next hours, and what would lower it.
 
-    `precision` is the half-width of the 95% interval, as a share of the chance. Sampling ends after `seconds` at the
-    latest, with what it has. `remedies` also tries each failed event as repaired now, and as back in half the time.
+    Equipment whose failure would show, and that is not known to have failed, is taken to be working now.
+
+    Args:
+        model: The plant.
+        situation: What is known now. By default, nothing.
+        hours: How far to look ahead.
+        goals: The goals to forecast. By default, all of the model's.
+        precision: The half-width of the 95% interval to aim for, as a share of the chance.
+        seed: The seed of the random numbers. One seed gives one result, unless a limit cuts the sampling short.
+        seconds: The time after which sampling ends with what it has.
+        remedies: Whether to try each failed event as repaired now, and as back in half of its stated time.
+
+    Returns:
+        Each goal's chance, with its interval, its curve over time and its remedies.
+
+    Raises:
+        InputError: A name is unknown, a number is out of range, an event has no figures, or the situation is
+            impossible.
+        LimitError: The diagram does not fit the model's budget.
     """
     core = core_of(model)
     names = core.plant.select_goals(goals)
-    _check(hours, precision, seed, seconds)
-
+    _check_arguments(hours, precision, seed, seconds)
     conditions = resolve(core, situation)
-
-    def prepared(back: Mapping[str, float], wanted: Sequence[str], width: float) -> tuple[Starts, dict[str, Estimate]]:
-        timeline = Timeline(conditions, names, back, with_other_causes=True)
-        starts = Starts(timeline, all_working=True)
-        draws = {name: np.random.default_rng(stream_key(seed, name)) for name in wanted}
-        return starts, {n: Estimate(timeline, starts, names.index(n), float(hours), width, draws[n]) for n in wanted}
-
-    starts, estimates = prepared({}, names, precision)
-    deadline = time.monotonic() + seconds
-    returns = _returns(conditions.situation) if remedies else []
-    _sample(list(estimates.values()), core, deadline - _SHARE_FOR_REMEDIES * seconds * bool(returns), "Forecasting")
-    tried: dict[tuple[str, float], dict[str, Estimate]] = {}
+    question = _Question(conditions, names, float(hours), seed)
+    starts, estimates = question.prepare(names, precision, back={})
     notes = starts.notes()
-    notes += ["The switches stay as they stand: no switching to bring load back is counted."] * bool(core.plant.wiring)
-    for event, back in returns:
+    if core.plant.wiring:
+        notes.append("The switches stay as they stand: no switching to bring load back is counted.")
+
+    # The goals come first, then the remedies, and then the goals again with any time that is left.
+    deadline = time.monotonic() + seconds
+    returns = _returns_to_try(conditions.situation) if remedies else []
+    kept_for_remedies = _SHARE_FOR_REMEDIES * seconds if returns else 0.0
+    _sample(list(estimates.values()), core, deadline - kept_for_remedies, "Forecasting")
+    remedy_precision = max(precision, min(_COARSEST_FOR_REMEDIES, _COARSER_FOR_REMEDIES * precision))
+    tried: dict[str, dict[_Return, Estimate]] = {name: {} for name in names}
+    remedy_estimates = []
+    for remedy in returns:
         if time.monotonic() > deadline:
             notes.append("Not every repair was tried within the time limit.")
             break
-        wanted = [name for name in names if _bears_on(event, estimates[name])]
-        width = max(precision, min(0.2, _COARSER_FOR_REMEDIES * precision))
-        tried[event, back] = prepared({event: back}, wanted, width)[1]
-    _sample([own for each in tried.values() for own in each.values()], core, deadline, "Trying the repairs")
-    limit = _sample(list(estimates.values()), core, deadline, "Forecasting")
-    results = {
-        name: _goal(core, name, estimate, {key: each[name] for key, each in tried.items() if name in each}, limit)
-        for name, estimate in estimates.items()
-    }
+        affected = [name for name in names if estimates[name].depends_on(remedy.event)]
+        _, with_remedy = question.prepare(affected, remedy_precision, back={remedy.event: remedy.hours})
+        for name, estimate in with_remedy.items():
+            tried[name][remedy] = estimate
+            remedy_estimates.append(estimate)
+    _sample(remedy_estimates, core, deadline, "Trying the repairs")
+    limit_met = _sample(list(estimates.values()), core, deadline, "Forecasting")
+
+    results = {name: _goal_forecast(core, name, estimates[name], tried[name], limit_met) for name in names}
     return Forecast(core.plant.title, float(hours), precision, seed, results, tuple(notes), core.plant.warnings)
 
 
-def _check(hours: float, precision: float, seed: int, seconds: float) -> None:
+class _Question(NamedTuple):
+    """What the estimates of the goals and of all their remedies have in common."""
+
+    conditions: Conditions
+    goals: Sequence[str]
+    hours: float
+    seed: int
+
+    def prepare(
+        self, wanted: Sequence[str], precision: float, back: Mapping[str, float]
+    ) -> tuple[Starts, dict[str, Estimate]]:
+        """The starts, and a new estimate for each wanted goal, with `back` in place of the stated returns."""
+        timeline = Timeline(self.conditions, self.goals, back, with_other_causes=True)
+        starts = Starts(timeline, all_working=True)
+        estimates = {}
+        for name in wanted:
+            rng = np.random.default_rng(stream_key(self.seed, name))
+            estimates[name] = Estimate(timeline, starts, self.goals.index(name), self.hours, precision, rng)
+        return starts, estimates
+
+
+def _check_arguments(hours: float, precision: float, seed: int, seconds: float) -> None:
     if not 0 < hours <= 1e7:
         raise InputError(f"a forecast must look ahead more than 0 hours, and at most 1e7, not {hours:g}")
     if not 0 < precision < 1:
@@ -145,73 +232,83 @@ def _check(hours: float, precision: float, seed: int, seconds: float) -> None:
 
 
 def _sample(estimates: list[Estimate], core: Core, deadline: float, activity: str) -> str:
-    """The estimates take turns. Gives the limit that ended them, if one did."""
-    room = usable_mb(core.budget) * 2**20
+    """Lets the estimates run batches in turn until all are finished. Gives the limit that ended them, if one did."""
+    most_bytes = usable_mb(core.budget) * 2**20
 
-    def check() -> None:
-        report_progress(activity, 1 - len(waiting) / len(estimates))
+    def check_limits() -> None:
+        report_progress(activity, 1 - len(unfinished) / len(estimates))
         if time.monotonic() > deadline:
             raise _OutOfRoomError("time limit")
-        if sum(own.bytes for own in estimates) > room:
+        if sum(estimate.bytes_used for estimate in estimates) > most_bytes:
             raise _OutOfRoomError("memory limit")
 
     try:
-        while waiting := [own for own in estimates if not own.is_finished]:
-            for estimate in waiting:
-                estimate.improve(check)
+        while unfinished := [estimate for estimate in estimates if not estimate.is_finished]:
+            for estimate in unfinished:
+                estimate.run_batch(check_limits)
     except _OutOfRoomError as error:
         return str(error)
     return ""
 
 
-def _returns(situation: ResolvedSituation) -> list[tuple[str, float]]:
-    """A switch is no failure. A hazard is not repaired, but one that passes can pass sooner."""
-    plant, stated = situation.plant, situation.stated
+def _returns_to_try(situation: ResolvedSituation) -> list[_Return]:
+    """Each failed event back at once, and then those with a stated return back in half the time.
+
+    A switch is no failure, and is left out. A hazard is not repaired, but it can pass sooner.
+    """
+    events, stated_back = situation.plant.events, situation.stated.back
     down = [*filter(situation.is_out, [*situation.pinned, *situation.parts]), *situation.members_seen_down]
-    failed = [name for name in down if name not in plant.events or plant.events[name].kind != "switch"]
-    sooner = [(name, stated.back[name] / 2) for name in failed if stated.back.get(name)]
-    return [*((name, 0.0) for name in failed if stated.back.get(name) != 0), *sooner]
+    failed = [name for name in down if name not in events or events[name].kind != "switch"]
+    at_once = [_Return(name, 0.0) for name in failed if stated_back.get(name) != 0]
+    sooner = [_Return(name, stated_back[name] / 2) for name in failed if stated_back.get(name)]
+    return [*at_once, *sooner]
 
 
-def _bears_on(event: str, estimate: Estimate) -> bool:
-    timeline = estimate.dynamics.timeline
-    behind = {timeline.index.get(name) for name in timeline.logic.units.behind(event)}
-    return estimate.possible_from < math.inf and not behind.isdisjoint(estimate.dynamics.variables)
+def _goal_forecast(
+    core: Core, name: str, estimate: Estimate, tried: Mapping[_Return, Estimate], limit_met: str
+) -> GoalForecast:
+    chance, interval = estimate.at_end()
+    remedies = []
+    for (event, back_hours), with_remedy in tried.items():
+        new_chance, new_interval = with_remedy.at_end()
+        lowers = chance is not None and new_interval.upper < interval.lower
+        label = core.plant.label(event)
+        remedies.append(Remedy(event, label, back_hours, new_chance, new_interval, _method(with_remedy), lowers))
+    note = _note(estimate, limit_met)
+    return GoalForecast(
+        label=core.plant.label(name),
+        chance=chance,
+        interval=interval,
+        method=_method(estimate),
+        precision_reached=estimate.is_precise,
+        histories=estimate.histories,
+        curve=_curve(estimate),
+        remedies=tuple(sorted(remedies, key=_best_first)),
+        notes=(note,) if note else (),
+    )
+
+
+def _best_first(remedy: Remedy) -> tuple[bool, float, float]:
+    """A sure gain goes first, then the lowest chance, then the remedy that leaves the most time."""
+    return not remedy.lowers, math.inf if remedy.chance is None else remedy.chance, -remedy.back_hours
 
 
 def _method(estimate: Estimate) -> Method:
     return "exact" if estimate.is_exact else "rare-event sampling"
 
 
-def _goal(
-    core: Core, name: str, estimate: Estimate, tried: Mapping[tuple[str, float], Estimate], limit: str
-) -> GoalForecast:
-    chance, interval = estimate.at(-1)
-    remedies = []
-    for (event, back), own in tried.items():
-        left, within = own.at(-1)
-        lowers = chance is not None and within.upper < interval.lower
-        remedies.append(Remedy(event, core.plant.label(event), back, left, within, _method(own), lowers))
-    remedies.sort(
-        key=lambda remedy: (not remedy.lowers, 2 if remedy.chance is None else remedy.chance, -remedy.back_hours)
-    )
-    points = ((float(hour), *estimate.at(index)) for index, hour in enumerate(estimate.hours))
-    curve = tuple(ForecastPoint(hour, value, within) for hour, value, within in points if value is not None)
-    return GoalForecast(
-        core.plant.label(name),
-        chance,
-        interval,
-        _method(estimate),
-        estimate.is_precise,
-        estimate.histories,
-        curve,
-        tuple(remedies),
-        tuple(filter(None, [_note(estimate, limit)])),
-    )
+def _curve(estimate: Estimate) -> tuple[ForecastPoint, ...]:
+    points = []
+    for point, hour in enumerate(estimate.hours):
+        chance, interval = estimate.at(point)
+        if chance is not None:
+            points.append(ForecastPoint(float(hour), chance, interval))
+    return tuple(points)
 
 
-def _note(estimate: Estimate, limit: str) -> str:
-    chance, interval = estimate.at(-1)
+def _note(estimate: Estimate, limit_met: str) -> str:
+    """Why the figure is exact, missing or imprecise. It is empty if the figure is none of these."""
+    chance, interval = estimate.at_end()
     if estimate.possible_from == math.inf:
         return "It cannot happen in this time."
     if estimate.constant is not None and estimate.certain_from == math.inf:
@@ -219,9 +316,9 @@ def _note(estimate: Estimate, limit: str) -> str:
     if estimate.is_exact:
         return f"It is certain within {duration(estimate.certain_from)}." if estimate.certain_from else "It holds now."
     if chance is None:
-        ended = f"within the {limit}" if limit else f"among {estimate.histories:,}"
+        ended = f"within the {limit_met}" if limit_met else f"among {estimate.histories:,}"
         return f"No history reached it {ended}, so there is no figure. That does not show that it cannot happen."
     if not estimate.is_precise:
-        reached = figure(50 * (interval.upper - interval.lower) / chance, 2)
-        return f"The precision was not reached within the {limit}: the interval is ±{reached}%."
+        reached = figure(100 * half_width(interval) / chance, 2)
+        return f"The precision was not reached within the {limit_met}: the interval is ±{reached}%."
     return ""

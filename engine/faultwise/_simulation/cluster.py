@@ -10,29 +10,34 @@ from typing import Any
 from faultwise import __version__
 from faultwise._errors import FaultwiseError, InputError
 
-_CONNECT_SECONDS, _WATCH_EVERY_SECONDS = 5, 1.0
+_CONNECT_SECONDS = 5
+_WATCH_EVERY_SECONDS = 1.0
 _SECONDS_WITHOUT_WORKERS = 10.0  # A worker that is being restarted is back by then.
 
 
 class Cluster:
+    """A Dask client whose scheduler and workers have this version of Faultwise. Its faults become `InputError`."""
+
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
-        self._checked: set[str] = set()
-        with self._faults():
-            self._check("scheduler", address, client.run_on_scheduler(_probe()))
+        self._client = client
+        self._address = address
+        self._checked_workers: set[str] = set()
+        with self._faults_as_errors():
+            self._check_version("scheduler", address, client.run_on_scheduler(_probe()))
             self.threads = self._count_threads()
         if not self.threads:
             raise InputError(f"the Dask scheduler at {address} has no workers")
         self._executor = client.get_executor(pure=False)
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        with self._faults():
+        with self._faults_as_errors():
             future: Future[Any] = self._executor.submit(work, *arguments)
         return future
 
     def result(self, future: Future[Any]) -> Any:
+        """Waits for a result, unless the cluster has been without workers for too long."""
         staffed_at = time.monotonic()
-        with self._faults():
+        with self._faults_as_errors():
             while not wait([future], _WATCH_EVERY_SECONDS).done:
                 if self._count_threads():
                     staffed_at = time.monotonic()
@@ -41,36 +46,41 @@ class Cluster:
             return future.result()
 
     @contextmanager
-    def _faults(self) -> Iterator[None]:
-        """Dask raises whatever a worker or a connection did."""
+    def _faults_as_errors(self) -> Iterator[None]:
+        """Turns whatever a worker or a connection raised, which Dask passes on, into an `InputError`."""
         try:
             yield
         except FaultwiseError:
             raise
         except Exception as error:
-            is_gone = isinstance(error, CancelledError) or self._client.status != "running"
-            cause = "the scheduler has gone, or has cancelled the work" if is_gone else str(error) or repr(error)
+            if isinstance(error, CancelledError) or self._client.status != "running":
+                cause = "the scheduler has gone, or has cancelled the work"
+            else:
+                cause = str(error) or repr(error)
             raise InputError(f"the Dask cluster at {self._address} failed: {cause}") from None
 
     def _count_threads(self) -> int:
+        """The threads of all workers. Any worker that has joined since the last count is checked."""
         threads: dict[str, int] = self._client.nthreads()
-        if new := sorted(threads.keys() - self._checked):
-            for worker, found in self._client.run(_probe(), workers=new, on_error="ignore").items():
-                self._check("worker", worker, found)
-                self._checked.add(worker)
+        if new := sorted(threads.keys() - self._checked_workers):
+            for worker, reported in self._client.run(_probe(), workers=new, on_error="ignore").items():
+                self._check_version("worker", worker, reported)
+                self._checked_workers.add(worker)
         return sum(threads.values())
 
     @staticmethod
-    def _check(kind: str, address: str, found: str) -> None:
-        """Another version could give other numbers."""
-        if found != __version__:
+    def _check_version(kind: str, address: str, reported: str) -> None:
+        """Refuses another version of Faultwise, since it could give other numbers."""
+        if reported != __version__:
             raise InputError(
-                f"the Dask {kind} at {address} does not have Faultwise {__version__} (it reports: {found});"
+                f"the Dask {kind} at {address} does not have Faultwise {__version__} (it reports: {reported});"
                 " install it on the scheduler and on every worker"
             )
 
 
 def _probe() -> Callable[[], str]:
+    """A function that gives the version of Faultwise where it runs, or else why the simulator cannot be imported."""
+
     def version() -> str:  # A local function travels as code, so it runs where Faultwise is missing.
         import importlib
 
@@ -85,6 +95,7 @@ def _probe() -> Callable[[], str]:
 
 @contextmanager
 def cluster_at(address: str) -> Iterator[Cluster]:
+    """Connects to the Dask scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -99,14 +110,14 @@ def cluster_at(address: str) -> Iterator[Cluster]:
 
 @contextmanager
 def _lost_connections_unlogged() -> Iterator[None]:
-    """Dask's event loop would print a traceback for each chunk that was under way. The caller gets one error."""
+    """Keeps Dask from logging a traceback for each chunk on a lost connection. The caller gets one error instead."""
 
-    def is_other(record: logging.LogRecord) -> bool:
+    def is_worth_logging(record: logging.LogRecord) -> bool:
         return not (record.exc_info and isinstance(record.exc_info[1], OSError))
 
     logger = logging.getLogger("tornado.application")
-    logger.addFilter(is_other)
+    logger.addFilter(is_worth_logging)
     try:
         yield
     finally:
-        logger.removeFilter(is_other)
+        logger.removeFilter(is_worth_logging)

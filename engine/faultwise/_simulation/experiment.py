@@ -1,10 +1,10 @@
-"""A plant made ready to simulate: plain arrays, which any worker can run a chunk of histories on."""
+"""A plant made ready to simulate: plain arrays, on which any worker can run a chunk of histories."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultwise._analyses.assessment import Assessment
 from faultwise._core import Core
@@ -19,117 +19,190 @@ from faultwise._simulation.histories.starts import Starts
 from faultwise._simulation.histories.timed_logic import follows_the_clock
 from faultwise._simulation.histories.timeline import Timeline
 from faultwise._simulation.histories.units import Units
-from faultwise._simulation.kernels import plain
-from faultwise._simulation.tally import Tally
+from faultwise._simulation.kernels import plain, timed
+from faultwise._simulation.kernels.bookkeeping import HOURS_DOWN, FlatDiagram
+from faultwise._simulation.tally import FIGURES, UNAVAILABILITY, Tally
 from faultwise._situation.chances import usual_table
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
 
-MOST_CHANGES = 50_000_000
-_CHANGES_PER_CHUNK, _LARGEST_CHUNK = 4_000_000, 20_000
-_DRAWN_ONCE = "Events with only a probability are drawn once per history, and keep that state."
+_MOST_CHANGES = 50_000_000  # failures and repairs in one history
+_CHANGES_PER_CHUNK = 4_000_000
+_CHANGES_PER_GOAL = 10  # Tallying a goal costs about as much as so many changes.
+_LARGEST_CHUNK = 20_000  # histories
 
 
 class Experiment:
-    """`marks[goal]` is an unavailability and a number of outages, against which the histories are counted."""
+    """Histories of `hours` that start from a situation. It can be pickled, and so sent to a worker.
+
+    `thresholds` has a row for each goal: an unavailability and a number of outages. The histories on either side of
+    each are counted.
+
+    Attributes:
+        notes: What the user should know about the method.
+        chunk_size: How many histories to run in one piece of work.
+    """
 
     def __init__(
-        self, core: Core, situation: Situation | None, goals: Sequence[str], hours: float, seed: int, marks: Floats
+        self,
+        core: Core,
+        situation: Situation | None,
+        goals: Sequence[str],
+        hours: float,
+        seed: int,
+        thresholds: Floats,
     ) -> None:
-        self.hours, self._seed, self._marks = hours, seed, marks
-        self.notes: list[str] = []
-        self._timing: tuple[Any, ...] | None = None
-        self._observed: Evaluation | None = None
+        self._hours = hours
+        self._seed = seed
+        self._thresholds = thresholds
         conditions = resolve(core, situation)
+        self._setup: _PlainSetup | _TimedSetup
         if follows_the_clock(core.plant) or conditions.situation.stated.back:
-            self._prepare_timed(Timeline(conditions, goals))
+            self._setup = _TimedSetup(Timeline(conditions, goals), hours)
         else:
-            self._prepare_plain(conditions, goals)
+            self._setup = _PlainSetup(conditions, goals, hours)
+        self.notes = self._setup.notes
+        work_per_history = self._setup.changes + _CHANGES_PER_GOAL * len(thresholds)
+        self.chunk_size = int(max(1, min(_LARGEST_CHUNK, _CHANGES_PER_CHUNK / work_per_history)))
+        self._processes = np.array(self._setup.processes, float).reshape(-1, len(Process._fields))
+        self._keys = np.array([stream_key(seed, name) for name in self._setup.names], np.uint64)
 
-    def _prepare_plain(self, whole: Conditions, goals: Sequence[str]) -> None:
-        whole.require_figures(map(whole.core.plant.goal_formula, goals))
-        conditions = _with_groups_apart(whole)
+    def run(self, first: int, count: int) -> list[Tally]:
+        """Runs `count` histories, numbered from `first`, and gives a tally for each goal."""
+        setup = self._setup
+        starts = setup.draw_starts(count, np.random.default_rng([self._seed, first]))
+        results = np.zeros((len(self._thresholds), FIGURES, count))
+        # Plain tuples keep the names of our classes out of numba's cache, where a later release could not read them.
+        arguments = first, self._hours, self._processes, self._keys, starts, tuple(setup.diagram), results
+        if isinstance(setup, _TimedSetup):
+            timed.run_timed_histories(*arguments, tuple(setup.timeline))
+        else:
+            plain.run_histories(*arguments)
+        results[:, UNAVAILABILITY] = np.minimum(1.0, results[:, HOURS_DOWN] / self._hours)
+        return [Tally(figures, thresholds) for figures, thresholds in zip(results, self._thresholds, strict=True)]
+
+
+class _PlainSetup:
+    """What the plain kernel needs."""
+
+    def __init__(self, conditions: Conditions, goals: Sequence[str], hours: float) -> None:
+        conditions.require_figures(map(conditions.core.plant.goal_formula, goals))
+        conditions = _with_groups_apart(conditions)
         plant, solver = conditions.core.plant, conditions.core.solver
         diagram = solver.diagram([plant.goal_formula(goal) for goal in goals])
-        processes = [process_of(plant.events[name].law, plant.clock()) for name in diagram.events]
-        self._flatten(diagram, diagram.events, processes)
-        self.notes += [_DRAWN_ONCE] * any(map(_is_a_chance, processes))
-        pinned = {name: plain.FAILED if state else plain.WORKING for name, state in conditions.situation.pinned.items()}
-        self._starts = np.array([[pinned.get(name, plain.BY_ITS_LAW) for name in diagram.events]], np.int8)
+        self.diagram = _flattened(diagram)
+        self.names = diagram.events
+        self.processes = [process_of(plant.events[name].law, plant.clock()) for name in self.names]
+        self.changes = _changes_per_history(self.processes, hours)
+        self.notes = []
+        if any(map(_is_only_a_chance, self.processes)):
+            self.notes.append("Events with only a probability are drawn once per history, and keep that state.")
+
+        pinned = conditions.situation.pinned
+        stated = {name: plain.FAILED if is_down else plain.WORKING for name, is_down in pinned.items()}
+        self._starts = np.array([[stated.get(name, plain.BY_ITS_LAW) for name in self.names]], np.int8)
+        self._evidence: Evaluation | None = None
         if conditions.evidence:
             Assessment(conditions, [True])  # Refuses what is impossible.
             evidence = solver.diagram([all_of(conditions.evidence)])
-            self._observed = Evaluation(evidence, conditions.chances_in(evidence))
+            self._evidence = Evaluation(evidence, conditions.chances_in(evidence))
             shared = [name for name in evidence.events if name in diagram.event_index]
-            self._columns = [[owner.event_index[name] for name in shared] for owner in (diagram, evidence)]
+            self._columns_in_goals = [diagram.event_index[name] for name in shared]
+            self._columns_in_evidence = [evidence.event_index[name] for name in shared]
 
-    def _prepare_timed(self, line: Timeline) -> None:
-        self._flatten(line.diagram, line.names, line.processes)
-        self._timed_starts = Starts(line, all_working=False)
-        if any(_is_a_chance(own) and watch < 0 for own, watch in zip(line.processes, line.watch, strict=True)):
-            self.notes.append(_DRAWN_ONCE.replace("probability", "probability, and no `on_demand`,"))
-        self.notes += self._timed_starts.notes()
-        cold = np.full((len(line.cold), 2 + max((len(elders) for elders, _ in line.cold.values()), default=0)), -1)
-        for row, (spare, (elders, need)) in enumerate(line.cold.items()):
-            cold[row, : 2 + len(elders)] = spare, need, *elders
-        stated = (
-            line.start_hour,
-            *line.script(range(len(line.names))),
-            line.first,
-            line.since,
-            line.back,
-            line.queue_order,
-            self._timed_starts.hidden_hours,
-        )
-        self._timing = *stated, line.watch, line.after_hours, line.crews, line.needs_crew, cold
+    def draw_starts(self, count: int, rng: np.random.Generator) -> NDArray[np.int8]:
+        """How each event starts. Those under an observation are drawn for each history, given the observation."""
+        if self._evidence is None:
+            return self._starts
+        is_down = states_where_true(self._evidence, 0, count, rng)[:, self._columns_in_evidence]
+        starts = np.repeat(self._starts, count, axis=0)
+        starts[:, self._columns_in_goals] = np.where(is_down, plain.FAILED, plain.WORKING)
+        return starts
 
-    def _flatten(self, diagram: Diagram, names: Sequence[str], processes: Sequence[Process]) -> None:
-        changes = sum(2 * self.hours / p.scale if p.repair_law != NEVER else 0 for p in processes) + len(processes)
-        if changes > MOST_CHANGES:
-            raise LimitError(
-                f"a history of {self.hours:g} hours would hold over {MOST_CHANGES:,} failures and repairs; shorten it"
+
+class _TimedSetup:
+    """What the timed kernel needs."""
+
+    def __init__(self, timeline: Timeline, hours: float) -> None:
+        self.diagram = _flattened(timeline.diagram)
+        self.names = timeline.names
+        self.processes = timeline.processes
+        self.changes = _changes_per_history(self.processes, hours)
+        self._starts = Starts(timeline, all_working=False)
+        self.notes = []
+        watched_roots = zip(self.processes, timeline.watched_root, strict=True)
+        if any(_is_only_a_chance(process) and root < 0 for process, root in watched_roots):
+            self.notes.append(
+                "Events with only a probability, and no `on_demand`, are drawn once per history, and keep that state."
             )
-        self.chunk_size = int(max(1, min(_LARGEST_CHUNK, _CHANGES_PER_CHUNK / (changes + 10 * len(self._marks)))))
-        self._processes = np.array(processes, float).reshape(-1, len(Process._fields))
-        self._keys = np.array([stream_key(self._seed, name) for name in names], np.uint64)
-        self._nodes = np.column_stack([diagram.node_levels, diagram.low, diagram.high])
-        modules = np.append(np.arange(len(diagram.module_roots)), -1)
-        wiring = (
-            diagram.event_levels,
-            np.repeat(modules, np.diff(diagram.part_starts)),
-            diagram.module_roots,
-            [diagram.module_levels[module] for module in modules[:-1]],
+        self.notes += self._starts.notes()
+        script = timeline.script(range(len(self.names)))
+        self.timeline = timed.TimelineArrays(
+            start_hour=timeline.start_hour,
+            moments=script.moments,
+            stated_values=script.stated_values,
+            first_values=timeline.first_values,
+            since=timeline.since,
+            back=timeline.back,
+            queue_order=timeline.queue_order,
+            hidden_hours=self._starts.hidden_hours,
+            watched_root=timeline.watched_root,
+            after_hours=timeline.after_hours,
+            crews=timeline.crews,
+            needs_crew=timeline.needs_crew,
+            cold_spares=_cold_spare_table(timeline),
         )
-        self._wiring, self._roots = tuple(np.array(part, np.int64) for part in wiring), diagram.roots.astype(np.int64)
 
-    def run(self, first: int, count: int) -> list[Tally]:
-        draw = np.random.default_rng([self._seed, first])
-        results = np.zeros((len(self._marks), 3, count))
-        before = first, self.hours, self._processes, self._keys
-        after = self._nodes, self._wiring, self._roots, results
-        if self._timing:
-            from faultwise._simulation.kernels.timed import run_timed_histories
-
-            run_timed_histories(*before, self._timed_starts.draw(count, draw, tilted=False)[0], *after, self._timing)
-        else:
-            starts = self._starts
-            if self._observed:
-                drawn = states_where_true(self._observed, 0, count, draw)
-                starts = np.repeat(starts, count, axis=0)
-                starts[:, self._columns[0]] = np.where(drawn[:, self._columns[1]], plain.FAILED, plain.WORKING)
-            plain.run_histories(*before, starts, *after)
-        results[:, 0] = np.minimum(1.0, results[:, 0] / self.hours)
-        return [Tally(own, marks) for own, marks in zip(results, self._marks, strict=True)]
+    def draw_starts(self, count: int, rng: np.random.Generator) -> NDArray[np.int16]:
+        """The first value of each variable, by history."""
+        values, _ = self._starts.draw(count, rng, tilted=False)
+        return values
 
 
-def _with_groups_apart(whole: Conditions) -> Conditions:
+def _with_groups_apart(conditions: Conditions) -> Conditions:
     """The same situation, in the plant whose units are events of their own."""
-    if (units := Units(whole.core.plant)).plant is whole.core.plant:
-        return whole
-    core, (pinned, evidence) = Core.of(units.plant, whole.core.budget), units.known(whole.situation)
-    apart = replace(whole.situation, plant=units.plant, pinned=pinned, parts={}, degraded={}, evidence=tuple(evidence))
-    return Conditions.of(core, apart, core.once(usual_table))
+    units = Units(conditions.core.plant)
+    if units.plant is conditions.core.plant:
+        return conditions
+    core = Core.of(units.plant, conditions.core.budget)
+    pinned, evidence = units.translate(conditions.situation)
+    situation = replace(
+        conditions.situation, plant=units.plant, pinned=pinned, parts={}, degraded={}, evidence=tuple(evidence)
+    )
+    return Conditions.of(core, situation, core.once(usual_table))
 
 
-def _is_a_chance(process: Process) -> bool:
+def _is_only_a_chance(process: Process) -> bool:
     return process.scale == np.inf and 0 < process.initial < 1
+
+
+def _changes_per_history(processes: Sequence[Process], hours: float) -> float:
+    """About how many failures and repairs a history holds. Raises `LimitError` if they are too many."""
+    repeated = sum(2 * hours / process.scale for process in processes if process.repair_law != NEVER)
+    changes = repeated + len(processes)
+    if changes > _MOST_CHANGES:
+        raise LimitError(
+            f"a history of {hours:g} hours would hold over {_MOST_CHANGES:,} failures and repairs; shorten it"
+        )
+    return changes
+
+
+def _flattened(diagram: Diagram) -> FlatDiagram:
+    modules = np.arange(len(diagram.module_roots))
+    top = -1
+    return FlatDiagram(
+        nodes=np.column_stack([diagram.node_levels, diagram.low, diagram.high]),
+        roots=diagram.roots.astype(np.int64),
+        event_levels=np.array(diagram.event_levels, np.int64),
+        level_modules=np.repeat(np.append(modules, top), np.diff(diagram.part_starts)).astype(np.int64),
+        module_roots=np.array(diagram.module_roots, np.int64),
+        module_levels=np.array([diagram.module_levels[module] for module in modules], np.int64),
+    )
+
+
+def _cold_spare_table(timeline: Timeline) -> NDArray[np.int64]:
+    rows = [(spare, need, *earlier_units) for spare, (earlier_units, need) in timeline.cold_spares.items()]
+    table = np.full((len(rows), max(map(len, rows), default=2)), -1, np.int64)
+    for number, row in enumerate(rows):
+        table[number, : len(row)] = row
+    return table

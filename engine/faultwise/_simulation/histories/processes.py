@@ -52,7 +52,7 @@ def process_of(law: laws.Law, clock: Clock) -> Process:
     return Process(law.chance(clock).probability)
 
 
-def lasts(process: Process, hours: float) -> float:
+def chance_of_lasting(process: Process, hours: float) -> float:
     """The chance that an outage which is under way has lasted so long. Lognormal repair is taken as exponential."""
     if not hours or process.repair_law == NEVER:
         return 1.0

@@ -1,209 +1,251 @@
-"""Runs histories that have delays, demands, cold spares, crews or stated returns. `timeline.py` names the values."""
+"""The kernel for histories with delays, demands, cold spares, crews or stated returns.
+
+`histories/timeline.py` explains the variables, and the values that they take.
+"""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from faultwise._diagrams.diagram import Floats
 from faultwise._native import inlined, native
 from faultwise._simulation.histories.processes import NEVER
 from faultwise._simulation.histories.timeline import DOWN, HELD, JUST_IN_TIME, PENDING, UNDRAWN, UP, WAITING
-from faultwise._simulation.kernels.plain import (
-    DELAY,
+from faultwise._simulation.kernels.bookkeeping import (
+    NO_OUTAGE,
+    new_tournament,
+    note_goal,
+    reschedule,
+    set_state,
+    truth_of,
+)
+from faultwise._simulation.kernels.draws import (
     INITIAL,
-    REPAIR_HOURS,
     REPAIR_LAW,
-    SCALE,
     SHARE,
-    back_at,
-    count_outage,
-    hidden_since,
-    holds,
-    life,
+    draw_first_test,
+    draw_hidden_failure,
+    draw_life,
+    draw_next_failure,
+    draw_return,
     stream_of,
     uniform,
 )
 
 
-@inlined
-def _next_failure(processes: Any, streams: Any, own: int, now: float) -> Any:
-    return now + life(processes, streams, own) if processes[own, SCALE] < math.inf else math.inf
+class TimelineArrays(NamedTuple):
+    """A `Timeline` as the kernel reads it. The fields are named after the timeline's, and after those of its `Script`.
+
+    A row of `cold_spares` is a spare, how many of the units before it must work for it to wait, and then those units,
+    padded with -1.
+    """
+
+    start_hour: float
+    moments: Floats
+    stated_values: NDArray[np.int16]
+    first_values: NDArray[np.int16]
+    since: Floats
+    back: Floats
+    queue_order: NDArray[np.intp]
+    hidden_hours: Floats
+    watched_root: NDArray[np.int64]
+    after_hours: Floats
+    crews: int
+    needs_crew: NDArray[np.bool_]
+    cold_spares: NDArray[np.int64]
 
 
 @inlined
-def _drawn(processes: Any, streams: Any, own: int) -> Any:
-    return DOWN if uniform(streams, own) < processes[own, INITIAL] * processes[own, SHARE] else UP
+def _draw_value(processes: Any, streams: Any, variable: int) -> Any:
+    """DOWN or UP, for a variable that has only a probability."""
+    return DOWN if uniform(streams, variable) < processes[variable, INITIAL] * processes[variable, SHARE] else UP
 
 
 @inlined
-def _repaired_at(processes: Any, streams: Any, own: int, now: float, first_test: float) -> Any:
-    return max(now, back_at(processes, streams, own, now, first_test) - JUST_IN_TIME)
-
-
-# The plain kernel has these three written out, since calling them would halve its speed.
-@inlined
-def _reschedule(due: Any, soonest: Any, event: int, hour: float) -> None:
-    due[event] = hour
-    slot, winner, earliest = event + len(due), event, hour
-    while slot > 1:
-        rival = soonest[slot ^ 1]
-        winner = rival if due[rival] < earliest else winner
-        earliest = min(earliest, due[rival])
-        slot >>= 1
-        soonest[slot] = winner
-
-
-@inlined
-def _set_state(nodes: Any, states: Any, wiring: Any, event: int, state: Any) -> Any:
-    """Passes a change up through the modules, and says whether it reached the top."""
-    event_levels, level_modules, module_roots, module_levels = wiring
-    level, reached = event_levels[event], False
-    while states[level] != state:
-        states[level] = state
-        module = level_modules[level]
-        if module < 0:
-            reached = True
-            break
-        level, state = module_levels[module], holds(nodes, states, module_roots[module]) == 1
-    return reached
-
-
-@inlined
-def _note_goal(results: Any, since: Any, goal: int, history: int, now: float, is_down: Any) -> None:
-    """`since` is when each goal's present outage began, or -1."""
-    if is_down != (since[goal] >= 0):
-        if since[goal] >= 0:
-            count_outage(results, goal, history, now - since[goal])
-        since[goal] = now if since[goal] < 0 else -1.0
+def _draw_repair_end(processes: Any, streams: Any, variable: int, now: float, first_test: float) -> Any:
+    """The hour of return, a hair early, so that a repair that ends together with a delay is in time."""
+    return max(now, draw_return(processes, streams, variable, now, first_test) - JUST_IN_TIME)
 
 
 @native
 def run_timed_histories(
-    first: int,
+    first_history: int,
     hours: float,
     processes: Any,
     keys: Any,
     starts: Any,
-    nodes: Any,
-    wiring: Any,
-    roots: Any,
+    diagram: Any,
     results: Any,
-    timing: Any,
+    timeline: Any,
 ) -> None:
-    """As `run_histories`. The variables that the diagram tests come first.
+    """Runs histories as `plain.run_histories` does.
 
-    A row of `cold` is a spare, how many of the units before it must work for it to wait, and then those units.
+    `starts` has the first value of each variable, by history, and `timeline` has the fields of `TimelineArrays`.
+
+    Each turn of the loop first settles the present instant, and then makes the next change: one that the situation
+    states, or else the one that is due. It is one function, since numba counts references to every array that is
+    passed to a helper, and that is slow.
     """
-    start_hour, moments, spells, usual, since, back, order, hidden_hours = timing[:8]
-    watch, after, crews, needs_crew, cold = timing[8:]
-    event_levels, level_modules, module_roots, module_levels = wiring
-    count, leaves, goals = len(processes), 1, len(results)
-    while leaves < count:
-        leaves *= 2
-    due, soonest = np.full(leaves, math.inf), np.arange(2 * leaves) - leaves
-    streams, first_tests, values = np.zeros(count, np.uint64), np.zeros(count), np.zeros(count, np.int16)
-    states, began = np.zeros(len(level_modules), np.int32), np.zeros(goals)
-    watchers, was_held, queue = np.flatnonzero(watch >= 0), np.zeros(count, np.bool_), np.zeros(count, np.int64)
+    nodes, roots, event_levels, level_modules, module_roots, module_levels = diagram
+    modules = level_modules, module_roots, module_levels
+    start_hour, moments, stated_values, first_values, since, back, queue_order, hidden_hours = timeline[:8]
+    watched_root, after_hours, crews, needs_crew, cold_spares = timeline[8:]
+    count = len(processes)
+    in_diagram = len(event_levels)  # The variables that the diagram tests come first.
+    goals = len(results)
+    due, soonest = new_tournament(count)
+    streams = np.zeros(count, np.uint64)
+    first_tests = np.zeros(count)
+    values = np.zeros(count, np.int16)
+    states = np.zeros(len(level_modules), np.int32)
+    outage_began = np.zeros(goals)
+    watchers = np.flatnonzero(watched_root >= 0)  # the delays and the demands
+    condition_held = np.zeros(count, np.bool_)
+    queue = np.zeros(count, np.int64)  # a ring of those that wait for a crew, from `head` to `tail`
+
     for history in range(results.shape[2]):
-        for own in range(count):
-            streams[own] = stream_of(keys[own], first + history)
-            first_tests[own] = processes[own, DELAY]
-            if first_tests[own] < 0:
-                first_tests[own] = processes[own, REPAIR_HOURS] * uniform(streams, own)
-            values[own] = starts[history % len(starts), own]
-            if values[own] == UNDRAWN:
-                values[own] = _drawn(processes, streams, own)
-            if own < len(event_levels):
-                states[event_levels[own]] = values[own] == DOWN
+        # Start long before hour 0, with nothing due but hidden failures.
+        for variable in range(count):
+            streams[variable] = stream_of(keys[variable], first_history + history)
+            first_tests[variable] = draw_first_test(processes, streams, variable)
+            values[variable] = starts[history % len(starts), variable]
+            if values[variable] == UNDRAWN:
+                values[variable] = _draw_value(processes, streams, variable)
+            if variable < in_diagram:
+                states[event_levels[variable]] = values[variable] == DOWN
         due[:] = math.inf
-        for slot in range(leaves - 1, 0, -1):
+        for slot in range(len(due) - 1, 0, -1):
             soonest[slot] = soonest[2 * slot]
-        for own in range(count):
-            if hidden_hours[own] > 0:
-                failed_at = hidden_since(processes, streams, own, first_tests[own], hidden_hours[own])
-                _reschedule(due, soonest, own, failed_at if failed_at < 0 else math.inf)
+        for variable in range(count):
+            if hidden_hours[variable] > 0:
+                hour = draw_hidden_failure(processes, streams, variable, first_tests[variable], hidden_hours[variable])
+                reschedule(due, soonest, variable, hour if hour < 0 else math.inf)
         for module in range(len(module_roots)):
-            states[module_levels[module]] = holds(nodes, states, module_roots[module])
-        began[:], was_held[:] = -1.0, False
-        now, moment, changed, is_zero = start_hour, 0, True, False
-        busy = head = tail = 0
+            states[module_levels[module]] = truth_of(nodes, states, module_roots[module])
+        outage_began[:] = NO_OUTAGE
+        condition_held[:] = False
+        now = start_hour
+        moment = busy_crews = head = tail = 0
+        top_changed = True
+        is_hour_zero = False
+
         while True:
-            stated = moments[moment] if moment < len(moments) else math.inf
-            while head < tail and busy < crews and min(due[soonest[1]], stated) > now:
-                own, head, busy = queue[head % count], head + 1, busy + 1
-                values[own] = DOWN
-                _reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
-            if min(due[soonest[1]], stated) > now:  # Changes at one instant take effect together.
-                for row in range(len(cold) if now >= 0 else 0):
-                    own, wanted = cold[row, 0], cold[row, 1]
-                    for column in range(2, cold.shape[1]):
-                        wanted -= cold[row, column] >= 0 and values[cold[row, column]] == UP
-                    if values[own] == UP and (wanted > 0) != (due[own] < math.inf):
-                        _reschedule(
-                            due, soonest, own, _next_failure(processes, streams, own, now) if wanted > 0 else math.inf
-                        )
-                for index in range(len(watchers) if changed else 0):
-                    own = watchers[index]
-                    is_held = holds(nodes, states, roots[watch[own]]) == 1
-                    if after[own]:
-                        if is_held and not was_held[own] and values[own] != DOWN:
-                            _reschedule(due, soonest, own, now + after[own])
-                        elif not is_held and (was_held[own] or is_zero):
-                            values[own] = PENDING if values[own] == PENDING else UP
-                            _reschedule(due, soonest, own, math.inf)
-                    elif values[own] == HELD:
-                        values[own] = DOWN if is_held and now >= 0 and back[own] == math.inf else HELD
-                    elif now >= 0 and not is_held and (was_held[own] or is_zero or now == back[own]):
-                        values[own] = _drawn(processes, streams, own)
-                    was_held[own] = is_held
-                    if not is_held:
-                        _set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] == HELD)
-                for goal in range(goals if changed and now >= 0 else 0):
-                    _note_goal(results, began, goal, history, now, holds(nodes, states, roots[goal]))
-                changed = is_zero = False
-            own = soonest[1]
-            now = min(due[own], stated)
+            stated_hour = moments[moment] if moment < len(moments) else math.inf
+
+            # Free crews take the head of the queue.
+            while head < tail and busy_crews < crews and min(due[soonest[1]], stated_hour) > now:
+                variable = queue[head % count]
+                head += 1
+                busy_crews += 1
+                values[variable] = DOWN
+                hour = _draw_repair_end(processes, streams, variable, now, first_tests[variable])
+                reschedule(due, soonest, variable, hour)
+
+            # The changes of one instant take effect together, once the last is made.
+            if min(due[soonest[1]], stated_hour) > now:
+                # A cold spare can fail only while it is needed.
+                for row in range(len(cold_spares) if now >= 0 else 0):
+                    spare = cold_spares[row, 0]
+                    missing = cold_spares[row, 1]
+                    for column in range(2, cold_spares.shape[1]):
+                        if cold_spares[row, column] >= 0 and values[cold_spares[row, column]] == UP:
+                            missing -= 1
+                    if values[spare] == UP and (missing > 0) != (due[spare] < math.inf):
+                        hour = draw_next_failure(processes, streams, spare, now) if missing > 0 else math.inf
+                        reschedule(due, soonest, spare, hour)
+
+                # Delays and demands follow their conditions.
+                for index in range(len(watchers) if top_changed else 0):
+                    variable = watchers[index]
+                    holds = truth_of(nodes, states, roots[watched_root[variable]]) == 1
+                    has_ended = not holds and (condition_held[variable] or is_hour_zero)
+                    if after_hours[variable]:
+                        if holds and not condition_held[variable] and values[variable] != DOWN:
+                            reschedule(due, soonest, variable, now + after_hours[variable])
+                        elif has_ended:
+                            values[variable] = PENDING if values[variable] == PENDING else UP
+                            reschedule(due, soonest, variable, math.inf)
+                    elif values[variable] == HELD:  # A stated failure on demand is spent on this demand, or the next.
+                        if holds and now >= 0 and back[variable] == math.inf:
+                            values[variable] = DOWN
+                    elif now >= 0 and (has_ended or (not holds and now == back[variable])):
+                        values[variable] = _draw_value(processes, streams, variable)  # for the next demand
+                    condition_held[variable] = holds
+                    if not holds:
+                        is_down = values[variable] == DOWN or values[variable] == HELD
+                        set_state(nodes, states, modules, event_levels[variable], is_down)
+
+                for goal in range(goals if top_changed and now >= 0 else 0):
+                    note_goal(results, outage_began, goal, history, now, truth_of(nodes, states, roots[goal]))
+                top_changed = is_hour_zero = False
+
+            variable = soonest[1]
+            now = min(due[variable], stated_hour)
             if now >= hours:
                 break
-            if now == stated:
-                moment, changed, is_zero = moment + 1, True, is_zero or now == 0
-                for own in order:
-                    if spells[moment - 1, own] >= 0 and (values[own] != PENDING or usual[own] == PENDING):
-                        values[own] = spells[moment - 1, own]
-                        if values[own] == UNDRAWN:
-                            values[own] = _drawn(processes, streams, own)
-                    if values[own] == PENDING and now == -since[own]:
-                        values[own] = DOWN if after[own] else HELD
-                        busy += needs_crew[own] and back[own] < math.inf
-                        _reschedule(due, soonest, own, math.inf)
-                    if values[own] == HELD and now == back[own]:
-                        values[own], busy = UP, busy - needs_crew[own]
-                        _reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
-                    elif now == 0 and values[own] == UP and not after[own]:
-                        _reschedule(due, soonest, own, _next_failure(processes, streams, own, now))
-                    elif now == 0 and values[own] == HELD and back[own] == math.inf:
-                        if needs_crew[own]:
-                            values[own], queue[tail % count], tail = WAITING, own, tail + 1
-                        elif processes[own, REPAIR_LAW] != NEVER:
-                            values[own] = DOWN
-                            _reschedule(due, soonest, own, _repaired_at(processes, streams, own, now, first_tests[own]))
-                    if own < len(event_levels):
-                        _set_state(nodes, states, wiring, own, values[own] == DOWN or values[own] >= HELD)
+
+            # Make the changes that the situation states for this moment.
+            if now == stated_hour:
+                for variable in queue_order:
+                    is_drawn_cause = values[variable] == PENDING and first_values[variable] != PENDING
+                    if stated_values[moment, variable] >= 0 and not is_drawn_cause:
+                        values[variable] = stated_values[moment, variable]
+                        if values[variable] == UNDRAWN:
+                            values[variable] = _draw_value(processes, streams, variable)
+                    if values[variable] == PENDING and now == -since[variable]:  # It occurs.
+                        values[variable] = DOWN if after_hours[variable] else HELD
+                        if needs_crew[variable] and back[variable] < math.inf:
+                            busy_crews += 1
+                        reschedule(due, soonest, variable, math.inf)
+                    if values[variable] == HELD and now == back[variable]:  # It is back.
+                        values[variable] = UP
+                        if needs_crew[variable]:
+                            busy_crews -= 1
+                        reschedule(due, soonest, variable, draw_next_failure(processes, streams, variable, now))
+                    elif now == 0 and values[variable] == UP and not after_hours[variable]:  # From now it can fail.
+                        reschedule(due, soonest, variable, draw_next_failure(processes, streams, variable, now))
+                    elif now == 0 and values[variable] == HELD and back[variable] == math.inf:  # Its repair is ahead.
+                        if needs_crew[variable]:
+                            values[variable] = WAITING
+                            queue[tail % count] = variable
+                            tail += 1
+                        elif processes[variable, REPAIR_LAW] != NEVER:
+                            values[variable] = DOWN
+                            hour = _draw_repair_end(processes, streams, variable, now, first_tests[variable])
+                            reschedule(due, soonest, variable, hour)
+                    if variable < in_diagram:
+                        is_down = values[variable] == DOWN or values[variable] >= HELD
+                        set_state(nodes, states, modules, event_levels[variable], is_down)
+                moment += 1
+                top_changed = True
+                is_hour_zero = is_hour_zero or now == 0
                 continue
+
+            # Make the change that is due.
             following = math.inf
-            if after[own]:
-                values[own] = DOWN
-            elif values[own] == DOWN:
-                values[own], busy = UP, busy - needs_crew[own]
-                following = _next_failure(processes, streams, own, now)
-            elif processes[own, SHARE] < 1 and uniform(streams, own) >= processes[own, SHARE]:  # Another's failure.
-                following = back_at(processes, streams, own, now, first_tests[own]) + life(processes, streams, own)
-            elif needs_crew[own]:
-                values[own], queue[tail % count], tail = WAITING, own, tail + 1
+            if after_hours[variable]:  # A delay runs out.
+                values[variable] = DOWN
+            elif values[variable] == DOWN:  # A repair ends.
+                values[variable] = UP
+                if needs_crew[variable]:
+                    busy_crews -= 1
+                following = draw_next_failure(processes, streams, variable, now)
+            elif processes[variable, SHARE] < 1 and uniform(streams, variable) >= processes[variable, SHARE]:
+                # The failure has another cause. This share can strike again once that is repaired.
+                following = draw_return(processes, streams, variable, now, first_tests[variable])
+                following += draw_life(processes, streams, variable)
+            elif needs_crew[variable]:
+                values[variable] = WAITING
+                queue[tail % count] = variable
+                tail += 1
             else:
-                values[own], following = DOWN, _repaired_at(processes, streams, own, now, first_tests[own])
-            _reschedule(due, soonest, own, following)
-            if own < len(event_levels):
-                changed |= _set_state(nodes, states, wiring, own, values[own] != UP)
+                values[variable] = DOWN
+                following = _draw_repair_end(processes, streams, variable, now, first_tests[variable])
+            reschedule(due, soonest, variable, following)
+            if variable < in_diagram:
+                top_changed |= set_state(nodes, states, modules, event_levels[variable], values[variable] != UP)
+
         for goal in range(goals):
-            _note_goal(results, began, goal, history, hours, 0)
+            note_goal(results, outage_began, goal, history, hours, 0)
