@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.sequence_wording import amount, titled
-from faultwise._analyses.sequences import Extras, SequenceAnalysis, SolvedCases
+from faultwise._analyses.analyze.results import AnalysisOptions
+from faultwise._analyses.analyze.sequence_wording import amount, titled
+from faultwise._analyses.analyze.sequences import SequenceAnalysis, SolvedCases
 from faultwise._drawing import svg
 from faultwise._errors import InputError
 from faultwise._loading import Model, core_of
@@ -32,7 +33,7 @@ def event_tree(model: Model, initiator: str | None = None, situation: Situation 
     if name not in trees.initiators:
         raise InputError(f"unknown initiating event {name}{choice_hint(name, trees.initiators)}")
     paths = trees.initiators[name].paths[:MOST_PATHS]
-    solved = SolvedCases(core, [path.case.conclusion for path in paths], situation, None, Extras())
+    solved = SolvedCases(core, [path.case.conclusion for path in paths], situation, None, AnalysisOptions())
     return _Painter(trees, name, paths, [solved.total("", [path.case]) for path in paths]).paint()
 
 

@@ -3,9 +3,6 @@
 import textwrap
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.estimates import Risk, risks_now
-from faultwise._analyses.hardness import solve_what_fits
-from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.fault_tree_shape import TreeNode, shape
 from faultwise._drawing.svg import Linker
@@ -13,6 +10,10 @@ from faultwise._loading import Model, core_of
 from faultwise._model.formula import argument_of, node_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
+from faultwise._risk.exact_or_bounds.estimates import risks_now
+from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
+from faultwise._risk.figures import Risk
+from faultwise._risk.plant_state import PlantState
 from faultwise._situation.resolve import resolve
 from faultwise._wording import bound_figure, figure
 
@@ -42,7 +43,7 @@ def fault_tree(
     (top,) = core.plant.select_goals([top])
     conditions = resolve(core, situation)
     is_about_supply = bool(node_of(top) or argument_of(top, "restorable"))
-    root = shape(State(conditions), top, not is_about_supply or top in core.plant.goals, whole=whole)
+    root = shape(PlantState(conditions), top, not is_about_supply or top in core.plant.goals, whole=whole)
     branches = root.walk()
     expanded = {branch: core.plant.expand(branch.statement) for branch in branches}
     statements = sorted(set(expanded.values()), key=repr)

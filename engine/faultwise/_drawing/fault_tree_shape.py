@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from faultwise._analyses.state import State
 from faultwise._drawing.grid_causes import causes_of_loss
 from faultwise._model.formula import TRUTH, Formula, Gate, all_of, any_of, negation
+from faultwise._risk.plant_state import PlantState
 
 _MOST_LEAVES, _MOST_INPUTS, _MOST_DEPTH = 9, 6, 6
 
@@ -37,7 +37,7 @@ class TreeNode:
         return [self, *(below for branch in self.inputs for below in branch.walk())]
 
 
-def shape(state: State, top: str, side: bool, *, whole: bool) -> TreeNode:
+def shape(state: PlantState, top: str, side: bool, *, whole: bool) -> TreeNode:
     """Opens the active path first, then level by level. With `whole`, the top gate shows every input."""
     plant = state.conditions.core.plant
     truth = state.everything()
@@ -101,7 +101,7 @@ def shape(state: State, top: str, side: bool, *, whole: bool) -> TreeNode:
     return root
 
 
-def _is_constant(state: State, branch: TreeNode) -> bool:
+def _is_constant(state: PlantState, branch: TreeNode) -> bool:
     rules = state.conditions.core.plant.rules_for.get(branch.formula, ()) if isinstance(branch.formula, str) else ()
     return isinstance(branch.formula, bool) or any(rule.condition is True for rule in rules)
 

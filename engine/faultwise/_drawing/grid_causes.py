@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from faultwise._model.formula import call_in
 from faultwise._model.grid.equipment import is_open
-from faultwise._model.grid.supply import Sweep
+from faultwise._model.grid.search_tree import SearchTree
 from faultwise._model.grid.wiring import ROOT
 from faultwise._situation.conditions import Conditions
 
@@ -35,7 +35,7 @@ def causes_of_loss(conditions: Conditions, name: str) -> Causes | None:
         if joint.switch not in apart and (one := blocks[joint.first]) != (other := blocks[joint.second]):
             neighbours[one].append((number, other))
             neighbours[other].append((number, one))
-    sweep, block = Sweep(neighbours.__getitem__, [ROOT]), blocks[point]
+    sweep, block = SearchTree(neighbours.__getitem__, [ROOT]), blocks[point]
     if block not in sweep.rank and not plant.is_grid_fed:
         return Causes([], "No closed path from a source")
     vital, has_detour = {block}, plant.is_grid_fed

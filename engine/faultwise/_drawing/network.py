@@ -3,7 +3,6 @@
 from collections.abc import Container, Iterable
 from xml.etree.ElementTree import Element
 
-from faultwise._analyses.state import State
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
 from faultwise._loading import Model, core_of
@@ -11,6 +10,7 @@ from faultwise._model.elements import Link
 from faultwise._model.formula import TRUTH, supplied
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
+from faultwise._risk.plant_state import PlantState
 from faultwise._situation.resolve import resolve
 from faultwise._wording import listing
 
@@ -23,7 +23,7 @@ def supply_network(model: Model, situation: Situation | None = None, *, link: Li
     plant = core.plant
     if not plant.links:
         return None
-    state, cells = State(resolve(core, situation)), tiers(plant.links, plant.sources)
+    state, cells = PlantState(resolve(core, situation)), tiers(plant.links, plant.sources)
     centres = {
         node: (_MARGIN + _BOX_WIDTH / 2 + column * _COLUMN, _MARGIN + _BOX_HEIGHT / 2 + row * _ROW)
         for node, (column, row) in cells.items()

@@ -4,7 +4,7 @@ from faultwise._analyses.voting import majority
 from faultwise._drawing import svg
 from faultwise._drawing.plot import Axis, Plot
 from faultwise._errors import InputError
-from faultwise._planning.results import Plan
+from faultwise._redundancy.results import Plan
 from faultwise._wording import figure
 
 

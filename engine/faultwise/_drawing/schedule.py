@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
-from faultwise._advice.works.schedule import Schedule, most_raised
+from faultwise._advice.works.results import Schedule, most_raised
 from faultwise._drawing import svg
 from faultwise._drawing.plot import Axis
 from faultwise._errors import InputError

@@ -14,7 +14,6 @@ from faultwise._errors import InputError, Problem
 from faultwise._forecast.estimate import Estimate
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
-from faultwise._progress import report_progress
 from faultwise._result import Result
 from faultwise._simulation.histories.processes import stream_key
 from faultwise._simulation.histories.starts import Starts
@@ -23,6 +22,7 @@ from faultwise._simulation.interval import Interval, half_width
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolve import resolve
 from faultwise._situation.resolved import ResolvedSituation
+from faultwise._support.progress import report_progress
 from faultwise._wording import duration, figure
 
 Method = Literal["exact", "rare-event sampling"]

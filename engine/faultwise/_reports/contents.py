@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from faultwise import __version__
 from faultwise._advice.advise import advise
-from faultwise._analyses.analysis import Analysis, GoalAnalysis, analyze
-from faultwise._analyses.efficiency import coverage_remark
-from faultwise._analyses.hardness import solve_what_fits
-from faultwise._analyses.logic import Wishes, with_logic
+from faultwise._analyses.analyze.command import Analysis, analyze
+from faultwise._analyses.analyze.efficiency import coverage_remark
+from faultwise._analyses.analyze.results import GoalAnalysis
+from faultwise._analyses.analyze.sets_and_formulas import Wishes, with_sets_and_formulas
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
 from faultwise._loading import Model, core_of
-from faultwise._model import laws
 from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in, render
 from faultwise._model.situation import Situation
@@ -23,6 +22,7 @@ from faultwise._reports.findings import cut_sets, roles
 from faultwise._reports.grid import grid_sections
 from faultwise._reports.over_time import courses, in_time
 from faultwise._reports.sequences import sequence_sections
+from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.hard_formulas import remember_as_hard
 from faultwise._situation.resolve import resolve
@@ -69,7 +69,9 @@ def _with_cut_sets(conditions: Conditions, analysis: Analysis) -> tuple[Analysis
     _, shared, others = solve_what_fits(conditions, [conditions.core.plant.goal_formula(name) for name, _ in goals])
     groups = [dict(goals[index] for index in shared), *(dict([goals[i]]) for i in others if not goals[i][1].bounds)]
     try:
-        found = with_logic(conditions, list(filter(None, groups)), Wishes(_CUT_SETS, None, False, False, briefly=True))
+        found = with_sets_and_formulas(
+            conditions, list(filter(None, groups)), Wishes(_CUT_SETS, None, False, False, briefly=True)
+        )
     except LimitError as error:
         return analysis, [f"Cut sets are left out: {error}."]
     return replace(analysis, goals={**analysis.goals, **found}), []
@@ -149,7 +151,7 @@ def _inputs(model: Model, situation: Situation | None) -> Iterator[Block]:
             yield f"Taken as {word}: {listing([model.label(name) for name in names], most=len(names))}."
     risks = conditions.rows[:, 0].tolist()
     events = [
-        (name, event.label, _figures(event), None if isinstance(event.law, laws.Unquantified) else risk)
+        (name, event.label, _figures(event), risk if event.law.is_quantified else None)
         for (name, event), risk in zip(plant.events.items(), risks[: len(plant.events)], strict=True)
     ]
     if events:
@@ -165,30 +167,4 @@ def _condition(rule: Rule) -> str:
 
 
 def _figures(event: Event) -> str:
-    return _law(event.law) + ("" if event.on_demand is None else f"; at each demand: {render(event.on_demand)}")
-
-
-def _law(law: laws.Law) -> str:
-    match law:
-        case laws.Unquantified():
-            return "none"
-        case laws.Switch(state):
-            return f"a switch, usually {'on' if state else 'off'}"
-        case laws.Constant(probability):
-            return f"probability {figure(probability)}"
-        case laws.Unrepaired(rate):
-            return f"{figure(rate)} failures per hour, not repaired"
-        case laws.Repaired(rate, repair):
-            return f"{figure(rate)} failures per hour, {repair.law} repair of {figure(repair.down_hours)} h"
-        case laws.Tested(rate, interval, first):
-            start = "" if first is None else f", first at {figure(first)} h"
-            return f"{figure(rate)} failures per hour, tested every {figure(interval)} h{start}"
-        case laws.Weibull(scale, shape, shift):
-            return f"Weibull, scale {figure(scale)} h, shape {figure(shape)}{f', from {figure(shift)} h' * bool(shift)}"
-        case laws.Share(whole, fraction):
-            return f"{figure(fraction)} of: {_law(whole)}"
-        case laws.Group(units, need, voter, switch, beta):
-            parts = [f"{need} of {len(units)} units must work", *map(_law, dict.fromkeys(units))]
-            parts += [f"{title}: {_law(part)}" for title, part in (("voter", voter), ("switch", switch)) if part]
-            return "; ".join(parts + [f"beta factor {figure(beta)}"] * bool(beta) + ["cold spares"] * law.cold)
-    return "an Open-PSA expression"
+    return event.law.describe() + ("" if event.on_demand is None else f"; at each demand: {render(event.on_demand)}")

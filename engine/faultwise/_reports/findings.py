@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from faultwise._analyses.importance import Importance
-from faultwise._analyses.minimal_sets import MinimalSets
+from faultwise._analyses.analyze.importance import Importance
+from faultwise._analyses.analyze.minimal_sets import MinimalSets
 from faultwise._loading import Model
 from faultwise._reports.document import Block, Table
 from faultwise._result import rank

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from faultwise._drawing.one_line.drawing import supply_network
 from faultwise._errors import InputError, LimitError
-from faultwise._grid.indices import indices
-from faultwise._grid.restore import restore
+from faultwise._grid.reliability.indices import indices
+from faultwise._grid.switching.restore import restore
 from faultwise._loading import Model, core_of
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.situation import Situation

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._analyses.analysis import GoalAnalysis
-from faultwise._analyses.assessment import Assessment
-from faultwise._analyses.assumptions import Assumptions
-from faultwise._analyses.hardness import solve_what_fits
+from faultwise._analyses.analyze.results import GoalAnalysis
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.situation import Situation
 from faultwise._reports.document import Table
+from faultwise._risk.assessment import Assessment
+from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
+from faultwise._risk.verdicts.assumptions import Assumptions
 from faultwise._situation.resolve import resolve
 
 _TIMES = 25

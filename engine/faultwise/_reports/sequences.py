@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from faultwise._analyses.sequence_wording import amount, remarks, routes, titled
-from faultwise._analyses.sequences import Extras, SequenceAnalysis, analyze_sequences
+from faultwise._analyses.analyze.results import AnalysisOptions
+from faultwise._analyses.analyze.sequence_wording import amount, remarks, routes, titled
+from faultwise._analyses.analyze.sequences import SequenceAnalysis, analyze_sequences
 from faultwise._drawing.event_tree import event_tree
 from faultwise._loading import Model, core_of
 from faultwise._model.event_trees import EventTrees, Initiator
@@ -19,7 +20,9 @@ def sequence_sections(
     model: Model, trees: EventTrees, situation: Situation | None
 ) -> tuple[list[Chapter], list[Chapter]]:
     """An overview for each initiating event, and the details of its likeliest sequences."""
-    results = analyze_sequences(core_of(model), trees, situation, None, Extras(importance=True, cut_sets=_CUT_SETS))
+    results = analyze_sequences(
+        core_of(model), trees, situation, None, AnalysisOptions(importance=True, cut_sets=_CUT_SETS)
+    )
     overviews, details = [], []
     for name, initiator in trees.initiators.items():
         sequences = results[name]

@@ -8,7 +8,7 @@ import numpy as np
 
 from faultwise._errors import InputError, Problem
 from faultwise._formats.tables.layout import TableLayout
-from faultwise._formats.tables.outage_log import read_outage_log
+from faultwise._formats.tables.periods.outage_log import read_outage_log
 from faultwise._loading import Model, PathName, core_of
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment

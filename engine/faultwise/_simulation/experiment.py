@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.assessment import Assessment
 from faultwise._core import Core
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.passes import Evaluation
-from faultwise._diagrams.sampling import states_where_true
+from faultwise._diagrams.passes.evaluation import Evaluation
+from faultwise._diagrams.passes.example_states import states_where_true
 from faultwise._errors import LimitError
 from faultwise._model.formula import all_of
 from faultwise._model.situation import Situation
+from faultwise._risk.assessment import Assessment
 from faultwise._simulation.histories.processes import NEVER, Process, process_of, stream_key
 from faultwise._simulation.histories.starts import Starts
 from faultwise._simulation.histories.timed_logic import follows_the_clock

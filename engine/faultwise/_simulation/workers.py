@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._progress import report_progress
 from faultwise._simulation.cluster import cluster_at
 from faultwise._simulation.experiment import Experiment
 from faultwise._simulation.tally import Tally
+from faultwise._support.progress import report_progress
 
 _MOST_WORKERS = 1024
 _CHUNKS_PER_WORKER = 2  # One runs and one waits, so that no worker is idle.

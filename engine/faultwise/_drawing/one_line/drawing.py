@@ -8,7 +8,7 @@ from faultwise._drawing.one_line.pins import pinned, pins_of
 from faultwise._drawing.one_line.sheet import DrawingSheet
 from faultwise._drawing.one_line.symbols import safe
 from faultwise._drawing.svg import Linker
-from faultwise._grid.results import SwitchingPlan
+from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._situation.resolve import resolve

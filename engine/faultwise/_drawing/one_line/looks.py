@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from faultwise._analyses.state import State
 from faultwise._drawing.one_line.sketch import SketchPart
-from faultwise._grid.results import SwitchingPlan
-from faultwise._grid.standing import Standing
+from faultwise._grid.situation import GridSituation
+from faultwise._grid.switching.results import SwitchingPlan
 from faultwise._model.formula import TRUTH
 from faultwise._model.grid.equipment import is_open
+from faultwise._risk.plant_state import PlantState
 from faultwise._situation.conditions import Conditions
-from faultwise._situation.past import normal_state
+from faultwise._situation.normal_state import normal_state
 
 
 class Look(NamedTuple):
@@ -28,7 +28,7 @@ _LIVE, _CLOSED = Look("live", "quiet", True), Look("closed", "quiet", True)
 
 class Looks:
     def __init__(self, conditions: Conditions, plan: SwitchingPlan | None) -> None:
-        core, state = conditions.core, State(conditions)
+        core, state = conditions.core, PlantState(conditions)
         self._truth, self._normal = state.truth, core.once(normal_state).truth
         if core.plant.common_causes:
             self._truth = {**self._truth, **{name: state.holds(name) for name in core.plant.common_causes}}
@@ -37,7 +37,7 @@ class Looks:
         self._steps: dict[str, tuple[tuple[int, str], ...]] = {}
         for number, step in enumerate(plan.steps if plan else (), 1):
             self._steps[step.switch] = (*self._steps.get(step.switch, ()), (number, step.action))
-        self._suspects = Standing(conditions).suspects if conditions.situation.seen_trips else {}
+        self._suspects = GridSituation(conditions).suspects if conditions.situation.seen_trips else {}
 
     def of(self, part: SketchPart) -> Look:
         truth, normal = self._truth, self._normal

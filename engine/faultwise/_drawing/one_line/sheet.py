@@ -15,7 +15,7 @@ from faultwise._drawing.one_line.raster import Box, Raster
 from faultwise._drawing.one_line.sketch import MAJOR, Sketch, SketchBranch, SketchPart, sketch_of
 from faultwise._drawing.one_line.symbols import HALF_LENGTHS, xy
 from faultwise._model.plant import Plant
-from faultwise._situation.past import normal_state
+from faultwise._situation.normal_state import normal_state
 
 _LARGEST_SCALE, _SMALL_FONTS = 1.2, (6, 4.5, 3, 2.2)
 _CORNERS = (1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.passes import Evaluation, root_values
-from faultwise._diagrams.sampling import states_where_true
+from faultwise._diagrams.passes.evaluation import Evaluation, root_values
+from faultwise._diagrams.passes.example_states import states_where_true
 from faultwise._diagrams.solver import Solver
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, substitute
 from faultwise._simulation.histories.processes import AT_TEST, chance_of_lasting, process_of
 from faultwise._simulation.histories.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
-from faultwise._situation.conditions import impossible
+from faultwise._situation.conditions import impossible_observation
 
 _ONLY_PLAIN = {1}  # the signs of a name that is never negated
 
@@ -91,7 +91,7 @@ class ObservedCauses:
     def __init__(self, timeline: Timeline, priors: PriorChances, evidence: Sequence[Formula]) -> None:
         self._prior = _evaluate_evidence(timeline, priors, all_of(evidence))
         if not chance_of_root(self._prior):
-            raise impossible(timeline.situation)
+            raise impossible_observation(timeline.situation)
         diagram, watches = self._prior.diagram, timeline.logic.watches
         names = [name for name in diagram.events if name in timeline.index and name not in timeline.pinned]
         self.variables = [timeline.index[name] for name in names]

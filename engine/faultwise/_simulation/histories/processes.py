@@ -1,19 +1,29 @@
-"""Each event as a process in time: how it starts, fails and is put right."""
+"""Each event as a process in time: how it starts, fails and is put right, in plain numbers that a kernel can read."""
 
 import hashlib
 import math
 from typing import NamedTuple
 
-from faultwise._model import laws
 from faultwise._model.chance import Clock
+from faultwise._model.laws.law import Law
 
+# How a failure ends.
 EXPONENTIAL, FIXED, LOGNORMAL, AT_TEST, NEVER = range(5)
+_REPAIR_LAWS = {"exponential": EXPONENTIAL, "fixed": FIXED, "lognormal": LOGNORMAL}
 
 
 class Process(NamedTuple):
-    """A life is `shift + scale · E^(1/shape)` for a standard exponential E.
+    """A law's `LifeCycle` as a row of numbers. A life is `shift + scale · E^(1/shape)` for a standard exponential E.
 
-    Only a `share` of the failures count. The others have another cause, and until they are repaired none can follow.
+    Attributes:
+        initial: The chance that it is down at hour 0.
+        share: The share of the failures that count. The others have another cause, and until they are repaired none
+            can follow.
+        repair_law: How a failure ends.
+        repair_hours: The mean time of a repair, or the interval between tests.
+        sigma: The spread of a lognormal repair.
+        delay: The hours added to each repair, or the hour of the first test. Below 0, that test is at a random time
+            within the first interval.
     """
 
     initial: float = 0.0
@@ -22,34 +32,26 @@ class Process(NamedTuple):
     shape: float = 1.0
     shift: float = 0.0
     repair_law: float = NEVER
-    repair_hours: float = 0.0  # or the interval between tests
+    repair_hours: float = 0.0
     sigma: float = 0.0
-    delay: float = 0.0  # or the first test; below 0, at a random time within the first interval
+    delay: float = 0.0
 
 
-def process_of(law: laws.Law, clock: Clock) -> Process:
-    match law:
-        case laws.Share(whole, fraction):
-            return process_of(whole, clock)._replace(share=fraction)
-        case laws.Weibull(scale, shape, shift):
-            return Process(scale=scale, shape=shape, shift=shift)
-        case laws.Unrepaired(rate):
-            return Process(scale=_mean(rate))
-        case laws.Markov(initial, rate, repair_rate):
-            return Process(
-                initial,
-                scale=_mean(rate),
-                repair_law=EXPONENTIAL if repair_rate else NEVER,
-                repair_hours=_mean(repair_rate),
-            )
-        case laws.Tested(rate, interval, first):
-            return Process(
-                scale=_mean(rate), repair_law=AT_TEST, repair_hours=interval, delay=-1.0 if first is None else first
-            )
-        case laws.Repaired(rate, repair):
-            kind = {"exponential": EXPONENTIAL, "fixed": FIXED, "lognormal": LOGNORMAL}[repair.law]
-            return Process(0.0, 1.0, _mean(rate), 1.0, 0.0, kind, repair.mean_hours, repair.sigma, repair.delay_hours)
-    return Process(law.chance(clock).probability)
+def process_of(law: Law, clock: Clock) -> Process:
+    """The process of a single unit. A group must be taken apart first."""
+    cycle = law.life_cycle(clock)
+    process = Process(cycle.initial, cycle.share, cycle.scale_hours, cycle.shape, cycle.shift_hours)
+    if cycle.test_interval_hours is not None:
+        first_test = -1.0 if cycle.first_test_hours is None else cycle.first_test_hours
+        return process._replace(repair_law=AT_TEST, repair_hours=cycle.test_interval_hours, delay=first_test)
+    if cycle.repair is not None:
+        return process._replace(
+            repair_law=_REPAIR_LAWS[cycle.repair.law],
+            repair_hours=cycle.repair.mean_hours,
+            sigma=cycle.repair.sigma,
+            delay=cycle.repair.delay_hours,
+        )
+    return process
 
 
 def chance_of_lasting(process: Process, hours: float) -> float:
@@ -57,15 +59,13 @@ def chance_of_lasting(process: Process, hours: float) -> float:
     if not hours or process.repair_law == NEVER:
         return 1.0
     share = hours / process.repair_hours if process.repair_hours else math.inf
-    if process.repair_law in (FIXED, AT_TEST):
-        return max(0.0, 1 - share) ** (2 if process.repair_law == AT_TEST else 1)
+    if process.repair_law == FIXED:
+        return max(0.0, 1 - share)
+    if process.repair_law == AT_TEST:
+        return max(0.0, 1 - share) ** 2
     return math.exp(-share)
 
 
-def _mean(rate: float) -> float:
-    return 1 / rate if rate else math.inf
-
-
-def stream_key(seed: int, event: str) -> int:
-    """By name, so that an event draws the same numbers whatever else the plant holds."""
-    return int.from_bytes(hashlib.blake2b(f"{seed} {event}".encode(), digest_size=8).digest())
+def stream_key(seed: int, name: str) -> int:
+    """The key of a stream of random numbers. It goes by name, so that the rest of the plant does not change it."""
+    return int.from_bytes(hashlib.blake2b(f"{seed} {name}".encode(), digest_size=8).digest())

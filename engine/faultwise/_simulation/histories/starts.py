@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._analyses.assumptions import notes_on_observations
 from faultwise._diagrams.diagram import Floats
-from faultwise._model.cold_spares import ColdChain
 from faultwise._model.formula import Formula, all_of, negation
+from faultwise._model.laws.cold_spares import ColdChain
+from faultwise._risk.verdicts.assumptions import notes_on_observations
 from faultwise._simulation.histories.observed_causes import ObservedCauses, PriorChances, chance_of_root, evaluated
 from faultwise._simulation.histories.timeline import PENDING, Timeline
 from faultwise._simulation.histories.units import part_event

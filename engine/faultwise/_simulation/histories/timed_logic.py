@@ -15,7 +15,7 @@ from faultwise._graphs import reachable
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, signed_names, substitute
 from faultwise._model.plant import Plant
-from faultwise._model.settling import settled_rules
+from faultwise._model.strata import settled_rules
 from faultwise._simulation.histories.units import Units
 
 _MOST_SOLVERS_KEPT = 8
@@ -33,7 +33,7 @@ def follows_the_clock(plant: Plant) -> bool:
     return bool(
         plant.crews
         or any(rule.after_hours for rule in plant.rules)
-        or any(event.on_demand is not None or getattr(event.law, "cold", False) for event in plant.events.values())
+        or any(event.on_demand is not None or event.law.has_cold_spares for event in plant.events.values())
     )
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.formula import any_of
-from faultwise._model.laws import COMMON_CAUSE
+from faultwise._model.laws.group import COMMON_CAUSE
 from faultwise._model.plant import device_event
 from faultwise._simulation.histories.processes import AT_TEST, NEVER, Process, process_of
 from faultwise._simulation.histories.timed_logic import TimedLogic

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, any_of, negation, substitute
-from faultwise._model.laws import COMMON_CAUSE, Group
+from faultwise._model.laws.group import COMMON_CAUSE, Group
 from faultwise._model.plant import Plant
 from faultwise._situation.resolved import ResolvedSituation
 
