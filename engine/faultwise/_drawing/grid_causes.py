@@ -4,46 +4,63 @@ from typing import NamedTuple
 
 from faultwise._model.formula import call_in
 from faultwise._model.grid.equipment import is_open
+from faultwise._model.grid.protection import protection_zones, protective_edges
 from faultwise._model.grid.search_tree import SearchTree
 from faultwise._model.grid.wiring import ROOT
 from faultwise._situation.conditions import Conditions
 
+_TOGETHER = "Other failures, together"
 
-class Causes(NamedTuple):
-    """Each of the `faults` is enough. `others` words whatever else can be a cause, if anything can."""
+
+class CausesOfLoss(NamedTuple):
+    """Each of the `faults` is enough. `others` words whatever else can be a cause, and is empty if nothing can."""
 
     faults: list[str]
     others: str
 
 
-def causes_of_loss(conditions: Conditions, name: str) -> Causes | None:
-    """For `supplied` and `restorable`, with the switches as they stand."""
-    plant, call = conditions.core.plant, call_in(name)
-    if not (wiring := plant.wiring) or not call or call[0] not in ("supplied", "restorable"):
+def causes_of_loss(conditions: Conditions, conclusion: str) -> CausesOfLoss | None:
+    """What makes `supplied(x)` or `restorable(x)` false, with the switches as they stand. None for other conclusions.
+
+    A fault takes its whole zone out: its protection zone, or for `restorable` its switching zone. So it is enough by
+    itself if every path from a source passes that zone.
+    """
+    plant, wiring = conditions.core.plant, conditions.core.plant.wiring
+    function, place = call_in(conclusion) or ("", "")
+    if not wiring or function not in ("supplied", "restorable"):
         return None
-    point = wiring.nodes[call[1] if call[1] in wiring.nodes else wiring.grid.loads[call[1]].node]
-    gear = wiring.switches
-    if call[0] == "supplied":
-        apart = {own for own in gear if plant.settings[is_open(own)] != (is_open(own) in conditions.core.changed)}
-        borders = apart | {own for own in gear if gear[own].protects}
-        blocks = wiring.blocks(lambda joint: wiring.joints[joint].switch not in borders)
-        is_doubtful = any(own.trip_chance < 1 for own in gear.values())
+    switches = wiring.switches.values()
+    if function == "supplied":
+        changed = conditions.core.changed
+        is_usable = wiring.positions(lambda name: plant.settings[is_open(name)] != (is_open(name) in changed))
+        zones = protection_zones(wiring, is_usable, protective_edges(wiring))
+        switch_may_fail = any(switch.trip_chance < 1 for switch in switches)
     else:
-        apart, blocks, is_doubtful = set(), wiring.zones, any(own.close_chance < 1 for own in gear.values())
-    neighbours: dict[int, list[tuple[int, int]]] = {block: [] for block in blocks}
-    for number, joint in enumerate(wiring.joints):
-        if joint.switch not in apart and (one := blocks[joint.first]) != (other := blocks[joint.second]):
-            neighbours[one].append((number, other))
-            neighbours[other].append((number, one))
-    sweep, block = SearchTree(neighbours.__getitem__, [ROOT]), blocks[point]
-    if block not in sweep.rank and not plant.is_grid_fed:
-        return Causes([], "No closed path from a source")
-    vital, has_detour = {block}, plant.is_grid_fed
-    while not plant.is_grid_fed and (above := sweep.fed_by[block][1]) != ROOT:
-        if sweep.highest[block] >= sweep.rank[above]:
-            vital.add(above)
-        else:
-            has_detour = True
-        block = above
-    faults = [event for event, at in wiring.fault_points.items() if blocks[at] in vital]
-    return Causes(faults, "Other failures, together" * (has_detour or is_doubtful))
+        is_usable = [True] * len(wiring.edges)
+        zones = wiring.zones
+        switch_may_fail = any(switch.close_chance < 1 for switch in switches)
+    zone = zones[wiring.nodes[place] if place in wiring.nodes else wiring.load_point(place)]
+
+    if plant.is_grid_fed:  # Its sources hang on rules, so the graph tells only of the zone itself.
+        vital_zones, has_detour = {zone}, True
+    else:
+        neighbours = wiring.between_blocks(zones.__getitem__, [edge for edge, usable in enumerate(is_usable) if usable])
+        tree = SearchTree(neighbours.__getitem__, [ROOT])
+        if zone not in tree.rank:
+            return CausesOfLoss([], "No closed path from a source")
+        vital_zones, has_detour = _zones_on_every_path(tree, zone)
+    faults = [event for event, point in wiring.fault_points.items() if zones[point] in vital_zones]
+    return CausesOfLoss(faults, _TOGETHER if has_detour or switch_may_fail else "")
+
+
+def _zones_on_every_path(tree: SearchTree, zone: int) -> tuple[set[int], bool]:
+    """The zone and its dominators, and whether some stretch between them has a way round it."""
+    dominators = tree.dominators()
+    vital_zones = set()
+    has_detour = False
+    while zone != ROOT:
+        vital_zones.add(zone)
+        _, parent = tree.fed_by[zone]
+        zone = dominators[zone]
+        has_detour = has_detour or zone != parent
+    return vital_zones, has_detour

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
-from xml.etree.ElementTree import Element
 
 from faultwise._advice.works.results import Schedule, most_raised
 from faultwise._drawing import svg
@@ -13,145 +12,204 @@ from faultwise._errors import InputError
 from faultwise._model.works import Calendar, Moment, spoken
 from faultwise._wording import choice_hint, figure
 
-_WIDTH, _LEFT, _RIGHT, _TOP = 860, 170, 30, 30
-_ROW, _PROFILE, _MOST_ROWS = 22, 190, 40
-_COLOURS = (svg.BLUE, svg.GREEN, svg.ORANGE)
-_STEPS_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 672)
+_WIDTH = 860
+_LEFT, _RIGHT, _TOP = 170, 30, 30  # margins
+_ROW_HEIGHT = 22
+_PROFILE_HEIGHT = 190
+_MOST_ROWS = 40
+_GOAL_COLOURS = (svg.BLUE, svg.GREEN, svg.ORANGE)
+_WORK_COLOURS = {"acceptable": svg.BLUE, "in conflict": svg.ORANGE, "not acceptable alone": svg.RED}
+_MOST_TICKS = 8
+_TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 672)
+
+# A time as a result has it: a date and time in ISO form, or a number of hours.
+_Time = str | float
 
 
 def schedule(plan: Schedule, goal: str | None = None) -> str:
-    """The profile is of one goal, or else of the three that the works raise most. On a grid, the load follows."""
+    """Draws the planned works above the risk that they cause. On a grid, the load at stake follows below.
+
+    Args:
+        plan: The result of `schedule`.
+        goal: The goal whose risk is drawn. By default, the three that the works raise most.
+
+    Returns:
+        An SVG document. If the plan has no periods, it shows only the summary.
+
+    Raises:
+        InputError: The plan has no such goal.
+    """
     if goal is not None and goal not in plan.goals:
         raise InputError(f"unknown goal {goal}{choice_hint(goal, plan.goals)}")
     if not plan.periods:
         root = svg.canvas(_WIDTH, 40, plan.summary)
         svg.text(root, 4, 24, plan.summary)
         return svg.markup(root)
-    return _Chart(plan, [goal] if goal else most_raised(plan)[: len(_COLOURS)]).markup()
+    return _ScheduleChart(plan, [goal] if goal else most_raised(plan)[: len(_GOAL_COLOURS)]).paint()
 
 
-def _moment(written: str | float) -> Moment:
-    return datetime.fromisoformat(written) if isinstance(written, str) else written
+def _moment(time: _Time) -> Moment:
+    return datetime.fromisoformat(time) if isinstance(time, str) else time
 
 
-class _Chart:
+class _ScheduleChart:
+    """From the top: a row for each piece of equipment, the profile of risk, and the profile of load."""
+
     def __init__(self, plan: Schedule, goals: list[str]) -> None:
-        self._plan, self._goals, self._calendar = plan, goals, Calendar(_moment(plan.periods[0].start))
+        self._plan = plan
+        self._goals = goals
+        self._calendar = Calendar(_moment(plan.periods[0].start))
         self._hours = self._calendar.hour(_moment(plan.periods[-1].end))
         # Works on the same equipment share a row, and so do the last of very many.
-        rows = list(dict.fromkeys(work.equipment for work in sorted(plan.works, key=lambda w: self._x(w.start))))
-        self._rows = {equipment: min(row, _MOST_ROWS - 1) for row, equipment in enumerate(rows)}
-        self._has_load = any(load and load.loads for p in plan.periods for load in (p.dropped, p.without_reserve))
-        self._profiles_top = _TOP + _ROW * min(len(rows), _MOST_ROWS)
-        self._bottom = self._profiles_top + _PROFILE * (bool(goals) + self._has_load)
+        works = sorted(plan.works, key=lambda work: self._x(work.start))
+        equipment = dict.fromkeys(work.equipment for work in works)
+        self._rows = {names: min(row, _MOST_ROWS - 1) for row, names in enumerate(equipment)}
+        self._has_load = any(
+            load and load.loads for period in plan.periods for load in (period.dropped, period.without_reserve)
+        )
+        self._risk_top = _TOP + _ROW_HEIGHT * min(len(equipment), _MOST_ROWS)
+        self._load_top = self._risk_top + (_PROFILE_HEIGHT if goals else 0)
+        self._bottom = self._load_top + (_PROFILE_HEIGHT if self._has_load else 0)
         self._root = svg.canvas(_WIDTH, self._bottom + 26, f"Planned work. {plan.summary}")
 
-    def _x(self, written: str | float) -> float:
-        return self._x_of(self._calendar.hour(_moment(written)))
-
-    def _x_of(self, hour: float) -> float:
-        return _LEFT + hour / self._hours * (_WIDTH - _LEFT - _RIGHT)
-
-    def markup(self) -> str:
-        plan, root = self._plan, self._root
-        for period in (period for period in plan.periods if not period.acceptable):
-            self._bar(root, period.start, period.end, _TOP, self._bottom - _TOP, period.reason, svg.RED, 0.12)
+    def paint(self) -> str:
+        for period in self._plan.periods:
+            if not period.acceptable:
+                self._bar(period.start, period.end, _TOP, self._bottom - _TOP, period.reason, svg.RED, 0.12)
         for hour, words in self._ticks():
-            x = self._x_of(hour)
-            svg.add(root, "line", x1=x, x2=x, y1=_TOP, y2=self._bottom, stroke=svg.INK, opacity=0.12)
-            svg.text(root, x, self._bottom + 17, words, "middle", font_size=11)
-        self._works()
+            x = self._x_of_hour(hour)
+            svg.add(self._root, "line", x1=x, x2=x, y1=_TOP, y2=self._bottom, stroke=svg.INK, opacity=0.12)
+            svg.text(self._root, x, self._bottom + 17, words, "middle", font_size=11)
+        self._paint_works()
         if self._goals:
-            lines = dict(map(self._line, self._goals))
-            limits = [plan.goals[g].limit for g in self._goals]
-            axis = Axis("Risk", [*itertools.chain(*lines.values()), *filter(None, limits)], log=True)
-            y = self._profile(self._profiles_top, axis, lines, _COLOURS)
-            for limit, colour in zip(limits, _COLOURS, strict=False):
-                if limit:
-                    self._path(f"M{_LEFT} {y(limit):.1f}H{_WIDTH - _RIGHT}", colour, 1, "5 4")
-                    svg.text(root, _WIDTH - _RIGHT, y(limit) - 4, f"limit {figure(limit)}", "end", font_size=11)
+            self._paint_risks()
         if self._has_load:
-            lines = {
-                "Without reserve": [p.without_reserve.power_kw if p.without_reserve else 0.0 for p in plan.periods],
-                "Dropped": [p.dropped.power_kw if p.dropped else 0.0 for p in plan.periods],
-            }
-            axis = Axis("Load, kW", [0.0, *itertools.chain(*lines.values())])
-            self._profile(self._bottom - _PROFILE, axis, lines, (svg.ORANGE, svg.RED))
-        return svg.markup(root)
+            self._paint_loads()
+        return svg.markup(self._root)
 
-    def _line(self, goal: str) -> tuple[str, list[float]]:
-        periods, label = self._plan.periods, self._plan.goals[goal].label
-        risks = [own.bounds[goal].upper if goal in own.bounds else own.goals[goal] or 0.0 for own in periods]
-        return f"Upper bound: {label}" if any(goal in own.bounds for own in periods) else label, risks
-
-    def _works(self) -> None:
-        kinds = {"acceptable": svg.BLUE, "in conflict": svg.ORANGE, "not acceptable alone": svg.RED}
-        names: dict[int, list[str]] = {}
-        used = set()
+    def _paint_works(self) -> None:
+        labels_by_row: dict[int, list[str]] = {}
+        kinds = set()
         for work in self._plan.works:
-            used.add(kind := list(kinds)[1 if work.in_conflict else 0 if work.acceptable else 2])
+            if work.in_conflict:
+                kind = "in conflict"
+            elif work.acceptable:
+                kind = "acceptable"
+            else:
+                kind = "not acceptable alone"
+            kinds.add(kind)
             hint = f"{work.label}: {spoken(work.start)} to {spoken(work.end)}, {kind}"
-            self._bar(self._root, work.start, work.end, self._top(work.equipment) + 4, _ROW - 8, hint, kinds[kind], 0.9)
-            names.setdefault(self._rows[work.equipment], []).append(work.label)
-        for row, labels in names.items():
+            top = self._row_top(work.equipment) + 4
+            self._bar(work.start, work.end, top, _ROW_HEIGHT - 8, hint, _WORK_COLOURS[kind], 0.9)
+            labels_by_row.setdefault(self._rows[work.equipment], []).append(work.label)
+        for row, labels in labels_by_row.items():
             words = svg.shortened("; ".join(dict.fromkeys(labels)), 24)
-            svg.text(self._root, _LEFT - 8, _TOP + row * _ROW + 15, words, "end")
-        legend = {kind: colour for kind, colour in kinds.items() if kind in used}
-        for move in (conflict.move for conflict in self._plan.conflicts if conflict.move):
-            top = self._top(self._plan.works[move.work].equipment)
-            self._bar(self._root, move.start, move.end, top + _ROW - 4, 3, move.text, svg.GREEN, 1.0)
-            legend["proposed time"] = svg.GREEN
+            svg.text(self._root, _LEFT - 8, _TOP + row * _ROW_HEIGHT + 15, words, "end")
+        legend = {kind: colour for kind, colour in _WORK_COLOURS.items() if kind in kinds}
+        for conflict in self._plan.conflicts:
+            if move := conflict.move:
+                top = self._row_top(self._plan.works[move.work].equipment) + _ROW_HEIGHT - 4
+                self._bar(move.start, move.end, top, 3, move.text, svg.GREEN, 1.0)
+                legend["proposed time"] = svg.GREEN
         self._legend(16, "Works", legend)
 
-    def _top(self, equipment: tuple[str, ...]) -> float:
-        return _TOP + self._rows[equipment] * _ROW
+    def _paint_risks(self) -> None:
+        lines = dict(map(self._risk_line, self._goals))
+        limits = [self._plan.goals[goal].limit for goal in self._goals]
+        axis = Axis("Risk", [*itertools.chain(*lines.values()), *filter(None, limits)], log=True)
+        y_of = self._profile(self._risk_top, axis, lines, _GOAL_COLOURS)
+        for limit, colour in zip(limits, _GOAL_COLOURS, strict=False):
+            if limit:
+                svg.stroke(self._root, f"M{_LEFT} {y_of(limit):.1f}H{_WIDTH - _RIGHT}", colour, 1, "5 4")
+                svg.text(self._root, _WIDTH - _RIGHT, y_of(limit) - 4, f"limit {figure(limit)}", "end", font_size=11)
 
-    def _bar(
-        self, parent: Element, start: str | float, end: str | float, y: float, height: float, hint: str, *look: object
-    ) -> None:
-        left, right = (min(_WIDTH - 2, max(_LEFT - 4, self._x(moment))) for moment in (start, end))
-        size = {"x": left, "y": y, "width": max(1.5, right - left), "height": height}
-        svg.add(svg.add(parent, "rect", "", **size, fill=look[0], opacity=look[1]), "title", hint)
+    def _risk_line(self, goal: str) -> tuple[str, list[float]]:
+        """The line's name, and the goal's risk in each period, or its upper bound."""
+        name = label = self._plan.goals[goal].label
+        risks = []
+        for period in self._plan.periods:
+            if goal in period.bounds:
+                name = f"Upper bound: {label}"
+                risks.append(period.bounds[goal].upper)
+            else:
+                risks.append(period.goals[goal] or 0.0)
+        return name, risks
+
+    def _paint_loads(self) -> None:
+        loads = {
+            "Without reserve": [period.without_reserve for period in self._plan.periods],
+            "Dropped": [period.dropped for period in self._plan.periods],
+        }
+        lines = {name: [load.power_kw if load else 0.0 for load in loads[name]] for name in loads}
+        axis = Axis("Load, kW", [0.0, *itertools.chain(*lines.values())])
+        self._profile(self._load_top, axis, lines, (svg.ORANGE, svg.RED))
 
     def _profile(
         self, top: float, axis: Axis, lines: dict[str, list[float]], colours: tuple[str, ...]
     ) -> Callable[[float], float]:
-        def y(value: float) -> float:
-            return top + _PROFILE - axis.share(value) * (_PROFILE - 44)
+        """Draws lines that have a value for each period. Returns the function from a value to its height."""
+
+        def y_of(value: float) -> float:
+            return top + _PROFILE_HEIGHT - axis.share(value) * (_PROFILE_HEIGHT - 44)
 
         for tick in axis.ticks:
-            svg.add(
-                self._root, "line", x1=_LEFT, x2=_WIDTH - _RIGHT, y1=y(tick), y2=y(tick), stroke=svg.INK, opacity=0.15
-            )
-            svg.text(self._root, _LEFT - 8, y(tick) + 4, axis.spell(tick), "end", font_size=11)
+            y = y_of(tick)
+            svg.add(self._root, "line", x1=_LEFT, x2=_WIDTH - _RIGHT, y1=y, y2=y, stroke=svg.INK, opacity=0.15)
+            svg.text(self._root, _LEFT - 8, y + 4, axis.spell(tick), "end", font_size=11)
         for values, colour in zip(lines.values(), colours, strict=False):
-            steps = (f"V{y(v):.1f}H{self._x(p.end):.1f}" for p, v in zip(self._plan.periods, values, strict=True))
-            self._path(f"M{_LEFT} {y(values[0]):.1f}{''.join(steps)}", colour, 2)
+            path = f"M{_LEFT} {y_of(values[0]):.1f}"
+            for period, value in zip(self._plan.periods, values, strict=True):
+                path += f"V{y_of(value):.1f}H{self._x(period.end):.1f}"
+            svg.stroke(self._root, path, colour, 2)
         self._legend(top + 28, axis.title, dict(zip(lines, colours, strict=False)))
-        return y
+        return y_of
 
-    def _path(self, steps: str, colour: str, width: int, dashes: str | None = None) -> None:
-        svg.add(self._root, "path", d=steps, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dashes)
+    def _bar(self, start: _Time, end: _Time, top: float, height: float, hint: str, colour: str, opacity: float) -> None:
+        left, right = (min(_WIDTH - 2, max(_LEFT - 4, self._x(time))) for time in (start, end))
+        width = max(1.5, right - left)
+        bar = svg.add(self._root, "rect", x=left, y=top, width=width, height=height, fill=colour, opacity=opacity)
+        svg.add(bar, "title", hint)
 
-    def _legend(self, y: float, title: str, entries: dict[str, str]) -> None:
+    def _legend(self, y: float, title: str, colours: dict[str, str]) -> None:
         svg.text(self._root, _LEFT - 8, y, title, "end", font_weight=600)
         left = float(_LEFT)
-        for name, colour in entries.items():
+        for name, colour in colours.items():
+            words = svg.shortened(name, 90 // len(colours))
             svg.add(self._root, "rect", x=left, y=y - 6, width=12, height=4, fill=colour)
-            svg.text(self._root, left + 16, y, words := svg.shortened(name, 90 // len(entries)))
+            svg.text(self._root, left + 16, y, words)
             left += 30 + len(words) * svg.CHARACTER_WIDTH
 
     def _ticks(self) -> Iterator[tuple[float, str]]:
-        """At round times of the clock."""
-        step = next((own for own in _STEPS_HOURS if self._hours <= 8 * own), 672 * math.ceil(self._hours / 8 / 672))
-        first = self._calendar.moment(0.0)
-        past = (first.hour + first.minute / 60 + first.second / 3600) if isinstance(first, datetime) else first
-        hour = start = -past % (min(step, 24) if isinstance(first, datetime) else step)
+        """The hours from the start at which the clock shows a round time, with their labels."""
+        longest = _TICK_HOURS[-1]
+        fitting = (step for step in _TICK_HOURS if self._hours <= _MOST_TICKS * step)
+        step = next(fitting, longest * math.ceil(self._hours / _MOST_TICKS / longest))
+        start = self._calendar.moment(0.0)
+        if isinstance(start, datetime):
+            time_of_day = start.hour + start.minute / 60 + start.second / 3600
+            first_hour = -time_of_day % min(step, 24)
+        else:
+            first_hour = -start % step
+        hour = first_hour
         while hour <= self._hours:
-            if not isinstance(first, datetime):
-                yield hour, f"{figure(first + hour, 6)} h"
-            else:
-                moment = first + timedelta(hours=hour, milliseconds=1)
-                day, is_midnight = f"{moment.day} {moment:%b}", not (moment.hour or moment.minute)
-                yield hour, day if is_midnight else f"{day} {moment:%H:%M}" if hour == start else f"{moment:%H:%M}"
+            yield hour, _tick_label(start, hour, is_first=hour == first_hour)
             hour += step
+
+    def _x(self, time: _Time) -> float:
+        return self._x_of_hour(self._calendar.hour(_moment(time)))
+
+    def _x_of_hour(self, hour: float) -> float:
+        return _LEFT + hour / self._hours * (_WIDTH - _LEFT - _RIGHT)
+
+    def _row_top(self, equipment: tuple[str, ...]) -> float:
+        return _TOP + self._rows[equipment] * _ROW_HEIGHT
+
+
+def _tick_label(start: Moment, hours: float, *, is_first: bool) -> str:
+    if not isinstance(start, datetime):
+        return f"{figure(start + hours, 6)} h"
+    moment = start + timedelta(hours=hours, milliseconds=1)  # so that rounding cannot make it a minute early
+    day = f"{moment.day} {moment:%b}"
+    if moment.hour == moment.minute == 0:
+        return day
+    return f"{day} {moment:%H:%M}" if is_first else f"{moment:%H:%M}"

@@ -81,7 +81,7 @@ class Clocks:
         first_tests, last_tests = self._first_tests[histories], self._last_tests[histories]
         intervals_later = np.maximum(0.0, np.ceil((failed_at - first_tests) / self._intervals))
         next_tests = first_tests + self._intervals * intervals_later - JUST_IN_TIME
-        return np.where(failed_at < last_tests, last_tests, next_tests)
+        return np.asarray(np.where(failed_at < last_tests, last_tests, next_tests))
 
     def _draw_lognormal_repairs(self, changes: TimedChanges, now: Floats, began: Floats) -> None:
         """Draws whether each running lognormal repair ends before the change, and if so puts it in its place."""

@@ -7,7 +7,7 @@ Cell: TypeAlias = str | float | None
 
 
 class Table(NamedTuple):
-    """With `chart`, each column of numbers is also drawn against the first column."""
+    """Rows under headers. With a `chart`, each column of numbers is also drawn against the first column."""
 
     title: str
     headers: Sequence[str]
@@ -16,20 +16,28 @@ class Table(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """`outline` says the same where SVG cannot be shown. It has no rows if other tables do that."""
+    """A drawing. Its `outline` gives its title, and says the same where SVG cannot be shown.
+
+    The outline has no rows if other tables do that.
+    """
 
     svg: str
     outline: Table
 
 
-Block: TypeAlias = str | Table | Picture
+# Text is a paragraph.
+Content: TypeAlias = str | Table | Picture
 
 
 class Chapter(NamedTuple):
+    """A heading in the page, or a sheet in the workbook."""
+
     title: str
-    blocks: Sequence[Block]
+    contents: Sequence[Content]
 
 
 class Document(NamedTuple):
+    """A whole report."""
+
     title: str
-    sections: Sequence[Chapter]
+    chapters: Sequence[Chapter]

@@ -1,7 +1,7 @@
 """A report's curves: availability, and the chance of a first failure."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,51 +10,57 @@ from faultwise._analyses.analyze.results import GoalAnalysis
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._model.situation import Situation
-from faultwise._reports.document import Table
+from faultwise._reports.document import Content, Table
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
 from faultwise._risk.verdicts.assumptions import Assumptions
 from faultwise._situation.resolve import resolve
 
-_TIMES = 25
+# A curve has so many points, evenly spaced in the logarithm, over the last powers of ten up to the mission time.
+_POINTS = 25
+_DECADES = 4
 # Below this, an availability is a row of nines that an axis cannot tell apart.
 _RARE = 1e-4
 
 
 class CurvePoint(NamedTuple):
+    """A goal's figures at some hour after a start in working order."""
+
     hour: float
     probability: float
     availability: float
-    exact: bool
+    is_exact: bool
 
 
-def courses(core: Core, situation: Situation | None, goals: Sequence[str]) -> Mapping[str, Sequence[CurvePoint]]:
-    """Of those of the goals that share a diagram."""
+def curves_of(core: Core, situation: Situation | None, goals: Sequence[str]) -> Mapping[str, Sequence[CurvePoint]]:
+    """The curve of each goal whose exact diagram fits, together with the others'. The rest are left out."""
     plant = core.plant
     shared = solve_what_fits(resolve(core, situation), [plant.goal_formula(goal) for goal in goals]).shared
-    found: dict[str, list[CurvePoint]] = {goals[index]: [] for index in shared}
-    for hour in np.geomspace(plant.mission_hours / 10**4, plant.mission_hours, _TIMES).tolist():
+    curves: dict[str, list[CurvePoint]] = {goals[index]: [] for index in shared}
+    for hour in np.geomspace(plant.mission_hours / 10**_DECADES, plant.mission_hours, _POINTS).tolist():
         try:
             conditions = resolve(core, situation, hour)
-            assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in found])
+            assessment = Assessment(conditions, [plant.goal_formula(goal) for goal in curves])
         except InputError:  # What was observed cannot have happened so soon.
             continue
-        exact = all(chance.exact for chance in conditions.table.chances)
-        exact = exact and Assumptions(conditions, assessment.formulas).are_exact
-        for index, course in enumerate(found.values()):
-            course.append(CurvePoint(hour, *assessment.pair(index), exact))
-    return found
+        are_chances_exact = all(chance.exact for chance in conditions.table.chances)
+        is_exact = are_chances_exact and Assumptions(conditions, assessment.formulas).are_exact
+        for index, curve in enumerate(curves.values()):
+            curve.append(CurvePoint(hour, *assessment.pair(index), is_exact))
+    return curves
 
 
-def in_time(goal: GoalAnalysis, course: Sequence[CurvePoint]) -> Iterator[str | Table]:
-    if len({moment.probability for moment in course}) < 2:
-        yield "The availability does not change with time."
-        return
-    is_rare = max(moment.probability for moment in course) < _RARE
+def curve_findings(goal: GoalAnalysis, curve: Sequence[CurvePoint]) -> Content:
+    """The chart of a goal's curve, or a sentence if it is flat."""
+    probabilities = {point.probability for point in curve}
+    if len(probabilities) < 2:
+        return "The availability does not change with time."
+    is_rare = max(probabilities) < _RARE
     title = "1 − availability" if is_rare else "Availability"
-    headers = ["Hours", title if all(moment.exact for moment in course) else f"{title} (approximate)"]
-    rows = [[moment.hour, moment.probability if is_rare else moment.availability] for moment in course]
+    headers = ["Hours", title if all(point.is_exact for point in curve) else f"{title} (approximate)"]
+    rows = [[point.hour, point.probability if is_rare else point.availability] for point in curve]
     if goal.mean_up_hours:
         headers.append("Chance of a first failure (approximate)")
-        rows = [[*row, -math.expm1(-row[0] / goal.mean_up_hours)] for row in rows]
-    yield Table("Over time, from a start in working order", headers, rows, "curves")
+        for row, point in zip(rows, curve, strict=True):
+            row.append(-math.expm1(-point.hour / goal.mean_up_hours))
+    return Table("Over time, from a start in working order", headers, rows, "curves")

@@ -196,7 +196,7 @@ def _flattened(diagram: Diagram) -> FlatDiagram:
         event_levels=np.array(diagram.event_levels, np.int64),
         level_modules=np.repeat(np.append(modules, top), np.diff(diagram.part_starts)).astype(np.int64),
         module_roots=np.array(diagram.module_roots, np.int64),
-        module_levels=np.array([diagram.module_levels[module] for module in modules], np.int64),
+        module_levels=np.array([diagram.module_levels[module] for module in modules.tolist()], np.int64),
     )
 
 

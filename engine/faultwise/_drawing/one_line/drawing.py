@@ -1,10 +1,10 @@
 """The one-line diagram of a situation."""
 
-from faultwise._drawing import network
+from faultwise._drawing.network import draw_network
 from faultwise._drawing.one_line import symbols
-from faultwise._drawing.one_line.figures import item_markup, weight_at
+from faultwise._drawing.one_line.figures import line_width
 from faultwise._drawing.one_line.looks import Looks
-from faultwise._drawing.one_line.pins import pinned, pins_of
+from faultwise._drawing.one_line.pins import pins_for, pins_markup
 from faultwise._drawing.one_line.sheet import DrawingSheet
 from faultwise._drawing.one_line.symbols import safe
 from faultwise._drawing.svg import Linker
@@ -17,9 +17,8 @@ from faultwise._situation.resolve import resolve
 def one_line(
     model: Model, situation: Situation | None = None, *, plan: SwitchingPlan | None = None, link: Linker | None = None
 ) -> str | None:
-    """The one-line diagram of a grid or a network, or None if the model has neither.
+    """Draws the one-line diagram of a grid or a network, as it stands in a situation.
 
-    With a `plan`, its steps are numbered at their switches. `link` gives the address behind each conclusion or event.
     The layout depends on the model alone. There is no style, script, id or CSS variable in the picture: all is set by
     presentation attributes, which any style sheet overrides. Text has the page's colour, and there is no background.
 
@@ -41,32 +40,56 @@ def one_line(
     `g.pins` holds the tags, the most urgent first. Each `g.pin` has a tone, one of the classes `fault`, `trip`, `step`,
     `lock` and `moved`, and its item's `data-for-kind` and `data-for`. Its `.pin-body` is scaled about the item by
     1 / `data-scale`; divide that by the zoom to keep its size.
+
+    Args:
+        model: The plant.
+        situation: What is known. By default, the normal state.
+        plan: A switching plan, whose steps are then numbered at their switches.
+        link: Gives the address behind a conclusion or an event, from its name. By default there are no links.
+
+    Returns:
+        An SVG document, or None if the model has neither a grid nor a network.
+
+    Raises:
+        InputError: The situation has an unknown name, or contradicts itself.
     """
     core = core_of(model)
-    if not (core.plant.wiring and core.plant.wiring.nodes) and not core.plant.links:
+    plant = core.plant
+    if not (plant.wiring and plant.wiring.nodes) and not plant.links:
         return None
-    looks, sheet = Looks(resolve(core, situation), plan), core.once(DrawingSheet)
-    seen = [(figure, looks.of(figure.part)) for figure in sheet.figures]
-    items, pins = [], pins_of(seen)
-    named = {figure for figure, pin in pins if pin.words and figure.part.kind != "node"}
-    for figure, look in seen:
-        if (item := figure.painted.get(key := (look, figure in named))) is None:
-            item = figure.painted[key] = item_markup(figure, look, sheet.scale, is_labelled=figure not in named)
+    look_of = Looks(resolve(core, situation), plan).of
+    sheet = core.once(DrawingSheet)
+    looks = {figure: look_of(figure.part) for figure in sheet.figures}
+    pins = pins_for(looks)
+    named_by_pins = {figure for figure, pin in pins if pin.words and figure.part.kind != "node"}
+    items = []
+    for figure, look in looks.items():
+        item = figure.markup(look, sheet.scale, is_labelled=figure not in named_by_pins)
         address = link(figure.part.about) if link and figure.part.about else None
         items.append(f'<a href="{safe(address)}">{item}</a>' if address else item)
     content = (
-        f'<g class="items" {symbols.toned("quiet")} stroke-width="{weight_at(sheet.scale):.3g}">{"".join(items)}</g>'
-        f'<g class="pins" aria-hidden="true">{"".join(pinned(sheet, pins))}</g>'
+        f'<g class="items" {symbols.toned("quiet")} stroke-width="{line_width(sheet.scale):.3g}">{"".join(items)}</g>'
+        f'<g class="pins" aria-hidden="true">{pins_markup(sheet, pins)}</g>'
     )
     attributes = f'class="one-line" role="group" data-scale="{sheet.scale:.3g}"'
-    title = f"One-line diagram: {core.plant.title}".removesuffix(": ")
-    return symbols.document(sheet.box.first, sheet.box.last - sheet.box.first, sheet.scale, title, attributes, content)
+    title = f"One-line diagram: {plant.title}" if plant.title else "One-line diagram"
+    return symbols.document(sheet.frame, sheet.scale, title, attributes, content)
 
 
 def supply_network(model: Model, situation: Situation | None = None, *, link: Linker | None = None) -> str | None:
-    """Live and dead nodes, or None if the model has no network. `link` gives the address behind each conclusion.
+    """Draws a network's nodes as boxes, live or dead. For a grid it draws the one-line diagram.
 
-    For a grid it is the one-line diagram.
+    Args:
+        model: The plant.
+        situation: What is known. By default, the normal state.
+        link: Gives the address behind a conclusion, from its name. By default there are no links.
+
+    Returns:
+        An SVG document, or None if the model has neither a grid nor a network.
+
+    Raises:
+        InputError: The situation has an unknown name, or contradicts itself.
     """
-    draw = one_line if core_of(model).plant.wiring else network.supply_network
-    return draw(model, situation, link=link)
+    if core_of(model).plant.wiring:
+        return one_line(model, situation, link=link)
+    return draw_network(model, situation, link)

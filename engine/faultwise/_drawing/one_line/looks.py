@@ -13,7 +13,14 @@ from faultwise._situation.normal_state import normal_state
 
 
 class Look(NamedTuple):
-    """The `tone` is quiet wherever things are as they normally are. `steps` have their number and action."""
+    """How one part is to be drawn.
+
+    Attributes:
+        state: Its `data-state`, such as "dead" or "tripped".
+        tone: Its colour. It is "quiet" wherever things are as they normally are.
+        steps: The number and the action of each step that a plan makes at this switch.
+        outlook: For a dead load under a plan, "restored" or "waiting".
+    """
 
     state: str
     tone: str
@@ -23,46 +30,58 @@ class Look(NamedTuple):
     outlook: str = ""
 
 
-_LIVE, _CLOSED = Look("live", "quiet", True), Look("closed", "quiet", True)
+# Most parts look so, and need no look of their own.
+_LIVE = Look("live", "quiet", is_live=True)
+_CLOSED = Look("closed", "quiet", is_live=True)
 
 
 class Looks:
+    """Gives each part its look, by comparing the situation with the normal state."""
+
     def __init__(self, conditions: Conditions, plan: SwitchingPlan | None) -> None:
         core, state = conditions.core, PlantState(conditions)
-        self._truth, self._normal = state.truth, core.once(normal_state).truth
+        self._truth = state.truth
         if core.plant.common_causes:
             self._truth = {**self._truth, **{name: state.holds(name) for name in core.plant.common_causes}}
+        self._normal = core.once(normal_state).truth
         self._locked = set(conditions.situation.stated.locked)
+        self._suspect_points = GridSituation(conditions).suspects if conditions.situation.seen_trips else {}
         self._outlooks = plan.loads if plan else {}
         self._steps: dict[str, tuple[tuple[int, str], ...]] = {}
         for number, step in enumerate(plan.steps if plan else (), 1):
             self._steps[step.switch] = (*self._steps.get(step.switch, ()), (number, step.action))
-        self._suspects = GridSituation(conditions).suspects if conditions.situation.seen_trips else {}
 
     def of(self, part: SketchPart) -> Look:
-        truth, normal = self._truth, self._normal
-        is_live = any(map(truth.get, part.live)) and part.point not in self._suspects
+        truth = self._truth
+        is_fed = any(map(truth.get, part.live)) and part.point not in self._suspect_points
         if part.kind == "switch":
-            return self._switch(part, is_live)
+            return self._of_switch(part, is_fed)
+        is_live = is_fed and (part.passable is True or TRUTH.evaluate(part.passable, truth))
         if part.symbol == "disconnector":  # on a link of a network
-            is_live = is_live and TRUTH.evaluate(part.passable, truth)
-            tone = "quiet" if truth[part.event] == normal[part.event] else "changed"
+            tone = "quiet" if truth[part.event] == self._normal[part.event] else "changed"
             return Look("open" if truth[part.event] else "closed", tone, is_live)
         if part.event and truth[part.event]:
-            is_usual = normal[part.event]
-            return Look("dead", "quiet", False) if is_usual else Look("faulted", "alarm", False)
-        if is_live and (part.passable is True or TRUTH.evaluate(part.passable, truth)):
-            return _LIVE
-        if part.event and part.point in self._suspects:
-            return Look("suspect", "dead", False)
-        was_live = any(map(normal.get, part.live)) and TRUTH.evaluate(part.passable, normal)
-        outlook = self._outlooks.get(part.name, "") if part.kind == "load" else ""
-        tone = "plan" if outlook == "restored" else "dead" if was_live or outlook == "waiting" else "quiet"
-        return Look("dead", tone, False, outlook=outlook if outlook != "supplied" else "")
+            if self._normal[part.event]:
+                return Look("dead", "quiet", is_live=False)
+            return Look("faulted", "alarm", is_live=False)
+        return _LIVE if is_live else self._of_dead(part)
 
-    def _switch(self, part: SketchPart, is_live: bool) -> Look:
+    def _of_dead(self, part: SketchPart) -> Look:
+        if part.event and part.point in self._suspect_points:
+            return Look("suspect", "dead", is_live=False)
+        outlook = self._outlooks.get(part.name) if part.kind == "load" else None
+        if outlook == "restored":
+            return Look("dead", "plan", is_live=False, outlook=outlook)
+        if outlook == "waiting":
+            return Look("dead", "dead", is_live=False, outlook=outlook)
+        is_normally_live = self._is_normally_fed(part) and TRUTH.evaluate(part.passable, self._normal)
+        return Look("dead", "dead" if is_normally_live else "quiet", is_live=False)
+
+    def _of_switch(self, part: SketchPart, is_live: bool) -> Look:
         position = is_open(part.name)
-        stands_open, steps, is_locked = self._truth[position], self._steps.get(part.name, ()), part.name in self._locked
+        stands_open = self._truth[position]
+        steps = self._steps.get(part.name, ())
+        is_locked = part.name in self._locked
         if part.about and self._truth.get(part.about):
             return Look("tripped", "alarm", is_live, is_locked, steps)
         if is_locked or stands_open != self._normal[position]:
@@ -72,5 +91,8 @@ class Looks:
         elif is_live and not stands_open:
             return _CLOSED
         else:
-            tone = "dead" if not is_live and any(map(self._normal.get, part.live)) else "quiet"
+            tone = "dead" if not is_live and self._is_normally_fed(part) else "quiet"
         return Look("open" if stands_open else "closed", tone, is_live, is_locked, steps)
+
+    def _is_normally_fed(self, part: SketchPart) -> bool:
+        return any(map(self._normal.get, part.live))

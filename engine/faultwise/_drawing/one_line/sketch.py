@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,14 +16,26 @@ from faultwise._wording import counted, power
 # A grid does not say which sections are transformers, so their names must.
 _TRANSFORMER = re.compile(r"trafo|transformer|xfmr|^t[rx][-_.\d]|^t_", re.IGNORECASE)
 _NO_TRANSFORMER = re.compile(r"\b(line|cable|tie|spur|breaker|switch|fuse)\b", re.IGNORECASE)
-MAJOR, USUAL, MINOR, LEAST = range(4)  # ranks of labels; the last is never seen at full view
+# The ranks of labels. The lower ones get room first, and the last is never seen at full view.
+MAJOR, USUAL, MINOR, LEAST = range(4)
 
 
 @dataclass(eq=False)
 class SketchPart:
-    """It is live if one of `live` holds. `about` is what `why` explains, and `event` is its own failure.
+    """One thing in the diagram.
 
-    A part with no `kind` is mere wire, and cannot be chosen.
+    Attributes:
+        kind: Its `data-kind`, such as "section" or "switch". A part with none is mere wire, and cannot be chosen.
+        symbol: The name of its symbol, if it has one.
+        rank: How much its label matters.
+        live: Conclusions, of which one must hold for it to be live.
+        about: The name that `why` explains for it. For a protective switch, that is its trip.
+        event: Its own failure.
+        remark: Further words for its title.
+        point: Its point in a grid's wiring, or 0 if it has none.
+        passable: For equipment on a network's link, the condition on which the link conducts.
+        is_statable: Whether its `event` can be given as failed, which a conclusion cannot.
+        failure: The words for its event, where the label will not do.
     """
 
     kind: str
@@ -35,43 +47,60 @@ class SketchPart:
     about: str = ""
     event: str = ""
     remark: str = ""
-    point: int = 0  # in the wiring
+    point: int = 0
     passable: Formula = True
-    is_statable: bool = True  # false if its `event` is a conclusion
-    failure: str = ""  # the words for its event, where the label will not do
+    is_statable: bool = True
+    failure: str = ""
 
 
 class SketchBranch(NamedTuple):
-    """`parts` follow each other from the start, and `wires` own what lies before, between and after them.
+    """A line between two nodes, with parts along it.
 
-    The `body` is the index of the part that stands in the middle. The others keep to the ends.
+    Attributes:
+        parts: They follow each other from the start.
+        wires: The parts that own the wire before, between and after those.
+        body_index: Which of the `parts` stands in the middle. The others are gear, and keep to the ends.
+        is_open: Whether it is open in the normal state.
     """
 
     start: str
     end: str
     parts: tuple[SketchPart, ...]
     wires: tuple[SketchPart, ...]
-    body: int
+    body_index: int
     is_open: bool = False
     is_one_way: bool = False
 
-    def gear_at(self, node: str) -> tuple[SketchPart, ...]:
-        return self.parts[: self.body] if node == self.start else self.parts[: self.body : -1]
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.start, self.end
 
-    def beyond(self, node: str) -> str:
-        return self.end if node == self.start else self.start
+    @property
+    def body(self) -> SketchPart:
+        return self.parts[self.body_index]
 
     @property
     def cells(self) -> int:
         """The least length, on a lattice whose cells hold one switch each."""
-        return max(3, len(self.parts) + 1 + (self.parts[self.body].symbol == "transformer"))
+        spare_cells = 2 if self.parts[self.body_index].symbol == "transformer" else 1
+        return max(3, len(self.parts) + spare_cells)
+
+    def gear_at(self, node: str) -> tuple[SketchPart, ...]:
+        """The parts between one of its ends and the body, from that end."""
+        return self.parts[: self.body_index] if node == self.start else self.parts[: self.body_index : -1]
+
+    def beyond(self, node: str) -> str:
+        """The other end."""
+        return self.end if node == self.start else self.start
 
 
 @dataclass(eq=False)
 class Sketch:
+    """All that there is to draw. Branches go by their numbers. `loads` and the coordinates in `places` are by node."""
+
     nodes: dict[str, SketchPart] = field(default_factory=dict)
     branches: list[SketchBranch] = field(default_factory=list)
-    loads: dict[str, list[SketchPart]] = field(default_factory=dict)  # by node
+    loads: dict[str, list[SketchPart]] = field(default_factory=dict)
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
@@ -80,126 +109,208 @@ class Sketch:
 
 
 def sketch_of(plant: Plant, normal: Mapping[str, bool]) -> Sketch:
+    """The sketch of a plant's grid and network. `normal` has the truth of each name in the normal state."""
     sketch = Sketch()
     if plant.wiring:
-        _add_grid(sketch, plant, plant.wiring)
+        _GridSketcher(sketch, plant, plant.wiring).add_all()
     _add_network(sketch, plant, normal)
     return sketch
 
 
 def _node(plant: Plant, name: str, *, is_source: bool) -> SketchPart:
-    kind, rank = ("source", MAJOR) if is_source else ("node", USUAL if name in plant.node_labels else MINOR)
-    return SketchPart(kind, name, plant.node_labels.get(name) or name, "", rank, (supplied(name),), supplied(name))
-
-
-def _add_grid(sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
-    grid, live, nodes = wiring.grid, GridRules(wiring, wiring.zones, ()).live, sketch.nodes
-    sketch.places = grid.places
-    for name, point in wiring.nodes.items():
-        nodes[name] = _node(plant, name, is_source=name in grid.infeeds)
-        nodes[name].point, nodes[name].event = point, name if name in wiring.fault_points else ""
-    for name, load in grid.loads.items():
-        at, size = nodes[load.node], f"{power(load.power_kw)}, {counted(load.customers, 'customer')}"
-        about = at.about if name in nodes else supplied(name)
-        part = SketchPart(
-            "load", name, plant.load_label(name), "load", USUAL, at.live, about, remark=size, point=at.point
-        )
-        sketch.loads.setdefault(load.node, []).append(part)
-        if at.kind == "node" and part.label in (at.label, at.name):
-            at.rank = LEAST
-    at_ends: dict[tuple[str, str], list[str]] = {}
-    for name, gear in grid.switches.items():
-        if gear.section:
-            at_ends.setdefault((gear.section, gear.nodes[0]), []).append(name)
-        elif name in wiring.switches or not gear.is_open:
-            start, end = gear.nodes
-            part = _switch(plant, wiring, live, name) if name in wiring.switches else SketchPart("", name)
-            wires = tuple(SketchPart("", node, live=nodes[node].live, point=nodes[node].point) for node in gear.nodes)
-            sketch.branches.append(SketchBranch(start, end, (part,), wires, 0, gear.is_open))
-    junctions = {name: point for point, (kind, name) in enumerate(wiring.points) if kind == "junction"}
-
-    def inwards(section: str, node: str) -> Iterator[tuple[SketchPart, SketchPart]]:
-        """Each switch, with the owner of the wire before it. An open switch that is only on offer leaves a gap."""
-        wire = nodes[node]
-        for name in (stated := at_ends.get((section, node), [])):
-            if name in wiring.switches:
-                yield _switch(plant, wiring, live, name), wire
-                if point := junctions.get(name):
-                    wire = SketchPart("", name, live=(live(point),), point=point)
-        if any(grid.switches[name].is_open for name in stated if name not in wiring.switches):
-            yield SketchPart("", section, symbol="gap"), wire
-
-    for name, (start, end, *_) in grid.sections.items():
-        point, label = wiring.sections[name], plant.label(name)
-        is_open = any(grid.switches[own].is_open for node in (start, end) for own in at_ends.get((name, node), ()))
-        symbol = "transformer" * _is_transformer(name, label)
-        body = SketchPart("section", name, label, symbol, live=(live(point),), about=name, event=name, point=point)
-        head, tail = list(inwards(name, start)), list(inwards(name, end))[::-1]
-        parts, wires = ((*(p[i] for p in head), *[body] * (i + 1), *(p[i] for p in tail)) for i in (0, 1))
-        sketch.branches.append(SketchBranch(start, end, parts, wires, len(head), is_open))
-
-
-def _switch(plant: Plant, wiring: Wiring, live: Callable[[int], str], name: str) -> SketchPart:
-    gear, joint = wiring.switches[name], wiring.joints[wiring.joint_of[name]]
-    rank = MAJOR if gear.kind == "breaker" or gear.is_open else MINOR
-    sides, about = (live(joint.first), live(joint.second)), tripped(name) if gear.protects else ""
-    return SketchPart("switch", name, plant.switch_label(name), gear.kind, rank, sides, about, remark=gear.kind)
-
-
-def _add_network(sketch: Sketch, plant: Plant, normal: Mapping[str, bool]) -> None:
-    arriving: dict[str, list[Link]] = {}
-    for link in plant.links:
-        for node in (link.start, link.end):
-            if node not in sketch.nodes:
-                sketch.nodes[node] = _node(plant, node, is_source=node in plant.sources)
-                sketch.nodes[node].rank = min(sketch.nodes[node].rank, USUAL)
-        for node in (link.end, link.start)[: 1 + link.both_ways]:
-            arriving.setdefault(node, []).append(link)
-    for node, links in arriving.items():
-        # Equipment on every way into a node is the busbar itself.
-        own = [name for name in links[0].via if name in plant.events and all(name in link.via for link in links)]
-        own = [name for name in own if plant.events[name].kind == "equipment"]
-        part = sketch.nodes[node]
-        if not part.event and part.kind == "node" and (node in own or (own and len(links) > 1)):
-            part.event = node if node in own else own[0]
-            part.failure = part.remark = plant.label(part.event)
-    blocks = _block_labels(plant)
-    for link in plant.links:
-        start, end = sketch.nodes[link.start], sketch.nodes[link.end]
-        busbars, live = (start.event, end.event), start.live + end.live * link.both_ways
-        parts = [_equipment(plant, name, blocks) for name in link.via if name not in busbars]
-        parts = parts or [SketchPart("section", f"{link.start} – {link.end}", f"{start.label} – {end.label}")]
-        passable = substitute(link.passable, lambda name, own=busbars: name not in own and name)  # type: ignore[misc]
-        for part in parts:
-            part.live, part.passable = live, passable
-        body = (len(parts) - 1) // 2
-        wires, is_open = (parts[body],) * (len(parts) + 1), not TRUTH.evaluate(passable, normal)
-        sketch.branches.append(
-            SketchBranch(link.start, link.end, tuple(parts), wires, body, is_open, not link.both_ways)
-        )
-
-
-def _block_labels(plant: Plant) -> dict[str, str]:
-    """By the name of each included block: the words with which all its labels begin."""
-    labels: dict[str, list[list[str]]] = {}
-    for name in (*plant.events, *plant.labels):
-        if "." in name and plant.label(name) != name:
-            labels.setdefault(name.rpartition(".")[0], []).append(plant.label(name).split())
-    found = {}
-    for block, own in labels.items():
-        shared = itertools.takewhile(lambda words: len(words) > 1 == len(set(words)), zip(*own, strict=False))
-        found[block] = " ".join(words[0] for words in shared).rstrip(":")
-    return found
-
-
-def _equipment(plant: Plant, name: str, blocks: Mapping[str, str]) -> SketchPart:
-    """A conclusion's label tells of a failure, so it would mislead beside equipment that works."""
-    failure, event = plant.label(name), plant.events.get(name)
-    label = failure if event else blocks.get(name.rpartition(".")[0]) or name
-    symbol = "transformer" if _is_transformer(name, label) else "equipment"
-    symbol = "disconnector" if event and event.kind == "switch" else symbol
-    return SketchPart("event", name, label, symbol, about=name, event=name, is_statable=bool(event), failure=failure)
+    label = plant.node_labels.get(name) or name
+    if is_source:
+        kind, rank = "source", MAJOR
+    else:
+        kind, rank = "node", USUAL if name in plant.node_labels else MINOR
+    return SketchPart(kind, name, label, rank=rank, live=(supplied(name),), about=supplied(name))
 
 
 def _is_transformer(name: str, label: str) -> bool:
     return any(map(_TRANSFORMER.search, (name, label))) and not _NO_TRANSFORMER.search(label)
+
+
+class _GridSketcher:
+    """Adds a grid to a sketch. A switch that is only on offer is not in the wiring, and has no symbol."""
+
+    def __init__(self, sketch: Sketch, plant: Plant, wiring: Wiring) -> None:
+        self._sketch = sketch
+        self._plant = plant
+        self._wiring = wiring
+        self._grid = wiring.grid
+        self._live_at = GridRules(wiring, wiring.zones, ()).live  # from a point to its conclusion
+        self._junctions = {name: point for point, (kind, name) in enumerate(wiring.points) if kind == "junction"}
+        self._switches_at: dict[tuple[str, str], list[str]] = {}  # by section and node
+        for name, switch in self._grid.switches.items():
+            if switch.section:
+                self._switches_at.setdefault((switch.section, switch.nodes[0]), []).append(name)
+
+    def add_all(self) -> None:
+        self._sketch.places = self._grid.places
+        for name, point in self._wiring.nodes.items():
+            self._sketch.nodes[name] = node = _node(self._plant, name, is_source=name in self._grid.infeeds)
+            node.point = point
+            if name in self._wiring.fault_points:
+                node.event = name
+        for name in self._grid.loads:
+            self._add_load(name)
+        for name, switch in self._grid.switches.items():
+            if not switch.section and (name in self._wiring.switches or not switch.is_open):
+                self._add_switch_between_nodes(name)
+        for name in self._grid.sections:
+            self._add_section(name)
+
+    def _add_load(self, name: str) -> None:
+        load = self._grid.loads[name]
+        node = self._sketch.nodes[load.node]
+        part = SketchPart(
+            "load",
+            name,
+            self._plant.load_label(name),
+            symbol="load",
+            rank=USUAL,
+            live=node.live,
+            about=node.about if name in self._sketch.nodes else supplied(name),
+            remark=f"{power(load.power_kw)}, {counted(load.customers, 'customer')}",
+            point=node.point,
+        )
+        self._sketch.loads.setdefault(load.node, []).append(part)
+        if node.kind == "node" and part.label in (node.label, node.name):  # One label will do for both.
+            node.rank = LEAST
+
+    def _add_switch_between_nodes(self, name: str) -> None:
+        switch = self._grid.switches[name]
+        start, end = (self._sketch.nodes[node] for node in switch.nodes)
+        part = self._switch(name) if name in self._wiring.switches else SketchPart("", name)
+        wires = tuple(SketchPart("", node.name, live=node.live, point=node.point) for node in (start, end))
+        self._sketch.branches.append(SketchBranch(start.name, end.name, (part,), wires, 0, switch.is_open))
+
+    def _add_section(self, name: str) -> None:
+        start, end = self._grid.sections[name].start, self._grid.sections[name].end
+        point, label = self._wiring.sections[name], self._plant.label(name)
+        symbol = "transformer" if _is_transformer(name, label) else ""
+        live = (self._live_at(point),)
+        body = SketchPart("section", name, label, symbol, live=live, about=name, event=name, point=point)
+        head = list(self._gear_inwards(name, start))
+        tail = list(self._gear_inwards(name, end))[::-1]
+        parts = (*(part for part, _ in head), body, *(part for part, _ in tail))
+        wires = (*(wire for _, wire in head), body, body, *(wire for _, wire in tail))
+        switches = [*self._switches_at.get((name, start), ()), *self._switches_at.get((name, end), ())]
+        is_open = any(self._grid.switches[switch].is_open for switch in switches)
+        self._sketch.branches.append(SketchBranch(start, end, parts, wires, len(head), is_open))
+
+    def _gear_inwards(self, section: str, node: str) -> Iterator[tuple[SketchPart, SketchPart]]:
+        """Each switch at one end of a section, with the owner of the wire before it."""
+        wire = self._sketch.nodes[node]
+        has_gap = False
+        for name in self._switches_at.get((section, node), ()):
+            if name in self._wiring.switches:
+                yield self._switch(name), wire
+                if point := self._junctions.get(name):
+                    wire = SketchPart("", name, live=(self._live_at(point),), point=point)
+            elif self._grid.switches[name].is_open:
+                has_gap = True
+        if has_gap:
+            yield SketchPart("", section, symbol="gap"), wire
+
+    def _switch(self, name: str) -> SketchPart:
+        switch = self._wiring.switches[name]
+        return SketchPart(
+            "switch",
+            name,
+            self._plant.switch_label(name),
+            symbol=switch.kind,
+            rank=MAJOR if switch.kind == "breaker" or switch.is_open else MINOR,
+            live=tuple(map(self._live_at, self._wiring.ends[self._wiring.edge_of[name]])),
+            about=tripped(name) if switch.is_protective else "",
+            remark=switch.kind,
+        )
+
+
+def _add_network(sketch: Sketch, plant: Plant, normal: Mapping[str, bool]) -> None:
+    links_into: dict[str, list[Link]] = {}
+    for link in plant.links:
+        for name in (link.start, link.end):
+            if name not in sketch.nodes:
+                sketch.nodes[name] = node = _node(plant, name, is_source=name in plant.sources)
+                node.rank = min(node.rank, USUAL)
+        links_into.setdefault(link.end, []).append(link)
+        if link.both_ways:
+            links_into.setdefault(link.start, []).append(link)
+    for name, links in links_into.items():
+        node = sketch.nodes[name]
+        event = _busbar_event(plant, name, links)
+        if event and node.kind == "node" and not node.event:
+            node.event = event
+            node.failure = node.remark = plant.label(event)
+    block_labels = _block_labels(plant)
+    for link in plant.links:
+        sketch.branches.append(_link_branch(sketch, plant, link, block_labels, normal))
+
+
+def _busbar_event(plant: Plant, node: str, links_into: list[Link]) -> str | None:
+    """The equipment that is the busbar itself. It lies on every way in, and has the node's name or several ways."""
+    on_every_way = [name for name in links_into[0].via if all(name in link.via for link in links_into)]
+    equipment = [name for name in on_every_way if name in plant.events and plant.events[name].kind == "equipment"]
+    if node in equipment:
+        return node
+    return equipment[0] if equipment and len(links_into) > 1 else None
+
+
+def _link_branch(
+    sketch: Sketch, plant: Plant, link: Link, block_labels: Mapping[str, str], normal: Mapping[str, bool]
+) -> SketchBranch:
+    """A link's branch. The busbars' own events are drawn at the nodes, and so are left out of it."""
+    start, end = sketch.nodes[link.start], sketch.nodes[link.end]
+    busbar_events = (start.event, end.event)
+    parts = [_equipment(plant, name, block_labels) for name in link.via if name not in busbar_events]
+    if not parts:
+        parts = [SketchPart("section", f"{link.start} – {link.end}", f"{start.label} – {end.label}")]
+    passable = substitute(link.passable, lambda name: False if name in busbar_events else name)
+    for part in parts:
+        part.live = start.live + end.live if link.both_ways else start.live
+        part.passable = passable
+    middle = (len(parts) - 1) // 2
+    return SketchBranch(
+        link.start,
+        link.end,
+        tuple(parts),
+        wires=(parts[middle],) * (len(parts) + 1),
+        body_index=middle,
+        is_open=not TRUTH.evaluate(passable, normal),
+        is_one_way=not link.both_ways,
+    )
+
+
+def _equipment(plant: Plant, name: str, block_labels: Mapping[str, str]) -> SketchPart:
+    """The part for a name on a link.
+
+    A conclusion's label tells of a failure, and would mislead beside equipment that works. So its block's is used.
+    """
+    event = plant.events.get(name)
+    failure = plant.label(name)
+    label = failure if event else block_labels.get(_block_of(name)) or name
+    if event and event.kind == "switch":
+        symbol = "disconnector"
+    else:
+        symbol = "transformer" if _is_transformer(name, label) else "equipment"
+    return SketchPart("event", name, label, symbol, about=name, event=name, is_statable=bool(event), failure=failure)
+
+
+def _block_labels(plant: Plant) -> dict[str, str]:
+    """By the name of each included block that has several labels: the words with which they all begin."""
+    labels_by_block: dict[str, list[list[str]]] = {}
+    for name in (*plant.events, *plant.labels):
+        if "." in name and plant.label(name) != name:
+            labels_by_block.setdefault(_block_of(name), []).append(plant.label(name).split())
+    return {block: _common_start(labels) for block, labels in labels_by_block.items() if len(labels) > 1}
+
+
+def _common_start(labels: list[list[str]]) -> str:
+    shared = itertools.takewhile(lambda words: len(set(words)) == 1, zip(*labels, strict=False))
+    return " ".join(word for word, *_ in shared).rstrip(":")
+
+
+def _block_of(name: str) -> str:
+    block, _, _ = name.rpartition(".")
+    return block

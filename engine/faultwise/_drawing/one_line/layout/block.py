@@ -1,57 +1,84 @@
 """A piece of a drawing on the lattice, with the outline by which pieces are pushed together."""
 
-from collections.abc import Hashable
+from typing import NamedTuple
 
-_GAP = 2  # It leaves a track for a tie.
+from faultwise._drawing.one_line.geometry import Box
+from faultwise._drawing.one_line.sketch import SketchPart
+
+_GAP = 2  # cells between pieces, which leaves a track for a tie
+
+
+class BarLine(NamedTuple):
+    """The key of a node's busbar."""
+
+    node: str
+
+
+class BranchLine(NamedTuple):
+    """The key of a branch that is drawn in full."""
+
+    branch: int
+
+
+class StubLine(NamedTuple):
+    """The key of the straight piece by which a tie leaves a node. The rest of the tie is routed later."""
+
+    branch: int
+    node: str
+
+
+# A load's or a source's part is the key of its lead.
+LineKey = BarLine | BranchLine | StubLine | SketchPart
 
 
 class Block:
+    """Lines, in cells. The `outline` has the leftmost and the rightmost cell that is taken in each row."""
+
     def __init__(self) -> None:
-        self.lines: dict[Hashable, list[complex]] = {}
-        self.rows: dict[float, tuple[float, float]] = {}  # the leftmost and rightmost cell taken
+        self.lines: dict[LineKey, list[complex]] = {}
+        self.outline: dict[float, tuple[float, float]] = {}
+
+    @property
+    def box(self) -> Box:
+        lefts, rights = zip(*self.outline.values(), strict=True)
+        return Box(complex(min(lefts), min(self.outline)), complex(max(rights), max(self.outline)))
 
     def reserve(self, corner: complex, opposite: complex) -> None:
+        """Takes a rectangle into the outline."""
         left, right = sorted((corner.real, opposite.real))
         top, bottom = sorted((int(corner.imag), int(opposite.imag)))
-        rows = self.rows
+        outline = self.outline
         for row in range(top, bottom + 1):
-            was = rows.get(row)
-            rows[row] = (min(was[0], left), max(was[1], right)) if was else (left, right)
+            old_left, old_right = outline.get(row) or (left, right)
+            outline[row] = min(old_left, left), max(old_right, right)
 
-    def draw(self, key: Hashable, start: complex, end: complex) -> None:
+    def draw(self, key: LineKey, start: complex, end: complex) -> None:
         self.lines[key] = [start, end]
         self.reserve(start, end)
 
     def clearance(self, other: "Block", side: int, down: float = 0) -> float:
-        """How far across the other must go, once moved `down`, to lie wholly on that side."""
-        near, far, rows = side > 0, side < 0, self.rows
-        overlaps = (
-            side * (own[near] - taken[far])
-            for row, taken in other.rows.items()
-            for own in (rows.get(row + down), rows.get(row + down - 1), rows.get(row + down + 1))
-            if own
-        )
+        """How far across the other must go, once moved `down`, to lie wholly on the `RIGHT` or `LEFT` side."""
+        outline = self.outline
+        overlaps = []
+        for row, (other_left, other_right) in other.outline.items():
+            for near_row in (row + down - 1, row + down, row + down + 1):
+                if near_row in outline:
+                    left, right = outline[near_row]
+                    overlaps.append(right - other_left if side > 0 else other_right - left)
         return side * (max(overlaps, default=0) + _GAP)
 
-    def take(self, other: "Block", shift: complex) -> None:
+    def include(self, other: "Block", shift: complex) -> None:
+        """Adds the other's lines and outline, moved by `shift`."""
         self.lines.update({key: [point + shift for point in line] for key, line in other.lines.items()})
-        rows, across, down = self.rows, shift.real, shift.imag
-        for row, (left, right) in other.rows.items():
-            was = rows.get(row + down)
-            rows[row + down] = (
-                (min(was[0], left + across), max(was[1], right + across)) if was else (left + across, right + across)
-            )
+        outline = self.outline
+        across, down = shift.real, shift.imag
+        for row, (left, right) in other.outline.items():
+            if row + down in outline:
+                old_left, old_right = outline[row + down]
+                outline[row + down] = min(old_left, left + across), max(old_right, right + across)
+            else:
+                outline[row + down] = left + across, right + across
 
-    def upside_down(self) -> None:
+    def turn_upside_down(self) -> None:
         self.lines = {key: [point.conjugate() for point in line] for key, line in self.lines.items()}
-        self.rows = {-row: taken for row, taken in self.rows.items()}
-
-    @property
-    def corners(self) -> tuple[complex, complex]:
-        lefts, rights = zip(*self.rows.values(), strict=True)
-        return complex(min(lefts), min(self.rows)), complex(max(rights), max(self.rows))
-
-    @property
-    def size(self) -> complex:
-        first, last = self.corners
-        return last - first
+        self.outline = {-row: taken for row, taken in self.outline.items()}

@@ -1,216 +1,170 @@
-"""A grid by its coordinates. Nodes move only as far as their symbols need, and branches are straight."""
+"""A grid by its coordinates. Branches are straight where they can be, and symbols slide along them to find room."""
 
 import bisect
-import cmath
 import itertools
-import math
-import statistics
-from collections.abc import Iterator, Mapping
+from collections import Counter
 
-from faultwise._drawing.one_line.layout.placement import CELL, PANE, Placement, Run, Seat, bounds, fit, heading
-from faultwise._drawing.one_line.sketch import MAJOR, MINOR, USUAL, Sketch, SketchBranch
+from faultwise._drawing.one_line.geometry import CELL, DOWN, LEFT, RIGHT, UP, Box, heading, scale_to_fit
+from faultwise._drawing.one_line.layout.coordinates import COMPASS, PointIndex, is_schematic, node_positions, slants
+from faultwise._drawing.one_line.layout.placement import Placement, Route, Seat
+from faultwise._drawing.one_line.sketch import MAJOR, MINOR, USUAL, Sketch, SketchBranch, SketchPart
 
-_APART, _ROUNDS, _MOST_IN_FULL = 3.4 * CELL, 120, 16
-_WAYS = [1j, 1, -1, -1j, *(cmath.rect(1, math.pi * (2 * eighth + 1) / 4) for eighth in range(4))]
-_WAYS += [way * cmath.rect(1, math.pi / 8) for way in _WAYS]
+_MOST_NODES_FULLY_LABELLED = 16
+_LEAD_LENGTHS = (2.3, 3.3, 4.3)  # cells
+_MOST_SEATS_TRIED = 24
+_SLIDE = 3  # the distance between two seats that are tried
 
 
 def is_mapped(sketch: Sketch) -> bool:
-    """A few stray coordinates give no shape to a grid."""
+    """Whether enough nodes have coordinates to give the grid a shape. A few stray ones do not."""
     places = {sketch.places[node] for node in sketch.nodes if node in sketch.places}
     return len(places) >= max(2, len(sketch.nodes) / 4)
 
 
-class _Crowd:
-    """Points, found by where they are."""
-
-    def __init__(self, reach: float) -> None:
-        self._reach = reach
-        self._squares: dict[tuple[float, float], list[tuple[complex, str]]] = {}
-
-    def add(self, at: complex, name: str = "") -> None:
-        self._squares.setdefault((at.real // self._reach, at.imag // self._reach), []).append((at, name))
-
-    def near(self, at: complex) -> Iterator[tuple[complex, str]]:
-        across, down = at.real // self._reach, at.imag // self._reach
-        for square in itertools.product((across - 1, across, across + 1), (down - 1, down, down + 1)):
-            yield from self._squares.get(square, ())
-
-    def room(self, at: complex) -> float:
-        return min((self._reach, *(abs(at - other) for other, _ in self.near(at))))
-
-
 def on_map(sketch: Sketch) -> Placement:
-    is_schematic = _is_schematic(sketch)
-    spots = _scaled(sketch, is_schematic=is_schematic)
-    _fill_in(sketch, spots)
-    _spread(sketch, spots)
-    placement, symbols, wires = Placement(), _Crowd(1.5 * CELL), _Crowd(2 * CELL)
-    for node, at in spots.items():
-        placement.bars[node] = at, at
-        symbols.add(at)
-        wires.add(at)
-    twins: dict[frozenset[str], int] = {}
-    runs = {}
-    for number, branch in sorted(enumerate(sketch.branches), key=lambda own: _slants(own[1], spots)):
-        pair = frozenset(branch[:2])
-        twins[pair] = twins.get(pair, -1) + 1
-        runs[number] = _run(branch, _course(branch, spots, twins[pair], wires if is_schematic else None), symbols)
-        for at in _samples(runs[number].corners):
-            wires.add(at)
-    placement.runs = [runs[number] for number in range(len(runs))]
-    first, last = bounds(list(spots.values()))
-    onward: dict[str, list[complex]] = {}  # At a dead end, the load lies straight ahead.
-    for branch, (corners, _) in zip(sketch.branches, placement.runs, strict=True):
-        for node, way in ((branch.start, heading(corners[1], corners[0])), (branch.end, heading(*corners[-2:]))):
-            onward[node] = [] if node in onward else [way]
-    for node, part in sketch.nodes.items():
-        at = spots[node]
-        for own in [part] * (part.kind == "source") + sketch.loads.get(node, []):
-            outwards = -1 if at.real < (first + last).real / 2 else 1
-            ways = [-1j, outwards, *_WAYS] if own is part else [*onward.get(node, ()), *_WAYS]
-            end = _free_end([at + way * CELL * reach for reach in (2.3, 3.3, 4.3) for way in ways], symbols, wires)
-            placement.leads[own] = at, end
-            for taken in (end, end - heading(at, end) * 6, *(end + way * 6 for way in _WAYS[:4] if own is part)):
-                symbols.add(taken)
-            if own is part and is_schematic:
-                placement.bars[node] = at - 10, at + 10
-    for part, (_, end) in placement.leads.items():
-        room = (6 if part.kind == "source" else 3) * CELL + 8j
-        placement.extent += end - room, end + room
-    placement.detail = MAJOR if fit(last - first) < 0.75 else USUAL if len(spots) > _MOST_IN_FULL else MINOR
-    return placement
+    """Lays out a sketch for which `is_mapped` holds."""
+    return _MapLayout(sketch).place()
 
 
-def _free_end(options: list[complex], symbols: _Crowd, wires: _Crowd) -> complex:
-    def room(at: complex) -> float:
-        return min(symbols.room(at), CELL + wires.room(at) / 3)
+class _MapLayout:
+    """Places the branches, and then the loads and sources. Each keeps clear of the symbols and wires before it."""
 
-    return next((at for at in options if room(at) >= 1.5 * CELL), None) or max(options, key=room)
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch = sketch
+        self._is_schematic = is_schematic(sketch)
+        self._positions = node_positions(sketch, may_stretch=self._is_schematic)
+        self._box = Box.holding(self._positions.values())
+        self._symbols = PointIndex(1.5 * CELL)
+        self._wires = PointIndex(2 * CELL)
+        for at in self._positions.values():
+            self._symbols.add(at)
+            self._wires.add(at)
 
+    def place(self) -> Placement:
+        bars = {node: (at, at) for node, at in self._positions.items()}
+        placement = Placement(bars, self._routes(), detail=self._detail())
+        straight_ahead = self._directions_at_dead_ends(placement.routes)
+        for node, part in self._sketch.nodes.items():
+            at = self._positions[node]
+            if part.kind == "source":
+                outwards = LEFT if at.real < self._box.centre.real else RIGHT
+                self._add_lead(placement, part, at, [UP, outwards])
+                if self._is_schematic:
+                    bars[node] = at - 10, at + 10
+            for load in self._sketch.loads.get(node, ()):
+                self._add_lead(placement, load, at, straight_ahead.get(node, []))
+        return placement
 
-def _slants(branch: SketchBranch, spots: Mapping[str, complex]) -> bool:
-    gap = spots[branch.end] - spots[branch.start]
-    return min(abs(gap.real), abs(gap.imag)) > 1e-3 * abs(gap)
+    def _detail(self) -> int:
+        if scale_to_fit(self._box.size) < 0.75:
+            return MAJOR
+        return USUAL if len(self._positions) > _MOST_NODES_FULLY_LABELLED else MINOR
 
+    def _routes(self) -> list[Route]:
+        """The route of each branch. The slanting ones come last, to see where there is a free corner."""
+        branches = self._sketch.branches
+        laid_between: Counter[frozenset[str]] = Counter()
+        routes = {}
+        for number in sorted(range(len(branches)), key=lambda number: slants(branches[number], self._positions)):
+            branch = branches[number]
+            corners = self._course(branch, laid_between[frozenset(branch.ends)])
+            laid_between[frozenset(branch.ends)] += 1
+            routes[number] = Route(corners, _Seating(corners, self._symbols).seats_for(branch))
+            for at in _points_along(corners):
+                self._wires.add(at)
+        return [routes[number] for number in range(len(routes))]
 
-def _is_schematic(sketch: Sketch) -> bool:
-    """Whether the coordinates are those of a drawing, and not of the ground."""
-    spots = {node: complex(*place) / 4 for node, place in sketch.places.items()}
-    slants = [_slants(branch, spots) for branch in sketch.branches if branch.start in spots and branch.end in spots]
-    return sum(slants) < len(slants) / 2
+    def _course(self, branch: SketchBranch, parallels: int) -> list[complex]:
+        """The corners of a branch, given how many run between the same two nodes already.
 
+        Parallel branches bow out to each side in turn. In a schematic, a slanting one goes round a free corner.
+        """
+        start, end = self._positions[branch.start], self._positions[branch.end]
+        if parallels:
+            side = (1j if branch.start < branch.end else -1j) * (-1) ** parallels
+            aside = heading(start, end) * side * ((parallels + 1) // 2) * 1.5 * CELL
+            return [start, start + aside, end + aside, end]
+        if self._is_schematic and min(abs((end - start).real), abs((end - start).imag)) > 2 * CELL:
+            for corner in (complex(start.real, end.imag), complex(end.real, start.imag)):
+                away_from_ends = _points_along([start, corner, end])[3:-3]
+                if all(self._wires.room(at) > 0.9 * CELL for at in away_from_ends):
+                    return [start, corner, end]
+        return [start, end]
 
-def _scaled(sketch: Sketch, *, is_schematic: bool) -> dict[str, complex]:
-    spots = {node: complex(*sketch.places[node]).conjugate() for node in sketch.nodes if node in sketch.places}
-    largest = max(max(abs(at.real), abs(at.imag)) for at in spots.values())
-    first, last = bounds(list(spots.values()))
-    size = last / largest - first / largest
-    # Degrees of longitude are shorter than those of latitude.
-    is_geographic = largest <= 180 and 10 < abs(first.imag) < 85 and abs(size) * largest < 3
-    squeeze = math.cos(math.radians(first.imag)) if is_geographic else 1
-    if is_schematic and size.real and size.imag:  # A drawing may be stretched to the pane.
-        squeeze = min(max(0.5, size.imag / size.real * PANE.real / PANE.imag), 2)
-    spots = {node: (at / largest - first / largest) / abs(size) for node, at in spots.items()}
-    spots = {node: complex(at.real * squeeze, at.imag) * 1e4 for node, at in spots.items()}
-    filling = 0.82 * fit(bounds(list(spots.values()))[1])
-    placed = [branch for branch in sketch.branches if branch.start in spots and branch.end in spots]
-    needs = [own.cells * CELL / length for own in placed if (length := abs(spots[own.start] - spots[own.end]))]
-    needed = 0.8 * statistics.median(needs) if needs else 0
-    scale = min(max(filling, needed), filling * max(1, math.sqrt(len(sketch.nodes) / 30)))
-    return {node: at * scale for node, at in spots.items()}
+    def _directions_at_dead_ends(self, routes: list[Route]) -> dict[str, list[complex]]:
+        """For each node with only one branch, the direction in which that arrives, as a list of one."""
+        arrivals: dict[str, list[complex]] = {}
+        for branch, (corners, _) in zip(self._sketch.branches, routes, strict=True):
+            arrivals.setdefault(branch.start, []).append(heading(corners[1], corners[0]))
+            arrivals.setdefault(branch.end, []).append(heading(corners[-2], corners[-1]))
+        return {node: directions for node, directions in arrivals.items() if len(directions) == 1}
 
+    def _add_lead(self, placement: Placement, part: SketchPart, at: complex, preferred: list[complex]) -> None:
+        """Puts a load's or a source's symbol at the first free place around its node, or else at the freest."""
 
-def _fill_in(sketch: Sketch, spots: dict[str, complex]) -> None:
-    """A node with no coordinates goes between its neighbours, or where there is room beside the only one."""
-    neighbours: dict[str, list[str]] = {node: [] for node in sketch.nodes}
-    for start, end, *_ in sketch.branches:
-        neighbours[start].append(end)
-        neighbours[end].append(start)
-    given, crowd, corner = list(spots), _Crowd(2 * _APART), bounds(list(spots.values()))[1]
-    for at in spots.values():
-        crowd.add(at)
-    for found in (list(given), *([node] for node in sketch.nodes)):
-        if found[0] not in spots:
-            spots[found[0]] = corner = corner + 2 * _APART
-        for node in found:
-            for other in neighbours[node]:
-                if other not in spots:
-                    spots[other] = max((spots[node] + way * 1.5 * _APART for way in _WAYS), key=crowd.room)
-                    crowd.add(spots[other])
-                    found.append(other)
-    between = {node: set(neighbours[node]) for node in spots if node not in sketch.places}
-    ends = [node for node, own in between.items() if len(own) < 2]
-    for node in ends:
-        for other in between.pop(node, ()):
-            if other in between:
-                between[other].discard(node)
-                ends += [other] * (len(between[other]) < 2)
-    for _ in range(30):
-        for node, own in between.items():
-            spots[node] = sum(spots[other] for other in sorted(own)) / len(own)
+        def room(end: complex) -> float:
+            return min(self._symbols.room(end), CELL + self._wires.room(end) / 3)
 
-
-def _spread(sketch: Sketch, spots: dict[str, complex]) -> None:
-    def part(one: str, other: str, least: float, number: int) -> bool:
-        gap = spots[other] - spots[one]
-        if abs(gap) >= least - 1:
-            return False
-        push = (gap / abs(gap) if gap else cmath.rect(1, number)) * (least - abs(gap)) * 0.6
-        spots[one], spots[other] = spots[one] - push, spots[other] + push
-        return True
-
-    for _ in range(_ROUNDS):
-        moves = sum(part(own.start, own.end, own.cells * CELL, n) for n, own in enumerate(sketch.branches))
-        crowd = _Crowd(_APART)
-        for number, node in enumerate(spots):
-            moves += sum(part(other, node, _APART, number) for _, other in crowd.near(spots[node]))
-            crowd.add(spots[node], node)
-        if not moves:
-            return
-
-
-def _course(branch: SketchBranch, spots: dict[str, complex], twin: int, wires: _Crowd | None) -> list[complex]:
-    """Later branches between the same two nodes bow out. Among `wires`, a slanting one goes round a free corner."""
-    start, end = spots[branch.start], spots[branch.end]
-    if twin:
-        side = (1j if branch.start < branch.end else -1j) * (-1) ** twin
-        aside = heading(start, end) * side * ((twin + 1) // 2) * 1.5 * CELL
-        return [start, start + aside, end + aside, end]
-    if wires and min(abs((end - start).real), abs((end - start).imag)) > 2 * CELL:
-        for corner in (complex(start.real, end.imag), complex(end.real, start.imag)):
-            if all(wires.room(at) > 0.9 * CELL for at in _samples([start, corner, end])[3:-3]):
-                return [start, corner, end]
-    return [start, end]
+        options = [at + direction * CELL * length for length in _LEAD_LENGTHS for direction in (*preferred, *COMPASS)]
+        end = next((end for end in options if room(end) >= 1.5 * CELL), None) or max(options, key=room)
+        placement.leads[part] = at, end
+        self._symbols.add(end)
+        self._symbols.add(end - heading(at, end) * 6)
+        if part.kind == "source":  # Its circle is large.
+            for direction in (DOWN, RIGHT, LEFT, UP):
+                self._symbols.add(end + direction * 6)
+        label_room = (6 if part.kind == "source" else 3) * CELL + 8j
+        placement.extent += end - label_room, end + label_room
 
 
-def _samples(corners: list[complex]) -> list[complex]:
-    legs = itertools.pairwise(corners)
-    return [a + heading(a, b) * step for a, b in legs for step in range(0, int(abs(b - a)), CELL // 2)]
+def _points_along(corners: list[complex]) -> list[complex]:
+    """Points on a line, half a cell apart."""
+    points = []
+    for start, end in itertools.pairwise(corners):
+        points += [start + heading(start, end) * step for step in range(0, int(abs(end - start)), CELL // 2)]
+    return points
 
 
-def _run(branch: SketchBranch, corners: list[complex], symbols: _Crowd) -> Run:
-    """Gear slides inwards from its end until it has room."""
-    marks = [0.0, *itertools.accumulate(abs(end - start) for start, end in itertools.pairwise(corners))]
+class _Seating:
+    """Seats parts on a line, clear of its corners and of other symbols. Places are distances along the line."""
 
-    def seat(along: float) -> Seat:
-        leg = min(max(0, bisect.bisect(marks, along) - 1), len(corners) - 2)
-        return Seat(leg, corners[leg] + heading(*corners[leg : leg + 2]) * (along - marks[leg]))
+    def __init__(self, corners: list[complex], symbols: PointIndex) -> None:
+        self._corners = corners
+        self._symbols = symbols
+        lengths = (abs(end - start) for start, end in itertools.pairwise(corners))
+        self._corner_places = [0.0, *itertools.accumulate(lengths)]
 
-    def room(along: float) -> float:
-        return min(CELL, symbols.room(seat(along).at), *(abs(along - mark) + 2 for mark in marks))
+    def seats_for(self, branch: SketchBranch) -> list[Seat]:
+        """Gear slides inwards from its end until it has room. The body comes last, as near the middle as it can."""
+        count, body = len(branch.parts), branch.body_index
+        free_from, free_to = 0.0, self._corner_places[-1]
+        seats = {}
+        for index in (*range(body), *range(count - 1, body, -1), body):
+            slack = max(0, int(free_to - free_from) - CELL * (count - len(seats) + 1))
+            inward_steps = range(CELL + min(slack // 6, 6), CELL + slack + 1, _SLIDE)
+            if index < body:
+                place = free_from = self._best([free_from + step for step in inward_steps])
+            elif index > body:
+                place = free_to = self._best([free_to - step for step in inward_steps])
+            else:
+                middle = (free_from + free_to) / 2
+                steps = range(0, slack // 2 + 1, _SLIDE)
+                place = self._best([middle + step * side for step in steps for side in (1, -1)])
+            seats[index] = self._seat(place)
+            if branch.parts[index].symbol:
+                self._symbols.add(seats[index].at)
+        return [seats[index] for index in range(count)]
 
-    span, seats = [0.0, marks[-1]], {}
-    order = [*range(branch.body), *range(len(branch.parts) - 1, branch.body, -1), branch.body]
-    for done, index in enumerate(order):
-        slack, is_tail = max(0, int(span[1] - span[0]) - CELL * (len(order) - done + 1)), index > branch.body
-        if index == branch.body:
-            options = [sum(span) / 2 + step * side for step in range(0, slack // 2 + 1, 3) for side in (1, -1)]
-        else:
-            first = CELL + min(slack // 6, 6)
-            options = [span[is_tail] + step * (-1) ** is_tail for step in range(first, CELL + slack + 1, 3)]
-        span[is_tail] = next((own for own in options[:24] if room(own) > CELL - 0.5), 0) or max(options[:24], key=room)
-        seats[index] = seat(span[is_tail])
-        if branch.parts[index].symbol:
-            symbols.add(seats[index].at)
-    return Run(corners, [seats[index] for index in range(len(order))])
+    def _best(self, places: list[float]) -> float:
+        """The first place with enough room, or else the one with the most."""
+        places = places[:_MOST_SEATS_TRIED]
+        return next((place for place in places if self._room(place) > CELL - 0.5), None) or max(places, key=self._room)
+
+    def _room(self, place: float) -> float:
+        to_corners = (abs(place - corner) + 2 for corner in self._corner_places)
+        return min(CELL, self._symbols.room(self._seat(place).at), *to_corners)
+
+    def _seat(self, place: float) -> Seat:
+        corners = self._corners
+        leg = min(max(0, bisect.bisect(self._corner_places, place) - 1), len(corners) - 2)
+        return Seat(leg, corners[leg] + heading(corners[leg], corners[leg + 1]) * (place - self._corner_places[leg]))
