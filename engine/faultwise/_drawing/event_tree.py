@@ -9,7 +9,7 @@ from faultwise._analyses.analyze.sequences import SequenceAnalysis, SolvedCases
 from faultwise._drawing import svg
 from faultwise._errors import InputError
 from faultwise._loading import Model, core_of
-from faultwise._model.event_trees import EventTrees, Step, TreePath
+from faultwise._model.event_trees import EventTrees, ForkTaken, TreePath
 from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint
 
@@ -28,6 +28,8 @@ _SLANT = 0.72  # the width and the height of a slanted title, for each unit of i
 
 
 class _Column(NamedTuple):
+    """A functional event, with the tree that it belongs to."""
+
     tree: str
     functional_event: str
 
@@ -180,7 +182,7 @@ class _EventTreePainter:
             self._line(f"M{left:.1f} {y:.1f}H{x:.1f}", rows)
             if is_end:
                 continue
-            rows_by_step: dict[Step, list[int]] = {}
+            rows_by_step: dict[ForkTaken, list[int]] = {}
             for row in rows:
                 rows_by_step.setdefault(self._paths[row].steps[depth], []).append(row)
             for step, fork in reversed(rows_by_step.items()):

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from faultwise._model.formula import call_in
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.protection import protection_zones, protective_edges
@@ -44,7 +46,7 @@ def causes_of_loss(conditions: Conditions, conclusion: str) -> CausesOfLoss | No
     if plant.is_grid_fed:  # Its sources hang on rules, so the graph tells only of the zone itself.
         vital_zones, has_detour = {zone}, True
     else:
-        neighbours = wiring.between_blocks(zones.__getitem__, [edge for edge, usable in enumerate(is_usable) if usable])
+        neighbours = wiring.between_blocks(zones.__getitem__, np.flatnonzero(is_usable).tolist())
         tree = SearchTree(neighbours.__getitem__, [ROOT])
         if zone not in tree.rank:
             return CausesOfLoss([], "No closed path from a source")

@@ -25,7 +25,6 @@ def trade_off(plan: Plan) -> str:
     if not plan.trade_off or not plan.uses or plan.after is None:
         raise InputError("there is no trade-off to draw: no plan was compared, or nothing can be added")
     resource = next(iter(plan.uses))
-    amounts = [point.uses[resource] for point in plan.trade_off]
     best_plans = [(point.uses[resource], point.probability) for point in plan.trade_off]
     this_plan = (plan.uses[resource], plan.after)
     shown = [*best_plans, this_plan]
@@ -33,7 +32,8 @@ def trade_off(plan: Plan) -> str:
     equal_shares = None
     if plan.equal_share:
         amount = plan.equal_share.uses[resource]
-        if amount > 3 * amounts[-1] - 2 * amounts[0]:  # It would squeeze the rest into a third of the width.
+        least, most = plan.trade_off[0].uses[resource], plan.trade_off[-1].uses[resource]
+        if amount > 3 * most - 2 * least:  # It would squeeze the rest into a third of the width.
             x_title += f" (equal shares, at {figure(amount, 9)}, lie far to the right)"
         else:
             equal_shares = (amount, plan.equal_share.probability)

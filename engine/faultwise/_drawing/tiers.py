@@ -31,6 +31,9 @@ def assign_tiers(links: Iterable[Link], sources: Container[str], nodes: Iterable
             graph.add_edge(link.end, link.start)
     graph.add_nodes_from(nodes)
     rows = _rows(graph, sources)
+    for node in graph:  # What only feeds comes down to just above what it feeds.
+        if graph.out_degree(node) and not graph.in_degree(node):
+            rows[node] = min(rows[fed] for fed in graph.successors(node)) - 1
     columns = _columns(graph, rows)
     left = min(columns.values())
     return {node: TierPlace(rows[node], columns[node] - left) for node in graph}
@@ -49,9 +52,6 @@ def _rows(graph: nx.DiGraph[str], sources: Container[str]) -> dict[str, int]:
         top = 1 + max((row for node in entries for row in rows_above[node]), default=-1)
         for depth, layer in enumerate(nx.bfs_layers(graph.subgraph(members), entries)):
             rows.update(dict.fromkeys(layer, top + depth))
-    for node in graph:  # What only feeds comes down to just above what it feeds.
-        if graph.out_degree(node) and not graph.in_degree(node):
-            rows[node] = min(rows[fed] for fed in graph.successors(node)) - 1
     return rows
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, Problem
 from faultwise._loading import Model, core_of
 from faultwise._model.situation import Situation
@@ -149,9 +150,7 @@ def simulate(
     check_run(hours, runs, seed)
     _check_targets([precision, relative_precision], required, acceptable)
     limits = [plant.limit(name) if required is None else 1 - required for name in names]
-    if compare and all(limit is None for limit in limits):
-        raise InputError("programmes are compared by their risk of a shortfall, so give the required availability")
-    thresholds = np.array([(math.inf if limit is None else limit, 0.0) for limit in limits])
+    thresholds = _thresholds(limits, compare=compare)
     with_measures = core.under(measures)
     programmes = candidate_programmes(plant, with_measures.plant.programme) if compare else []
 
@@ -205,6 +204,13 @@ def _check_targets(precisions: list[float | None], required: float | None, accep
     for what, value in (("required availability", required), ("acceptable risk", acceptable)):
         if value is not None and not 0 <= value <= 1:
             raise InputError(f"the {what} must be between 0 and 1, not {value:g}")
+
+
+def _thresholds(limits: list[float | None], *, compare: bool) -> Floats:
+    """The thresholds for an `Experiment`, from each goal's limit on its unavailability."""
+    if compare and all(limit is None for limit in limits):
+        raise InputError("programmes are compared by their risk of a shortfall, so give the required availability")
+    return np.array([(math.inf if limit is None else limit, 0.0) for limit in limits])
 
 
 def _number_of_runs(asked: int | None, *, has_precision: bool) -> int:

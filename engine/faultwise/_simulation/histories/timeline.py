@@ -45,6 +45,8 @@ class Script(NamedTuple):
 
 
 class _PastChange(NamedTuple):
+    """A variable took this value at this hour, which is 0 or earlier."""
+
     hour: float
     variable: int
     value: int

@@ -47,8 +47,9 @@ class Units:
                 for spare in range(group.need, len(group.units)):
                     self.cold_spares[parts[spare]] = ColdSpare(parts[:spare], group.need)
         for name, part in plant.parts.items():
-            keys = [part.key, COMMON_CAUSE] if part.is_unit else [part.key]
-            causes = [part_event(part.group, key) for key in keys]
+            causes = [part_event(part.group, part.key)]
+            if part.is_unit:
+                causes.append(part_event(part.group, COMMON_CAUSE))
             self._events_of[name] = [cause for cause in causes if cause in events]
             rules.append(Rule(any_of(self._events_of[name]), name))
         self.plant = replace(plant, events=events, rules=[*rules, *plant.grid_rules]) if groups else plant

@@ -27,6 +27,8 @@ _COST_OF_TURNS = 0.1
 
 
 class _Trial(NamedTuple):
+    """A style that has been drawn, with how well it turned out."""
+
     cost: float
     scale: float
     style: FeederStyle

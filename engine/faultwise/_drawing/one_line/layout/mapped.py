@@ -138,7 +138,7 @@ class _Seating:
         """Gear slides inwards from its end until it has room. The body comes last, as near the middle as it can."""
         count, body = len(branch.parts), branch.body_index
         free_from, free_to = 0.0, self._corner_places[-1]
-        seats = {}
+        seats: dict[int, Seat] = {}
         for index in (*range(body), *range(count - 1, body, -1), body):
             slack = max(0, int(free_to - free_from) - CELL * (count - len(seats) + 1))
             inward_steps = range(CELL + min(slack // 6, 6), CELL + slack + 1, _SLIDE)

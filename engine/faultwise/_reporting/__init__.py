@@ -1,1 +1,0 @@
-"""The report: gathered once, written as HTML or as a workbook."""
