@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from faultwise._cli.flags.command import CommandGroup
-from faultwise._cli.parser import COMMANDS
+from faultwise._cli.parser import all_commands
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_missing_or_mistyped_command_gets_help(cli, words, shown):
 
 
 def test_every_command_names_a_handler_that_exists():
-    for entry in COMMANDS:
+    for entry in all_commands():
         for command in entry.commands if isinstance(entry, CommandGroup) else [entry]:
             module, _, function = command.handler.rpartition(".")
             assert callable(getattr(importlib.import_module(f"faultwise._cli.commands.{module}"), function))

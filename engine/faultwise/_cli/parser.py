@@ -2,23 +2,14 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from faultwise import __version__
-from faultwise._cli.flags import analyses, authoring, console, grid, redundancy, simulation
+from faultwise._cli.flags import analyses
 from faultwise._cli.flags.command import Command, CommandGroup
 from faultwise._wording import suggestion
 
-# In the order of `faultwise --help`.
-COMMANDS: list[Command | CommandGroup] = [
-    *analyses.COMMANDS,
-    *grid.COMMANDS,
-    *redundancy.COMMANDS,
-    *simulation.COMMANDS,
-    *authoring.COMMANDS,
-    *console.COMMANDS,
-]
 _FIRST_STEPS = """\
 to start:
   faultwise advise hospital --scenario storm   try a bundled example
@@ -28,13 +19,22 @@ to start:
 `faultwise COMMAND --help` lists a command's flags."""
 
 
+def all_commands() -> Iterator[Command | CommandGroup]:
+    """In the order of `faultwise --help`. An analysis starts sooner for not importing the other declarations."""
+    yield from analyses.COMMANDS
+    from faultwise._cli.flags import authoring, console, grid, redundancy, simulation
+
+    for module in (grid, redundancy, simulation, authoring, console):
+        yield from module.COMMANDS
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """The flags of the command that these words name. On an error, or after `--help`, it raises `SystemExit`.
 
     Setting up the flags of every command would take a tenth of a small analysis. So the named command first gets a
     parser of its own, and only what that one does not understand goes to the whole parser.
     """
-    for command in COMMANDS:
+    for command in all_commands():
         if argv and argv[0] == command.name and isinstance(command, Command):
             parser = argparse.ArgumentParser(f"faultwise {command.name}")
             command.set_up(parser)
@@ -54,7 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"faultwise {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in COMMANDS:
+    for command in all_commands():
         command.add_to(subparsers)
     return parser
 

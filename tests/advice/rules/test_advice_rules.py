@@ -4,6 +4,8 @@ import pytest
 
 import faultwise
 from faultwise import Situation
+from faultwise._model.advice_rules import FACTS_OF
+from village import VILLAGE
 
 PAIR = """
 events: {a: {probability: 0.01}, b: {probability: 0.02}, bus: {probability: 1e-5}}
@@ -65,3 +67,13 @@ def test_engineers_add_and_switch_off_advice(load):
     assert advice(model, failed=["a"])["call"].text == "Call about a."
     assert advice(model, failed=["a", "b"])["start"].text == "Start it {now}."
     assert "start" in advice(model, observed=["feeds"])
+
+
+def test_every_listed_fact_can_be_quoted(load):
+    rules = "\nadvice:\n"
+    for subject, facts in FACTS_OF.items():
+        quotes = " ".join(f"{{{fact}}}" for fact in facts)
+        rules += f"  - {{name: {subject}, for: {subject}, if: 'true', say: '{subject} {quotes}'}}\n"
+    grid = load(VILLAGE.replace("then: clinic_off", "after: 30 min, then: clinic_off") + rules, "grid.yaml")
+    voted = load("events: {v: {probability: 0.1, units: 3, need: 2}}\ngoals: {v: {limit: 0.01}}" + rules)
+    assert FACTS_OF.keys() <= advice(grid, failed=["N1"]).keys() | advice(voted).keys()
