@@ -148,6 +148,3 @@ class GridSituation:
         holding = self.barriers - {may_stick.get(name) for name in events}
         area = frozenset(live - GridState(wiring, self.closed, all_faults, holding).live)
         return Suspicion(observations, events, area, surely_dead_loads(self.conditions, wiring, area))
-
-
-Standing = GridSituation  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -24,27 +24,29 @@ class Isolation(NamedTuple):
         changed: The names of the positions that are off normal after it, or None with no plan.
         refusal: Why the work cannot be permitted, whatever the risks. Empty if it can.
         remark: If it can, a sentence on the switching.
+        obstacle: The refusal without its opening "No", for use in another sentence.
     """
 
     plan: SwitchingPlan | None
     changed: frozenset[str] | None
     refusal: str = ""
     remark: str = ""
+    obstacle: str = ""
 
 
 def isolation(conditions: Conditions, sections: Sequence[str]) -> Isolation:
     """Plans the switching that isolates these sections and keeps every load supplied, or says why there is none."""
     grid = GridSituation(conditions)
     wiring = grid.wiring
-    if refusal := _unfinished_incident(grid):
-        return Isolation(None, None, refusal)
+    if obstacle := _unfinished_incident(grid):
+        return _refused_outright(obstacle)
     work = listing([grid.plant.label(name) for name in sections])
     points = [wiring.fault_points[name] for name in sections]
     locked_closed = {edge for edge in grid.locked if grid.closed[edge]}
     work_area = wiring.reach(points, lambda edge: not wiring.edges[edge].switch or edge in locked_closed)
     locks = _describe_locks(grid, locked_closed & wiring.edges_at(work_area))
-    if obstacle := _source_in_work_area(grid, points, work_area, locks):
-        return Isolation(None, None, f"No: {work} cannot be isolated from {obstacle}.")
+    if source := _source_in_work_area(grid, points, work_area, locks):
+        return _refused_outright(f"{work} cannot be isolated from {source}.")
 
     plan = switching_plan(grid, min(_MOST_SECONDS, conditions.core.budget.seconds), work_area)
     changed = _positions_off_normal(grid, plan)
@@ -55,21 +57,25 @@ def isolation(conditions: Conditions, sections: Sequence[str]) -> Isolation:
     reasons = [group.reason for group in plan.waiting if not live.isdisjoint(group.loads)]
     why = f"{locks}, which widens the work" if locks else "; ".join(reasons[:_MOST_REASONS])
     amount = total_load(wiring.grid, dropped).customers_first()
-    refusal = f"No, not without a planned outage: freeing {work} leaves {amount} off, because {why}."
-    return Isolation(plan, changed, refusal)
+    effect = f"{work} leaves {amount} off, because {why}."
+    return Isolation(plan, changed, f"No, not without a planned outage: freeing {effect}", obstacle=f"Freeing {effect}")
+
+
+def _refused_outright(obstacle: str) -> Isolation:
+    return Isolation(plan=None, changed=None, refusal=f"No: {obstacle}", obstacle=obstacle)
 
 
 def _unfinished_incident(grid: GridSituation) -> str:
-    """The refusal while a fault is not located, or its switching is not done. Empty otherwise."""
+    """The obstacle while a fault is not located, or its switching is not done. Empty otherwise."""
     plant = grid.plant
     if grid.unlocated_trips:
         switches = listing([plant.switch_label(name) for name in grid.wiring.switches_on(grid.unlocated_trips)])
-        return f"No: the fault behind the trip of {switches} is not located. Deal with that first."
+        return f"the fault behind the trip of {switches} is not located. Deal with that first."
     if grid.suspicion.events:
-        return f"No: the fault behind {listing(grid.suspicion.observations)} is not located. Deal with that first."
+        return f"the fault behind {listing(grid.suspicion.observations)} is not located. Deal with that first."
     if grid.faults and switching_plan(grid, PLANNING_SECONDS).steps:
         faults = listing([plant.label(name) for name in grid.faults.values()])
-        return f"No: the switching for the fault on {faults} is still to be done. Restore supply first."
+        return f"the switching for the fault on {faults} is still to be done. Restore supply first."
     return ""
 
 

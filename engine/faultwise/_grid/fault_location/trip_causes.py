@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from faultwise._errors import InputError
+from faultwise._graphs import connected_components
 from faultwise._grid.fault_location.indicators import Indicators
 from faultwise._grid.faults import Fault, possible_faults
 from faultwise._grid.situation import GridSituation
@@ -107,11 +108,11 @@ class TripCauses:
         trips_by_fault: dict[Fault, set[int]] = defaultdict(set)
         for outcome in filter(self._fits, self._outcomes):
             trips_by_fault[outcome.fault] |= outcome.tripped
-        related_to = {edge: frozenset([edge]) for edge in sorted(self._tripped)}
-        for trips in set(map(frozenset, trips_by_fault.values())):
-            related = trips.union(*(related_to[edge] for edge in trips))
-            related_to.update(dict.fromkeys(related, related))
-        return list(dict.fromkeys(related_to.values()))
+        related: dict[int, set[int]] = {edge: set() for edge in sorted(self._tripped)}
+        for trips in trips_by_fault.values():
+            for edge in trips:
+                related[edge] |= trips
+        return [frozenset(trips) for trips in connected_components(related, related.__getitem__)]
 
     def _causes_of(self, trips: frozenset[int]) -> dict[Fault, float]:
         """By fault that can trip just these edges: how often it does."""

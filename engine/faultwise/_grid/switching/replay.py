@@ -61,9 +61,12 @@ class _Replay:
     def _fire_rules(self) -> Mapping[str, int]:
         grid, rules = self._grid, self._rules
         stuck = [name for name, edge in self._switches.items() if edge not in grid.barriers]
-        short_circuit = Stratum(tuple(map(rules.shorted, rules.blocks)), tuple(rules.short_circuit(stuck)), True)
-        supply = Stratum(tuple(map(rules.live, rules.blocks)), tuple(rules.supply()), True)
-        program = Program([short_circuit, supply, Stratum((), tuple(rules.trips()), False)])
+        strata = [
+            Stratum(tuple(map(rules.shorted, rules.blocks)), tuple(rules.short_circuit(stuck)), is_loop=True),
+            Stratum(tuple(map(rules.live, rules.blocks)), tuple(rules.supply()), is_loop=True),
+            Stratum((), tuple(rules.trips()), is_loop=False),
+        ]
+        program = Program(strata)
         given = dict.fromkeys(self._wiring.fault_points, 0)
         given |= dict.fromkeys([*grid.faults.values(), *map(fails_to_trip, stuck)], self._always)
         given |= {is_open(name): states for name, states in self._open.items()}

@@ -50,10 +50,6 @@ class Switchgear(NamedTuple):
         """Whether it trips by itself on a fault."""
         return self.kind != "disconnector"
 
-    @property  # OLD NAME
-    def protects(self) -> bool:
-        return self.is_protective
-
 
 class Load(NamedTuple):
     """Customers at a node. A switching plan restores the most `priority` × `power_kw`."""

@@ -23,7 +23,6 @@ class SearchTree:
         self.rank: dict[int, int] = {}
         self.fed_by: dict[int, tuple[int, int]] = {}
         self.low_point: dict[int, int] = {}
-        self.highest = self.low_point  # OLD NAME
         self.in_loops: set[int] = set()
         for start in starts:
             if start not in self.rank:

@@ -66,7 +66,6 @@ class Wiring:
         self.edges: list[Edge] = []
         self._add_edges()
         self.edge_of = {edge.switch: number for number, edge in enumerate(self.edges) if edge.switch}
-        self.joints, self.joint_of = self.edges, self.edge_of  # OLD NAME
         self.ends = [(edge.first, edge.second) for edge in self.edges]
         self.neighbours: list[list[tuple[int, int]]] = [[] for _ in self.points]
         for edge, (first, second) in enumerate(self.ends):
