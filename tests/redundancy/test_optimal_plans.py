@@ -9,7 +9,7 @@ import pytest
 
 import faultwise
 from faultwise._redundancy import reduction
-from oracle import RandomPlant, approx
+from oracle import RandomPlant, approx, seeds
 
 
 class Effect(NamedTuple):
@@ -77,7 +77,7 @@ def every_plan(plant, options):
         yield together(risk, chosen)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", seeds(range(150), quick=8))
 def test_plans_match_enumeration(seed, load, monkeypatch):
     if seed % 3 == 0:  # No module is solved outright.
         monkeypatch.setattr(reduction, "_LARGEST_FRONT", 0)

@@ -8,7 +8,7 @@ import pytest
 import faultwise
 from faultwise import Situation
 from faultwise._diagrams.minimal_sets import families
-from oracle import RandomPlant, approx, tangle
+from oracle import RandomPlant, approx, seeds, tangle
 
 
 def minimal(sets):
@@ -16,7 +16,7 @@ def minimal(sets):
     return {frozenset(events) for events in sets if not any(other < events for other in sets)}
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", seeds(range(100), quick=8))
 def test_cut_sets_and_path_sets_match_enumeration(seed, load, monkeypatch):
     if seed % 4 == 0:  # Take the compiled kernel, as large diagrams do.
         monkeypatch.setattr(families, "_LARGEST_ON_LISTS", 0)

@@ -48,7 +48,7 @@ def test_frequency_counts_failures_and_repairs(seed, load):
     assert (goal.frequency_per_year or 0) == approx(expected * 8760, abs=1e-10)
 
 
-@pytest.mark.parametrize("seed", range(500, 560))
+@pytest.mark.parametrize("seed", seeds(range(500, 560), quick=8))
 def test_advice_rankings_and_consequences(seed, check_advice):
     check_advice(RandomPlant(seed))
 
@@ -73,7 +73,7 @@ def test_plants_wide_enough_for_modules_and_races(seed, load):
     assert {name: goal.probability for name, goal in goals.items()} == approx({n: plant.probability(n) for n in goals})
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", seeds(range(200, 240), quick=8))
 def test_formulas_give_the_same_truth_and_probability(seed, load):
     plant = RandomPlant(seed)
     formula = faultwise.analyze(load(plant.text(goals=[plant.goal])), formula=True).goals[plant.goal].formula
@@ -94,7 +94,7 @@ def test_formulas_of_the_examples(cli):
     assert "too large" in large.notes[0]
 
 
-@pytest.mark.parametrize("seed", range(300, 320))
+@pytest.mark.parametrize("seed", seeds(range(300, 320), quick=8))
 def test_contingencies_rank_every_outage(seed, load):
     plant = RandomPlant(seed)
     outages = faultwise.contingencies(load(plant.text(goals=[plant.goal]))).goals[plant.goal].outages
