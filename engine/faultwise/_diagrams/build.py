@@ -1,3 +1,0 @@
-"""Forwards to the new place of these names."""
-
-# MOVED faultwise._diagrams.building.construction

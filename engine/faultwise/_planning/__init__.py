@@ -1,1 +1,0 @@
-"""Finding the best redundancy, with proof."""
