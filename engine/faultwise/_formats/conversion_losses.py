@@ -1,6 +1,5 @@
 """Collects what a conversion could not carry over, so that nothing is dropped in silence."""
 
-from faultwise._formats.open_psa.outline import NOT_ANALYSED
 from faultwise._model.plant import Plant
 from faultwise._wording import listing
 
@@ -54,8 +53,8 @@ class Losses:
                 self.add("event trees left out, with their sequences", tree)
         kept = {warning.message for warning in written.warnings} if written else ()
         for warning in plant.warnings:
-            if NOT_ANALYSED in warning.message and warning.message not in kept:
-                self.add("left out, since they are not analysed", warning.message.partition(NOT_ANALYSED)[0])
+            if warning in plant.not_analysed and warning.message not in kept:
+                self.add("left out, since they are not analysed", plant.not_analysed[warning])
 
     def messages(self) -> tuple[str, ...]:
         """One sentence for each kind of loss."""

@@ -39,7 +39,6 @@ class PlantBuilder:
         kinds: The kinds of section, as they are written.
         described_nodes: The nodes that are listed under `nodes`, and where.
         switching_times: Each `switching_time` in hours, after whether an instance of a block states it.
-        deferred: The steps that need every file to be read, each after its stage.
     """
 
     def __init__(self, *, pedantic: bool) -> None:
@@ -58,7 +57,7 @@ class PlantBuilder:
         self.described_nodes: dict[str, Source] = {}
         self.switching_times: list[tuple[bool, float]] = []
         self._units_stated: dict[Source, bool] = {}
-        self.deferred: list[tuple[int, Callable[[], None]]] = []
+        self._deferred: list[tuple[int, Callable[[], None]]] = []
         self._first_defined: dict[tuple[int, str], Source] = {}
 
     def define(self, section: dict[str, Item], name: str, item: Item, source: Source) -> None:
@@ -71,10 +70,10 @@ class PlantBuilder:
 
     def defer(self, stage: int, step: Callable[[], None]) -> None:
         """Keep a step that needs every file to be read. Lower stages run first."""
-        self.deferred.append((stage, step))
+        self._deferred.append((stage, step))
 
     def run_deferred_steps(self) -> None:
-        for _, step in sorted(self.deferred, key=itemgetter(0)):
+        for _, step in sorted(self._deferred, key=itemgetter(0)):
             with self.problems:
                 step()
 

@@ -303,8 +303,11 @@ class Plant:
         label = self.label(name)
         return label if label == name or self._call_in(name) else f"{label} ({name})"
 
-    def phrase(self, name: str, holds: bool) -> str:
-        """That a name holds, or does not, in words: "Feeder 1 (failed)", "Bus B is dead"."""
+    def phrase(self, name: str, holds: bool, *, verb: str = "holds") -> str:
+        """That a name holds, or does not, in words: "Feeder 1 (failed)", "Bus B is dead".
+
+        A conclusion that holds, and has no label, is given as its name and the `verb`.
+        """
         if name in self.grid_faults:
             label = self.label(name)
             place = self.node_label(name) if label == name else label
@@ -321,7 +324,7 @@ class Plant:
         label = self.label(name)
         if not holds:
             return f"“{label}” does not hold"
-        return f"{name} holds" if label == name else label
+        return f"{name} {verb}" if label == name else label
 
     def node_label(self, node: str) -> str:
         """The label of a node, or of a load that is named in its place."""
