@@ -43,6 +43,20 @@ def inlined(function: Callable[..., Any]) -> Any:
     return _numba().njit(inline="always", error_model="numpy")(function)
 
 
+def kernel_helper(function: Callable[..., Any]) -> Any:
+    """Marks a function that only kernels call. It is inlined, and must neither make an array nor return one.
+
+    numba would count references to each array that a helper is given, which makes the simulator over ten times slower.
+    Its option `_nrt` turns that off. That option is private, so it is left out if numba no longer has it.
+    """
+    numba = _numba()
+    options = {"_nrt": False} if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt") else {}
+    as_helper = numba.njit(
+        forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", **options
+    )
+    return as_helper(function)
+
+
 @functools.cache
 def _numba() -> Any:
     """Imports numba, if the address space has room for it."""
