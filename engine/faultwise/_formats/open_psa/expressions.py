@@ -19,7 +19,7 @@ from faultwise._model.laws.expressions import BUILT_INS, FUNCTIONS, MISSION_TIME
 from faultwise._model.laws.fixed import Constant
 from faultwise._model.laws.law import Law
 from faultwise._model.laws.rates import Glm, Repaired, Tested, Unrepaired, Weibull
-from faultwise._model.laws.repair import SETTLED, Repair
+from faultwise._model.laws.repair import SETTLED, RepairTime
 from faultwise._support.caching import cached_property
 from faultwise._wording import listing
 
@@ -197,7 +197,7 @@ class ExpressionReader:
             case ("exponential", [rate]) | ("GLM", [0, rate, 0]):
                 return Unrepaired(rate)
             case "GLM", [0, rate, repair_rate] if repair_rate * self._mission_hours > SETTLED:
-                return Repaired(rate, Repair(1 / repair_rate))
+                return Repaired(rate, RepairTime(1 / repair_rate))
             case "GLM", [initial, rate, repair_rate]:
                 return Glm(initial, rate, repair_rate)
             case "Weibull", [scale, shape, shift]:

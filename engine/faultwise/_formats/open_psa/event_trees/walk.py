@@ -12,7 +12,7 @@ from faultwise._formats.open_psa.expressions import ExpressionReader
 from faultwise._formats.open_psa.xml_tree import Element
 from faultwise._formats.plant_builder import PlantBuilder
 from faultwise._model.elements import Rule
-from faultwise._model.event_trees import Factor, Step
+from faultwise._model.event_trees import Factor, ForkTaken
 from faultwise._model.formula import Formula
 from faultwise._model.laws.expressions import Call, Expression
 from faultwise._wording import choice_hint, suggestion
@@ -47,7 +47,7 @@ class PathState(NamedTuple):
     tree: EventTree
     settings: Settings
     parameters: Mapping[str, Expression]
-    steps: tuple[Step, ...] = ()
+    steps: tuple[ForkTaken, ...] = ()
     formulas: tuple[Formula, ...] = ()
     factors: tuple[Factor, ...] = ()
     draw: int = 0
@@ -144,7 +144,10 @@ class TreeWalker:
         if state is not None:
             raise fork.error(f"a path forks on {name} twice: here it is already in the state {state}")
         for path in fork.content():
-            yield path, so_far._replace(steps=(*so_far.steps, Step(so_far.tree.name, name, path.attribute("state"))))
+            yield (
+                path,
+                so_far._replace(steps=(*so_far.steps, ForkTaken(so_far.tree.name, name, path.attribute("state")))),
+            )
 
     def _follow(self, instructions: list[Element], so_far: PathState, place: Element) -> PathState:
         """The state after the instructions, which stand in the branch or sequence `place`."""
