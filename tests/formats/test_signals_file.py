@@ -46,7 +46,9 @@ def problems(path, model=None):
 def test_devices_and_points(write, town):
     signals = read_signals(write(DEVICES + LISTED), town)
     assert (signals.plant, list(signals.points.values()), signals.warnings) == ("town", POINTS, ())
-    assert [(own.protocol, own.port, own.unit, own.every_seconds) for own in signals.devices.values()] == [
+    assert [
+        (device.protocol, device.port, device.unit, device.every_seconds) for device in signals.devices.values()
+    ] == [
         ("modbus", 5020, 7, 0.25),
         ("opcua", 4840, 1, 1),
     ]
@@ -73,7 +75,10 @@ def test_a_tables_layout_can_be_stated_and_its_errors_name_their_cells(write, to
 
 def test_a_row_with_a_bad_cell_is_never_passed_over(write):
     write("device,name,coil,bit,two_bit,if_set,if_clear\nrtu,A,x,,,closed,open\nrtu,B,1,,maybe,closed,open\n", "p.csv")
-    assert [own.line for own in problems(write(f"{DEVICES}points: p.csv")) if own.severity == "error"] == [2, 3]
+    assert [problem.line for problem in problems(write(f"{DEVICES}points: p.csv")) if problem.severity == "error"] == [
+        2,
+        3,
+    ]
 
 
 def test_all_errors_come_at_once(write, town):
@@ -100,10 +105,10 @@ def test_all_errors_come_at_once(write, town):
         "device: rtu, coil: 11, name: DL, if_set: close, if_clear: open": "did you mean closed?",
         "device: rtu, coil: 12, name: DH2, if_set: open": "`if_clear` is missing",
     }
-    found = problems(write(DEVICES + "points:\n" + "".join(f"  - {{{case}}}\n" for case in cases)), town)
+    reported = problems(write(DEVICES + "points:\n" + "".join(f"  - {{{case}}}\n" for case in cases)), town)
     for line, message in enumerate(cases.values(), 7):
-        assert any(own.line == line and message in own.message for own in found), message
-    assert len(found) == len(cases) + 2  # Two points have both states wrong.
+        assert any(problem.line == line and message in problem.message for problem in reported), message
+    assert len(reported) == len(cases) + 2  # Two points have both states wrong.
 
 
 @pytest.mark.parametrize(
@@ -129,10 +134,10 @@ def test_all_errors_come_at_once(write, town):
 def test_a_bad_device_is_refused_and_no_secret_is_repeated(write, device, message):
     place = "node: i=1" if "opcua" in device else "coil: 0"
     text = f"devices:\n  d: {{{device}}}\npoints: {{device: d, {place}, name: A, if_set: open, if_clear: closed}}"
-    found = problems(write(text))
-    assert {own.line for own in found} == {3}
-    assert any(message in own.message for own in found)
-    assert "hunter2" not in str(found)
+    reported = problems(write(text))
+    assert {problem.line for problem in reported} == {3}
+    assert any(message in problem.message for problem in reported)
+    assert "hunter2" not in str(reported)
 
 
 def test_doubts_are_warnings(write, town, monkeypatch):
@@ -141,7 +146,7 @@ def test_doubts_are_warnings(write, town, monkeypatch):
     text += "  spare: {modbus: plc}\n" + LISTED + LISTED.splitlines()[1].replace("CBM", "CBH")
     signals = read_signals(write(text), town)
     expected = ("for village, but the model is town", "without encryption", "device spare", "CBH and CBM both read")
-    assert all(words in own.message for words, own in zip(expected, signals.warnings, strict=True))
+    assert all(words in problem.message for words, problem in zip(expected, signals.warnings, strict=True))
     assert list(signals.devices) == ["rtu", "scada"]
     assert "hunter2" not in repr(signals)
 

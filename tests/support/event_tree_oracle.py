@@ -63,7 +63,8 @@ class RandomTrees:
     def setting(self):
         if self.kind == "mixed" and self.draw.random() < 0.3:
             return ("set", self.draw.choice(GATES), ("or", *self.draw.sample(EVENTS + HOUSES, 2)))
-        return ("set", self.draw.choice(HOUSES + EVENTS[3:] * (self.kind == "mixed")), self.draw.random() < 0.5)
+        settable = HOUSES + EVENTS[3:] if self.kind == "mixed" else HOUSES
+        return ("set", self.draw.choice(settable), self.draw.random() < 0.5)
 
     def extras(self, tree):
         tests = [("test-initiating-event", "I0"), ("test-functional-event", f"{tree}F{self.draw.randrange(2)}", "a")]
@@ -93,10 +94,14 @@ class RandomTrees:
         parts.append(named("define-rule", "R", *map(xml, self.rule)))
         for tree, sequences in self.sequences.items():
             inner = [named("define-functional-event", f"{tree}F{level}") for level in range(3)]
-            inner += [named("define-sequence", name, *map(xml, own)) for name, own in sequences.items()]
+            inner += [
+                named("define-sequence", name, *map(xml, instructions)) for name, instructions in sequences.items()
+            ]
             inner.append(named("define-branch", "shared", *map(xml, self.shared[tree])))
             parts.append(named("define-event-tree", tree, *inner, call("initial-state", *map(xml, self.starts[tree]))))
-        parts.append(named("define-fault-tree", "F", *(gate(xml(own), name) for name, own in self.gates.items())))
+        parts.append(
+            named("define-fault-tree", "F", *(gate(xml(formula), name) for name, formula in self.gates.items()))
+        )
         data = [event("e0", call("exponential", RATE, TIME)), *itertools.starmap(event, self.chances.items())]
         data += [named("define-house-event", name, truth(value)) for name, value in self.houses.items()]
         return model("\n".join([*parts, call("model-data", *data)]))
@@ -125,32 +130,39 @@ class RandomTrees:
                 return go() if self.holds(formula, values) else []
             case ("if", test, then, otherwise):
                 return go(then if test[1] == initiator or test[1:] in passed else otherwise)
-            case ("rule", _):
-                return go(*self.rule)
-            case ("block", *inner):
-                return go(*inner)
-            case ("branch", _):
-                return go(*self.shared[tree])
-            case ("sequence", name):
-                return go(*self.sequences[tree][name], ("end", name))
+            case ("rule" | "block" | "branch" | "sequence", *_):
+                return go(*self.contents(item, tree))
             case ("event-tree", other):
                 return self.run(initiator, other, self.starts[other], values, [])
             case ("fork", name, paths):
                 ways = (
-                    self.run(initiator, tree, own, values, [*passed, (name, state)]) for state, own in paths.items()
+                    self.run(initiator, tree, branch, values, [*passed, (name, state)])
+                    for state, branch in paths.items()
                 )
                 return [end for way in ways for end in way]
         return [(item[1], 1.0)]
 
+    def contents(self, item, tree):
+        """The instructions that a rule, a block, a branch or a sequence stands for."""
+        match item:
+            case ("rule", _):
+                return self.rule
+            case ("block", *inner):
+                return inner
+            case ("branch", _):
+                return self.shared[tree]
+            case ("sequence", name):
+                return [*self.sequences[tree][name], ("end", name)]
+
     def reached(self, initiator, state):
-        tree, found = INITIATORS[initiator], defaultdict(float)
+        tree, weights = INITIATORS[initiator], defaultdict(float)
         for name, weight in self.run(initiator, tree, self.starts[tree], self.houses | state, []):
-            found[name] = 1.0 if self.kind == "formulas" else found[name] + weight
-        return found
+            weights[name] = 1.0 if self.kind == "formulas" else weights[name] + weight
+        return weights
 
     def probabilities(self, initiator, stated=None, observed=True, hour=8760):
         chances = {"e0": 1 - math.exp(-RATE * hour), **self.chances, **(stated or {})}
-        found, total = defaultdict(float), 0.0
+        weights, total = defaultdict(float), 0.0
         for truths in itertools.product([False, True], repeat=len(EVENTS)):
             state = dict(zip(EVENTS, truths, strict=True))
             chance = math.prod(chances[name] if holds else 1 - chances[name] for name, holds in state.items())
@@ -158,5 +170,5 @@ class RandomTrees:
             if chance and self.holds(observed, self.houses | state):
                 total += chance
                 for name, weight in self.reached(initiator, state).items():
-                    found[name] += chance * weight
-        return defaultdict(float, {name: value / total for name, value in found.items()}) if total else None
+                    weights[name] += chance * weight
+        return defaultdict(float, {name: value / total for name, value in weights.items()}) if total else None

@@ -38,7 +38,8 @@ def _cells(rows):
 
 
 def _saved(book):
-    book.save(stream := io.BytesIO())
+    stream = io.BytesIO()
+    book.save(stream)
     return stream.getvalue()
 
 
@@ -47,9 +48,9 @@ def xlsx(rows, merges=(), **other_sheets):
 
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for name, own in {**other_sheets, "Data": rows}.items():
+    for name, sheet_rows in {**other_sheets, "Data": rows}.items():
         sheet = book.create_sheet(name)
-        for line, column, value, number_format in _cells(own):
+        for line, column, value, number_format in _cells(sheet_rows):
             sheet.cell(line + 1, column + 1, value).number_format = number_format
     for top, bottom, left, right in merges:
         sheet.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
@@ -60,11 +61,11 @@ def xls(rows, merges=(), **other_sheets):
     import xlwt
 
     book, styles = xlwt.Workbook(), {}
-    for name, own in {**other_sheets, "Data": rows}.items():
+    for name, sheet_rows in {**other_sheets, "Data": rows}.items():
         sheet = book.add_sheet(name, cell_overwrite_ok=True)
-        for top, bottom, left, right in merges if own is rows else ():
+        for top, bottom, left, right in merges if sheet_rows is rows else ():
             sheet.merge(top, bottom, left, right)
-        for line, column, value, number_format in _cells(own):
+        for line, column, value, number_format in _cells(sheet_rows):
             if isinstance(value, datetime.timedelta):
                 value = value / datetime.timedelta(days=1)
             elif str(value).startswith("="):
@@ -77,14 +78,14 @@ def ods(rows, merges=(), **other_sheets):
     from odf import opendocument, table
 
     book = opendocument.OpenDocumentSpreadsheet()
-    for name, own in {**other_sheets, "Data": rows}.items():
+    for name, sheet_rows in {**other_sheets, "Data": rows}.items():
         book.spreadsheet.addElement(sheet := table.Table(name=name))
         spans = {(top, left): (bottom - top + 1, right - left + 1) for top, bottom, left, right in merges}
-        for line, values in enumerate(own):
+        for line, values in enumerate(sheet_rows):
             sheet.addElement(row := table.TableRow())
             for column, value in enumerate(values):
                 row.addElement(cell := _ods_cell(value))
-                if own is rows and (line, column) in spans:
+                if sheet_rows is rows and (line, column) in spans:
                     cell.setAttribute("numberrowsspanned", spans[line, column][0])
                     cell.setAttribute("numbercolumnsspanned", spans[line, column][1])
         # LibreOffice fills the sheet up with empty cells.

@@ -1,3 +1,5 @@
+"""Open-PSA's event trees: what each instruction does, what is refused, and how the sequences are shown."""
+
 import math
 from xml.etree import ElementTree
 
@@ -35,7 +37,7 @@ def times(expression):
 
 
 def tree(start, more="", name="T", bad=""):
-    parts = [named("define-functional-event", own) for own in "XY"]
+    parts = [named("define-functional-event", event_name) for event_name in "XY"]
     parts += [named("define-sequence", "ok"), named("define-sequence", "bad", bad), more]
     return named("define-event-tree", name, *parts, f"\n<initial-state>{start}</initial-state>")
 
@@ -51,8 +53,8 @@ SPLIT = fork("X", up=holds(call("not", G)) + OK, down=holds(G) + BAD)
 @pytest.fixture
 def solve(load):
     def solve(content, initiator="I", **options):
-        found = faultwise.analyze(load(content, "t.xml"), **options).sequences[initiator]
-        return {name: own.probability for name, own in found.items()}
+        sequences = faultwise.analyze(load(content, "t.xml"), **options).sequences[initiator]
+        return {name: sequence.probability for name, sequence in sequences.items()}
 
     return solve
 
@@ -69,8 +71,8 @@ def test_an_almost_impossible_success_keeps_its_digits(solve):
     names = [f"x{number}" for number in range(30)]
     likely = call("or", *(named("basic-event", name) for name in names))
     data = call("model-data", *(event(name, 0.875) for name in names))
-    found = solve(text(fork("X", up=holds(call("not", likely)) + OK, down=holds(likely) + BAD), beside=START + data))
-    assert found["ok"] == approx(0.125**30, rel=1e-12, abs=0)
+    chances = solve(text(fork("X", up=holds(call("not", likely)) + OK, down=holds(likely) + BAD), beside=START + data))
+    assert chances["ok"] == approx(0.125**30, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +108,7 @@ def test_the_layout_of_the_file_changes_no_figure(between, solve):
 
 @pytest.mark.parametrize("share", [0.5, 0.25])
 def test_equal_split_fractions_both_count(share, solve):
-    up, down = (named("set-parameter", "p", f'<float value="{own}"/>') + BAD for own in (0.5, share))
+    up, down = (named("set-parameter", "p", f'<float value="{value}"/>') + BAD for value in (0.5, share))
     assert solve(text(holds(A) + fork("X", up=up, down=down), bad=times(P))) == approx({"bad": 0.1 * (0.5 + share)})
     assert solve(text(fork("X", up=BAD, down=BAD), bad=times(share))) == {"bad": 2 * share}  # as SCRAM gives
 
@@ -120,8 +122,8 @@ def test_an_expression_that_paths_share_counts_their_overlap_once(place, half, s
         "branch": (named("branch", "u"), {"more": named("define-branch", "u", rest)}),
         "link": (named("sequence", "l"), {"more": linking("l"), "beside": START + tree(rest, name="U")}),
     }[place]
-    found = solve(text(fork("X", up=holds(A) + end, down=holds(B) + end), **others))
-    assert found["bad"] == approx(0.5 * (1 - 0.9 * 0.8))
+    chances = solve(text(fork("X", up=holds(A) + end, down=holds(B) + end), **others))
+    assert chances["bad"] == approx(0.5 * (1 - 0.9 * 0.8))
 
 
 @pytest.mark.parametrize(
@@ -135,8 +137,8 @@ def test_an_expression_that_paths_share_counts_their_overlap_once(place, half, s
 )
 def test_a_split_fraction_parts_paths_however_it_is_written(on_each_path, bad, solve):
     start = fork("X", up=holds(A) + on_each_path + BAD, down=holds(B) + on_each_path + BAD)
-    found = solve(text(start, beside=START + named("define-rule", "half", times(0.5)), bad=bad))
-    assert found == approx({"bad": 0.5 * 0.1 + 0.5 * 0.2})
+    chances = solve(text(start, beside=START + named("define-rule", "half", times(0.5)), bad=bad))
+    assert chances == approx({"bad": 0.5 * 0.1 + 0.5 * 0.2})
 
 
 def test_a_basic_event_is_set_to_certain_or_impossible(solve):
@@ -158,9 +160,9 @@ def test_a_basic_event_is_set_to_certain_or_impossible(solve):
     ids=range(3),
 )
 def test_a_test_of_an_unknown_name_is_false_with_a_warning(condition, words, load):
-    found = faultwise.analyze(load(text(call("if", condition, times(0.5)) + SPLIT), "t.xml"))
-    (warning,) = found.warnings
-    assert (found.sequences["I"]["bad"].probability, warning.line) == (0.1, 4)
+    analysis = faultwise.analyze(load(text(call("if", condition, times(0.5)) + SPLIT), "t.xml"))
+    (warning,) = analysis.warnings
+    assert (analysis.sequences["I"]["bad"].probability, warning.line) == (0.1, 4)
     assert words in warning.message
 
 
@@ -195,8 +197,8 @@ def test_initiating_events_collect_and_form_groups(solve):
 
 def test_linked_trees_keep_their_sequences_apart(solve):
     other = tree(fork("X", up=holds(call("not", B)) + OK, down=holds(B) + BAD), name="U")
-    found = solve(text(SPLIT, beside=START + other, bad=named("event-tree", "U")))
-    assert found == approx({"T.ok": 0.9, "U.ok": 0.08, "bad": 0.02})
+    chances = solve(text(SPLIT, beside=START + other, bad=named("event-tree", "U")))
+    assert chances == approx({"T.ok": 0.9, "U.ok": 0.08, "bad": 0.02})
 
 
 def test_a_tree_alone(write, cli, tmp_path):
@@ -234,16 +236,16 @@ def test_a_setting_reaches_a_rule_base_and_keeps_its_delay(load, write):
         events: {mains: {mtbf: 90 h, mttr: 10 h}}
         rules: [{if: mains and h, after: 5 h, then: flat}]
     """)
-    found = faultwise.analyze(plant)
-    assert found.goals["flat"].probability == 0
-    assert found.sequences["I"]["bad"].probability == approx(0.1 * math.exp(-0.5))
+    analysis = faultwise.analyze(plant)
+    assert analysis.goals["flat"].probability == 0
+    assert analysis.sequences["I"]["bad"].probability == approx(0.1 * math.exp(-0.5))
 
 
 def test_doubt_in_a_collected_expression_alone_gets_a_note(load):
     plant = load(text(times(call("uniform-deviate", 0.1, 0.3)) + SPLIT), "t.xml")
-    found = faultwise.analyze(plant, uncertainty=100).sequences["I"]["bad"]
-    assert (found.probability, found.uncertainty) == (approx(0.02), None)
-    assert "sampled only for the doubt in basic events" in found.notes[0]
+    sequence = faultwise.analyze(plant, uncertainty=100).sequences["I"]["bad"]
+    assert (sequence.probability, sequence.uncertainty) == (approx(0.02), None)
+    assert "sampled only for the doubt in basic events" in sequence.notes[0]
     with pytest.raises(faultwise.InputError, match="no figure is uncertain"):
         faultwise.analyze(load(text(SPLIT), "u.xml"), uncertainty=100)
 
@@ -253,8 +255,8 @@ def test_common_causes_and_doubt_reach_the_sequences(load):
     parts = call("members", *pumps) + call("distribution", call("uniform-deviate", 0.1, 0.1001)) + call("factor", 0.2)
     group = f'<define-CCF-group name="pumps" model="beta-factor">{parts}</define-CCF-group>'
     plant = load(text(times(2) + "".join(map(holds, pumps)) + BAD, beside=START + group), "t.xml")
-    found = faultwise.analyze(plant, uncertainty=200).sequences["I"]["bad"]
-    assert (found.probability, found.uncertainty.mean) == approx([2 * (0.02 + 0.98 * 0.08**2)] * 2, rel=2e-3)
+    sequence = faultwise.analyze(plant, uncertainty=200).sequences["I"]["bad"]
+    assert (sequence.probability, sequence.uncertainty.mean) == approx([2 * (0.02 + 0.98 * 0.08**2)] * 2, rel=2e-3)
     (note,) = faultwise.analyze(plant, Situation(failed=["p1"])).sequences["I"]["bad"].notes
     assert note.endswith("by itself. If the cause is unknown, give it as observed: it may be a common one.")
     start = named("set-basic-event", "p1", truth(False)) + SPLIT
@@ -312,9 +314,9 @@ def test_faults_are_refused_with_their_lines(content, words, load):
 )
 def test_what_is_not_followed_gives_a_warning_and_no_number(instruction, words, load):
     start = call("if", named("test-initiating-event", "I"), instruction) + SPLIT
-    found = faultwise.analyze(load(text(start, beside=START + START.replace('"I"', '"J"')), "t.xml"))
-    (warning,) = found.warnings
-    assert (warning.line, list(found.sequences), list(found.goals)) == (4, ["J"], ["g"])
+    analysis = faultwise.analyze(load(text(start, beside=START + START.replace('"I"', '"J"')), "t.xml"))
+    (warning,) = analysis.warnings
+    assert (warning.line, list(analysis.sequences), list(analysis.goals)) == (4, ["J"], ["g"])
     assert "I is not analysed" in warning.message
     assert words in warning.message
 

@@ -177,7 +177,7 @@ def test_an_event_may_have_no_figures(definition, line, words, write, cli, tmp_p
     faultwise.convert(faultwise.load(path), tmp_path / "again.xml")
     for file in (path, tmp_path / "again.xml"):
         events = core_of(faultwise.load(file)).plant.events
-        assert {name: own.law for name, own in events.items()} == {"grid": Constant(0.01), "diesel": Unquantified()}
+        assert {name: basic.law for name, basic in events.items()} == {"grid": Constant(0.01), "diesel": Unquantified()}
     run = cli("convert", path, "--output", tmp_path / "m.yaml")
     assert (run.status, f"{path}:{line}: diesel has no figures" in run.err) == (2, True)
     assert not (tmp_path / "m.yaml").exists()

@@ -1,6 +1,7 @@
-"""`import-pandapower --grid`."""
+"""`import-pandapower --grid`: the sections, switches, loads and capacities that a network becomes."""
 
 import copy
+import functools
 import math
 
 import pytest
@@ -26,14 +27,21 @@ def cigre():
 @pytest.fixture
 def imported(tmp_path):
     def imported(net, **options):
-        result = faultwise.import_pandapower(net, path := tmp_path / "net.yaml", grid=True, **options)
+        path = tmp_path / "net.yaml"
+        result = faultwise.import_pandapower(net, path, grid=True, **options)
         return faultwise.load(path), yaml.safe_load(path.read_text("utf-8"))["grid"], " ".join(result.notes)
 
     return imported
 
 
+@functools.cache
+def empty_network():
+    return pandapower.create_empty_network()
+
+
 def small(buses):
-    net = pandapower.create_empty_network()
+    """A network with a source at the first of its buses."""
+    net = copy.deepcopy(empty_network())
     pandapower.create_buses(net, buses, 20)
     pandapower.create_ext_grid(net, 0)
     return net
@@ -49,9 +57,9 @@ def kilowatts(text):
 
 def test_cigre_keeps_its_switches_loads_and_places(imported, cigre):
     _, grid, notes = imported(cigre)
-    kinds = {gear["label"]: gear["kind"] for gear in grid["switches"].values() if gear.get("open")}
+    kinds = {switch["label"]: switch["kind"] for switch in grid["switches"].values() if switch.get("open")}
     assert kinds == dict.fromkeys(("S1", "S2", "S3"), "disconnector")
-    assert [gear["section"] for gear in grid["switches"].values() if gear["kind"] == "breaker"] == [
+    assert [switch["section"] for switch in grid["switches"].values() if switch["kind"] == "breaker"] == [
         "trafo_0",
         "trafo_1",
     ]
@@ -71,9 +79,8 @@ def test_a_plan_on_cigre_supplies_the_same_loads_in_pandapower(imported, cigre):
     assert plan.tripped == ("line_0_at_bus_1",)
     assert plan.restored_kw > 3000
     net, elements = copy.deepcopy(cigre), net_rows(cigre)
-    for switch, closed in (
-        dict.fromkeys(plan.tripped, False) | {s.switch: s.action == "close" for s in plan.steps}
-    ).items():
+    positions = dict.fromkeys(plan.tripped, False) | {step.switch: step.action == "close" for step in plan.steps}
+    for switch, closed in positions.items():
         if switch in elements.switches:
             net.switch.loc[elements.switches[switch].row, "closed"] = closed
         else:
@@ -90,7 +97,7 @@ def test_idle_lines_are_ties_on_request(imported):
     _, grid, notes = imported(net)
     assert (len(grid["sections"]), "--ties" in notes) == (32, True)
     model, grid, _ = imported(net, **ALL)
-    assert [gear["section"] for gear in grid["switches"].values() if gear.get("open")] == [
+    assert [switch["section"] for switch in grid["switches"].values() if switch.get("open")] == [
         f"line_{n}" for n in range(32, 37)
     ]
     assert not model.warnings
@@ -107,8 +114,10 @@ def test_parallel_circuits_add_their_rates_and_capacities(imported, write):
     pandapower.create_load(net, 1, 2, scaling=0.25, customers=40)
     rates = write("name,failure_rate (per year),mttr (h)\nline,0.1,4\n", "rates.csv")
     model, grid, notes = imported(net, rates=rates, feeder_breakers=True)
-    found = faultwise.indices(model)
-    assert (found.customers, found.saifi, found.energy_not_supplied_kwh) == pytest.approx((40, 0.6, 0.6 * 4 * 500))
+    indices = faultwise.indices(model)
+    assert (indices.customers, indices.saifi, indices.energy_not_supplied_kwh) == pytest.approx(
+        (40, 0.6, 0.6 * 4 * 500)
+    )
     assert kilowatts(grid["sections"]["line_0"]["capacity"]) == pytest.approx(math.sqrt(3) * 20 * 100 * 1.5)
     assert "Parallel" in notes
 
@@ -123,7 +132,7 @@ def test_a_breaker_between_buses_counts_only_for_a_single_feeder(imported):
     pandapower.create_switch(net, 2, 2, "l", type="fuse")
     pandapower.create_switch(net, 2, 1, "l", type="odd")
     _, grid, notes = imported(net, feeder_breakers=True)
-    assert {name: gear["kind"] for name, gear in grid["switches"].items()} == {
+    assert {name: switch["kind"] for name, switch in grid["switches"].items()} == {
         **dict.fromkeys(("switch_0", "switch_1", "line_1_at_bus_2"), "breaker"),
         "switch_2": "fuse",
         "switch_3": "disconnector",

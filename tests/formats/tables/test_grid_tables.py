@@ -48,12 +48,12 @@ def grid(write):
 def assert_is_the_village(path, *warnings):
     model = faultwise.load(path)
     assert len(model.warnings) == len(warnings), model.warnings
-    assert all(words in found.message for words, found in zip(warnings, model.warnings, strict=True))
-    found = faultwise.indices(model)
-    assert [(own.interruptions_per_year, own.hours_per_year) for own in found.loads.values()] == [
-        approx(own) for own in LOADS.values()
+    assert all(words in warning.message for words, warning in zip(warnings, model.warnings, strict=True))
+    indices = faultwise.indices(model)
+    assert [(load.interruptions_per_year, load.hours_per_year) for load in indices.loads.values()] == [
+        approx(expected) for expected in LOADS.values()
     ]
-    assert (found.customers, found.energy_not_supplied_kwh) == (100, approx(360 + 120 + 140 + 720))
+    assert (indices.customers, indices.energy_not_supplied_kwh) == (100, approx(360 + 120 + 140 + 720))
 
 
 @pytest.mark.parametrize(

@@ -55,8 +55,8 @@ def log(write):
 
 @pytest.mark.parametrize("text", LOGS.values(), ids=LOGS)
 def test_layouts(log, text):
-    found = log(text)
-    assert (sorted(found.lengths), found.warnings) == (approx([0.75, 2.5]), ())
+    outages = log(text)
+    assert (sorted(outages.lengths), outages.warnings) == (approx([0.75, 2.5]), ())
 
 
 @pytest.mark.parametrize("workbook", WORKBOOKS.values(), ids=WORKBOOKS)
@@ -105,8 +105,8 @@ def test_a_stored_time_needs_no_pattern(log, workbook):
 
 def test_a_duration_beside_two_dates_must_fit_them(log):
     assert log("Start,End,Duration (h)\n2025-01-01,2025-01-02,2") == ([2], 1, ())
-    found = log("Start,End,Duration (h)\n2025-01-01,2025-01-09,2")
-    assert (found.lengths, "give 192 h, which is used, not 2" in found.warnings[-1].message) == ([192], True)
+    outages = log("Start,End,Duration (h)\n2025-01-01,2025-01-09,2")
+    assert (outages.lengths, "give 192 h, which is used, not 2" in outages.warnings[-1].message) == ([192], True)
 
 
 def test_a_duration_tells_how_many_midnights_have_passed(log):
@@ -130,8 +130,8 @@ def test_a_duration_tells_how_many_midnights_have_passed(log):
     ids=lambda value: value[:24],
 )
 def test_what_is_left_out_or_assumed_is_named(log, text, words):
-    found = log(text)
-    assert (found.lengths, words in found.warnings[0].message) == (approx([2.5, 0.75]), True)
+    outages = log(text)
+    assert (outages.lengths, words in outages.warnings[0].message) == (approx([2.5, 0.75]), True)
 
 
 @pytest.mark.parametrize(

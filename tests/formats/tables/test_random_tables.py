@@ -13,10 +13,10 @@ import faultwise
 from faultwise._errors import Problems
 from faultwise._formats.tables.equipment.reader import read_equipment
 from faultwise._formats.tables.periods.outage_log import read_outage_log
-from oracle import approx
+from oracle import approx, seeds
 from spreadsheets import WORKBOOKS, Shown, delimited
 
-SEEDS = range(300)
+SEEDS = seeds(range(300), quick=10)
 WORDS = {
     "en": {
         "name": ["name", "Tag", "Equipment ID", "Component", "GEN UID", "Asset"],
@@ -63,7 +63,7 @@ WORDS = {
 }
 
 
-class Writer:
+class TableWriter:
     """A group is some columns that stay side by side. Each column is a title, a unit for a row of units, and cells."""
 
     def __init__(self, seed):
@@ -136,11 +136,11 @@ class Writer:
     def judge(self, read, expected):
         """`read` gives the figures and the warnings."""
         try:
-            found, problems = read(self.content())
+            figures, problems = read(self.content())
         except faultwise.ModelError as error:
-            found, problems = None, error.problems
+            figures, problems = None, error.problems
         said = " ".join(map(str, problems))
-        assert any(snag in said for snag in self.snags) or (found and found == approx(expected)), said
+        assert any(snag in said for snag in self.snags) or (figures and figures == approx(expected)), said
 
 
 def read_figures(content):
@@ -157,7 +157,7 @@ def read_figures(content):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_equipment(seed):
-    writer = Writer(seed)
+    writer = TableWriter(seed)
     names, expected = [f"T{number}" for number in range(writer.random.randint(1, 5))], {}
     writer.add(writer.title("name"), names)
     for key, least in (writer.pick([("failure_rate", 1e-5), ("mtbf", 1e3)]), ("mttr", 1)):
@@ -167,7 +167,7 @@ def test_equipment(seed):
     writer.judge(read_figures, expected)
 
 
-def add_moments(writer, starts, ends):
+def add_times(writer, starts, ends):
     days = writer.pick(["%Y-%m-%d", "%d.%m.%Y", "%d.%m.%y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y"])
     clock = writer.pick(["%H:%M", "%H:%M:%S", "%H.%M", "%H-%M", "%I:%M %p"])
     zone, is_typed = writer.pick(["", "", " UTC+2", " +0300"]), writer.workbook and writer.random.random() < 0.7
@@ -197,11 +197,13 @@ def add_moments(writer, starts, ends):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_logs(seed, write):
-    writer = Writer(seed)
+    writer = TableWriter(seed)
     days = sorted(writer.random.sample(range(0, 700, 2), writer.random.randint(1, 6)))
     starts = [datetime(2023, 1, 1) + timedelta(day, minutes=15 * writer.random.randrange(96)) for day in days]
     minutes = [writer.random.randrange(1, 1400) for _ in days]
-    add_moments(writer, starts, [start + timedelta(minutes=own) for start, own in zip(starts, minutes, strict=True)])
+    add_times(
+        writer, starts, [start + timedelta(minutes=length) for start, length in zip(starts, minutes, strict=True)]
+    )
     if writer.random.random() < 0.15:
         writer.pick(writer.groups)[0][2][-1] = writer.pick(["", "?", "25:61"])
         writer.snags += ["cell "]

@@ -7,6 +7,7 @@ import pytest
 
 import faultwise
 from faultwise import ModelError, TableLayout
+from oracle import seeds
 from spreadsheets import WORKBOOKS, delimited
 
 PAIR = """
@@ -144,8 +145,8 @@ def test_what_could_hide_an_outage_is_refused(read, table, words):
 )
 def test_a_cancelled_work_is_left_out_and_named(read, title, cancelled, standing):
     rows = f"scrapped,soon,,{cancelled}\nT2,2027-03-15,2027-03-15,{standing}"
-    found = read(f"equipment,start,end,{title}\n{rows}")
-    assert found == (["15 00:00 - 16 00:00"], "cancelled, and so left out: row 2")
+    outcome = read(f"equipment,start,end,{title}\n{rows}")
+    assert outcome == (["15 00:00 - 16 00:00"], "cancelled, and so left out: row 2")
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,7 @@ def test_a_work_in_doubt_counts(read, status):
 
 @pytest.mark.parametrize("title", ["Bemerkung", "Previous status", "Inspection frequency"])
 @pytest.mark.parametrize(("word", "key", "count"), [("cancelled", "status", 0), ("daily", "recurrence", 2)])
-def test_a_telling_word_under_an_unknown_title_is_named(read, title, word, key, count):
+def test_a_significant_word_under_an_unknown_title_is_named(read, title, word, key, count):
     table = f"equipment,start,end,{title}\nT1,2027-03-15 08:00,2027-03-16 16:00,{word}"
     outages, warnings = read(table)
     assert outages == ["15 08:00 - 16 16:00"]
@@ -206,8 +207,8 @@ WEEK = "2027-03-18,2027-03-23,08:00,16:00"  # Thursday to Tuesday.
     ],
 )
 def test_daily_works(read, titles, cells, outages, warning):
-    found, warnings = read(f"{APART},{titles}\nT1,{cells}")
-    assert found == outages
+    outages_read, warnings = read(f"{APART},{titles}\nT1,{cells}")
+    assert outages_read == outages
     assert warning in warnings if warning else not warnings
 
 
@@ -262,7 +263,7 @@ def test_a_count_of_shifts_or_working_days_gives_no_end(read, title):
 def test_hours_that_may_be_dates_are_named(load, titles, start, end, warning):
     table = faultwise.read_works(load(PAIR), "plan", content=f"Equipment,{titles}\nT1,{start},{end}".encode())
     assert [(work.start, work.end) for work in table.works] == [(float(start), pytest.approx(float(end)))]
-    assert [warning in found.message for found in table.warnings] == ([True] if warning else [])
+    assert [warning in problem.message for problem in table.warnings] == ([True] if warning else [])
 
 
 @pytest.mark.parametrize("cells", ["20270315,20270319", "15032027,19032027", "202703150800,202703191600"])
@@ -279,18 +280,19 @@ def test_a_further_column_of_equipment_is_named(read, title, cell):
     assert read(table, ignore=[title]) == (["15 00:00 - 20 00:00"], "")
 
 
-def test_a_nightly_work_with_whole_moments_ends_when_it_says(read):
+def test_a_nightly_work_with_date_and_time_in_one_cell_ends_when_it_says(read):
     table = "equipment,start,end,recurrence\nT1,2027-03-15 22:00,2027-03-18 06:00,nightly"
     assert read(table) == (on_days([15, 16, 17], "22:00", "06:00", 1), "")
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(range(10), quick=2))
 @pytest.mark.parametrize("kind", ["csv", *WORKBOOKS])
 def test_each_hour_of_a_random_plan(load, kind, seed):
     rng, monday = random.Random(seed), datetime(2027, 3, 15)
     rows, hours_out = [[*APART.split(","), "Recurrence", "Status"]], {"T1": set(), "T2": set()}
     for name in ("T1", "T2", "T1", "T2"):
-        first, last = (day := rng.randrange(9)), day + rng.randint(3, 8)
+        first = rng.randrange(9)
+        last = first + rng.randint(3, 8)
         start, end = rng.sample(range(24), 2)
         recurrence, status = rng.choice(["", "", "Daily", "Weekdays"]), rng.choice(["Approved"] * 4 + ["Cancelled"])
         times = [time(start), time(end)] if recurrence or rng.random() < 0.5 else [None, None]
@@ -352,5 +354,5 @@ def test_a_day_of_a_daily_work_is_not_moved_onto_another(load, write):
 
 
 def test_a_permit_fits_between_the_days_of_a_daily_work(load, write):
-    found = faultwise.permit(load(PAIR), "T2", works=write(DAILY, "plan.csv"), start=datetime(2027, 3, 16, 17))
-    assert found.hours == 15
+    permit = faultwise.permit(load(PAIR), "T2", works=write(DAILY, "plan.csv"), start=datetime(2027, 3, 16, 17))
+    assert permit.hours == 15

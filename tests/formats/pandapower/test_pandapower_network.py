@@ -1,4 +1,4 @@
-"""The import against pandapower's own topology functions."""
+"""`import-pandapower` without `--grid`: connectivity, against pandapower's own topology functions, and the rates."""
 
 import copy
 import math
@@ -18,15 +18,22 @@ CABLE = "NAYY 4x50 SE"
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def pandapower():
     pytest.importorskip("pandapower.networks")
     pytest.importorskip("pandapower.topology")
     return pytest.importorskip("pandapower")
 
 
-@pytest.mark.parametrize("reserves", [False, True])
-@pytest.mark.parametrize("network", ["create_cigre_network_mv", "example_multivoltage"])
+@pytest.mark.parametrize(
+    ("network", "reserves"),
+    [
+        ("create_cigre_network_mv", False),
+        pytest.param("create_cigre_network_mv", True, marks=pytest.mark.sweep),
+        pytest.param("example_multivoltage", False, marks=pytest.mark.sweep),
+        pytest.param("example_multivoltage", True, marks=pytest.mark.sweep),
+    ],
+)
 def test_outages_cut_off_the_same_loads(pandapower, tmp_path, network, reserves):
     net = getattr(pandapower.networks, network)()
     faultwise.import_pandapower(net, tmp_path / "net.yaml", reserves=reserves)
@@ -41,8 +48,8 @@ def test_outages_cut_off_the_same_loads(pandapower, tmp_path, network, reserves)
             broken[table].loc[int(index), "closed" if table == "switch" else "in_service"] = False
         dead = pandapower.topology.unsupplied_buses(broken) | set(broken.bus.index[~broken.bus.in_service])
         situation = faultwise.Situation(failed=failed, working=set(parts) - set(failed))
-        found = {name: goal.probability for name, goal in faultwise.analyze(model, situation).goals.items()}
-        assert found == {f"load_{index}_lost": float(bus in dead) for index, bus in net.load.bus.items()}, failed
+        risks = {name: goal.probability for name, goal in faultwise.analyze(model, situation).goals.items()}
+        assert risks == {f"load_{index}_lost": float(bus in dead) for index, bus in net.load.bus.items()}, failed
 
 
 def test_the_command_takes_figures_by_kind_and_length(pandapower, cli, write, tmp_path):
@@ -57,8 +64,8 @@ def test_the_command_takes_figures_by_kind_and_length(pandapower, cli, write, tm
     assert "not a network" in cli("import-pandapower", write("[1]", "x.json"), "--output", tmp_path / "x.yaml").err
 
 
-@pytest.fixture
-def feeder(pandapower):
+@pytest.fixture(scope="module")
+def original_feeder(pandapower):
     """A source at bus 0, a line of 2.5 km to a load at bus 1, and bus 2 with nothing yet."""
     net = pandapower.create_empty_network()
     pandapower.create_buses(net, 3, 20)
@@ -66,6 +73,12 @@ def feeder(pandapower):
     pandapower.create_line(net, 0, 1, 2.5, CABLE)
     pandapower.create_load(net, 1, 1)
     return net
+
+
+@pytest.fixture
+def feeder(original_feeder):
+    """A copy for the test to change. Making a network anew takes much longer."""
+    return copy.deepcopy(original_feeder)
 
 
 @pytest.fixture
@@ -145,9 +158,9 @@ def test_dc_links_and_converters_carry_supply(pandapower, feeder, imported):
     pandapower.create_source_dc(feeder, apart)
     for index, bus in enumerate((far, apart)):
         pandapower.create_load_dc(feeder, bus, 1, index=index)
-    notes, found = imported(feeder, DC_RATES)
+    notes, risks = imported(feeder, DC_RATES)
     link = 1 - 0.98**2 * 0.9**3
-    assert found == approx(
+    assert risks == approx(
         {"load_0_lost": 1 - 0.9**2.5, "load_1_lost": link, "load_dc_0_lost": 1 - 0.98 * 0.9**3, "load_dc_1_lost": 0}
     )
     assert "both ways" in notes
@@ -181,8 +194,8 @@ def test_all_that_is_left_out_is_named(pandapower, feeder, imported, tmp_path):
     pandapower.create_shunt(feeder, 2, 1)
     pandapower.create_poly_cost(feeder, 0, "gen", 1)
     feeder["fuel_cell"] = feeder.gen.copy()
-    notes, found = imported(feeder, reserves=True)
-    assert (found["load_1_lost"], "for want of a path: load_1_lost." in notes) == (1, True)
+    notes, risks = imported(feeder, reserves=True)
+    assert (risks["load_1_lost"], "for want of a path: load_1_lost." in notes) == (1, True)
     names = {f"line_{index}" for index in range(1, 22)} | {"bus_3", "switch_0", "load_2", "ext_grid_1", "gen_0"}
     names |= {"asymmetric_sgen", "shunt", "poly_cost", "fuel_cell"}
     for text in (notes, (tmp_path / "net.yaml").read_text()):

@@ -1,30 +1,10 @@
-import math
-import os
-import shutil
-import subprocess
-from xml.etree import ElementTree
+"""Reading Open-PSA's fault trees: expressions, names and scopes, and what is refused."""
 
 import pytest
 
 import faultwise
-from mef import TIME, call, model, probabilities, single
-from oracle import RandomPlant, approx
-
-
-@pytest.fixture
-def scram(tmp_path):
-    if not shutil.which("scram"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("SCRAM is not installed")
-
-    def scram(path, *options):
-        report = tmp_path / "report.out"
-        subprocess.run(
-            ["scram", "--bdd", "--probability", "true", "--ccf", "true", *options, path, "-o", report], check=True
-        )
-        return {e.get("name"): float(e.get("probability")) for e in ElementTree.parse(report).iter("sum-of-products")}
-
-    return scram
-
+from mef import TIME, call, model, probabilities, scram_probabilities, single
+from oracle import approx
 
 EXPRESSIONS = [
     call("exponential", 1e-4, TIME),
@@ -51,11 +31,18 @@ EXPRESSIONS = [
 ]
 
 
-@pytest.mark.parametrize("expression", EXPRESSIONS, ids=range(len(EXPRESSIONS)))
-def test_expressions_agree_with_scram(expression, write, scram, tmp_path):
-    path = write(single(expression), "e.xml")
+QUICK = (2, 7, 15, 17)  # A law, a long periodic test, a deviate and a condition.
+
+
+@pytest.mark.parametrize(
+    "number", [pytest.param(n, marks=() if n in QUICK else pytest.mark.sweep) for n in range(len(EXPRESSIONS))]
+)
+def test_expressions_agree_with_scram(number, write, tmp_path):
+    path = write(single(EXPRESSIONS[number]), "e.xml")
     for hour in (50, 115, 500, 8760):
-        assert probabilities(path, time_hours=hour) == approx(scram(path, "--mission-time", str(hour)), rel=1e-5)
+        assert probabilities(path, time_hours=hour) == approx(
+            scram_probabilities(path, "--mission-time", str(hour)), rel=1e-5
+        )
     for output in (tmp_path / "e.yaml", tmp_path / "again.xml"):
         faultwise.convert(faultwise.load(path), output)
         assert probabilities(output) == approx(probabilities(path), rel=1e-12)
@@ -117,69 +104,14 @@ def test_bad_input_names_its_cause(load, text, words):
         load(text, "bad.xml")
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_conversion_keeps_results_and_scram_agrees(seed, load, scram, tmp_path):
-    plant = RandomPlant(seed)
-    goals = [plant.goal, plant.conclusions[0], "e0"]
-    expected = {name: plant.probability(name) for name in goals}
-    faultwise.convert(load(plant.text(goals=list(expected))), tmp_path / "there.xml")
-    faultwise.convert(faultwise.load(tmp_path / "there.xml"), tmp_path / "back.yaml")
-    assert probabilities(tmp_path / "back.yaml") == approx(expected)
-    assert scram(tmp_path / "there.xml") == approx(expected, rel=1e-5)
-
-
-# The one has no goals, and the other has delays, which Open-PSA cannot carry.
-@pytest.mark.parametrize("name", [name for name in faultwise.examples() if name not in ("rbts-bus2", "data-centre")])
-def test_the_examples_convert(name, scram, tmp_path):
-    for output in (tmp_path / "copy.yaml", tmp_path / "tree.xml"):
-        losses = faultwise.convert(faultwise.load(name), output).losses
-        assert probabilities(output) == approx(probabilities(name))
-    assert approx(probabilities(name), rel=1e-5) == {goal: scram(output)[goal] for goal in probabilities(name)}
-    assert name != "hospital" or "Sections left out: efficiency, advice, scenarios, redundancy and safety." in losses
-
-
-TRAINS = """
-events: {p 1: &pump {failure_rate: 1e-5}, p2: *pump, p3: *pump}
-common_causes: {pumps: {members: [p 1, p2, p3], %s}}
-rules: [{if: "atleast(2, `p 1`, p2, p3)", then: x}]
-"""
-
-
-@pytest.mark.parametrize(
-    "factors", ["beta: 0.1", "mgl: [0.1, 0.3]", "mgl: 0.1", "alpha: [0.9, 0.07, 0.03]", "phi: [0.8, 0.1, 0.1]"]
-)
-def test_common_causes_in_a_rule_base_agree_with_scram(factors, write, scram, tmp_path):
-    path = write(TRAINS % factors)
-    faultwise.convert(faultwise.load(path), tmp_path / "trains.xml")
-    faultwise.convert(faultwise.load(tmp_path / "trains.xml"), tmp_path / "back.yaml")
-    assert probabilities(path) == approx(scram(tmp_path / "trains.xml"), rel=1e-5)
-    assert probabilities(path) == approx(probabilities(tmp_path / "back.yaml"))
-
-
-def test_a_working_member_was_spared_the_common_cause(write):
-    own = 0.9 * (1 - math.exp(-0.0876))
-    assert probabilities(write(TRAINS % "beta: 0.1"), situation=faultwise.Situation(working=["p2"])) == approx(
-        {"x": own**2}
-    )
-
-
-def test_convert_never_overwrites_its_input(write):
-    path = write(single('<float value="0.1"/>'), "e.xml")
-    with pytest.raises(faultwise.InputError, match="file of the model itself"):
-        faultwise.convert(faultwise.load(path), path)
-
-
-def test_scram_agrees_on_a_repeated_argument_and_on_scopes(load, write, scram, tmp_path):
-    rules = "events: {a: {probability: 0.1}, b: {probability: 0.2}}\nrules: [{if: 'atleast(2, a, a, b)', then: x}]"
-    faultwise.convert(load(rules), tmp_path / "x.xml")
-    assert scram(tmp_path / "x.xml") == approx({"x": 0.1})
+def test_scram_agrees_on_scopes(write, tmp_path):
     nested = model("""
         <define-fault-tree name="T">
           <define-basic-event name="x" role="private"><float value="0.1"/></define-basic-event>
           <define-component name="C"><define-gate name="g"><event name="x"/></define-gate></define-component>
         </define-fault-tree>
         <model-data><define-basic-event name="x"><float value="0.7"/></define-basic-event></model-data>""")
-    assert probabilities(write(nested, "n.xml")) == approx(scram(tmp_path / "n.xml"))
+    assert probabilities(write(nested, "n.xml")) == approx(scram_probabilities(tmp_path / "n.xml"))
 
 
 def test_an_industrial_model_can_be_explained(shared):

@@ -182,7 +182,7 @@ def test_a_first_row_is_not_taken_for_units(table, rate, per_hour):
 @pytest.mark.parametrize(("title", "hours"), [("", ""), (",MTTR (h)", ",8")])
 def test_a_proof_test_interval(table, title, hours):
     model = table(f"Tag,λDU (FIT),Proof test interval (months){title}\nT1,1000,12{hours}")
-    assert ["repair time is not used" in warning.message for warning in model.warnings] == [True] * bool(title)
+    assert ["repair time is not used" in warning.message for warning in model.warnings] == ([True] if title else [])
     exposure = 1e-6 * 8760
     assert probabilities(model) == approx({"T1": 1 + math.expm1(-exposure) / exposure})
 
