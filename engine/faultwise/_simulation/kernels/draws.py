@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from faultwise._native import inlined
+from faultwise._native import kernel_helper
 from faultwise._simulation.histories.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, NEVER
 
 # The columns of `processes`.
@@ -22,27 +22,27 @@ _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MIX = np.uint64(0x94D049BB133111EB)
 
 
-@inlined
+@kernel_helper
 def _mixed(bits: Any) -> Any:
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIX
     return bits ^ (bits >> np.uint64(31))
 
 
-@inlined
+@kernel_helper
 def stream_of(key: Any, history: int) -> Any:
     """The first state of an event's stream in the history with this number."""
     return _mixed(key + _STEP * np.uint64(history))
 
 
-@inlined
+@kernel_helper
 def uniform(streams: Any, event: int) -> Any:
     """The event's next random number, strictly between 0 and 1."""
     streams[event] += _STEP
     return (np.int64(_mixed(streams[event]) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@inlined
+@kernel_helper
 def draw_life(processes: Any, streams: Any, event: int) -> Any:
     """The hours from new to the next failure."""
     wear = -math.log(uniform(streams, event))
@@ -51,13 +51,13 @@ def draw_life(processes: Any, streams: Any, event: int) -> Any:
     return processes[event, SHIFT] + processes[event, SCALE] * wear
 
 
-@inlined
+@kernel_helper
 def draw_next_failure(processes: Any, streams: Any, event: int, now: float) -> Any:
     """The hour at which an event that is new `now` fails. It is infinite if the event has no rate."""
     return now + draw_life(processes, streams, event) if processes[event, SCALE] < math.inf else math.inf
 
 
-@inlined
+@kernel_helper
 def draw_first_test(processes: Any, streams: Any, event: int) -> Any:
     """The hour of the first periodic test: as stated, or else at random within the first interval."""
     hour = processes[event, DELAY]
@@ -66,7 +66,7 @@ def draw_first_test(processes: Any, streams: Any, event: int) -> Any:
     return hour
 
 
-@inlined
+@kernel_helper
 def draw_return(processes: Any, streams: Any, event: int, now: float, first_test: float) -> Any:
     """The hour at which an event is back, if its repair or its wait for a test begins `now`."""
     law = processes[event, REPAIR_LAW]
@@ -83,7 +83,7 @@ def draw_return(processes: Any, streams: Any, event: int, now: float, first_test
     return now + hours + processes[event, DELAY]
 
 
-@inlined
+@kernel_helper
 def draw_hidden_failure(processes: Any, streams: Any, event: int, first_test: float, hidden_hours: float) -> Any:
     """The hour of a tested event's first failure since its last test, but at most `hidden_hours` before hour 0.
 
