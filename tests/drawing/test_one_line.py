@@ -1,4 +1,4 @@
-"""The one-line diagram, read back from its SVG."""
+"""The one-line diagram, and the fault tree of a grid's node, read back from their SVG."""
 
 import itertools
 import math
@@ -38,8 +38,9 @@ grid:
 
 
 def items(picture):
-    found = fromstring(picture).iterfind(".//*[@data-kind]")
-    return {(item.get("data-kind"), item.get("data-name")): item for item in found}
+    """The elements that can be chosen, by kind and name."""
+    elements = fromstring(picture).iterfind(".//*[@data-kind]")
+    return {(item.get("data-kind"), item.get("data-name")): item for item in elements}
 
 
 def named(picture, attribute, value):
@@ -134,12 +135,13 @@ def test_coordinates_are_kept_at_any_scale(load, origin, step):
     document = yaml.safe_load(VILLAGE)
     document["grid"]["nodes"] = {n: {"x": origin + x * step, "y": origin + y * step} for n, (x, y) in given.items()}
     at = places(charts.one_line(load(yaml.safe_dump(document))))
-    for one, other in itertools.pairwise("abcd"):
-        assert at["node", one].real < at["node", other].real
-        assert at["node", one].imag < at["node", other].imag
+    for first, second in itertools.pairwise("abcd"):
+        assert at["node", first].real < at["node", second].real
+        assert at["node", first].imag < at["node", second].imag
 
 
-def random_grid(seed, size, *, placed=False):
+def random_grid(seed, size):
+    """A radial grid of `size` nodes with random gear, loads and open ties."""
     rng = random.Random(seed)
     nodes = [f"s{number}" for number in range(rng.randint(1, 3))]
     grid = {"sources": list(nodes), "sections": {}, "switches": {}, "loads": {}}
@@ -166,8 +168,6 @@ def random_grid(seed, size, *, placed=False):
     for number in range(rng.randint(0, 2 + size // 30)):
         join(*rng.sample(nodes, 2), True)
         grid["switches"][f"tie{number}"] = {"kind": "disconnector", "between": rng.sample(nodes, 2), "open": True}
-    if placed:
-        grid["nodes"] = {node: {"x": rng.random(), "y": rng.random()} for node in nodes if rng.random() < 0.8}
     return grid
 
 
@@ -183,9 +183,9 @@ def test_nothing_overlaps_on_random_grids(load, seed, size):
     picture = charts.one_line(load(yaml.safe_dump({"grid": grid})))
     drawn, at = items(picture), places(picture)
     for kind, part in (("section", "sections"), ("switch", "switches"), ("load", "loads"), ("source", "sources")):
-        assert {name for own, name in drawn if own == kind} == set(grid[part])
+        assert {name for drawn_kind, name in drawn if drawn_kind == kind} == set(grid[part])
     symbols = [at[key] for key, item in drawn.items() if item.find("{*}path[@class='symbol']") is not None]
-    assert min(abs(one - other) for one, other in itertools.combinations(symbols, 2)) > 13.5
+    assert min(abs(first - second) for first, second in itertools.combinations(symbols, 2)) > 13.5
     left, top, width, height = map(float, fromstring(picture).get("viewBox").split())
     assert all(left < point.real < left + width and top < point.imag < top + height for point in at.values())
     switches = [point for (kind, _), point in at.items() if kind == "switch"]
@@ -200,10 +200,11 @@ def test_nodes_at_one_place_are_drawn_apart(load):
     at = [
         point for key, point in places(charts.one_line(load(yaml.safe_dump({"grid": grid})))).items() if "node" in key
     ]
-    assert min(abs(one - other) for one, other in itertools.combinations(at, 2)) > 40
+    assert min(abs(first - second) for first, second in itertools.combinations(at, 2)) > 40
 
 
 def tree(model, top, situation=None):
+    """The probability in each box of a fault tree, by its words."""
     titles = [title.text for title in fromstring(charts.fault_tree(model, top, situation)).iterfind(".//{*}title")]
     return {words.split(" (")[0]: float(risk) for words, risk in (title.rsplit(": ", 1) for title in titles[1:])}
 

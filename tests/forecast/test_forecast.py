@@ -11,7 +11,7 @@ from faultwise import Situation, charts
 from markov import first_passage, repairs_in_turn
 
 GRID = "events: {grid: {failure_rate: 1e-4, mttr: 4 h%s}}\n"
-THREE = {"a": (1e-5, 10), "b": (2e-5, 200), "c": (3e-5, 2)}
+THREE = {"a": (1e-5, 10), "b": (2e-5, 200), "c": (3e-5, 2)}  # each with its failure rate and its MTTR
 
 
 def events(figures):
@@ -20,6 +20,8 @@ def events(figures):
 
 @pytest.fixture
 def dark(write):
+    """Forecasts a rule base, and gives the result for its goal `dark`."""
+
     def dark(text, hours, situation=None, **options):
         options = {"precision": 0.02, "remedies": False, "goals": ["dark"]} | options
         return faultwise.forecast(faultwise.load(write(text)), situation, hours=hours, **options).goals["dark"]
@@ -27,23 +29,24 @@ def dark(write):
     return dark
 
 
-def agrees(goal, expected):
+def assert_agrees(goal, expected):
     assert goal.precision_reached
     assert goal.chance == pytest.approx(expected, rel=0.04, abs=0)
-    return True
 
 
 @pytest.mark.parametrize(("crews", "failed", "hours"), [(None, "", 12), (None, "b", 8760), (1, "", 500), (1, "ba", 30)])
 def test_rare_goals_against_a_markov_chain(dark, crews, failed, hours):
-    text = events(THREE) + "rules: [{if: a and b and c, then: dark}]\n" + f"crews: {crews}" * bool(crews)
+    text = events(THREE) + "rules: [{if: a and b and c, then: dark}]\n"
+    if crews:
+        text += f"crews: {crews}"
     goal = dark(text, hours, Situation(failed=list(failed), since=dict(zip(failed, (2, 1), strict=False))))
-    assert agrees(goal, first_passage(tuple(failed), repairs_in_turn(THREE, crews), lambda s: len(s) == 3, hours))
+    assert_agrees(goal, first_passage(tuple(failed), repairs_in_turn(THREE, crews), lambda s: len(s) == 3, hours))
 
 
 def test_an_event_outside_the_goal_keeps_the_crew_busy(dark):
     text = events(THREE) + "crews: 1\nrules: [{if: a and c, then: dark}, {if: b, then: other}]"
     expected = first_passage(("b",), repairs_in_turn(THREE, 1), lambda s: {"a", "c"} <= set(s), 100)
-    assert agrees(dark(text, 100, Situation(failed="b")), expected)
+    assert_agrees(dark(text, 100, Situation(failed="b")), expected)
 
 
 def test_a_cold_spare_and_a_negation(dark):
@@ -51,7 +54,7 @@ def test_a_cold_spare_and_a_negation(dark):
     text = events({"a": figures["a"]}) + "  p: {mtbf: 1000 h, mttr: 20, units: 2, standby: cold}\n"
     moves = repairs_in_turn(figures, waits=lambda name, down: name == "spare" and "main" not in down)
     expected = first_passage(("a",), moves, lambda s: s == ("main", "spare"), 15)
-    assert agrees(dark(text + "rules: [{if: p and not a, then: dark}]", 15, Situation(failed="a")), expected)
+    assert_agrees(dark(text + "rules: [{if: p and not a, then: dark}]", 15, Situation(failed="a")), expected)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +67,7 @@ def test_a_cold_spare_and_a_negation(dark):
 )
 def test_an_outage_must_outlast_the_delay(dark, law, after, lasts):
     rules = f"rules: [{{if: grid, after: {after - 1}, then: dry}}, {{if: dry, after: 1, then: dark}}]"
-    assert agrees(dark(GRID % law + rules, after + 10), 1e-4 * 10 * lasts)
+    assert_agrees(dark(GRID % law + rules, after + 10), 1e-4 * 10 * lasts)
 
 
 CHAIN = events({"a": (1e-6, 4), "b": (1e-6, 4)})
@@ -76,9 +79,9 @@ def test_a_delay_that_is_seen_to_have_run_out_has_whatever_the_stated_times(writ
     """`b` must have been down before `a`, which now keeps the condition up past the last delay."""
     model = faultwise.load(write(CHAIN % "a or b"))
     now = Situation(failed="a", since={"a": since}, back={"a": 9}, observed=seen)
-    found = faultwise.forecast(model, now, hours=hours, remedies=False)
-    assert found.goals["dark"].chance == pytest.approx(1, abs=0.05)
-    assert found.notes[0].startswith("The delays count from the time of the observation")
+    result = faultwise.forecast(model, now, hours=hours, remedies=False)
+    assert result.goals["dark"].chance == pytest.approx(1, abs=0.05)
+    assert result.notes[0].startswith("The delays count from the time of the observation")
     assert faultwise.simulate(model, now, hours=hours, runs=100).goals["dark"].histories_with_outage == 100
 
 
@@ -105,21 +108,21 @@ def test_a_way_to_the_goal_that_few_histories_can_take_is_not_missed(dark):
 @pytest.mark.parametrize("shape", [0.4, 3])
 def test_ageing(dark, shape):
     text = f"events: {{a: {{weibull: {{scale: 1e5, shape: {shape}}}, units: 2}}}}\nrules: [{{if: a, then: dark}}]"
-    assert agrees(dark(text, 100), math.expm1(-(1e-3**shape)) ** 2)
+    assert_agrees(dark(text, 100), math.expm1(-(1e-3**shape)) ** 2)
 
 
 def test_a_tested_event_stays_failed_until_its_test(dark):
     text = events({"a": (1e-5, 1e-3)}) + "  b: {failure_rate: 1e-5, test_interval: 100, first_test: 30}\n"
     expected = 1e-10 * integrate.quad(lambda t: t if t < 30 else t - 30, 0, 80, points=[30])[0]
     text += "rules: [{if: a and b, then: dark}]"
-    assert agrees(dark(text, 80, Situation(working="b")), expected)
+    assert_agrees(dark(text, 80, Situation(working="b")), expected)
     # Otherwise it may be there already, with its mean probability, until the test at hour 30.
-    assert agrees(dark(text, 80), expected + 1e-5 * 30 * 1e-5 * 100 / 2)
+    assert_agrees(dark(text, 80), expected + 1e-5 * 30 * 1e-5 * 100 / 2)
 
 
 def test_each_demand_is_a_new_draw(dark):
     text = events({"grid": (0.01, 1)}) + "  s: {probability: 1e-5, on_demand: grid, units: 2}\n"
-    assert agrees(dark(text + "rules: [{if: s, then: dark}]", 1000), 1000 / 101 * 1e-10)
+    assert_agrees(dark(text + "rules: [{if: s, then: dark}]", 1000), 1000 / 101 * 1e-10)
 
 
 def test_an_observation_needs_a_cause(dark):
@@ -127,8 +130,8 @@ def test_an_observation_needs_a_cause(dark):
     a, b = (rate * d / (1 + rate * d) for rate, d in (THREE["a"], THREE["b"]))
     given = [first_passage(s, repairs_in_turn(THREE), lambda s: {"a", "c"} <= set(s), 12) for s in (("a",), ())]
     share = a / (a + b - a * b)
-    assert agrees(dark(text, 12, Situation(observed="alarm")), share * given[0] + (1 - share) * given[1])
-    assert agrees(dark(text, 12, Situation(observed="not dark")), given[1])
+    assert_agrees(dark(text, 12, Situation(observed="alarm")), share * given[0] + (1 - share) * given[1])
+    assert_agrees(dark(text, 12, Situation(observed="not dark")), given[1])
     assert dark(text, 12, Situation(observed="dark")).interval == faultwise.Interval(1, 1)
 
 
@@ -168,14 +171,14 @@ def test_a_grid_with_a_switch_moved(dark):
         DE: {section: E, at: bus, kind: disconnector, open: true}
     rules: [{if: not supplied(bus), after: 8, then: dark}]
     """
-    assert agrees(dark(text, 18), 1e-6 * 10 * math.exp(-2))
-    assert agrees(dark(text, 18, Situation(open="DW", closed="DE")), 3e-6 * 10 * math.exp(-1))
+    assert_agrees(dark(text, 18), 1e-6 * 10 * math.exp(-2))
+    assert_agrees(dark(text, 18, Situation(open="DW", closed="DE")), 3e-6 * 10 * math.exp(-1))
     assert [dark(text, 2, Situation(open="DW", since={"DW": hours})).chance for hours in (5, 7)] == [0, 1]
 
 
 def test_a_delay_counts_from_a_cause_that_has_ended(dark):
     text = events(THREE) + "rules: [{if: a or b, after: 5, then: dark}]"
-    assert agrees(dark(text, 1.5, Situation(failed="a", history={"a": [2], "b": [1, 4]})), math.exp(-1 / 10))
+    assert_agrees(dark(text, 1.5, Situation(failed="a", history={"a": [2], "b": [1, 4]})), math.exp(-1 / 10))
     assert dark(text, 1.5, Situation(failed="a", history={"a": [2], "b": [3, 4]})).chance == 0
 
 
@@ -190,7 +193,7 @@ def test_a_delay_on_an_absence_counts_from_when_it_is_known(dark):
     assert dark(text, 1, Situation(working="grid", since={"grid": 3})).chance == 0
 
 
-@pytest.mark.parametrize(("scale", "hours"), [(1, 24), (2000, 100)])
+@pytest.mark.parametrize(("scale", "hours"), [(1, 24), pytest.param(2000, 100, marks=pytest.mark.sweep)])
 def test_intervals_cover_at_their_stated_rate(write, scale, hours):
     figures = {name: (rate * scale, mttr) for name, (rate, mttr) in THREE.items()}
     model = faultwise.load(write(events(figures) + "rules: [{if: a and b and c, then: dark}]"))
@@ -198,7 +201,8 @@ def test_intervals_cover_at_their_stated_rate(write, scale, hours):
     goals = [faultwise.forecast(model, hours=hours, precision=0.1, seed=seed).goals["dark"] for seed in range(100)]
     for hour, chance in zip((hours / 2, hours), expected, strict=True):
         intervals = [point.interval for goal in goals for point in goal.curve if point.hours == hour]
-        assert sum(own.lower <= chance <= own.upper for own in intervals) >= 89  # Missed once in 250 at a true 95%.
+        # At a true 95%, this fails once in 250.
+        assert sum(interval.lower <= chance <= interval.upper for interval in intervals) >= 89
     # Nor are they idly wide.
     widths = [(goal.interval.upper - goal.interval.lower) / 3.92 for goal in goals]
     assert stats.tmean(widths) < 1.4 * stats.tstd([goal.chance for goal in goals])
@@ -207,7 +211,7 @@ def test_intervals_cover_at_their_stated_rate(write, scale, hours):
 def test_the_best_repair_comes_first(dark):
     text = events(THREE) + "rules: [{if: a and b and c, then: dark}]"
     goal = dark(text, 12, Situation(failed=["a", "b"], back={"a": 4}), remedies=True)
-    assert [(own.event, own.back_hours, own.lowers) for own in goal.remedies] == [
+    assert [(remedy.event, remedy.back_hours, remedy.lowers) for remedy in goal.remedies] == [
         ("b", 0, True),
         ("a", 0, True),
         ("a", 2, True),
@@ -240,6 +244,6 @@ def test_a_cause_that_is_observed_through_a_delay_has_outlasted_it(load, history
         f"rules: [{{if: b, after: 1 h, then: flat}}, {{if: {rule}, then: hot}}]\ngoals: [hot]"
     )
     situation = faultwise.Situation(observed=["flat"], history=history)
-    found = faultwise.forecast(model, situation, hours=hours_left + 0.1, precision=0.02)
-    assert found.goals["hot"].chance == pytest.approx(math.exp(-hours_left), rel=0.05)
-    assert found.notes[0].startswith("The delays count from the time of the observation")
+    result = faultwise.forecast(model, situation, hours=hours_left + 0.1, precision=0.02)
+    assert result.goals["hot"].chance == pytest.approx(math.exp(-hours_left), rel=0.05)
+    assert result.notes[0].startswith("The delays count from the time of the observation")

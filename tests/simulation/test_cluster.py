@@ -1,4 +1,4 @@
-"""A Dask cluster that cannot do the work. Its scheduler and workers are threads of the test, on loopback."""
+"""Simulating on a Dask cluster, and what happens if that cannot do the work. The test starts it, on loopback."""
 
 import sys
 
@@ -24,6 +24,20 @@ def local(monkeypatch):
 
 def simulate(local, **options):
     return faultwise.simulate(faultwise.load("bridge"), scheduler=local.scheduler_address, **options)
+
+
+def test_a_cluster_changes_nothing(local):
+    assert simulate(local, runs=1000) == faultwise.simulate(faultwise.load("bridge"), runs=1000)
+
+
+@pytest.mark.sweep
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+def test_workers_in_other_processes_change_nothing():
+    model = faultwise.load("bridge")
+    options = {"runs": 90_001, "seed": 5, "situation": faultwise.Situation(observed=["outage"])}
+    alone = faultwise.simulate(model, workers=1, **options)
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as processes:
+        assert faultwise.simulate(model, scheduler=processes.scheduler_address, **options) == alone
 
 
 def test_a_scheduler_without_faultwise_or_with_another_version(local, monkeypatch):

@@ -11,12 +11,15 @@ import faultwise
 from faultwise import Situation
 from faultwise._loading import core_of
 from faultwise._simulation.experiment import Experiment
+from oracle import seeds
 
 GRID = "events:\n  grid: {mtbf: 100 h, mttr: 10 h}\n"
 
 
 @pytest.fixture
 def dark(write):
+    """Simulates a rule base, and gives the result for its goal `dark`."""
+
     def dark(text, situation=None, hours=1e5, runs=100):
         model = faultwise.load(write(text))
         return faultwise.simulate(model, situation, goals=["dark"], hours=hours, runs=runs).goals["dark"]
@@ -67,7 +70,7 @@ def test_a_correct_model_with_demands_is_adequate(write):
 def test_an_experiment_can_travel_to_a_worker():
     situation = Situation(observed="called")
     experiment = Experiment(core_of(faultwise.load("data-centre")), situation, ["called"], 5.0, 0, np.zeros((1, 2)))
-    tallies = [own.run(0, 50)[0] for own in (experiment, pickle.loads(pickle.dumps(experiment)))]
+    tallies = [copy.run(0, 50)[0] for copy in (experiment, pickle.loads(pickle.dumps(experiment)))]
     assert tallies[0].means.tolist() == tallies[1].means.tolist()
     assert tallies[0].with_outage == 50
 
@@ -78,6 +81,7 @@ def test_a_repair_that_takes_no_time_is_no_outage_while_the_crew_is_free(dark):
 
 
 def random_plant(draw):
+    """A rule base with four events of random laws under three delayed rules, and a random situation for it."""
     laws = [
         "mtbf: 30 h, mttr: 4",
         "mtbf: 20 h, mttr: 3, repair_law: fixed",
@@ -91,7 +95,7 @@ def random_plant(draw):
         "probability: 0.4, on_demand: x",
     ]
     chosen = [draw.choice(laws[:4]), draw.choice(laws[:9]), *draw.choices(laws, k=2)]
-    text = "crews: 1\n" * draw.randrange(2) + "events:\n"
+    text = "crews: 1\nevents:\n" if draw.randrange(2) else "events:\n"
     text += "".join(f"  {name}: {{{law}}}\n" for name, law in zip("abcd", chosen, strict=True)) + "rules:\n"
     for conclusion, names in (("x", "ab"), ("y", "xcd"), ("dark", "ycda")):
         first, second = names[0], draw.choice(["", "", "not "]) + draw.choice(names[1:])
@@ -104,18 +108,17 @@ def random_plant(draw):
     return text, Situation(failed=failed, working=working, since=since, back=back, history=history)
 
 
-@pytest.mark.parametrize("seed", [*range(20), 269, 298])
+@pytest.mark.parametrize("seed", seeds([*range(20), 269, 298], quick=8))
 def test_the_forecast_and_the_simulator_agree(write, seed):
     text, situation = random_plant(random.Random(seed))
     model, runs = faultwise.load(write(text)), 20_000
-    count = (
-        faultwise.simulate(model, situation, goals=["dark"], hours=12, runs=runs).goals["dark"].histories_with_outage
-    )
+    simulated = faultwise.simulate(model, situation, goals=["dark"], hours=12, runs=runs).goals["dark"]
+    count = simulated.histories_with_outage
     goal = faultwise.forecast(model, situation, goals=["dark"], hours=12, precision=0.03, remedies=False).goals["dark"]
     if goal.method == "exact":
         assert count == goal.chance * runs
     else:
-        error = math.hypot(
-            math.sqrt((count + 1) * (runs - count + 1) / runs) / runs, (goal.interval.upper - goal.interval.lower) / 4
-        )
+        simulation_error = math.sqrt((count + 1) * (runs - count + 1) / runs) / runs
+        forecast_error = (goal.interval.upper - goal.interval.lower) / 4
+        error = math.hypot(simulation_error, forecast_error)
         assert count / runs == pytest.approx(goal.chance, abs=3.5 * error)
