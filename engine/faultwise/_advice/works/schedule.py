@@ -202,9 +202,8 @@ def _total(grid: Grid, names: Sequence[str]) -> AffectedLoad:
 def _why_not_acceptable(outcomes: Outcomes, period: Period) -> str:
     """The reason in words. It is empty if the period is acceptable."""
     outcome = outcomes.of(period)
-    if outcome.refusal:
-        words = outcome.refusal.partition(": ")[2]
-        return f"F{words[1:]}" if words.startswith("freeing ") else words
+    if outcome.isolation and outcome.isolation.obstacle:
+        return outcome.isolation.obstacle
     if at_risk := outcomes.goals_at_risk(period):
 
         def danger(goal: int) -> tuple[bool, float]:
@@ -246,6 +245,3 @@ def _summary(works: Sequence[ScheduledWork], conflicts: Sequence[Conflict], peri
     if bad_period.out:
         return f"The plan is not acceptable: one work follows another too closely. {bad_period.reason}"
     return f"The works are acceptable, but the time between them is not. {bad_period.reason}"
-
-
-from faultwise._advice.works.results import most_raised as most_raised  # noqa: E402, E501, F401, I001, RUF100  FORWARD
