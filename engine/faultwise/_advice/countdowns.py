@@ -120,7 +120,7 @@ class Countdowns:
         for name, hours in self.hours.items():
             new_hours = {event: stopped[name] for event, stopped in stopped_by_return.items() if name in stopped}
             return_times = [time for event, time in returns.items() if event in new_hours and time is not None]
-            label = self._label(name)
+            label = self._plant.phrase(*self._plant.observation(name), verb="follows")
             unless = self._unless(new_hours, by_switching=name in stopped_by_switching)
             sentence = f"{label} in {time_left(hours)}"
             yield Countdown(
@@ -164,11 +164,6 @@ class Countdowns:
             return hours_until_back(self._plant, event, {part: self._hours_until_return(part) for part in parts})
         chance = self._plant.law(event).chance(self._conditions.table.clock)
         return chance.probability / chance.repairs_per_hour if chance.repairs_per_hour > 0 else None
-
-    def _label(self, name: str) -> str:
-        phrase = self._plant.phrase(*self._plant.observation(name))
-        has_no_label = phrase == f"{name} holds"
-        return f"{name} follows" if has_no_label else phrase
 
     def _unless(self, returns: Collection[str], *, by_switching: bool) -> str:
         """What stops a countdown, such as "unless Feed A or Generator 1 is back"."""
