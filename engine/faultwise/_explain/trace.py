@@ -1,26 +1,22 @@
-"""The record of the firings, with probabilities: exact ones, or else bounds."""
+"""The trace of `analyze --explain`: every rule that fired, with the probabilities of its condition and conclusion."""
 
-import contextlib
-import copy
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from faultwise._diagrams.solver import Solver
-from faultwise._errors import LimitError
-from faultwise._explain.why import RuleText, rule_text
 from faultwise._formats.rule_base.grid_writer import rules_as_written
+from faultwise._explain.why import rule_text
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
 from faultwise._model.plant import Plant
 from faultwise._result import Result
-from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import Bounds, bounds
-from faultwise._risk.exact_or_bounds.each_formula import Bounded, Exact, cheap_apart
-from faultwise._risk.supports import Supports
+from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.exact_or_bounds.each_formula import Bounded, Exact
+from faultwise._risk.exact_or_bounds.many_formulas import figures_for_many
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.normal_state import normal_state, normal_state_by
 
+# What stands for the many rules behind each kind of conclusion about a grid.
 _GRID_CONDITIONS = {
     "supplied": "a source reaches it after protection",
     "restorable": "a path from a source avoids every fault's zone",
@@ -30,9 +26,19 @@ _GRID_CONDITIONS = {
 
 @dataclass(frozen=True)
 class TraceEntry(Result):
-    """`probability` is the conclusion's, by all of its rules. `condition_probability` is this rule's alone.
+    """One rule in the trace of an analysis.
 
-    Where the exact diagram does not fit, the figure is None and its bounds are given.
+    Attributes:
+        then: The rule's conclusion.
+        probability: That the conclusion holds, by any of its rules. None if it has only bounds.
+        condition: The rule's condition as text. For a conclusion about a grid, it sums up all of its rules.
+        condition_probability: That this rule's condition holds, and has outlasted its delay if it has one. None if it
+            has only bounds.
+        because: The reason that the rule's author gave, or an empty string.
+        file: The file in which the rule is written.
+        line: Its line in that file.
+        bounds: The bounds on `probability` where its diagram does not fit, and else None.
+        condition_bounds: The same for `condition_probability`.
     """
 
     then: str
@@ -47,84 +53,58 @@ class TraceEntry(Result):
 
 
 def trace(conditions: Conditions, goals: Mapping[Formula, Exact | Bounded]) -> tuple[TraceEntry, ...]:
-    """Each rule once, in the order of its first firing. `goals` is what has been found already."""
+    """An entry for each rule, in the order of its first firing. `goals` is what has been found already."""
+    plant = conditions.core.plant
+    if not (rules := _rules_in_firing_order(conditions)):
+        return ()
+    rule_counts = Counter(rule.conclusion for rule in conditions.core.solver.rules)
+
+    def condition_of(rule: Rule) -> Formula:
+        if rule_counts[rule.conclusion] == 1:  # The two are the same, and bounds that were found for each could differ.
+            return rule.conclusion
+        return plant.delays.condition_of[rule] if plant.delays and rule.after_hours else rule.condition
+
+    formulas = dict.fromkeys(formula for rule in rules for formula in (rule.conclusion, condition_of(rule)))
+    exact, bounded = figures_for_many(conditions, list(formulas), goals)
+
+    def entry(rule: Rule) -> TraceEntry:
+        text, condition = rule_text(rule), condition_of(rule)
+        is_about_the_grid = rule.conclusion in plant.grid_conclusions
+        return TraceEntry(
+            then=rule.conclusion,
+            probability=exact.get(rule.conclusion),
+            condition=_grid_condition(rule.conclusion) if is_about_the_grid else text.condition,
+            condition_probability=exact.get(condition),
+            because=text.because,
+            file=text.file,
+            line=text.line,
+            bounds=bounded.get(rule.conclusion),
+            condition_bounds=bounded.get(condition),
+        )
+
+    return tuple(map(entry, rules))
+
+
+def _rules_in_firing_order(conditions: Conditions) -> list[Rule]:
     core, table = conditions.core, conditions.table
     normal = core.once(normal_state) if table.clock.long_run else normal_state_by(core, table)
     rules = list({id(firing.rule): firing.rule for firing in normal.firings}.values())
-    of_grid = core.plant.grid_conclusions
-    if of_grid:
-        rules = _with_the_grid_summed_up(core.plant, rules)
-    if not rules:
-        return ()
-    timed = core.plant.delays.condition_of if core.plant.delays else {}
-    pairs = [(rule.conclusion, timed[rule] if rule.after_hours else rule.condition) for rule in rules]
-    # A conclusion with one rule is that rule's condition. Bounds that were found for each could differ.
-    counts = Counter(rule.conclusion for rule in core.solver.rules)
-    pairs = [(name, name if counts[name] == 1 else condition) for name, condition in pairs]
-    exact, bounded = _figures(conditions, list(dict.fromkeys(own for pair in pairs for own in pair)), goals)
-    return tuple(
-        TraceEntry(
-            then=rule.conclusion,
-            probability=exact.get(conclusion),
-            condition_probability=exact.get(condition),
-            bounds=bounded.get(conclusion),
-            condition_bounds=bounded.get(condition),
-            **vars(_text(rule, is_summed_up=rule.conclusion in of_grid)),
-        )
-        for rule, (conclusion, condition) in zip(rules, pairs, strict=True)
-    )
-
-
-def _figures(
-    conditions: Conditions, formulas: Sequence[Formula], goals: Mapping[Formula, Exact | Bounded]
-) -> tuple[dict[Formula, float], dict[Formula, Bounds]]:
-    """Each formula is in one of the two. Once they do not fit together, the rest takes about one more time limit."""
-    settled = _settled(conditions)
-    bounded = {formula: own.bounds for formula, own in goals.items() if isinstance(own, Bounded)}
-    if bounded.keys().isdisjoint(formulas):
-        with contextlib.suppress(LimitError):
-            assessment = Assessment(settled, formulas)
-            return {formula: assessment.pair(index)[0] for index, formula in enumerate(formulas)}, {}
-    solved = {formula: own for formula, own in goals.items() if isinstance(own, Exact)}
-    core, rest = settled.core, [formula for formula in formulas if formula not in goals]
-    # So many small diagrams would crowd those of the goals out of the caches.
-    settled = _with_solver(settled, Solver(core.solver.rules, replace(core.budget, cache=False)))
-    rest.sort(key=lambda formula: len(conditions.core.once(Supports).of(formula)))
-    solved |= {rest[index]: own for index, own in cheap_apart(settled, rest, core.budget.seconds / 2).items()}
-    hard = [formula for formula in rest if formula not in solved]
-    try:
-        bounded.update(zip(hard, bounds(conditions, hard) if hard else (), strict=True))
-    except LimitError:
-        bounded.update(dict.fromkeys(hard, Bounds(0.0, 1.0)))
-    return {formula: own.probability for formula, own in solved.items()}, bounded
+    return _with_the_grid_summed_up(core.plant, rules) if core.plant.grid_conclusions else rules
 
 
 def _with_the_grid_summed_up(plant: Plant, rules: list[Rule]) -> list[Rule]:
-    """One entry stands for all the rules of a conclusion of the grid, and only if something written uses it."""
-    asked = {name for rule in rules_as_written(plant) for name in names_in(rule.condition)} | plant.goals.keys()
-    kept: dict[object, Rule] = {}
+    """One entry stands for all the rules of a conclusion about the grid, and only if something written uses it."""
+    used = {name for rule in rules_as_written(plant) for name in names_in(rule.condition)} | plant.goals.keys()
+    kept = []
     for rule in rules:
         if rule.conclusion not in plant.grid_conclusions:
-            kept[id(rule)] = rule
-        elif rule.conclusion in asked:
-            kept.setdefault(rule.conclusion, rule._replace(condition=rule.conclusion, because=""))
-    return list(kept.values())
+            kept.append(rule)
+        elif rule.conclusion in used:
+            kept.append(rule._replace(condition=rule.conclusion, because=""))
+            used.remove(rule.conclusion)
+    return kept
 
 
-def _text(rule: Rule, *, is_summed_up: bool) -> RuleText:
-    words = _GRID_CONDITIONS.get(rule.conclusion.partition("(")[0], "the grid's rules derive it")
-    return replace(rule_text(rule), condition=words) if is_summed_up else rule_text(rule)
-
-
-def _settled(conditions: Conditions) -> Conditions:
-    """A diagram of every conclusion can dwarf the goals'. It serves once, so what is certain can be built in."""
-    core = conditions.core
-    chances = zip(conditions.table.names, conditions.rows[:, :2].tolist(), strict=True)
-    certain = [Rule(not absent, name) for name, (occurred, absent) in chances if not (occurred and absent)]
-    return _with_solver(conditions, Solver([*core.solver.rules, *certain], core.budget)) if certain else conditions
-
-
-def _with_solver(conditions: Conditions, solver: Solver) -> Conditions:
-    core = copy.copy(conditions.core)
-    core.solver = solver
-    return replace(conditions, core=core)
+def _grid_condition(conclusion: str) -> str:
+    kind, _, _ = conclusion.partition("(")
+    return _GRID_CONDITIONS.get(kind, "the grid's rules derive it")

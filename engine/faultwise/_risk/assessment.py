@@ -1,7 +1,8 @@
-"""Some formulas in one situation at one time: the numbers that every analysis starts from."""
+"""The probabilities of some formulas in one situation, and each event's bearing on them. Every analysis starts here."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,148 +15,177 @@ from faultwise._diagrams.solutions import Solution
 from faultwise._model.formula import Formula
 from faultwise._situation.conditions import Conditions
 
+_ROUNDING = 1e-13  # A difference below this share of its terms is none.
+
+
+class _Sensitivity(NamedTuple):
+    """What one pass down the diagram tells of a formula."""
+
+    # By event, then by its having occurred or not: P(formula and evidence), and P(not formula and evidence).
+    joint: Floats
+    birnbaum: Floats  # by event
+
 
 class Assessment:
-    """Formulas are referred to by position. Arrays have a row for every event of the plant.
+    """Some formulas, solved in one diagram and evaluated under some conditions.
 
-    Where the general diagram is costly, the `solution` has certain events written in. What-ifs on those are answered
-    from further diagrams, which raise `LimitError` if they do not fit.
+    A formula is referred to by its position. An array "by event" has a row for each variable of the conditions.
+    Making one raises `LimitError` if the diagram does not fit, and `InputError` if the evidence is impossible.
+
+    Where the general diagram is costly, events that are certain are written into it as constants. What a change of
+    those would do is read from further diagrams, which can raise `LimitError` later on.
     """
 
     def __init__(self, conditions: Conditions, formulas: Sequence[Formula], effort: Effort | None = None) -> None:
-        self.conditions, self.formulas, self._effort = conditions, formulas, effort
         conditions.require_figures(formulas)
-        self._sensitivities: dict[int, tuple[Floats, Floats]] = {}
-        self._sensitivities_as_it_stands: dict[int, tuple[Floats, Floats]] = {}
-        if formulas and not sum(self._joint(0)):
+        self.conditions = conditions
+        self.formulas = formulas
+        self._effort = effort
+        self._sensitivities: dict[int, _Sensitivity] = {}
+        self._sensitivities_as_it_stands: dict[int, _Sensitivity] = {}
+        if formulas and not sum(self._joint_pair(0)):
             raise conditions.impossible()
 
     @cached_property
     def solution(self) -> Solution:
-        """With no formulas, it is built only if the causes of an observation are asked for."""
+        """The diagram, and the events written into it. With no formulas it is that of the evidence alone."""
         return self.conditions.solve(self.conditions.roots_for(self.formulas or [True]), self._effort)
 
     @cached_property
     def as_it_stands(self) -> Evaluation:
-        return self._evaluated(self.solution.diagram)
+        """The pass up the diagram of the `solution`."""
+        return self._evaluate(self.solution.diagram)
 
     @cached_property
     def diagram(self) -> Diagram:
-        """It holds for any chances of the events that may be varied, and so can cost far more than the `solution`."""
-        return self.solution.freeing(self._to_vary)
+        """A diagram that holds for any chances of the events that may be varied. It can cost far more to build."""
+        return self.solution.freeing(self._constants_to_vary)
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        return self._evaluated(self.diagram) if self._to_vary else self.as_it_stands
+        """The pass up that `diagram`."""
+        return self._evaluate(self.diagram) if self._constants_to_vary else self.as_it_stands
 
     def varying_only(self, events: Iterable[str]) -> "Assessment":
-        """Spares the diagrams for the other certain events. What a change of those would do may then be NaN."""
+        """The same, with no diagrams built for the other certain events. What a change of those does may be NaN."""
         if not self.solution.settled:
             return self
         return Assessment(replace(self.conditions, varied=frozenset(events)), self.formulas)
 
-    @property
-    def _to_vary(self) -> Collection[str]:
-        settled, varied = self.solution.settled, self.conditions.varied
-        return settled if varied is None else varied & settled.keys()
+    def pair(self, formula: int) -> tuple[float, float]:
+        """The probability that a formula holds, and that it does not, given the evidence."""
+        holds, fails = self._joint_pair(formula)
+        if not self.conditions.evidence:
+            return holds, fails
+        return holds / (holds + fails), fails / (holds + fails)
+
+    def given(self, formula: int) -> Floats:
+        """By event, then by its having occurred or not: the formula's pair. NaN where the evidence rules that out."""
+        joint = self._sensitivity(formula).joint
+        return ratio(joint, joint.sum(axis=2, keepdims=True)) if self.conditions.evidence else joint
+
+    def birnbaum(self, formula: int) -> Floats:
+        """By event: the formula's probability if the event has occurred, less that if it has not."""
+        return self._sensitivity(formula).birnbaum
+
+    def diagnostic(self, formula: int) -> Floats:
+        """By event: the probability that it has occurred, if the formula holds."""
+        weights = self.conditions.rows[:, :2] * self._sensitivity_as_it_stands(formula).joint[:, :, 0]
+        return ratio(weights[:, 0], weights.sum(axis=1))
 
     @cached_property
-    def _freed(self) -> list[tuple[list[str], Evaluation]]:
-        return [(names, self._evaluated(diagram)) for names, diagram in self.solution.one_at_a_time(self._to_vary)]
-
-    def _evaluated(self, diagram: Diagram) -> Evaluation:
-        return Evaluation(diagram, self.conditions.chances_in(diagram))
+    def posterior(self) -> Floats:
+        """By event: its own pair, given the evidence."""
+        prior = self.conditions.rows[:, :2]
+        if not self.conditions.evidence:
+            return prior
+        weights = prior * self._sensitivity_as_it_stands(0).joint.sum(axis=2)
+        return ratio(weights, weights.sum(axis=1, keepdims=True))
 
     def with_one_changed(self, events: Sequence[str], pairs: Floats) -> Floats:
-        """With no evidence. By event and formula: the pair, if that event alone had the pair given for it."""
+        """By event and formula: the formula's pair if that event alone had its row of `pairs`. Needs no evidence."""
 
         def read_from(diagram: Diagram, cases: list[int]) -> Floats:
             columns = [diagram.event_index.get(events[case], -1) for case in cases]
             return with_one_changed(diagram, self.conditions.chances_in(diagram), columns, pairs[cases])
 
-        found = read_from(self.solution.diagram, list(range(len(events))))
-        for names, diagram in self.solution.one_at_a_time(events):
-            cases = [case for case, name in enumerate(events) if name in names]
-            found[cases] = read_from(diagram, cases)
-        return found
+        results = read_from(self.solution.diagram, list(range(len(events))))
+        for freed, diagram in self.solution.one_at_a_time(events):
+            cases = [case for case, name in enumerate(events) if name in freed]
+            results[cases] = read_from(diagram, cases)
+        return results
 
-    def _joint(self, formula: int) -> tuple[float, float]:
-        if self.conditions.evidence:
-            return self.as_it_stands.pair(2 * formula)[0], self.as_it_stands.pair(2 * formula + 1)[0]
-        return self.as_it_stands.pair(formula)
+    def both_ways(self, events: Sequence[str]) -> Floats:
+        """As `given`, for a few events and every formula: by event, its state and formula. Needs no evidence."""
+        each_twice = [name for name in events for _ in range(2)]
+        occurred_then_absent = np.tile(np.eye(2), (len(events), 1))
+        pairs = self.with_one_changed(each_twice, occurred_then_absent)
+        return pairs.reshape(len(events), 2, len(self.solution.diagram.roots), 2)
 
-    def pair(self, formula: int) -> tuple[float, float]:
-        """The probability that a formula holds, and that it does not."""
-        holds, fails = self._joint(formula)
-        return (holds / (holds + fails), fails / (holds + fails)) if self.conditions.evidence else (holds, fails)
+    def _evaluate(self, diagram: Diagram) -> Evaluation:
+        return Evaluation(diagram, self.conditions.chances_in(diagram))
 
-    def joint_given(self, formula: int) -> Floats:
-        """By event, by its having occurred or not: P(formula and evidence), and P(not formula and evidence)."""
-        return self._sensitivity(formula)[0]
+    def _joint_pair(self, formula: int) -> tuple[float, float]:
+        """P(formula and evidence), and P(not formula and evidence). `Conditions.roots_for` lays the roots out."""
+        if not self.conditions.evidence:
+            return self.as_it_stands.pair(formula)
+        holds, _ = self.as_it_stands.pair(2 * formula)
+        fails, _ = self.as_it_stands.pair(2 * formula + 1)
+        return holds, fails
 
-    def given(self, formula: int) -> Floats:
-        """As `joint_given`, but conditional on the evidence. NaN where the evidence rules the case out."""
-        joint = self.joint_given(formula)
-        return ratio(joint, joint.sum(axis=2, keepdims=True)) if self.conditions.evidence else joint
+    @property
+    def _constants_to_vary(self) -> Collection[str]:
+        constants, varied = self.solution.settled, self.conditions.varied
+        return constants if varied is None else varied & constants.keys()
 
-    def birnbaum(self, formula: int) -> Floats:
-        return self._sensitivity(formula)[1]
+    @cached_property
+    def _with_constants_freed(self) -> list[tuple[list[str], Evaluation]]:
+        """The constants to vary in groups, each with a pass up a diagram in which they are variables."""
+        groups = self.solution.one_at_a_time(self._constants_to_vary)
+        return [(names, self._evaluate(diagram)) for names, diagram in groups]
 
-    def _sensitivity(self, formula: int) -> tuple[Floats, Floats]:
+    def _sensitivity(self, formula: int) -> _Sensitivity:
+        """As it stands, but with the rows of the constants read from further diagrams, or else NaN."""
         if not self.solution.settled:
             return self._sensitivity_as_it_stands(formula)
         if formula not in self._sensitivities:
             index = self.conditions.table.index
-            joint, birnbaum = (own.copy() for own in self._sensitivity_as_it_stands(formula))
+            joint, birnbaum = (array.copy() for array in self._sensitivity_as_it_stands(formula))
             for name, has_occurred in self.solution.settled.items():
-                joint[index[name], int(has_occurred)] = birnbaum[index[name]] = np.nan
-            for names, evaluation in self._freed:
+                other_state = 1 if has_occurred else 0
+                joint[index[name], other_state] = birnbaum[index[name]] = np.nan
+            for names, evaluation in self._with_constants_freed:
                 rows = [index[name] for name in names]
-                joint[rows], birnbaum[rows] = (own[rows] for own in self._sensitivity_in(evaluation, formula))
-            self._sensitivities[formula] = joint, birnbaum
+                freed = self._pass_down(evaluation, formula)
+                joint[rows] = freed.joint[rows]
+                birnbaum[rows] = freed.birnbaum[rows]
+            self._sensitivities[formula] = _Sensitivity(joint, birnbaum)
         return self._sensitivities[formula]
 
-    def _sensitivity_as_it_stands(self, formula: int) -> tuple[Floats, Floats]:
-        """For an event that is written in, it is right only for the state that it has."""
+    def _sensitivity_as_it_stands(self, formula: int) -> _Sensitivity:
+        """For an event that is written in as a constant, this is right only for the state that it has."""
         if formula not in self._sensitivities_as_it_stands:
-            self._sensitivities_as_it_stands[formula] = self._sensitivity_in(self.as_it_stands, formula)
+            self._sensitivities_as_it_stands[formula] = self._pass_down(self.as_it_stands, formula)
         return self._sensitivities_as_it_stands[formula]
 
-    def _sensitivity_in(self, evaluation: Evaluation, formula: int) -> tuple[Floats, Floats]:
+    def _pass_down(self, evaluation: Evaluation, formula: int) -> _Sensitivity:
         rows = self.conditions.table.rows_of(evaluation.diagram)
         joint = np.empty((len(self.conditions.rows), 2, 2))
-        joint[:] = self._joint(formula)
+        joint[:] = self._joint_pair(formula)  # An event outside the diagram changes nothing.
         if not self.conditions.evidence:
             birnbaum = np.zeros(len(joint))
             joint[rows], birnbaum[rows] = evaluation.influence(formula)
-            return joint, birnbaum
+            return _Sensitivity(joint, birnbaum)
         for side in (0, 1):
             joint[rows, :, side] = evaluation.influence(2 * formula + side).given[:, :, 0]
-        first, second = joint[:, 0, 0] * joint[:, 1, 1], joint[:, 1, 0] * joint[:, 0, 1]
-        change = np.where(abs(first - second) > 1e-13 * first, first - second, 0.0)
-        return joint, ratio(change, joint.sum(axis=2).prod(axis=1))
-
-    @cached_property
-    def posterior(self) -> Floats:
-        """By event: the probability that it has occurred, given the evidence, and that it has not."""
-        prior = self.conditions.rows[:, :2]
-        if not self.conditions.evidence:
-            return prior
-        weights = prior * self._sensitivity_as_it_stands(0)[0].sum(axis=2)
-        return ratio(weights, weights.sum(axis=1, keepdims=True))
-
-    def both_ways(self, events: Sequence[str]) -> Floats:
-        """With no evidence. As `given`, but for a few events and every formula: by event, its state and formula."""
-        pairs = np.tile(np.eye(2), (len(events), 1))
-        cases = self.with_one_changed([name for name in events for _ in range(2)], pairs)
-        return cases.reshape(len(events), 2, len(self.solution.diagram.roots), 2)
-
-    def diagnostic(self, formula: int) -> Floats:
-        """By event: the probability that it has occurred if the formula holds."""
-        weights = self.conditions.rows[:, :2] * self._sensitivity_as_it_stands(formula)[0][:, :, 0]
-        return ratio(weights[:, 0], weights.sum(axis=1))
+        # The two conditional probabilities are subtracted over a common denominator, which keeps their digits.
+        if_occurred = joint[:, 0, 0] * joint[:, 1, 1]
+        if_absent = joint[:, 1, 0] * joint[:, 0, 1]
+        change = np.where(abs(if_occurred - if_absent) > _ROUNDING * if_occurred, if_occurred - if_absent, 0.0)
+        return _Sensitivity(joint, ratio(change, joint.sum(axis=2).prod(axis=1)))
 
 
 def ratio(numerator: Floats | float, denominator: Floats | float) -> Floats:
+    """Divides, giving NaN or infinity for a division by zero, with no warning."""
     with np.errstate(all="ignore"):
         return np.asarray(np.divide(numerator, denominator))

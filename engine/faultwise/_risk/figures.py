@@ -1,19 +1,18 @@
-"""SAY WHAT THIS FILE DOES."""
+"""`Risk`, a probability that is exact or known only within bounds, and the ways of writing one out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from faultwise._risk.exact_or_bounds.bounds import Bounds, is_within
-from faultwise._wording import bound_figure, bound_odds, figure, odds
-
-if TYPE_CHECKING:
-    pass
+from faultwise._wording import bound_odds, figure, odds
 
 
 @dataclass(frozen=True)
 class Risk:
-    """Exact if its ends are equal."""
+    """A probability between `lower` and `upper`, which is exact if they are equal.
+
+    `is_certain` says that the goal is proved to hold, and that the figure was not merely rounded to 1.
+    """
 
     lower: float
     upper: float
@@ -21,10 +20,13 @@ class Risk:
 
     @classmethod
     def of(cls, pair: tuple[float, float]) -> "Risk":
-        return cls(pair[0], pair[0], not pair[1])
+        """The exact risk of a goal with these probabilities of holding and of not holding."""
+        holds, fails = pair
+        return cls(holds, holds, is_certain=not fails)
 
     @classmethod
     def highest(cls, risks: Sequence["Risk"]) -> "Risk":
+        """What is known of the highest of some risks."""
         if len(risks) == 1:
             return risks[0]
         is_certain = any(risk.is_certain for risk in risks)
@@ -32,40 +34,42 @@ class Risk:
 
     @property
     def exact(self) -> float | None:
+        """The probability, or None if it has only bounds."""
         return self.lower if self.lower == self.upper else None
 
     @property
     def bounds(self) -> Bounds | None:
+        """The bounds, or None if it is exact."""
         return None if self.lower == self.upper else Bounds(self.lower, self.upper)
 
     @property
     def may_be_certain(self) -> bool:
+        """Whether the goal is certain, or the bounds do not rule that out."""
         return self.is_certain or self.lower < self.upper == 1
 
     def within(self, limit: float | None) -> bool | None:
-        """None with no limit, or with one between the bounds."""
+        """Whether it keeps the limit. None with no limit, or with one between the bounds."""
         verdict = is_within(self.upper, limit)
         return verdict if verdict == is_within(self.lower, limit) else None
 
     def is_proved_acceptable(self, limit: float | None) -> bool:
+        """Whether the goal is surely not certain, and surely keeps its limit if it has one."""
         return not self.may_be_certain and is_within(self.upper, limit) is not False
 
     def __str__(self) -> str:
         return in_figures(self.exact, self.bounds)
 
 
+CERTAIN = Risk(1.0, 1.0, is_certain=True)
+
+
 def in_figures(probability: float | None, bounds: Bounds | None) -> str:
-    if not bounds:
-        return figure(probability)
-    return f"between {bound_figure(bounds.lower, up=False)} and {bound_figure(bounds.upper, up=True)}"
-
-
-def table_cell(probability: float | None, bounds: Bounds | None) -> float | str | None:
-    """For a table, where an exact figure stays a number."""
-    return in_figures(None, bounds) if bounds else probability
+    """A result's risk as "0.0012", or as "between 0.0012 and 0.0034"."""
+    return bounds.in_figures() if bounds else figure(probability)
 
 
 def in_odds(probability: float | None, bounds: Bounds | None) -> str:
+    """A result's risk as "1 in 830", or as "between 1 in 840 and 1 in 290"."""
     if not bounds:
         return "n/a" if probability is None else odds(probability)
     if (bounds.lower, bounds.upper) == (0, 1):
@@ -73,7 +77,13 @@ def in_odds(probability: float | None, bounds: Bounds | None) -> str:
     return f"between {bound_odds(bounds.lower, up=False)} and {bound_odds(bounds.upper, up=True)}"
 
 
+def table_cell(probability: float | None, bounds: Bounds | None) -> float | str | None:
+    """A result's risk for a table, in which an exact figure stays a number."""
+    return bounds.in_figures() if bounds else probability
+
+
 def note_on_bounds(label: str) -> str:
+    """Tells the user why the goal with this label has no exact figure."""
     return f"“{label}” has only bounds, for its exact diagram does not fit; raise --time-limit or --memory-limit."
 
 

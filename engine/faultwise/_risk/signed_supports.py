@@ -1,4 +1,7 @@
-"""The events under each formula, and which of them can both bring it on and prevent it. A bit stands for a row."""
+"""The events that a formula rests on, and which of them can both bring it on and keep it away.
+
+Unlike `supports.py`, this fires no rules, so an analysis whose diagram is cached need not start experta.
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -8,32 +11,44 @@ from faultwise._model.strata import stratify
 
 
 class SignedSupport:
+    """With a bit for each row: the `events` under a formula, and those that are `two_way`, with both signs."""
+
     def __init__(self, events: int, two_way: int, rows: Mapping[str, int]) -> None:
-        self.events, self.two_way, self._rows = events, two_way, rows
+        self.events = events
+        self.two_way = two_way
+        self._rows = rows
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name in self._rows and bool(self.events >> self._rows[name] & 1)
 
 
 class SignedSupports:
-    """One pass over the rules serves any number of goals."""
+    """The signed support of every conclusion of a plant. One pass over the rules serves any number of goals."""
 
     def __init__(self, core: Core) -> None:
         self._rows = {name: row for row, name in enumerate(core.plant.events)}
-        self._known: dict[str, tuple[int, int]] = {}
+        self._by_conclusion: dict[str, tuple[int, int]] = {}
         for stratum in stratify(core.plant.logic):
-            self._known.update(dict.fromkeys(stratum.conclusions, self._sides(r.condition for r in stratum.rules)))
+            sides = self._raising_and_lowering(rule.condition for rule in stratum.rules)
+            self._by_conclusion.update(dict.fromkeys(stratum.conclusions, sides))
 
-    def _sides(self, formulas: Iterable[Formula]) -> tuple[int, int]:
+    def of(self, formula: Formula) -> SignedSupport:
+        """The events that a formula rests on."""
+        raising, lowering = self._raising_and_lowering([formula])
+        return SignedSupport(raising | lowering, raising & lowering, self._rows)
+
+    def _raising_and_lowering(self, formulas: Iterable[Formula]) -> tuple[int, int]:
+        """The events that can bring one of the formulas on, and those that can keep one away."""
         raising = lowering = 0
         for name, sign in {use for formula in formulas for use in signed_names(formula)}:
-            up, down = (1 << self._rows[name], 0) if name in self._rows else self._known.get(name, (0, 0))
+            if name in self._rows:
+                raises_name, lowers_name = 1 << self._rows[name], 0
+            else:
+                raises_name, lowers_name = self._by_conclusion.get(name, (0, 0))
             if sign >= 0:
-                raising, lowering = raising | up, lowering | down
+                raising |= raises_name
+                lowering |= lowers_name
             if sign <= 0:
-                raising, lowering = raising | down, lowering | up
+                raising |= lowers_name
+                lowering |= raises_name
         return raising, lowering
-
-    def support(self, formula: Formula) -> SignedSupport:
-        raising, lowering = self._sides([formula])
-        return SignedSupport(raising | lowering, raising & lowering, self._rows)

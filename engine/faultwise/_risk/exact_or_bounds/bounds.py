@@ -1,4 +1,4 @@
-"""Bounds on goals in a situation."""
+"""Bounds on the probabilities of formulas in a situation, and the comparison of a risk with its limit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ from faultwise._model.formula import Formula
 from faultwise._result import Result
 from faultwise._situation.conditions import Conditions
 from faultwise._wording import bound_figure
+
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -50,27 +52,34 @@ class Bounds(Result):
         return bounds.upper if bounds else 0.0
 
 
+NOT_KNOWN = Bounds(0.0, 1.0)
+
+
 def is_within(probability: float, limit: float | None) -> bool | None:
-    """None with no limit. A probability that equals its limit is not failed for a rounding error."""
-    return None if limit is None else probability <= limit * (1 + 1e-12)
+    """Whether a risk keeps its limit, or None with no limit. A rounding error does not break a limit."""
+    return None if limit is None else probability <= limit * (1 + _ROUNDING)
 
 
-def bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
-    from faultwise._diagrams.bounds import bound
+def find_bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
+    """Searches for bounds on each formula, for about half the time limit. Raises `LimitError` if none fit."""
+    if not formulas:
+        return []
+    from faultwise._diagrams.bounds import bound  # Most runs never need the search, which is a lot of code.
 
     conditions.require_figures(formulas)
     solver = conditions.core.solver
-    chances = {
-        name: (row[0], row[1]) for name, row in zip(conditions.table.names, conditions.rows.tolist(), strict=True)
-    }
-    found = bound(solver.rules, conditions.roots_for(formulas), chances, solver.budget)
+    ends = bound(solver.rules, conditions.roots_for(formulas), conditions.table.pairs(conditions.rows), solver.budget)
+    by_root = [Bounds(lower, upper) for lower, upper in ends]
     if not conditions.evidence:
-        return [Bounds(*ends) for ends in found]
-    if not found[0][1] + found[1][1]:
+        return by_root
+    holding, failing = by_root[::2], by_root[1::2]
+    if not (holding[0].upper or failing[0].upper):
         raise conditions.impossible()
-    return [Bounds(*given_the_evidence(*sides)) for sides in zip(found[::2], found[1::2], strict=True)]
+    return list(map(given_the_evidence, holding, failing))
 
 
-def given_the_evidence(holds: tuple[float, float], fails: tuple[float, float]) -> tuple[float, float]:
-    """A formula's bounds, from those on its holding with the evidence, and on its failing with it."""
-    return holds[0] and holds[0] / (holds[0] + fails[1]), holds[1] and holds[1] / (holds[1] + fails[0])
+def given_the_evidence(holds: Bounds, fails: Bounds) -> Bounds:
+    """Bounds on P(formula | evidence), from those on P(formula and evidence) and P(not formula and evidence)."""
+    lower = holds.lower / (holds.lower + fails.upper) if holds.lower else 0.0
+    upper = holds.upper / (holds.upper + fails.lower) if holds.upper else 0.0
+    return Bounds(lower, upper)

@@ -1,4 +1,4 @@
-"""Each formula by itself: exact where its diagram fits the budget, and else within bounds."""
+"""Solves each formula exactly if its diagram fits its share of the budget, and bounds the others."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -11,117 +11,139 @@ from faultwise._diagrams.budget import Budget, Effort, glance
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import Bounds, bounds
+from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, Bounds, find_bounds
 from faultwise._situation.conditions import Conditions
 
 
 class Exact(NamedTuple):
-    """Formulas that were solved together share an assessment. `position` is this one's in it."""
+    """A formula that has a diagram. It is at this `position` in an assessment that others may share."""
 
     assessment: Assessment
     position: int
 
     @property
     def probability(self) -> float:
-        return self.assessment.pair(self.position)[0]
+        holds, _ = self.assessment.pair(self.position)
+        return holds
 
 
 class Bounded(NamedTuple):
+    """A formula that has only bounds, and the error that stopped its diagram."""
+
     bounds: Bounds
     cause: LimitError
 
 
 def exact_or_bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Exact | Bounded]:
-    """Asked again of the same model, what was tried in vain is not tried again. The bounds are found anew."""
+    """What could be found for each formula. Raises `LimitError` only if there is neither a figure nor bounds for any.
+
+    Asked again of the same model, a diagram that did not fit is not tried again. The bounds are found anew.
+    """
     conditions.require_figures(formulas)
-    sorting = _Sorting(conditions, formulas)
-    sorting.run(conditions.core.budget)
-    hard = sorting.unsolved()
+    triage = _Triage(conditions, formulas)
+    triage.solve_within(conditions.core.budget)
+    hard = triage.unsolved()
     try:
-        ends = dict(zip(hard, bounds(conditions, [formulas[index] for index in hard]) if hard else (), strict=True))
+        bounds = find_bounds(conditions, [formulas[index] for index in hard])
     except LimitError:
-        if not sorting.exact:
+        if not triage.exact:
             raise
-        ends = dict.fromkeys(hard, Bounds(0.0, 1.0))
-    return [sorting.exact.get(index) or Bounded(ends[index], sorting.causes[index]) for index in range(len(formulas))]
+        bounds = [NOT_KNOWN] * len(hard)
+    bounded = {index: Bounded(ends, triage.errors[index]) for index, ends in zip(hard, bounds, strict=True)}
+    return [triage.exact.get(index) or bounded[index] for index in range(len(formulas))]
 
 
 def solved_apart(conditions: Conditions, formulas: Sequence[Formula], seconds: float) -> dict[int, Exact]:
-    """By position, the formulas that can be solved in this time."""
-    sorting = _Sorting(conditions, formulas)
-    sorting.run(replace(conditions.core.budget, seconds=seconds))
-    return sorting.exact
+    """By position, the formulas that can be solved exactly in this time, in as many diagrams as that takes."""
+    triage = _Triage(conditions, formulas)
+    triage.solve_within(replace(conditions.core.budget, seconds=seconds))
+    return triage.exact
 
 
-def cheap_apart(conditions: Conditions, formulas: Sequence[Formula], seconds: float) -> dict[int, Exact]:
-    """As `solved_apart`, for formulas that do not fit together, and may be many: none gets more than a glance."""
-    sorting = _Sorting(conditions, formulas)
-    sorting.halve(glance(conditions.core.budget), time.monotonic() + seconds)
-    return sorting.exact
+def solved_at_a_glance(conditions: Conditions, formulas: Sequence[Formula], seconds: float) -> dict[int, Exact]:
+    """As `solved_apart`, for many formulas that are known not to fit together. Only cheap diagrams are built."""
+    triage = _Triage(conditions, formulas)
+    triage.solve_by_halves(glance(conditions.core.budget), time.monotonic() + seconds)
+    return triage.exact
 
 
-def cheap_in_general(conditions: Conditions, formulas: Sequence[Formula]) -> list[list[int]]:
-    """Groups of positions, each with a cheap diagram in which all certain events are variables."""
+def cheap_with_no_constants(conditions: Conditions, formulas: Sequence[Formula]) -> list[list[int]]:
+    """Groups of positions, each with a cheap diagram in which even the certain events are variables."""
     nothing_certain = conditions.with_rows(np.full_like(conditions.rows, 0.5))
-    return together(cheap_apart(nothing_certain, formulas, glance(conditions.core.budget).seconds))
+    return grouped_by_diagram(solved_at_a_glance(nothing_certain, formulas, glance(conditions.core.budget).seconds))
 
 
-def together(solved: Mapping[int, Exact]) -> list[list[int]]:
+def grouped_by_diagram(solved: Mapping[int, Exact]) -> list[list[int]]:
     """The keys, in groups that share a diagram."""
     groups: dict[Assessment, list[int]] = {}
-    for index, own in solved.items():
-        groups.setdefault(own.assessment, []).append(index)
+    for index, exact in solved.items():
+        groups.setdefault(exact.assessment, []).append(index)
     return list(groups.values())
 
 
-class _Sorting:
-    """One diagram for all is the cheapest, if it fits. If not, the cheap formulas are picked out by halving."""
+class _Triage:
+    """Finds out which formulas have a diagram, so that a hard one cannot use up the time of the easy ones.
+
+    By position, `exact` has those that are solved, and `errors` why the last try at each of the others failed.
+    """
 
     def __init__(self, conditions: Conditions, formulas: Sequence[Formula]) -> None:
-        self._conditions, self._formulas = conditions, formulas
+        self._conditions = conditions
+        self._formulas = formulas
+        self._everything = list(range(len(formulas)))
         self.exact: dict[int, Exact] = {}
-        self.causes: dict[int, LimitError] = {}
-
-    def run(self, budget: Budget) -> None:
-        everything = list(range(len(self._formulas)))
-        brief, deadline = glance(budget), time.monotonic() + budget.seconds
-        if self._solves(everything, Effort(brief.seconds if len(everything) > 1 else budget.seconds)):
-            return
-        if len(everything) == 1:
-            return
-        self.halve(brief, deadline - budget.seconds / 2)
-        self._singly_while_quick(budget.seconds / 2, brief.seconds)
-        costly = self.unsolved()
-        if not costly or self._solves(costly, Effort(budget.seconds - brief.seconds)):
-            return
-        for index in costly if len(costly) > 1 else ():
-            self._solves([index], Effort(budget.seconds / len(costly)))
+        self.errors: dict[int, LimitError] = {}
 
     def unsolved(self) -> list[int]:
-        return [index for index in range(len(self._formulas)) if index not in self.exact]
+        return [index for index in self._everything if index not in self.exact]
 
-    def _singly_while_quick(self, seconds: float, most_each: float) -> None:
-        """The loads of a wide mesh take a moment each, and together longer than any limit."""
-        waiting, deadline = self.unsolved(), time.monotonic() + seconds
-        for done, index in enumerate(waiting if len(waiting) > 1 else ()):
-            if not self._solves([index], Effort(min(most_each, (deadline - time.monotonic()) / (len(waiting) - done)))):
-                return
+    def solve_within(self, budget: Budget) -> None:
+        """Tries all together, which is cheapest if it fits. Then picks out the cheap ones, and last the costly."""
+        if len(self._formulas) <= 1:
+            self._try(self._everything, Effort(budget.seconds))
+            return
+        brief, half_time = glance(budget), time.monotonic() + budget.seconds / 2
+        if self._try(self._everything, Effort(brief.seconds)):
+            return
+        self.solve_by_halves(brief, half_time)
+        self._solve_singly_while_quick(budget.seconds / 2, brief.seconds)
+        costly = self.unsolved()
+        if not costly or self._try(costly, Effort(budget.seconds - brief.seconds)):
+            return
+        if len(costly) > 1:
+            for index in costly:
+                self._try([index], Effort(budget.seconds / len(costly)))
 
-    def halve(self, effort: Effort, deadline: float) -> None:
-        waiting = _halves(list(range(len(self._formulas))))
+    def solve_by_halves(self, effort: Effort, deadline: float) -> None:
+        """Tries each half of the formulas, and halves again whatever does not fit."""
+        waiting = _halves(self._everything)
         while waiting and time.monotonic() < deadline:
-            if not self._solves(group := waiting.pop(), effort):
+            group = waiting.pop()
+            if not self._try(group, effort):
                 waiting += _halves(group)
 
-    def _solves(self, group: list[int], effort: Effort) -> bool:
+    def _solve_singly_while_quick(self, seconds: float, most_seconds_each: float) -> None:
+        """Tries one at a time until one fails. The loads of a wide mesh are quick alone, but never fit together."""
+        waiting, deadline = self.unsolved(), time.monotonic() + seconds
+        if len(waiting) <= 1:
+            return
+        for done, index in enumerate(waiting):
+            fair_share = (deadline - time.monotonic()) / (len(waiting) - done)
+            if not self._try([index], Effort(min(most_seconds_each, fair_share))):
+                return
+
+    def _try(self, group: list[int], effort: Effort) -> bool:
+        """Whether these formulas fit into one diagram. The outcome is recorded either way."""
         try:
             assessment = Assessment(self._conditions, [self._formulas[index] for index in group], effort)
         except LimitError as error:
-            self.causes.update(dict.fromkeys(group, error))
+            self.errors.update(dict.fromkeys(group, error))
             return False
         self.exact.update({index: Exact(assessment, position) for position, index in enumerate(group)})
         return True
 
 
 def _halves(group: list[int]) -> list[list[int]]:
-    return [group[len(group) // 2 :], group[: len(group) // 2]] if len(group) > 1 else []
+    """The second half and then the first, so that a stack gives them back in order. One formula has none."""
+    middle = len(group) // 2
+    return [group[middle:], group[:middle]] if middle else []
