@@ -107,7 +107,7 @@ def test_a_goal_with_not_even_bounds_leaves_the_others_exact(tight, monkeypatch)
     def refuse(*_):
         raise faultwise.LimitError("neither the exact answer nor bounds fit")
 
-    monkeypatch.setattr(each_formula, "bounds", refuse)
+    monkeypatch.setattr(each_formula, "find_bounds", refuse)
     hard, easy = faultwise.analyze(tight("hard, easy")).goals.values()
     assert (hard.bounds, easy.probability) == (faultwise.Bounds(0, 1), approx(0.02))
     with pytest.raises(faultwise.LimitError, match="neither"):

@@ -3,23 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from faultwise._analyses.grid_story import GridStory
-from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._explain.causes import deciding_names, explanation_order
+from faultwise._explain.grid import GridStory
 from faultwise._graphs import reachable
 from faultwise._loading import Model, core_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import argument_of, call_in, names_in, render, supplied
 from faultwise._model.grid.rules import tripped
-from faultwise._model.settling import settled
 from faultwise._model.situation import Situation
+from faultwise._model.strata import settled
 from faultwise._result import Result
 from faultwise._risk.plant_state import PlantState
 from faultwise._risk.verdicts.assumptions import note_on_locks
 from faultwise._situation.normal_state import normal_state
 from faultwise._situation.resolve import resolve
+from faultwise._support.caching import cached_property
 from faultwise._wording import duration, listing, mid_sentence
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultwise._bits import bits_of
-from faultwise._diagrams.all_roots import decisive_events
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Floats
+from faultwise._diagrams.passes.all_roots import decisive_events
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.two_moments import TwoMomentAssessment, normalised
 from faultwise._situation.chances import OCCURRED
+from faultwise._support.bits import bits_of
 
 
 class AfterAction:

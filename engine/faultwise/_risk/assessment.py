@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._caching import cached_property
-from faultwise._diagrams.all_roots import with_one_changed
 from faultwise._diagrams.budget import Effort
+from faultwise._diagrams.certain_events import SettledDiagram
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.passes import Evaluation
-from faultwise._diagrams.solutions import Solution
+from faultwise._diagrams.passes.all_roots import root_values_with_one_changed
+from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._model.formula import Formula
 from faultwise._situation.conditions import Conditions
+from faultwise._support.caching import cached_property
 
 _ROUNDING = 1e-13  # A difference below this share of its terms is none.
 
@@ -47,7 +47,7 @@ class Assessment:
             raise conditions.impossible()
 
     @cached_property
-    def solution(self) -> Solution:
+    def solution(self) -> SettledDiagram:
         """The diagram, and the events written into it. With no formulas it is that of the evidence alone."""
         return self.conditions.solve(self.conditions.roots_for(self.formulas or [True]), self._effort)
 
@@ -107,7 +107,7 @@ class Assessment:
 
         def read_from(diagram: Diagram, cases: list[int]) -> Floats:
             columns = [diagram.event_index.get(events[case], -1) for case in cases]
-            return with_one_changed(diagram, self.conditions.chances_in(diagram), columns, pairs[cases])
+            return root_values_with_one_changed(diagram, self.conditions.chances_in(diagram), columns, pairs[cases])
 
         results = read_from(self.solution.diagram, list(range(len(events))))
         for freed, diagram in self.solution.one_at_a_time(events):

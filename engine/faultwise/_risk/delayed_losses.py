@@ -11,8 +11,8 @@ import numpy as np
 
 from faultwise._core import Core, Solvers
 from faultwise._diagrams.diagram import Floats
-from faultwise._model.chance import Clock
-from faultwise._model.delays import INSTANT, Delays, if_lost, unless_lost
+from faultwise._model.chance import INSTANT, Clock
+from faultwise._model.delays import Delays, if_lost, unless_lost
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.assessment import Assessment
 from faultwise._situation.chances import EventTable

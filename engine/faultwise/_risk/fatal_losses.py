@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._bits import table_of
 from faultwise._inference.deduction import Deduction
 from faultwise._model.formula import MANY_STATES, Formula, Gate, names_in
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.normal_state import normal_state
+from faultwise._support.bits import table_of
 
 _MOST_BITS_AT_ONCE = 1 << 28
 _EVERY_CASE = -1

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from faultwise._risk.exact_or_bounds.bounds import Bounds, is_within
+from faultwise._risk.exact_or_bounds.bounds import Bounds, are_within, is_within
 from faultwise._wording import bound_odds, figure, odds
 
 
@@ -49,8 +49,7 @@ class Risk:
 
     def within(self, limit: float | None) -> bool | None:
         """Whether it keeps the limit. None with no limit, or with one between the bounds."""
-        verdict = is_within(self.upper, limit)
-        return verdict if verdict == is_within(self.lower, limit) else None
+        return are_within(self.lower, self.upper, limit)
 
     def is_proved_acceptable(self, limit: float | None) -> bool:
         """Whether the goal is surely not certain, and surely keeps its limit if it has one."""

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from faultwise._core import Core
+from faultwise._model.advice_rules import plant_names
 from faultwise._model.formula import node_of
-from faultwise._model.subjects import plant_names
 from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.normal_state import normal_state, normal_state_for

@@ -10,18 +10,17 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._caching import cached_property
 from faultwise._core import Core
-from faultwise._diagrams.all_moments import AllMoments
-from faultwise._diagrams.all_roots import decisive_events
 from faultwise._diagrams.budget import Effort
+from faultwise._diagrams.certain_events import SettledDiagram, choose_diagram
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.solutions import Solution, solve
+from faultwise._diagrams.passes.all_roots import decisive_events
+from faultwise._diagrams.passes.before_and_after import BeforeAndAfter, BeforeAndAfterOfAllRoots
 from faultwise._diagrams.solver import Solver
-from faultwise._diagrams.two_moments import TwoMoments
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
 from faultwise._risk.assessment import Assessment
+from faultwise._support.caching import cached_property
 
 # With more goals than this, one pass that serves them all is cheaper than a pass for each.
 MOST_GOALS_ONE_BY_ONE = 8
@@ -150,7 +149,7 @@ class TwoMomentAssessment:
         self._joint_pairs[formula] = table[:, 0]
 
     @cached_property
-    def _solution(self) -> Solution:
+    def _solution(self) -> SettledDiagram:
         """Its roots are the formulas, and then the evidence."""
         conditions, core, table = self._conditions, self._conditions.core, self._conditions.table
         solver, formulas = core.solver, self._formulas
@@ -159,7 +158,7 @@ class TwoMomentAssessment:
             solver = Solver([*solver.rules, *rules_after], core.budget)
             formulas = [substitute(formula, name_after) for formula in formulas]
         certain = table.certain_in(self._rows_after) & table.certain_in(conditions.rows)
-        return solve(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain, self._effort)
+        return choose_diagram(solver, [*formulas, all_of(conditions.evidence)], certain, table.certain, self._effort)
 
     @property
     def _evidence_root(self) -> int:
@@ -183,19 +182,19 @@ class TwoMomentAssessment:
         return _coupled(after, self._conditions.chances_in(diagram))
 
     @cached_property
-    def _walk_of_one_formula(self) -> TwoMoments:
-        return TwoMoments(self._diagram, self._tables, self._conditions.core.budget)
+    def _walk_of_one_formula(self) -> BeforeAndAfter:
+        return BeforeAndAfter(self._diagram, self._tables, self._conditions.core.budget)
 
     @cached_property
-    def _walk_of_all_formulas(self) -> AllMoments | None:
+    def _walk_of_all_formulas(self) -> BeforeAndAfterOfAllRoots | None:
         is_worth_it = len(self._formulas) > MOST_GOALS_ONE_BY_ONE and not self._solution.settled
-        return AllMoments(self._diagram) if is_worth_it else None
+        return BeforeAndAfterOfAllRoots(self._diagram) if is_worth_it else None
 
     @cached_property
-    def _walks_with_constants_freed(self) -> list[tuple[list[str], Diagram, TwoMoments]]:
+    def _walks_with_constants_freed(self) -> list[tuple[list[str], Diagram, BeforeAndAfter]]:
         """The events that are written into the diagram, in groups, each with a diagram in which they are variables."""
         return [
-            (names, diagram, TwoMoments(diagram, self._tables_for(diagram), self._conditions.core.budget))
+            (names, diagram, BeforeAndAfter(diagram, self._tables_for(diagram), self._conditions.core.budget))
             for names, diagram in self._solution.one_at_a_time(self._solution.settled)
         ]
 

@@ -19,11 +19,9 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._bits import bits_of
-from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import LimitError
-from faultwise._model.delays import INSTANT
+from faultwise._model.chance import INSTANT
 from faultwise._model.formula import Formula, all_of, names_in
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.exact_or_bounds.estimates import Estimates
@@ -32,6 +30,8 @@ from faultwise._risk.figures import Risk
 from faultwise._risk.verdicts.assumptions import rests_on_delay
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolved import ResolvedSituation
+from faultwise._support.bits import bits_of
+from faultwise._support.caching import cached_property
 
 if TYPE_CHECKING:  # It is needed only under a delay, and is imported then.
     from faultwise._risk.delayed_losses import DelayedLosses

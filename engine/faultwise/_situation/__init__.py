@@ -3,7 +3,7 @@
 Start with `resolve.py`. It turns the user's `Situation` into a `ResolvedSituation` (`resolved.py`), and that into
 `Conditions` (`conditions.py`), which have a chance for every variable of the diagrams.
 
-- What observations imply: `observations.py`, `implications.py` and `implied_conditions.py`.
+- What observations imply: `observations.py`, `evidence.py`, `implications.py` and `implied_conditions.py`.
 - How old each thing is, and how far the delays have run: `replay.py`, `timers.py` and `group_times.py`.
 - The chances that follow: `chances.py` and `age_chances.py`.
 

@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from faultwise._model.chance import Clock
-from faultwise._model.delays import INSTANT
+from faultwise._model.chance import INSTANT, Clock
 from faultwise._model.formula import Formula, argument_of, negation
-from faultwise._model.group_parts import restored, with_parts_out
-from faultwise._model.laws import Constant, Group, Law
+from faultwise._model.laws.fixed import Constant
+from faultwise._model.laws.group import Group
+from faultwise._model.laws.law import Law
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 
@@ -21,12 +21,16 @@ if TYPE_CHECKING:
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
+NEVER_FAILS = Constant(0.0)
+
 
 class Suspect(NamedTuple):
-    """An event that may be behind an observation. If it is, it has been down for these `hours`.
+    """An event that may be behind an observation.
 
-    Of those, it took `lead_hours` to pass through the delays. `incidental` is the share of its chance that it had
-    before the observation, and which keeps its usual ages.
+    Attributes:
+        hours: How long it has been down, if it is the cause.
+        lead_hours: How much of that time it took to pass through the delays on its way to the observation.
+        incidental: The share of its chance that it had before the observation. That share keeps its usual ages.
     """
 
     hours: float
@@ -36,26 +40,29 @@ class Suspect(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ResolvedSituation:
-    """What is stated, what that implies, and how old each thing is. `resolve` makes it, and nothing changes it."""
+    """What is stated, what that implies, and how old each thing is.
+
+    `resolve` makes it, and nothing changes it. An action, or the passing of time, is a method that returns another.
+    """
 
     plant: Plant
     clock: Clock
     stated: Situation  # with its scenarios spelt out
-    changed: frozenset[str]  # the positions that are not as usual
+    changed: frozenset[str]  # the switch positions that are not as usual
 
-    # What is known to be so, whether it was stated, observed or implied.
+    # What is known to be down (True) or to work (False), whether it was stated, observed or implied.
     pinned: Mapping[str, bool]  # events
     parts: Mapping[str, bool]  # parts of groups
-    degraded: Mapping[str, Group]  # the groups that those parts belong to
+    degraded: Mapping[str, Group]  # the groups of those parts, each with its law given their states
 
     # What was observed, and what follows from it.
     observed: frozenset[tuple[str, bool]]  # each name, and whether it was seen to hold
     evidence: tuple[Formula, ...]  # the observations that the pinned events leave open
-    explained: tuple[Formula, ...] = ()  # those that are sure once what they imply is pinned
-    implied: Mapping[Subject, bool] = field(default_factory=dict)
+    explained: tuple[Formula, ...] = ()  # the observations that are sure once what they imply is pinned
+    implied: Mapping[Subject, bool] = field(default_factory=dict)  # what the observations make sure
     suspects: Mapping[str, Suspect] = field(default_factory=dict)
     outlasted: Mapping[str, float] = field(default_factory=dict)  # if one of these is down, it is at least so old
-    cleared: Mapping[str, float] = field(default_factory=dict)  # the chances that they have lowered by half or more
+    cleared: Mapping[str, float] = field(default_factory=dict)  # the chances that the evidence has at least halved
     outdated: tuple[str, ...] = ()  # the observations that a delay has overtaken since they were made
 
     # How old each thing is.
@@ -64,33 +71,46 @@ class ResolvedSituation:
     timers: Timers | None = None  # None with no delay, with nothing stated, or once every delay has run out
     hours_later: float = 0.0  # how far it has been carried into the future
 
-    # What is only supposed, to try an action or to test an assumption.
+    # What is only supposed, to try an action or to check an assumption.
     supposed_laws: Mapping[str, Law] = field(default_factory=dict)
-    handover_chance: float = 0.0  # that an outage which is too young for a delay took over from another
+    takeover_chance: float = 0.0  # that an outage which is too young for a delay took over from another
 
     def age(self, subject: Subject) -> float:
         """The hours that something known has been so."""
         return self.ages.get(subject, 0.0)
 
     def law(self, event: str) -> Law:
+        """The event's law in this situation."""
         return self.supposed_laws.get(event) or self.degraded.get(event) or self.plant.events[event].law
+
+    def event_of(self, name: str) -> str:
+        """The event itself, or the group that a part belongs to."""
+        return name if name in self.plant.events else self.plant.parts[name].group
+
+    def is_out(self, name: str) -> bool:
+        """Whether an event, or a part of a group, is known to be down."""
+        return bool(self.pinned.get(name) or self.parts.get(name))
+
+    def is_down(self, event: str) -> bool:
+        """Whether an event has surely occurred, if only as a group whose parts have."""
+        return self.pinned[event] if event in self.pinned else not self.law(event).chance(self.clock).complement
 
     @property
     def known_events(self) -> set[str]:
         """The events that are pinned, or have a part that is."""
         return self.pinned.keys() | self.degraded.keys()
 
+    def failed_events_and_parts(self) -> list[str]:
+        """All that `is_out`."""
+        return [name for states in (self.pinned, self.parts) for name, is_down in states.items() if is_down]
+
     def failed_parts_of(self, group: str) -> list[str]:
-        return [name for name, state in self.parts.items() if state and self.plant.parts[name].group == group]
+        """The parts of this group that are known to be down."""
+        return [name for name, is_down in self.parts.items() if is_down and self.plant.parts[name].group == group]
 
     def out_of_service(self) -> list[str]:
         """The events that have occurred, and the groups with a part that has."""
-        groups = (self.plant.parts[name].group for name, state in self.parts.items() if state)
-        return list(dict.fromkeys([*(name for name, state in self.pinned.items() if state), *groups]))
-
-    def is_out(self, name: str) -> bool:
-        """Of an event, or a group's part."""
-        return bool(self.pinned.get(name) or self.parts.get(name))
+        return list(dict.fromkeys(map(self.event_of, self.failed_events_and_parts())))
 
     @property
     def members_seen_down(self) -> list[str]:
@@ -105,11 +125,14 @@ class ResolvedSituation:
 
     @property
     def has_evidence_beyond_trips(self) -> bool:
+        """Whether the evidence has anything but switches that were seen to trip."""
         trips = {f"tripped({switch})" for switch in self.seen_trips}
         return any(formula not in trips for formula in self.evidence)
 
+    # The passing of time.
+
     def later(self, hours: float) -> ResolvedSituation:
-        """So many hours on, if all that is known lasts. With infinity, once every delay has run out."""
+        """The situation so many hours on, if all that is known lasts. With infinity, once every delay has run out."""
         if not (hours and self.plant.delays):
             return self
         return replace(
@@ -121,17 +144,17 @@ class ResolvedSituation:
         )
 
     def hours_to_next_change(self) -> float | None:
-        """Until a delay runs out, or something known outlasts one of the windows that the rules ask about."""
+        """The time until a delay runs out, or something known outlasts a window. None if neither is to come."""
         if not (delays := self.plant.delays):
             return None
         held = self.timers.held if self.timers else {}
         waits = [timer.hours - held[timer.rule] for timer in delays.timers if timer.rule in held]
         for name, age in self.ages.items():
             if isinstance(name, str) and self.plant.is_statable(name):
-                event = name if name in self.plant.events else self.plant.parts[name].group
-                waits += [hours - age for hours in (*delays.down.get(event, ()), *delays.up.get(event, ()))]
+                event = self.event_of(name)
+                waits += [window - age for window in (*delays.down.get(event, ()), *delays.up.get(event, ()))]
         for name, suspect in self.suspects.items():
-            waits += [hours - suspect.hours for hours in delays.down.get(name, ())]
+            waits += [window - suspect.hours for window in delays.down.get(name, ())]
         return min((wait for wait in waits if wait > INSTANT), default=None)
 
     def course(self) -> list[ResolvedSituation]:
@@ -144,75 +167,79 @@ class ResolvedSituation:
             moments.append(moments[-1].later(self.plant.delays.horizon))
         return moments
 
+    # Actions.
+
     def with_out(self, names: Iterable[str]) -> ResolvedSituation:
         """With these events, or parts of groups, failing at this moment. What is out already stays as old as it is."""
-        if not (names := [name for name in names if not self.is_out(name)]):
+        failing = [name for name in names if not self.is_out(name)]
+        if not failing:
             return self
-        plant = self.plant
-        events, parts = [n for n in names if n in plant.events], [n for n in names if n not in plant.events]
+        events = [name for name in failing if name in self.plant.events]
+        parts = [name for name in failing if name not in self.plant.events]
         after = replace(
             self,
             pinned={**self.pinned, **dict.fromkeys(events, True)},
             parts={**self.parts, **dict.fromkeys(parts, True)},
-            ages={**self.ages, **dict.fromkeys(names, 0.0)},
+            ages={**self.ages, **dict.fromkeys(failing, 0.0)},
         )
-        groups = list(dict.fromkeys(plant.parts[name].group for name in parts))
-        for group in groups:
-            after = after._with_parts_out(group, [plant.parts[n].key for n in parts if plant.parts[n].group == group])
-        down = [*events, *(group for group in groups if after.is_down(group) and not self.is_down(group))]
-        timers = self.timers and self.timers.with_changes(dict.fromkeys(down, True))
-        return replace(after, ages={**after.ages, **dict.fromkeys(down, 0.0)}, timers=timers)
+        keys_by_group: dict[str, list[str]] = {}
+        for name in parts:
+            keys_by_group.setdefault(self.event_of(name), []).append(self.plant.parts[name].key)
+        for group, keys in keys_by_group.items():
+            after = after._with_parts_out(group, keys)
+        gone_down = [*events, *(group for group in keys_by_group if after.is_down(group) and not self.is_down(group))]
+        return after._with_changes_now(dict.fromkeys(gone_down, True))
 
     def _with_parts_out(self, name: str, keys: Collection[str]) -> ResolvedSituation:
+        """With the law of one group brought up to date."""
         group = self.degraded.get(name) or self.plant.events[name].law
         assert isinstance(group, Group)
-        after = replace(self, degraded={**self.degraded, name: with_parts_out(group, keys)})
+        after = replace(self, degraded={**self.degraded, name: group.with_parts_out(keys)})
         if self.pinned.get(name) is not False:
             return after
         # The group is known to work, so only what the action adds to its chance can take it down.
         was, now = group.chance(self.clock), after.degraded[name].chance(self.clock)
         added = max(0.0, now.probability - was.probability) / was.complement if now.complement else 1.0
-        return replace(after, pinned=_without(self.pinned, [name])).supposing({name: Constant(added)})
+        return after.supposing({name: Constant(added)})
+
+    def _with_changes_now(self, changes: Mapping[Subject, bool]) -> ResolvedSituation:
+        """With the ages and the timers told that these have just changed."""
+        timers = self.timers.with_changes(changes) if self.timers else None
+        return replace(self, ages={**self.ages, **dict.fromkeys(changes, 0.0)}, timers=timers)
 
     def with_repaired(self, names: Iterable[str]) -> ResolvedSituation:
         """With these events, groups or parts put back into service at this moment. They have their usual chances."""
-        if not (names := list(names)):
+        repaired = list(names)
+        if not repaired:
             return self
-        plant, degraded = self.plant, dict(self.degraded)
-        parts = [
-            part for name in names for part in ([name] if name not in plant.events else self.failed_parts_of(name))
-        ]
-        after = replace(self, pinned=_without(self.pinned, names), parts=_without(self.parts, parts))
-        events = list(dict.fromkeys(name if name in plant.events else plant.parts[name].group for name in names))
+        events = list(dict.fromkeys(map(self.event_of, repaired)))
+        parts = []
+        for name in repaired:
+            parts += self.failed_parts_of(name) if name in self.plant.events else [name]
+        after = replace(self, pinned=_without(self.pinned, repaired), parts=_without(self.parts, parts))
+        degraded = dict(self.degraded)
         for group in degraded.keys() & events:
-            still_out = [plant.parts[part].key for part in after.failed_parts_of(group)]
-            degraded[group] = with_parts_out(restored(degraded[group]), still_out)
+            still_out = [self.plant.parts[part].key for part in after.failed_parts_of(group)]
+            degraded[group] = degraded[group].with_parts_restored().with_parts_out(still_out)
         after = replace(after, degraded=degraded, supposed_laws=_without(self.supposed_laws, events))
         back = [name for name in events if self.is_down(name) and not after.is_down(name)]
+        no_longer_known = [*parts, *(name for name in events if name not in after.pinned)]
         return replace(
             after,
-            ages={
-                **_without(self.ages, [*parts, *(n for n in events if n not in after.pinned)]),
-                **dict.fromkeys(back, 0.0),
-            },
+            ages={**_without(self.ages, no_longer_known), **dict.fromkeys(back, 0.0)},
             suspects=_without(self.suspects, events),
             outlasted=_without(self.outlasted, events),
-            timers=self.timers and self.timers.with_repaired(back),
+            timers=self.timers.with_repaired(back) if self.timers else None,
         )
 
-    def is_down(self, event: str) -> bool:
-        """Whether it has surely occurred, if only as a group whose parts have."""
-        return self.pinned[event] if event in self.pinned else not self.law(event).chance(self.clock).complement
-
     def with_positions(self, changed: frozenset[str]) -> ResolvedSituation:
-        """With the switches moved at this moment, so that these positions are not as usual."""
-        moved: dict[Subject, bool | None] = {
+        """With the switches moved at this moment, so that these positions are the ones that are not as usual."""
+        moved: dict[Subject, bool] = {
             name: self.plant.settings[name] != (name in changed) for name in sorted(changed ^ self.changed)
         }
-        if not moved:
-            return self
-        ages = {**self.ages, **dict.fromkeys(moved, 0.0)}
-        return replace(self, changed=changed, ages=ages, timers=self.timers and self.timers.with_changes(moved))
+        return replace(self._with_changes_now(moved), changed=changed) if moved else self
+
+    # Suppositions.
 
     def with_ages(self, ages: Mapping[Subject, float]) -> ResolvedSituation:
         """With these events having last changed so many hours ago. The ages alone then say how far the delays are."""
@@ -220,9 +247,14 @@ class ResolvedSituation:
 
     def without_failures_of(self, events: Collection[str]) -> ResolvedSituation:
         """As if these events had never occurred, and never would."""
-        timers = None if any(name in self.suspects or self.is_down(name) for name in events) else self.timers
-        never = replace(self, ages=_without(self.ages, events), suspects=_without(self.suspects, events), timers=timers)
-        return never.supposing(dict.fromkeys(events, Constant(0.0)))
+        changes_the_past = any(name in self.suspects or self.is_down(name) for name in events)
+        never = replace(
+            self,
+            ages=_without(self.ages, events),
+            suspects=_without(self.suspects, events),
+            timers=None if changes_the_past else self.timers,
+        )
+        return never.supposing(dict.fromkeys(events, NEVER_FAILS))
 
     def supposing(self, laws: Mapping[str, Law]) -> ResolvedSituation:
         """With other laws for these events, whatever is known of them."""
@@ -230,12 +262,12 @@ class ResolvedSituation:
 
 
 def is_evidence(plant: Plant, name: str) -> bool:
-    """Whether an observation of this can have several causes. One of a plain event just pins it."""
+    """Whether an observation of this name can have several causes. That of a plain event just pins it."""
     return name in plant.rules_for or bool(plant.common_causes.get(name))
 
 
-def as_seen(plant: Plant, name: str, holds: bool) -> Formula:
-    """An observation as evidence."""
+def as_evidence(plant: Plant, name: str, holds: bool) -> Formula:
+    """The formula that is true if this was observed to hold, or not to."""
     return plant.expand(name) if holds else negation(plant.expand(name))
 
 

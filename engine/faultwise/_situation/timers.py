@@ -7,20 +7,33 @@ from typing import TypeAlias
 
 from faultwise._inference.deduction import Firing
 from faultwise._inference.revision import NormalState
-from faultwise._model.delays import INSTANT, Delays
+from faultwise._model.chance import INSTANT
+from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule
-from faultwise._model.formula import TRUTH
+from faultwise._model.formula import TRUTH, Formula
 
-# What is known to be so or not: an event, a position, a conclusion, or the whole condition of a rule.
+# What can be known to be so or not: an event, a switch position, a conclusion, or the whole condition of a rule.
 Subject: TypeAlias = str | Rule
+
+
+def formula_of(subject: Subject) -> Formula:
+    """The formula that is true while a subject holds."""
+    return subject.condition if isinstance(subject, Rule) else subject
 
 
 @dataclass(frozen=True, eq=False)
 class Timers:
-    """The plant at one hour, counted from now. What is not known to have failed works.
+    """The state of the plant and of its delays at one hour. What is not known to have failed works.
 
-    `known` has what is not left to the normal state and the rules. `not_yet` are the delayed conclusions that an
-    observation rules out: once one of them follows, the observations that rest on it are out of date.
+    Start from `for_ever`. Then `with_changes` and `at` each give the next state.
+
+    Attributes:
+        known: What is not left to the normal state and the rules.
+        not_yet: The delayed conclusions that an observation rules out. Once one of them follows, the observations that
+            rest on it are out of date.
+        hour: The time, counted from now.
+        truth: By name, whether it holds.
+        proofs: By conclusion that holds, the firing that drew it.
     """
 
     normal: NormalState
@@ -30,8 +43,8 @@ class Timers:
     hour: float = -math.inf
     truth: Mapping[str, bool] = field(default_factory=dict)
     proofs: Mapping[str, Firing[bool]] = field(default_factory=dict)
-    _started: Mapping[Rule, float] = field(default_factory=dict)
-    _last_changed: Mapping[Rule, float] = field(default_factory=dict)
+    _started: Mapping[Rule, float] = field(default_factory=dict)  # when each condition that holds began to
+    _last_changed: Mapping[Rule, float] = field(default_factory=dict)  # when anything under each condition last did
 
     @classmethod
     def for_ever(
@@ -43,6 +56,10 @@ class Timers:
     ) -> "Timers":
         """The plant if all that is known has always been so."""
         return cls(normal, delays, known, not_yet)._fired(waiting=())
+
+    def holds(self, subject: Subject) -> bool:
+        """Whether a name holds, or the condition of a delayed rule or demand does."""
+        return subject in self._started if isinstance(subject, Rule) else self.truth[subject]
 
     @property
     def held(self) -> dict[Rule, float]:
@@ -65,8 +82,28 @@ class Timers:
         conclusions = self.normal.conclusions
         return [subject for subject in self.known if isinstance(subject, Rule) or subject in conclusions]
 
+    def expiries(self, until: float = math.inf) -> Iterator["Timers"]:
+        """The plant at each hour at which a delay runs out, while nothing else changes."""
+        timers = self
+        while running := timers.left:
+            hour = timers.hour + min(running.values())
+            if hour > until + INSTANT:
+                return
+            timers = replace(timers, hour=hour)
+            run_out = {rule.conclusion for rule in running.keys() - timers.left.keys()}
+            timers = timers._forgetting_what_rests_on(run_out & self.not_yet)._fired(timers._waiting)
+            yield timers
+
+    def at(self, hour: float) -> "Timers":
+        """The plant at a later hour, if nothing changes but that delays run out."""
+        *_, latest = self, *self.expiries(hour)
+        return replace(latest, hour=hour)
+
     def with_changes(self, changes: Mapping[Subject, bool | None]) -> "Timers":
-        """After these change at one instant, so that one cause can hand over to another. None leaves it to rules."""
+        """After these change at one instant, so that one cause can take over from another.
+
+        A state of None leaves the subject to the rules.
+        """
         if not changes:
             return self
         known = {subject: state for subject, state in {**self.known, **changes}.items() if state is not None}
@@ -75,57 +112,31 @@ class Timers:
     def with_repaired(self, events: Collection[str]) -> "Timers":
         """After these come back. What was observed ends with them, if it cannot hold without them."""
         timers = self.with_changes(dict.fromkeys(events, False))
-        ended = [one for one in self.observed if self.known[one] and not timers._can_hold(one, events)]
-        return timers.with_changes(dict.fromkeys(ended))
-
-    def _can_hold(self, subject: Subject, repaired: Collection[str]) -> bool:
-        """Whether it would if every event that nothing is known of had occurred, where that helps it."""
-        condition = subject.condition if isinstance(subject, Rule) else subject
-        signs = self.delays.signs_under(condition) if self.delays else {}
-        unknown = signs.keys() - self.normal.conclusions - self.known.keys()
-        if signs.keys().isdisjoint(repaired) or any(signs[name] == 0 for name in unknown):
-            return True
-        states = {name: state for name, state in self.known.items() if isinstance(name, str) and name in signs}
-        states = {name: state for name, state in states.items() if name not in self.normal.conclusions}
-        states |= {name: signs[name] > 0 for name in unknown}
-        # Each delay has run out or not, whichever helps.
-        delayed = [rule for rule in self._watched if rule.after_hours and rule.conclusion in signs]
-        if any(signs[rule.conclusion] == 0 for rule in delayed):
-            return True
-        waiting = [rule for rule in delayed if signs[rule.conclusion] < 0]
-        return TRUTH.evaluate(condition, self.normal.revised(states, waiting)[0])
+        seen_to_hold = [subject for subject in self.observed if self.known[subject]]
+        ended = [subject for subject in seen_to_hold if not timers._can_still_hold(subject, events)]
+        return timers.with_changes(dict.fromkeys(ended, None))
 
     def with_all_rules(self, normal: NormalState) -> "Timers":
         """The same state, worked out on a normal state that has more of the rules."""
         return self if normal is self.normal else replace(self, normal=normal, truth={})._fired(self._waiting)
 
-    def expiries(self, until: float = math.inf) -> Iterator["Timers"]:
-        """The plant at each hour at which a delay runs out, while nothing else changes."""
-        timers = self
-        while (left := timers.left) and (hour := timers.hour + min(left.values())) <= until + INSTANT:
-            timers = replace(timers, hour=hour)
-            run_out = {rule.conclusion for rule in left if rule not in timers.left}
-            timers = timers._without_outdated(run_out & self.not_yet)._fired(timers._waiting)
-            yield timers
-
-    def at(self, hour: float) -> "Timers":
-        """The plant at a later hour, if nothing changes but that delays run out."""
-        return replace([self, *self.expiries(hour)][-1], hour=hour)
-
     def left_to_the_rules(self) -> "Timers":
-        """An observation is about now. Only one that the rules do not bear out has a hidden cause, which lasts."""
-        free = set(self.observed)
-        while True:
-            timers = self.with_changes(dict.fromkeys(free))
-            if not (unexplained := {subject for subject in free if timers.holds(subject) != self.holds(subject)}):
-                return timers
-            free -= unexplained
+        """The same state, in which only those observations stay known that the rules do not bear out.
 
-    def holds(self, subject: Subject) -> bool:
-        return subject in self._started if isinstance(subject, Rule) else self.truth[subject]
+        An observation is about now, and must not hold on for ever. One that is unexplained has a hidden cause, though,
+        which lasts.
+        """
+        explained = set(self.observed)
+        while True:
+            timers = self.with_changes(dict.fromkeys(explained, None))
+            unexplained = {subject for subject in explained if timers.holds(subject) != self.holds(subject)}
+            if not unexplained:
+                return timers
+            explained -= unexplained
 
     @property
     def _watched(self) -> list[Rule]:
+        """The delayed rules, and the demands for starts."""
         return self.delays.watched if self.delays else []
 
     @property
@@ -133,23 +144,47 @@ class Timers:
         """The rules that cannot fire at this hour, since their delays have not run out."""
         return {*self.left, *(rule for rule in self._watched if rule not in self._started)}
 
-    def _without_outdated(self, conclusions: Collection[str]) -> "Timers":
-        if not (conclusions and (delays := self.delays)):
+    def _can_still_hold(self, subject: Subject, repaired: Collection[str]) -> bool:
+        """Whether it would hold if every event and delay that nothing is known of were as suits it best."""
+        formula, conclusions = formula_of(subject), self.normal.conclusions
+        signs = self.delays.signs_under(formula) if self.delays else {}
+        if signs.keys().isdisjoint(repaired):
+            return True
+        unknown = signs.keys() - conclusions - self.known.keys()
+        delayed = [rule for rule in self._watched if rule.after_hours and rule.conclusion in signs]
+        if any(signs[name] == 0 for name in (*unknown, *(rule.conclusion for rule in delayed))):
+            return True  # What counts both ways has no best state, so nothing is ruled out.
+        states = {name: state for name, state in self._known_names.items() if name in signs and name not in conclusions}
+        states |= {name: signs[name] > 0 for name in unknown}
+        truth, _ = self.normal.revised(states, [rule for rule in delayed if signs[rule.conclusion] < 0])
+        return TRUTH.evaluate(formula, truth)
+
+    @property
+    def _known_names(self) -> dict[str, bool]:
+        return {subject: state for subject, state in self.known.items() if isinstance(subject, str)}
+
+    def _forgetting_what_rests_on(self, conclusions: Collection[str]) -> "Timers":
+        """Without the observations that rest on these conclusions."""
+        if not (conclusions and self.delays):
             return self
-        conditions = {one: one.condition if isinstance(one, Rule) else one for one in self.observed}
-        outdated = {one for one in conditions if delays.signs_under(conditions[one]).keys() & conclusions}
+        signs_under = self.delays.signs_under
+        outdated = {subject for subject in self.observed if signs_under(formula_of(subject)).keys() & conclusions}
         return replace(self, known={subject: state for subject, state in self.known.items() if subject not in outdated})
 
     def _fired(self, waiting: Collection[Rule]) -> "Timers":
-        names = {subject: state for subject, state in self.known.items() if isinstance(subject, str)}
+        """Fires all but the `waiting` rules on what is known, and starts or stops each timer by its condition."""
         # No premise says that these conditions hold, so experta cannot draw their conclusions.
         due = (rule for rule in self._watched if rule in self.known and rule.after_hours and rule not in waiting)
-        truth, proofs = self.normal.revised({rule.conclusion: True for rule in due} | names, waiting)
-        running = [rule for rule in self._watched if rule in self.known or TRUTH.evaluate(rule.condition, truth)]
+        truth, proofs = self.normal.revised({rule.conclusion: True for rule in due} | self._known_names, waiting)
+        holding = [rule for rule in self._watched if rule in self.known or TRUTH.evaluate(rule.condition, truth)]
+        started = {rule: self._started.get(rule, self.hour) for rule in holding}
+        return replace(self, truth=truth, proofs=proofs, _started=started, _last_changed=self._changes_by(truth))
+
+    def _changes_by(self, truth: Mapping[str, bool]) -> dict[Rule, float]:
+        """`_last_changed`, once the truth has become this at the present hour."""
         last_changed = dict(self._last_changed)
-        if self.truth and (delays := self.delays):
-            for rule in delays.rules:
-                if any(truth[name] != self.truth[name] for name in delays.signs_under(rule.condition)):
+        if self.truth and self.delays:
+            for rule in self.delays.rules:
+                if any(truth[name] != self.truth[name] for name in self.delays.signs_under(rule.condition)):
                     last_changed[rule] = self.hour
-        started = {rule: self._started.get(rule, self.hour) for rule in running}
-        return replace(self, truth=truth, proofs=proofs, _started=started, _last_changed=last_changed)
+        return last_changed

@@ -1,11 +1,11 @@
-"""Partial efficiency: mutually exclusive levels, weighted by their probability."""
+"""Partial efficiency: mutually exclusive levels of service, weighted by their probabilities."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
-from faultwise._diagrams.witness import Witnesses
+from faultwise._diagrams.passes.example_states import Witnesses
 from faultwise._errors import LimitError, error_at
 from faultwise._model.formula import Gate, all_of, any_of, negation
 from faultwise._result import Result
@@ -16,9 +16,14 @@ from faultwise._wording import figure, listing
 
 @dataclass(frozen=True)
 class Efficiency(Result):
-    """States in no level count as zero. In `uncovered_still_working` of them, no goal has occurred.
+    """How much of its full service a plant gives on average.
 
-    That figure is None if it rests on a goal whose diagram does not fit.
+    Attributes:
+        coefficient: The sum over the levels of their efficiency times their probability.
+        levels: The probability of each level, by name.
+        uncovered: The probability of the states that are in no level. They count as giving no service.
+        uncovered_still_working: The part of that probability in which no goal holds. None if it rests on a goal whose
+            diagram does not fit.
     """
 
     coefficient: float
@@ -28,35 +33,40 @@ class Efficiency(Result):
 
 
 def efficiency(conditions: Conditions, *, briefly: bool) -> Efficiency:
-    """`briefly` is for when a goal is known to be hard."""
+    """The efficiency in a situation. With `briefly`, a goal is known to be hard, so the goals get only a glance."""
     plant, brief = conditions.core.plant, glance(conditions.core.budget)
     levels = [plant.expand(level.condition) for level in plant.levels]
-    uncovered = negation(any_of(levels))
-    working = negation(any_of(map(plant.goal_formula, plant.goals)))
+    in_no_level = negation(any_of(levels))
+    no_goal_holds = negation(any_of(map(plant.goal_formula, plant.goals)))
+
+    def probabilities(assessment: Assessment) -> list[float]:
+        return [holds for holds, _ in map(assessment.pair, range(len(assessment.formulas)))]
+
+    still_working: float | None
     try:
-        assessment = Assessment(
-            conditions, [uncovered, *levels, all_of([uncovered, working])], brief if briefly else None
-        )
-        still_working: float | None = assessment.pair(len(levels) + 1)[0]
+        formulas = [in_no_level, *levels, all_of([in_no_level, no_goal_holds])]
+        uncovered, *shares, still_working = probabilities(Assessment(conditions, formulas, brief if briefly else None))
     except LimitError:
-        assessment = Assessment(conditions, [uncovered, *levels], Effort(brief.seconds))
-        still_working = None if assessment.pair(0)[0] else 0.0
-    shares = {level.name: assessment.pair(index)[0] for index, level in enumerate(plant.levels, 1)}
-    coefficient = sum(level.level * shares[level.name] for level in plant.levels)
-    return Efficiency(coefficient, shares, assessment.pair(0)[0], still_working)
+        uncovered, *shares = probabilities(Assessment(conditions, [in_no_level, *levels], Effort(brief.seconds)))
+        still_working = None if uncovered else 0.0
+    by_name = {level.name: share for level, share in zip(plant.levels, shares, strict=True)}
+    coefficient = sum(level.level * by_name[level.name] for level in plant.levels)
+    return Efficiency(coefficient, by_name, uncovered, still_working)
 
 
-def coverage_remark(found: Efficiency) -> str:
-    """For levels that leave states out."""
-    working = found.uncovered_still_working
-    remark = f"The levels leave out states of probability {figure(found.uncovered, 6)}, which count as zero."
+def coverage_remark(result: Efficiency) -> str:
+    """Tells the user of the states that the levels leave out."""
+    working = result.uncovered_still_working
+    remark = f"The levels leave out states of probability {figure(result.uncovered, 6)}, which count as zero."
+    if working is None:
+        return remark
     if working:
         return f"{remark} In {figure(working, 6)} of that, the plant still works."
-    return remark if working is None else f"{remark} In all of them a goal has occurred."
+    return f"{remark} In all of them a goal has occurred."
 
 
 def refuse_overlap(core: Core) -> str:
-    """Gives the reason, if it cannot be checked."""
+    """Raises `ModelError` if two levels can hold at once. Returns why, if that cannot be checked, and else nothing."""
     try:
         _refuse_overlap(core)
     except LimitError as error:
@@ -71,12 +81,12 @@ def _refuse_overlap(core: Core) -> None:
         return
     pairs = [(first, second) for second in range(len(levels)) for first in range(second)]
     witnesses = Witnesses(core.solver.diagram([all_of([levels[first], levels[second]]) for first, second in pairs]))
-    root = next(root for root in range(len(pairs)) if witnesses.can_hold(root))
-    first, second = (plant.levels[index] for index in pairs[root])
-    events = witnesses.events(root)
+    overlapping = next(filter(witnesses.can_hold, range(len(pairs))))
+    first_level, second_level = (plant.levels[index] for index in pairs[overlapping])
+    events = witnesses.events(overlapping)
     state = f"only {listing(events, most=len(events))} occurred" if events else "no event has occurred"
     raise error_at(
-        second.source,
-        f"the efficiency levels {first.name} and {second.name} overlap: both hold when {state};"
+        second_level.source,
+        f"the efficiency levels {first_level.name} and {second_level.name} overlap: both hold when {state};"
         " change their conditions so that they exclude each other",
     )

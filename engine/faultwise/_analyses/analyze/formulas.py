@@ -1,27 +1,38 @@
-"""A small model's logic function and probability polynomial, written out."""
+"""Writes out a small model's logic function and probability polynomial, by recursion on its diagram."""
 
 import functools
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultwise._diagrams.budget import Allowance
-from faultwise._diagrams.diagram import FIRST_NODE, Diagram
+from faultwise._diagrams.diagram import FIRST_NODE, TRUE_NODE, Diagram
 from faultwise._errors import LimitError
 from faultwise._model.formula import quoted
 from faultwise._result import Result
 from faultwise._situation.conditions import Conditions
 
-MOST_EVENTS, MOST_PRODUCTS, MOST_TERMS = 100, 300, 2000
-_MOST_PAIRS, _MOST_NODES = 30_000, 3000
+MOST_EVENTS = 100
+MOST_PRODUCTS = 300  # in a logic function
+MOST_TERMS = 2000  # in a polynomial
+_MOST_MULTIPLICATIONS = 30_000
+_MOST_NODES = 3000
 _BYTES_PER_TERM = 100
+
+# A product of events is a set of bits: bit 2i stands for event i, and bit 2i + 1 for its negation.
+_EMPTY_PRODUCT = 0
+_PLAIN_EVENTS = sum(1 << (2 * event) for event in range(MOST_EVENTS))
 
 
 @dataclass(frozen=True)
 class Formulas(Result):
-    """The goal and its negation as sums of prime implicants, and its probability in terms of each event's `q(name)`.
+    """A goal written out. Each field is None if the model is too large for that, or it does not fit the budget.
 
-    None where the model is too large to write out, or to do so within its budget.
+    Attributes:
+        logic: The condition under which the goal holds, as a sum of its prime implicants.
+        success_logic: The same for the goal not holding.
+        polynomial: Its probability, in terms of each event's probability `q(name)`. It is also None under a delay.
     """
 
     logic: str | None
@@ -29,118 +40,146 @@ class Formulas(Result):
     polynomial: str | None
 
 
-def formulas(conditions: Conditions, diagram: Diagram, root: int, allowance: Allowance | None = None) -> Formulas:
-    writer = _Writer(conditions, diagram, (allowance or Allowance(conditions.core.solver.budget)).scratch())
+class _Factor(NamedTuple):
+    """An event in a product. Factors sort in the model's order of events."""
+
+    row: int
+    is_negated: bool
+    name: str
+
+
+def written_out(conditions: Conditions, diagram: Diagram, root: int, allowance: Allowance) -> Formulas:
+    """The formulas of one root. Switches, and the events that the situation states, are put in as constants."""
+    writer = _Writer(conditions, diagram, allowance.scratch())
     node = int(diagram.roots[root])
     return Formulas(
-        _if_small(writer.logic, node, True), _if_small(writer.logic, node, False), _if_small(writer.polynomial, node)
+        logic=_unless_too_large(lambda: writer.logic(node, value=True)),
+        success_logic=_unless_too_large(lambda: writer.logic(node, value=False)),
+        polynomial=_unless_too_large(lambda: writer.polynomial(node)),
     )
 
 
-def _if_small(write: Callable[..., str], *arguments: object) -> str | None:
+def _unless_too_large(write: Callable[[], str]) -> str | None:
     try:
-        return write(*arguments)
+        return write()
     except LimitError:
         return None
 
 
+def _check_size(size: int, most: int) -> None:
+    if size > most:
+        raise LimitError
+
+
 class _Writer:
-    """A product is a set of bits: bit 2i for event i, and in logic bit 2i + 1 for its negation."""
+    """Writes out the nodes of one diagram. Its methods raise `LimitError` as soon as a result grows too large."""
 
     def __init__(self, conditions: Conditions, diagram: Diagram, allowance: Allowance) -> None:
-        self._diagram, self._allowance = diagram, allowance
-        self._order = sorted(
-            range(len(diagram.events)), key=lambda event: conditions.table.index[diagram.events[event]]
-        )
-        states = conditions.chances_in(diagram)[:, 0] > 0
+        self._diagram = diagram
+        self._allowance = allowance
+        self._rows = conditions.table.rows_of(diagram).tolist()
+        has_occurred = (conditions.chances_in(diagram)[:, 0] > 0).tolist()
         self._fixed = {
-            event: bool(states[event]) for event, name in enumerate(diagram.events) if conditions.is_fixed(name)
+            event: has_occurred[event] for event, name in enumerate(diagram.events) if conditions.is_fixed(name)
         }
-        self._positive = sum(1 << 2 * event for event in self._order[:MOST_EVENTS])
         self._implicants = functools.cache(self._find_implicants)
         self._terms = functools.cache(self._find_terms)
 
-    def logic(self, node: int, side: bool) -> str:
-        products = sorted(map(self._factors, self._implicants(node, side)), key=lambda factors: (len(factors), factors))
-        spelt = [" and ".join(f"{'not ' * sign}{name}" for _, sign, name in factors) or "true" for factors in products]
-        return (
-            " or ".join(
-                f"({text})" if len(f) > 1 < len(spelt) else text for text, f in zip(spelt, products, strict=True)
-            )
-            or "false"
+    def logic(self, node: int, *, value: bool) -> str:
+        """The condition under which a node has this value, with the shortest products first."""
+        products = sorted(
+            map(self._factors, self._implicants(node, value)), key=lambda factors: (len(factors), factors)
         )
+        texts = []
+        for factors in products:
+            text = " and ".join(f"not {name}" if is_negated else name for _, is_negated, name in factors) or "true"
+            needs_brackets = len(factors) > 1 and len(products) > 1
+            texts.append(f"({text})" if needs_brackets else text)
+        return " or ".join(texts) or "false"
 
     def polynomial(self, node: int) -> str:
-        terms = sorted(
-            ((self._factors(bits), weight) for bits, weight in self._terms(node).items()), key=lambda t: (len(t[0]), t)
-        )
+        """The probability of a node, with the terms of the lowest degree first."""
+        terms = [(self._factors(product), coefficient) for product, coefficient in self._terms(node).items()]
         text = ""
-        for factors, weight in terms:
-            product = [str(abs(weight))] * (abs(weight) > 1 or not factors) + [f"q({name})" for *_, name in factors]
-            text += f" {'+' if weight > 0 else '-'} {'*'.join(product)}"
+        for _, factors, coefficient in sorted((len(factors), factors, coefficient) for factors, coefficient in terms):
+            words = [f"q({factor.name})" for factor in factors]
+            if abs(coefficient) > 1 or not factors:
+                words.insert(0, str(abs(coefficient)))
+            text += f" {'+' if coefficient > 0 else '-'} {'*'.join(words)}"
         return text.removeprefix(" + ").strip() or "0"
 
-    def _factors(self, bits: int) -> list[tuple[int, int, str]]:
-        return [
-            (position, sign, quoted(self._diagram.events[event]))
-            for position, event in enumerate(self._order)
-            for sign in (0, 1)
-            if bits >> 2 * event + sign & 1
-        ]
+    def _factors(self, product: int) -> list[_Factor]:
+        factors = []
+        for bit in range(product.bit_length()):
+            if (product >> bit) & 1:
+                event, is_negated = divmod(bit, 2)
+                factors.append(_Factor(self._rows[event], bool(is_negated), quoted(self._diagram.events[event])))
+        return sorted(factors)
 
-    def _test(self, node: int) -> tuple[int, int, int]:
+    def _decision(self, node: int) -> tuple[int, int, int]:
+        """What a node asks about, and the nodes for yes and for no. A module's number is given with its bits flipped."""
         diagram = self._diagram
-        _limit(len(diagram.events), MOST_EVENTS)
-        _limit(len(diagram.high), _MOST_NODES)
+        _check_size(len(diagram.events), MOST_EVENTS)
+        _check_size(len(diagram.high), _MOST_NODES)
         return diagram.levels[diagram.node_levels[node]].source, int(diagram.high[node]), int(diagram.low[node])
 
-    def _find_implicants(self, node: int, side: bool) -> frozenset[int]:
+    def _module_root(self, source: int) -> int:
+        return int(self._diagram.module_roots[~source])
+
+    def _find_implicants(self, node: int, value: bool) -> frozenset[int]:
+        """The prime implicants of a node having this value.
+
+        They are those common to both branches, and the others of each branch joined with the decision that leads to it.
+        """
         if node < FIRST_NODE:
-            return frozenset({0} if node == side else ())
-        source, high_node, low_node = self._test(node)
+            return frozenset({_EMPTY_PRODUCT}) if (node == TRUE_NODE) == value else frozenset()
+        source, high_node, low_node = self._decision(node)
         if source in self._fixed:
-            return self._implicants(high_node if self._fixed[source] else low_node, side)
-        high, low = self._implicants(high_node, side), self._implicants(low_node, side)
-        found = self._absorbed(self._products(high, low))
-        for state, branch in ((True, high), (False, low)):
-            if branch := branch - found:
-                module = int(self._diagram.module_roots[~source]) if source < 0 else None
-                own = {1 << 2 * source + (not state)} if module is None else self._implicants(module, state)
-                found |= self._products(frozenset(own), branch)
-        return self._absorbed(found)
+            return self._implicants(high_node if self._fixed[source] else low_node, value)
+        high, low = self._implicants(high_node, value), self._implicants(low_node, value)
+        implicants = self._minimal(_multiplied(high, low))
+        for answer, branch in ((True, high), (False, low)):
+            if only_here := branch - implicants:
+                implicants |= _multiplied(self._implicants_of_a_decision(source, answer), only_here)
+        return self._minimal(implicants)
 
-    def _products(self, first: frozenset[int], second: frozenset[int]) -> frozenset[int]:
-        _limit(len(first) * len(second), _MOST_PAIRS)
-        return frozenset(both for a in first for b in second if not (both := a | b) & both >> 1 & self._positive)
+    def _implicants_of_a_decision(self, source: int, answer: bool) -> frozenset[int]:
+        if source < 0:
+            return self._implicants(self._module_root(source), answer)
+        return frozenset({1 << (2 * source if answer else 2 * source + 1)})
 
-    def _absorbed(self, products: Iterable[int]) -> frozenset[int]:
+    def _minimal(self, products: Iterable[int]) -> frozenset[int]:
+        """Drops each product that contains another, by the law of absorption."""
         kept: list[int] = []
         for product in sorted(products, key=int.bit_count):
             if not any(product & shorter == shorter for shorter in kept):
                 kept.append(product)
-                _limit(len(kept), MOST_PRODUCTS)
+                _check_size(len(kept), MOST_PRODUCTS)
         self._allowance.spend(len(kept) * _BYTES_PER_TERM, "the formulas")
         return frozenset(kept)
 
     def _find_terms(self, node: int) -> Mapping[int, int]:
+        """The coefficient of each product in a node's polynomial, which is low + q * (high - low)."""
         if node < FIRST_NODE:
-            return {0: 1} if node else {}
-        source, high, low = self._test(node)
+            return {_EMPTY_PRODUCT: 1} if node == TRUE_NODE else {}
+        source, high, low = self._decision(node)
         if source in self._fixed:
             return self._terms(high if self._fixed[source] else low)
-        own = {1 << 2 * source: 1} if source >= 0 else self._terms(int(self._diagram.module_roots[~source]))
-        change, terms = Counter(self._terms(high)), Counter(self._terms(low))
-        change.subtract(terms)
-        _limit(len(own) * len(change), _MOST_PAIRS)
-        for a, first in own.items():
-            for b, second in change.items():
-                terms[a | b] += first * second
-        result = {bits: weight for bits, weight in terms.items() if weight}
-        _limit(len(result), MOST_TERMS)
-        self._allowance.spend(len(result) * _BYTES_PER_TERM, "the formulas")
-        return result
+        decision = self._terms(self._module_root(source)) if source < 0 else {1 << (2 * source): 1}
+        difference, terms = Counter(self._terms(high)), Counter(self._terms(low))
+        difference.subtract(terms)
+        _check_size(len(decision) * len(difference), _MOST_MULTIPLICATIONS)
+        for first, first_coefficient in decision.items():
+            for second, second_coefficient in difference.items():
+                terms[first | second] += first_coefficient * second_coefficient
+        nonzero = {product: coefficient for product, coefficient in terms.items() if coefficient}
+        _check_size(len(nonzero), MOST_TERMS)
+        self._allowance.spend(len(nonzero) * _BYTES_PER_TERM, "the formulas")
+        return nonzero
 
 
-def _limit(size: int, most: int) -> None:
-    if size > most:
-        raise LimitError
+def _multiplied(firsts: frozenset[int], seconds: frozenset[int]) -> frozenset[int]:
+    """Each product of one sum times each of the other, without those that have an event and its negation."""
+    _check_size(len(firsts) * len(seconds), _MOST_MULTIPLICATIONS)
+    products = {first | second for first in firsts for second in seconds}
+    return frozenset(product for product in products if not product & (product >> 1) & _PLAIN_EVENTS)

@@ -1,4 +1,4 @@
-"""How the terminal and the report put sequences into words."""
+"""How the terminal, the pictures and the report put the sequences of event trees into words."""
 
 from collections.abc import Iterator, Mapping
 
@@ -10,35 +10,39 @@ _SUCCESS_WORDS = frozenset({"success", "works", "working", "w"})
 
 
 def titled(name: str, label: str) -> str:
+    """The label with the name in brackets, or just the name if there is no label."""
     return f"{label} ({name})" if label else name
 
 
-def amount(found: SequenceAnalysis) -> str:
-    if found.bounds:
-        return f"bounds: {bound_figure(found.bounds.lower, up=False)} to {bound_figure(found.bounds.upper, up=True)}"
-    if found.probability is None:
+def amount(sequence: SequenceAnalysis) -> str:
+    """A sequence's probability as text, marked if it is approximate or has only bounds."""
+    if bounds := sequence.bounds:
+        return f"bounds: {bound_figure(bounds.lower, up=False)} to {bound_figure(bounds.upper, up=True)}"
+    if sequence.probability is None:
         return "no figures"
-    return figure(found.probability) if found.exact else f"about {figure(found.probability)}"
+    return figure(sequence.probability) if sequence.exact else f"about {figure(sequence.probability)}"
 
 
 def routes(initiator: Initiator) -> dict[str, str]:
-    """By sequence: the functional events on the way to it, gathered by their states."""
-    found = {}
+    """By sequence: the functional events on the way to it, gathered by their states, or else its number of paths."""
+    by_sequence = {}
     for sequence, end in initiator.sequences.items():
+        if len(end.paths) > 1:
+            by_sequence[sequence] = f"{len(end.paths):,} paths"
+            continue
         by_state: dict[str, list[str]] = {}
         for step in end.paths[0].steps:
             by_state.setdefault(step.state, []).append(step.functional_event)
-        states = sorted(by_state, key=lambda state: state.casefold() in _SUCCESS_WORDS)
-        route = "; ".join(f"{state}: {', '.join(by_state[state])}" for state in states)
-        found[sequence] = route if len(end.paths) == 1 else f"{len(end.paths):,} paths"
-    return found
+        failures_first = sorted(by_state, key=lambda state: state.casefold() in _SUCCESS_WORDS)
+        by_sequence[sequence] = "; ".join(f"{state}: {', '.join(by_state[state])}" for state in failures_first)
+    return by_sequence
 
 
 def remarks(sequences: Mapping[str, SequenceAnalysis]) -> Iterator[str]:
-    """Each note once, with the sequences that have it unless all do."""
+    """Each note once, after the names of the sequences that have it, unless all do."""
     holders: dict[str, list[str]] = {}
-    for name, found in sequences.items():
-        for note in found.notes:
+    for name, sequence in sequences.items():
+        for note in sequence.notes:
             holders.setdefault(note, []).append(name)
     for note, names in holders.items():
         yield note if len(names) == len(sequences) else f"{listing(names)}: {note}"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Diagram, Floats
-from faultwise._diagrams.passes import Evaluation
+from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._situation.chances import EventTable
 
 _OLDEST_KEPT = 24  # They come from the longest search, and serve the most situations.

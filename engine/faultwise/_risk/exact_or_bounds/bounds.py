@@ -60,11 +60,17 @@ def is_within(probability: float, limit: float | None) -> bool | None:
     return None if limit is None else probability <= limit * (1 + _ROUNDING)
 
 
+def are_within(lower: float, upper: float, limit: float | None) -> bool | None:
+    """Whether a risk between these bounds keeps its limit. None with no limit, or with one between them."""
+    verdict = is_within(upper, limit)
+    return verdict if verdict == is_within(lower, limit) else None
+
+
 def find_bounds(conditions: Conditions, formulas: Sequence[Formula]) -> list[Bounds]:
     """Searches for bounds on each formula, for about half the time limit. Raises `LimitError` if none fit."""
     if not formulas:
         return []
-    from faultwise._diagrams.bounds import bound  # Most runs never need the search, which is a lot of code.
+    from faultwise._diagrams.bounding.bounds import bound
 
     conditions.require_figures(formulas)
     solver = conditions.core.solver

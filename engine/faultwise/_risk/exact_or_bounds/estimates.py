@@ -79,7 +79,9 @@ class Estimates:
         rows = conditions.rows_in(later)
         if formula not in known_as_hard(conditions):
             try:
-                return Risk.of(AfterAction(Assessment(conditions, [formula]), rows, later.changed, self._effort).risk(0))
+                return Risk.of(
+                    AfterAction(Assessment(conditions, [formula]), rows, later.changed, self._effort).risk(0)
+                )
             except LimitError:  # Many more actions may follow, and must not take a time limit each.
                 self._effort = Effort(min(BRIEF_SECONDS, core.budget.seconds))
         present = self.now(formula)
@@ -156,7 +158,7 @@ def _search_for_bounds(
     keep: Callable[[int, Diagram], None],
 ) -> Risk:
     """A new search, which hands the diagrams that bound the formula itself to `keep`."""
-    from faultwise._diagrams.bounds import bound  # Most runs never need the search, which is a lot of code.
+    from faultwise._diagrams.bounding.bounds import bound
 
     budget = replace(core_after.budget, seconds=min(seconds, core_after.budget.seconds))
     least_seconds = min(seconds, 4 * budget.seconds)

@@ -1,17 +1,23 @@
-"""Where the method for delays is approximate: it cannot see one cause hand a condition over to another."""
+"""Finds where the method for delays is only approximate.
+
+The method asks whether one set of events has held a condition throughout its delay. It misses a *takeover*: `a or b`
+holds for an hour if each is down for 40 minutes, and they overlap. A takeover is possible if the condition can hold at
+an earlier moment and at a later one, and yet not by the events that are down at both.
+"""
 
 import functools
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Literal, TypeAlias
 
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
+from faultwise._diagrams.passes.example_states import Witnesses
 from faultwise._diagrams.solver import Solver
-from faultwise._diagrams.witness import Witnesses
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction, Program
-from faultwise._model.ages import can_end
-from faultwise._model.delays import INSTANT, Delays
+from faultwise._model.chance import INSTANT
+from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule
 from faultwise._model.formula import MANY_STATES, Formula, all_of, any_of, names_in, negation, substitute
 from faultwise._model.strata import stratify
@@ -19,132 +25,185 @@ from faultwise._situation.age_chances import helper_chances, part_ages
 from faultwise._situation.conditions import Conditions
 from faultwise._wording import Note, listing
 
-# How a variable can differ between an earlier moment and a later. One that is not listed is drawn once.
-_Moves = frozenset[tuple[str, str]]
-_ON, _OFF, _STARTS, _BOTH = "on", "off", "starts", "starts and ends"
-_WIDTH, _DENSITIES, _SECONDS = 256, 9, 2.0
+# How a variable can differ between the two moments. One with no behaviour is either on at both or off at both.
+_Behaviour: TypeAlias = Literal["on", "off", "starts", "starts and ends"]
+_Behaviours: TypeAlias = frozenset[tuple[str, _Behaviour]]
+
+_EARLIER, _LATER, _THROUGHOUT = range(3)
+_CONDITION = "`the condition`"
+_CASES_PER_DENSITY = 256
+_DENSITIES = 9
+_CASES = _CASES_PER_DENSITY * _DENSITIES
+_EVERY_CASE = (1 << _CASES) - 1
+_SECONDS_FOR_A_PROOF = 2.0
+_ANSWERS_KEPT_PER_RULE = 64
 
 
-def approximation(conditions: Conditions, formulas: Iterable[Formula]) -> str:
-    """A remark, if the delays under these formulas or under the evidence are not solved exactly."""
-    plant = conditions.core.plant
+def note_on_inexact_delays(conditions: Conditions, formulas: Iterable[Formula]) -> str:
+    """A note if the delays under these formulas, or under the evidence, are not solved exactly. Else it is empty."""
+    core, plant = conditions.core, conditions.core.plant
     if not (delays := plant.delays):
         return ""
-    handed, negated, groups = (dict[str, None]() for _ in range(3))
+    taken_over, waiting_for_absence, estimated = [], [], []
     for rule in delays.under(names_in(all_of([*formulas, *conditions.evidence]))):
-        support, can_hand_over = conditions.core.once(_Memory).of(rule)
-        moves = frozenset(move for name in support for move in _moves(conditions, delays, name))
-        if can_hand_over(conditions.core.changed, moves):
-            handed[rule.conclusion] = None
-        elif any(sign < 1 and plant.events[name].kind != "switch" for name, sign in support.items()):
-            negated[rule.conclusion] = None
-        groups |= {name: None for name in support if _is_inexact(conditions, delays, name)}
+        condition = core.once(_DelayedConditions).of(rule)
+        behaviours = frozenset(pair for name in condition.support for pair in _behaviours(conditions, delays, name))
+        if condition.allows_takeover(core.changed, behaviours):
+            taken_over.append(rule.conclusion)
+        elif condition.waits_for_an_absence:
+            waiting_for_absence.append(rule.conclusion)
+        estimated += [name for name in condition.support if _has_estimated_ages(conditions, delays, name)]
 
-    def told(names: Iterable[str]) -> str:
-        return listing([name if plant.label(name) == name else f"“{plant.label(name)}”" for name in names])
+    def labels(names: Iterable[str]) -> str:
+        return listing(
+            [name if plant.label(name) == name else f"“{plant.label(name)}”" for name in dict.fromkeys(names)]
+        )
 
-    reasons = [
-        handed and f"one cause can hand the condition of {told(handed)} over to another",
-        groups and f"how long {told(groups)} stays down is estimated",
-        negated and f"the delay of {told(negated)} waits for an event to be absent",
-    ]
-    if not (found := [reason for reason in reasons if isinstance(reason, str)]):
+    reasons = []
+    if taken_over:
+        reasons.append(f"one cause can hand the condition of {labels(taken_over)} over to another")
+    if estimated:
+        reasons.append(f"how long {labels(estimated)} stays down is estimated")
+    if waiting_for_absence:
+        reasons.append(f"the delay of {labels(waiting_for_absence)} waits for an event to be absent")
+    if not reasons:
         return ""
     return Note.approximation(
-        f"{'; '.join(found)}. `simulate` and `forecast` follow delays in full.", points_to_forecast=True
+        f"{'; '.join(reasons)}. `simulate` and `forecast` follow delays in full.", points_to_forecast=True
     )
 
 
-def _is_inexact(conditions: Conditions, delays: Delays, name: str) -> bool:
-    table = conditions.table
-    if name in conditions.situation.pinned or name not in delays.down:
+def _has_estimated_ages(conditions: Conditions, delays: Delays, event: str) -> bool:
+    """Whether an event's own chance is exact, but those of its helpers are not."""
+    table, situation = conditions.table, conditions.situation
+    if event in situation.pinned or event not in delays.down:
         return False
-    if name in conditions.situation.degraded:
-        chances = helper_chances(
-            delays, name, conditions.situation.law(name), table.clock, part_ages(conditions.situation, name)
-        )
+    if event in situation.degraded:
+        chances = helper_chances(delays, event, situation.law(event), table.clock, part_ages(situation, event))
     else:
-        chances = [table.chances[table.index[helper]] for helper in delays.outlasts(name)]
-    return table.chances[table.index[name]].exact and not all(chance.exact for chance in chances)
+        chances = list(map(table.usual_chance, delays.outlasts(event)))
+    return table.usual_chance(event).exact and not all(chance.exact for chance in chances)
 
 
-def _moves(conditions: Conditions, delays: Delays, name: str) -> list[tuple[str, str]]:
-    table, row = conditions.table, conditions.table.index[name]
-    occurred, absent = conditions.rows[row, :2].tolist()
-    is_young = conditions.situation.pinned.get(name) and conditions.situation.age(name) < delays.horizon - INSTANT
-    if is_young or (occurred and absent and table.chances[row].has_rate):
-        own = _BOTH if not is_young and can_end(conditions.situation.law(name)) else _STARTS
-        return [(name, own), *((helper, _STARTS) for helper in delays.outlasts(name))]
-    settled = [] if occurred and absent else [(name, _ON if occurred else _OFF)]
-    return [*settled, *((helper, _ON) for helper in delays.outlasts(name))]
+def _behaviours(conditions: Conditions, delays: Delays, event: str) -> Iterable[tuple[str, _Behaviour]]:
+    """How an event and its helpers can differ between the two moments."""
+    situation, helpers = conditions.situation, delays.outlasts(event)
+    occurred, absent = conditions.rows[conditions.table.index[event], :2].tolist()
+    is_in_doubt = occurred and absent
+    behaviours: dict[str, _Behaviour]
+    if situation.pinned.get(event) and situation.age(event) < delays.horizon - INSTANT:  # It has failed lately.
+        behaviours = dict.fromkeys([event, *helpers], "starts")
+    elif is_in_doubt and conditions.table.usual_chance(event).has_rate:
+        behaviours = dict.fromkeys(helpers, "starts")
+        behaviours[event] = "starts and ends" if situation.law(event).can_end else "starts"
+    else:  # It has always been as it is.
+        behaviours = dict.fromkeys(helpers, "on")
+        if not is_in_doubt:
+            behaviours[event] = "on" if occurred else "off"
+    return behaviours.items()
 
 
-class _Memory:
+class _DelayedCondition:
+    """The condition of one delayed rule. It keeps its answers, since many situations ask the same."""
+
+    def __init__(self, core: Core, rule: Rule) -> None:
+        self._core = core
+        self._rule = rule
+        self.support = core.plant.support(rule.condition)
+        events = core.plant.events
+        self.waits_for_an_absence = any(
+            sign < 1 and events[name].kind != "switch" for name, sign in self.support.items()
+        )
+        self.allows_takeover = functools.lru_cache(_ANSWERS_KEPT_PER_RULE)(self._allows_takeover)
+
+    def _allows_takeover(self, changed: frozenset[str], of_the_events: _Behaviours) -> bool:
+        """Whether a takeover is possible with these unusual switch positions, and events that behave so."""
+        plant, behaviours = self._core.plant, dict(of_the_events)
+        changing = [how for name, how in of_the_events if name in plant.events and how not in ("on", "off")]
+        if len(changing) < 2 or "starts and ends" not in changing:
+            return False
+        assert plant.delays
+        behaviours |= _with_no_known_past(plant.delays)
+        all_rules = [*self._core.with_changed(changed).solver.rules, Rule(self._rule.condition, _CONDITION)]
+        strata = stratify(all_rules, [_CONDITION])
+        rules = [rule for stratum in strata for rule in stratum.rules]
+        return _is_found_at_random(Program(strata), rules, behaviours) or _is_possible(self._core, rules, behaviours)
+
+
+class _DelayedConditions:
+    """The `_DelayedCondition` of each rule of a plant, made when it is first asked for."""
+
     def __init__(self, core: Core) -> None:
-        @functools.cache
-        def of(rule: Rule) -> tuple[dict[str, int], Callable[[frozenset[str], _Moves], bool]]:
-            return core.plant.support(rule.condition), functools.lru_cache(64)(functools.partial(_test, core, rule))
-
-        self.of = of
+        self.of = functools.cache(functools.partial(_DelayedCondition, core))
 
 
-def _test(core: Core, rule: Rule, changed: frozenset[str], listed: _Moves) -> bool:
-    """Whether the condition can hold at two moments, but not by the events that are on at both."""
-    moves, delays = dict(listed), core.plant.delays
-    changing = [move for name, move in moves.items() if name in core.plant.events and move in (_STARTS, _BOTH)]
-    if not delays or len(changing) < 2 or _BOTH not in changing:
-        return False
-    moves |= {timer.has_run_out: _OFF for timer in delays.timers} | {t.may_have_run_out: _ON for t in delays.timers}
-    moves |= {helper: _OFF for name in delays.up for helper in delays.ended(name)}
-    top = "`the condition`"
-    strata = stratify([*core.with_changed(changed).solver.rules, Rule(rule.condition, top)], [top])
-    rules = [own for stratum in strata for own in stratum.rules]
-    concluded = {own.conclusion for own in rules}
-    variables = sorted({name for own in rules for name in names_in(own.condition)} - concluded)
-    return _is_found_at_random(Program(strata), top, variables, moves) or _is_possible(core, rules, top, moves)
+def _with_no_known_past(delays: Delays) -> dict[str, _Behaviour]:
+    """The helpers of timers and of absences, set so that only the ages of the outages decide."""
+    behaviours: dict[str, _Behaviour] = {helper: "off" for name in delays.up for helper in delays.ended(name)}
+    for timer in delays.timers:
+        behaviours[timer.has_run_out] = "off"
+        behaviours[timer.may_have_run_out] = "on"
+    return behaviours
 
 
-def _is_found_at_random(program: Program, top: str, variables: list[str], moves: dict[str, str]) -> bool:
-    """Most conditions show it at once, in states of some density, and need no diagram."""
-    draw, size = random.Random(0).getrandbits, _WIDTH * _DENSITIES
+def _is_found_at_random(program: Program, rules: Sequence[Rule], behaviours: Mapping[str, _Behaviour]) -> bool:
+    """Looks for a takeover among random cases. Most conditions show one at once, and then need no diagram.
 
-    def states() -> int:
-        sparse, bits = -1, draw(_WIDTH) | draw(_WIDTH)
-        for _ in range(_DENSITIES - 1):
-            sparse &= draw(_WIDTH)
-            bits = bits << _WIDTH | sparse
-        return bits
+    Each case is a bit. The three moments lie side by side in one integer, so the rules are fired only once.
+    """
+    draw = random.Random(0).getrandbits
+    variables = {name for rule in rules for name in names_in(rule.condition)} - {rule.conclusion for rule in rules}
+    states = {}
+    for name in sorted(variables):
+        behaviour = behaviours.get(name)
+        if behaviour in ("on", "off"):
+            earlier = later = _EVERY_CASE if behaviour == "on" else 0
+        else:
+            earlier = later = _random_cases(draw)
+        if behaviour == "starts":
+            later |= _random_cases(draw)
+        elif behaviour == "starts and ends":
+            later = _random_cases(draw)
+        states[name] = earlier | (later << _CASES) | ((earlier & later) << (2 * _CASES))
+    holds = Deduction(program, MANY_STATES).derive(states)[_CONDITION]
+    holds_earlier, holds_later, holds_throughout = (holds >> (moment * _CASES) for moment in range(3))
+    return bool(holds_earlier & holds_later & ~holds_throughout & _EVERY_CASE)
 
-    given = {}
-    for name in variables:
-        move = moves.get(name)
-        first = {_ON: (1 << size) - 1, _OFF: 0}[move] if move in (_ON, _OFF) else states()
-        second = states() if move == _BOTH else first | states() if move == _STARTS else first
-        given[name] = first | second << size | (first & second) << 2 * size
-    holds = Deduction(program, MANY_STATES).derive(given)[top]
-    return bool(holds & holds >> size & ~(holds >> 2 * size) & (1 << size) - 1)
+
+def _random_cases(draw: Callable[[int], int]) -> int:
+    """Random bits in blocks. In the first, three in four are set; then a half, a quarter, and so on."""
+    bits = draw(_CASES_PER_DENSITY) | draw(_CASES_PER_DENSITY)
+    block = -1
+    for _ in range(_DENSITIES - 1):
+        block &= draw(_CASES_PER_DENSITY)
+        bits = (bits << _CASES_PER_DENSITY) | block
+    return bits
 
 
-def _is_possible(core: Core, rules: list[Rule], top: str, moves: dict[str, str]) -> bool:
-    concluded = {rule.conclusion for rule in rules}
+def _is_possible(core: Core, rules: Sequence[Rule], behaviours: Mapping[str, _Behaviour]) -> bool:
+    """Decides it on a diagram with a copy of the rules for each moment. If that does not fit, the answer is yes."""
+    conclusions = {rule.conclusion for rule in rules}
 
     def at(moment: int, name: str) -> Formula:
-        move, other = moves.get(name), f"`{name}` later"
-        if name in concluded:
+        if name in conclusions:
             return f"`{name}` at {moment}"
-        if move in (_ON, _OFF):
-            return move == _ON
-        if move == _BOTH:
-            return (name, other, all_of([name, other]))[moment]
-        return any_of([name, other]) if move == _STARTS and moment == 1 else name
+        behaviour, second_draw = behaviours.get(name), f"`{name}` later"
+        if behaviour in ("on", "off"):
+            return behaviour == "on"
+        if behaviour == "starts and ends" and moment != _EARLIER:
+            return second_draw if moment == _LATER else all_of([name, second_draw])
+        if behaviour == "starts" and moment == _LATER:
+            return any_of([name, second_draw])
+        return name
 
     copies = [
         Rule(substitute(rule.condition, functools.partial(at, moment)), f"`{rule.conclusion}` at {moment}")
-        for moment in range(3)
+        for moment in (_EARLIER, _LATER, _THROUGHOUT)
         for rule in rules
     ]
-    question = all_of([at(0, top), at(1, top), negation(at(2, top))])
+    takeover = all_of([at(_EARLIER, _CONDITION), at(_LATER, _CONDITION), negation(at(_THROUGHOUT, _CONDITION))])
     try:
-        return Witnesses(Solver(copies, core.budget).diagram([question], effort=Effort(_SECONDS))).can_hold(0)
+        diagram = Solver(copies, core.budget).diagram([takeover], effort=Effort(_SECONDS_FOR_A_PROOF))
     except LimitError:
         return True
+    return Witnesses(diagram).can_hold(0)
