@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from faultwise._formats.rule_base.grid_writer import rules_as_written
 from faultwise._explain.why import rule_text
+from faultwise._formats.rule_base.grid_writer import rules_as_written
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
 from faultwise._model.plant import Plant

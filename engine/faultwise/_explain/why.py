@@ -10,10 +10,9 @@ from faultwise._explain.grid import GridStory
 from faultwise._graphs import reachable
 from faultwise._loading import Model, core_of
 from faultwise._model.elements import Rule
-from faultwise._model.formula import argument_of, call_in, names_in, render, supplied
+from faultwise._model.formula import argument_of, call_in, names_in, render, settled, supplied
 from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
-from faultwise._model.strata import settled
 from faultwise._result import Result
 from faultwise._risk.plant_state import PlantState
 from faultwise._risk.verdicts.assumptions import note_on_locks
@@ -254,6 +253,3 @@ class _Explainer:
     def _failed_in_loops(self) -> set[str]:
         truth, proofs = self._state.truth, self._state.timers.proofs
         return {name for name in self._core.once(_conclusions_in_loops) if not truth[name] and name not in proofs}
-
-
-told = notable_conclusions  # noqa: E402, E501, F401, I001, RUF100  FORWARD

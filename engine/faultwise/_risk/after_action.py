@@ -95,6 +95,3 @@ def _fatal_in_one_pass(assessment: Assessment) -> list[int] | None:
         return None
     rows = assessment.conditions.table.rows_of(diagram).tolist()
     return decisive_events(diagram, assessment.evaluation.chances, rows)
-
-
-Afterwards = AfterAction  # noqa: E402, E501, F401, I001, RUF100  FORWARD

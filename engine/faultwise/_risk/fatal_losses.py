@@ -92,6 +92,3 @@ def _cases(best: Mapping[str, bool], firsts: Sequence[str | None], seconds: Sequ
 def _as_table(bits: int, height: int, width: int) -> NDArray[np.bool_]:
     size = height * width
     return table_of([bits & ((1 << size) - 1)], size).reshape(height, width).astype(np.bool_)
-
-
-single_points = single_points_of_failure  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -84,7 +84,3 @@ def table_cell(probability: float | None, bounds: Bounds | None) -> float | str 
 def note_on_bounds(label: str) -> str:
     """Tells the user why the goal with this label has no exact figure."""
     return f"“{label}” has only bounds, for its exact diagram does not fit; raise --time-limit or --memory-limit."
-
-
-cell = table_cell  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-only_bounds = note_on_bounds  # noqa: E402, E501, F401, I001, RUF100  FORWARD

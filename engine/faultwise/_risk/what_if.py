@@ -301,6 +301,3 @@ def _worst_of(by_moment: Sequence[Floats]) -> Floats:
         return by_moment[0]
     stacked = np.array(by_moment)
     return np.stack([stacked[..., 0].max(axis=0), stacked[..., 1].min(axis=0)], axis=-1)
-
-
-Losses = LossRisks  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -182,6 +182,3 @@ def _timer_chances(situation: ResolvedSituation, delays: Delays) -> dict[str, Ch
         elif any(age <= hours_held for age in ages_of_moves) or delays.negates_a_delay(rule):
             chances[timer.may_have_run_out] = _NO
     return chances
-
-
-by_law = helper_chances  # noqa: E402, E501, F401, I001, RUF100  FORWARD

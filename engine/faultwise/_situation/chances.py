@@ -6,13 +6,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.solver import Settled
 from faultwise._model.chance import Chance, Clock
 from faultwise._model.plant import Plant
 from faultwise._situation.resolved import ResolvedSituation
+from faultwise._support.caching import cached_property
 
 # The rows of a variable whose state is known.
 OCCURRED = (1.0, 0.0, 0.0, 0.0)

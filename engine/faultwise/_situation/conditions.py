@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.certain_events import SettledDiagram, choose_diagram
@@ -16,6 +15,7 @@ from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._situation.chances import EventTable
 from faultwise._situation.resolved import ResolvedSituation
+from faultwise._support.caching import cached_property
 from faultwise._wording import listing
 
 
@@ -137,6 +137,3 @@ def cannot_be_observed(plant: Plant, stated: Situation) -> InputError:
         " or its chance is below 1e-308;"
         f" check what is marked as failed or working, {times}and the switches"
     )
-
-
-impossible = impossible_observation  # noqa: E402, E501, F401, I001, RUF100  FORWARD

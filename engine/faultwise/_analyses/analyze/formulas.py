@@ -117,7 +117,7 @@ class _Writer:
         return sorted(factors)
 
     def _decision(self, node: int) -> tuple[int, int, int]:
-        """What a node asks about, and the nodes for yes and for no. A module's number is given with its bits flipped."""
+        """What a node asks about, and the nodes for yes and for no. A module's number has its bits flipped."""
         diagram = self._diagram
         _check_size(len(diagram.events), MOST_EVENTS)
         _check_size(len(diagram.high), _MOST_NODES)

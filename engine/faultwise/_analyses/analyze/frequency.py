@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._bits import bits_of
-from faultwise._caching import cached_property
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._diagrams.passes.frequency import decisive_chances, onset_frequencies
@@ -19,6 +17,8 @@ from faultwise._risk.assessment import Assessment
 from faultwise._risk.signed_supports import SignedSupport
 from faultwise._risk.verdicts.assumptions import rests_on_delay
 from faultwise._situation.conditions import Conditions
+from faultwise._support.bits import bits_of
+from faultwise._support.caching import cached_property
 from faultwise._wording import Note
 
 

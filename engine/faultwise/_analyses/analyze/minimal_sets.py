@@ -11,9 +11,9 @@ import numpy as np
 from faultwise._diagrams.budget import Allowance
 from faultwise._diagrams.diagram import Diagram
 from faultwise._errors import InputError
-from faultwise._progress import report_progress
 from faultwise._result import Result, rank
 from faultwise._situation.conditions import Conditions
+from faultwise._support.progress import report_progress
 
 MOST_LISTED = 1_000_000
 # A listed set and each of its events, with their copies on the way to JSON.

@@ -136,6 +136,3 @@ def _without_unknown_probabilities(sets: MinimalSets, conditions: Conditions) ->
 
 
 Wishes = AnalysisOptions  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-
-
-with_logic = with_sets_and_formulas  # noqa: E402, E501, F401, I001, RUF100  FORWARD

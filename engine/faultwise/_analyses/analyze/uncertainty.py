@@ -9,10 +9,10 @@ from faultwise._diagrams.passes.evaluation import root_values
 from faultwise._errors import InputError
 from faultwise._model.laws.repair import NORMAL_95TH_PERCENTILE
 from faultwise._model.plant import Plant
-from faultwise._progress import report_progress
 from faultwise._result import Result
 from faultwise._risk.assessment import Assessment, ratio
 from faultwise._situation.conditions import Conditions
+from faultwise._support.progress import report_progress
 
 MOST_SAMPLES = 10_000_000
 _SAMPLES_PER_BATCH = 1000

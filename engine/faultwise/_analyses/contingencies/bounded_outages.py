@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._model.formula import Formula
-from faultwise._progress import report_progress
 from faultwise._risk.fatal_losses import fatal_losses
 from faultwise._risk.figures import CERTAIN, Risk
 from faultwise._risk.supports import Supports
 from faultwise._risk.what_if import WhatIf
+from faultwise._support.progress import report_progress
 
 _ROUNDING = 1e-9
 

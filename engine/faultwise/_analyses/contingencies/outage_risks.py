@@ -12,16 +12,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._caching import cached_property
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.diagram import Floats
 from faultwise._diagrams.passes.double_outages import DoubleOutages
 from faultwise._model.formula import all_of
-from faultwise._progress import report_progress
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.exact_or_bounds.shared_diagram import TooManyOutagesError
 from faultwise._risk.two_moments import MOST_GOALS_ONE_BY_ONE
 from faultwise._risk.what_if import LossRisks
+from faultwise._support.caching import cached_property
+from faultwise._support.progress import report_progress
 
 # A diagram within these counts as narrow.
 _MOST_NODES_PER_LEVEL = 30

@@ -220,9 +220,3 @@ def _at_two_moments(
     rules, name_after = rules_for_a_second_moment(rules_after, afterwards)
     rules += [Rule(condition, name_after(name)) for name, condition in afterwards.items()]
     return [*conditions.core.solver.rules, *rules], substitute(formula, name_after), chances
-
-
-from faultwise._risk.figures import in_figures as in_figures  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._risk.figures import cell as cell  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._risk.figures import in_odds as in_odds  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-from faultwise._risk.figures import only_bounds as only_bounds  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -115,6 +115,3 @@ def _only_cheap_with_no_constants(solved: SharedDiagram) -> SharedDiagram:
 
 def _picked(formulas: Sequence[Formula], positions: Iterable[int]) -> list[Formula]:
     return [formulas[position] for position in positions]
-
-
-Solved = SharedDiagram  # noqa: E402, E501, F401, I001, RUF100  FORWARD

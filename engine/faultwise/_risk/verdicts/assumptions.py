@@ -6,7 +6,6 @@ The modules for delays and crews are imported only for a plant that has them, to
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from faultwise._caching import cached_property
 from faultwise._core import Core
 from faultwise._graphs import reachable
 from faultwise._model.formula import Formula, all_of, argument_of, names_in
@@ -14,6 +13,7 @@ from faultwise._risk.signed_supports import SignedSupport, SignedSupports
 from faultwise._risk.verdicts.unknown_cause import failed_alone, note_on_failing_alone
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.resolved import ResolvedSituation
+from faultwise._support.caching import cached_property
 from faultwise._wording import Note, duration, figure, listing
 
 AssumptionKind: TypeAlias = Literal[
@@ -258,11 +258,3 @@ def _resting_on_restorable(core: Core) -> set[str]:
             users.setdefault(name, []).append(rule.conclusion)
     restorable = [name for name in core.plant.grid_conclusions if argument_of(name, "restorable")]
     return set(reachable(restorable, lambda name: users.get(name, ())))
-
-
-from faultwise._risk.verdicts.tested_together import independent_tests as independent_tests  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-
-Kind = AssumptionKind  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-TESTED = CHECKED_BY_VERDICTS  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-TESTED_IN_ADVICE = CHECKED_IN_ADVICE  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-locks_left_out = note_on_locks  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -14,7 +14,7 @@ import numpy as np
 from faultwise._core import Core
 from faultwise._diagrams.diagram import Floats
 from faultwise._model.laws.law import RepairJob
-from faultwise._model.laws.repair import Repair, repair_tail
+from faultwise._model.laws.repair import RepairTime, repair_tail
 from faultwise._situation.resolved import ResolvedSituation
 
 _OVERLOADED = 0.9  # the share of the crews' time beyond which no wait is ruled out
@@ -143,7 +143,7 @@ def _chances_of_waiting(jobs: Sequence[RepairJob], crews: int) -> tuple[Floats, 
     return waits, np.minimum(1.0, by_count[crews] / free)
 
 
-def _time_left(repair: Repair, waits: Floats) -> Floats:
+def _time_left(repair: RepairTime, waits: Floats) -> Floats:
     """The mean time by which a repair outlasts each wait, and at least that of an exponential one."""
     if_exponential = repair.down_hours * np.exp(-waits / repair.down_hours)
     tails = [repair_tail(repair, hours) for hours in waits.tolist()]

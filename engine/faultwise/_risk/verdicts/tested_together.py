@@ -45,6 +45,3 @@ def _redundant(now: Assessment, goal: int, unit_counts: dict[str, int]) -> list[
 
 def _tested_with_no_schedule(core: Core) -> list[str]:
     return [name for name, event in core.plant.events.items() if event.law.unscheduled_test_count]
-
-
-independent_tests = note_on_independent_tests  # noqa: E402, E501, F401, I001, RUF100  FORWARD

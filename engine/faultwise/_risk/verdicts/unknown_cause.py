@@ -1,4 +1,4 @@
-"""What is marked as failed is taken to have failed by itself. This gives the risk if a common cause may be behind it."""
+"""What is marked as failed is taken to have failed by itself. This gives the risk if its cause may be shared."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import TypeAlias
@@ -59,7 +59,7 @@ def note_on_failing_alone(conditions: Conditions, support: Container[str]) -> st
 
 
 class UnknownCause:
-    """The risks of an assessment's formulas if what is marked as failed is only known to be down, for whatever cause."""
+    """The risks of an assessment's formulas if what is marked as failed is only known to be down."""
 
     def __init__(self, now: Assessment) -> None:
         self._causes = possible_causes(now.conditions)

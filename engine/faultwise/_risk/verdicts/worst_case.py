@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from faultwise._caching import cached_property
 from faultwise._model.formula import TRUTH, Gate
 from faultwise._model.laws.group import Group
 from faultwise._model.laws.law import Law
@@ -24,6 +23,7 @@ from faultwise._risk.verdicts.crew_waits import (
     wait_tables,
 )
 from faultwise._situation.resolved import NEVER_FAILS, ResolvedSituation
+from faultwise._support.caching import cached_property
 from faultwise._wording import bound_figure, listing
 
 _CAUSES: dict[AssumptionKind, str] = {
