@@ -1,7 +1,5 @@
 """The plant as it stands: what holds in a situation, as truth values and not as probabilities."""
 
-from typing import TYPE_CHECKING
-
 from faultwise._core import Core
 from faultwise._model.advice_rules import plant_names
 from faultwise._model.formula import node_of
@@ -10,9 +8,6 @@ from faultwise._situation.conditions import Conditions
 from faultwise._situation.normal_state import normal_state, normal_state_for
 from faultwise._situation.replay import known_now
 from faultwise._situation.timers import Subject, Timers
-
-if TYPE_CHECKING:
-    from faultwise._explain.why import Step
 
 
 class PlantState:
@@ -51,11 +46,6 @@ class PlantState:
     def everything(self) -> dict[str, bool]:
         """`holds` for every name."""
         return {name: self.holds(name) for name in self.truth}
-
-    def consequences(self) -> "tuple[Step, ...]":  # TRANSITIONAL
-        from faultwise._explain.why import consequences
-
-        return consequences(self)
 
 
 def _with_what_the_evidence_settles(conditions: Conditions, timers: Timers) -> Timers:

@@ -156,6 +156,10 @@ def _with_probability(probability: float) -> Chance:
     return Chance(probability, max(0.0, 1 - probability))
 
 
+def _hours_since_a_switch_moved(situation: ResolvedSituation) -> float:
+    return min((age for name, age in situation.ages.items() if name in situation.plant.settings), default=math.inf)
+
+
 def _timer_chances(situation: ResolvedSituation, delays: Delays) -> dict[str, Chance]:
     """The helpers by which the replay of the past overrules the ages.
 
@@ -163,7 +167,7 @@ def _timer_chances(situation: ResolvedSituation, delays: Delays) -> dict[str, Ch
     """
     if not (timers := situation.timers):
         return {}
-    ages_of_moves = [age for name, age in situation.ages.items() if name in situation.plant.settings]
+    since_a_switch_moved = _hours_since_a_switch_moved(situation)
     under_evidence = delays.signs_under(all_of(situation.evidence))
     held, chances = timers.held, {}
     for timer in delays.timers:
@@ -179,6 +183,6 @@ def _timer_chances(situation: ResolvedSituation, delays: Delays) -> dict[str, Ch
             was_seen = rule in situation.implied and rule.conclusion not in under_evidence
             if was_seen or timers.steady_for(rule) + INSTANT < timer.hours:
                 chances[timer.has_run_out] = _YES
-        elif any(age <= hours_held for age in ages_of_moves) or delays.negates_a_delay(rule):
+        elif since_a_switch_moved <= hours_held or delays.negates_a_delay(rule):
             chances[timer.may_have_run_out] = _NO
     return chances
