@@ -62,6 +62,7 @@ def test_a_lock_out_is_of_one_client_however_its_address_is_written(serve, host)
     assert sign_in("192.0.2.8, ::ffff:192.0.2.7", PASSWORD) == 429
 
 
+@pytest.mark.sweep
 def test_with_no_proxy_a_forwarded_address_is_not_believed(serve):
     sign_in = serve("127.0.0.1")
     assert [sign_in(f"192.0.2.{number}", "mistyped") for number in range(6)] == [401] * 5 + [429]

@@ -39,7 +39,7 @@ def test_a_second_click_lands_on_no_other_button(board):
     board.mouse.down(click_count=2)
     board.mouse.up(click_count=2)
     assert board.evaluate("isBusy") is False
-    board.evaluate("""document.addEventListener("adopted", () => {
+    board.evaluate("""document.addEventListener("redrawn", () => {
         window.held = document.querySelector("#locating button")?.ariaDisabled ?? window.held })""")
     assert list(board.report("CBM", "tripped").json()["locks"]) == ["TN"]
     expect(board.locator("#locating")).to_be_visible()

@@ -274,6 +274,7 @@ def test_the_board_is_not_calm_while_a_battery_hides_the_risk(open_desk, clock):
     assert "Normal" not in words
 
 
+@pytest.mark.sweep
 def test_the_board_says_that_a_loss_may_come_before_its_countdown(open_desk, clock):
     desk = open_desk("data-centre")
     desk.report("blackout", "failed", "data-centre")

@@ -131,6 +131,7 @@ def test_a_plant_that_never_loaded_can_be_repaired(write, open_desk):
     assert risk(desk) == 0.7
 
 
+@pytest.mark.sweep
 def test_the_limit_counts_the_files_bytes_however_a_form_spells_them(desk, plant):
     text = plant.read_text() + "#" + "я" * (3 << 19) + "\n"  # 3 MB in the file, and 9 MB in the request
     assert desk.submit(EDITOR, text=text, base=base_of(desk)).status_code == 303

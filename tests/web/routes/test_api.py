@@ -126,6 +126,12 @@ def test_the_description_matches_the_routes_and_their_answers(open_desk, village
                         jsonschema.validate(value, schema | {"components": spec["components"]})
 
 
+def test_the_description_has_every_key_of_a_goal(desk):
+    with desk.get("/api/v1/openapi.json") as response:
+        described = response.json["components"]["schemas"]["Goal"]["properties"]
+    assert set(described) == set(desk.situation()["goals"]["dry"])
+
+
 def test_labels_and_notes_stay_text(desk, write):
     markup = "<script>alert(1)</script>"
     write(

@@ -129,6 +129,7 @@ def test_a_file_that_does_not_fit_is_refused(open_grid, signals, old, new, words
         open_grid(signals=signals)
 
 
+@pytest.mark.sweep
 def test_the_demo_can_be_worked_to_its_end(write, modbus):
     modbus.stop()  # The demo's own device takes its port.
     point = "{device: rtu, coil: 0, name: CBM, if_set: closed, if_clear: open}"

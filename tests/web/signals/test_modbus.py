@@ -109,6 +109,7 @@ def test_a_poll_that_is_held_up_is_flagged_before_it_ends(gateway, follow):
     assert watched.states["p1"] == ["open"]
 
 
+@pytest.mark.sweep
 def test_a_slow_device_is_never_good_but_its_changes_come(gateway, follow):
     gateway.on_request = lambda *_: asyncio.sleep(0.06)
     places = {f"r{address}": f"holding_register: {address}" for address in range(0, 40, 2)}
@@ -147,6 +148,7 @@ def test_units_share_one_connection_and_get_their_own_answers(gateway, follow):
     assert gateway.connections == 1
 
 
+@pytest.mark.sweep
 def test_commissioning_tells_the_silent_units_from_the_others(gateway, signals_of):
     gateway.silent = {1, 3}
     readings = read_points(signals_of(**units(gateway, range(1, 6), "timeout: 1 s")))
@@ -154,7 +156,8 @@ def test_commissioning_tells_the_silent_units_from_the_others(gateway, signals_o
     assert all("no valid answer" in readings[name].reason for name in ("p1", "p3"))
 
 
-def test_a_silent_unit_holds_up_no_other(gateway, follow):
+def test_a_silent_unit_holds_up_no_other(monkeypatch, gateway, follow):
+    monkeypatch.setattr(watcher, "_STOP_SECONDS", 0.1)  # The silent unit's thread is not waited for.
     gateway.silent = {1}
     watched = follow(**units(gateway, [1, 2], "every: 20 ms, timeout: 1 min"))
     until(lambda: (1, 0, 1) in gateway.requests and watched.states["p2"])
@@ -178,6 +181,7 @@ def test_a_unit_is_lost_and_comes_back_alone(gateway, follow, is_told):
     assert (watched.states["p2"], gateway.connections) == (["open"], 1)
 
 
+@pytest.mark.sweep
 def test_a_unit_comes_back_though_all_the_others_stay_silent(gateway, follow):
     gateway.silent = {1, 2, 3}
     watched = follow(**units(gateway, [1, 2, 3], "every: 20 ms, timeout: 300 ms"))
@@ -207,6 +211,7 @@ def test_a_late_answer_is_not_taken_for_the_next(gateway, follow):
     assert (watched.states["first"], watched.states["second"], gateway.connections) == (["closed"], ["open"], 1)
 
 
+@pytest.mark.sweep
 def test_a_gateway_that_takes_one_request_at_a_time(gateway, signals_of):
     line = asyncio.Lock()
 

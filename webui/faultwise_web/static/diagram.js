@@ -1,4 +1,4 @@
-// Pan, zoom and choosing on the one-line diagram. `choose` is from console.js.
+// Pan, zoom and selection on the one-line diagram. `select` is from console.js.
 "use strict";
 
 (() => {
@@ -6,7 +6,9 @@
   if (!pane) return;
   const MOST_PIXELS = 4; // to a unit
   const FINE_PIXELS = 1.35; // from which the small labels can be read
-  const WAYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+  const MOST_PIXELS_FOR_ALL = 1.6; // to a unit, when all of a small grid is shown
+  const DRAG_PIXELS = 4; // A pointer that moves further does not click.
+  const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
   const pointers = new Map();
   let svg, whole;
   let view = null; // its centre, and pixels to a unit; null shows all
@@ -16,12 +18,13 @@
   const items = () => [...svg.querySelectorAll(".item")];
   const placeOf = (item) => item.dataset.at.split(" ").map(Number);
   const keyOf = (item) => `${item.dataset.kind} ${item.dataset.at}`;
-  const named = (name) => items().filter(({ dataset: own }) => own.event === name || (own.kind === "switch" && own.name === name));
+  const named = (name) => items().filter(({ dataset }) => dataset.event === name || (dataset.kind === "switch" && dataset.name === name));
 
+  // The view that shows this box, with at most so many pixels to a unit.
   function fitting({ x, y, width, height }, most) {
     return { x: x + width / 2, y: y + height / 2, pixels: Math.min(pane.clientWidth / width, pane.clientHeight / height, most) };
   }
-  const current = () => view ?? fitting(whole, 1.6);
+  const current = () => view ?? fitting(whole, MOST_PIXELS_FOR_ALL);
 
   function show(wanted) {
     const clamp = (value, least, size) => Math.min(Math.max(value, least), least + size);
@@ -40,7 +43,7 @@
   function zoom(factor, across = 0, down = 0) {
     const { x, y, pixels } = current();
     const next = Math.min(pixels * factor, MOST_PIXELS);
-    if (next <= fitting(whole, 1.6).pixels) return show(null);
+    if (next <= fitting(whole, MOST_PIXELS_FOR_ALL).pixels) return show(null);
     show({ x: x + across / pixels - across / next, y: y + down / pixels - down / next, pixels: next });
   }
 
@@ -50,11 +53,12 @@
   }
 
   // A fault that is still sought comes before one that is known.
-  function trouble() {
+  function troubledItems() {
     const kinds = [".item[data-state=suspect]:not(.ruled-out)", ".item[data-state=faulted]", ".item[data-state=tripped]", ".item.dead"];
-    return kinds.map((kind) => [...svg.querySelectorAll(kind)]).find((found) => found.length) ?? [];
+    return kinds.map((kind) => [...svg.querySelectorAll(kind)]).find((matches) => matches.length) ?? [];
   }
 
+  // Zooms to these items.
   function frame(chosen) {
     if (!chosen.length) return;
     const boxes = chosen.map((item) => item.getBBox());
@@ -70,15 +74,15 @@
     if (view && isOutside) show({ x: across, y: down, pixels });
   }
 
-  function chosenItems() {
-    const choice = new URLSearchParams(location.search);
-    if (choice.has("item")) return named(choice.get("item"));
-    if (choice.has("load")) return items().filter(({ dataset: own }) => own.kind === "load" && own.name === choice.get("load"));
-    return items().filter(({ dataset: own }) => own.kind !== "load" && own.about === choice.get("about"));
+  function selectedItems() {
+    const selection = new URLSearchParams(location.search);
+    if (selection.has("item")) return named(selection.get("item"));
+    if (selection.has("load")) return items().filter(({ dataset }) => dataset.kind === "load" && dataset.name === selection.get("load"));
+    return items().filter(({ dataset }) => dataset.kind !== "load" && dataset.about === selection.get("about"));
   }
 
-  function markChoice() {
-    const chosen = chosenItems();
+  function markSelection() {
+    const chosen = selectedItems();
     for (const item of items()) item.classList.toggle("picked", chosen.includes(item));
     // The panel keeps to the side that the item is not on.
     pane.parentElement.classList.toggle("panel-right", !!chosen.length && placeOf(chosen[0])[0] < current().x);
@@ -122,28 +126,31 @@
     for (const item of svg.querySelectorAll(".item[data-state=suspect]")) {
       item.classList.toggle("ruled-out", !!candidates && !candidates.includes(item.dataset.event));
     }
-    document.querySelector("[data-view=fault]").disabled = !trouble().length;
+    document.querySelector("[data-view=fault]").disabled = !troubledItems().length;
     addBadges();
     show(view);
-    markChoice();
+    markSelection();
   }
 
-  function chooseItem(item) {
+  function selectItem(item) {
     const { kind, name, about, event } = item.dataset;
-    const choice = kind === "load" ? { load: name } : kind === "switch" ? { item: name } : { item: event ?? "", about: about ?? "" };
+    const selection = { load: { load: name }, switch: { item: name } }[kind] ?? { item: event ?? "", about: about ?? "" };
     cursor = keyOf(item);
-    choose(new URLSearchParams(choice));
+    select(new URLSearchParams(selection));
   }
 
+  // Moves to the nearest item in this direction, and favours one that lies straight ahead. The first move goes to a fault.
   function moveCursor([across, down]) {
     const from = items().find((item) => keyOf(item) === cursor);
     const [x, y] = from ? placeOf(from) : [current().x, current().y];
     const cost = (item) => {
       const [dx, dy] = [placeOf(item)[0] - x, placeOf(item)[1] - y];
+      if (!from) return Math.hypot(dx, dy);
       const ahead = dx * across + dy * down;
-      return !from ? Math.hypot(dx, dy) : ahead > 0 ? ahead + 2.5 * Math.abs(dx * down - dy * across) : Infinity;
+      const aside = Math.abs(dx * down - dy * across);
+      return ahead > 0 ? ahead + 2.5 * aside : Infinity;
     };
-    const choices = !from && trouble().length ? trouble() : items();
+    const choices = !from && troubledItems().length ? troubledItems() : items();
     const next = choices.reduce((best, item) => (cost(item) < cost(best) ? item : best), from ?? choices[0]);
     from?.classList.remove("cursor");
     next.classList.add("cursor");
@@ -155,7 +162,7 @@
   }
 
   const views = {
-    fault: () => frame(trouble()),
+    fault: () => frame(troubledItems()),
     all: () => show(null),
     in: () => zoom(1.5),
     out: () => zoom(1 / 1.5),
@@ -163,13 +170,13 @@
 
   pane.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const way = WAYS[event.key];
+    const direction = DIRECTIONS[event.key];
     const command = views[{ f: "fault", F: "fault", 0: "all", "+": "in", "=": "in", "-": "out" }[event.key]];
-    const item = items().find((own) => keyOf(own) === cursor);
-    if (way && event.shiftKey) pan(-80 * way[0], -80 * way[1]);
-    else if (way) moveCursor(way);
+    const item = items().find((other) => keyOf(other) === cursor);
+    if (direction && event.shiftKey) pan(-80 * direction[0], -80 * direction[1]);
+    else if (direction) moveCursor(direction);
     else if (command) command();
-    else if (item && ["Enter", " "].includes(event.key)) chooseItem(item);
+    else if (item && ["Enter", " "].includes(event.key)) selectItem(item);
     else return;
     event.preventDefault();
   });
@@ -187,31 +194,31 @@
     const last = pointers.get(event.pointerId);
     if (!last) return;
     pointers.set(event.pointerId, event);
-    const other = [...pointers.values()].find((own) => own !== event);
-    const apart = (own) => Math.hypot(own.clientX - other.clientX, own.clientY - other.clientY);
+    const other = [...pointers.values()].find((pointer) => pointer !== event);
+    const apart = (pointer) => Math.hypot(pointer.clientX - other.clientX, pointer.clientY - other.clientY);
     dragged += Math.hypot(event.clientX - last.clientX, event.clientY - last.clientY);
     if (other) zoom(apart(event) / apart(last));
-    else if (dragged > 4) pan(event.clientX - last.clientX, event.clientY - last.clientY);
+    else if (dragged > DRAG_PIXELS) pan(event.clientX - last.clientX, event.clientY - last.clientY);
   });
   for (const type of ["pointerup", "pointercancel"]) addEventListener(type, (event) => pointers.delete(event.pointerId));
   pane.addEventListener("click", (event) => {
-    if (dragged > 4) return;
+    if (dragged > DRAG_PIXELS) return;
     const pin = event.target.closest(".pin")?.dataset;
-    const item = pin ? items().find(({ dataset: own }) => own.kind === pin.forKind && own.name === pin.for) : event.target.closest(".item");
-    if (item) chooseItem(item);
-    else if (document.getElementById("panel")) choose(new URLSearchParams());
+    const item = pin ? items().find(({ dataset }) => dataset.kind === pin.forKind && dataset.name === pin.for) : event.target.closest(".item");
+    if (item) selectItem(item);
+    else if (document.getElementById("panel")) select(new URLSearchParams());
   });
   for (const button of document.querySelectorAll("[data-view]")) button.addEventListener("click", views[button.dataset.view]);
   document.getElementById("show-key").addEventListener("click", ({ target }) => {
     target.ariaExpanded = !document.getElementById("key").toggleAttribute("hidden");
   });
-  document.addEventListener("adopted", refresh);
-  document.addEventListener("chosen", () => {
-    const [item] = chosenItems();
+  document.addEventListener("redrawn", refresh);
+  document.addEventListener("selected", () => {
+    const [item] = selectedItems();
     // What was found by name on a large grid is too small to see.
     if (item && keyOf(item) !== cursor && current().pixels < 0.6) frame([item]);
     else if (item) bringIntoView(item);
-    markChoice();
+    markSelection();
   });
   document.querySelector(".zoom").hidden = false;
   refresh();

@@ -44,7 +44,7 @@
 
   function goToLine(line) {
     const lines = text.value.split("\n");
-    const start = lines.slice(0, line - 1).reduce((length, own) => length + own.length + 1, 0);
+    const start = lines.slice(0, line - 1).reduce((length, earlier) => length + earlier.length + 1, 0);
     text.focus();
     text.setSelectionRange(start, start + (lines[line - 1] ?? "").length);
     text.scrollTop = (line - 5) * parseFloat(getComputedStyle(text).lineHeight);

@@ -8,9 +8,12 @@
   const offered = () => buttons().map((button) => button.value).join();
   const firstTask = () => list.querySelector("#locating, #checklist .next");
   const wordsOf = (task) => task?.querySelector("h3, b").textContent;
-  let [lastOffered, lastTask, changedAt] = [offered(), null, 0];
+  let lastOffered = offered();
+  let lastTask = null;
+  let changedAt = 0;
 
-  function guard() {
+  // The buttons do nothing just after they have changed, nor while the page is stale.
+  function holdButtons() {
     const isHeld = Date.now() - changedAt < PAUSE_MS || document.body.classList.contains("stale");
     for (const button of buttons()) button.ariaDisabled = isHeld;
   }
@@ -29,7 +32,10 @@
   }
 
   function follow() {
-    if (lastOffered !== offered()) [lastOffered, changedAt] = [offered(), Date.now()];
+    if (lastOffered !== offered()) {
+      lastOffered = offered();
+      changedAt = Date.now();
+    }
     const task = firstTask();
     if (wordsOf(task) !== lastTask) {
       lastTask = wordsOf(task);
@@ -37,15 +43,17 @@
       list.scrollTop = 0;
       if (task?.matches(".next")) list.scrollTop = task.getBoundingClientRect().bottom + 90 - list.getBoundingClientRect().bottom;
     }
-    guard();
+    holdButtons();
     tellWhatIsBelow();
   }
 
-  list.addEventListener("click", (event) => event.target.closest("#below") && list.scrollBy(0, 0.8 * list.clientHeight));
+  list.addEventListener("click", (event) => {
+    if (event.target.closest("#below")) list.scrollBy(0, 0.8 * list.clientHeight);
+  });
   list.addEventListener("scroll", tellWhatIsBelow);
   list.addEventListener("toggle", tellWhatIsBelow, true);
   new ResizeObserver(tellWhatIsBelow).observe(list);
-  document.addEventListener("adopted", follow);
-  setInterval(guard, 100);
+  document.addEventListener("redrawn", follow);
+  setInterval(holdButtons, 100);
   follow();
 })();

@@ -1,0 +1,123 @@
+"""`LiveState` without the console: trips, the search for a fault, ages, and a log that the caller keeps."""
+
+from datetime import UTC, datetime, timedelta, tzinfo
+
+import pytest
+
+import faultwise
+from faultwise import LiveState, StateReport
+from oracle import approx
+
+
+def at(minutes):
+    return datetime(2027, 3, 1, 8, tzinfo=UTC) + timedelta(minutes=minutes)
+
+
+def play(model, *reports):
+    """Records each (minute, name, state) by itself. Returns the last state, and the whole log."""
+    state, log = LiveState(model), []
+    for minute, name, word in reports:
+        state = state.after([StateReport(name, word, at(minute))])
+        log += state.recorded
+    return state, log
+
+
+def advice_at(model, state, minute):
+    return faultwise.advise(model, state.at(at(minute)).situation)
+
+
+def test_a_trip_follows_a_fault_and_latches(feeder):
+    usual = LiveState(feeder)
+    faulted = usual.after([StateReport("N2", "failed", at(0), origin="crew 3")])
+    told = [(report.number, report.name, report.state, report.trip, report.origin) for report in faulted.recorded]
+    assert told == [(1, "N2", "failed", None, "crew 3"), (2, "CB", "open", "located", None)]
+    repaired = faulted.after([StateReport("N2", "in_service", at(5))])
+    assert (repaired.tripped, repaired.states["CB"]) == (("CB",), "open")
+    assert repaired.after([StateReport("CB", "closed", at(6))]).tripped == ()
+    assert (usual.tripped, usual.states["CB"], usual.recorded) == ((), "closed", ())
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_fault_explains_a_trip_of_the_same_moment_in_either_order(feeder, order):
+    reports = [StateReport("CB", "tripped", at(0)), StateReport("N1", "failed", at(0))]
+    state = LiveState(feeder).after(reports[::order])
+    assert (state.tripped, state.unlocated_trips, len(state.recorded)) == (("CB",), (), 2)
+
+
+def test_a_fault_is_sought_where_the_trip_happened_and_dates_from_it(feeder):
+    state, _ = play(feeder, (0, "CB", "tripped"), (5, "D", "open"))
+    assert state.locate().candidates == {"N2": approx(0.75), "N1": approx(0.25)}
+    assert advice_at(feeder, state, 5).restoration.steps == ()
+    assert set(state.at(at(5)).held) == {"D", "T"}
+    state = state.after([StateReport("D", "not_passed", at(8))])
+    assert (state.indicators, state.locate().candidates) == ({"D": "not_passed"}, {"N1": 1})
+    state = state.after([StateReport("N1", "failed", at(10))])
+    assert (state.recorded[0].locates, state.locate(), state.indicators) == (("CB",), None, {})
+    assert advice_at(feeder, state, 12).countdowns == {"flat": approx(18 / 60)}
+
+
+def test_an_observation_that_can_no_longer_hold_is_set_aside(feeder):
+    state, _ = play(feeder, (0, "supplied(b)", "observed"), (1, "N2", "failed"))
+    live = state.at(at(1))
+    assert (live.set_aside, live.situation.observed) == (("supplied(b)",), ())
+    assert list(state.marks("observation")) == ["supplied(b)"]
+
+
+def test_a_time_of_return_runs_out_and_ends_with_the_return(feeder):
+    state = LiveState(feeder).after([StateReport("N2", "failed", at(0), back=at(45))])
+    assert (state.at(at(15)).situation.back, state.at(at(15)).overdue) == ({"N2": 0.5}, ())
+    assert (state.at(at(45)).situation.back, state.at(at(45)).overdue) == ({}, ("N2",))
+    state = state.after([StateReport("N2", "in_service", at(20))]).after([StateReport("N2", "failed", at(21))])
+    assert state.at(at(21)).returns == {}
+
+
+def test_a_state_is_restored_from_its_log_or_from_the_latest_reports(feeder):
+    reports = [(0, "N1", "failed"), (3, "D", "locked"), (4, "N2", "failed"), (6, "N1", "in_service"), (7, "x", None)]
+    state, log = play(feeder, *reports)
+    latest = {subject: report for report in log for subject in report.subjects}
+    newest_and_latest = sorted({log[-1], *latest.values()}, key=lambda report: report.number)
+    assert len(newest_and_latest) < len(log)
+
+    def past(name):
+        return (report for report in reversed(log) if report.name == name)
+
+    for restored in (LiveState(feeder, log), LiveState(feeder, newest_and_latest, past=past)):
+        assert restored.at(at(10)) == state.at(at(10))
+        assert advice_at(feeder, restored, 10).countdowns == {"flat": approx(20 / 60)}
+        assert restored.after([StateReport("D", "unlocked", at(11))]).recorded[0].number == len(log) + 1
+
+
+class ClocksGoBack(tzinfo):
+    """A zone whose clocks go from 03:00 back to 02:00."""
+
+    def utcoffset(self, time):
+        return timedelta(hours=1 if time.fold or time.hour >= 3 else 2)
+
+
+def test_an_age_is_true_across_a_change_of_the_clocks(feeder):
+    zone = ClocksGoBack()
+    state = LiveState(feeder).after([StateReport("N2", "failed", datetime(2027, 10, 31, 2, 50, tzinfo=zone))])
+    later = datetime(2027, 10, 31, 2, 10, tzinfo=zone, fold=1)
+    assert state.at(later).situation.history["N2"] == (approx(20 / 60),)
+
+
+@pytest.mark.parametrize(
+    ("report", "words"),
+    [
+        (StateReport("N22", "failed", at(0)), "unknown event N22; did you mean N2"),
+        (StateReport("CBB", "open", at(0)), "unknown switch CBB; did you mean CB"),
+        (StateReport("D", "tripped", at(0)), "must be one of open, closed"),
+        (StateReport("D", "unlocked", at(0)), "has no lock to end"),
+        (StateReport("N1", "failed", datetime(2027, 3, 1)), "with a time zone"),
+        (StateReport("N1", "failed", at(0), back=at(9), clears_back=True), "both given and cleared"),
+    ],
+)
+def test_a_report_that_makes_no_sense_is_refused(feeder, report, words):
+    with pytest.raises(faultwise.InputError, match=words):
+        LiveState(feeder).after([report])
+
+
+def test_reports_that_were_never_recorded_cannot_start_a_state(feeder):
+    """Their trips would be missing."""
+    with pytest.raises(faultwise.InputError, match="give new ones to `after`"):
+        LiveState(feeder, [StateReport("N2", "failed", at(0))])
