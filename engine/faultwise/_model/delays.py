@@ -11,7 +11,7 @@ which hold backticks.
 """
 
 from collections.abc import Container, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
@@ -254,11 +254,3 @@ def unless_lost(event: str) -> str:
 def if_lost(helper: str) -> str:
     """The variable that stands for a helper if its event is the one that is lost."""
     return f"{helper} if lost"
-
-
-def leads(plant: Any, formula: Formula) -> dict[str, float]:
-    """Use `Plant.lead_hours`."""
-    return dict(plant.lead_hours(formula))
-
-
-from faultwise._model.chance import INSTANT as INSTANT  # noqa: E402, E501, F401, I001, RUF100  FORWARD

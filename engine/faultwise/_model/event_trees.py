@@ -103,6 +103,3 @@ class EventTrees(NamedTuple):
 def inner_name(kind: str, number: int) -> str:
     """The name of a conclusion that the walk adds. It cannot clash, since no name of a user's holds a backtick."""
     return f"`{kind} {number}`"
-
-
-Step = ForkTaken  # noqa: E402, E501, F401, I001, RUF100  FORWARD

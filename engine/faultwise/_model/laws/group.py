@@ -111,9 +111,6 @@ class Group(CompoundLaw):
         """The laws of the units, the voter and the switch, as they were written."""
         return [law for law in (*self.units, self.voter, self.switch) if law]
 
-    def simple_laws(self) -> list[Law]:
-        return [law for part in self.independent_parts() for law in part.simple_laws()]
-
     def mapped(self, change: Callable[[Law], Law]) -> Law:
         return replace(
             self,

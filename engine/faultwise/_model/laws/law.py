@@ -135,10 +135,6 @@ class Law(ABC):
         """The same law, with `change` applied to each law of a single unit in it."""
         return change(self)
 
-    def simple_laws(self) -> list["Law"]:
-        """The laws of the single units in it."""
-        return [self]
-
     # Its course in time
 
     def down_for(self, clock: Clock, hours: float, part_ages: Mapping[str, float] | None = None) -> Chance:
@@ -223,10 +219,6 @@ class Law(ABC):
 
     def _cannot(self, what: str) -> InputError:
         return InputError(f"an event with these figures cannot {what}: {self.describe()}")
-
-    def delayed(self, hours: float) -> "Law":
-        """Use `with_longer_repairs`."""
-        return self.with_longer_repairs(hours)
 
 
 class CompoundLaw(Law):

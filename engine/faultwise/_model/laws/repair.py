@@ -209,6 +209,3 @@ def down_for_at_hour(rate: float, repair: RepairTime, hour: float, age: float) -
     excess_hours = [excess for _, excess in (repair_tail(repair, edge) for edge in edges.tolist())]
     hours_in_cell = -np.diff(excess_hours)
     return float(hours_in_cell @ np.interp((edges[1:] + edges[:-1]) / 2, sampled_ages, flows))
-
-
-Repair = RepairTime  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -44,9 +44,6 @@ class Share(CompoundLaw):
     def mapped(self, change: Callable[[Law], Law]) -> Law:
         return replace(self, whole=self.whole.mapped(change))
 
-    def simple_laws(self) -> list[Law]:
-        return self.whole.simple_laws()
-
     def down_for(self, clock: Clock, hours: float, part_ages: Mapping[str, float] | None = None) -> Chance:
         whole = self.whole.down_for(clock, hours)
         flow = self.fraction * whole.failures_per_hour
