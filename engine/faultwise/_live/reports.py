@@ -9,6 +9,7 @@ from typing import Any, Literal
 from faultwise._errors import InputError
 from faultwise._live.equipment import CLOSED, OUT_OF_SERVICE, Equipment, equipment_of
 from faultwise._loading import Model, core_of
+from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
 from faultwise._wording import suggestion
@@ -154,5 +155,5 @@ def _refuse_unknown(model: Model, name: str) -> None:
     seems_a_switch = False
     if plant.wiring and not plant.hint(name):
         seems_a_switch = name in plant.wiring.grid.switches or bool(suggestion(name, model.switches))
-    plant.resolve(Situation(open=[name]) if seems_a_switch else Situation(failed=[name]))
+    checked_situation(plant, Situation(open=[name]) if seems_a_switch else Situation(failed=[name]))
     raise InputError(f"unknown event {name}")
