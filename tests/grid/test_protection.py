@@ -24,7 +24,7 @@ from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, random_grid, rule_base
 from oracle import seeds
 
-pytestmark = pytest.mark.parametrize("seed", seeds(range(100), quick=4))
+pytestmark = pytest.mark.parametrize("seed", seeds(range(100), quick=12))
 
 
 class Concluded(NamedTuple):
