@@ -12,7 +12,6 @@ from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Meas
 from faultwise._model.formula import Formula, any_of, call_in, substitute, supplied
 from faultwise._model.laws.group import COMMON_CAUSE, Group, GroupPart
 from faultwise._model.laws.law import Law
-from faultwise._model.situation import Situation
 from faultwise._model.strata import by_conclusion, least_delays, signs_under
 from faultwise._support.caching import cached_property
 from faultwise._wording import choice_hint, listing, suggestion
@@ -375,12 +374,6 @@ class Plant:
                 if text.casefold() in event.label.casefold():
                     return f"; did you mean {name}?"
         return ""
-
-    def resolve(self, situation: Situation | None) -> Situation:
-        """Use `checked_situation`."""
-        from faultwise._model.checks.situation_names import checked_situation
-
-        return checked_situation(self, situation)
 
 
 def device_event(measure: str) -> str:
