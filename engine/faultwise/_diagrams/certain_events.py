@@ -111,9 +111,3 @@ def choose_diagram(
     with contextlib.suppress(LimitError):
         return built(most_promising, effort)
     return built(certain, effort._replace(seconds=effort.seconds / 4))
-
-
-Solution = SettledDiagram  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-solve = choose_diagram  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-FEW = FEW_EVENTS  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-bearing_on = certain_events_under  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -162,6 +162,3 @@ class _Narrowing:
             bound.joint = self._probabilities * probability
             bound.joint[rows] = self._probabilities[rows] * evaluation.influence(0).given[:, 0, bound.side]
         bound.note_success(self._gap())
-
-
-Keep = KeepDiagram  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -238,6 +238,3 @@ def _compacted(nodes: Indices, tops: Indices, allowance: Allowance) -> tuple[lis
     kept = nodes[is_live]
     allowance.spend(len(kept) * _BYTES_PER_KEPT_NODE, SETS)
     return np.column_stack([kept[:, 0], numbers[kept[:, 1:]]]).tolist(), numbers[tops].tolist()
-
-
-Families = MinimalSetFamily  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -73,6 +73,3 @@ def weighted_birnbaum(evaluation: Evaluation, weights: Floats) -> Floats:
         else:
             mass[diagram.module_roots[~source]] += change
     return birnbaum
-
-
-with_one_changed = root_values_with_one_changed  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -249,7 +249,3 @@ class BeforeAndAfterOfAllRoots:
 
 def _certain_table(terminals: _NodePair, always: _Entry, never: _Entry) -> list[_Entry]:
     return [always if outcome == terminals else never for outcome in _TERMINAL_PAIRS]
-
-
-AllMoments = BeforeAndAfterOfAllRoots  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-TwoMoments = BeforeAndAfter  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -112,6 +112,3 @@ class DoubleOutages:
             for below, share in passed_on:
                 masses[below] = masses[below] + share if below in masses else share
         return slopes
-
-
-RootPairs = DoubleOutages  # noqa: E402, E501, F401, I001, RUF100  FORWARD

@@ -100,7 +100,3 @@ class _NodePairs:
     def _children(self, node: int, level: int) -> tuple[int, int]:
         """Where the variable of this level leads from a node. A node further down stays where it is."""
         return (self.high[node], self.low[node]) if self.level[node] == level else (node, node)
-
-
-decisive = decisive_chances  # noqa: E402, E501, F401, I001, RUF100  FORWARD
-onsets = onset_frequencies  # noqa: E402, E501, F401, I001, RUF100  FORWARD

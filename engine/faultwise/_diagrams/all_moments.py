@@ -1,4 +1,0 @@
-"""Forwards to the new place of these names."""
-
-# MOVED faultwise._diagrams.passes.before_and_after
-from faultwise._diagrams.passes.before_and_after import AllMoments as AllMoments  # noqa: E402, E501, F401, I001, RUF100  FORWARD
