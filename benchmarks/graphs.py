@@ -9,7 +9,7 @@ from typing import Any
 
 import networkx as nx
 
-from faultwise._graphs import breadth_first_tree, connected_components, post_order, reachable, strong_components
+from faultwise._graphs import connected_components, post_order, reachable, strong_components
 from measure import FAULTWISE, Verdicts, side_by_side
 
 Successors = dict[int, Any]  # by node, a list of nodes
@@ -69,13 +69,6 @@ def time_searches(nodes: int, verdicts: Verdicts) -> None:
         directed,
         lambda: reachable([start], directed.__getitem__),
         lambda graph: nx.descendants(graph, start),
-        verdicts,
-    )
-    time_search(
-        "breadth_first_tree",
-        directed,
-        lambda: breadth_first_tree([start], directed.__getitem__),
-        lambda graph: dict(nx.bfs_predecessors(graph, start)),
         verdicts,
     )
     time_search(

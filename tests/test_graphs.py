@@ -5,7 +5,7 @@ import random
 import networkx as nx
 import pytest
 
-from faultwise._graphs import breadth_first_tree, connected_components, post_order, reachable, strong_components
+from faultwise._graphs import connected_components, post_order, reachable, strong_components
 
 SEEDS = range(100)
 
@@ -29,10 +29,9 @@ def test_searches_from_several_starts_visit_in_the_order_of_networkx(seed: int) 
     graph = random_graph(seed)
     starts = [2, 0, 2, 1]
     joined = with_one_start(graph, starts)
-    parents = {node: None if parent == "start" else parent for parent, node in nx.bfs_edges(joined, "start")}
+    breadth_first = [node for _, node in nx.bfs_edges(joined, "start")]
 
-    assert reachable(starts, graph.neighbors) == list(parents)
-    assert list(breadth_first_tree(starts, graph.neighbors).items()) == list(parents.items())
+    assert reachable(starts, graph.neighbors) == breadth_first
     assert [*post_order(starts, graph.neighbors), "start"] == list(nx.dfs_postorder_nodes(joined, "start"))
 
 

@@ -26,18 +26,6 @@ def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node
     return reached
 
 
-def breadth_first_tree(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> dict[Node, Node | None]:
-    """For each reachable node, nearest first, the node before it on a shortest path from a start. A start has None."""
-    parents: dict[Node, Node | None] = dict.fromkeys(starts)
-    queue = list(parents)
-    for node in queue:
-        for successor in successors(node):
-            if successor not in parents:
-                parents[successor] = node
-                queue.append(successor)
-    return parents
-
-
 def connected_components(nodes: Iterable[Node], neighbours: Callable[[Node], Iterable[Node]]) -> Iterator[list[Node]]:
     """The connected components of an undirected graph. Each begins with the first of `nodes` that lies in it."""
     seen: set[Node] = set()

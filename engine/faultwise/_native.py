@@ -38,11 +38,6 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
     return run
 
 
-def inlined(function: Callable[..., Any]) -> Any:
-    """Marks a helper of a kernel, which numba then compiles into each caller."""
-    return _numba().njit(inline="always", error_model="numpy")(function)
-
-
 def kernel_helper(function: Callable[..., Any]) -> Any:
     """Marks a function that only kernels call. It is inlined, and must neither make an array nor return one.
 
