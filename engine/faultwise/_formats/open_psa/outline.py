@@ -8,7 +8,6 @@ from faultwise._files import same_file
 from faultwise._formats.open_psa.namespace import Container, Definition, Namespace, is_private
 from faultwise._formats.open_psa.xml_tree import Element
 
-NOT_ANALYSED = " is not analysed"
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _ROOTS = ("opsa-mef", "open-psa")  # The second is XFTA's.
 _OTHER_FILES = {
