@@ -23,7 +23,10 @@ class Element:
     __slots__ = ("attributes", "children", "file", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
-        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
+        self.tag = tag
+        self.attributes = attributes
+        self.file = file
+        self.line = line
         self.children: list[Element] = []
         self.text = ""
 
@@ -44,7 +47,7 @@ class Element:
 
     @property
     def is_include(self) -> bool:
-        return self.tag.rpartition(":")[2] == "include"
+        return self.tag == "include" or self.tag.endswith(":include")
 
     def allow(self, *allowed: str) -> None:
         """Refuses any attribute but these, and any text."""

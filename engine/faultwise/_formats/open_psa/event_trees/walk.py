@@ -67,7 +67,7 @@ class PathEnd(NamedTuple):
 
     tree: str
     sequence: Element
-    so_far: PathState
+    state: PathState
 
 
 class WalkContext(NamedTuple):
@@ -117,6 +117,7 @@ class TreeWalker:
                     yield PathEnd(owner.name, sequence, so_far)
 
     def _initial_state(self) -> PathState:
+        """The state with which all paths begin, which has collected the initiating event's own item."""
         so_far = PathState(self._start.tree, settings={}, parameters={})
         item = self._start.first_item
         if item is None:
@@ -139,15 +140,14 @@ class TreeWalker:
             raise UnsupportedError(self._start.element, f"its paths take more than {MOST_STEPS:,} steps in all")
 
     def _paths_of_fork(self, fork: Element, so_far: PathState) -> Iterator[tuple[Element, PathState]]:
+        """Each path of a fork, and the state with which it begins."""
         name = fork.attribute("functional-event")
         state = so_far.state_of(name)
         if state is not None:
             raise fork.error(f"a path forks on {name} twice: here it is already in the state {state}")
         for path in fork.content():
-            yield (
-                path,
-                so_far._replace(steps=(*so_far.steps, ForkTaken(so_far.tree.name, name, path.attribute("state")))),
-            )
+            step = ForkTaken(so_far.tree.name, name, path.attribute("state"))
+            yield path, so_far._replace(steps=(*so_far.steps, step))
 
     def _follow(self, instructions: list[Element], so_far: PathState, place: Element) -> PathState:
         """The state after the instructions, which stand in the branch or sequence `place`."""
@@ -162,9 +162,8 @@ class TreeWalker:
                 block = element if element.tag == "block" else self._definitions.rules[element.attribute("name")]
                 waiting.extend(reversed(block.content()))
             elif so_far.link:
-                raise UnsupportedError(
-                    element, f"<{element.tag}> comes after the link to {so_far.link.attribute('name')}"
-                )
+                linked_tree = so_far.link.attribute("name")
+                raise UnsupportedError(element, f"<{element.tag}> comes after the link to {linked_tree}")
             else:
                 so_far = self._apply(element, so_far, place)
         return so_far
@@ -196,6 +195,7 @@ class TreeWalker:
         return so_far._replace(factors=(*so_far.factors, factor), draw=draw)
 
     def _set(self, element: Element, so_far: PathState) -> PathState:
+        """The state after an instruction that sets an event, a gate or a parameter."""
         name = self._definitions.targets[element]
         what = f"<{element.tag}> of {element.attribute('name')}"
         direction = element.attributes.get("direction", "forward").strip()
@@ -239,6 +239,7 @@ class TreeWalker:
         return factor
 
     def _holds(self, condition: Element, so_far: PathState) -> bool:
+        """Whether the condition of an <if> is true on this path."""
         expression = self._expression(condition, so_far)
         if isinstance(expression, Call):
             raise UnsupportedError(condition, "the condition of an <if> varies with time or by chance")
