@@ -4,7 +4,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from oracle import RandomPlant, approx
+from oracle import RandomPlant, approx, seeds
 
 ALARM = """
     events: {A: {probability: 0.01}, B: {probability: 0.01}}
@@ -40,7 +40,7 @@ def scene(seed, load, **options):
     return plant, load(plant.text(goals=plant.conclusions[-2:])), situation, seen, stated
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(range(60), quick=8))
 def test_every_action_matches_enumeration(seed, load):
     plant, model, situation, seen, stated = scene(seed, load, events=10 if seed % 10 == 0 else None)
     out = plant.random.sample(list(plant.events)[1:], 1 + seed % 2)

@@ -70,7 +70,7 @@ def test_mean_times_need_every_outage_to_have_a_duration(load, condition, hours)
             rules: [{{if: {condition}, then: lost}}]
         """)
     )
-    assert goal.mean_down_hours == (hours and approx(hours))
+    assert goal.mean_down_hours == (None if hours is None else approx(hours))
     assert (goal.mean_up_hours is None) == (hours is None)
     assert goal.frequency_per_year > 0
 

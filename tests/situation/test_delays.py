@@ -26,10 +26,11 @@ LOGNORMAL = stats.lognorm(SIGMA, scale=4 * math.exp(-(SIGMA**2) / 2))
 
 
 def dark(both, lasts):
+    """The risk in `BATTERY`, from the chance that both supplies are down, and that this has lasted an hour."""
     return both * (lasts + 0.05 * (1 - lasts))
 
 
-def one(load, figures, after=3, more=""):
+def one_delayed_event(load, figures, after=3, more=""):
     return load(f"{more}events: {{x: {figures}}}\nrules: [{{if: x, after: {after}, then: dark}}]")
 
 
@@ -65,15 +66,15 @@ def goal(model, situation=None, **options):
     ],
 )
 def test_each_law_in_the_long_run(load, figures, probability, per_hour):
-    found = goal(one(load, figures))
-    assert found.exact
-    assert found.probability == approx(probability, rel=1e-7)
-    assert found.frequency_per_year == (per_hour and approx(per_hour * 8760, rel=1e-7))
+    result = goal(one_delayed_event(load, figures))
+    assert result.exact
+    assert result.probability == approx(probability, rel=1e-7)
+    assert result.frequency_per_year == (per_hour and approx(per_hour * 8760, rel=1e-7))
 
 
 def test_at_a_time(load):
     def at(figures, hour):
-        return goal(one(load, figures), time_hours=hour)
+        return goal(one_delayed_event(load, figures), time_hours=hour)
 
     assert at("{failure_rate: 0.01, mttr: 4}", 2).probability == 0
     assert at("{failure_rate: 0.01, mttr: 4}", 5).probability == approx(GRID * -math.expm1(-0.52) * math.exp(-0.75))
@@ -82,9 +83,9 @@ def test_at_a_time(load):
         math.exp(-0.01) - math.exp(-0.02), rel=1e-9
     )
     assert at("{failure_rate: 0.01, test_interval: 10, first_test: 4}", 19).probability == approx(-math.expm1(-0.02))
-    found = at("{failure_rate: 1e-6, mttr: 4, repair_law: lognormal}", 9)
-    assert not found.exact
-    assert found.probability == approx(1e-6 * integrate.quad(LOGNORMAL.sf, 3, 9)[0], rel=1e-4)
+    result = at("{failure_rate: 1e-6, mttr: 4, repair_law: lognormal}", 9)
+    assert not result.exact
+    assert result.probability == approx(1e-6 * integrate.quad(LOGNORMAL.sf, 3, 9)[0], rel=1e-4)
 
 
 def test_stated_ages_and_observations(load):
@@ -100,7 +101,7 @@ def test_stated_ages_and_observations(load):
 
 
 def test_a_failed_unit_has_its_own_age(load):
-    model = one(load, "{failure_rate: 0.01, mttr: 4, units: 2}")
+    model = one_delayed_event(load, "{failure_rate: 0.01, mttr: 4, units: 2}")
     assert goal(model, Situation(failed="x.unit1", since={"x.unit1": 2})).probability == 0
     assert goal(model, Situation(failed="x.unit1", since={"x.unit1": 3})).probability == approx(GRID * math.exp(-0.75))
     assert faultwise.permit(model, "x.unit1").goals["dark"].probability_if_out == approx(GRID * math.exp(-0.75))
@@ -133,7 +134,7 @@ def test_a_negated_event_must_have_been_absent_that_long(load):
     ],
 )
 def test_only_a_handover_or_a_negation_is_approximate(load, condition, is_exact):
-    found = goal(
+    result = goal(
         load(f"""
         events:
           a: &rated {{failure_rate: 0.01, mttr: 4}}
@@ -148,9 +149,9 @@ def test_only_a_handover_or_a_negation_is_approximate(load, condition, is_exact)
           - {{if: "{condition}", after: 1, then: dark}}
         """)
     )
-    assert found.exact == is_exact
-    assert any(note.startswith("Approximate") for note in found.notes) != is_exact
-    assert is_exact or found.frequency_per_year is None
+    assert result.exact == is_exact
+    assert any(note.startswith("Approximate") for note in result.notes) != is_exact
+    assert is_exact or result.frequency_per_year is None
 
 
 RING = """
@@ -176,18 +177,18 @@ rules:
 @pytest.mark.parametrize(("text", "is_exact"), [(BATTERY, True), (MIXED, True), (RING, False)])
 def test_against_the_simulator(load, text, is_exact):
     model = load(text)
-    found = goal(model)
+    result = goal(model)
     simulated = faultwise.simulate(model, hours=50_000, runs=300, seed=3, goals=["dark"]).goals["dark"]
-    assert found.exact == is_exact
-    spread = 4 * simulated.standard_error + (0 if is_exact else 0.02 * found.probability)
-    assert found.probability == approx(1 - simulated.mean_availability, abs=spread)
+    assert result.exact == is_exact
+    spread = 4 * simulated.standard_error + (0 if is_exact else 0.02 * result.probability)
+    assert result.probability == approx(1 - simulated.mean_availability, abs=spread)
 
 
 def test_the_frequency_counts_each_way_in(load):
     """The goal ends with a repair, at 1/4 + 1/20 an hour whatever the ages."""
-    found = goal(load(BATTERY))
-    assert found.frequency_per_year == approx(found.probability * 0.3 * 8760)
-    assert found.mean_down_hours == approx(1 / 0.3)
+    result = goal(load(BATTERY))
+    assert result.frequency_per_year == approx(result.probability * 0.3 * 8760)
+    assert result.mean_down_hours == approx(1 / 0.3)
 
 
 def test_actions_outlast_the_delays(load):
@@ -198,7 +199,7 @@ def test_actions_outlast_the_delays(load):
     protect = faultwise.advise(model).goals["dark"].protect
     expected = {"grid": without_grid, "generator": without_generator, "battery": GRID * GENERATOR}
     assert {item.event: item.probability_if_lost for item in protect} == approx(expected)
-    outages = {own.events: own.probability for own in faultwise.contingencies(model).goals["dark"].outages}
+    outages = {outage.events: outage.probability for outage in faultwise.contingencies(model).goals["dark"].outages}
     pairs = {("grid", "generator"): 1, ("grid", "battery"): GENERATOR, ("generator", "battery"): GRID}
     assert outages == approx({(name,): risk for name, risk in expected.items()} | pairs)
     advice = faultwise.advise(model, situation).goals["dark"]
@@ -227,13 +228,13 @@ def test_no_result_names_a_helper(load):
     assert whole.goals["dark"].formula.polynomial is None
     results = [whole, faultwise.advise(model, seen), faultwise.contingencies(model, seen)]
     results.append(faultwise.plan(model, limit=1e-30, compare=True))
-    texts = [*(own.to_json() for own in results), charts.fault_tree(model, "dark")]
+    texts = [*(result.to_json() for result in results), charts.fault_tree(model, "dark")]
     assert not any("outlasts" in text or "timer" in text for text in texts)
     assert "dark" in str(faultwise.render_report(model, "html"))
 
 
 def test_uncertainty_follows_the_rate_into_the_delay(load):
-    model = one(load, "{failure_rate: 1e-4, error_factor: 5}", after=8000)
+    model = one_delayed_event(load, "{failure_rate: 1e-4, error_factor: 5}", after=8000)
     median = 1e-4 * math.exp(-((math.log(5) / stats.norm.ppf(0.95)) ** 2) / 2)
     assert goal(model, uncertainty=4000).uncertainty.upper == approx(-math.expm1(-760 * 5 * median), rel=0.1)
 
@@ -245,24 +246,24 @@ def test_a_plan_counts_the_shorter_outages_of_more_units(load):
         return dark(GRID**grids * GENERATOR**generators, math.exp(-grids / 4 - generators / 20))
 
     for limit in (1e-4, 8.5e-5, 3e-6, 1e-8):
-        units = (own for own in itertools.product(range(1, 9), repeat=2) if risk(*own) <= limit)
-        best = min(units, key=lambda own: (3 * own[0] + 2 * own[1], risk(*own)))
-        found = faultwise.plan(model, limit=limit)
-        assert found.optimal
-        assert (found.uses["cost"], found.after) == approx((3 * best[0] + 2 * best[1] - 5, risk(*best)))
+        units = (counts for counts in itertools.product(range(1, 9), repeat=2) if risk(*counts) <= limit)
+        best = min(units, key=lambda counts: (3 * counts[0] + 2 * counts[1], risk(*counts)))
+        plan = faultwise.plan(model, limit=limit)
+        assert plan.optimal
+        assert (plan.uses["cost"], plan.after) == approx((3 * best[0] + 2 * best[1] - 5, risk(*best)))
     (weak,) = (item for item in faultwise.advise(model).advice if item.action.endswith("unit for grid."))
     assert f"to {faultwise.figure(risk(2, 1))}." in weak.text
 
 
 def test_what_is_left_out_is_said(load):
-    found = goal(load(f"crews: 1{BATTERY}"), Situation(failed="grid", back={"grid": 1}))
-    assert any("`crews` is left out" in note for note in found.notes)
-    assert any("until grid is back is not used" in note for note in found.notes)
+    result = goal(load(f"crews: 1{BATTERY}"), Situation(failed="grid", back={"grid": 1}))
+    assert any("`crews` is left out" in note for note in result.notes)
+    assert any("until grid is back is not used" in note for note in result.notes)
 
 
 def test_why_names_the_delay(load):
-    model = one(load, "{failure_rate: 0.01, mttr: 4}")
-    before, after = (faultwise.why(model, "dark", Situation(failed="x", since={"x": own}))[0] for own in (1, 3))
+    model = one_delayed_event(load, "{failure_rate: 0.01, mttr: 4}")
+    before, after = (faultwise.why(model, "dark", Situation(failed="x", since={"x": hours}))[0] for hours in (1, 3))
     assert not before.holds and "the delay of 3 hours has 2 hours to run" in before.text
     assert after.holds and "the delay of 3 hours" in after.text
 
@@ -273,6 +274,6 @@ def test_why_names_the_delay(load):
     ids=["plain", "voter"],
 )
 def test_what_has_only_a_probability_has_outlasted_the_delay_from_the_first_hour(load, figures):
-    model = one(load, figures, after=3)
+    model = one_delayed_event(load, figures, after=3)
     assert goal(model, time_hours=1).probability == approx(0.1)
     assert faultwise.forecast(model, hours=1).goals["dark"].chance == approx(0.1, rel=0.1)

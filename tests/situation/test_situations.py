@@ -94,8 +94,8 @@ def test_members_of_a_common_cause_that_are_seen_down_count_down(load):
 def test_a_failed_start_is_as_old_as_its_demand_unless_it_has_a_time(load, times, minutes_left):
     model, now = load(START), Situation(failed=["mains", "starter"], since={"mains": 25 / 60, **times})
     assert faultwise.advise(model, now).countdowns == {"dark": approx(minutes_left / 60)}
-    found = faultwise.forecast(model, now, hours=0.4, precision=0.01, remedies=False).goals["dark"]
-    assert found.chance == approx(math.exp(-minutes_left / 240), rel=0.02)
+    forecast = faultwise.forecast(model, now, hours=0.4, precision=0.01, remedies=False).goals["dark"]
+    assert forecast.chance == approx(math.exp(-minutes_left / 240), rel=0.02)
 
 
 def test_a_failed_start_with_no_demand_fails_the_next(load):
@@ -105,8 +105,8 @@ def test_a_failed_start_with_no_demand_fails_the_next(load):
     )
     # The demand that has ended does not use the failure up.
     after_a_blackout = Situation(failed="starter", history={"mains": [0.1, 0.2]})
-    found = faultwise.forecast(model, after_a_blackout, hours=100.5, precision=0.02, remedies=False).goals["dark"]
-    assert found.chance == approx(-math.expm1(-200 / 8760) * math.exp(-1 / 8), rel=0.04)
+    forecast = faultwise.forecast(model, after_a_blackout, hours=100.5, precision=0.02, remedies=False).goals["dark"]
+    assert forecast.chance == approx(-math.expm1(-200 / 8760) * math.exp(-1 / 8), rel=0.04)
 
 
 def test_a_gap_before_the_diesel_takes_over_counts(load):
@@ -153,8 +153,8 @@ def test_a_hidden_failure_may_be_there_already(load, first_test):
         rules: [{{if: mains and diesel, then: dark}}]
     """)
     mean, now = 1 + math.expm1(-0.073) / 0.073, Situation(failed="mains", back={"mains": 1})
-    found = faultwise.forecast(model, now, hours=0.01, precision=0.02, remedies=False).goals["dark"]
-    assert found.chance == approx(mean, rel=0.04)
+    forecast = faultwise.forecast(model, now, hours=0.01, precision=0.02, remedies=False).goals["dark"]
+    assert forecast.chance == approx(mean, rel=0.04)
     for situation in now, Situation(failed="mains"):  # Each of the two simulators.
         simulated = faultwise.simulate(model, situation, hours=0.01, runs=100_000).goals["dark"]
         assert simulated.histories_with_outage / 100_000 == approx(mean, rel=0.06)
@@ -164,8 +164,8 @@ def test_a_hidden_failure_may_be_there_already(load, first_test):
 
 def test_a_hidden_failure_has_its_age(load):
     model = load("events: {x: {failure_rate: 1e-4, test_interval: 100}}\nrules: [{if: x, after: 60, then: dark}]")
-    found = faultwise.forecast(model, hours=0.01, precision=0.03).goals["dark"]
-    assert found.chance == approx(1e-4 * 40**2 / 200, rel=0.06)
+    forecast = faultwise.forecast(model, hours=0.01, precision=0.03).goals["dark"]
+    assert forecast.chance == approx(1e-4 * 40**2 / 200, rel=0.06)
 
 
 @pytest.mark.parametrize(("units", "need", "seen"), [(2, 1, 2), (2, 1, 1), (3, 1, 2), (3, 2, 3), (4, 2, 3)])
@@ -222,7 +222,7 @@ goals: {{flat: {{}}, dark: {{limit: 0.01}}}}
 """
 
 
-@pytest.fixture(params=["grid", "grid or cable"])
+@pytest.fixture(params=["grid", pytest.param("grid or cable", marks=pytest.mark.sweep)])
 def standby(request, load):
     return load(STANDBY % request.param)
 
@@ -243,8 +243,8 @@ def test_twenty_minutes_on_battery_leave_ten_however_they_are_told(standby, situ
     answer = faultwise.advise(standby, situation)
     assert (answer.countdowns["flat"], answer.goals["flat"].probability_if_lasting) == (approx(1 / 6), 1)
     assert not faultwise.permit(standby, "path_b", situation).goals["dark"].allowed
-    found = faultwise.forecast(standby, situation, hours=0.2, goals=["flat"], precision=0.01, remedies=False)
-    assert found.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)
+    forecast = faultwise.forecast(standby, situation, hours=0.2, goals=["flat"], precision=0.01, remedies=False)
+    assert forecast.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)
     if situation.failed:
         (repair,) = answer.goals["flat"].restore_first
         assert (repair.event, repair.probability_after < 0.01) == ("grid", True)
@@ -289,14 +289,14 @@ def test_a_slower_way_to_a_symptom_does_not_age_its_causes(load, cause):
     seen = Situation(observed="on_battery", since={"on_battery": 0.25})
     answer = faultwise.advise(model, seen)
     assert (answer.countdowns["dark"], answer.goals["dark"].probability < 0.01) == (approx(0.75), True)
-    found = faultwise.forecast(model, seen, hours=0.8, precision=0.01).goals["dark"]
-    assert found.chance == approx(math.exp(-0.75 / 4), rel=0.02)
+    forecast = faultwise.forecast(model, seen, hours=0.8, precision=0.01).goals["dark"]
+    assert forecast.chance == approx(math.exp(-0.75 / 4), rel=0.02)
 
 
 def test_a_supply_that_is_stated_to_work_does_not_restart_another_ones_delay(load):
     situation = Situation(failed=["cable", "starter"], working="grid", since={"cable": 1 / 3})
-    found = faultwise.forecast(load(STANDBY % "grid or cable"), situation, hours=0.2, precision=0.01, remedies=False)
-    assert found.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)
+    forecast = faultwise.forecast(load(STANDBY % "grid or cable"), situation, hours=0.2, precision=0.01, remedies=False)
+    assert forecast.goals["flat"].chance == approx(math.exp(-1 / 24), rel=0.02)
 
 
 TWO_BOARDS = """
@@ -325,7 +325,7 @@ def test_a_far_countdown_does_not_hide_a_likely_loss(load):
     answer = faultwise.advise(load(TWO_BOARDS % 0), LATE_IN_A_BLACKOUT)
     assert answer.countdowns["dark"] == approx(45.25)
     assert answer.goals["dark"].probability_meanwhile == approx(0.5, abs=1e-3)
-    assert "loss-may-come-sooner" in [one.rule for one in answer.advice if one.severity == "urgent"]
+    assert "loss-may-come-sooner" in [item.rule for item in answer.advice if item.severity == "urgent"]
 
 
 def test_a_start_that_failed_hours_ago_does_not_explain_a_battery_that_still_holds(load):
@@ -343,6 +343,7 @@ def test_a_failed_start_dates_its_symptom_unless_something_seen_rules_that_out(l
     assert answer.countdowns["no_fuel"] == approx(45)
 
 
+@pytest.mark.sweep
 def test_the_suspects_stay_the_same_as_the_battery_runs_out():
     model = faultwise.load("data-centre")
     before, after = (

@@ -63,7 +63,7 @@ def test_an_old_failure_of_one_unit_does_not_age_an_observation(load):
 def test_a_group_is_back_once_enough_of_it_is(load, back, expected):
     answer = faultwise.advise(load(PUMPS), Situation(failed=back, back=back))
     assert answer.upcoming[0].return_hours == expected
-    assert ("repair-too-late" in {own.rule for own in answer.advice}) == (expected > 0.5)
+    assert ("repair-too-late" in {item.rule for item in answer.advice}) == (expected > 0.5)
 
 
 SEEN = """
@@ -97,7 +97,7 @@ def test_a_repair_starts_a_delay_again(load, times):
         rules: [{if: a and b, after: 30 min, then: dark}]
     """)
     repairs = faultwise.advise(model, Situation(failed=["a", "b"], **times)).goals["dark"].restore_first
-    assert [(own.event, own.probability_after) for own in repairs] == [
+    assert [(repair.event, repair.probability_after) for repair in repairs] == [
         ("a", approx(0.01 / 1.01 * math.exp(-5))),
         ("b", approx(0.005 / 1.005 * math.exp(-0.1))),
     ]
@@ -165,7 +165,7 @@ def test_an_observed_group_with_a_young_failure_lasts(load):
     goal = faultwise.advise(model, situation).goals["hot"]
     assert goal.probability_if_lasting == approx(0.1)
     outages = faultwise.contingencies(model, situation, depth=1).goals["hot"].outages
-    assert {own.events: own.probability for own in outages}["c",] == 1
+    assert {outage.events: outage.probability for outage in outages}["c",] == 1
 
 
 def test_what_has_happened_does_not_end_by_a_unit_growing_older(load):

@@ -8,6 +8,7 @@ from pytest import approx
 
 import faultwise
 from faultwise import Situation
+from oracle import seeds
 
 EVENTS = list("abcde")
 CONCLUSIONS = ["w", "x", "y", "z", "dark"]
@@ -30,12 +31,16 @@ USUAL = {"rate": 2e-3, "mttr": 6, "interval": 20, "first": 7, "chance": 0.02}
 STILL = {"rate": 1e-18, "mttr": 1e9, "interval": 1e9, "first": 1e9, "chance": 1e-9}
 
 
-class Plant:
+class RandomTimedPlant:
+    """Five events with random laws, under a chain of rules with random delays that ends in the goal `dark`."""
+
     def __init__(self, seed):
         self.draw = draw = random.Random(seed)
         self.laws = dict(zip(EVENTS, [LAWS[0], LAWS[0], *draw.choices(LAWS, k=3)], strict=True))
-        self.has_common_cause, self.crews = draw.random() < 0.25, draw.choice([0, 0, 1, 2])
-        self.rules, names = [], list(EVENTS)
+        self.has_common_cause = draw.random() < 0.25
+        self.crews = draw.choice([0, 0, 1, 2])
+        self.rules = []
+        names = list(EVENTS)
         for name in CONCLUSIONS:
             terms = [names[-1], *draw.sample(names[:-1], draw.choice([1, 1, 2]))]
             terms = [terms[0], *(f"not {term}" if draw.random() < 0.25 else term for term in terms[1:])]
@@ -92,12 +97,15 @@ class Plant:
         return {name for name in EVENTS if "on_demand" in self.laws[name]}
 
     def rests_on(self, name, demands=True):
+        """The events under a name. With `demands`, also those that a demand or a common cause ties to them."""
         words = {word for condition, _, then in self.rules if then == name for word in condition.split()}
         below = (self.rests_on(word, demands) for word in words - {"and", "or", "not"})
-        found = {name} if name in EVENTS else set().union(*below)
-        if demands and found & self.starts:
-            found.add("a")
-        return found | {"a", "b"} if demands and self.has_common_cause and found & {"a", "b"} else found
+        events = {name} if name in EVENTS else set().union(*below)
+        if demands and events & self.starts:
+            events.add("a")
+        if demands and self.has_common_cause and events & {"a", "b"}:
+            events |= {"a", "b"}
+        return events
 
 
 def during(situation, out, hours):
@@ -110,9 +118,9 @@ def with_every_time(situation):
     return replace(situation, since={**dict.fromkeys(situation.failed, 0), **situation.since})
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(range(120), quick=6))
 def test_a_permit_has_the_risk_of_the_worst_moment(load, seed):
-    plant = Plant(seed)
+    plant = RandomTimedPlant(seed)
     model, event = load(plant.text()), plant.draw.choice(EVENTS)
     out, situation = [plant.item(event)], with_every_time(plant.situation(model, [event], may_observe=False))
     answer = faultwise.permit(model, out, situation).goals["dark"]
@@ -123,9 +131,9 @@ def test_a_permit_has_the_risk_of_the_worst_moment(load, seed):
         assert answer.probability_if_out == approx(max(risks), rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(200, 280))
+@pytest.mark.parametrize("seed", seeds(range(200, 280), quick=4))
 def test_histories_never_contradict_a_yes(load, seed):
-    plant = Plant(seed)
+    plant = RandomTimedPlant(seed)
     model, event = load(plant.text(limit=0.1)), plant.draw.choice(sorted(plant.rests_on("dark", demands=False)))
     out, situation = plant.item(event), plant.situation(model, [event])
     # To state the outage would explain the observation away. And to a history, a failed start shows its demand.
@@ -145,9 +153,9 @@ def test_histories_never_contradict_a_yes(load, seed):
     assert ahead.interval.lower < 0.9
 
 
-@pytest.mark.parametrize("seed", range(300, 380))
+@pytest.mark.parametrize("seed", seeds(range(300, 380), quick=3))
 def test_protect_contingencies_and_schedule_give_the_risk_of_a_permit(load, seed):
-    plant = Plant(seed)
+    plant = RandomTimedPlant(seed)
     model = load(plant.text())
     situation = plant.situation(model)
 
@@ -170,9 +178,9 @@ def test_protect_contingencies_and_schedule_give_the_risk_of_a_permit(load, seed
         assert planned.periods[0].goals["dark"] == approx(outage.probability, rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(400, 520))
+@pytest.mark.parametrize("seed", seeds(range(400, 520), quick=5))
 def test_a_countdown_agrees_with_the_simulator(load, seed):
-    plant = Plant(seed)
+    plant = RandomTimedPlant(seed)
     model = load(plant.text(STILL))
     situation = plant.situation(model)
     starts = plant.starts
@@ -196,9 +204,9 @@ def test_a_countdown_agrees_with_the_simulator(load, seed):
         assert (left, share_lost_within(20)) == (None, 0)
 
 
-@pytest.mark.parametrize("seed", range(600, 680))
+@pytest.mark.parametrize("seed", seeds(range(600, 680), quick=4))
 def test_an_observation_that_implies_a_failure_gives_what_stating_it_gives(load, seed):
-    plant = Plant(seed)
+    plant = RandomTimedPlant(seed)
     event, out = plant.draw.sample("cde" if plant.has_common_cause else EVENTS, 2)
     model, age = load(plant.text()), plant.draw.choice([0, 1, 3])
     rest = plant.situation(model, [event, out], may_observe=False)
@@ -209,7 +217,7 @@ def test_an_observation_that_implies_a_failure_gives_what_stating_it_gives(load,
     def figures(situation):
         advice, permit = faultwise.advise(model, situation), faultwise.permit(model, out, situation)
         goal, analysis = advice.goals["dark"], faultwise.analyze(model, situation).goals["dark"]
-        found = {
+        by_name = {
             "risk": analysis.probability,
             f"verdicts {analysis.within_limit} {permit.allowed} {goal.band}": 1,
             "lasting": goal.probability_if_lasting,
@@ -222,7 +230,7 @@ def test_an_observation_that_implies_a_failure_gives_what_stating_it_gives(load,
         }
         if "need" not in plant.laws[event]:  # A voted group that is only seen to be down can be so in several ways.
             simulated = faultwise.simulate(model, situation, hours=8, runs=200).goals["dark"]
-            found["simulated"] = simulated.mean_availability
-        return {key: value for key, value in found.items() if value is not None}
+            by_name["simulated"] = simulated.mean_availability
+        return {key: value for key, value in by_name.items() if value is not None}
 
     assert figures(seen) == approx(figures(stated), rel=1e-9)

@@ -37,11 +37,14 @@ def no_pair(events=frozenset(range(44))):
     partners = [{i + j - event for i, j in PAIRS if event in (i, j)} & events for event in sorted(events)]
     if not any(partners):
         return 1.0
-    event, own = max(zip(sorted(events), partners, strict=True), key=lambda item: len(item[1]))
-    return 0.95 * no_pair(events - {event}) + 0.05 * 0.95 ** len(own) * no_pair(events - {event} - own)
+    event, its_partners = max(zip(sorted(events), partners, strict=True), key=lambda item: len(item[1]))
+    return 0.95 * no_pair(events - {event}) + 0.05 * 0.95 ** len(its_partners) * no_pair(
+        events - {event} - its_partners
+    )
 
 
 def knot():
+    """The exact probability that both events of some pair have occurred."""
     return 1 - no_pair()
 
 
@@ -51,6 +54,8 @@ def encloses(probability, bounds, expected):
 
 @pytest.fixture
 def tight(write):
+    """Loads the plant with these goals, under a budget that `knot` does not fit."""
+
     def loaded(goals, more="", text=PLANT):
         budget = faultwise.Budget(memory_mb=0.05, seconds=2, cache=False)
         return faultwise.load(write(f"{text}goals: [{goals}]\n{more}"), budget=budget)
@@ -58,7 +63,7 @@ def tight(write):
     return loaded
 
 
-@pytest.mark.parametrize("goals", ["hard, easy", "easy"])
+@pytest.mark.parametrize("goals", ["hard, easy", pytest.param("easy", marks=pytest.mark.sweep)])
 def test_the_trace_has_bounds_only_where_they_are_needed(tight, goals):
     analysis = faultwise.analyze(tight(goals), explain=True)
     entries = {entry.line - analysis.trace[0].line: entry for entry in analysis.trace}
@@ -73,7 +78,7 @@ def test_the_trace_has_bounds_only_where_they_are_needed(tight, goals):
 
 def test_the_terminal_marks_the_bounds_in_a_trace(cli, write):
     words = " ".join(cli("analyze", write(f"{PLANT}goals: [hard, easy]"), "--explain", *TIGHT).out.split())
-    assert all(own in words for own in ("P(knot) is between", "by this rule alone 0.01", "P(easy) = 0.02"))
+    assert all(phrase in words for phrase in ("P(knot) is between", "by this rule alone 0.01", "P(easy) = 0.02"))
 
 
 LEVELS = "efficiency: [{name: full, if: not a and not %s, level: 1}, {name: half, if: a and not b, level: 0.5}]"
@@ -81,9 +86,9 @@ LEVELS = "efficiency: [{name: full, if: not a and not %s, level: 1}, {name: half
 
 @pytest.mark.parametrize("asked", [[], ["easy"]])
 def test_easy_levels_of_efficiency_stay_exact(tight, asked):
-    found = faultwise.analyze(tight("hard, easy", LEVELS % "b"), goals=asked).efficiency
-    assert (found.coefficient, found.uncovered) == approx((0.72 + 0.04, 0.2))
-    assert found.uncovered_still_working is None
+    efficiency = faultwise.analyze(tight("hard, easy", LEVELS % "b"), goals=asked).efficiency
+    assert (efficiency.coefficient, efficiency.uncovered) == approx((0.72 + 0.04, 0.2))
+    assert efficiency.uncovered_still_working is None
 
 
 def test_levels_that_do_not_fit_are_named(tight, cli, write):
@@ -99,8 +104,11 @@ def test_an_overlap_that_cannot_be_checked_stops_nothing(tight, write):
     analysis = faultwise.analyze(tight("easy", levels))
     assert (analysis.goals["easy"].probability, analysis.efficiency) == (approx(0.02), None)
     assert "overlap" in analysis.notes[0]
-    found = faultwise.check(write(PLANT + levels), budget=faultwise.Budget(memory_mb=0.05, cache=False))
-    assert (found.passed, any("overlap was not checked" in own.message for own in found.problems)) == (True, True)
+    checked = faultwise.check(write(PLANT + levels), budget=faultwise.Budget(memory_mb=0.05, cache=False))
+    assert (checked.passed, any("overlap was not checked" in problem.message for problem in checked.problems)) == (
+        True,
+        True,
+    )
 
 
 def test_a_goal_with_not_even_bounds_leaves_the_others_exact(tight, monkeypatch):
@@ -119,12 +127,15 @@ def test_an_easy_goal_keeps_its_certain_events_beside_one_that_cannot_vary_them(
     assert (gated.probability, gated.importance["never"].birnbaum) == (approx(0.005), None)
     assert "never" in gated.cut_sets.held
     assert [easy.importance[name].birnbaum for name in ("spare", "always", "never")] == approx([0.18, 0.02, 0])
-    assert ([set(own.events) for own in easy.cut_sets.top], easy.notes) == ([{"always", "a", "b"}, {"spare", "b"}], ())
+    assert ([set(cut_set.events) for cut_set in easy.cut_sets.top], easy.notes) == (
+        [{"always", "a", "b"}, {"spare", "b"}],
+        (),
+    )
 
 
-def test_and_keeps_its_list_of_what_to_protect(tight):
+def test_an_easy_goal_keeps_its_list_of_what_to_protect(tight):
     easy = faultwise.advise(tight("gated, easy")).goals["easy"]
-    assert {own.event: own.probability_if_lost for own in easy.protect} == approx({"a": 0.2, "b": 0.1, "spare": 0.2})
+    assert {item.event: item.probability_if_lost for item in easy.protect} == approx({"a": 0.2, "b": 0.1, "spare": 0.2})
     assert easy.notes == ()
 
 
@@ -140,14 +151,14 @@ def test_work_that_makes_a_goal_hard_gets_bounds(tight, write):
     assert faultwise.schedule(model, [Work(["never"], 0, 10)]).periods[0].goals["easy"] == approx(0.02)
 
 
-@pytest.mark.parametrize("never", ["probability: 0", "state: false"])
+@pytest.mark.parametrize("never", [pytest.param("probability: 0", marks=pytest.mark.sweep), "state: false"])
 def test_contingencies_where_a_certain_event_cannot_be_varied(tight, never):
     text = PLANT.replace("never: {probability: 0}", f"never: {{{never}}}")
-    found = faultwise.contingencies(tight("gated, easy", text=text), depth=1)
-    gated, easy = ({own.events[0]: own for own in goal.outages} for goal in found.goals.values())
+    ranked = faultwise.contingencies(tight("gated, easy", text=text), depth=1)
+    gated, easy = ({outage.events[0]: outage for outage in goal.outages} for goal in ranked.goals.values())
     assert [gated["a"].probability, easy["spare"].probability, easy["b"].probability] == approx([0.05, 0.2, 0.1])
     if "state" in never:
-        assert ("never" in gated, found.notes) == (False, ())
+        assert ("never" in gated, ranked.notes) == (False, ())
     else:
         assert (gated["never"].probability or gated["never"].bounds.upper) >= knot()
 
@@ -156,17 +167,20 @@ def test_after_one_outage_without_a_diagram_the_next_get_little_time(write, monk
     built, seconds = solver.Solver._built, []
 
     def refusing(self, request, effort):
-        if len(request[1]) < 3 or any(state for _, state in request[1]):
-            seconds.extend([effort.seconds] * any(state for _, state in request[1]))
+        constants = request[1]
+        has_an_outage = any(state for _, state in constants)
+        if has_an_outage:
+            seconds.append(effort.seconds)
+        if has_an_outage or len(constants) < 3:
             raise faultwise.LimitError("refused")
         return built(self, request, effort)
 
     monkeypatch.setattr(solver.Solver, "_built", refusing)
     events = "{a: {probability: 0.1}, x: &nil {probability: 0}, y: *nil, z: *nil, b: {probability: 0.5}}"
     path = write(f"events: {events}\nrules: [{{if: a or b and (x or y or z), then: lost}}]")
-    found = faultwise.contingencies(faultwise.load(path), depth=1).goals["lost"].outages
-    assert [encloses(own.probability, own.bounds, 0.55) for own in found[1:4]] == [True] * 3
-    assert 0 < sum(own > 1 for own in seconds) <= 2
+    outages = faultwise.contingencies(faultwise.load(path), depth=1).goals["lost"].outages
+    assert [encloses(outage.probability, outage.bounds, 0.55) for outage in outages[1:4]] == [True] * 3
+    assert 0 < sum(given > 1 for given in seconds) <= 2
 
 
 def test_the_report_says_which_goal_has_only_bounds(tight):
@@ -181,7 +195,7 @@ def test_a_forecast_that_does_not_fit_points_to_the_easy_goals(cli, write):
 
 def test_a_plan_for_an_easy_goal_names_the_hard_one_that_it_leaves_out(tight):
     model = tight("hard, easy", "redundancy:\n  b: {uses: {cost: 1}, max_units: 3}\n")
-    found = faultwise.plan(model, goal="easy", limit=0.005)
-    assert (found.before, found.after, found.uses) == (approx(0.1 * 0.2), approx(0.1 * 0.2**2), {"cost": 1})
-    assert found.goals_after == {"easy": found.after}
-    assert "What the plan does to hard could not be solved" in found.summary
+    plan = faultwise.plan(model, goal="easy", limit=0.005)
+    assert (plan.before, plan.after, plan.uses) == (approx(0.1 * 0.2), approx(0.1 * 0.2**2), {"cost": 1})
+    assert plan.goals_after == {"easy": plan.after}
+    assert "What the plan does to hard could not be solved" in plan.summary

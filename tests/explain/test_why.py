@@ -1,4 +1,4 @@
-"""Dead buses are never each other's cause, and the causes outside their loop are all told."""
+"""`why`: dead buses are never each other's cause, and the causes outside their loop are all told."""
 
 import random
 
@@ -14,7 +14,7 @@ def test_explanations_have_no_circle_and_miss_no_feed(load, seed):
     ties = [(draw.randrange(bus), bus) for bus in range(1, 7)] + [draw.sample(range(7), 2) for _ in range(seed % 4)]
     feeds = {f"feed{bus}": bus for bus in draw.sample(range(7), 1 + seed % 3)}
     links = [f"{{from: s, to: b{bus}, via: {feed}}}" for feed, bus in feeds.items()]
-    links += [f"{{between: [b{one}, b{other}]}}" for one, other in ties]
+    links += [f"{{between: [b{first}, b{second}]}}" for first, second in ties]
     events = ", ".join(f"{feed}: {{probability: 0.1}}" for feed in feeds)
     model = load(
         f"events: {{{events}}}\nnetwork: {{sources: [s], links: [{', '.join(links)}]}}\n"
