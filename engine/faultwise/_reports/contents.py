@@ -7,8 +7,8 @@ from faultwise import __version__
 from faultwise._advice.advise import advise
 from faultwise._analyses.analyze.command import Analysis, analyze
 from faultwise._analyses.analyze.efficiency import coverage_remark
-from faultwise._analyses.analyze.results import GoalAnalysis
-from faultwise._analyses.analyze.sets_and_formulas import Wishes, with_sets_and_formulas
+from faultwise._analyses.analyze.results import AnalysisOptions, GoalAnalysis
+from faultwise._analyses.analyze.sets_and_formulas import with_sets_and_formulas
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
@@ -90,7 +90,7 @@ def _with_cut_sets(conditions: Conditions, analysis: Analysis) -> Analysis:
         name = names[index]
         if not goals[name].bounds:
             groups.append({name: goals[name]})
-    wishes = Wishes(cut_sets=_MOST_CUT_SETS, path_sets=None, smallest_first=False, formula=False, briefly=True)
+    wishes = AnalysisOptions(cut_sets=_MOST_CUT_SETS, path_sets=None, smallest_first=False, formula=False, briefly=True)
     return replace(analysis, goals={**goals, **with_sets_and_formulas(conditions, groups, wishes)})
 
 
