@@ -49,8 +49,11 @@ class Block:
         top, bottom = sorted((int(corner.imag), int(opposite.imag)))
         outline = self.outline
         for row in range(top, bottom + 1):
-            old_left, old_right = outline.get(row) or (left, right)
-            outline[row] = min(old_left, left), max(old_right, right)
+            if row in outline:
+                old_left, old_right = outline[row]
+                outline[row] = min(old_left, left), max(old_right, right)
+            else:
+                outline[row] = left, right
 
     def draw(self, key: LineKey, start: complex, end: complex) -> None:
         self.lines[key] = [start, end]
