@@ -90,8 +90,8 @@ def _with_cut_sets(conditions: Conditions, analysis: Analysis) -> Analysis:
         name = names[index]
         if not goals[name].bounds:
             groups.append({name: goals[name]})
-    wishes = AnalysisOptions(cut_sets=_MOST_CUT_SETS, path_sets=None, smallest_first=False, formula=False, briefly=True)
-    return replace(analysis, goals={**goals, **with_sets_and_formulas(conditions, groups, wishes)})
+    options = AnalysisOptions(cut_sets=_MOST_CUT_SETS, briefly=True)
+    return replace(analysis, goals={**goals, **with_sets_and_formulas(conditions, groups, options)})
 
 
 def _recommendations(model: Model, situation: Situation | None) -> Chapter:
