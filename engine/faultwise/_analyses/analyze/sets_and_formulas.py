@@ -133,6 +133,3 @@ def _without_unknown_probabilities(sets: MinimalSets, conditions: Conditions) ->
     has_figures = conditions.table.unquantified.isdisjoint
     top = tuple(listed if has_figures(listed.events) else replace(listed, probability=None) for listed in sets.top)
     return replace(sets, top=top)
-
-
-Wishes = AnalysisOptions  # noqa: E402, E501, F401, I001, RUF100  FORWARD
