@@ -9,7 +9,7 @@ from faultwise._formats.conversion_losses import Losses
 from faultwise._formats.open_psa.flattening import flatten
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.common_cause import first_level
-from faultwise._model.elements import CauseGroup
+from faultwise._model.elements import CauseGroup, Event
 from faultwise._model.formula import Formula, names_in, node_of
 from faultwise._model.laws.fixed import Constant
 from faultwise._model.laws.law import Law
@@ -20,6 +20,8 @@ from faultwise._model.plant import Plant
 # The letters that every XML validator takes in a name.
 _LETTER = "A-Za-z_À-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωЁ-ЌЎ-яё-ќўџҐґ"
 _IDENTIFIER = re.compile(rf"[{_LETTER}][{_LETTER}0-9]*(-[{_LETTER}0-9]+)*")
+# These are written, or have a loss in words of their own. Any other field that an event states is named as lost.
+_EVENT_FIELDS_ACCOUNTED_FOR = ("label", "hazard", "error_factor", "expression", "group", "on_demand")
 
 
 class _BuiltIn(NamedTuple):
@@ -174,6 +176,9 @@ class _Writer:
             self._losses.add("written without their uncertainty", plant_name)
         if event.hazard:
             self._losses.add("no longer marked as hazards", plant_name)
+        for field, default in Event._field_defaults.items():
+            if field not in _EVENT_FIELDS_ACCOUNTED_FOR and getattr(event, field) != default:
+                self._losses.add(f"written without their `{field}`", plant_name)
 
     def _add_law(self, parent: Element, plant_name: str, law: Law) -> None:
         if not law.is_quantified:

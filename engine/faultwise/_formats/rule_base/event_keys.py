@@ -201,7 +201,7 @@ def read_event(entry: Entry, scope: Scope) -> Event:
     if law.house_state is not None:
         allowed = {"state", *(key for key, option in EVENT_OPTIONS.items() if option.suits_house_event)}
         if stray := fields.keys() - allowed:
-            raise entry.error(f"a switch has a `state` and no `{min(stray)}`")
+            raise entry.error(f"a house event has a `state` and no `{min(stray)}`")
     if "on_demand" in fields and not law.can_be_on_demand:
         raise fields["on_demand"].error(
             "this goes with `probability`, the chance of failing one demand; make failures in service a second event"

@@ -24,7 +24,7 @@ class HouseEvent(Law):
         return Chance(1.0, 0.0) if self.state else Chance(0.0, 1.0)
 
     def describe(self) -> str:
-        return f"a switch, usually {'on' if self.state else 'off'}"
+        return f"a house event, usually {'on' if self.state else 'off'}"
 
     @property
     def house_state(self) -> bool:
