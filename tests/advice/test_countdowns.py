@@ -7,7 +7,7 @@ from pytest import approx
 
 import faultwise
 from faultwise import Situation
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from oracle import seeds
 from village import VILLAGE
 

@@ -8,7 +8,7 @@ import faultwise
 from faultwise import Situation
 from faultwise._diagrams import certain_events
 from faultwise._diagrams.solver import Solver
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.assessment import Assessment
 from faultwise._situation.resolve import resolve

@@ -12,7 +12,7 @@ from faultwise import Situation
 from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.methods import knapsack
 from faultwise._grid.switching.restore import switching_plan
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, Switching, random_grid, rule_base, with_extreme_priorities
 from oracle import seeds

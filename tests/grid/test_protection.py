@@ -8,7 +8,7 @@ import pytest
 
 from faultwise import Situation
 from faultwise._grid.situation import GridSituation
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._model.grid.names import GridNames
 from faultwise._model.grid.protection import (
     GridState,

@@ -15,7 +15,7 @@ from faultwise._grid.switching.methods.programme_search import ProgrammeSearch
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.replay import rules_confirm
 from faultwise._grid.switching.restore import switching_plan
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._model.grid.protection import GridState
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, as_written, rule_base, with_extreme_priorities

@@ -7,7 +7,7 @@ import pytest
 import faultwise
 from faultwise._inference import experta_api
 from faultwise._inference.deduction import Deduction, Program
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._model.formula import TRUTH
 from faultwise._model.strata import stratify
 from oracle import RandomPlant, approx

@@ -9,7 +9,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._simulation.experiment import Experiment
 from oracle import seeds
 

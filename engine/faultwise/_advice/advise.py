@@ -21,7 +21,7 @@ from faultwise._advice.rules.situation_facts import countdown_facts, equipment_f
 from faultwise._errors import Problem
 from faultwise._explain.why import Step, consequences
 from faultwise._grid.switching.results import SwitchingPlan
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.advice_rules import SEVERITIES, SITE
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -169,7 +169,9 @@ def _subjects(preparation: Preparation, findings: Findings) -> list[Subject]:
     all_facts = list(_kinds_and_facts(preparation, findings))
     plant, what_if = findings.conditions.core.plant, findings.outlook.what_if
     truth = {name: findings.state.holds(name) for name in preparation.named_in_rules}
-    probabilities = {name: as_fact(what_if.at_present(plant.expand(name))) for name in preparation.asked_probabilities}
+    probabilities = {
+        name: as_fact(what_if.at_present(plant.with_common_causes(name))) for name in preparation.asked_probabilities
+    }
     parts = failed_parts(findings.conditions)
     return [Subject(kind, facts, truth, probabilities, findings.countdowns.hours, parts) for kind, facts in all_facts]
 
@@ -194,7 +196,7 @@ def _notes_on_the_situation(preparation: Preparation, findings: Findings) -> Ite
     conditions, grid = findings.conditions, findings.grid
     if note := note_on_locks(conditions, [*preparation.names, *preparation.named_in_rules]):
         yield note
-    formulas = [conditions.core.plant.expand(name) for name in preparation.names]
+    formulas = [conditions.core.plant.with_common_causes(name) for name in preparation.names]
     for assumption in Assumptions(conditions, formulas).of_kind(OF_THE_SITUATION):
         # The figures do not use the stated times of return, but countdowns do.
         if not (assumption.kind == "returns" and findings.countdowns.hours):

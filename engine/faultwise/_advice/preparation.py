@@ -4,8 +4,8 @@ from faultwise._advice.priorities.exact_goals import ExactGoals
 from faultwise._advice.rules.design_facts import DESIGN_KINDS, design_subjects
 from faultwise._advice.rules.firing import Adviser
 from faultwise._advice.rules.recommendations import recommendations
-from faultwise._core import Core
 from faultwise._formats.loader import built_in_advice
+from faultwise._loaded_model.core import Core
 from faultwise._model.advice_rules import AdviceRule, Probability, plant_names, quantities
 from faultwise._model.plant import Plant
 

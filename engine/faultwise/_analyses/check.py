@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from faultwise._analyses.analyze.efficiency import refuse_overlap
-from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
 from faultwise._diagrams.passes.example_states import Witnesses
 from faultwise._errors import InputError, LimitError, ModelError, Problem, Problems
 from faultwise._formats.loader import locate, read_plant
 from faultwise._inference.deduction import Deduction
-from faultwise._loading import PathName
+from faultwise._loaded_model.core import Core
+from faultwise._loaded_model.model import PathName
 from faultwise._model.formula import MANY_STATES
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -103,7 +103,7 @@ def _verify_scenarios(core: Core, problems: Problems) -> Iterator[Expected]:
     """Solves each scenario, and adds a problem for each expectation that is not shown to be met."""
     plant = core.plant
     for name, scenario in plant.scenarios.items():
-        formulas = [plant.expand(goal) for goal in scenario.expect]
+        formulas = [plant.with_common_causes(goal) for goal in scenario.expect]
         try:
             # Even with no expectations, a diagram shows whether the scenario is possible.
             solved = solve_what_fits(resolve(core, Situation(scenarios=[name])), formulas or [True])

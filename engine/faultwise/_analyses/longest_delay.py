@@ -1,6 +1,6 @@
 """`longest_delay`: how much of the past a situation must tell."""
 
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 
 
 def longest_delay(model: Model) -> float:

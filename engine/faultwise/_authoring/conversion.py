@@ -10,7 +10,7 @@ from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.open_psa.writer import write_open_psa
 from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.writer import write_rule_base
-from faultwise._loading import Model, PathName, core_of
+from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.plant import Plant
 from faultwise._result import Result
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from faultwise._core import Core
 from faultwise._errors import InputError, ModelError, Problem
 from faultwise._files import KNOWLEDGE, check_output, write_output
 from faultwise._formats.loader import read_plant
@@ -14,7 +13,8 @@ from faultwise._formats.pandapower.grid_writer import GridWriter
 from faultwise._formats.pandapower.network_writer import NetworkWriter
 from faultwise._formats.pandapower.rates import read_rates
 from faultwise._formats.pandapower.reader import read_contents, read_net
-from faultwise._loading import PathName
+from faultwise._loaded_model.core import Core
+from faultwise._loaded_model.model import PathName
 from faultwise._model.plant import Plant
 from faultwise._result import Result
 from faultwise._situation.normal_state import normal_state

@@ -5,7 +5,7 @@ from pathlib import Path
 from faultwise._files import bundled
 from faultwise._formats.signals.elements import Signals
 from faultwise._formats.signals.reader import read_signals_file
-from faultwise._loading import Model, PathName, core_of
+from faultwise._loaded_model.model import Model, PathName, core_of
 
 
 def read_signals(path: PathName, model: Model | None = None) -> Signals:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from faultwise._errors import InputError
 from faultwise._files import KNOWLEDGE, write_output
-from faultwise._loading import PathName
+from faultwise._loaded_model.model import PathName
 
 SCHEMA = KNOWLEDGE / "faultwise.schema.json"
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 from faultwise._cli.streams import print_aside
 from faultwise._diagrams.budget import Budget
 from faultwise._errors import InputError, Problem
-from faultwise._loading import Model, load
+from faultwise._loaded_model.model import Model, load
 from faultwise._model.situation import Situation
 
 if TYPE_CHECKING:

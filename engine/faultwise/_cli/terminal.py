@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from faultwise._cli.streams import without_codes
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.situation import Situation
 from faultwise._support.caching import cached_property

@@ -39,7 +39,7 @@ class SettledDiagram:
             return self.diagram
         return self._solver.diagram(self._roots, frozenset(self.settled.items() - freed), effort)
 
-    def one_at_a_time(self, events: Iterable[str]) -> Iterator[tuple[list[str], Diagram]]:
+    def freeing_in_groups(self, events: Iterable[str]) -> Iterator[tuple[list[str], Diagram]]:
         """Those of the events that are settled, in groups, each with a diagram that frees it.
 
         A group whose diagram does not fit is halved. Raises `LimitError` if even a single event cannot be freed.

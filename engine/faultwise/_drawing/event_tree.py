@@ -8,7 +8,7 @@ from faultwise._analyses.analyze.sequence_wording import amount, titled
 from faultwise._analyses.analyze.sequences import SequenceAnalysis, SolvedCases
 from faultwise._drawing import svg
 from faultwise._errors import InputError
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.event_trees import EventTrees, ForkTaken, TreePath
 from faultwise._model.situation import Situation
 from faultwise._wording import choice_hint

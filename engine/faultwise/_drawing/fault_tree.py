@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from faultwise._drawing import svg
 from faultwise._drawing.fault_tree_shape import TreeNode, visible_tree
 from faultwise._drawing.svg import Linker
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.formula import argument_of, node_of
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
@@ -66,7 +66,7 @@ def fault_tree(
     is_about_supply = bool(node_of(top) or argument_of(top, "restorable"))
     root = visible_tree(PlantState(conditions), top, value=not is_about_supply or top in plant.goals, whole=whole)
     nodes = root.walk()
-    statements = {node: plant.expand(node.statement) for node in nodes}
+    statements = {node: plant.with_common_causes(node.statement) for node in nodes}
     distinct = sorted(set(statements.values()), key=repr)
     solved = solve_what_fits(conditions, distinct, briefly=True)
     risks = dict(zip(distinct, risks_now(solved, distinct), strict=True))

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 from faultwise._drawing import svg
 from faultwise._drawing.svg import Linker
 from faultwise._drawing.tiers import assign_tiers
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.elements import Link
 from faultwise._model.formula import TRUTH, supplied
 from faultwise._model.plant import Plant

@@ -1,10 +1,10 @@
 """The charts of redundancy: what it costs, and when voting pays."""
 
-from faultwise._analyses.voting import majority
 from faultwise._drawing import svg
 from faultwise._drawing.plot import Axis, Plot
 from faultwise._errors import InputError
 from faultwise._redundancy.results import Plan
+from faultwise._redundancy.voting import majority
 from faultwise._wording import figure
 
 _VOTING_STEPS = 60

@@ -8,8 +8,8 @@ the rules; the graph is searched only for what to name.
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from faultwise._core import Core
 from faultwise._explain.causes import deciding_names
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import call_in, names_in
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip, is_open
 from faultwise._model.grid.protection import protective_edges, short_circuit

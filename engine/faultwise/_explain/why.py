@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from faultwise._core import Core
 from faultwise._errors import InputError
 from faultwise._explain.causes import deciding_names, explanation_order
 from faultwise._explain.grid import GridStory
 from faultwise._graphs import reachable
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.core import Core
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.elements import Rule
 from faultwise._model.formula import argument_of, call_in, names_in, render, settled, supplied
 from faultwise._model.grid.rules import tripped

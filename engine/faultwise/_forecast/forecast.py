@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import check_limit, usable_mb
 from faultwise._errors import InputError, Problem
 from faultwise._forecast.estimate import Estimate
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.core import Core
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._simulation.histories.processes import stream_key

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from faultwise._grid.situation import GridSituation
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._situation.resolve import resolve

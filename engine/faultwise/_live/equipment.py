@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from functools import lru_cache, partial
 from types import MappingProxyType
 
-from faultwise._core import Core
 from faultwise._grid.fault_location.locate import locate
 from faultwise._grid.trips import trips
-from faultwise._infos import EventInfo
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.core import Core
+from faultwise._loaded_model.element_infos import EventInfo
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 
 IN_SERVICE, FAILED, MAINTENANCE = "in_service", "failed", "maintenance"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from faultwise._grid.switching.restore import restore
 from faultwise._grid.trips import trips
-from faultwise._loading import Model
+from faultwise._loaded_model.model import Model
 from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
 from faultwise._result import Result

@@ -26,7 +26,7 @@ from faultwise._live.reports import (
     in_utc,
 )
 from faultwise._live.situation import LiveSituation, situation_at
-from faultwise._loading import Model
+from faultwise._loaded_model.model import Model
 from faultwise._model.situation import Situation
 
 

@@ -189,7 +189,7 @@ class Plant:
     def grid_conclusions(self) -> frozenset[str]:
         return frozenset(rule.conclusion for rule in self.grid_rules)
 
-    def expand(self, formula: Formula) -> Formula:
+    def with_common_causes(self, formula: Formula) -> Formula:
         """The formula over independent events: a member of a common-cause group fails alone, or by a shared cause."""
         if not self.common_causes:
             return formula
@@ -200,7 +200,7 @@ class Plant:
         """The rules over independent events."""
         if not self.common_causes:
             return self.rules
-        return [rule._replace(condition=self.expand(rule.condition)) for rule in self.rules]
+        return [rule._replace(condition=self.with_common_causes(rule.condition)) for rule in self.rules]
 
     @cached_property
     def logic_for(self) -> Mapping[str, Sequence[Rule]]:
@@ -210,7 +210,7 @@ class Plant:
     def demands(self) -> dict[str, Rule]:
         """For each event that is `on_demand`: its demand, as a rule that concludes the event. None is ever fired."""
         return {
-            name: Rule(self.expand(event.on_demand), name)
+            name: Rule(self.with_common_causes(event.on_demand), name)
             for name, event in self.events.items()
             if event.on_demand is not None
         }
@@ -265,9 +265,9 @@ class Plant:
     def goal_formula(self, goal: str) -> Formula:
         """The formula whose probability is the goal's risk: the goal itself, or the failure of a safety device."""
         devices = [device_event(name) for name in self.programme if self.measures[name].device]
-        return any_of([self.expand(goal), *devices])
+        return any_of([self.with_common_causes(goal), *devices])
 
-    def under(self, measures: Iterable[str]) -> "Plant":
+    def with_measures(self, measures: Iterable[str]) -> "Plant":
         """The plant with these safety measures in force: their devices are events, and every repair takes longer."""
         programme = _each_once(measures)
         for name in programme:

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultwise._core import Core
 from faultwise._errors import LimitError
+from faultwise._loaded_model.core import Core
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
 from faultwise._model.laws.group import Group

@@ -9,7 +9,7 @@ from faultwise._formats.loader import is_rule_base, read_plant
 from faultwise._formats.rule_base.amending import amend
 from faultwise._formats.rule_base.event_keys import event_fields, law_fields
 from faultwise._formats.rule_base.writer import write_rule_base
-from faultwise._loading import Model, PathName, core_of
+from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.plant import Plant
 from faultwise._redundancy.results import Plan
 

@@ -12,7 +12,7 @@ from faultwise._analyses.analyze.sets_and_formulas import with_sets_and_formulas
 from faultwise._drawing.fault_tree import fault_tree
 from faultwise._errors import LimitError
 from faultwise._formats.rule_base.grid_writer import rules_as_written
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.elements import Event, Rule
 from faultwise._model.formula import names_in, render
 from faultwise._model.situation import Situation

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from faultwise._analyses.analyze.importance import Importance
 from faultwise._analyses.analyze.minimal_sets import MinimalSets
-from faultwise._loading import Model
+from faultwise._loaded_model.model import Model
 from faultwise._reports.document import Content, Table
 from faultwise._result import rank
 from faultwise._wording import listing

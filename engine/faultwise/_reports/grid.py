@@ -7,7 +7,7 @@ from faultwise._drawing.one_line.drawing import supply_network
 from faultwise._errors import InputError, LimitError
 from faultwise._grid.reliability.indices import indices
 from faultwise._grid.switching.restore import restore
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.plant import Plant

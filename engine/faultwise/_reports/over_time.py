@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from faultwise._analyses.analyze.results import GoalAnalysis
-from faultwise._core import Core
 from faultwise._errors import InputError
+from faultwise._loaded_model.core import Core
 from faultwise._model.situation import Situation
 from faultwise._reports.document import Content, Table
 from faultwise._risk.assessment import Assessment

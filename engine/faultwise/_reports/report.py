@@ -5,7 +5,7 @@ from typing import Literal
 
 from faultwise._errors import InputError
 from faultwise._files import check_output, write_output
-from faultwise._loading import Model, PathName
+from faultwise._loaded_model.model import Model, PathName
 from faultwise._model.situation import Situation
 from faultwise._reports import html_page
 from faultwise._reports.contents import gather_document

@@ -6,7 +6,7 @@ from faultwise._analyses.analyze.results import AnalysisOptions
 from faultwise._analyses.analyze.sequence_wording import amount, remarks, routes, titled
 from faultwise._analyses.analyze.sequences import SequenceAnalysis, analyze_sequences
 from faultwise._drawing.event_tree import event_tree
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.event_trees import EventTrees, Initiator
 from faultwise._model.situation import Situation
 from faultwise._reports.document import Cell, Chapter, Content, Picture, Table

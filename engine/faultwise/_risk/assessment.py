@@ -110,7 +110,7 @@ class Assessment:
             return root_values_with_one_changed(diagram, self.conditions.chances_in(diagram), columns, pairs[cases])
 
         results = read_from(self.solution.diagram, list(range(len(events))))
-        for freed, diagram in self.solution.one_at_a_time(events):
+        for freed, diagram in self.solution.freeing_in_groups(events):
             cases = [case for case, name in enumerate(events) if name in freed]
             results[cases] = read_from(diagram, cases)
         return results
@@ -141,7 +141,7 @@ class Assessment:
     @cached_property
     def _with_constants_freed(self) -> list[tuple[list[str], Evaluation]]:
         """The constants to vary in groups, each with a pass up a diagram in which they are variables."""
-        groups = self.solution.one_at_a_time(self._constants_to_vary)
+        groups = self.solution.freeing_in_groups(self._constants_to_vary)
         return [(names, self._evaluate(diagram)) for names, diagram in groups]
 
     def _sensitivity(self, formula: int) -> _Sensitivity:

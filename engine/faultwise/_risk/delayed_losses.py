@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultwise._core import Core, Solvers
 from faultwise._diagrams.diagram import Floats
+from faultwise._loaded_model.core import Core, Solvers
 from faultwise._model.chance import INSTANT, Clock
 from faultwise._model.delays import Delays, if_lost, unless_lost
 from faultwise._risk.after_action import AfterAction

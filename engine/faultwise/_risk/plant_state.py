@@ -1,6 +1,6 @@
 """The plant as it stands: what holds in a situation, as truth values and not as probabilities."""
 
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._model.advice_rules import plant_names
 from faultwise._model.formula import node_of
 from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits

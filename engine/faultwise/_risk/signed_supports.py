@@ -5,7 +5,7 @@ Unlike `supports.py`, this fires no rules, so an analysis whose diagram is cache
 
 from collections.abc import Iterable, Mapping
 
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import Formula, signed_names
 from faultwise._model.strata import stratify
 

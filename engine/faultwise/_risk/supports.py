@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import Formula, call_in, names_in
 from faultwise._situation.normal_state import normal_state
 

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.certain_events import SettledDiagram, choose_diagram
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes.all_roots import decisive_events
 from faultwise._diagrams.passes.before_and_after import BeforeAndAfter, BeforeAndAfterOfAllRoots
 from faultwise._diagrams.solver import Solver
+from faultwise._loaded_model.core import Core
 from faultwise._model.elements import Rule
 from faultwise._model.formula import all_of, substitute
 from faultwise._risk.assessment import Assessment
@@ -195,7 +195,7 @@ class TwoMomentAssessment:
         """The events that are written into the diagram, in groups, each with a diagram in which they are variables."""
         return [
             (names, diagram, BeforeAndAfter(diagram, self._tables_for(diagram), self._conditions.core.budget))
-            for names, diagram in self._solution.one_at_a_time(self._solution.settled)
+            for names, diagram in self._solution.freeing_in_groups(self._solution.settled)
         ]
 
 

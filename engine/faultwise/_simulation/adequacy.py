@@ -9,7 +9,7 @@ import numpy as np
 from faultwise._errors import InputError, Problem
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.periods.outage_log import read_outage_log
-from faultwise._loading import Model, PathName, core_of
+from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
 from faultwise._simulation.simulation import USUAL_RUNS, check_run
@@ -109,7 +109,7 @@ def adequacy(
     lengths, rows_read, warnings = read_outage_log(Path(log), hours, layout)
     unavailability = sum(lengths) / hours
     thresholds = np.array([[unavailability, len(lengths)]])
-    experiment = Experiment(core.under(measures), None, goals, float(hours), seed, thresholds)
+    experiment = Experiment(core.with_measures(measures), None, goals, float(hours), seed, thresholds)
     with worker_pool() as pool:
         (tally,) = run_experiment(experiment, runs, pool)
     availability = _finding(tally, UNAVAILABILITY, 1 - unavailability, 1 - float(tally.means[UNAVAILABILITY]))

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._core import Core
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._diagrams.passes.example_states import states_where_true
 from faultwise._errors import LimitError
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import all_of
 from faultwise._model.situation import Situation
 from faultwise._risk.assessment import Assessment

@@ -9,7 +9,7 @@ import numpy as np
 
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, Problem
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._simulation.experiment import Experiment
@@ -151,7 +151,7 @@ def simulate(
     _check_targets([precision, relative_precision], required, acceptable)
     limits = [plant.limit(name) if required is None else 1 - required for name in names]
     thresholds = _thresholds(limits, compare=compare)
-    with_measures = core.under(measures)
+    with_measures = core.with_measures(measures)
     programmes = candidate_programmes(plant, with_measures.plant.programme) if compare else []
 
     def is_enough(tallies: list[Tally]) -> bool:
@@ -167,7 +167,7 @@ def simulate(
         tried = {}
         for number, programme in enumerate(programmes, 1):
             activity = f"Programme {number} of {len(programmes)}"
-            tried[programme] = run_experiment(prepare(core.under(programme)), runs_made, pool, activity)
+            tried[programme] = run_experiment(prepare(core.with_measures(programme)), runs_made, pool, activity)
 
     notes = list(experiment.notes)
     if has_precision and not is_enough(tallies):

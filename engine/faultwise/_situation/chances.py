@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._core import Core
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._diagrams.solver import Settled
+from faultwise._loaded_model.core import Core
 from faultwise._model.chance import Chance, Clock
 from faultwise._model.plant import Plant
 from faultwise._situation.resolved import ResolvedSituation

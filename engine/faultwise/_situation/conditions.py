@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.certain_events import SettledDiagram, choose_diagram
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._errors import InputError
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import Formula, all_of, negation
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation

@@ -5,9 +5,9 @@ A formula is *hard* if it has no diagram even by itself. It is *apart* if it has
 
 from collections.abc import Hashable, Iterable
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._errors import LimitError
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import Formula, all_of
 from faultwise._situation.conditions import Conditions
 

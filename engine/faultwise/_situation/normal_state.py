@@ -1,7 +1,7 @@
 """The normal state: the rules fired on truth values with nothing stated. A situation is worked out as changes to it."""
 
-from faultwise._core import Core
 from faultwise._inference.revision import NormalState
+from faultwise._loaded_model.core import Core
 from faultwise._model.advice_rules import plant_names
 from faultwise._model.formula import argument_of, names_in
 from faultwise._situation.chances import EventTable, usual_table

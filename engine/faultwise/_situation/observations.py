@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from faultwise._core import Core
 from faultwise._errors import InputError
+from faultwise._loaded_model.core import Core
 from faultwise._situation.chances import EventTable
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.evidence import evidence_left_open, observations_in

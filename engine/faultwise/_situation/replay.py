@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from faultwise._core import Core
 from faultwise._inference.revision import NormalState
+from faultwise._loaded_model.core import Core
 from faultwise._model.chance import INSTANT
 from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from faultwise._core import Core
 from faultwise._errors import InputError
+from faultwise._loaded_model.core import Core
 from faultwise._model.chance import Clock
 from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.grid.equipment import is_open

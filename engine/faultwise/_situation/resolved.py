@@ -268,7 +268,7 @@ def is_evidence(plant: Plant, name: str) -> bool:
 
 def as_evidence(plant: Plant, name: str, holds: bool) -> Formula:
     """The formula that is true if this was observed to hold, or not to."""
-    return plant.expand(name) if holds else negation(plant.expand(name))
+    return plant.with_common_causes(name) if holds else negation(plant.with_common_causes(name))
 
 
 def _without(mapping: Mapping[Key, Value], keys: Collection[object]) -> dict[Key, Value]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._model.grid.equipment import fails_to_trip, is_open
 from faultwise._model.grid.names import GridNames
 from faultwise._model.grid.protection import GridState, protective_edges

@@ -6,7 +6,7 @@ import pytest
 
 import faultwise
 from faultwise import Situation
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._situation.normal_state import normal_state
 from oracle import RandomPlant, approx, seeds
 

@@ -12,7 +12,7 @@ from faultwise._diagrams import solver
 from faultwise._diagrams.bounding import truncation
 from faultwise._diagrams.building import construction
 from faultwise._diagrams.meshes import case_table, loops
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from oracle import approx, seeds
 
 

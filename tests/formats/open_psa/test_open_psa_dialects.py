@@ -7,7 +7,7 @@ import math
 import pytest
 
 import faultwise
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._model.laws.fixed import Constant, Unquantified
 from mef import TIME, call, event, gate, model, probabilities, single, uses
 from oracle import approx

@@ -8,7 +8,7 @@ import faultwise
 from faultwise import Situation
 from faultwise._formats.conversion_losses import Losses
 from faultwise._formats.rule_base.writer import write_rule_base
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._model.checks.situation_names import checked_situation
 
 PLANT = """faultwise: 1

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import faultwise
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from oracle import approx
 from spreadsheets import WORKBOOKS, Shown
 from village import LOADS

@@ -8,7 +8,7 @@ import pytest
 import faultwise
 import faultwise_web
 from faultwise._cli.main import main
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise_web import _server
 from faultwise_web._plants import served_plant
 from oracle import approx

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from faultwise._advice.rules.facts import Facts, Labelled
-from faultwise._core import Core
 from faultwise._grid.feeders import Feeders
 from faultwise._grid.loads import total_load
 from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.problem import SwitchingProblem
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import supplied
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.grid.wiring import ROOT

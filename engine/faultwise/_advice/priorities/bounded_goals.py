@@ -53,7 +53,7 @@ class BoundedGoal:
         self.name = name
         self._what_if = what_if
         self._countdowns = countdowns
-        self._formula = core.plant.expand(name)
+        self._formula = core.plant.with_common_causes(name)
         self._limit = core.plant.limit(name)
         self.support = core.once(Supports).of(self._formula)
         self.risk = what_if.at_present(self._formula)

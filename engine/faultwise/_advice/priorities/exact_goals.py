@@ -5,7 +5,7 @@ from collections.abc import Collection, Container, Sequence
 
 from faultwise._advice.priorities.outlook import ROUNDING, Outlook, doubt_about_the_limit
 from faultwise._advice.priorities.results import ENDED_RISK, HIGH_RATIO, RAISED_RATIO, Band, GoalAdvice, Restoration
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._result import rank
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.exact_or_bounds.bounds import is_within
@@ -42,7 +42,7 @@ class ExactGoals:
     def __init__(self, core: Core, names: Sequence[str], goals: Container[str]) -> None:
         self.names = names
         self.goals = [name for name in names if name in goals]
-        self.formulas = [core.plant.expand(name) for name in names]
+        self.formulas = [core.plant.with_common_causes(name) for name in names]
         self.usual = Assessment(core.once(usual_conditions), self.formulas)
         self.supports = [core.once(Supports).of(formula) for formula in self.formulas[: len(self.goals)]]
         all_shared = SharedDiagram(self.usual, shared=list(range(len(names))), others=[])
@@ -57,7 +57,7 @@ class ExactGoals:
             what_if.for_losses(what_if.situation)  # Under delays, losses have a diagram of their own, which must fit.
             return what_if.solved.shared
 
-        formulas = [core.plant.expand(name) for name in names]
+        formulas = [core.plant.with_common_causes(name) for name in names]
         positions = WhatIf.answer(core.once(usual_conditions), formulas, math.inf, positions_that_fit)
         return cls(core, [names[position] for position in positions], set(goals))
 

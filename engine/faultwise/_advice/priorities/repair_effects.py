@@ -72,7 +72,7 @@ def _only_seems_to_rise(plant: Plant, event: str, change: RiskChange) -> bool:
     """Whether the bounds allow a rise that the rules do not, since the event's failure only ever harms the goal."""
     if not change.has_bounds or change.after.upper <= change.before.lower:
         return False
-    return plant.support(plant.expand(change.goal)).get(event) == 1
+    return plant.support(plant.with_common_causes(change.goal)).get(event) == 1
 
 
 class RepairEffect(NamedTuple):

@@ -205,7 +205,7 @@ class _RepairsSoFar:
     def _is_shown_within_limit(self, repairs: Sequence[str], goal: str) -> bool:
         """Whether a goal keeps its limit after these repairs even in the worst case of its assumptions."""
         what_if = self._outlook.what_if
-        formula = self._plant.expand(goal)
+        formula = self._plant.with_common_causes(goal)
         worst_case = WorstCase(Assumptions(self._conditions, [formula]), CHECKED_IN_ADVICE)
         if not worst_case:
             return True

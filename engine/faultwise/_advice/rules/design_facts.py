@@ -9,14 +9,14 @@ from collections.abc import Container, Iterator, Sequence
 import numpy as np
 
 from faultwise._advice.rules.facts import Facts, Subject
-from faultwise._analyses.voting import vote
 from faultwise._diagrams.passes.all_roots import weighted_birnbaum
 from faultwise._errors import FaultwiseError
-from faultwise._loading import Model
+from faultwise._loaded_model.model import Model
 from faultwise._model.elements import Place
 from faultwise._model.laws.group import Group
 from faultwise._model.plant import Plant
 from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
+from faultwise._redundancy.voting import vote
 from faultwise._result import rank
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.exact_or_bounds.bounds import is_within

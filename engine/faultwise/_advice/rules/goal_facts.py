@@ -9,7 +9,7 @@ from faultwise._advice.priorities.bounded_goals import BoundedGoal
 from faultwise._advice.priorities.outlook import lowers
 from faultwise._advice.priorities.results import GoalAdvice, Restoration
 from faultwise._advice.rules.facts import Facts, FactValue, as_fact
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._risk.figures import Risk
 from faultwise._risk.supports import NameSet, Supports
 from faultwise._situation.normal_state import normal_state

@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultwise._advice.works.periods import Period
-from faultwise._core import Core
 from faultwise._grid.switching.results import SwitchingPlan
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import argument_of
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.situation import Situation

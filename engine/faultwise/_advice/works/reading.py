@@ -8,7 +8,7 @@ from pathlib import Path
 from faultwise._errors import InputError, Problem
 from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.text import read_bytes
-from faultwise._loading import Model, PathName, core_of
+from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.situation import Situation
 from faultwise._model.works import Work

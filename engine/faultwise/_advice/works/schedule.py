@@ -17,7 +17,7 @@ from faultwise._advice.works.results import (
     WorkPeriod,
 )
 from faultwise._formats.tables.layout import TableLayout
-from faultwise._loading import Model, PathName, core_of
+from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.situation import Situation
 from faultwise._model.works import Calendar, Moment, Work, spoken

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from faultwise._analyses.analyze.goals import analyze_goals
 from faultwise._analyses.analyze.results import AnalysisOptions, GoalAnalysis
-from faultwise._core import Core
 from faultwise._errors import LimitError, Problem
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.core import Core
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._situation.conditions import Conditions
@@ -103,7 +103,7 @@ def analyze(
         return _without_sequences(core, measures, situation, goals, time_hours, options, explain=explain)
     from faultwise._analyses.analyze.sequences import analyze_sequences, sampling_only_if_uncertain
 
-    core = core.under(measures)
+    core = core.with_measures(measures)
     if goals or core.plant.goals:
         # Told that no figure is uncertain, a user would not learn that collected expressions are never sampled.
         for_goals = sampling_only_if_uncertain(options, core.plant) if trees.has_random_factors else options
@@ -128,7 +128,7 @@ def _without_sequences(
         from faultwise._analyses.analyze.efficiency import refuse_overlap
 
         overlap_unchecked = core.once(refuse_overlap)
-    core = core.under(measures)
+    core = core.with_measures(measures)
     plant = core.plant
     names = plant.select_goals(goals)
     conditions = resolve(core, situation, time_hours)

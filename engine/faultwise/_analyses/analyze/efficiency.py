@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort, glance
 from faultwise._diagrams.passes.example_states import Witnesses
 from faultwise._errors import LimitError, error_at
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import Gate, all_of, any_of, negation
 from faultwise._result import Result
 from faultwise._risk.assessment import Assessment
@@ -35,7 +35,7 @@ class Efficiency(Result):
 def efficiency(conditions: Conditions, *, briefly: bool) -> Efficiency:
     """The efficiency in a situation. With `briefly`, a goal is known to be hard, so the goals get only a glance."""
     plant, brief = conditions.core.plant, glance(conditions.core.budget)
-    levels = [plant.expand(level.condition) for level in plant.levels]
+    levels = [plant.with_common_causes(level.condition) for level in plant.levels]
     in_no_level = negation(any_of(levels))
     no_goal_holds = negation(any_of(map(plant.goal_formula, plant.goals)))
 
@@ -76,7 +76,7 @@ def refuse_overlap(core: Core) -> str:
 
 def _refuse_overlap(core: Core) -> None:
     plant = core.plant
-    levels = [plant.expand(level.condition) for level in plant.levels]
+    levels = [plant.with_common_causes(level.condition) for level in plant.levels]
     if len(levels) < 2 or not Witnesses(core.solver.diagram([Gate("atleast", tuple(levels), 2)])).can_hold(0):
         return
     pairs = [(first, second) for second in range(len(levels)) for first in range(second)]

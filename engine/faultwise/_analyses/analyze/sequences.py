@@ -16,8 +16,8 @@ from faultwise._analyses.analyze.importance import Importance, weighted_importan
 from faultwise._analyses.analyze.minimal_sets import MinimalSets
 from faultwise._analyses.analyze.results import AnalysisOptions, GoalAnalysis
 from faultwise._analyses.analyze.uncertainty import Uncertainty, uncertain_events
-from faultwise._core import Core
 from faultwise._errors import LimitError
+from faultwise._loaded_model.core import Core
 from faultwise._model.event_trees import Case, EndState, EventTrees
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation

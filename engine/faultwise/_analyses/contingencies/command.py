@@ -11,7 +11,7 @@ from faultwise._analyses.contingencies.outage_risks import OutageRisks
 from faultwise._analyses.contingencies.ranking import Ceilings, RankedOutages, ranked_outages
 from faultwise._diagrams.diagram import Floats
 from faultwise._errors import InputError, Problem
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._risk.exact_or_bounds.bounds import Bounds, is_within

@@ -14,7 +14,7 @@ from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.loader import built_in_advice
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
 from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._risk.figures import in_figures, in_odds, table_cell

@@ -9,7 +9,7 @@ from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._result import rank
 from faultwise._wording import VERDICTS, bound_figure, figure, listing
 

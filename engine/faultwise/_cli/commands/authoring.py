@@ -11,7 +11,7 @@ from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_aside, print_json, without_codes
 from faultwise._cli.terminal import Terminal
 from faultwise._errors import Problem
-from faultwise._loading import examples, load
+from faultwise._loaded_model.model import examples, load
 from faultwise._wording import counted
 
 

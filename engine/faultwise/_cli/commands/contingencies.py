@@ -7,7 +7,7 @@ from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._risk.figures import in_figures, table_cell
 from faultwise._wording import VERDICTS
 

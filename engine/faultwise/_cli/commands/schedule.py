@@ -8,7 +8,7 @@ from faultwise._cli.inputs import layout_of, model_of, print_table_warnings, req
 from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Cell, Terminal
-from faultwise._loading import Model
+from faultwise._loaded_model.model import Model
 from faultwise._model.works import spoken
 from faultwise._risk.figures import table_cell
 from faultwise._wording import duration, listing, power

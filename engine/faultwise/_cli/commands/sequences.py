@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from faultwise._analyses.analyze.sequence_wording import amount, remarks, routes, titled
 from faultwise._analyses.analyze.sequences import SequenceAnalysis
 from faultwise._cli.terminal import Terminal
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 
 _MOST_SEQUENCES = 500
 

@@ -9,7 +9,7 @@ from faultwise._drawing.one_line.sheet import DrawingSheet
 from faultwise._drawing.one_line.symbols import safe
 from faultwise._drawing.svg import Linker
 from faultwise._grid.switching.results import SwitchingPlan
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._situation.resolve import resolve
 

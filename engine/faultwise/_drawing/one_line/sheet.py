@@ -4,7 +4,6 @@ import cmath
 import itertools
 import math
 
-from faultwise._core import Core
 from faultwise._drawing.one_line.figures import Figure, PlacedSymbol
 from faultwise._drawing.one_line.geometry import DIAGONALS, DOWN, LEFT, PANE, RIGHT, UP, Box, heading, scale_to_fit
 from faultwise._drawing.one_line.labels import FONT_SIZE, place_label
@@ -15,6 +14,7 @@ from faultwise._drawing.one_line.layout.tiers import in_tiers
 from faultwise._drawing.one_line.raster import Raster
 from faultwise._drawing.one_line.sketch import MAJOR, Sketch, SketchBranch, SketchPart, sketch_of
 from faultwise._drawing.one_line.symbols import HALF_LENGTHS, xy
+from faultwise._loaded_model.core import Core
 from faultwise._model.plant import Plant
 from faultwise._situation.normal_state import normal_state
 

@@ -58,14 +58,14 @@ class GridLayout:
     """The grid that a network becomes.
 
     Attributes:
-        grid: The contents of the network.
+        contents: The contents of the network.
         sections: The sections, by name.
         switches: The switches, by name.
         nodes: The buses and star points that a section, a switch or a source touches.
     """
 
     def __init__(self, contents: NetContents, *, feeder_breakers: bool = False, line_switches: bool = False) -> None:
-        self.grid = contents
+        self.contents = contents
         self.sections: dict[str, ImportedSection] = {}
         self.switches: dict[str, ImportedSwitch] = {}
         self._adds_breakers = feeder_breakers

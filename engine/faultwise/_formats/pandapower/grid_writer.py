@@ -32,7 +32,7 @@ class GridWriter:
 
     def __init__(self, layout: GridLayout, rates: Mapping[str, Event]) -> None:
         self._layout = layout
-        self._contents = layout.grid
+        self._contents = layout.contents
         self._rates = rates
         self._kinds: dict[str, Fields] = {}  # Filled as the sections are written.
         self._remarks: dict[str, dict[str, None]] = {}  # The names to which each remark applies.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from faultwise._errors import InputError, Problem
 from faultwise._grid.fault_location.trip_causes import TripCauses
 from faultwise._grid.situation import GridSituation, wiring_of
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.formula import argument_of
 from faultwise._model.grid.wiring import Wiring

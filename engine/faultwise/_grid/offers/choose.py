@@ -13,7 +13,7 @@ from faultwise._grid.offers.greedy import greedy_choices
 from faultwise._grid.offers.problem import LOSS_FIELDS, ROUNDING, Index, OfferProblem
 from faultwise._grid.reliability.indices import Indices, indices_of
 from faultwise._grid.situation import GridSituation, wiring_of
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank
 from faultwise._situation.resolve import resolve

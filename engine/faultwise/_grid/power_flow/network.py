@@ -54,14 +54,16 @@ class SwitchedNetwork:
                 f"the network does not match the model: {listing(mismatches, most=3)}."
                 " Give the network from which `import-pandapower --grid` wrote it"
             )
-        drawn_kw = {load.name: demand_kva(load).real for load, _ in layout.grid.loads}
+        drawn_kw = {load.name: demand_kva(load).real for load, _ in layout.contents.loads}
         self.loads_with_other_power = [
             name
             for name, load in wiring.grid.loads.items()
             if not math.isclose(load.power_kw, drawn_kw[name], rel_tol=_SAME_POWER)
         ]
         self._rated_sections = {
-            name for name, section in layout.sections.items() if capacity_kw(section, layout.grid.buses, 1) < math.inf
+            name
+            for name, section in layout.sections.items()
+            if capacity_kw(section, layout.contents.buses, 1) < math.inf
         }
         self._switch_rows = self._find_or_add_switches()
 
@@ -91,11 +93,11 @@ class SwitchedNetwork:
 
     def _load_and_source_mismatches(self, layout: GridLayout) -> Iterator[str]:
         grid = self._wiring.grid
-        bus_of = {load.name: bus for load, bus in layout.grid.loads}
+        bus_of = {load.name: bus for load, bus in layout.contents.loads}
         for name, load in grid.loads.items():
             if bus_of.get(name) != load.node:
                 yield f"it has no {name} at {load.node}"
-        source_buses = {bus for _, bus in layout.grid.sources}
+        source_buses = {bus for _, bus in layout.contents.sources}
         for node in sorted(source_buses ^ grid.infeeds.keys()):
             yield f"only one of them has a source at {node}"
 

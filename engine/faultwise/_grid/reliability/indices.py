@@ -9,7 +9,7 @@ from faultwise._grid.faults import possible_faults, require_repair_times
 from faultwise._grid.reliability.interruptions import FaultImpact, Interruptions
 from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.wording import describe_suspicion, unchecked_capacities
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.situation import Situation
 from faultwise._result import Result, rank

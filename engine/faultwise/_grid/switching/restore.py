@@ -15,7 +15,7 @@ from faultwise._grid.switching.replay import rules_confirm
 from faultwise._grid.switching.results import Loading, SwitchingPlan
 from faultwise._grid.switching.search import SearchResult, find_best_plan
 from faultwise._grid.switching.wording import PlanWording
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.grid.protection import GridState
 from faultwise._model.situation import Situation
 from faultwise._result import rank

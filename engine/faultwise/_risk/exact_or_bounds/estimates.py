@@ -11,10 +11,10 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.diagram import Diagram, Floats
 from faultwise._errors import LimitError
+from faultwise._loaded_model.core import Core
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, negation, substitute
 from faultwise._risk.after_action import AfterAction

@@ -6,8 +6,8 @@ The modules for delays and crews are imported only for a plant that has them, to
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from faultwise._core import Core
 from faultwise._graphs import reachable
+from faultwise._loaded_model.core import Core
 from faultwise._model.formula import Formula, all_of, argument_of, names_in
 from faultwise._risk.signed_supports import SignedSupport, SignedSupports
 from faultwise._risk.verdicts.unknown_cause import failed_alone, note_on_failing_alone

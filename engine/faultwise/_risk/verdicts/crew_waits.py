@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultwise._core import Core
 from faultwise._diagrams.diagram import Floats
+from faultwise._loaded_model.core import Core
 from faultwise._model.laws.law import RepairJob
 from faultwise._model.laws.repair import RepairTime, repair_tail
 from faultwise._situation.resolved import ResolvedSituation

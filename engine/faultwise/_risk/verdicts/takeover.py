@@ -10,12 +10,12 @@ import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Literal, TypeAlias
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Effort
 from faultwise._diagrams.passes.example_states import Witnesses
 from faultwise._diagrams.solver import Solver
 from faultwise._errors import LimitError
 from faultwise._inference.deduction import Deduction, Program
+from faultwise._loaded_model.core import Core
 from faultwise._model.chance import INSTANT
 from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule

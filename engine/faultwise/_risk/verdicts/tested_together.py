@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._risk.assessment import Assessment
 from faultwise._wording import listing
 

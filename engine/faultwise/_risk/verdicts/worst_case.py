@@ -191,7 +191,7 @@ class WorstCase:
         """Whether it is a start that is not demanded now. One that works has met the present demand, not the next."""
         plant = self._conditions.core.plant
         demand = plant.events[event].on_demand
-        return demand is not None and not TRUTH.evaluate(plant.expand(demand), self._truth)
+        return demand is not None and not TRUTH.evaluate(plant.with_common_causes(demand), self._truth)
 
     @cached_property
     def _truth(self) -> dict[str, bool]:

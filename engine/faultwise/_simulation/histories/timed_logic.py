@@ -9,9 +9,9 @@ import functools
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from faultwise._core import Core
 from faultwise._diagrams.solver import Solver
 from faultwise._graphs import reachable
+from faultwise._loaded_model.core import Core
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, signed_names, substitute
 from faultwise._model.plant import Plant

@@ -9,7 +9,7 @@ from faultwise._authoring.signals import read_signals
 from faultwise._cli.streams import print_aside, print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._formats.signals.elements import SignalPoint, Signals
-from faultwise._loading import load
+from faultwise._loaded_model.model import load
 from faultwise._wording import counted
 from faultwise_web import PointReading, read_points
 

@@ -7,7 +7,7 @@ from faultwise._cli.progress import showing_progress
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._grid.reliability.indices import indices
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._result import rank
 from faultwise._wording import counted
 

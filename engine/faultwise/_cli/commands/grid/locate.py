@@ -6,7 +6,7 @@ from faultwise._cli.inputs import model_of, situation_of
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._grid.fault_location.locate import locate
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._wording import figure
 
 _MOST_ROWS = 15

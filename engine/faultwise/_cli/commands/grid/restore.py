@@ -8,7 +8,7 @@ from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._grid.switching.restore import restore
 from faultwise._grid.switching.results import SwitchingPlan
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._wording import counted, listing, power
 
 _MOST_LOADS_NAMED = 4

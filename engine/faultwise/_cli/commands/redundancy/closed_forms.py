@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from faultwise._analyses.multiplicity import multiplicity
-from faultwise._analyses.voting import majority
 from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
+from faultwise._redundancy.multiplicity import multiplicity
+from faultwise._redundancy.voting import majority
 from faultwise._wording import figure
 
 

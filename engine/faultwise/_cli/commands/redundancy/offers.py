@@ -8,7 +8,7 @@ from faultwise._cli.streams import print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._grid.offers.choose import Purchase, choose_offers
 from faultwise._grid.situation import wiring_of
-from faultwise._loading import core_of
+from faultwise._loaded_model.model import core_of
 from faultwise._model.grid.equipment import Switchgear
 from faultwise._wording import counted, figure
 

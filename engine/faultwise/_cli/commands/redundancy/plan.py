@@ -10,7 +10,7 @@ from faultwise._cli.streams import print_aside, print_json
 from faultwise._cli.terminal import Terminal
 from faultwise._files import check_output, write_output
 from faultwise._formats.loader import is_rule_base
-from faultwise._loading import Model, core_of
+from faultwise._loaded_model.model import Model, core_of
 from faultwise._redundancy.plan import plan
 from faultwise._redundancy.results import Plan
 from faultwise._wording import figure

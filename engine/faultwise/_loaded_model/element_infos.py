@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from faultwise._core import Core
+from faultwise._loaded_model.core import Core
 from faultwise._model.situation import Situation
 
 

@@ -10,15 +10,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from faultwise._core import Core
 from faultwise._diagrams.budget import Budget
 from faultwise._errors import ModelError, Problem
 from faultwise._files import bundled
 from faultwise._formats.loader import is_rule_base, locate, read_plant
 from faultwise._formats.text import decode, read_bytes
+from faultwise._loaded_model.core import Core
 
 if TYPE_CHECKING:
-    from faultwise._infos import EventInfo, LoadInfo, ScenarioInfo, SwitchInfo
+    from faultwise._loaded_model.element_infos import EventInfo, LoadInfo, ScenarioInfo, SwitchInfo
+
 
 PathName: TypeAlias = str | os.PathLike[str]
 
@@ -47,7 +48,7 @@ class Model:
     @property
     def events(self) -> Mapping[str, EventInfo]:
         """The basic events by name, including those that common causes and a grid add."""
-        from faultwise._infos import event_infos
+        from faultwise._loaded_model.element_infos import event_infos
 
         return self._core.once(event_infos)
 
@@ -59,14 +60,14 @@ class Model:
     @property
     def switches(self) -> Mapping[str, SwitchInfo]:
         """The grid's switches by name, without those that are only on offer."""
-        from faultwise._infos import switch_infos
+        from faultwise._loaded_model.element_infos import switch_infos
 
         return self._core.once(switch_infos)
 
     @property
     def loads(self) -> Mapping[str, LoadInfo]:
         """The grid's loads by name. It is empty if there is no grid."""
-        from faultwise._infos import load_infos
+        from faultwise._loaded_model.element_infos import load_infos
 
         return self._core.once(load_infos)
 
@@ -94,7 +95,7 @@ class Model:
     @property
     def scenarios(self) -> Mapping[str, ScenarioInfo]:
         """The stored situations by name."""
-        from faultwise._infos import scenario_infos
+        from faultwise._loaded_model.element_infos import scenario_infos
 
         return scenario_infos(self._core)
 

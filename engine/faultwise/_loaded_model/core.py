@@ -82,6 +82,6 @@ class Core:
         """The core of another plant with the same rules, such as one with other figures. It shares the diagrams."""
         return self._usual if plant is self.plant else Core(plant, self.solvers)
 
-    def under(self, measures: Iterable[str]) -> "Core":
+    def with_measures(self, measures: Iterable[str]) -> "Core":
         """The core of the plant with these safety measures in force."""
-        return self.with_plant(self.plant.under(measures))
+        return self.with_plant(self.plant.with_measures(measures))

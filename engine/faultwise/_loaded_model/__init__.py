@@ -1,0 +1,1 @@
+"""A model once it is loaded. Start at `model.py`, which has `load` and the public handle; `core.py` is its inside."""
