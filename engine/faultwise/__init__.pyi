@@ -66,7 +66,7 @@ from ._formats.quantities import parse_probability as parse_probability
 from ._formats.signals.elements import SignalDevice as SignalDevice
 from ._formats.signals.elements import SignalPoint as SignalPoint
 from ._formats.signals.elements import Signals as Signals
-from ._formats.tables.layout import TableLayout as TableLayout
+from ._formats.table_layout import TableLayout as TableLayout
 from ._grid.fault_location.locate import Indicator as Indicator
 from ._grid.fault_location.locate import Location as Location
 from ._grid.fault_location.locate import locate as locate
@@ -112,7 +112,7 @@ from ._redundancy.voting import Majority as Majority
 from ._redundancy.voting import majority as majority
 from ._reports.report import render_report as render_report
 from ._reports.report import report as report
-from ._risk.exact_or_bounds.bounds import Bounds as Bounds
+from ._risk.figures import Bounds as Bounds
 from ._simulation.adequacy import Adequacy as Adequacy
 from ._simulation.adequacy import Finding as Finding
 from ._simulation.adequacy import adequacy as adequacy

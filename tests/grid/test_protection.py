@@ -9,7 +9,6 @@ import pytest
 from faultwise import Situation
 from faultwise._grid.situation import GridSituation
 from faultwise._loaded_model.model import core_of
-from faultwise._model.grid.names import GridNames
 from faultwise._model.grid.protection import (
     GridState,
     ProtectionScheme,
@@ -19,6 +18,7 @@ from faultwise._model.grid.protection import (
     restorable_points,
 )
 from faultwise._model.grid.wiring import ROOT
+from faultwise._model.grid_names import GridNames
 from faultwise._risk.plant_state import PlantState
 from faultwise._situation.resolve import resolve
 from grid_oracle import PlainGrid, random_grid, rule_base

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from faultwise._advice.countdowns import Countdown
+from faultwise._advice.facts import Facts, Subject, as_fact
 from faultwise._advice.findings import Findings
 from faultwise._advice.phrases import failed_parts
 from faultwise._advice.preparation import Preparation
 from faultwise._advice.priorities.results import GoalAdvice, Repair
-from faultwise._advice.rules.facts import Facts, Subject, as_fact
 from faultwise._advice.rules.firing import is_undecided
 from faultwise._advice.rules.goal_facts import goal_facts
 from faultwise._advice.rules.recommendations import Recommendation, in_order_of_repairs, recommendations

@@ -16,10 +16,9 @@ from faultwise._loaded_model.model import PathName
 from faultwise._model.formula import MANY_STATES
 from faultwise._model.situation import Situation
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._risk.exact_or_bounds.estimates import risks_now
 from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
-from faultwise._risk.figures import Risk
+from faultwise._risk.figures import Bounds, Risk
 from faultwise._situation.normal_state import normal_state
 from faultwise._situation.resolve import resolve
 from faultwise._wording import figure

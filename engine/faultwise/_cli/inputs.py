@@ -12,7 +12,7 @@ from faultwise._loaded_model.model import Model, load
 from faultwise._model.situation import Situation
 
 if TYPE_CHECKING:
-    from faultwise._formats.tables.layout import TableLayout
+    from faultwise._formats.table_layout import TableLayout
 
 Value = TypeVar("Value")
 
@@ -50,7 +50,7 @@ def situation_of(arguments: Namespace) -> Situation:
 
 
 def layout_of(arguments: Namespace) -> "TableLayout":
-    from faultwise._formats.tables.layout import TableLayout  # Most commands read no table.
+    from faultwise._formats.table_layout import TableLayout
 
     return TableLayout(
         sheets=arguments.sheet,

@@ -10,9 +10,9 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, names_in
 from faultwise._model.plant import Plant
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._risk.exact_or_bounds.each_formula import Bounded, Exact
 from faultwise._risk.exact_or_bounds.many_formulas import figures_for_many
+from faultwise._risk.figures import Bounds
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.normal_state import normal_state, normal_state_by
 

@@ -132,7 +132,7 @@ def _check(builder: PlantBuilder) -> None:
     plant, problems = builder.plant, builder.problems
     validate(plant, problems, builder.bad_events | builder.concluded)
     if plant.wiring:
-        from faultwise._model.grid.mistyped import warn_of_mistyped_nodes
+        from faultwise._model.checks.mistyped_nodes import warn_of_mistyped_nodes
 
         warn_of_mistyped_nodes(plant, problems)
     warn_of_doubtful_figures(plant, builder.lines_with_clear_units(), problems)

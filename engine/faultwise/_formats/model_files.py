@@ -14,7 +14,7 @@ from faultwise._formats.text import MOST_BYTES, decode, encodings_of, read_bytes
 Table = TypeVar("Table")
 if TYPE_CHECKING:
     from faultwise._formats.entry import Entry
-    from faultwise._formats.tables.layout import TableLayout
+    from faultwise._formats.table_layout import TableLayout
 
     TableReader = Callable[[bytes, str, Problems, TableLayout], Table]
 
@@ -69,7 +69,7 @@ class ModelFiles:
 
     def document(self, path: Path) -> "Entry":
         """A YAML file, parsed."""
-        from faultwise._formats.rule_base.yaml_entries import parse_yaml
+        from faultwise._formats.yaml_entries import parse_yaml
 
         content = self.content(path)
         if path not in self._documents:
@@ -82,7 +82,7 @@ class ModelFiles:
 
     def table(self, file: Path, reference: "Entry", read: "TableReader[Table]") -> Table:
         """The table that an entry of `file` names, with or without a layout."""
-        from faultwise._formats.tables.layout import read_reference
+        from faultwise._formats.table_layout import read_reference
 
         name, layout = read_reference(reference)
         path = self.beside(file, name)

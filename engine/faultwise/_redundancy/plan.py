@@ -18,7 +18,7 @@ from faultwise._redundancy.results import Alternative, Plan
 from faultwise._redundancy.search import RedundancySearch
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.figures import is_within
 from faultwise._risk.verdicts.assumptions import Assumptions
 from faultwise._risk.verdicts.worst_case import WorstCase
 from faultwise._situation.resolve import resolve

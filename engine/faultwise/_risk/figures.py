@@ -1,10 +1,64 @@
-"""`Risk`, a probability that is exact or known only within bounds, and the ways of writing one out."""
+"""`Risk`, a probability that is exact or known only within `Bounds`. It is held against limits, and written out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from faultwise._risk.exact_or_bounds.bounds import Bounds, are_within, is_within
-from faultwise._wording import bound_odds, figure, odds
+from faultwise._result import Result
+from faultwise._wording import bound_figure, bound_odds, figure, odds
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Bounds(Result):
+    """Two figures between which a probability is proven to lie. They are given where its diagram does not fit.
+
+    Attributes:
+        lower: The least that the probability can be.
+        upper: The most that it can be.
+    """
+
+    lower: float
+    upper: float
+
+    def in_figures(self, digits: int = 4) -> str:
+        """Writes the bounds out, rounded outwards so that what is printed is still true.
+
+        Args:
+            digits: The number of significant digits.
+
+        Returns:
+            Words such as "between 0.0012 and 0.0034".
+        """
+        lower = bound_figure(self.lower, up=False, digits=digits)
+        upper = bound_figure(self.upper, up=True, digits=digits)
+        return f"between {lower} and {upper}"
+
+    @staticmethod
+    def at_worst(probability: float | None, bounds: "Bounds | None") -> float:
+        """Gives the most that a result's risk can be, whether that is exact or has only bounds.
+
+        Args:
+            probability: The result's exact figure, or None.
+            bounds: The result's bounds, or None.
+
+        Returns:
+            The probability if there is one, else the upper bound, and 0 if there is neither.
+        """
+        if probability is not None:
+            return probability
+        return bounds.upper if bounds else 0.0
+
+
+def is_within(probability: float, limit: float | None) -> bool | None:
+    """Whether a risk keeps its limit, or None with no limit. A rounding error does not break a limit."""
+    return None if limit is None else probability <= limit * (1 + _ROUNDING)
+
+
+def are_within(lower: float, upper: float, limit: float | None) -> bool | None:
+    """Whether a risk between these bounds keeps its limit. None with no limit, or with one between them."""
+    verdict = is_within(upper, limit)
+    return verdict if verdict == is_within(lower, limit) else None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from faultwise._errors import InputError, Problem
-from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.periods.outage_log import read_outage_log
 from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._result import Result

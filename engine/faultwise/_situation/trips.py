@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from faultwise._loaded_model.core import Core
 from faultwise._model.grid.equipment import fails_to_trip, is_open
-from faultwise._model.grid.names import GridNames
 from faultwise._model.grid.protection import GridState, protective_edges
+from faultwise._model.grid_names import GridNames
 from faultwise._situation.resolved import ResolvedSituation
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from faultwise._advice.rules.facts import Facts, Labelled
+from faultwise._advice.facts import Facts, Labelled
 from faultwise._grid.feeders import Feeders
 from faultwise._grid.loads import total_load
 from faultwise._grid.situation import GridSituation

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from faultwise._advice.facts import Facts, Labelled
 from faultwise._advice.grid.feeder_facts import feeder_facts
 from faultwise._advice.priorities.results import Repair
-from faultwise._advice.rules.facts import Facts, Labelled
 from faultwise._grid.loads import LoadTotal, by_importance, total_load
 from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.order_under_way import Order, continue_order

@@ -15,7 +15,7 @@ from faultwise._advice.works.outcomes import Outcomes
 from faultwise._advice.works.periods import Period
 from faultwise._advice.works.reading import works_of
 from faultwise._errors import FaultwiseError, InputError
-from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.table_layout import TableLayout
 from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._model.checks.situation_names import checked_situation

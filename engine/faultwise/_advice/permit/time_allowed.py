@@ -11,7 +11,7 @@ from typing import NamedTuple
 from faultwise._advice.permit.works_ahead import Stretch, WorksAhead
 from faultwise._advice.works.outcomes import Outcomes
 from faultwise._advice.works.periods import Period, round_hours
-from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.figures import is_within
 from faultwise._risk.verdicts.assumptions import AssumptionKind
 
 # Under these assumptions the risk can grow as the job goes on, so they bear on the budget as well as on the limit.

@@ -4,5 +4,3 @@ Start at `results.py`. `outlook.py` holds the figures that all goals share. `exa
 one goal's advice from them, and `repair_order.py` one order of repairs for the whole plant, with
 `repair_effects.py` and `coming_losses.py`.
 """
-
-# MOVED faultwise._advice.priorities.exact_goals

@@ -8,8 +8,8 @@ from faultwise._advice.priorities.results import ENDED_RISK, HIGH_RATIO, RAISED_
 from faultwise._loaded_model.core import Core
 from faultwise._result import rank
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import is_within
 from faultwise._risk.exact_or_bounds.shared_diagram import SharedDiagram
+from faultwise._risk.figures import is_within
 from faultwise._risk.supports import Supports
 from faultwise._risk.verdicts.assumptions import OF_THE_SITUATION, Assumptions
 from faultwise._risk.verdicts.tested_together import note_on_independent_tests

@@ -13,9 +13,9 @@ from faultwise._diagrams.diagram import Floats
 from faultwise._model.formula import Formula
 from faultwise._result import falling
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import is_within
 from faultwise._risk.exact_or_bounds.shared_diagram import posterior_if_known
 from faultwise._risk.fatal_losses import single_points_of_failure
+from faultwise._risk.figures import is_within
 from faultwise._risk.verdicts.assumptions import CHECKED_IN_ADVICE, Assumptions
 from faultwise._risk.verdicts.unknown_cause import UnknownCause
 from faultwise._risk.verdicts.worst_case import WorstCase

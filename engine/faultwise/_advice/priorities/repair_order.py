@@ -25,8 +25,7 @@ from faultwise._model.grid.equipment import Load
 from faultwise._model.grid.protection import restorable_points
 from faultwise._model.plant import Plant
 from faultwise._result import rank
-from faultwise._risk.exact_or_bounds.bounds import is_within
-from faultwise._risk.figures import Risk
+from faultwise._risk.figures import Risk, is_within
 from faultwise._risk.verdicts.assumptions import CHECKED_IN_ADVICE, Assumptions
 from faultwise._risk.verdicts.crew_waits import repair_jobs
 from faultwise._risk.verdicts.worst_case import WorstCase

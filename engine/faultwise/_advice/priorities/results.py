@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, cast
 
 from faultwise._formats.loader import built_in_advice
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import Bounds
 
 Band: TypeAlias = Literal["normal", "raised", "high", "lost"]
 # A risk is raised above this multiple of the usual. With no limit, it is high above the second.

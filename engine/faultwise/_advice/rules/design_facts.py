@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
-from faultwise._advice.rules.facts import Facts, Subject
+from faultwise._advice.facts import Facts, Subject
 from faultwise._diagrams.passes.all_roots import weighted_birnbaum
 from faultwise._errors import FaultwiseError
 from faultwise._loaded_model.model import Model
@@ -19,7 +19,7 @@ from faultwise._model.spares import installed_units, most_units, open_places, wi
 from faultwise._redundancy.voting import vote
 from faultwise._result import rank
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.figures import is_within
 from faultwise._risk.supports import Supports
 from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, Assumptions
 from faultwise._situation.age_chances import helper_chances

@@ -10,12 +10,12 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias, cast
 
-from faultwise._advice.rules.facts import THINGS, FactValue, Subject
+from faultwise._advice.facts import THINGS, FactValue, Subject
 from faultwise._inference import experta_api as experta
 from faultwise._inference.matcher import Engine, Known, Rulebook
 from faultwise._model.advice_rules import SEVERITIES, AdviceComparison, AdviceRule
 from faultwise._model.formula import TRUTH, Formula, Gate, names_in
-from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import Bounds
 from faultwise._support.collector import without_collection
 
 _Relation: TypeAlias = Callable[[float, float], bool]

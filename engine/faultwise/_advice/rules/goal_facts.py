@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from faultwise._advice.facts import Facts, FactValue, as_fact
 from faultwise._advice.findings import Findings
 from faultwise._advice.phrases import time_left
 from faultwise._advice.priorities.bounded_goals import BoundedGoal
 from faultwise._advice.priorities.outlook import lowers
 from faultwise._advice.priorities.results import GoalAdvice, Restoration
-from faultwise._advice.rules.facts import Facts, FactValue, as_fact
 from faultwise._loaded_model.core import Core
 from faultwise._risk.figures import Risk
 from faultwise._risk.supports import NameSet, Supports

@@ -4,12 +4,11 @@ import itertools
 import math
 from collections.abc import Mapping
 
+from faultwise._advice.facts import THINGS, Labelled, Subject, Things, names_of
 from faultwise._advice.phrases import mention, time_left
-from faultwise._advice.rules.facts import THINGS, Labelled, Subject, Things, names_of
 from faultwise._model.advice_rules import CHANCES, SHARES, TO_REPAIR, Probability, Quantity, TimeLeft, Words
 from faultwise._model.plant import Plant
-from faultwise._risk.exact_or_bounds.bounds import Bounds
-from faultwise._risk.figures import in_figures, in_odds
+from faultwise._risk.figures import Bounds, in_figures, in_odds
 from faultwise._wording import bound_figure, figure, listing, odds
 
 _MOST_NAMED_IN_FULL = 6

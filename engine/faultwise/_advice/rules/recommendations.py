@@ -5,13 +5,13 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from faultwise._advice.rules.facts import THINGS, FactValue, Labelled, Subject, names_of, pooled
+from faultwise._advice.facts import THINGS, FactValue, Labelled, Subject, names_of, pooled
 from faultwise._advice.rules.firing import FiredRule
 from faultwise._advice.rules.quoting import filled_in, quantities_in
 from faultwise._model.advice_rules import POOLED, SEVERITIES, AdviceRule, Quantity, Severity, Words, plant_names
 from faultwise._model.plant import Plant
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import Bounds
 from faultwise._risk.supports import NameSet
 from faultwise._wording import counted
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from faultwise._advice.countdowns import Countdowns
+from faultwise._advice.facts import Facts
 from faultwise._advice.findings import Findings
 from faultwise._advice.phrases import time_left
-from faultwise._advice.rules.facts import Facts
 from faultwise._model.advice_rules import AdviceRule, Quantity, TimeLeft
 from faultwise._model.chance import INSTANT
-from faultwise._risk.exact_or_bounds.bounds import Bounds
 from faultwise._risk.exact_or_bounds.shared_diagram import posterior_if_known
+from faultwise._risk.figures import Bounds
 from faultwise._wording import duration
 
 # The facts that fall as the clock runs, and by how much in an hour.

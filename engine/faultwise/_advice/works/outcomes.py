@@ -14,10 +14,9 @@ from faultwise._loaded_model.core import Core
 from faultwise._model.formula import argument_of
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.situation import Situation
-from faultwise._risk.exact_or_bounds.bounds import is_within
 from faultwise._risk.exact_or_bounds.estimates import risks_now
 from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
-from faultwise._risk.figures import Risk, note_on_bounds
+from faultwise._risk.figures import Risk, is_within, note_on_bounds
 from faultwise._risk.supports import Supports
 from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, AssumptionKind, Assumptions
 from faultwise._risk.verdicts.crew_waits import repair_jobs

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from faultwise._errors import InputError, Problem
-from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.text import read_bytes
 from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.checks.situation_names import checked_situation

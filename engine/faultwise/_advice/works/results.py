@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from faultwise._errors import Problem
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import Bounds
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,12 @@ from faultwise._advice.works.results import (
     WorkMove,
     WorkPeriod,
 )
-from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.table_layout import TableLayout
 from faultwise._loaded_model.model import Model, PathName, core_of
 from faultwise._model.grid.equipment import Grid
 from faultwise._model.situation import Situation
 from faultwise._model.works import Calendar, Moment, Work, spoken
-from faultwise._risk.exact_or_bounds.bounds import Bounds
-from faultwise._risk.figures import Risk
+from faultwise._risk.figures import Bounds, Risk
 from faultwise._support.progress import report_progress
 from faultwise._wording import counted, duration, figure, listing
 

@@ -10,8 +10,8 @@ from faultwise._analyses.analyze.results import AnalysisOptions, GoalAnalysis
 from faultwise._errors import LimitError
 from faultwise._model.chance import HOURS_PER_YEAR
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import are_within, is_within
 from faultwise._risk.exact_or_bounds.each_formula import Bounded, Exact, cheap_with_no_constants, exact_or_bounds
+from faultwise._risk.figures import are_within, is_within
 from faultwise._risk.signed_supports import SignedSupport, SignedSupports
 from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, Assumptions, cold_groups
 from faultwise._risk.verdicts.tested_together import note_on_independent_tests

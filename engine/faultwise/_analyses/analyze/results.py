@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import Bounds
 
 if TYPE_CHECKING:
     from faultwise._analyses.analyze.formulas import Formulas

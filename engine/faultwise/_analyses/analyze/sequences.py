@@ -22,7 +22,7 @@ from faultwise._model.event_trees import Case, EndState, EventTrees
 from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds
+from faultwise._risk.figures import Bounds
 from faultwise._risk.verdicts.unknown_cause import UnknownCauseNote
 from faultwise._situation.resolve import resolve
 from faultwise._wording import listing

@@ -1,3 +1,1 @@
 """`contingencies`: the risk of each goal after every single and double outage. Start with `command.py`."""
-
-# MOVED faultwise._analyses.contingencies.command

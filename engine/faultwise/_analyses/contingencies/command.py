@@ -14,9 +14,8 @@ from faultwise._errors import InputError, Problem
 from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.situation import Situation
 from faultwise._result import Result
-from faultwise._risk.exact_or_bounds.bounds import Bounds, is_within
 from faultwise._risk.exact_or_bounds.shared_diagram import TooManyOutagesError, posterior_if_known
-from faultwise._risk.figures import note_on_bounds
+from faultwise._risk.figures import Bounds, is_within, note_on_bounds
 from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, AssumptionKind, Assumptions
 from faultwise._risk.verdicts.worst_case import WorstCase
 from faultwise._risk.what_if import WhatIf

@@ -16,8 +16,7 @@ from faultwise._cli.terminal import Terminal
 from faultwise._formats.loader import built_in_advice
 from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
-from faultwise._risk.exact_or_bounds.bounds import Bounds
-from faultwise._risk.figures import in_figures, in_odds, table_cell
+from faultwise._risk.figures import Bounds, in_figures, in_odds, table_cell
 from faultwise._wording import Note, counted, figure, listing, odds, power
 
 _STYLES = {"urgent": "bold red", "warning": "bold yellow", "info": "bold cyan"}

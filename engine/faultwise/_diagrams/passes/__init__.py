@@ -1,3 +1,1 @@
 """What is read off a finished diagram, in passes over its levels. Start with `evaluation.py`."""
-
-# MOVED faultwise._diagrams.passes.evaluation

@@ -15,8 +15,8 @@ from faultwise._errors import InputError
 from faultwise._files import KNOWLEDGE
 from faultwise._formats.rule_base.grid_tables import TABLE_PARTS, is_table_file
 from faultwise._formats.rule_base.writer import dump
-from faultwise._formats.rule_base.yaml_entries import Loader
 from faultwise._formats.text import decode, read_bytes
+from faultwise._formats.yaml_entries import Loader
 
 
 class _Edit(NamedTuple):

@@ -3,8 +3,8 @@
 from faultwise._errors import Problems
 from faultwise._formats.entry import Entry
 from faultwise._formats.signals.points import POINT_KINDS
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.header.roles import Role, TableKind
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.records import read_records
 
 _ADDRESS = "address|addr|modbus|адреса|адрес"

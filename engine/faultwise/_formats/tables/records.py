@@ -10,6 +10,7 @@ from typing import NamedTuple
 from faultwise._errors import ModelError, Problems, Source, error_at
 from faultwise._formats.entry import Entry, is_flag
 from faultwise._formats.quantities import Notation, written_unit
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.body.assumptions import warn_of_assumptions, warn_of_unused
 from faultwise._formats.tables.body.columns import Column, InputTable, choose_columns
 from faultwise._formats.tables.body.notation import notation_of
@@ -19,7 +20,6 @@ from faultwise._formats.tables.files.cells import Cell, Cells, Row, column_lette
 from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.header.sheet_choice import headers_in
 from faultwise._formats.tables.header.title_units import fitting_unit
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.units import clock_parts, unit_of
 from faultwise._wording import choice_hint
 

@@ -6,5 +6,6 @@ Start with `restore`, which goes through these steps:
 2. `search` finds the best end positions. The `methods` propose them, and `incumbent` checks them and keeps the best.
 3. `order` puts the operations in a safe order.
 4. `replay` fires the grid's rules on every step, as an independent check.
-5. `wording` and `results` make what people read.
+5. `power_flow` checks voltages and loadings with pandapower, if the user asks for that.
+6. `wording` and `results` make what people read.
 """

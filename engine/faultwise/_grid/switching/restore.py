@@ -64,7 +64,7 @@ def restore(
             raise InputError("limits of voltage and loading need --power-flow")
         return switching_plan(grid, seconds)
     # This imports the whole pandapower reader, which other plans do not need.
-    from faultwise._grid.power_flow.check import PowerFlowCheck, PowerFlowLimits
+    from faultwise._grid.switching.power_flow.check import PowerFlowCheck, PowerFlowLimits
 
     check = PowerFlowCheck(power_flow, PowerFlowLimits(*limits), SwitchingProblem.of(grid).start)
     problem, search = _search(grid, seconds, work_area=(), check=check.violation)

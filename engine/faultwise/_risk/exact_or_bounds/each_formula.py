@@ -11,7 +11,8 @@ from faultwise._diagrams.budget import Budget, Effort, glance
 from faultwise._errors import LimitError
 from faultwise._model.formula import Formula
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, Bounds, find_bounds
+from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, find_bounds
+from faultwise._risk.figures import Bounds
 from faultwise._situation.conditions import Conditions
 
 

@@ -20,9 +20,9 @@ from faultwise._model.formula import Formula, all_of, any_of, negation, substitu
 from faultwise._risk.after_action import AfterAction
 from faultwise._risk.assessment import Assessment
 from faultwise._risk.exact_or_bounds.bounding_diagrams import BoundingDiagrams
-from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, Bounds, given_the_evidence
+from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, given_the_evidence
 from faultwise._risk.exact_or_bounds.shared_diagram import SharedDiagram
-from faultwise._risk.figures import CERTAIN, Risk
+from faultwise._risk.figures import CERTAIN, Bounds, Risk
 from faultwise._risk.two_moments import rules_for_a_second_moment
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.hard_formulas import BRIEF_SECONDS, known_as_hard

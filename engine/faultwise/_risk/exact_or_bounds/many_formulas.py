@@ -10,8 +10,9 @@ from faultwise._errors import LimitError
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula
 from faultwise._risk.assessment import Assessment
-from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, Bounds, find_bounds
+from faultwise._risk.exact_or_bounds.bounds import NOT_KNOWN, find_bounds
 from faultwise._risk.exact_or_bounds.each_formula import Bounded, Exact, solved_at_a_glance
+from faultwise._risk.figures import Bounds
 from faultwise._risk.supports import Supports
 from faultwise._situation.conditions import Conditions
 

@@ -13,7 +13,7 @@ from faultwise._model.formula import TRUTH, Gate
 from faultwise._model.laws.group import Group
 from faultwise._model.laws.law import Law
 from faultwise._model.laws.share import Share
-from faultwise._risk.exact_or_bounds.bounds import is_within
+from faultwise._risk.figures import is_within
 from faultwise._risk.verdicts.assumptions import CHECKED_BY_VERDICTS, AssumptionKind, Assumptions
 from faultwise._risk.verdicts.crew_waits import (
     NO_WAIT,

@@ -2,5 +2,3 @@
 
 Start with `columns.py`.
 """
-
-# MOVED faultwise._formats.tables.body.rows

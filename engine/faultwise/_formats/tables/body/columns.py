@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from faultwise._errors import ModelError, Problems, Source, error_at
 from faultwise._formats.entry import is_flag
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.files.cells import Cell, Row, column_letter
 from faultwise._formats.tables.header.headings import MOST_COLUMNS, Claim, Heading, headings_named
 from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.header.search import Header
 from faultwise._formats.tables.header.title_matching import Fit, has_forbidden_word
 from faultwise._formats.tables.header.title_units import fitting_unit
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.units import unit_of
 from faultwise._wording import choice_hint, listing
 

@@ -8,10 +8,10 @@ import re
 from collections.abc import Mapping
 
 from faultwise._errors import Source, error_at
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.body.columns import Column, InputTable
 from faultwise._formats.tables.files.cells import MOST_ROWS, Row
 from faultwise._formats.tables.header.search import Header, is_header
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._wording import listing
 
 _TOTAL = re.compile(

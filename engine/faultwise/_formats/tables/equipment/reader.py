@@ -8,12 +8,13 @@ import math
 
 from faultwise._errors import Problems, Source
 from faultwise._formats.entry import Entry, is_flag
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.equipment.columns import EQUIPMENT
 from faultwise._formats.tables.files.cells import NONE_MARKS
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.records import Record, read_records
 
 ROUNDING = 0.05  # By this share two forms of one figure may differ, since each is rounded to two or three digits.
+FAILURE_KEYS = ("probability", "failure_rate", "mtbf")  # A record that is reduced to event keys has one, or no figures.
 REPAIR_KEYS = ("mttr", "repair_rate")
 _COLD, _HOT = ("col", "хол"), ("hot", "гар", "гор")  # How those words start in the three languages.
 

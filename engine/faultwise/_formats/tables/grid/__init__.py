@@ -1,3 +1,1 @@
 """A grid's tables of sections, switches, loads and nodes. Start with `reader.py`; `columns.py` has the known titles."""
-
-# MOVED faultwise._formats.tables.grid.reader

@@ -8,12 +8,12 @@ from faultwise._errors import Problems, error_at
 from faultwise._formats.entry import Entry
 from faultwise._formats.grid_units import KILOMETRES, KILOWATTS, is_bare, kilometres, plain_unit
 from faultwise._formats.quantities import written_unit
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.equipment.columns import FAILURE_RATE
 from faultwise._formats.tables.equipment.reader import ROUNDING
 from faultwise._formats.tables.header.headings import Heading
 from faultwise._formats.tables.header.title_matching import Fit, matches_wholly
 from faultwise._formats.tables.header.title_units import fitting_unit, normalised, stated_unit
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.records import Record
 from faultwise._formats.units import plain
 

@@ -5,12 +5,11 @@ from collections.abc import Collection
 
 from faultwise._errors import Problems, Source
 from faultwise._formats.entry import Entry
-from faultwise._formats.rule_base.event_keys import MAIN_KEYS
-from faultwise._formats.tables.equipment.reader import REPAIR_KEYS, reduce_to_event_keys
+from faultwise._formats.table_layout import TableLayout
+from faultwise._formats.tables.equipment.reader import FAILURE_KEYS, REPAIR_KEYS, reduce_to_event_keys
 from faultwise._formats.tables.grid.columns import KINDS_OF_TABLE
 from faultwise._formats.tables.grid.measures import give_units_to_measures, is_per_length, multiply_rate_by_length
 from faultwise._formats.tables.grid.switches import open_column_has_yes, read_yes_or_no, reduce_to_switch_keys
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.records import Record, is_yes, read_records
 from faultwise._wording import listing
 
@@ -135,7 +134,7 @@ def _reduce_to_section_keys(record: Record, kinds: Collection[str], layout: Tabl
         for key in REPAIR_KEYS:  # The kind has the repair time, so an empty cell needs no warning.
             columns.pop(key, None)
     reduce_to_event_keys(record, problems)
-    if not kinds and not fields.keys().isdisjoint(MAIN_KEYS):
+    if not kinds and not fields.keys().isdisjoint(FAILURE_KEYS):
         fields.pop("kind", None)  # It only describes the section.
 
 

@@ -4,5 +4,3 @@ Read from the small to the large: a `Role` is one meaning of a column (`roles.py
 against one role, `headings.py` lets each column claim its best role, `search.py` finds the rows whose claims are best,
 and `sheet_choice.py` finds the sheet, delimiter and encoding under which that is so.
 """
-
-# MOVED faultwise._formats.tables.header.search

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.files.cells import NONE_MARKS, Row, column_letter, column_position
 from faultwise._formats.tables.header.roles import Role, TableKind
 from faultwise._formats.tables.header.title_matching import Fit, TitleMatch, has_forbidden_word, match_title
@@ -16,7 +17,6 @@ from faultwise._formats.tables.header.title_units import (
     stated_unit,
     units_set_apart,
 )
-from faultwise._formats.tables.layout import TableLayout
 
 MOST_COLUMNS = 500
 _LONGEST_SHOWN = 80

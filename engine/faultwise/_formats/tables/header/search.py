@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from faultwise._formats.entry import is_flag
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.files.cells import Row, Sheet
 from faultwise._formats.tables.header.headings import Claim, Heading, claims_of, headings_of
 from faultwise._formats.tables.header.roles import TableKind
 from faultwise._formats.tables.header.title_matching import Fit, matches_wholly
 from faultwise._formats.tables.header.title_units import is_unit_title
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.units import plain, unit_of
 
 _ROWS_SEARCHED = 50

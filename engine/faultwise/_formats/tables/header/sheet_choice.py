@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from faultwise._errors import ModelError, Problems, Source, error_at
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.files.cells import Sheet
 from faultwise._formats.tables.files.delimited import delimited_sheets
 from faultwise._formats.tables.files.workbooks import is_workbook, workbook_sheets
 from faultwise._formats.tables.header.roles import TableKind
 from faultwise._formats.tables.header.search import Header, find_header
 from faultwise._formats.tables.header.title_matching import Fit
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.text import Encodings, encodings_of
 from faultwise._wording import choice_hint, listing
 

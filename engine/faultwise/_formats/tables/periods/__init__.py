@@ -3,5 +3,3 @@
 Start with `outage_log.py`, then `reader.py`. `dates.py` parses one cell, and `time_format.py` settles what holds for a
 whole sheet.
 """
-
-# MOVED faultwise._formats.tables.periods.reader

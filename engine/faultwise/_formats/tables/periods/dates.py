@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta, timezone
 from typing import NamedTuple
 
 from faultwise._errors import InputError
-from faultwise._formats.tables.layout import DateOrder
+from faultwise._formats.table_layout import DateOrder
 
 # Hours ahead of UTC. Only differences matter, so it does no harm that CST and BST are used in other countries too.
 _ZONES = {

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from faultwise._errors import Problem, Problems, Source, error_at
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.header.roles import TableKind
-from faultwise._formats.tables.layout import TableLayout
 from faultwise._formats.tables.periods.columns import DURATION, END_KEYS, START_KEYS, start_and_end_roles
 from faultwise._formats.tables.periods.reader import RowPeriod, read_periods
 from faultwise._formats.tables.records import read_records

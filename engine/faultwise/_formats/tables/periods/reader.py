@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from faultwise._errors import InputError, ModelError, Problems, error_at
 from faultwise._formats.entry import Entry
+from faultwise._formats.table_layout import DateOrder
 from faultwise._formats.tables.files.cells import column_letter
 from faultwise._formats.tables.header.title_matching import Fit
-from faultwise._formats.tables.layout import DateOrder
 from faultwise._formats.tables.periods.dates import (
     DayAndTime,
     UnknownDateOrderError,

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import timezone
 from typing import NamedTuple
 
+from faultwise._formats.table_layout import DateOrder
 from faultwise._formats.tables.header.title_matching import Fit
-from faultwise._formats.tables.layout import DateOrder
 from faultwise._formats.tables.periods.dates import find_date_order, parse_time, parse_zone, zone_in_title
 from faultwise._formats.tables.records import Record
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import groupby
 
 from faultwise._errors import InputError, Problem, Problems, Source
-from faultwise._formats.tables.layout import TableLayout
+from faultwise._formats.table_layout import TableLayout
 from faultwise._formats.tables.periods.reader import PeriodReader, RowPeriod, read_periods
 from faultwise._formats.tables.records import Record, is_yes, read_records
 from faultwise._formats.tables.work_plan.columns import table_of_works

@@ -2,10 +2,10 @@
 
 The facts of each kind of subject are one dict, which is built here:
 
-- `goal`: `goal_facts.py`
-- `countdown` and `equipment`: `situation_facts.py`
-- `weak_element`, `plan` and `voted_group`: `design_facts.py`
-- `grid` and `feeder`: `_advice/grid`
+- `goal`: `rules/goal_facts.py`
+- `countdown` and `equipment`: `rules/situation_facts.py`
+- `weak_element`, `plan` and `voted_group`: `rules/design_facts.py`
+- `grid` and `feeder`: `grid/outlook.py` and `grid/feeder_facts.py`
 
 To add a fact, give it a value in that dict, and list its name under `FACTS_OF` in `_model/advice_rules.py`, by which
 rules are checked on loading. A probability goes under `CHANCES` there too. Then describe it in docs/advice.md.
@@ -18,8 +18,7 @@ from typing import TypeAlias
 import numpy as np
 
 from faultwise._model.advice_rules import Probability, Quantity, TimeLeft
-from faultwise._risk.exact_or_bounds.bounds import Bounds
-from faultwise._risk.figures import Risk
+from faultwise._risk.figures import Bounds, Risk
 from faultwise._risk.supports import NameSet
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from faultwise._errors import InputError
 from faultwise._formats.pandapower.net_rows import NetRow
 from faultwise._formats.pandapower.reader import read_net
-from faultwise._grid.power_flow.network import FlowResult, SwitchedNetwork
 from faultwise._grid.switching.incumbent import Violation
+from faultwise._grid.switching.power_flow.network import FlowResult, SwitchedNetwork
 from faultwise._grid.switching.results import PowerFlow
 from faultwise._model.grid.protection import GridState
 from faultwise._wording import listing
