@@ -4,7 +4,9 @@ import contextlib
 import functools
 import logging
 import pickle
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from faultwise import _address_space
@@ -12,11 +14,15 @@ from faultwise import _address_space
 _COMPILER_MB = 350  # LLVM aborts when it gets no memory.
 
 
-def native(function: Callable[..., Any]) -> Callable[..., Any]:
+def native(function: Callable[..., Any], uses: Path | None = None) -> Callable[..., Any]:
     """The function as machine code, compiled at its first call.
 
-    The code is kept on disk if it can be. A fault there costs only the time to compile again.
+    The code is kept on disk if it can be. A fault there costs only the time to compile again. numba compiles anew
+    only if the kernel's own file changes, so one that `uses` helpers or constants from other files names their folder.
     """
+    if uses:  # The name of the file in the cache comes from the function's.
+        sources = b"".join(path.read_bytes() for path in sorted(uses.rglob("*.py")))
+        function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     kernel = uncached = _numba().njit(nogil=True, error_model="numpy")(function)
     with contextlib.suppress(RuntimeError):  # There is no writable place.
         kernel = _numba().njit(cache=True, nogil=True, error_model="numpy")(function)

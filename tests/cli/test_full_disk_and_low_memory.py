@@ -55,6 +55,20 @@ def test_a_kernel_runs_whatever_becomes_of_numbas_cache(write, tmp_path):
         assert (run.stdout, "numba's cache" in run.stderr) == ("42\n", True)
 
 
+@pytest.mark.sweep
+def test_a_kernel_is_compiled_anew_when_a_file_that_it_uses_changes(write, tmp_path):
+    kernel = """
+        from pathlib import Path
+        from faultwise._native import native
+        from settings import FACTOR
+        print(native(lambda x: FACTOR * x, uses=Path("."))(21))
+    """
+    write(kernel, "kernel.py")
+    for factor in (2, 10):
+        write(f"FACTOR = {factor}", "settings.py")
+        assert shell("python kernel.py", tmp_path).stdout == f"{21 * factor}\n"
+
+
 def test_a_small_model_is_solved_in_a_small_address_space(tmp_path, cli):
     run = shell("ulimit -v 500000; python -m faultwise analyze hospital --json --no-cache", tmp_path)
     found, free = (

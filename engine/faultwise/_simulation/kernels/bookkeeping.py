@@ -1,15 +1,22 @@
 """What both kernels keep track of in a history: the next change, the truth of each goal, and the outages."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._native import kernel_helper
+from faultwise._native import kernel_helper, native
 
 # The figures that a kernel writes to `results[goal, :, history]`.
 HOURS_DOWN, OUTAGE_COUNT, LONGEST_HOURS = range(3)
 NO_OUTAGE = -1.0
+
+
+def simulation_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compiles a kernel that is made of helpers and constants from all over `_simulation`."""
+    return native(function, uses=Path(__file__).parents[1])
 
 
 class FlatDiagram(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from faultwise._native import kernel_helper, native
+from faultwise._native import kernel_helper
 from faultwise._simulation.histories.processes import AT_TEST
 from faultwise._simulation.kernels.bookkeeping import (
     NO_OUTAGE,
@@ -20,6 +20,7 @@ from faultwise._simulation.kernels.bookkeeping import (
     read_modules,
     reschedule,
     set_state,
+    simulation_kernel,
 )
 from faultwise._simulation.kernels.draws import (
     INITIAL,
@@ -52,7 +53,7 @@ class _History(NamedTuple):
     tournament: Tournament
 
 
-@native
+@simulation_kernel
 def run_histories(
     first_history: int, hours: float, processes: Any, keys: Any, starts: Any, diagram_fields: Any, results: Any
 ) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Floats
-from faultwise._native import kernel_helper, native
+from faultwise._native import kernel_helper
 from faultwise._simulation.histories.processes import NEVER
 from faultwise._simulation.histories.timeline import DOWN, HELD, JUST_IN_TIME, PENDING, UNDRAWN, UP, WAITING
 from faultwise._simulation.kernels.bookkeeping import (
@@ -26,6 +26,7 @@ from faultwise._simulation.kernels.bookkeeping import (
     read_modules,
     reschedule,
     set_state,
+    simulation_kernel,
     truth_of,
 )
 from faultwise._simulation.kernels.draws import (
@@ -88,7 +89,7 @@ class _History(NamedTuple):
 _HEAD, _TAIL, _BUSY_CREWS = range(3)
 
 
-@native
+@simulation_kernel
 def run_timed_histories(
     first_history: int,
     hours: float,
