@@ -122,3 +122,16 @@ def test_the_forecast_and_the_simulator_agree(write, seed):
         forecast_error = (goal.interval.upper - goal.interval.lower) / 4
         error = math.hypot(simulation_error, forecast_error)
         assert count / runs == pytest.approx(goal.chance, abs=3.5 * error)
+
+
+def test_the_causes_of_an_observation_count_the_time_that_a_measure_adds(load):
+    """Outages of 10 and 13 hours are past the delay for 7 and 10. So `a` is the cause in 7 histories of 17."""
+    model = load("""
+        repair_law: fixed
+        events: {a: {mtbf: 100000 h, mttr: 1}, b: {mtbf: 100000 h, mttr: 4}}
+        rules: [{if: a or b, after: 3 h, then: seen}, {if: a, then: a_is_down}]
+        goals: [a_is_down]
+        safety: {lockout: {adds: 9 h, risk_factor: 0.3}}
+    """)
+    result = faultwise.simulate(model, Situation(observed=["seen"]), measures=["lockout"], hours=0.01, runs=4000)
+    assert result.goals["a_is_down"].mean_availability == pytest.approx(10 / 17, abs=0.03)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.diagram import Floats
+from faultwise._errors import InputError
 from faultwise._forecast.subdiagram import FALSE, TRUE, Flags, Integers, Subdiagram, events_under
 from faultwise._simulation.histories.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, Process
 from faultwise._simulation.histories.timeline import DOWN, HELD, PENDING, UNDRAWN, UP, WAITING, Timeline
@@ -101,7 +102,13 @@ class Dynamics:
 
     def _read_processes(self, processes: list[Process]) -> None:
         columns = np.array(processes).reshape(-1, len(Process._fields)).T
-        _, self.share, self.scale, self.shape, self.shift, law, self.repair_hours, self.sigma, self.first_test = columns
+        column: dict[str, Floats] = dict(zip(Process._fields, columns, strict=True))
+        self.share, self.scale = column["share"], column["scale"]
+        self.shape, self.shift = column["shape"], column["shift"]
+        law, self.repair_hours, self.sigma = column["repair_law"], column["repair_hours"], column["sigma"]
+        self.first_test = column["first_test_hour"]
+        if column["repair_delay_hours"].any():  # Only a safety measure adds one, and a forecast has none.
+            raise InputError("a forecast cannot follow a repair that has a fixed delay added to it")
         takes_time = self.repair_hours > 0
         is_memoryless = (law == EXPONENTIAL) & takes_time
         self.is_lognormal = (law == LOGNORMAL) & takes_time & (self.sigma > 0)

@@ -16,7 +16,7 @@ from faultwise._diagrams.passes.example_states import states_where_true
 from faultwise._diagrams.solver import Solver
 from faultwise._model.elements import Rule
 from faultwise._model.formula import Formula, all_of, any_of, substitute
-from faultwise._simulation.histories.processes import AT_TEST, chance_of_lasting, process_of
+from faultwise._simulation.histories.processes import AT_TEST, process_of
 from faultwise._simulation.histories.timeline import DOWN, JUST_IN_TIME, PENDING, UNDRAWN, UP, Timeline
 from faultwise._situation.conditions import impossible_observation
 
@@ -72,7 +72,8 @@ class PriorChances:
             law = plant.events[name].law
             clock = plant.clock()._replace(averages_tests=True)
             hours = max(lasting_hours, self._lead_hours.get(name, 0.0))
-            return law.chance(clock).probability * chance_of_lasting(process_of(law, clock), hours)
+            is_aged = hours > 0 and law.can_end  # What is never put right counts as having always been so.
+            return (law.down_for(clock, hours) if is_aged else law.chance(clock)).probability
         condition, after_hours = timeline.logic.watches[name]
         diagram = timeline.solver.diagram([condition])
         holds = chance_of_root(self.evaluate(diagram, lasting_hours))

@@ -22,8 +22,8 @@ class Process(NamedTuple):
         repair_law: How a failure ends.
         repair_hours: The mean time of a repair, or the interval between tests.
         sigma: The spread of a lognormal repair.
-        delay: The hours added to each repair, or the hour of the first test. Below 0, that test is at a random time
-            within the first interval.
+        repair_delay_hours: A fixed time that is added to each repair.
+        first_test_hour: The hour of the first test. Below 0, that is at a random time within the first interval.
     """
 
     initial: float = 0.0
@@ -34,7 +34,8 @@ class Process(NamedTuple):
     repair_law: float = NEVER
     repair_hours: float = 0.0
     sigma: float = 0.0
-    delay: float = 0.0
+    repair_delay_hours: float = 0.0
+    first_test_hour: float = 0.0
 
 
 def process_of(law: Law, clock: Clock) -> Process:
@@ -43,27 +44,15 @@ def process_of(law: Law, clock: Clock) -> Process:
     process = Process(cycle.initial, cycle.share, cycle.scale_hours, cycle.shape, cycle.shift_hours)
     if cycle.test_interval_hours is not None:
         first_test = -1.0 if cycle.first_test_hours is None else cycle.first_test_hours
-        return process._replace(repair_law=AT_TEST, repair_hours=cycle.test_interval_hours, delay=first_test)
+        return process._replace(repair_law=AT_TEST, repair_hours=cycle.test_interval_hours, first_test_hour=first_test)
     if cycle.repair is not None:
         return process._replace(
             repair_law=_REPAIR_LAWS[cycle.repair.law],
             repair_hours=cycle.repair.mean_hours,
             sigma=cycle.repair.sigma,
-            delay=cycle.repair.delay_hours,
+            repair_delay_hours=cycle.repair.delay_hours,
         )
     return process
-
-
-def chance_of_lasting(process: Process, hours: float) -> float:
-    """The chance that an outage which is under way has lasted so long. Lognormal repair is taken as exponential."""
-    if not hours or process.repair_law == NEVER:
-        return 1.0
-    share = hours / process.repair_hours if process.repair_hours else math.inf
-    if process.repair_law == FIXED:
-        return max(0.0, 1 - share)
-    if process.repair_law == AT_TEST:
-        return max(0.0, 1 - share) ** 2
-    return math.exp(-share)
 
 
 def stream_key(seed: int, name: str) -> int:

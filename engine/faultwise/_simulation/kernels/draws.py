@@ -14,7 +14,7 @@ from faultwise._native import kernel_helper
 from faultwise._simulation.histories.processes import AT_TEST, EXPONENTIAL, LOGNORMAL, NEVER
 
 # The columns of `processes`.
-INITIAL, SHARE, SCALE, SHAPE, SHIFT, REPAIR_LAW, REPAIR_HOURS, SIGMA, DELAY = range(9)
+INITIAL, SHARE, SCALE, SHAPE, SHIFT, REPAIR_LAW, REPAIR_HOURS, SIGMA, REPAIR_DELAY, FIRST_TEST = range(10)
 
 # SplitMix64's constants.
 _STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -60,7 +60,7 @@ def draw_next_failure(processes: Any, streams: Any, event: int, now: float) -> A
 @kernel_helper
 def draw_first_test(processes: Any, streams: Any, event: int) -> Any:
     """The hour of the first periodic test: as stated, or else at random within the first interval."""
-    hour = processes[event, DELAY]
+    hour = processes[event, FIRST_TEST]
     if hour < 0:
         hour = processes[event, REPAIR_HOURS] * uniform(streams, event)
     return hour
@@ -80,7 +80,7 @@ def draw_return(processes: Any, streams: Any, event: int, now: float, first_test
         return first_test + hours * max(0.0, np.ceil((now - first_test) / hours))
     elif law == NEVER:
         return math.inf
-    return now + hours + processes[event, DELAY]
+    return now + hours + processes[event, REPAIR_DELAY]
 
 
 @kernel_helper
@@ -90,5 +90,5 @@ def draw_hidden_failure(processes: Any, streams: Any, event: int, first_test: fl
     Where the next test has a stated hour, the last one is still taken to lie at a random time.
     """
     interval = processes[event, REPAIR_HOURS]
-    last_test = first_test - interval if processes[event, DELAY] < 0 else -interval * uniform(streams, event)
+    last_test = first_test - interval if processes[event, FIRST_TEST] < 0 else -interval * uniform(streams, event)
     return max(last_test, -hidden_hours) + draw_life(processes, streams, event)
