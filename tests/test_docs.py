@@ -11,6 +11,8 @@ import faultwise
 from faultwise import charts
 from faultwise._cli.parser import build_parser
 from faultwise._formats.loader import built_in_advice
+from faultwise._formats.rule_base.event_keys import EVENT_KEYS
+from faultwise._formats.tables.equipment.columns import EQUIPMENT
 from faultwise._model.advice_rules import FACTS_OF
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -63,6 +65,11 @@ def test_every_command_is_listed():
 def test_every_public_function_is_listed():
     functions = [name for name in (*faultwise.__all__, *charts.__all__) if name.islower()]
     assert [name for name in functions if not re.search(rf"`(charts\.)?{name}\b", text_of("python.md"))] == []
+
+
+def test_every_event_key_is_documented_and_can_be_a_column():
+    assert [key for key in EVENT_KEYS if not re.search(rf"`{key}\b", text_of("rule-base.md"))] == []
+    assert set(EVENT_KEYS) - {role.key for role in EQUIPMENT.roles} == {"weibull"}
 
 
 def test_every_advice_rule_and_fact_is_documented():

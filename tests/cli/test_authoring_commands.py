@@ -11,7 +11,7 @@ import yaml
 import faultwise
 from faultwise._files import bundled
 from faultwise._formats.rule_base import grid_section
-from faultwise._formats.rule_base.event_keys import EVENT_KEYS
+from faultwise._formats.rule_base.event_keys import EVENT_KEYS, UNIT_KEYS
 from faultwise._formats.rule_base.reader import SECTIONS
 from faultwise._model.advice_rules import FACTS_OF
 from oracle import approx
@@ -36,6 +36,9 @@ def test_the_schema_knows_what_the_reader_knows(cli):
     schema = json.loads(cli("schema").out)
     assert set(schema["properties"]) == set(SECTIONS)
     assert set(schema["definitions"]["event"]["properties"]) == set(EVENT_KEYS)
+    assert set(schema["definitions"]["unit"]["properties"]) == set(UNIT_KEYS)
+    listed_unit = schema["definitions"]["event"]["properties"]["units"]["anyOf"][1]["items"]
+    assert set(listed_unit["properties"]) == {*UNIT_KEYS, "count", "label"}
     assert set(schema["properties"]["grid"]["properties"]) == set(grid_section.GRID_KEYS)
     for part in ("node", "kind", "section", "switch", "load"):
         keys = getattr(grid_section, f"{part.upper()}_KEYS")

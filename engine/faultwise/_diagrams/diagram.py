@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from faultwise._support.caching import cached_property
 
-Indices: TypeAlias = NDArray[np.int32]
+Int32s: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 # The probabilities that something holds and that it does not. Both are kept, because 1 - p loses small values.
 Pair: TypeAlias = tuple[float, float]
@@ -37,10 +37,10 @@ class Fragment(NamedTuple):
     """
 
     variables: list[int]
-    widths: Indices
-    high: Indices
-    low: Indices
-    roots: Indices
+    widths: Int32s
+    high: Int32s
+    low: Int32s
+    roots: Int32s
 
 
 class DiagramLevel(NamedTuple):
@@ -67,13 +67,13 @@ class Diagram:
     """
 
     events: tuple[str, ...]
-    high: Indices
-    low: Indices
-    level_starts: Indices
-    level_sources: Indices
-    part_starts: Indices
-    module_roots: Indices
-    roots: Indices
+    high: Int32s
+    low: Int32s
+    level_starts: Int32s
+    level_sources: Int32s
+    part_starts: Int32s
+    module_roots: Int32s
+    roots: Int32s
 
     @cached_property
     def event_index(self) -> dict[str, int]:
@@ -102,7 +102,7 @@ class Diagram:
         return {~level.source: index for index, level in enumerate(self.levels) if level.source < 0}
 
     @cached_property
-    def node_levels(self) -> Indices:
+    def node_levels(self) -> Int32s:
         """By node, its level. The terminals lie at level -1."""
         widths = np.diff(self.level_starts, prepend=0)
         return np.repeat(np.arange(-1, len(self.levels), dtype=np.int32), widths)
@@ -129,7 +129,7 @@ def assemble(
     """
     terminals = np.array([FALSE_NODE, TRUE_NODE], np.int32)
     highs, lows = [terminals], [terminals]
-    roots: list[Indices] = []
+    roots: list[Int32s] = []
     offset = 0
     for fragment in fragments:
         highs.append(renumbered(fragment.high, offset))
@@ -155,6 +155,6 @@ def assemble(
     )
 
 
-def renumbered(nodes: Indices, offset: int) -> Indices:
+def renumbered(nodes: Int32s, offset: int) -> Int32s:
     """The nodes with `offset` added to their numbers. The terminals keep theirs."""
     return np.where(nodes >= FIRST_NODE, nodes + offset, nodes) if offset else nodes

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from faultwise._drawing import svg
 from faultwise._wording import figure
 
-Point = tuple[float, float]
+PlotPoint = tuple[float, float]
 _WIDTH, _HEIGHT = 640, 340
 _LEFT, _RIGHT, _TOP, _BOTTOM = 78, 28, 34, 46  # margins
 _LEAST_RATIO_FOR_LOG = 8
@@ -74,7 +74,7 @@ class Plot:
         svg.text(root, 4, 16, y.title)
 
     def line(
-        self, points: Sequence[Point], colour: str, name: str = "", *, steps: bool = False, dashed: bool = False
+        self, points: Sequence[PlotPoint], colour: str, name: str = "", *, steps: bool = False, dashed: bool = False
     ) -> None:
         """Joins the points. With `steps`, each value holds until the next."""
         first, *rest = map(self._pixels, points)
@@ -84,12 +84,12 @@ class Plot:
         if name:
             self._legend.append((name, colour))
 
-    def band(self, lower: Sequence[Point], upper: Sequence[Point], colour: str) -> None:
+    def band(self, lower: Sequence[PlotPoint], upper: Sequence[PlotPoint], colour: str) -> None:
         """Tints the area between two lines."""
         outline = " ".join("{:.1f},{:.1f}".format(*self._pixels(point)) for point in (*lower, *reversed(upper)))
         svg.add(self._root, "polygon", points=outline, fill=colour, opacity=0.2)
 
-    def dot(self, point: Point, colour: str, label: str = "", hint: str = "") -> None:
+    def dot(self, point: PlotPoint, colour: str, label: str = "", hint: str = "") -> None:
         """Marks a point. The `label` stands beside it, and the `hint` shows under the mouse."""
         x, y = self._pixels(point)
         circle = svg.add(self._root, "circle", cx=x, cy=y, r=5.5 if label else 3.5, fill=colour)
@@ -99,7 +99,9 @@ class Plot:
             offset, anchor = (-9, "end") if x > 0.7 * _WIDTH else (9, "start")
             svg.text(self._root, x + offset, y - 7, label, anchor, fill=colour, font_weight=600)
 
-    def box(self, lower_left: Point, upper_right: Point, colour: str, opacity: float = 1.0, name: str = "") -> None:
+    def box(
+        self, lower_left: PlotPoint, upper_right: PlotPoint, colour: str, opacity: float = 1.0, name: str = ""
+    ) -> None:
         """Fills a rectangle."""
         left, bottom = self._pixels(lower_left)
         right, top = self._pixels(upper_right)
@@ -124,7 +126,7 @@ class Plot:
             right -= 26
         return svg.markup(self._root)
 
-    def _pixels(self, point: Point) -> Point:
+    def _pixels(self, point: PlotPoint) -> PlotPoint:
         x, y = point
         return (
             _LEFT + self._x.share(x) * (_WIDTH - _LEFT - _RIGHT),

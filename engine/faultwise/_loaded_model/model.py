@@ -107,7 +107,7 @@ class Model:
     @property
     def resources(self) -> tuple[str, ...]:
         """What added units use up, and so what a plan can have a budget for."""
-        from faultwise._model.spares import open_places, resources_of
+        from faultwise._model.redundancy_places import open_places, resources_of
 
         return resources_of(open_places(self._core.plant))
 

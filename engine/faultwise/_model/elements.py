@@ -42,7 +42,7 @@ class Event(NamedTuple):
 
     @property
     def kind(self) -> Literal["equipment", "hazard", "switch"]:
-        """What users call it. A "switch" is a house event here, and not a switch of a grid."""
+        """What results call it. A "switch" is a house event here, and not a switch of a grid."""
         if self.law.house_state is not None:
             return "switch"
         return "hazard" if self.hazard else "equipment"

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultwise._model.elements import INSTALLED, Place
 from faultwise._model.laws.group import Group
-from faultwise._model.spares import installed_units
+from faultwise._model.redundancy_places import installed_units
 from faultwise._redundancy.comparisons import equal_share
 from faultwise._redundancy.options import Filling, Picks, PlaceOptions
 from faultwise._redundancy.problem import BestPicks

@@ -13,7 +13,7 @@ from faultwise._model.chance import Clock
 from faultwise._model.elements import INSTALLED, Place, UnitKind, Vote
 from faultwise._model.laws.group import Group
 from faultwise._model.laws.law import Law
-from faultwise._model.spares import filled, installed_unit, installed_units, most_units
+from faultwise._model.redundancy_places import filled, installed_unit, installed_units, most_units
 
 Picks: TypeAlias = list[int]  # a plan: for each place, the index of its option
 _Counts: TypeAlias = NDArray[np.int64]  # by option and kind of unit

@@ -8,8 +8,8 @@ from dataclasses import replace
 from faultwise._diagrams.budget import check_limit
 from faultwise._errors import InputError, LimitError
 from faultwise._loaded_model.model import Model, core_of
+from faultwise._model.redundancy_places import COST
 from faultwise._model.situation import Situation
-from faultwise._model.spares import COST
 from faultwise._redundancy.comparisons import as_alternative, duplication, trade_off
 from faultwise._redundancy.description import described, solved_goals
 from faultwise._redundancy.options import Picks

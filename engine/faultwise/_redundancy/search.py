@@ -10,7 +10,7 @@ import numpy as np
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._errors import InputError
 from faultwise._model.laws.law import Law
-from faultwise._model.spares import open_places, resources_of
+from faultwise._model.redundancy_places import open_places, resources_of
 from faultwise._redundancy.branch_and_bound import BranchAndBound
 from faultwise._redundancy.delayed import DelayedSearch
 from faultwise._redundancy.fronts import Front, tidy

@@ -87,11 +87,11 @@ class AfterAction:
 
 def _fatal_in_one_pass(assessment: Assessment) -> list[int] | None:
     """The fatal losses of all formulas at once. None where a pass down for each formula is cheaper, or is needed."""
-    if not assessment.formulas or assessment.solution.settled:
+    if not assessment.formulas or assessment.settled_diagram.settled:
         return None
-    diagram = assessment.diagram
+    diagram = assessment.general_diagram
     cost_of_a_pass_down = 3 * len(diagram.levels) + len(diagram.high) / 50  # roughly, in nodes visited by plain Python
     if len(diagram.high) >= len(assessment.formulas) * cost_of_a_pass_down:
         return None
     rows = assessment.conditions.table.rows_of(diagram).tolist()
-    return decisive_events(diagram, assessment.evaluation.chances, rows)
+    return decisive_events(diagram, assessment.general_evaluation.chances, rows)

@@ -1,4 +1,4 @@
-"""The plant as it stands: what holds in a situation, as truth values and not as probabilities."""
+"""What holds in a situation, as truth values and not as probabilities."""
 
 from faultwise._loaded_model.core import Core
 from faultwise._model.advice_rules import plant_names
@@ -7,7 +7,7 @@ from faultwise._risk.exact_or_bounds.shared_diagram import solve_what_fits
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.normal_state import normal_state, normal_state_for
 from faultwise._situation.replay import known_now
-from faultwise._situation.timers import Subject, Timers
+from faultwise._situation.timers import Proposition, Timers
 
 
 class PlantState:
@@ -54,7 +54,7 @@ def _with_what_the_evidence_settles(conditions: Conditions, timers: Timers) -> T
     if not visible:
         return timers
     solved = solve_what_fits(conditions, visible)
-    settled: dict[Subject, bool | None] = {}
+    settled: dict[Proposition, bool | None] = {}
     for position, index in enumerate(solved.shared):
         holds, fails = solved.assessment.pair(position)
         if not (holds and fails):

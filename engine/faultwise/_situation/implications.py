@@ -21,7 +21,7 @@ from faultwise._situation.resolved import Suspect
 
 if TYPE_CHECKING:
     from faultwise._model.delays import Delays
-    from faultwise._situation.timers import Subject
+    from faultwise._situation.timers import Proposition
 
 _ROUNDING = 1e-9
 _MAY_WELL_BE = 0.05  # the probability from which a symptom is dated by a start that may have failed
@@ -40,8 +40,8 @@ class Implications:
         not_yet: As in `Timers`. The other fields are as in `ResolvedSituation`.
     """
 
-    settled: dict["Subject", bool] = field(default_factory=dict)
-    ages: dict["Subject", float] = field(default_factory=dict)
+    settled: dict["Proposition", bool] = field(default_factory=dict)
+    ages: dict["Proposition", float] = field(default_factory=dict)
     pinned: list[str] = field(default_factory=list)
     suspects: dict[str, Suspect] = field(default_factory=dict)
     outlasted: dict[str, float] = field(default_factory=dict)
@@ -49,10 +49,10 @@ class Implications:
     likely_starts: list[str] = field(default_factory=list)
     not_yet: set[str] = field(default_factory=set)
 
-    def settle(self, subject: "Subject", state: bool, age: float) -> None:
+    def settle(self, proposition: "Proposition", state: bool, age: float) -> None:
         """Notes that something is sure, and has been for at least so many hours."""
-        self.settled[subject] = state
-        self.ages[subject] = max(age, self.ages.get(subject, 0.0))
+        self.settled[proposition] = state
+        self.ages[proposition] = max(age, self.ages.get(proposition, 0.0))
 
     def suspect(self, prior: Conditions, observation: Observation, incidental: Mapping[str, float]) -> None:
         """Notes the possible causes of an observation, among the events that have an `incidental` share.
@@ -109,8 +109,8 @@ def _inferred(prior: Conditions, observations: Sequence[Observation]) -> Implica
         from faultwise._situation.implied_conditions import implied_conditions
 
         settled, implied.not_yet = implied_conditions(prior, plant.delays, observations)
-        for subject, state, age in settled:
-            implied.settle(subject, state, age)
+        for proposition, state, age in settled:
+            implied.settle(proposition, state, age)
         implied.likely_starts = _likely_starts(prior, posterior, plant.delays)
     _pin_failures(prior, posterior, implied)
     implied.cleared = _cleared(prior, posterior)

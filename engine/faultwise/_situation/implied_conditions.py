@@ -12,12 +12,12 @@ from faultwise._model.formula import Formula, all_of, names_in, negation
 from faultwise._situation.conditions import Conditions
 from faultwise._situation.evidence import Observation, evaluate_briefly, is_possible
 from faultwise._situation.resolved import ResolvedSituation
-from faultwise._situation.timers import Subject, Timers, formula_of
+from faultwise._situation.timers import Proposition, Timers, formula_of
 
 
 def implied_conditions(
     prior: Conditions, delays: Delays, observations: Sequence[Observation]
-) -> tuple[list[tuple[Subject, bool, float]], set[str]]:
+) -> tuple[list[tuple[Proposition, bool, float]], set[str]]:
     """The conclusions and conditions that are sure, each with its truth and age; and the `not_yet` of `Timers`.
 
     Going back in time, each stays sure for as long as the observations and statements that settle it are old.
@@ -25,36 +25,40 @@ def implied_conditions(
     """
     situation, timers = prior.situation, prior.situation.timers
     assert timers
-    subjects = _subjects_near_the_evidence(prior, delays)
-    certain = _certain_states(prior, subjects, prior.evidence)
+    propositions = _propositions_near_the_evidence(prior, delays)
+    certain = _certain_states(prior, propositions, prior.evidence)
     not_yet = {rule.conclusion for rule in delays.rules if certain.get(rule.conclusion) is False}
-    states = {subject: state for subject, state in certain.items() if _must_be_told(timers, delays, subject, state)}
+    states = {
+        proposition: state
+        for proposition, state in certain.items()
+        if _must_be_told(timers, delays, proposition, state)
+    }
 
     ages = dict.fromkeys(states, 0.0)
     for age in _ages_to_look_back_to(situation, observations):
         so_old = [observation for observation in observations if observation.age >= age]
         evidence = [observation.formula for observation in so_old]
-        certain_then = _certain_states(_forgetting_what_is_younger(prior, delays, age), subjects, evidence)
-        for subject, state in states.items():
-            if certain_then.get(subject) != state:
+        certain_then = _certain_states(_forgetting_what_is_younger(prior, delays, age), propositions, evidence)
+        for proposition, state in states.items():
+            if certain_then.get(proposition) != state:
                 continue
             lead_hours = 0.0
-            if state and not timers.holds(subject):  # Else the statements say how old it is.
-                lead_hours = max(_hours_older(subject, seen.lead_hours, situation, age) for seen in so_old)
-            ages[subject] = max(ages[subject], age + lead_hours)
-    return [(subject, state, ages[subject]) for subject, state in states.items()], not_yet
+            if state and not timers.holds(proposition):  # Else the statements say how old it is.
+                lead_hours = max(_hours_older(proposition, seen.lead_hours, situation, age) for seen in so_old)
+            ages[proposition] = max(ages[proposition], age + lead_hours)
+    return [(proposition, state, ages[proposition]) for proposition, state in states.items()], not_yet
 
 
-def _must_be_told(timers: Timers, delays: Delays, subject: Subject, state: bool) -> bool:
+def _must_be_told(timers: Timers, delays: Delays, proposition: Proposition, state: bool) -> bool:
     """Whether the replay of the past needs to be told of a state that is sure.
 
     Where it agrees, it need not be told what does not hold, and it knows better since when a delay has run out.
     """
     if not state:
-        return not isinstance(subject, Rule) and timers.holds(subject)
-    names_under = delays.signs_under(formula_of(subject))
+        return not isinstance(proposition, Rule) and timers.holds(proposition)
+    names_under = delays.signs_under(formula_of(proposition))
     rests_on_a_delay = any(rule.conclusion in names_under for rule in delays.rules)
-    return not (rests_on_a_delay and timers.holds(subject))
+    return not (rests_on_a_delay and timers.holds(proposition))
 
 
 def _ages_to_look_back_to(situation: ResolvedSituation, observations: Sequence[Observation]) -> list[float]:
@@ -65,10 +69,12 @@ def _ages_to_look_back_to(situation: ResolvedSituation, observations: Sequence[O
     return sorted(age for age in ages if age <= oldest)
 
 
-def _hours_older(subject: Subject, lead_hours: Mapping[str, float], situation: ResolvedSituation, age: float) -> float:
-    """By how much a subject is older than an observation of this age: no more than any of its premises is."""
+def _hours_older(
+    proposition: Proposition, lead_hours: Mapping[str, float], situation: ResolvedSituation, age: float
+) -> float:
+    """By how much a proposition is older than an observation of this age: no more than any of its premises is."""
     hours = []
-    for name in names_in(formula_of(subject)):
+    for name in names_in(formula_of(proposition)):
         if situation.pinned.get(name):
             hours.append(max(0.0, situation.age(name) - age))
         elif name in lead_hours or name in situation.plant.rules_for:
@@ -76,19 +82,21 @@ def _hours_older(subject: Subject, lead_hours: Mapping[str, float], situation: R
     return min(hours, default=0.0)
 
 
-def _certain_states(prior: Conditions, subjects: Sequence[Subject], evidence: Sequence[Formula]) -> dict[Subject, bool]:
-    """Those of the subjects that must hold or cannot, given the evidence, each with its truth."""
-    if not subjects:
+def _certain_states(
+    prior: Conditions, propositions: Sequence[Proposition], evidence: Sequence[Formula]
+) -> dict[Proposition, bool]:
+    """Those of the propositions that must hold or cannot, given the evidence, each with its truth."""
+    if not propositions:
         return {}
     roots = [
-        all_of([side, *evidence]) for formula in map(formula_of, subjects) for side in (formula, negation(formula))
+        all_of([side, *evidence]) for formula in map(formula_of, propositions) for side in (formula, negation(formula))
     ]
     evaluation = evaluate_briefly(prior, roots)
     states = {}
-    for number, subject in enumerate(subjects):
+    for number, proposition in enumerate(propositions):
         can_hold, can_fail = is_possible(evaluation, 2 * number), is_possible(evaluation, 2 * number + 1)
         if can_hold != can_fail:
-            states[subject] = can_hold
+            states[proposition] = can_hold
     return states
 
 
@@ -102,7 +110,7 @@ def _forgetting_what_is_younger(prior: Conditions, delays: Delays, hours: float)
     return prior.with_rows(rows)
 
 
-def _subjects_near_the_evidence(prior: Conditions, delays: Delays) -> list[Subject]:
+def _propositions_near_the_evidence(prior: Conditions, delays: Delays) -> list[Proposition]:
     """The delayed rules and demands that share an event with the evidence, and the conclusions in and under them.
 
     What rests on a delay that the evidence does not rest on is left to the replay.
@@ -111,9 +119,13 @@ def _subjects_near_the_evidence(prior: Conditions, delays: Delays) -> list[Subje
     under_evidence = delays.signs_under(all_of(prior.evidence)).keys()
     events_seen = under_evidence & plant.events.keys()
     rules = [rule for rule in delays.watched if not events_seen.isdisjoint(delays.signs_under(rule.condition))]
-    subjects: list[Subject] = [*_written_conclusions_under(prior, delays, rules), *rules]
+    propositions: list[Proposition] = [*_written_conclusions_under(prior, delays, rules), *rules]
     unobserved = {rule.conclusion for rule in delays.rules} - under_evidence
-    return [subject for subject in subjects if unobserved.isdisjoint(delays.signs_under(formula_of(subject)))]
+    return [
+        proposition
+        for proposition in propositions
+        if unobserved.isdisjoint(delays.signs_under(formula_of(proposition)))
+    ]
 
 
 def _written_conclusions_under(prior: Conditions, delays: Delays, rules: Sequence[Rule]) -> list[str]:

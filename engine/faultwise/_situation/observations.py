@@ -14,7 +14,7 @@ from faultwise._situation.implications import Implications, implications
 from faultwise._situation.resolved import ResolvedSituation, as_evidence
 
 if TYPE_CHECKING:
-    from faultwise._situation.timers import Subject
+    from faultwise._situation.timers import Proposition
 
 
 def with_implications(core: Core, seen: ResolvedSituation, table: EventTable, backdated: Collection[str]) -> Conditions:
@@ -66,7 +66,7 @@ def _by_the_statements_alone(core: Core, seen: ResolvedSituation) -> ResolvedSit
 def _with_what_is_implied(core: Core, seen: ResolvedSituation, implied: Implications) -> ResolvedSituation:
     """The situation with the implications written into it, and its past replayed with them."""
     pinned = {**seen.pinned, **dict.fromkeys(implied.pinned, True)}
-    ages = {subject: max(age, seen.age(subject)) for subject, age in implied.ages.items()}
+    ages = {proposition: max(age, seen.age(proposition)) for proposition, age in implied.ages.items()}
     suspects = {**seen.suspects, **implied.suspects}
     situation = replace(
         seen,
@@ -94,12 +94,12 @@ def _without_outdated_observations(situation: ResolvedSituation) -> ResolvedSitu
     assert timers
     of_conclusions = ((name, holds) for name, holds in situation.observed if name in plant.rules_for)
     outdated = {(name, holds) for name, holds in of_conclusions if timers.truth[name] != holds}
-    implied = {subject: state for subject, state in situation.implied.items() if subject in timers.known}
+    implied = {proposition: state for proposition, state in situation.implied.items() if proposition in timers.known}
     evidence = list(situation.evidence)
     if outdated:
         dropped = {as_evidence(plant, name, holds) for name, holds in outdated}
         evidence = [formula for formula in evidence if formula not in dropped]
-        evidence += [formula_of(subject) for subject, holds in implied.items() if holds]
+        evidence += [formula_of(proposition) for proposition, holds in implied.items() if holds]
     return replace(
         situation,
         observed=situation.observed - outdated,
@@ -121,7 +121,7 @@ def _dated_by_failed_starts(
         return None
     symptoms = (name for name, holds in seen.observed if holds and name in seen.plant.rules_for)
     by_start = {symptom: _age_if_a_start_failed(situation, seen, symptom, starts) for symptom in symptoms}
-    ages: dict[Subject, float] = {symptom: age for symptom, age in by_start.items() if age > seen.age(symptom)}
+    ages: dict[Proposition, float] = {symptom: age for symptom, age in by_start.items() if age > seen.age(symptom)}
     if not ages:
         return None
     history = {name: changes for name, changes in seen.history.items() if name not in ages}

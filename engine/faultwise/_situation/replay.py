@@ -14,7 +14,7 @@ from faultwise._model.elements import Rule
 from faultwise._situation.group_times import group_histories, is_group_down
 from faultwise._situation.normal_state import normal_state, normal_state_for
 from faultwise._situation.resolved import ResolvedSituation, is_evidence
-from faultwise._situation.timers import Subject, Timers
+from faultwise._situation.timers import Proposition, Timers
 from faultwise._situation.trips import shorts_behind_trips
 
 
@@ -22,7 +22,7 @@ class _Change(NamedTuple):
     """Something took a new state at an hour that is counted from now, and so is 0 or less."""
 
     hour: float
-    subject: Subject
+    proposition: Proposition
     state: bool | None  # None gives a conclusion back to its rules
 
 
@@ -34,22 +34,22 @@ def replayed(core: Core, situation: ResolvedSituation, not_yet: frozenset[str] =
     """
     delays, starts = core.plant.delays, _undated_starts(situation)
     assert delays
-    ages: dict[Subject, float] = dict.fromkeys(starts, long_ago(delays))
+    ages: dict[Proposition, float] = dict.fromkeys(starts, long_ago(delays))
     while True:  # One failed start can be the demand for another, so this is repeated until the ages settle.
         dated = replace(situation, ages={**situation.ages, **ages})
         timers = _replay(core, dated, delays, not_yet)
         held = timers.held
-        by_demand: dict[Subject, float] = {
+        by_demand: dict[Proposition, float] = {
             name: min(ages[name], held.get(delays.demands[situation.event_of(name)], math.inf)) for name in starts
         }
         if by_demand == ages:
             break
         ages = by_demand
-    group_ages: dict[Subject, float] = {group: changes[0] for group, changes in group_histories(dated).items()}
+    group_ages: dict[Proposition, float] = {group: changes[0] for group, changes in group_histories(dated).items()}
     return replace(dated, ages={**dated.ages, **group_ages}, timers=timers)
 
 
-def known_now(core: Core, situation: ResolvedSituation) -> tuple[dict[Subject, bool], dict[str, str] | None]:
+def known_now(core: Core, situation: ResolvedSituation) -> tuple[dict[Proposition, bool], dict[str, str] | None]:
     """All that is known not to be as in the normal state, and the result of `shorts_behind_trips`."""
     plant, usual = core.plant, core.once(normal_state).truth
     events = {name: not group.chance(situation.clock).complement for name, group in situation.degraded.items()}
@@ -58,7 +58,7 @@ def known_now(core: Core, situation: ResolvedSituation) -> tuple[dict[Subject, b
         if not any(map(situation.pinned.get, plant.common_causes[member])):
             events[member] = True
     events |= {name: not usual[name] for name in sorted(situation.changed)}
-    known: dict[Subject, bool] = {name: state for name, state in events.items() if state != usual[name]}
+    known: dict[Proposition, bool] = {name: state for name, state in events.items() if state != usual[name]}
     known |= situation.implied
     known |= {name: holds for name, holds in sorted(situation.observed) if name in plant.rules_for}
     shorts = shorts_behind_trips(core, situation, usual | events) if situation.seen_trips else None
@@ -127,7 +127,7 @@ def _spells_observed(situation: ResolvedSituation) -> Iterator[tuple[str, float,
 
 def _is_explained(core: Core, situation: ResolvedSituation, delays: Delays, symptom: str, hours_ago: float) -> bool:
     """Whether what is stated gave this conclusion so many hours ago."""
-    start_ages: dict[Subject, float] = dict.fromkeys(_undated_starts(situation), long_ago(delays))
+    start_ages: dict[Proposition, float] = dict.fromkeys(_undated_starts(situation), long_ago(delays))
     stated = replace(unobserved(situation), ages={**situation.ages, **start_ages})
     return _replay(core, stated, delays, frozenset(), until=-min(hours_ago, long_ago(delays))).truth[symptom]
 
@@ -148,32 +148,32 @@ def _replay(
     now, shorts = known_now(core, situation)
     history = _full_history(situation, normal, now, shorts or {})
     waited_for = [name for name, is_down in situation.pinned.items() if is_down and name in delays.events]
-    at_first: dict[Subject, bool] = {}
+    at_first: dict[Proposition, bool] = {}
     changes: list[_Change] = []
-    for subject in dict.fromkeys([*now, *waited_for, *(name for name in history if name in normal.truth)]):
-        ages = history.get(subject, (situation.age(subject),))
+    for proposition in dict.fromkeys([*now, *waited_for, *(name for name in history if name in normal.truth)]):
+        ages = history.get(proposition, (situation.age(proposition),))
         # Its state alternates, and the latest change led to the present one.
-        present, other = _alternating_states(subject, normal, now)
+        present, other = _alternating_states(proposition, normal, now)
         first_state = other if len(ages) % 2 else present
         if first_state is not None:
-            at_first[subject] = first_state
+            at_first[proposition] = first_state
         for number, age in reversed(list(enumerate(ages))):
-            changes.append(_Change(-min(age, long_ago(delays)), subject, other if number % 2 else present))
+            changes.append(_Change(-min(age, long_ago(delays)), proposition, other if number % 2 else present))
 
     timers = Timers.for_ever(normal, delays, at_first, not_yet)
     changes.sort(key=lambda change: change.hour)
     for hour, simultaneous in itertools.groupby(changes, lambda change: change.hour):
         if hour > until + INSTANT:
             break
-        timers = timers.at(hour).with_changes({change.subject: change.state for change in simultaneous})
+        timers = timers.at(hour).with_changes({change.proposition: change.state for change in simultaneous})
     return timers.at(max(until, timers.hour))
 
 
 def _full_history(
-    situation: ResolvedSituation, normal: NormalState, now: Mapping[Subject, bool], shorts: Mapping[str, str]
-) -> dict[Subject, tuple[float, ...]]:
+    situation: ResolvedSituation, normal: NormalState, now: Mapping[Proposition, bool], shorts: Mapping[str, str]
+) -> dict[Proposition, tuple[float, ...]]:
     """The stated history, with that of each short circuit behind a trip, and of each group that its parts took down."""
-    history: dict[Subject, tuple[float, ...]] = dict(situation.history.items())
+    history: dict[Proposition, tuple[float, ...]] = dict(situation.history.items())
     for switch, short in shorts.items():
         trip = f"tripped({switch})"
         history[short] = history.get(trip, (situation.age(trip),))
@@ -185,10 +185,12 @@ def _full_history(
 
 
 def _alternating_states(
-    subject: Subject, normal: NormalState, now: Mapping[Subject, bool]
+    proposition: Proposition, normal: NormalState, now: Mapping[Proposition, bool]
 ) -> tuple[bool | None, bool | None]:
     """Its present state, and the one that it had before its last change."""
-    if isinstance(subject, Rule) or subject in normal.conclusions:  # While it was not observed, its rules decided.
-        return (now[subject], None) if subject in now else (None, True)
-    state = now.get(subject, normal.truth[subject])
+    if (
+        isinstance(proposition, Rule) or proposition in normal.conclusions
+    ):  # While it was not observed, its rules decided.
+        return (now[proposition], None) if proposition in now else (None, True)
+    state = now.get(proposition, normal.truth[proposition])
     return state, not state

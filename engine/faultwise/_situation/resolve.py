@@ -18,7 +18,7 @@ from faultwise._situation.conditions import Conditions, cannot_be_observed
 from faultwise._situation.resolved import ResolvedSituation, Suspect, as_evidence, is_evidence
 
 if TYPE_CHECKING:
-    from faultwise._situation.timers import Subject
+    from faultwise._situation.timers import Proposition
 
 _LESS_THAN_AN_INSTANT = 5e-10  # hours
 
@@ -47,7 +47,7 @@ def resolve(
 
         backdated = [name for name in resolved.pinned if resolved.age(name) > as_reported.age(name)]
         return with_implications(core, resolved, table, backdated)
-    # With nothing stated no delay is running, and an analysis from the cache need not start experta.
+    # The replay finds how far each delay has run. With nothing stated none has, which spares starting experta.
     if plant.delays and (resolved.stated or for_actions):
         from faultwise._situation.replay import replayed
 
@@ -65,7 +65,7 @@ def _as_stated(plant: Plant, stated: Situation, clock: Clock) -> ResolvedSituati
     pinned = {name: state for name, state in states.items() if name in plant.events}
     parts = {name: state for name, state in states.items() if name not in plant.events}
     history = _history(plant, stated, changed, pinned, clock)
-    ages: dict[Subject, float] = {name: stated.since.get(name, 0.0) for name in (*states, *dict(observed))}
+    ages: dict[Proposition, float] = {name: stated.since.get(name, 0.0) for name in (*states, *dict(observed))}
     ages |= {name: changes[0] for name, changes in history.items()}
     degraded = _degraded_groups(plant, stated, parts, clock)
     for name in degraded.keys() & pinned.keys():
@@ -134,7 +134,8 @@ def _history(
     # A switch that has moved has that move as its history, at least.
     history: dict[str, tuple[float, ...]] = dict.fromkeys(sorted(changed), (0.0,))
     history |= {is_open(name): (hours,) for name, hours in stated.since.items() if hours and name in switches}
-    # A delay that waits for an event's absence counts from when that is known. It was down before, for no known time.
+    # A delay that waits for an event's absence may count only from when it is known to work. One that usually works
+    # would count as having always done so, so its history gets an outage of no length just before that time.
     for name in plant.delays.up if plant.delays else ():
         if pinned.get(name) is False:
             age = stated.since.get(name, 0.0)

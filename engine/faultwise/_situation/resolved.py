@@ -16,7 +16,7 @@ from faultwise._model.plant import Plant
 from faultwise._model.situation import Situation
 
 if TYPE_CHECKING:
-    from faultwise._situation.timers import Subject, Timers
+    from faultwise._situation.timers import Proposition, Timers
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -59,14 +59,14 @@ class ResolvedSituation:
     observed: frozenset[tuple[str, bool]]  # each name, and whether it was seen to hold
     evidence: tuple[Formula, ...]  # the observations that the pinned events leave open
     explained: tuple[Formula, ...] = ()  # the observations that are sure once what they imply is pinned
-    implied: Mapping[Subject, bool] = field(default_factory=dict)  # what the observations make sure
+    implied: Mapping[Proposition, bool] = field(default_factory=dict)  # what the observations make sure
     suspects: Mapping[str, Suspect] = field(default_factory=dict)
     outlasted: Mapping[str, float] = field(default_factory=dict)  # if one of these is down, it is at least so old
     cleared: Mapping[str, float] = field(default_factory=dict)  # the chances that the evidence has at least halved
     outdated: tuple[str, ...] = ()  # the observations that a delay has overtaken since they were made
 
     # How old each thing is.
-    ages: Mapping[Subject, float] = field(default_factory=dict)  # the hours since its last change
+    ages: Mapping[Proposition, float] = field(default_factory=dict)  # the hours since its last change
     history: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # since each change, where those are given
     timers: Timers | None = None  # None with no delay, with nothing stated, or once every delay has run out
     hours_later: float = 0.0  # how far it has been carried into the future
@@ -75,9 +75,9 @@ class ResolvedSituation:
     supposed_laws: Mapping[str, Law] = field(default_factory=dict)
     takeover_chance: float = 0.0  # that an outage which is too young for a delay took over from another
 
-    def age(self, subject: Subject) -> float:
+    def age(self, proposition: Proposition) -> float:
         """The hours that something known has been so."""
-        return self.ages.get(subject, 0.0)
+        return self.ages.get(proposition, 0.0)
 
     def law(self, event: str) -> Law:
         """The event's law in this situation."""
@@ -137,7 +137,7 @@ class ResolvedSituation:
             return self
         return replace(
             self,
-            ages={subject: age + hours for subject, age in self.ages.items()},
+            ages={proposition: age + hours for proposition, age in self.ages.items()},
             suspects={name: suspect._replace(hours=suspect.hours + hours) for name, suspect in self.suspects.items()},
             timers=self.timers.at(self.timers.hour + hours) if self.timers and hours < math.inf else None,
             hours_later=self.hours_later + hours,
@@ -202,7 +202,7 @@ class ResolvedSituation:
         added = max(0.0, now.probability - was.probability) / was.complement if now.complement else 1.0
         return after.supposing({name: Constant(added)})
 
-    def _with_changes_now(self, changes: Mapping[Subject, bool]) -> ResolvedSituation:
+    def _with_changes_now(self, changes: Mapping[Proposition, bool]) -> ResolvedSituation:
         """With the ages and the timers told that these have just changed."""
         timers = self.timers.with_changes(changes) if self.timers else None
         return replace(self, ages={**self.ages, **dict.fromkeys(changes, 0.0)}, timers=timers)
@@ -234,14 +234,14 @@ class ResolvedSituation:
 
     def with_positions(self, changed: frozenset[str]) -> ResolvedSituation:
         """With the switches moved at this moment, so that these positions are the ones that are not as usual."""
-        moved: dict[Subject, bool] = {
+        moved: dict[Proposition, bool] = {
             name: self.plant.settings[name] != (name in changed) for name in sorted(changed ^ self.changed)
         }
         return replace(self._with_changes_now(moved), changed=changed) if moved else self
 
     # Suppositions.
 
-    def with_ages(self, ages: Mapping[Subject, float]) -> ResolvedSituation:
+    def with_ages(self, ages: Mapping[Proposition, float]) -> ResolvedSituation:
         """With these events having last changed so many hours ago. The ages alone then say how far the delays are."""
         return replace(self, ages={**self.ages, **ages}, timers=None) if ages else self
 

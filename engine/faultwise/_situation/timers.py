@@ -13,12 +13,12 @@ from faultwise._model.elements import Rule
 from faultwise._model.formula import TRUTH, Formula
 
 # What can be known to be so or not: an event, a switch position, a conclusion, or the whole condition of a rule.
-Subject: TypeAlias = str | Rule
+Proposition: TypeAlias = str | Rule
 
 
-def formula_of(subject: Subject) -> Formula:
-    """The formula that is true while a subject holds."""
-    return subject.condition if isinstance(subject, Rule) else subject
+def formula_of(proposition: Proposition) -> Formula:
+    """The formula that is true while a proposition holds."""
+    return proposition.condition if isinstance(proposition, Rule) else proposition
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Timers:
 
     normal: NormalState
     delays: Delays | None
-    known: Mapping[Subject, bool]
+    known: Mapping[Proposition, bool]
     not_yet: frozenset[str] = frozenset()
     hour: float = -math.inf
     truth: Mapping[str, bool] = field(default_factory=dict)
@@ -51,15 +51,15 @@ class Timers:
         cls,
         normal: NormalState,
         delays: Delays | None,
-        known: Mapping[Subject, bool],
+        known: Mapping[Proposition, bool],
         not_yet: frozenset[str] = frozenset(),
     ) -> "Timers":
         """The plant if all that is known has always been so."""
         return cls(normal, delays, known, not_yet)._fired(waiting=())
 
-    def holds(self, subject: Subject) -> bool:
+    def holds(self, proposition: Proposition) -> bool:
         """Whether a name holds, or the condition of a delayed rule or demand does."""
-        return subject in self._started if isinstance(subject, Rule) else self.truth[subject]
+        return proposition in self._started if isinstance(proposition, Rule) else self.truth[proposition]
 
     @property
     def held(self) -> dict[Rule, float]:
@@ -77,10 +77,12 @@ class Timers:
         return self.hour - self._last_changed[rule] if rule in self._last_changed else math.inf
 
     @property
-    def observed(self) -> list[Subject]:
+    def observed(self) -> list[Proposition]:
         """The conclusions and conditions that are known, whatever the rules say."""
         conclusions = self.normal.conclusions
-        return [subject for subject in self.known if isinstance(subject, Rule) or subject in conclusions]
+        return [
+            proposition for proposition in self.known if isinstance(proposition, Rule) or proposition in conclusions
+        ]
 
     def expiries(self, until: float = math.inf) -> Iterator["Timers"]:
         """The plant at each hour at which a delay runs out, while nothing else changes."""
@@ -99,21 +101,21 @@ class Timers:
         *_, latest = self, *self.expiries(hour)
         return replace(latest, hour=hour)
 
-    def with_changes(self, changes: Mapping[Subject, bool | None]) -> "Timers":
+    def with_changes(self, changes: Mapping[Proposition, bool | None]) -> "Timers":
         """After these change at one instant, so that one cause can take over from another.
 
-        A state of None leaves the subject to the rules.
+        A state of None leaves the proposition to the rules.
         """
         if not changes:
             return self
-        known = {subject: state for subject, state in {**self.known, **changes}.items() if state is not None}
+        known = {proposition: state for proposition, state in {**self.known, **changes}.items() if state is not None}
         return replace(self, known=known)._fired(self._waiting)
 
     def with_repaired(self, events: Collection[str]) -> "Timers":
         """After these come back. What was observed ends with them, if it cannot hold without them."""
         timers = self.with_changes(dict.fromkeys(events, False))
-        seen_to_hold = [subject for subject in self.observed if self.known[subject]]
-        ended = [subject for subject in seen_to_hold if not timers._can_still_hold(subject, events)]
+        seen_to_hold = [proposition for proposition in self.observed if self.known[proposition]]
+        ended = [proposition for proposition in seen_to_hold if not timers._can_still_hold(proposition, events)]
         return timers.with_changes(dict.fromkeys(ended, None))
 
     def with_all_rules(self, normal: NormalState) -> "Timers":
@@ -129,7 +131,9 @@ class Timers:
         explained = set(self.observed)
         while True:
             timers = self.with_changes(dict.fromkeys(explained, None))
-            unexplained = {subject for subject in explained if timers.holds(subject) != self.holds(subject)}
+            unexplained = {
+                proposition for proposition in explained if timers.holds(proposition) != self.holds(proposition)
+            }
             if not unexplained:
                 return timers
             explained -= unexplained
@@ -144,9 +148,9 @@ class Timers:
         """The rules that cannot fire at this hour, since their delays have not run out."""
         return {*self.left, *(rule for rule in self._watched if rule not in self._started)}
 
-    def _can_still_hold(self, subject: Subject, repaired: Collection[str]) -> bool:
+    def _can_still_hold(self, proposition: Proposition, repaired: Collection[str]) -> bool:
         """Whether it would hold if every event and delay that nothing is known of were as suits it best."""
-        formula, conclusions = formula_of(subject), self.normal.conclusions
+        formula, conclusions = formula_of(proposition), self.normal.conclusions
         signs = self.delays.signs_under(formula) if self.delays else {}
         if signs.keys().isdisjoint(repaired):
             return True
@@ -161,15 +165,19 @@ class Timers:
 
     @property
     def _known_names(self) -> dict[str, bool]:
-        return {subject: state for subject, state in self.known.items() if isinstance(subject, str)}
+        return {proposition: state for proposition, state in self.known.items() if isinstance(proposition, str)}
 
     def _forgetting_what_rests_on(self, conclusions: Collection[str]) -> "Timers":
         """Without the observations that rest on these conclusions."""
         if not (conclusions and self.delays):
             return self
         signs_under = self.delays.signs_under
-        outdated = {subject for subject in self.observed if signs_under(formula_of(subject)).keys() & conclusions}
-        return replace(self, known={subject: state for subject, state in self.known.items() if subject not in outdated})
+        outdated = {
+            proposition for proposition in self.observed if signs_under(formula_of(proposition)).keys() & conclusions
+        }
+        return replace(
+            self, known={proposition: state for proposition, state in self.known.items() if proposition not in outdated}
+        )
 
     def _fired(self, waiting: Collection[Rule]) -> "Timers":
         """Fires all but the `waiting` rules on what is known, and starts or stops each timer by its condition."""

@@ -184,3 +184,9 @@ def test_no_file_sends_codes_to_the_terminal(write, cli, text, command):
     run = cli(command, write(text), *works)
     assert "?[31m" in run.out + run.err
     assert "\x1b" not in run.out + run.err
+
+
+@pytest.mark.parametrize("key", ["repair_law: fixed", "repair_error_factor: 5"])
+def test_the_figures_of_a_repair_that_is_never_made_are_named(load, key):
+    (warning,) = load(f"events: {{a: {{failure_rate: 1 /year, {key}}}}}\ngoals: [a]").warnings
+    assert f"`{key.partition(':')[0]}` is not used" in warning.message

@@ -157,7 +157,7 @@ class Outlook:
 
     def _fatal_losses(self, losses: LossRisks) -> list[int]:
         now, conditions = self.now, self.now.conditions
-        if now.formulas and now.solution.settled and not (conditions.evidence or conditions.core.plant.delays):
+        if now.formulas and now.settled_diagram.settled and not (conditions.evidence or conditions.core.plant.delays):
             # Each event that is written in as a constant would need a diagram of its own. The rules can tell without.
             from_the_rules = single_points_of_failure(conditions, now.formulas)
             return [losses.fatal(goal) if bits is None else bits for goal, bits in enumerate(from_the_rules)]

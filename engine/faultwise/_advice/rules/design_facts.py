@@ -15,7 +15,7 @@ from faultwise._loaded_model.model import Model
 from faultwise._model.elements import Place
 from faultwise._model.laws.group import Group
 from faultwise._model.plant import Plant
-from faultwise._model.spares import installed_units, most_units, open_places, with_more_units
+from faultwise._model.redundancy_places import installed_units, most_units, open_places, with_more_units
 from faultwise._redundancy.voting import vote
 from faultwise._result import rank
 from faultwise._risk.assessment import Assessment
@@ -93,7 +93,7 @@ class _WeakElements:
             if risk > _LEAST_RISK_TO_DIVIDE_BY:
                 is_over = is_within(risk, self._plant.limit(self._goals[goal])) is False
                 weights[goal] = (_WEIGHT_OF_A_GOAL_OVER_ITS_LIMIT if is_over else 1.0) / risk
-        solved = self._usual.as_it_stands
+        solved = self._usual.settled_evaluation
         sums = solved.chances[:, 0] * weighted_birnbaum(solved, weights)
         shares = dict(zip(solved.diagram.events, sums.tolist(), strict=True))
         row_of = self._table.index

@@ -40,7 +40,7 @@ class Frequencies:
     def __init__(self, assessment: Assessment) -> None:
         self._conditions = assessment.conditions
         self._formulas = assessment.formulas
-        self._evaluation = assessment.as_it_stands
+        self._evaluation = assessment.settled_evaluation
         table, rows = self._conditions.table, self._conditions.rows
         has_rate = np.array([chance.has_rate for chance in table.chances], np.bool_)
         self._with_a_rate = bits_of(has_rate)

@@ -71,7 +71,7 @@ def _diagram_for_sampling(assessment: Assessment, sampled: list[str]) -> Diagram
     # No factor moves a probability of 0. The helpers of delays move with their events.
     moving = [name for name in sampled if conditions.rows[conditions.table.index[name], 0] or events[name].expression]
     helpers = conditions.table.names[len(events) :]
-    return assessment.solution.freeing([*moving, *helpers])
+    return assessment.settled_diagram.freeing([*moving, *helpers])
 
 
 class _Batch:

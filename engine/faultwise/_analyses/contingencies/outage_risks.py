@@ -122,9 +122,17 @@ class _AtOneMoment:
     def is_narrow(self) -> bool:
         """Whether `DoubleOutages` serves, and is quicker than a pass for each event."""
         assessment = self._assessment
-        if assessment.solution.settled or assessment.conditions.evidence or len(assessment.diagram.high) > _MOST_NODES:
+        if (
+            assessment.settled_diagram.settled
+            or assessment.conditions.evidence
+            or len(assessment.general_diagram.high) > _MOST_NODES
+        ):
             return False
-        most = _MOST_NODES_PER_LEVEL * len(assessment.diagram.levels) * min(len(self._goals), MOST_GOALS_ONE_BY_ONE)
+        most = (
+            _MOST_NODES_PER_LEVEL
+            * len(assessment.general_diagram.levels)
+            * min(len(self._goals), MOST_GOALS_ONE_BY_ONE)
+        )
         return len(self._double_outages.nodes_under(self._goals, most)) <= most
 
     @cached_property
@@ -152,12 +160,14 @@ class _AtOneMoment:
 
     @cached_property
     def _double_outages(self) -> DoubleOutages:
-        return DoubleOutages(self._assessment.diagram, self._assessment.evaluation.chances, self._columns)
+        return DoubleOutages(
+            self._assessment.general_diagram, self._assessment.general_evaluation.chances, self._columns
+        )
 
     @cached_property
     def _columns(self) -> NDArray[np.intp]:
         """Each event's place in the diagram, or -1 if it has none."""
-        return np.array([self._assessment.diagram.event_index.get(name, -1) for name in self._names], np.intp)
+        return np.array([self._assessment.general_diagram.event_index.get(name, -1) for name in self._names], np.intp)
 
     @cached_property
     def _by_a_pass_for_each_event(self) -> Floats:

@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> None:
 def _show_in_brief(terminal: Terminal, model: Model, answer: Advice, *, with_causes: bool) -> None:
     countdowns = _most_pressing_countdowns(answer)
     goals = dict(sorted(answer.goals.items(), key=lambda item: _BANDS_WORST_FIRST.index(item[1].band)))
-    actions = [message for message in answer.advice if not _is_remark_on_design(message)]
+    actions = [message for message in answer.advice if not _only_informs(message)]
 
     _show_countdowns(terminal, countdowns)
     _show_worst_goals(terminal, goals, answer.countdowns)
@@ -66,7 +66,7 @@ def _show_in_brief(terminal: Terminal, model: Model, answer: Advice, *, with_cau
     if more_countdowns := len(answer.upcoming) - len(countdowns):
         left_out.append(counted(more_countdowns, "more countdown"))
     if remarks := len(answer.advice) - len(actions):
-        left_out.append(f"{counted(remarks, 'remark')} on the design")
+        left_out.append(f"{counted(remarks, 'remark')} for information")
     terminal.heading(f"--detail gives {', '.join(left_out)} and what has followed.", "dim")
 
 
@@ -78,7 +78,7 @@ def _most_pressing_countdowns(answer: Advice) -> list[Countdown]:
     return list(answer.upcoming[:_MOST_COUNTDOWNS])
 
 
-def _is_remark_on_design(message: Recommendation) -> bool:
+def _only_informs(message: Recommendation) -> bool:
     """Whether it comes from a built-in rule that only informs. A user's own rules are always shown."""
     built_in = built_in_advice().get(message.rule)
     return message.severity == "info" and built_in is not None and built_in.source.file == message.file

@@ -17,7 +17,7 @@ from faultwise._support.bits import bits_of
 
 # By literal, its inputs, with its negation pushed into them. Inputs come first, and the root last.
 LiteralInputs: TypeAlias = dict[int, list[int]]
-Edge: TypeAlias = tuple[int, int]  # a conjunction, and one of its inputs
+GateInput: TypeAlias = tuple[int, int]  # a conjunction, and one of its inputs
 
 _MOST_VOTES_COUNTED = 12
 _UNKNOWN = (0.5, 0.5)
@@ -47,7 +47,7 @@ class _Heuristic(ABC, Generic[Value]):
         """How much likelier the second value is than the first."""
 
     @abstractmethod
-    def effects(self, inputs: LiteralInputs, values: Mapping[int, Value]) -> dict[Edge, float]:
+    def effects(self, inputs: LiteralInputs, values: Mapping[int, Value]) -> dict[GateInput, float]:
         """By edge of a conjunction, how much likelier the root becomes if it is dropped."""
 
 
@@ -87,7 +87,7 @@ class AssumingIndependence(_Heuristic[Pair]):
         (held, failed), (holds, fails) = before, after
         return holds - held if held < failed else failed - fails
 
-    def effects(self, inputs: LiteralInputs, values: Mapping[int, Pair]) -> dict[Edge, float]:
+    def effects(self, inputs: LiteralInputs, values: Mapping[int, Pair]) -> dict[GateInput, float]:
         """A pass down gives each literal a weight: the derivative of the root's probability by its own."""
         root = next(reversed(inputs))
         weights = dict.fromkeys(inputs, 0.0) | {root: 1.0}
@@ -157,7 +157,7 @@ class BySampling(_Heuristic[int]):
     def gain(self, before: int, after: int) -> float:
         return self._probability(after & ~before)
 
-    def effects(self, inputs: LiteralInputs, values: Mapping[int, int]) -> dict[Edge, float]:
+    def effects(self, inputs: LiteralInputs, values: Mapping[int, int]) -> dict[GateInput, float]:
         """A pass down finds where each literal is decisive: the states in which the root would come to hold with it."""
         root = next(reversed(inputs))
         decisive = dict.fromkeys(inputs, NO_CASES) | {root: ALL_CASES}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._diagrams.diagram import Indices
+from faultwise._diagrams.diagram import Int32s
 from faultwise._diagrams.meshes.case_table import CaseColumn, CaseTable
 
 
@@ -39,9 +39,7 @@ class LikeliestCases(CaseTable):
         self._probabilities = np.ones(1)  # by case
         self._in_doubt = 0.0
 
-    def _cases_to_keep(
-        self, position: int, representatives: NDArray[np.intp], merged_into: Indices
-    ) -> NDArray[np.intp]:
+    def _cases_to_keep(self, position: int, representatives: NDArray[np.intp], merged_into: Int32s) -> NDArray[np.intp]:
         """Drops the least likely cases, and works out the probabilities that the others have after the split."""
         probabilities = np.bincount(merged_into, self._probabilities)
         excess = len(probabilities) - self._most_cases

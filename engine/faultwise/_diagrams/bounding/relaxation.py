@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from faultwise._diagrams.bounding.heuristics import Edge, Heuristic, LiteralInputs, inputs_needed
+from faultwise._diagrams.bounding.heuristics import GateInput, Heuristic, LiteralInputs, inputs_needed
 from faultwise._diagrams.circuits.circuit import Circuit
 from faultwise._graphs import reachable
 
@@ -58,7 +58,7 @@ def inputs_under(circuit: Circuit, root: int) -> LiteralInputs:
     return _gathered(root, inputs_of)
 
 
-def _without(root: int, inputs: LiteralInputs, dropped: set[Edge]) -> LiteralInputs:
+def _without(root: int, inputs: LiteralInputs, dropped: set[GateInput]) -> LiteralInputs:
     """What is left under the root when these edges are dropped."""
     return _gathered(root, lambda literal: [below for below in inputs[literal] if (literal, below) not in dropped])
 
@@ -70,13 +70,13 @@ def _gathered(root: int, inputs_of: Callable[[int], list[int]]) -> LiteralInputs
 
 def _edge_costs(
     inputs: LiteralInputs, heuristics: Sequence[Heuristic], values: Sequence[Mapping[int, Any]]
-) -> dict[Edge, float]:
+) -> dict[GateInput, float]:
     """By edge of a conjunction, the most that any heuristic expects the root to gain if it is dropped."""
     opinions = [heuristic.effects(inputs, its_values) for heuristic, its_values in zip(heuristics, values, strict=True)]
     return {edge: max(effects[edge] for effects in opinions) for edge in opinions[0]}
 
 
-def _cheapest_edges(inputs: LiteralInputs, costs: Mapping[Edge, float], allowed: float) -> list[Edge]:
+def _cheapest_edges(inputs: LiteralInputs, costs: Mapping[GateInput, float], allowed: float) -> list[GateInput]:
     """Edges that cost no more than is `allowed` in all: first those that cost least for the gates that go with them.
 
     A conjunction loses at most half of its inputs at a time.
@@ -86,7 +86,7 @@ def _cheapest_edges(inputs: LiteralInputs, costs: Mapping[Edge, float], allowed:
     for literal, literals in inputs.items():
         sizes[literal] = 1 + sum(sizes[below] for below in literals) / max(1, reads[literal])
 
-    def priority(edge: Edge) -> tuple[float, float]:
+    def priority(edge: GateInput) -> tuple[float, float]:
         _, below = edge
         return costs[edge] / sizes[below], -sizes[below]
 

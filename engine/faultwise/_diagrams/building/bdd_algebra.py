@@ -13,7 +13,7 @@ import numpy as np
 
 from faultwise import _address_space
 from faultwise._diagrams.building.oxidd_api import BCDDFunction, BCDDManager
-from faultwise._diagrams.diagram import FIRST_NODE, Fragment, Indices
+from faultwise._diagrams.diagram import FIRST_NODE, Fragment, Int32s
 from faultwise._diagrams.workers import AbandonedError
 from faultwise._errors import FaultwiseError
 from faultwise._model.formula import Algebra, Value
@@ -157,7 +157,7 @@ def flatten(functions: Sequence[BCDDFunction], order: Sequence[int]) -> Fragment
     return Fragment(list(reversed(order)), widths, high, low, numbers[roots])
 
 
-def _slots(edges: Indices) -> Indices:
+def _slots(edges: Int32s) -> Int32s:
     """The edge n leads to the slot 2n - 1, and its negation -n to 2n - 2. The terminal, 1, so gives true and false."""
     return np.asarray(2 * np.abs(edges) - 2 + (edges > 0))
 

@@ -14,7 +14,7 @@ from operator import and_
 import numpy as np
 from numpy.typing import NDArray
 
-from faultwise._diagrams.diagram import FIRST_NODE, Fragment, Indices
+from faultwise._diagrams.diagram import FIRST_NODE, Fragment, Int32s
 from faultwise._diagrams.workers import AbandonedError
 from faultwise._model.formula import Algebra, Formula
 from faultwise._support.bits import table_of
@@ -49,7 +49,7 @@ class CaseTable(Algebra[CaseColumn]):
         self._count = 1
         self._all_cases = 1  # a bit for each
         # For each variable that was read: its position, and what each of the cases before it was merged into.
-        self._levels: list[tuple[int, Indices]] = []
+        self._levels: list[tuple[int, Int32s]] = []
 
     def variable(self, position: int) -> CaseColumn:
         """The column of the variable at this position of the order. It costs nothing until a rule reads it."""
@@ -88,9 +88,7 @@ class CaseTable(Algebra[CaseColumn]):
             column.bits = int.from_bytes(row, "little")
         self._count = len(kept)
 
-    def _cases_to_keep(
-        self, position: int, representatives: NDArray[np.intp], merged_into: Indices
-    ) -> NDArray[np.intp]:
+    def _cases_to_keep(self, position: int, representatives: NDArray[np.intp], merged_into: Int32s) -> NDArray[np.intp]:
         """Which cases go on, given one of each kind, and the kind of each case. Here all do, and make a level."""
         self._levels.append((position, merged_into))
         self._room -= len(representatives)
@@ -160,7 +158,7 @@ def _case_keys(table: NDArray[np.uint8]) -> NDArray[np.int64]:
     return keys
 
 
-def _distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], Indices]:
+def _distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], Int32s]:
     """One index for each distinct key, and for each key which of those it is. `np.unique` would take a slower sort."""
     order = keys.argsort()
     ordered = keys.take(order)

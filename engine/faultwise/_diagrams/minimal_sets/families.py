@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultwise._diagrams.budget import Allowance, outgrown
-from faultwise._diagrams.diagram import FALSE_NODE, FIRST_NODE, TRUE_NODE, Diagram, Indices
+from faultwise._diagrams.diagram import FALSE_NODE, FIRST_NODE, TRUE_NODE, Diagram, Int32s
 from faultwise._diagrams.minimal_sets.kernel import FIXED, compiled_minimise, minimise
 from faultwise._diagrams.passes.evaluation import Evaluation
 from faultwise._support.progress import report_progress
@@ -46,8 +46,8 @@ _DOMINANT_CHARGE = 100 * _IMPOSSIBLE
 class _Families(NamedTuple):
     """The kernel's result: the family `of_node` of the diagram, and each family's level and children."""
 
-    of_node: Indices
-    nodes: Indices
+    of_node: Int32s
+    nodes: Int32s
 
 
 class MinimalSetFamily:
@@ -159,7 +159,7 @@ def _as_list(chain: _Chain) -> list[int]:
     return items
 
 
-def _work_list(diagram: Diagram, part_roots: Indices, base: Flags, fixed: Flags, part_targets: Flags) -> Indices:
+def _work_list(diagram: Diagram, part_roots: Int32s, base: Flags, fixed: Flags, part_targets: Flags) -> Int32s:
     """The kernel's `todo`: the nodes under the top root, children first. `base` and `fixed` are by level.
 
     Each part's terminals are renamed so that 1 is its target.
@@ -186,7 +186,7 @@ def _work_list(diagram: Diagram, part_roots: Indices, base: Flags, fixed: Flags,
     return np.concatenate(records[::-1])
 
 
-def _run_kernel(todo: Indices, diagram: Diagram, allowance: Allowance) -> _Families:
+def _run_kernel(todo: Int32s, diagram: Diagram, allowance: Allowance) -> _Families:
     """Runs the kernel in tables that are begun anew, larger, when they fill. Their sizes are powers of two."""
     affordable = max(_LEAST_ROOM, min(_MOST_ROOM, int(allowance.bytes / _BYTES_PER_SLOT)))
     most_room = 1 << (affordable.bit_length() - 1)
@@ -198,7 +198,7 @@ def _run_kernel(todo: Indices, diagram: Diagram, allowance: Allowance) -> _Famil
     return families
 
 
-def _run_kernel_within(room: int, todo: Indices, diagram: Diagram, allowance: Allowance) -> _Families | None:
+def _run_kernel_within(room: int, todo: Int32s, diagram: Diagram, allowance: Allowance) -> _Families | None:
     """None if `room` nodes are too few. The kernel is run in instalments, to show progress and look at the clock."""
     is_small = room <= _LARGEST_ON_LISTS
     kernel, steps = (minimise, _STEPS_ON_LISTS) if is_small else (compiled_minimise(), _STEPS_COMPILED)
@@ -222,7 +222,7 @@ def _run_kernel_within(room: int, todo: Indices, diagram: Diagram, allowance: Al
     return _Families(np.asarray(family, np.int32), np.asarray(nodes[: 3 * count], np.int32).reshape(-1, 3))
 
 
-def _compacted(nodes: Indices, tops: Indices, allowance: Allowance) -> tuple[list[list[int]], list[int]]:
+def _compacted(nodes: Int32s, tops: Int32s, allowance: Allowance) -> tuple[list[list[int]], list[int]]:
     """The nodes under the tops, and the tops, numbered anew. Most nodes were only steps on the way, and are dropped.
 
     The order stays, so a node still comes after its children and after the modules that it tests.

@@ -211,7 +211,7 @@ class _Writer:
             case Tested(rate, interval, float(first)) if rate:
                 return _BuiltIn("periodic-test", (rate, interval, first))
             case Repaired(rate, repair) if rate and repair.down_hours:
-                if repair.law != "exponential":
+                if not repair.is_memoryless:
                     self._losses.add("given exponential repair, which is the same in the long run", plant_name)
                 if self._plant.mission_hours / repair.down_hours > SETTLED:
                     return _BuiltIn("GLM", (0.0, rate, 1 / repair.down_hours))

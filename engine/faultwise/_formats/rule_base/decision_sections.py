@@ -25,8 +25,8 @@ from faultwise._model.elements import INSTALLED, Expectation, Measure, Place, Sc
 from faultwise._model.laws.group import Group
 from faultwise._model.laws.law import Law
 from faultwise._model.plant import Plant
+from faultwise._model.redundancy_places import COST, installed_unit, installed_units
 from faultwise._model.situation import Situation
-from faultwise._model.spares import COST, installed_unit, installed_units
 from faultwise._wording import suggestion
 
 _SCENARIO_KEYS = ("label", "failed", "working", "observed", "open", "closed", "locked", "since", "back", "expect")

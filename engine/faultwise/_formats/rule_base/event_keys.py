@@ -288,6 +288,12 @@ def require_cold_units(entry: Entry, units: Iterable[Law]) -> None:
         )
 
 
+def unused_repair_key(entry: Entry) -> str | None:
+    """A key that describes a repair, in an event that has no `mttr` and so is never repaired."""
+    fields = entry.fields(EVENT_KEYS)
+    return None if "mttr" in fields else _first_among(_REPAIR_KEYS, fields)
+
+
 def has_clear_units(entry: Entry) -> bool:
     """Whether no rate in here can be a yearly one taken per hour, and no mtbf a number of years taken as hours."""
     if isinstance(entry.content, list):

@@ -5,7 +5,7 @@ Each `read_` function takes an entry, the scope of the file that it stands in, a
 
 from faultwise._formats.entry import Entry, Fields, bare_name, optional_text
 from faultwise._formats.plant_builder import COMMON_CAUSE_STAGE, PlantBuilder
-from faultwise._formats.rule_base.event_keys import EVENT_OPTIONS, has_clear_units, read_event
+from faultwise._formats.rule_base.event_keys import EVENT_OPTIONS, has_clear_units, read_event, unused_repair_key
 from faultwise._formats.rule_base.scope import Scope
 from faultwise._model import common_cause
 from faultwise._model.elements import CauseGroup, Event, Goal, Level, Link, Rule
@@ -39,6 +39,8 @@ def add_event(name: str, entry: Entry, scope: Scope, builder: PlantBuilder) -> N
 def _read_event(entry: Entry, scope: Scope, builder: PlantBuilder) -> Event:
     event = read_event(entry, scope)
     builder.note_units(entry.source, are_stated=has_clear_units(entry))
+    if key := unused_repair_key(entry):
+        builder.problems.warn(entry.source, f"`{key}` is not used: with no `mttr`, the event is never repaired")
     return event
 
 

@@ -14,8 +14,10 @@ _MOST_STATES_KEPT = 16
 class SwitchingProblem:
     """The task of a switching plan. With `may_drop`, even load that is live at the start may be left off.
 
+    Points and edges go by their numbers in the wiring. *Positions* are a list with a truth value for each edge.
+
     Attributes:
-        closed: The positions at the start, with the tripped switches open.
+        closed: By edge, whether it is closed at the start, when the tripped switches are open.
         start: The state at those positions.
         faults: The points that have a fault, or may have.
         barriers: The breakers and fuses that are counted on to trip.
@@ -102,7 +104,10 @@ class SwitchingProblem:
 
     @cached_property
     def operation_cost(self) -> int:
-        """The cost of an operation. It is so high that saving one outweighs putting every switch back to normal."""
+        """The cost of an operation, in units of one switch that is left off normal.
+
+        It is one more than there are such switches, so fewer operations always win, and normality only breaks ties.
+        """
         return 1 + sum(map(self.can_operate, self._moved_from_base(self.wiring.normally_closed)))
 
     def cost(self, edge: int) -> int:

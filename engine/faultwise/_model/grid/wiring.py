@@ -17,13 +17,13 @@ from faultwise._model.grid.equipment import Grid
 from faultwise._support.caching import cached_property
 
 ROOT = 0
-PointKind: TypeAlias = Literal["root", "node", "section", "junction"]
+GridPointKind: TypeAlias = Literal["root", "node", "section", "junction"]
 
 
 class Point(NamedTuple):
     """A vertex. A junction lies between two switches at one end of a section, and is named after the outer one."""
 
-    kind: PointKind
+    kind: GridPointKind
     name: str
 
 
@@ -79,7 +79,7 @@ class Wiring:
             self.loads_at.setdefault(point, []).append(name)
             self.power_kw[point] += load.power_kw
 
-    def _add_point(self, kind: PointKind, name: str) -> int:
+    def _add_point(self, kind: GridPointKind, name: str) -> int:
         self.points.append(Point(kind, name))
         return len(self.points) - 1
 

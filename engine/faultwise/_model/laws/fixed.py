@@ -13,7 +13,7 @@ from faultwise._wording import figure
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HouseEvent(Law):
-    """An event that is simply on or off, such as a mode of operation. Users know it as a switch, with a `state`."""
+    """An event that is simply on or off, such as a mode of operation. A rule base gives it a `state`."""
 
     state: bool
 

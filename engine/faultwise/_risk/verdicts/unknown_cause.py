@@ -111,7 +111,7 @@ def _risks_if_only_observed(now: Assessment, alone: Mapping[str, str]) -> Floats
     for column, (_, states) in enumerate(cases):
         for row, has_occurred in states.items():
             chances[row, :, column] = (1.0, 0.0) if has_occurred else (0.0, 1.0)
-    diagram = now.solution.freeing(alone.values())
+    diagram = now.settled_diagram.freeing(alone.values())
     pairs = root_values(diagram, chances[table.rows_of(diagram)]) @ [weight for weight, _ in cases]
     if conditions.evidence:  # Each formula has two roots: it holds with the evidence, and it fails with it.
         pairs = pairs[:, 0].reshape(-1, 2)
