@@ -19,6 +19,8 @@ GOAL = GoalAdvice("dark", 0.01, 0.001, None, "raised", (), (), ())
         ({"probability_if_lasting": 1.0}, True, "rising to certain"),
         ({"probability_if_lasting": 1.0, "band": "lost"}, False, "0.01"),
         ({"probability_if_lasting": 0.2, "probability": None, "bounds": faultwise.Bounds(0.1, 0.3)}, False, "None"),
+        ({"bounds_if_lasting": faultwise.Bounds(0.02, 0.1)}, True, "rising to None"),
+        ({"bounds_if_lasting": faultwise.Bounds(0.001, 0.002)}, False, "0.01"),
     ],
 )
 def test_a_rising_risk_says_where_to(changes, is_rising, words):

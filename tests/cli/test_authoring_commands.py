@@ -80,3 +80,8 @@ def test_the_workbook_keeps_text_as_text_and_has_the_curves(load, tmp_path):
         assert (1 - availability, first_failure) == approx(
             (-math.expm1(-0.101 * hour) / 101, -math.expm1(-hour / 1000))
         )
+
+
+def test_an_unknown_kind_of_report_is_refused():
+    with pytest.raises(faultwise.InputError, match="unknown kind of report pdf"):
+        faultwise.render_report(faultwise.load("busbar"), "pdf")

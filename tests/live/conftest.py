@@ -24,3 +24,26 @@ def feeder(load):
         rules: [{if: not supplied(b), after: 30 min, then: flat}]
         """
     )
+
+
+@pytest.fixture
+def fused_line(load):
+    """north ─CB─ L1 ─ a ─F2─ L2 ─ b ─F3─ L3 ─ c ─T (open)─ south, with some more sections of a rule base."""
+    return lambda more="": load(
+        f"""
+        grid:
+          sources: [north, south]
+          kinds: {{cable: {{failure_rate: 0.1 /year, mttr: 4 h}}}}
+          sections:
+            L1: {{from: north, to: a, kind: cable}}
+            L2: {{from: a, to: b, kind: cable}}
+            L3: {{from: b, to: c, kind: cable}}
+          switches:
+            CB: {{kind: breaker, section: L1, at: north}}
+            F2: {{kind: fuse, section: L2, at: a}}
+            F3: {{kind: fuse, section: L3, at: b}}
+            T: {{kind: breaker, between: [c, south], open: true}}
+          loads: {{b: {{at: b, power: 100 kW}}, c: {{at: c, power: 200 kW}}}}
+        {more}
+        """
+    )

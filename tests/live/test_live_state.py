@@ -121,3 +121,48 @@ def test_reports_that_were_never_recorded_cannot_start_a_state(feeder):
     """Their trips would be missing."""
     with pytest.raises(faultwise.InputError, match="give new ones to `after`"):
         LiveState(feeder, [StateReport("N2", "failed", at(0))])
+
+
+@pytest.mark.parametrize("second", [("CB", "tripped"), ("L1", "failed")])
+def test_no_tie_feeds_a_sought_fault_whose_supply_is_then_lost(fused_line, second):
+    """The fault that blew F2 is on L2. Closing T would feed it through F3."""
+    model = fused_line()
+    state, _ = play(model, (0, "F2", "tripped"), (5, *second))
+    now = state.at(at(9))
+    assert "T" in now.held
+    assert faultwise.advise(model, now.situation).restoration.steps == ()
+
+
+def test_no_plan_feeds_what_a_common_cause_may_have_struck_too(fused_line):
+    """Three in ten faults of L1 take L2 as well, so only c can be fed."""
+    model = fused_line("common_causes: {trench: {members: [L1, L2], beta: 0.3}}")
+    plan = faultwise.restore(model, faultwise.Situation(observed=["tripped(CB)"]))
+    assert [(step.action, step.switch) for step in plan.steps] == [("open", "F3"), ("close", "T")]
+
+
+def test_a_late_report_does_not_override_a_newer_one(feeder):
+    state, _ = play(feeder, (10, "CB", "tripped"))
+    with pytest.raises(faultwise.InputError, match="older than the latest"):
+        state.after([StateReport("CB", "closed", at(5))])
+    assert state.after([StateReport("N2", "failed", at(5))]).states["N2"] == "failed"
+
+
+def test_one_moment_has_one_state_for_each_thing(feeder):
+    with pytest.raises(faultwise.InputError, match="reported twice"):
+        LiveState(feeder).after([StateReport("CB", "tripped", at(0)), StateReport("CB", "closed", at(0))])
+
+
+def test_a_recorded_trip_is_not_taken_for_a_new_opening(feeder):
+    _, log = play(feeder, (0, "CB", "tripped"))
+    with pytest.raises(faultwise.InputError, match="recorded already"):
+        LiveState(feeder).after(log)
+
+
+def test_a_log_with_a_time_that_has_no_zone_is_refused(feeder):
+    with pytest.raises(faultwise.InputError, match="time zone"):
+        LiveState(feeder, [StateReport("N1", "failed", datetime(2027, 3, 1), number=1)])
+
+
+def test_an_observation_that_has_ended_begins_again_when_it_is_added():
+    ended = faultwise.Situation(history={"on_battery": [0.25, 0.5]})
+    assert ended.adding(observed=["on_battery"]).age("on_battery") == 0

@@ -22,3 +22,22 @@ def test_a_fault_that_is_known_or_sought_is_no_further_one(feeder):
 def test_it_needs_a_grid():
     with pytest.raises(faultwise.InputError, match="grid"):
         faultwise.next_faults(faultwise.load("busbar"))
+
+
+def test_a_further_fault_comes_after_what_was_observed(fused_line):
+    """A fault on L1 takes the supply from the blown fuse. T stays open, for it would feed the fault that is sought."""
+    faults = {
+        fault.section: fault for fault in faultwise.next_faults(fused_line(), Situation(observed=["tripped(F2)"]))
+    }
+    assert (faults["L1"].unserved_kw, faults["L1"].operations) == (300, 0)
+    assert "L2" not in faults
+
+
+def test_a_further_fault_may_end_what_was_seen_to_work(fused_line):
+    model = fused_line("rules: [{if: not supplied(b), then: dark}]")
+    assert faultwise.next_faults(model, Situation(observed=["not dark"])) == faultwise.next_faults(model)
+
+
+def test_the_faults_of_a_scenario_are_known_too(fused_line):
+    model = fused_line("scenarios: {dug_up: {failed: [L2]}}")
+    assert {fault.section for fault in faultwise.next_faults(model, Situation(scenarios=["dug_up"]))} == {"L1", "L3"}

@@ -120,7 +120,25 @@ class GridSituation:
     def _behind_trips(self) -> set[int]:
         if not self.unlocated_trips:
             return set()
-        return area_behind_trips(self.state, self.unlocated_trips, self.trip_chances)
+        area = area_behind_trips(self.state, self.unlocated_trips, self.trip_chances)
+        return area | self._struck_together_with(area)
+
+    def _struck_together_with(self, area: set[int]) -> set[int]:
+        """The switching zones that a common cause may have struck along with this area.
+
+        A cause is ruled out if one of its sections is still live, since that would have tripped something too.
+        """
+        wiring = self.wiring
+        points_by_cause: dict[str, set[int]] = {}
+        for name, point in wiring.fault_points.items():
+            for cause in self.plant.common_causes.get(name, ()):
+                points_by_cause.setdefault(cause, set()).add(point)
+        if not points_by_cause:
+            return set()
+        live = GridState(wiring, self.closed, {*self.faults, *area}, self.barriers).live
+        possible = [points for points in points_by_cause.values() if points & area and live.isdisjoint(points)]
+        zones = {wiring.zones[point] for points in possible for point in points}
+        return {point for point, zone in enumerate(wiring.zones) if zone in zones}
 
     @cached_property
     def _state_with_unlocated_faults(self) -> GridState:

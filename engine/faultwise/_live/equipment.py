@@ -1,14 +1,16 @@
 """The states that a model's events and switches can be in, and what its protection does in a set of states."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache, partial
 from types import MappingProxyType
 
 from faultwise._grid.fault_location.locate import locate
+from faultwise._grid.situation import wiring_of
 from faultwise._grid.trips import trips
 from faultwise._loaded_model.core import Core
 from faultwise._loaded_model.element_infos import EventInfo
 from faultwise._loaded_model.model import Model, core_of
+from faultwise._model.grid.wiring import ROOT
 from faultwise._model.situation import Situation
 
 IN_SERVICE, FAILED, MAINTENANCE = "in_service", "failed", "maintenance"
@@ -67,6 +69,20 @@ class Equipment:
     def tripping_in(self, states: States) -> tuple[str, ...]:
         """The breakers and fuses that are closed in these states, and that the faults among them would open."""
         return self._trips(self.situation_of(states)).tripped
+
+    def switches_that_could_feed(self, states: States, around: Collection[str]) -> list[str]:
+        """The open switches whose closing could feed an area, given the switches in and around it.
+
+        Those of them that are closed lead on to other dead parts, and a tie there would feed the area backwards.
+        """
+        wiring = wiring_of(core_of(self.model).plant)
+        closed = wiring.positions(lambda switch: states[switch] == OPEN)
+        live = set(wiring.reach([ROOT], closed.__getitem__))
+        closed_around = [wiring.edge_of[name] for name in around if states[name] == CLOSED]
+        dead_ends = [point for edge in closed_around for point in wiring.ends[edge] if point not in live]
+        joined = wiring.reach(dead_ends, closed.__getitem__)
+        beyond = wiring.switches_on(sorted(wiring.edges_at(joined)))
+        return [name for name in dict.fromkeys([*around, *beyond]) if states[name] == OPEN]
 
 
 def equipment_of(model: Model) -> Equipment:

@@ -1,10 +1,15 @@
 """`next_faults`: what each further short circuit would do to a grid's loads."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
 
+from faultwise._errors import InputError
 from faultwise._grid.switching.restore import restore
 from faultwise._grid.trips import trips
-from faultwise._loaded_model.model import Model
+from faultwise._live.equipment import CLOSED, OPEN, equipment_of
+from faultwise._loaded_model.model import Model, core_of
+from faultwise._model.checks.situation_names import checked_situation
 from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
 from faultwise._result import Result
@@ -52,13 +57,13 @@ def next_faults(model: Model, situation: Situation | None = None, *, seconds: fl
         InputError: The model has no grid, or the situation does not fit it.
         LimitError: The work does not fit the model's budget.
     """
-    situation = situation or Situation()
+    situation = checked_situation(core_of(model).plant, situation)
     sections = _sections_at_risk(model, situation)
     faults = []
     for place, section in enumerate(sections):
         report_progress("Planning for each fault", place / len(sections))
         with watch_progress(lambda _activity, _fraction: None):  # The progress of one plan would hide that of all.
-            plan = restore(model, situation.adding(failed=[section]), seconds=seconds)
+            plan = restore(model, _with_further_fault(model, situation, section), seconds=seconds)
         faults.append(
             NextFault(
                 section,
@@ -79,4 +84,49 @@ def _sections_at_risk(model: Model, situation: Situation) -> list[str]:
     sections = [name for name in model.sections if name not in (*situation.failed, *situation.working)]
     if not unlocated:
         return sections
-    return [name for name in sections if unlocated.isdisjoint(trips(model, situation.adding(failed=[name])).tripped)]
+    return [
+        name
+        for name in sections
+        if unlocated.isdisjoint(trips(model, _with_further_fault(model, situation, name)).tripped)
+    ]
+
+
+def _with_further_fault(model: Model, situation: Situation, section: str) -> Situation:
+    """The situation after one more fault. That comes after what was observed, and so may put some of it out of date.
+
+    A trip that can no longer be observed, since its supply is gone, becomes an open switch whose area no plan may feed.
+    """
+    after = situation.adding(failed=[section])
+    if not situation.observed or _is_possible(model, after):
+        return after
+    outdated: list[str] = list(situation.observed)
+    for observation in situation.observed:
+        others = [other for other in outdated if other != observation]
+        if _is_possible(model, _without(after, others)):
+            outdated = others
+    after = _without(after, outdated)
+    opened = [switch for switch in model.switches if tripped(switch) in outdated]
+    if not opened:
+        return after
+    equipment = equipment_of(model)
+    states = {**equipment.usual_states, **dict.fromkeys(after.closed, CLOSED)}
+    states |= dict.fromkeys([*after.open, *opened], OPEN)
+    held = equipment.switches_that_could_feed(states, trips(model, situation).around)
+    still_closed = tuple(switch for switch in after.closed if switch not in opened)
+    return replace(after, closed=still_closed).adding(open=opened, locked=held)
+
+
+def _without(situation: Situation, observations: Collection[str]) -> Situation:
+    times: dict[str, Any] = {
+        key: {name: hours for name, hours in getattr(situation, key).items() if name not in observations}
+        for key in ("since", "history")
+    }
+    return replace(situation, observed=tuple(name for name in situation.observed if name not in observations), **times)
+
+
+def _is_possible(model: Model, situation: Situation) -> bool:
+    try:
+        trips(model, situation)
+    except InputError:
+        return False
+    return True

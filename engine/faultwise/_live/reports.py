@@ -76,6 +76,9 @@ class StateReport:
     around: Mapping[str, str] = field(default_factory=dict, hash=False)
     locates: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "locates", tuple(self.locates))  # From JSON it comes as a list.
+
     @property
     def subjects(self) -> tuple[tuple[str, str], ...]:
         """What this recorded report is the latest word on, until another has the same subject.
@@ -102,9 +105,11 @@ class StateReport:
             switch has tripped has become the report of that trip.
 
         Raises:
-            InputError: The name is unknown, with a hint of what was meant; the state does not suit it; or a time
-                is missing, out of place or without a zone.
+            InputError: The name of a state or an observation is unknown; the state does not suit it; a time is missing,
+                out of place or without a zone; or the report is recorded already. `after` checks the name of a mark.
         """
+        if self.number or self.trip:  # A recorded trip would otherwise pass for a plain opening.
+            raise InputError(f"the report on {self.name} is recorded already; start a `LiveState` from such reports")
         equipment, time = equipment_of(model), in_utc(self.time, f"the time of the report on {self.name}")
         name = self.name
         if self.state in (OBSERVED, WITHDRAWN):

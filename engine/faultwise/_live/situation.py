@@ -7,7 +7,7 @@ from datetime import datetime
 from faultwise._analyses.longest_delay import longest_delay
 from faultwise._errors import InputError, LimitError
 from faultwise._live.ages import with_times
-from faultwise._live.equipment import CLOSED, IN_SERVICE, OPEN
+from faultwise._live.equipment import CLOSED, IN_SERVICE
 from faultwise._live.log import ReportLog
 from faultwise._model.grid.equipment import fails_to_trip
 from faultwise._model.grid.rules import tripped
@@ -57,8 +57,11 @@ class LiveSituation:
     @property
     def is_clock_behind(self) -> bool:
         """Whether a report that a delay counts from seems to lie ahead, so that less time may be left than is said."""
-        latest_reports = (next(self._log.past(name), None) for name in self.situation.history)
-        return any(report.time > self.time for report in latest_reports if report)
+        for name in self.situation.history:
+            latest = next((report for report in self._log.past(name) if report.state), None)
+            if latest and latest.time > self.time:
+                return True
+        return False
 
 
 def situation_at(log: ReportLog, time: datetime, check: Callable[[Situation], object]) -> LiveSituation:
@@ -132,7 +135,7 @@ def _explained_trips(log: ReportLog) -> list[str]:
 
 
 def _held_open(log: ReportLog, stated_trips: Sequence[str]) -> list[str]:
-    """The open switches around each unlocated trip whose area the situation does not protect by itself.
+    """The open switches that could feed the area of an unlocated trip, where the situation does not protect it.
 
     A plan keeps out of a stated trip's area, but finds that area from the present positions. Once those have moved,
     or if the trip cannot be stated, it could feed a part that holds the fault.
@@ -142,5 +145,6 @@ def _held_open(log: ReportLog, stated_trips: Sequence[str]) -> list[str]:
         around = log.positions_around(switch)
         has_moved = any(log.states[name] != position for name, position in around.items() if name != switch)
         if has_moved or switch not in stated_trips:
-            held += [name for name in around if log.states[name] == OPEN and name not in stated_trips]
+            feeding = log.equipment.switches_that_could_feed(log.states, around)
+            held += [name for name in feeding if name not in stated_trips]
     return held

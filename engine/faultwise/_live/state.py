@@ -64,7 +64,7 @@ class LiveState:
         past: Callable[[str], Iterable[StateReport]] | None = None,
     ) -> None:
         reports = list(reports)
-        _check_numbers(reports)
+        _check_recorded(reports)
         empty = ReportLog(equipment_of(model), past or (lambda _name: ()))
         self._log = empty.with_recorded(reports, are_stored=past is not None)
         self._model = model
@@ -74,17 +74,19 @@ class LiveState:
         """Takes the reports of one moment, all or none, together with the trips that they cause.
 
         Args:
-            reports: What was said. A fault and the trip that it caused may come in either order.
+            reports: What was said, with at most one state for each thing. A fault and the trip that it caused may come
+                in either order. Marks are held against the state before these reports.
 
         Returns:
             The new state. Its `recorded` has what to add to your log.
 
         Raises:
             InputError: A report makes no sense, by itself or in this state, such as the unlocking of a switch that
-                is not locked.
+                is not locked. So does one that is older than the latest on the same thing, or was recorded already.
         """
         log = self._log
         reports = [report.checked(self._model) for report in reports]
+        _check_order(log, reports)
         for report in reports:
             if refusal := _refusal_of_mark(log, report):
                 raise InputError(refusal)
@@ -187,12 +189,28 @@ class LiveState:
         return self._log.marks(kind)
 
 
-def _check_numbers(reports: Iterable[StateReport]) -> None:
+def _check_recorded(reports: Iterable[StateReport]) -> None:
     previous = 0
     for report in reports:
         if report.number <= previous:
             raise InputError("a live state starts from recorded reports, oldest first; give new ones to `after`")
+        in_utc(report.time, f"the time of the report on {report.name}")
         previous = report.number
+
+
+def _check_order(log: ReportLog, reports: Iterable[StateReport]) -> None:
+    """The last report on a subject is the one that counts, so none may come after a newer one, or beside another."""
+    seen = set()
+    for report in reports:
+        if report.state is None:
+            continue
+        subject = report.subjects[0]
+        if subject in seen:
+            raise InputError(f"{report.name} is reported twice for one moment; give the later report by itself")
+        seen.add(subject)
+        latest = log.latest.get(subject)
+        if latest and report.time < latest.time:
+            raise InputError(f"the report on {report.name} is older than the latest, which is of {latest.time}")
 
 
 def _refusal_of_mark(log: ReportLog, report: StateReport) -> str | None:

@@ -160,7 +160,7 @@ class Situation:
             failed: More events that have occurred. One that has a `history`, and is not yet failed, has come back and
                 fails again now, which is added to its history.
             working: More events that surely have not occurred.
-            observed: More observations.
+            observed: More observations. One that has ended begins again now, in the same way.
             open: More switches that stand open.
             closed: More switches that stand closed.
             locked: More switches that must not be operated.
@@ -168,17 +168,18 @@ class Situation:
         Returns:
             The new situation. Nothing that this one states is taken back.
         """
-        failed = distinct_names(failed)
-        failing_again = [name for name in failed if name in self.history and name not in self.failed]
+        failed, observed = distinct_names(failed), distinct_names(observed)
+        already = {*self.failed, *self.observed}
+        beginning_again = [name for name in (*failed, *observed) if name in self.history and name not in already]
         return replace(
             self,
             failed=self.failed + failed,
             working=self.working + distinct_names(working),
-            observed=self.observed + distinct_names(observed),
+            observed=self.observed + observed,
             open=self.open + distinct_names(open),
             closed=self.closed + distinct_names(closed),
             locked=self.locked + distinct_names(locked),
-            history={**self.history, **{name: (0.0, *self.history[name]) for name in failing_again}},
+            history={**self.history, **{name: (0.0, *self.history[name]) for name in beginning_again}},
         )
 
     def __bool__(self) -> bool:

@@ -24,9 +24,12 @@ def render_report(model: Model, kind: Literal["html", "xlsx", "fragment"], situa
         The contents of the file. HTML is in UTF-8.
 
     Raises:
-        InputError: The situation has an unknown name or is impossible, or an event under a goal has no figures.
+        InputError: The kind is unknown, the situation has an unknown name or is impossible, or an event under a goal
+            has no figures.
         LimitError: The analysis does not fit the model's budget.
     """
+    if kind not in ("html", "xlsx", "fragment"):
+        raise InputError(f"unknown kind of report {kind}; use html, xlsx or fragment")
     document = gather_document(model, situation)
     if kind == "xlsx":
         from faultwise._reports.workbook import workbook  # It imports openpyxl.

@@ -43,11 +43,11 @@ class Bounds(Result):
             bounds: The result's bounds, or None.
 
         Returns:
-            The probability if there is one, else the upper bound, and 0 if there is neither.
+            The probability if there is one, else the upper bound, and 1 if there is neither.
         """
         if probability is not None:
             return probability
-        return bounds.upper if bounds else 0.0
+        return bounds.upper if bounds else 1.0
 
 
 def is_within(probability: float, limit: float | None) -> bool | None:

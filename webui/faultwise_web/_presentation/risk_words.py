@@ -54,7 +54,9 @@ def percent(probability: float) -> str:
 
 
 def rises_over_its_limit(goal: faultwise.GoalAdvice) -> bool:
-    return goal.is_rising and goal.limit is not None and (goal.probability_if_lasting or 0.0) > goal.limit
+    if not goal.is_rising or goal.limit is None:
+        return False
+    return Bounds.at_worst(goal.probability_if_lasting, goal.bounds_if_lasting) > goal.limit
 
 
 def band_name(goal: faultwise.GoalAdvice) -> str:

@@ -112,9 +112,11 @@ class GoalAdvice(Result):
 
     @property
     def is_rising(self) -> bool:
-        """Whether the goal has not happened, and its risk will rise to `probability_if_lasting` as delays run out."""
-        risk_now = Bounds.at_worst(self.probability, self.bounds)
-        return self.band != "lost" and (self.probability_if_lasting or 0.0) > risk_now
+        """Whether the goal has not happened, and its risk will rise as delays run out. Of bounds, the upper counts."""
+        if self.band == "lost" or (self.probability_if_lasting is None and self.bounds_if_lasting is None):
+            return False
+        risk_later = Bounds.at_worst(self.probability_if_lasting, self.bounds_if_lasting)
+        return risk_later > Bounds.at_worst(self.probability, self.bounds)
 
     @property
     def may_come_sooner(self) -> bool:
@@ -144,7 +146,7 @@ class GoalAdvice(Result):
             return in_words(self.probability, self.bounds)
         if self.probability_if_lasting == 1:
             return "rising to certain"
-        return f"rising to {in_words(self.probability_if_lasting, None)}"
+        return f"rising to {in_words(self.probability_if_lasting, self.bounds_if_lasting)}"
 
 
 @dataclass(frozen=True)
