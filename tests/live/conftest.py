@@ -29,7 +29,7 @@ def feeder(load):
 @pytest.fixture
 def fused_line(load):
     """north ─CB─ L1 ─ a ─F2─ L2 ─ b ─F3─ L3 ─ c ─T (open)─ south, with some more sections of a rule base."""
-    return lambda more="": load(
+    return lambda more="", tie_at="c", third="fuse": load(
         f"""
         grid:
           sources: [north, south]
@@ -41,8 +41,8 @@ def fused_line(load):
           switches:
             CB: {{kind: breaker, section: L1, at: north}}
             F2: {{kind: fuse, section: L2, at: a}}
-            F3: {{kind: fuse, section: L3, at: b}}
-            T: {{kind: breaker, between: [c, south], open: true}}
+            F3: {{kind: {third}, section: L3, at: b}}
+            T: {{kind: breaker, between: [{tie_at}, south], open: true}}
           loads: {{b: {{at: b, power: 100 kW}}, c: {{at: c, power: 200 kW}}}}
         {more}
         """

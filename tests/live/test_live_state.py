@@ -166,3 +166,21 @@ def test_a_log_with_a_time_that_has_no_zone_is_refused(feeder):
 def test_an_observation_that_has_ended_begins_again_when_it_is_added():
     ended = faultwise.Situation(history={"on_battery": [0.25, 0.5]})
     assert ended.adding(observed=["on_battery"]).age("on_battery") == 0
+
+
+def test_a_later_fault_upstream_does_not_explain_a_trip(fused_line):
+    """L1 could blow F2 only if it were fed from the south, and T was open when F2 blew."""
+    model = fused_line()
+    state, _ = play(model, (0, "F2", "tripped"), (5, "F3", "open"), (6, "T", "closed"), (9, "L1", "failed"))
+    assert state.unlocated_trips == ("F2",)
+    assert faultwise.advise(model, state.at(at(10)).situation).restoration.steps == ()
+
+
+def test_a_fault_in_a_dead_area_has_blown_no_fuse(fused_line):
+    """F2 stands closed, so with F3 opened and a tie closed at b, the fault that is sought on L1 would be fed."""
+    model = fused_line(tie_at="b", third="disconnector")
+    state, _ = play(model, (0, "CB", "tripped"), (5, "L3", "failed"))
+    assert state.states["F2"] == "closed"
+    assert faultwise.advise(model, state.at(at(6)).situation).restoration.steps == ()
+    further = faultwise.next_faults(model, faultwise.Situation(observed=["tripped(CB)"]))
+    assert [fault.operations for fault in further if fault.section == "L3"] == [0]

@@ -38,7 +38,7 @@ def _trips_due(log: ReportLog, time: datetime) -> list[StateReport]:
 def _trips_explained(log: ReportLog) -> tuple[str, ...]:
     """The unlocated trips that the known faults would have caused then, whatever has been switched since."""
     return tuple(
-        switch for switch in log.unlocated if switch in log.equipment.tripping_in(log.states_at_trips([switch]))
+        switch for switch in log.unlocated if switch in log.equipment.tripping_in(log.states_when_it_tripped(switch))
     )
 
 

@@ -87,33 +87,41 @@ def _sections_at_risk(model: Model, situation: Situation) -> list[str]:
     return [
         name
         for name in sections
-        if unlocated.isdisjoint(trips(model, _with_further_fault(model, situation, name)).tripped)
+        if unlocated.isdisjoint(trips(model, _with_what_can_still_be_observed(model, situation, name)).tripped)
     ]
 
 
-def _with_further_fault(model: Model, situation: Situation, section: str) -> Situation:
-    """The situation after one more fault. That comes after what was observed, and so may put some of it out of date.
-
-    A trip that can no longer be observed, since its supply is gone, becomes an open switch whose area no plan may feed.
-    """
+def _with_what_can_still_be_observed(model: Model, situation: Situation, section: str) -> Situation:
+    """The situation with one more fault. That comes after what was observed, and so may put some of it out of date."""
     after = situation.adding(failed=[section])
     if not situation.observed or _is_possible(model, after):
         return after
-    outdated: list[str] = list(situation.observed)
+    outdated = list(situation.observed)
     for observation in situation.observed:
         others = [other for other in outdated if other != observation]
         if _is_possible(model, _without(after, others)):
             outdated = others
-    after = _without(after, outdated)
-    opened = [switch for switch in model.switches if tripped(switch) in outdated]
-    if not opened:
+    return _without(after, outdated)
+
+
+def _with_further_fault(model: Model, situation: Situation, section: str) -> Situation:
+    """The situation to plan for after one more fault.
+
+    An observed trip may no longer serve: its supply is gone, or the new fault lies in its dead area and would seem to
+    trip a fuse there. It then becomes an open switch, whose area no plan may feed.
+    """
+    after = _with_what_can_still_be_observed(model, situation, section)
+    seen = [switch for switch in model.switches if tripped(switch) in situation.observed]
+    if not seen:
+        return after
+    still_closed = tuple(switch for switch in after.closed if switch not in seen)
+    opened = replace(_without(after, [tripped(switch) for switch in seen]), closed=still_closed).adding(open=seen)
+    are_still_seen = all(tripped(switch) in after.observed for switch in seen)
+    if are_still_seen and {*trips(model, after).tripped} <= {*seen, *trips(model, opened).tripped}:
         return after
     equipment = equipment_of(model)
-    states = {**equipment.usual_states, **dict.fromkeys(after.closed, CLOSED)}
-    states |= dict.fromkeys([*after.open, *opened], OPEN)
-    held = equipment.switches_that_could_feed(states, trips(model, situation).around)
-    still_closed = tuple(switch for switch in after.closed if switch not in opened)
-    return replace(after, closed=still_closed).adding(open=opened, locked=held)
+    states = {**equipment.usual_states, **dict.fromkeys(opened.closed, CLOSED), **dict.fromkeys(opened.open, OPEN)}
+    return opened.adding(locked=equipment.switches_that_could_feed(states, trips(model, situation).around))
 
 
 def _without(situation: Situation, observations: Collection[str]) -> Situation:

@@ -78,6 +78,8 @@ def situation_at(log: ReportLog, time: datetime, check: Callable[[Situation], ob
         return with_times(log, situation, time, horizon_hours) if horizon_hours else situation
 
     def can_hold(trips: Sequence[str], observations: Sequence[str]) -> bool:
+        if _implies_other_trips(log, trips):
+            return False
         try:
             check(stating(trips, observations))
         except (InputError, LimitError):
@@ -98,6 +100,17 @@ def situation_at(log: ReportLog, time: datetime, check: Callable[[Situation], ob
         returns={name: back for name, back in log.returns.items() if name in situation.failed},
         _log=log,
     )
+
+
+def _implies_other_trips(log: ReportLog, unlocated: Sequence[str]) -> bool:
+    """Whether, with these switches given as closed, the rules would trip one that really stands closed.
+
+    A fault that is reported in a dead area has blown no fuse. A plan that took that fuse to be open would feed past it.
+    """
+    if not unlocated:
+        return False
+    tripping = log.equipment.tripping_in({**log.states, **dict.fromkeys(unlocated, CLOSED)})
+    return any(log.states[switch] == CLOSED for switch in tripping)
 
 
 def _greedily(names: Sequence[str], can_hold: Callable[[list[str]], bool]) -> list[str]:

@@ -204,3 +204,14 @@ def test_a_device_that_is_behind_is_not_shown_as_good(open_grid, write, gateway)
     gateway.values[1, 0] = 0
     held.clear()
     until(lambda: grid.situation()["signals"] == {"rtu": "good"} and grid.situation()["unlocated_trips"])
+
+
+def test_readings_are_recorded_though_the_clock_was_set_back(open_grid, signals, modbus, clock):
+    modbus.set({("discrete_input", INPUTS["CBN"]): False})
+    first = open_grid(signals=signals)
+    until(first.journal)
+    first.app.extensions["faultwise"].feed.stop()
+    clock.minutes -= 60
+    modbus.set({("discrete_input", INPUTS["CBN"]): True, ("discrete_input", INPUTS["CBS"]): False})
+    restarted = open_grid(signals=signals)
+    until(lambda: list(restarted.situation()["unlocated_trips"]) == ["CBS"])

@@ -1,7 +1,6 @@
 """Turns what a person or a device reports into one revision of the journal."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 
 import faultwise
 from faultwise_web import _clock
@@ -143,7 +142,7 @@ class Recorder:
     ) -> tuple[list[JournalEntry], faultwise.LiveState]:
         """The whole revision, with the trips that follow and the figures after it, and the engine's new state."""
         time = timestamp()
-        live = before.live.after(_as_latest_report(entry._replace(time=time), before) for entry in reported)
+        live = before.live_after(entry._replace(time=time).as_report() for entry in reported)
         entries = [
             entry_for(report)._replace(time=time, revision=before.revision + 1, user=self._author)
             for report in live.recorded
@@ -167,13 +166,6 @@ class Recorder:
             return entry
         state = OPEN if entry.state == TRIPPED else entry.state
         return entry if self._readings[entry.event] == state else entry.with_detail(OVERRIDE, True)
-
-
-def _as_latest_report(entry: JournalEntry, before: JournalState) -> faultwise.StateReport:
-    """What is reported now is the latest word, even if the clock has been set back since the last."""
-    report = entry.as_report()
-    earlier = (before.latest[subject].as_report() for subject in report.subjects if subject in before.latest)
-    return replace(report, time=max([report.time, *(other.time for other in earlier)]))
 
 
 def _planned_steps(state: JournalState) -> Steps:

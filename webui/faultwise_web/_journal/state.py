@@ -1,7 +1,7 @@
 """What a plant's journal adds up to at one revision."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 
@@ -27,6 +27,14 @@ class JournalState:
     revision: int
     switching: int
     latest: Mapping[tuple[str, str], JournalEntry]
+
+    def live_after(self, reports: Iterable[faultwise.StateReport]) -> faultwise.LiveState:
+        """The engine's state after these. What is reported now is the latest word, even if the clock was set back."""
+        in_order = []
+        for report in reports:
+            earlier = [self.latest[subject].as_report().time for subject in report.subjects if subject in self.latest]
+            in_order.append(replace(report, time=max([report.time, *earlier])))
+        return self.live.after(in_order)
 
     def followed_by(self, entries: Sequence[JournalEntry], live: faultwise.LiveState) -> "JournalState":
         """The state after one more revision, of which the engine has made `live`."""

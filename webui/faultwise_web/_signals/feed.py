@@ -122,7 +122,7 @@ class SignalFeed:
         }
         if not still_closed:
             return news
-        trial = state.live.after(faultwise.StateReport(name, differing[name], _clock.now()) for name in differing)
+        trial = state.live_after(faultwise.StateReport(name, differing[name], _clock.now()) for name in differing)
         disputed = {report.name for report in trial.recorded if report.trip} & still_closed
         return {name: reading for name, reading in news.items() if name not in disputed}
 
