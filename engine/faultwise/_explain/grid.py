@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 from faultwise._explain.causes import deciding_names
 from faultwise._loaded_model.core import Core
-from faultwise._model.formula import call_in, names_in
+from faultwise._model.formula import call_in, names_in, tripped
 from faultwise._model.grid.equipment import fails_to_close, fails_to_trip, is_open
 from faultwise._model.grid.protection import protective_edges, short_circuit
-from faultwise._model.grid.rules import tripped
 from faultwise._model.grid.wiring import ROOT
 from faultwise._situation.trips import grid_names
 from faultwise._support.caching import cached_property

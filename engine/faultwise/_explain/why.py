@@ -10,8 +10,7 @@ from faultwise._graphs import reachable
 from faultwise._loaded_model.core import Core
 from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.elements import Rule
-from faultwise._model.formula import argument_of, call_in, names_in, render, settled, supplied
-from faultwise._model.grid.rules import tripped
+from faultwise._model.formula import argument_of, call_in, names_in, render, settled, supplied, tripped
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._risk.plant_state import PlantState

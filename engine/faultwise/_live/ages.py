@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from faultwise._live.equipment import CLOSED, IN_SERVICE, OPEN
 from faultwise._live.log import ReportLog
 from faultwise._live.reports import OBSERVED, WITHDRAWN, StateReport
-from faultwise._model.grid.rules import tripped
+from faultwise._model.formula import tripped
 from faultwise._model.situation import Situation
 
 _HOUR = timedelta(hours=1)

@@ -8,7 +8,7 @@ from faultwise._grid.trips import trips
 from faultwise._live.equipment import CLOSED, OPEN, OUT_OF_SERVICE, Equipment, States
 from faultwise._live.log import ReportLog
 from faultwise._live.reports import TRIPPED, StateReport
-from faultwise._model.grid.rules import tripped
+from faultwise._model.formula import tripped
 
 
 def with_trips(log: ReportLog, reports: Sequence[StateReport]) -> list[StateReport]:

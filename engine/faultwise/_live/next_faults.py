@@ -8,9 +8,10 @@ from faultwise._errors import InputError
 from faultwise._grid.switching.restore import restore
 from faultwise._grid.trips import trips
 from faultwise._live.equipment import CLOSED, OPEN, equipment_of
+from faultwise._live.situation import as_many_as_can_hold
 from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
-from faultwise._model.grid.rules import tripped
+from faultwise._model.formula import tripped
 from faultwise._model.situation import Situation
 from faultwise._result import Result
 from faultwise._support.progress import report_progress, watch_progress
@@ -58,12 +59,16 @@ def next_faults(model: Model, situation: Situation | None = None, *, seconds: fl
         LimitError: The work does not fit the model's budget.
     """
     situation = checked_situation(core_of(model).plant, situation)
-    sections = _sections_at_risk(model, situation)
+    further_faults = _FurtherFaults(model, situation)
+    sections = [name for name in model.sections if name not in (*situation.failed, *situation.working)]
     faults = []
     for place, section in enumerate(sections):
         report_progress("Planning for each fault", place / len(sections))
         with watch_progress(lambda _activity, _fraction: None):  # The progress of one plan would hide that of all.
-            plan = restore(model, _with_further_fault(model, situation, section), seconds=seconds)
+            after = further_faults.situation_after(section)
+            if after is None:
+                continue
+            plan = restore(model, after, seconds=seconds)
         faults.append(
             NextFault(
                 section,
@@ -78,53 +83,53 @@ def next_faults(model: Model, situation: Situation | None = None, *, seconds: fl
     return tuple(sorted(faults, key=lambda fault: (-fault.unserved_kw, -fault.power_off_kw)))
 
 
-def _sections_at_risk(model: Model, situation: Situation) -> list[str]:
-    explained = trips(model, situation).tripped
-    unlocated = {name for name in model.switches if tripped(name) in situation.observed and name not in explained}
-    sections = [name for name in model.sections if name not in (*situation.failed, *situation.working)]
-    if not unlocated:
-        return sections
-    return [
-        name
-        for name in sections
-        if unlocated.isdisjoint(trips(model, _with_what_can_still_be_observed(model, situation, name)).tripped)
-    ]
+class _FurtherFaults:
+    """Adds one more fault to a situation. It comes after what was observed, and so may put some of that out of date."""
 
+    def __init__(self, model: Model, situation: Situation) -> None:
+        self._model = model
+        self._before = situation
+        trips_before = trips(model, situation)
+        self._seen_trips = [switch for switch in model.switches if tripped(switch) in situation.observed]
+        self._unlocated_trips = set(self._seen_trips).difference(trips_before.tripped)
+        self._around_unlocated_trips = trips_before.around
 
-def _with_what_can_still_be_observed(model: Model, situation: Situation, section: str) -> Situation:
-    """The situation with one more fault. That comes after what was observed, and so may put some of it out of date."""
-    after = situation.adding(failed=[section])
-    if not situation.observed or _is_possible(model, after):
-        return after
-    outdated = list(situation.observed)
-    for observation in situation.observed:
-        others = [other for other in outdated if other != observation]
-        if _is_possible(model, _without(after, others)):
-            outdated = others
-    return _without(after, outdated)
+    def situation_after(self, section: str) -> Situation | None:
+        """The situation to plan for. None if this fault would explain a trip, and so is the one that is sought.
 
+        An observed trip may no longer serve: its supply is gone, or the new fault lies in its dead area and would seem
+        to trip a fuse there. It then becomes an open switch, whose area no plan may feed.
+        """
+        after = self._without_outdated_observations(self._before.adding(failed=[section]))
+        if not self._seen_trips:
+            return after
+        tripping = set(trips(self._model, after).tripped)
+        if tripping & self._unlocated_trips:
+            return None
+        opened = self._with_seen_trips_open(after)
+        are_still_seen = all(tripped(switch) in after.observed for switch in self._seen_trips)
+        if are_still_seen and tripping <= {*self._seen_trips, *trips(self._model, opened).tripped}:
+            return after
+        equipment = equipment_of(self._model)
+        states = {**equipment.usual_states, **dict.fromkeys(opened.closed, CLOSED), **dict.fromkeys(opened.open, OPEN)}
+        return opened.adding(locked=equipment.switches_that_could_feed(states, self._around_unlocated_trips))
 
-def _with_further_fault(model: Model, situation: Situation, section: str) -> Situation:
-    """The situation to plan for after one more fault.
+    def _without_outdated_observations(self, situation: Situation) -> Situation:
+        def keeping(observations: Collection[str]) -> Situation:
+            return _without(situation, set(situation.observed).difference(observations))
 
-    An observed trip may no longer serve: its supply is gone, or the new fault lies in its dead area and would seem to
-    trip a fuse there. It then becomes an open switch, whose area no plan may feed.
-    """
-    after = _with_what_can_still_be_observed(model, situation, section)
-    seen = [switch for switch in model.switches if tripped(switch) in situation.observed]
-    if not seen:
-        return after
-    still_closed = tuple(switch for switch in after.closed if switch not in seen)
-    opened = replace(_without(after, [tripped(switch) for switch in seen]), closed=still_closed).adding(open=seen)
-    are_still_seen = all(tripped(switch) in after.observed for switch in seen)
-    if are_still_seen and {*trips(model, after).tripped} <= {*seen, *trips(model, opened).tripped}:
-        return after
-    equipment = equipment_of(model)
-    states = {**equipment.usual_states, **dict.fromkeys(opened.closed, CLOSED), **dict.fromkeys(opened.open, OPEN)}
-    return opened.adding(locked=equipment.switches_that_could_feed(states, trips(model, situation).around))
+        if not situation.observed or _is_possible(self._model, situation):
+            return situation
+        return keeping(as_many_as_can_hold(situation.observed, lambda some: _is_possible(self._model, keeping(some))))
+
+    def _with_seen_trips_open(self, situation: Situation) -> Situation:
+        unobserved = _without(situation, [tripped(switch) for switch in self._seen_trips])
+        still_closed = tuple(switch for switch in situation.closed if switch not in self._seen_trips)
+        return replace(unobserved, closed=still_closed).adding(open=self._seen_trips)
 
 
 def _without(situation: Situation, observations: Collection[str]) -> Situation:
+    """The situation without these observations, and without their times."""
     times: dict[str, Any] = {
         key: {name: hours for name, hours in getattr(situation, key).items() if name not in observations}
         for key in ("since", "history")

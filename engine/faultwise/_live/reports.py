@@ -10,7 +10,7 @@ from faultwise._errors import InputError
 from faultwise._live.equipment import CLOSED, OUT_OF_SERVICE, Equipment, equipment_of
 from faultwise._loaded_model.model import Model, core_of
 from faultwise._model.checks.situation_names import checked_situation
-from faultwise._model.grid.rules import tripped
+from faultwise._model.formula import tripped
 from faultwise._model.situation import Situation
 from faultwise._wording import suggestion
 

@@ -9,8 +9,8 @@ from faultwise._errors import InputError, LimitError
 from faultwise._live.ages import with_times
 from faultwise._live.equipment import CLOSED, IN_SERVICE
 from faultwise._live.log import ReportLog
+from faultwise._model.formula import tripped
 from faultwise._model.grid.equipment import fails_to_trip
-from faultwise._model.grid.rules import tripped
 from faultwise._model.situation import Situation
 
 _HORIZON_OF_A_REPAIR_QUEUE = 24 * 365  # hours
@@ -78,7 +78,7 @@ def situation_at(log: ReportLog, time: datetime, check: Callable[[Situation], ob
         return with_times(log, situation, time, horizon_hours) if horizon_hours else situation
 
     def can_hold(trips: Sequence[str], observations: Sequence[str]) -> bool:
-        if _implies_other_trips(log, trips):
+        if _would_trip_a_closed_switch(log, trips):
             return False
         try:
             check(stating(trips, observations))
@@ -89,8 +89,10 @@ def situation_at(log: ReportLog, time: datetime, check: Callable[[Situation], ob
     all_observations = list(reversed(log.marks("observation")))
     trips, observations = list(log.unlocated), all_observations
     if (trips or observations) and not can_hold(trips, observations):
-        trips = _greedily(list(log.unlocated), lambda some_trips: can_hold(some_trips, []))
-        observations = _greedily(all_observations, lambda some_observations: can_hold(trips, some_observations))
+        trips = as_many_as_can_hold(list(log.unlocated), lambda some_trips: can_hold(some_trips, []))
+        observations = as_many_as_can_hold(
+            all_observations, lambda some_observations: can_hold(trips, some_observations)
+        )
     situation = stating(trips, observations)
     return LiveSituation(
         time,
@@ -102,7 +104,7 @@ def situation_at(log: ReportLog, time: datetime, check: Callable[[Situation], ob
     )
 
 
-def _implies_other_trips(log: ReportLog, unlocated: Sequence[str]) -> bool:
+def _would_trip_a_closed_switch(log: ReportLog, unlocated: Sequence[str]) -> bool:
     """Whether, with these switches given as closed, the rules would trip one that really stands closed.
 
     A fault that is reported in a dead area has blown no fuse. A plan that took that fuse to be open would feed past it.
@@ -113,7 +115,7 @@ def _implies_other_trips(log: ReportLog, unlocated: Sequence[str]) -> bool:
     return any(log.states[switch] == CLOSED for switch in tripping)
 
 
-def _greedily(names: Sequence[str], can_hold: Callable[[list[str]], bool]) -> list[str]:
+def as_many_as_can_hold(names: Sequence[str], can_hold: Callable[[list[str]], bool]) -> list[str]:
     """Takes each name in turn that can hold together with those taken before."""
     taken: list[str] = []
     for name in names:

@@ -53,6 +53,11 @@ def supplied(node: str) -> str:
     return f"supplied({node})"
 
 
+def tripped(switch: str) -> str:
+    """The name of the conclusion that a breaker or fuse has tripped."""
+    return f"tripped({switch})"
+
+
 def node_of(name: str) -> str | None:
     """The node in supplied(node), or None for any other name."""
     return argument_of(name, "supplied")

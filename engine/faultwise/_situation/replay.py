@@ -11,6 +11,7 @@ from faultwise._loaded_model.core import Core
 from faultwise._model.chance import INSTANT
 from faultwise._model.delays import Delays
 from faultwise._model.elements import Rule
+from faultwise._model.formula import tripped
 from faultwise._situation.group_times import group_histories, is_group_down
 from faultwise._situation.normal_state import normal_state, normal_state_for
 from faultwise._situation.resolved import ResolvedSituation, is_evidence
@@ -175,7 +176,7 @@ def _full_history(
     """The stated history, with that of each short circuit behind a trip, and of each group that its parts took down."""
     history: dict[Proposition, tuple[float, ...]] = dict(situation.history.items())
     for switch, short in shorts.items():
-        trip = f"tripped({switch})"
+        trip = tripped(switch)
         history[short] = history.get(trip, (situation.age(trip),))
     for group, ages in group_histories(situation).items():
         is_down = situation.pinned.get(group) or is_group_down(situation.plant, group, situation.failed_parts_of(group))

@@ -8,6 +8,7 @@ from faultwise._errors import InputError
 from faultwise._loaded_model.core import Core
 from faultwise._model.chance import Clock
 from faultwise._model.checks.situation_names import checked_situation
+from faultwise._model.formula import tripped
 from faultwise._model.grid.equipment import is_open
 from faultwise._model.laws.group import Group, GroupPart
 from faultwise._model.laws.law import Law
@@ -113,10 +114,10 @@ def _can_be(law: Law, is_down: bool, clock: Clock) -> bool:
 def _with_tripped_switches_closed(plant: Plant, stated: Situation) -> Situation:
     """A switch that was seen to trip is open for that reason. The rules know it as closed, and tripped."""
     seen = set(map(plant.observation, stated.observed)) if stated.open else ()
-    if not (trips := [name for name in stated.open if (f"tripped({name})", True) in seen]):
+    if not (trips := [name for name in stated.open if (tripped(name), True) in seen]):
         return stated
     # The time for which it has been open is that of the trip.
-    trip_times = {f"tripped({name})": stated.age(name) for name in trips}
+    trip_times = {tripped(name): stated.age(name) for name in trips}
     return replace(
         stated,
         open=tuple(name for name in stated.open if name not in trips),

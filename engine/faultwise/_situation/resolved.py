@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from faultwise._model.chance import INSTANT, Clock
-from faultwise._model.formula import Formula, argument_of, negation
+from faultwise._model.formula import Formula, argument_of, negation, tripped
 from faultwise._model.laws.fixed import Constant
 from faultwise._model.laws.group import Group
 from faultwise._model.laws.law import Law
@@ -126,7 +126,7 @@ class ResolvedSituation:
     @property
     def has_evidence_beyond_trips(self) -> bool:
         """Whether the evidence has anything but switches that were seen to trip."""
-        trips = {f"tripped({switch})" for switch in self.seen_trips}
+        trips = {tripped(switch) for switch in self.seen_trips}
         return any(formula not in trips for formula in self.evidence)
 
     # The passing of time.

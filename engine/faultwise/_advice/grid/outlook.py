@@ -10,9 +10,8 @@ from faultwise._grid.situation import GridSituation
 from faultwise._grid.switching.order_under_way import Order, continue_order
 from faultwise._grid.switching.problem import SwitchingProblem
 from faultwise._grid.switching.restore import switching_plan
-from faultwise._model.formula import supplied
+from faultwise._model.formula import supplied, tripped
 from faultwise._model.grid.equipment import is_open
-from faultwise._model.grid.rules import tripped
 from faultwise._model.grid.wiring import ROOT
 from faultwise._risk.plant_state import PlantState
 from faultwise._wording import listing, mid_sentence

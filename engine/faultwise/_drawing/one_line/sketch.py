@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from faultwise._model.elements import Link
-from faultwise._model.formula import TRUTH, Formula, substitute, supplied
-from faultwise._model.grid.rules import GridRules, tripped
+from faultwise._model.formula import TRUTH, Formula, substitute, supplied, tripped
+from faultwise._model.grid.rules import GridRules
 from faultwise._model.grid.wiring import Wiring
 from faultwise._model.plant import Plant
 from faultwise._wording import counted, power

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from faultwise._grid.situation import GridSituation
 from faultwise._inference.deduction import Deduction, Program
-from faultwise._model.formula import MANY_STATES
+from faultwise._model.formula import MANY_STATES, tripped
 from faultwise._model.grid.equipment import fails_to_trip, is_open
 from faultwise._model.grid.protection import GridState
-from faultwise._model.grid.rules import GridRules, tripped
+from faultwise._model.grid.rules import GridRules
 from faultwise._model.strata import Stratum
 
 _BEFORE_PROTECTION = 1  # the bit of the first state, in which the tripped switches are still closed

@@ -14,14 +14,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from faultwise._errors import Source
 from faultwise._model.elements import NOWHERE, Rule
-from faultwise._model.formula import Formula, all_of, any_of, negation, supplied
+from faultwise._model.formula import Formula, all_of, any_of, negation, supplied, tripped
 from faultwise._model.grid.equipment import Switchgear, fails_to_close, fails_to_trip, is_open
 from faultwise._model.grid.wiring import ROOT, Wiring
-
-
-def tripped(switch: str) -> str:
-    """The name of the conclusion that a breaker or fuse has tripped."""
-    return f"tripped({switch})"
 
 
 def restorable(node: str) -> str:
