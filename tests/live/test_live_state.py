@@ -184,3 +184,10 @@ def test_a_fault_in_a_dead_area_has_blown_no_fuse(fused_line):
     assert faultwise.advise(model, state.at(at(6)).situation).restoration.steps == ()
     further = faultwise.next_faults(model, faultwise.Situation(observed=["tripped(CB)"]))
     assert [fault.operations for fault in further if fault.section == "L3"] == [0]
+
+
+def test_the_true_fault_explains_its_trip_though_another_came_between(fused_line):
+    """L2 blew F2 while L1 was still sound. L3 could not have: F3 would have blown."""
+    reports = (0, "F2", "tripped"), (5, "L1", "failed")
+    assert play(fused_line(), *reports, (9, "L2", "failed"))[0].unlocated_trips == ()
+    assert play(fused_line(), *reports, (9, "L3", "failed"))[0].unlocated_trips == ("F2",)

@@ -23,7 +23,7 @@ def with_trips(log: ReportLog, reports: Sequence[StateReport]) -> list[StateRepo
     recorded = [trip for trip in _trips_due(log, reports[0].time) if trip.name not in reported_names]
     for report in reports:
         if report.state in OUT_OF_SERVICE and log.unlocated:
-            recorded.append(replace(report, locates=_trips_explained(log.followed_by([*recorded, report]))))
+            recorded.append(replace(report, locates=_trips_explained(log.followed_by([*recorded, report]), report)))
         elif report.state != TRIPPED:
             recorded.append(report)
     recorded += _as_openings(log.followed_by(recorded), [report for report in reports if report.state == TRIPPED])
@@ -35,11 +35,21 @@ def _trips_due(log: ReportLog, time: datetime) -> list[StateReport]:
     return [StateReport(switch, OPEN, time, trip="located") for switch in log.equipment.tripping_in(log.states)]
 
 
-def _trips_explained(log: ReportLog) -> tuple[str, ...]:
-    """The unlocated trips that the known faults would have caused then, whatever has been switched since."""
-    return tuple(
-        switch for switch in log.unlocated if switch in log.equipment.tripping_in(log.states_when_it_tripped(switch))
-    )
+def _trips_explained(log: ReportLog, fault: StateReport) -> tuple[str, ...]:
+    """The unlocated trips that this fault would have caused then, whatever has been switched since.
+
+    It may have done so together with the other failures that have been reported since, or those may have come later.
+    """
+    equipment = log.equipment
+    items_now = {name: log.states[name] for name in equipment.items}
+    explained = []
+    for switch in log.unlocated:
+        then = log.states_when_it_tripped(switch)
+        with_the_others = {**then, **items_now}
+        by_itself = {**then, fault.name: items_now[fault.name]}
+        if switch in equipment.tripping_in(with_the_others) or switch in equipment.tripping_in(by_itself):
+            explained.append(switch)
+    return tuple(explained)
 
 
 def _as_openings(log: ReportLog, reported_trips: Sequence[StateReport]) -> list[StateReport]:

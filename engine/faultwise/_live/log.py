@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 
-from faultwise._live.equipment import CLOSED, POSITIONS, Equipment, States
+from faultwise._live.equipment import CLOSED, Equipment, States
 from faultwise._live.reports import DISMISSED, END_OF_MARK, StateReport
 
 Past = Callable[[str], Iterable[StateReport]]  # From a name to all the reports on it, newest first.
@@ -126,12 +126,14 @@ class ReportLog:
         return states
 
     def states_when_it_tripped(self, switch: str) -> States:
-        """The states, with every switch as it stood just before this unlocated trip."""
+        """Every state and position, as it was known just before this unlocated trip."""
         number = self.unlocated[switch].number
         states = dict(self.states)
         for name, latest in self.latest_of("state").items():
-            if latest.number > number and name in self.equipment.switches:
-                earlier = (report for report in self.past(name) if report.number < number)
-                positions = (report.state for report in earlier if report.state and report.state in POSITIONS)
-                states[name] = next(positions, self.equipment.usual_states[name])
+            if latest.number > number and name in states:
+                possible = self.equipment.possible_states(name)
+                earlier = (report.state for report in self.past(name) if report.number < number and report.state)
+                states[name] = next(
+                    (state for state in earlier if state in possible), self.equipment.usual_states[name]
+                )
         return states | self.positions_around(switch)

@@ -162,4 +162,4 @@ def _held_open(log: ReportLog, stated_trips: Sequence[str]) -> list[str]:
         if has_moved or switch not in stated_trips:
             feeding = log.equipment.switches_that_could_feed(log.states, around)
             held += [name for name in feeding if name not in stated_trips]
-    return held
+    return list(dict.fromkeys(held))
